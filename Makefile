@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+FOLDERS := app analysis config instruments procedures records reports sim
+EDITABLE := --config-settings editable_mode=strict
+
+.PHONY: demo test lint bench install install-test links
+
+demo: install
+	$(BIN)/virialab demo
+
+test: lint
+	$(BIN)/pytest -n auto
+
+lint: install-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy -p virialab
+	$(BIN)/lint-imports
+
+bench: install-test
+	$(BIN)/python benchmarks/speed.py
+
+install: .venv/installed links
+install-test: .venv/installed-test links
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable . $(EDITABLE)
+	@$(LIST_FILES) > .venv/files
+	@touch $@
+
+.venv/installed-test: .venv/installed
+	$(BIN)/pip install --quiet --editable ".[test]" $(EDITABLE)
+	@touch $@
+
+# The editable install is a tree of links, one a file, so it is rebuilt when files come or go.
+LIST_FILES := find $(FOLDERS) -type f -not -name '*.pyc' | sort
+links: .venv/installed
+	@$(LIST_FILES) | cmp -s - .venv/files && test -d build/__editable__.* || { \
+		$(BIN)/pip install --quiet --no-deps --editable . $(EDITABLE) && $(LIST_FILES) > .venv/files; }

@@ -1,0 +1,36 @@
+"""The quadrupole moment that a study's B_eps_12 implies."""
+
+import math
+
+from virialab.analysis.literature import molecule
+from virialab.analysis.molecular import Pair, solve_quadrupole
+from virialab.analysis.results import UNITS, Quantity, Results
+from virialab.config.fields import Estimate
+from virialab.records.study import Study
+
+
+def probe_pair(study: Study) -> Pair:
+    """The study's gases, the spherical one first. Raises ValueError unless exactly one is linear."""
+    spherical, linear = sorted((molecule(study, gas) for gas in study.gases), key=lambda m: m.linear)
+    if spherical.linear or not linear.linear:
+        raise ValueError("the theory needs one spherical and one linear molecule")
+    return Pair(spherical, linear, study.temperature.value)
+
+
+def add_quadrupole(results: Results, study: Study, b_ind: Estimate, induction: float) -> None:
+    """Set the moment and its terms, or note why there is none."""
+    cross = results.mixture.get("B_eps_12")
+    try:
+        if cross is None:
+            raise ValueError("it needs B_eps_12")
+        terms = probe_pair(study).orientation_terms(induction)
+        theta, slope = solve_quadrupole(terms, cross.value - b_ind.value)
+    except ValueError as reason:
+        results.notes.append(f"No quadrupole moment: {reason}.")
+        return
+    results.quadrupole = Quantity(theta, slope * math.hypot(cross.u, b_ind.u), UNITS["quadrupole"])
+    results.quadrupole_terms = {"B_ind": b_ind.value} | {n: c * theta**k for n, (c, k) in terms.items()}
+    results.notes.append(
+        f"The quadrupole moment takes B_ind = {b_ind.value:.3g} ± {b_ind.u:.2g} cm6/mol2; "
+        "its uncertainty leaves out that of the molecular model."
+    )

@@ -1,0 +1,3 @@
+"""Measure the dielectric and pressure virial coefficients of gases."""
+
+__version__ = "0.1.0"

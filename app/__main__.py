@@ -1,0 +1,3 @@
+from virialab.cli import main
+
+main()

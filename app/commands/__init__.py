@@ -1,0 +1,1 @@
+"""One module a command; each is a thin layer over a Python function."""

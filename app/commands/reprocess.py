@@ -1,0 +1,30 @@
+"""virialab reprocess."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from virialab.commands.campaign import Method, Report
+
+
+def reprocess(
+    source: Annotated[Path, typer.Argument(help="A run folder, a study.toml or its folder.")],
+    out: Annotated[Path, typer.Option(help="The folder for results.json and report.html.")],
+    method: Method = None,
+    report: Report = True,
+    calibration: Annotated[Path | None, typer.Option(help="A calibration.json to use instead.")] = None,
+    strict: Annotated[bool, typer.Option("--strict", help="Refuse data that have findings.")] = False,
+) -> None:
+    """Analyse a logged run or tables of readings, leaving them unchanged."""
+    from virialab import reprocessing
+    from virialab.terminal import show_results
+
+    results = reprocessing.reprocess(
+        source, out, method=method, report=report, calibration=calibration, strict=strict
+    )
+    show_results(results, source=source, out=out)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(reprocess)

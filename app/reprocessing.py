@@ -1,0 +1,62 @@
+"""From a run or a study.toml to results.json and the report."""
+
+from pathlib import Path
+
+from virialab.analysis.gauge_correction import calibrated
+from virialab.analysis.reduction import reduce
+from virialab.analysis.results import Results
+from virialab.analysis.screening import screen
+from virialab.config.errors import InputError
+from virialab.records.calibration import read_calibration
+from virialab.records.log import LOG_NAME
+from virialab.records.saving import save_json
+from virialab.records.sources import load_study, locate
+from virialab.records.study import Study
+
+RESULTS_NAME = "results.json"
+
+
+def prepare_study(
+    source: Path | str, *, calibration: Path | str | None = None, strict: bool = False
+) -> Study:
+    """The readings at `source`, corrected for the gauge and screened for mistakes."""
+    study = load_study(Path(source))
+    study = screen(calibrated(study, read_calibration(Path(calibration)) if calibration else None))
+    if strict and study.findings:
+        raise InputError("\n".join([*map(str, study.findings), "--strict refuses data with findings."]))
+    return study
+
+
+def write_results(study: Study, results: Results, source: Path, out: Path, *, report: bool = True) -> None:
+    save_json(out / RESULTS_NAME, results.as_json())
+    if report:
+        from virialab.reports.report import write_report  # slow to import
+
+        write_report(study, results, locate(source), out)
+
+
+def reprocess(
+    source: Path | str,
+    out: Path | str,
+    *,
+    method: str | None = None,
+    report: bool = True,
+    calibration: Path | str | None = None,
+    strict: bool = False,
+) -> Results:
+    """Reduce a run folder, a log, a study.toml or its folder into `out`. The source is never changed."""
+    source, out = Path(source), Path(out)
+    if (out / LOG_NAME).exists():
+        raise InputError(f"{out}: holds a run, which is never overwritten; choose another --out")
+    study = prepare_study(source, calibration=calibration, strict=strict)
+    results = reduce(study, method)
+    write_results(study, results, source, out, report=report)
+    return results
+
+
+def analyse_run(run: Path | str, *, method: str | None = None, report: bool = True) -> Results:
+    """Reduce a run into its own folder, as the end of a campaign does."""
+    study = prepare_study(run)
+    results = reduce(study, method)
+    write_results(study, results, Path(run), Path(run), report=report)
+    return results

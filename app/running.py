@@ -1,0 +1,26 @@
+"""Running a campaign."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from virialab.config.configuration import Configuration
+from virialab.config.tasks import Operator
+from virialab.procedures.campaign import run_steps
+from virialab.procedures.recorder import Observer
+from virialab.session import open_station
+
+
+def run_campaign(
+    configuration: Configuration,
+    run: Path | str,
+    *,
+    speed: float | None = None,
+    operator: Operator | None = None,
+    observers: Sequence[Observer] = (),
+) -> None:
+    """Take a campaign's readings into the new folder `run`; `reprocess` then reduces them.
+
+    `speed` slows a simulated bench to that many simulated seconds a real second.
+    """
+    with open_station(configuration, run, speed=speed, operator=operator, observers=observers) as station:
+        run_steps(station)

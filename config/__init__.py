@@ -1,0 +1,1 @@
+"""Validated settings, units, and the vocabulary that all other folders share."""

@@ -1,0 +1,35 @@
+"""The errors a user can meet. Each message is a sentence that names the place and the cause."""
+
+
+class VirialabError(Exception):
+    exit_code = 1
+
+
+class InputError(VirialabError):
+    """A file, a setting or an argument is wrong."""
+
+    exit_code = 2
+
+
+class InstrumentError(VirialabError):
+    """An instrument gave no trustworthy answer, even after retries."""
+
+
+class BenchFault(VirialabError):
+    """The apparatus did not do what was asked of it."""
+
+
+class Spoilt(BenchFault):
+    """This attempt's readings cannot be used, but another attempt may succeed."""
+
+
+class GuardRefusal(VirialabError):
+    """The guard cannot show that a request is safe."""
+
+
+class LogError(VirialabError):
+    """The log cannot be written."""
+
+
+class Interrupted(VirialabError):
+    """A signal or the operator asked the run to stop."""

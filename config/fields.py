@@ -1,0 +1,106 @@
+"""The base of all settings, and field types that read "190 psi" as an SI number."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, GetCoreSchemaHandler
+from pydantic_core import CoreSchema, core_schema
+
+from virialab.config.units import parse_quantity, to_si
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+@dataclass(frozen=True, slots=True)
+class Estimate:
+    """A value and its standard uncertainty."""
+
+    value: float
+    u: float = 0.0
+
+
+def _number(table: dict[str, Any], key: str) -> float:
+    value = table.get(key)
+    if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
+        raise ValueError(f"{key!r} must be given, as a finite number")
+    return float(value)
+
+
+def _check_keys(table: dict[str, Any], *allowed: str) -> None:
+    for key in sorted(table.keys() - set(allowed)):
+        raise ValueError(f"unknown key {key!r}; the keys here are {', '.join(allowed)}")
+    if "unit" in allowed and not isinstance(table.get("unit"), str):
+        raise ValueError("'unit' must be given")
+
+
+@dataclass(frozen=True)
+class Unit:
+    """Marks a float that is written with a unit and held in `si`."""
+
+    si: str
+    difference: bool = False
+
+    def _read(self, given: object) -> float:
+        if isinstance(given, dict):
+            _check_keys(given, "value", "unit")
+            return to_si(_number(given, "value"), given["unit"], self.si, difference=self.difference)
+        return parse_quantity(str(given), self.si, difference=self.difference)
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        write = core_schema.plain_serializer_function_ser_schema(lambda value: f"{value!r} {self.si}")
+        return core_schema.no_info_before_validator_function(self._read, handler(source), serialization=write)
+
+
+@dataclass(frozen=True)
+class WithUncertainty:
+    """Marks an Estimate written `{ value = …, u = …, unit = "…" }`; without `si` it has no unit."""
+
+    si: str = ""
+
+    def _read(self, given: object) -> Estimate:
+        if isinstance(given, Estimate):
+            return given
+        keys = ("value", "u", "unit") if self.si else ("value", "u")
+        if not isinstance(given, dict):
+            raise ValueError(f"write this as {{ {', '.join(f'{key} = …' for key in keys)} }}")
+        _check_keys(given, *keys)
+        value, u = _number(given, "value"), _number(given, "u")
+        if u < 0:
+            raise ValueError("'u' cannot be negative")
+        if not self.si:
+            return Estimate(value, u)
+        unit = given["unit"]
+        return Estimate(to_si(value, unit, self.si), to_si(u, unit, self.si, difference=True))
+
+    def _write(self, estimate: Estimate) -> dict[str, float | str]:
+        table: dict[str, float | str] = {"value": estimate.value, "u": estimate.u}
+        return table | {"unit": self.si} if self.si else table
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        write = core_schema.plain_serializer_function_ser_schema(self._write)
+        return core_schema.no_info_plain_validator_function(self._read, serialization=write)
+
+
+def _printable(name: str) -> str:
+    if not name.strip() or not name.isprintable() or name != name.strip():
+        raise ValueError("a name must be printable text, with no space at either end")
+    return name
+
+
+Name = Annotated[str, Field(max_length=80), AfterValidator(_printable)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
+Pressure = Annotated[float, Field(gt=0), Unit("Pa")]
+PressureSpread = Annotated[float, Field(ge=0), Unit("Pa")]
+PressureOffset = Annotated[float, Unit("Pa")]
+Capacitance = Annotated[float, Field(gt=0), Unit("F")]
+CapacitanceSpread = Annotated[float, Field(ge=0), Unit("F")]
+Temperature = Annotated[float, Field(gt=0), Unit("K")]
+TemperatureSpread = Annotated[float, Field(ge=0), Unit("K", difference=True)]
+TemperatureOffset = Annotated[float, Unit("K", difference=True)]
+Duration = Annotated[float, Field(gt=0), Unit("s")]
+Capacity = Annotated[float, Field(gt=0), Unit("m^3")]
+Density = Annotated[float, Field(gt=0), Unit("mol/m^3")]
+PlainEstimate = Annotated[Estimate, WithUncertainty()]

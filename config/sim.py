@@ -1,0 +1,127 @@
+"""sim.toml: the truth, and every imperfection of the simulated bench."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field
+
+from virialab.config.fields import (
+    Capacitance,
+    CapacitanceSpread,
+    Capacity,
+    Duration,
+    Fraction,
+    Pressure,
+    PressureSpread,
+    Settings,
+    Temperature,
+    TemperatureOffset,
+    TemperatureSpread,
+    Unit,
+)
+from virialab.config.gases import GasName
+from virialab.config.sim_metrology import SimGauge, SimTester
+from virialab.config.units import BAR, CM3, PICOFARAD
+
+Conductance = Annotated[float, Field(ge=0), Unit("m^3/s")]
+OpenConductance = Annotated[float, Field(gt=0), Unit("m^3/s")]
+PerPressure = Annotated[float, Field(ge=-1e-9, le=1e-9), Unit("1/Pa")]
+
+
+class TrueGas(Settings):
+    """In powers of cm³/mol. Whatever is left out is the shipped constant."""
+
+    A_eps: float | None = Field(default=None, gt=0)
+    B_eps: float | None = None
+    C_eps: float | None = None
+
+
+class Truth(Settings):
+    gases: dict[GasName, TrueGas] = Field(default_factory=dict)
+    # Left out, each cross coefficient is an estimate from the pure gases.
+    B_eps_12: float | None = None
+    B_p_12: float | None = None
+    # The true x of each sample; left out, it is the nominal one.
+    cylinders: dict[str, Fraction] = Field(default_factory=dict)
+
+
+class SimCells(Settings):
+    volume: Capacity = 100 * CM3
+    delta: float = Field(default=0.003, gt=-0.2, lt=0.2)
+    vacuum_capacitance_a: Capacitance = 99.98914 * PICOFARAD
+    vacuum_capacitance_b: Capacitance = 100.24332 * PICOFARAD
+    dilation: PerPressure = 2.0e-11
+    compressibility: PerPressure = -2.2e-12
+    cooling: Annotated[float, Field(ge=0, le=0.15 / BAR), Unit("K/Pa")] = 0.05 / BAR
+    relaxation: Duration = 180.0
+    breaks_above: Pressure = 220 * BAR
+
+
+class SimPlumbing(Settings):
+    line: Capacity = 8 * CM3
+    gauge: Capacity = 6 * CM3
+    tester: Capacity = 5 * CM3
+    compressor: Capacity = 20 * CM3
+    supply_flow: OpenConductance = 40 * CM3
+    vent_flow: OpenConductance = 10 * CM3
+    pump_flow: OpenConductance = 10 * CM3
+    pump_floor: PressureSpread = 0.5
+    pump_breaks_above: Pressure = 4 * BAR
+    cylinder_pressure: Pressure = 150 * BAR
+
+
+class SimLeaks(Settings):
+    """Conductances: from each volume to the room, and across the shut valve AB."""
+
+    A: Conductance = 0.0
+    B: Conductance = 0.0
+    line: Conductance = 1e-8 * CM3
+    AB: Conductance = 0.0
+
+
+class SimBath(Settings):
+    start: Temperature = 295.15
+    time_constant: Duration = 900.0
+    ripple: TemperatureSpread = 0.002
+    drift: TemperatureSpread = 0.007
+    # The bath's thermometer reads this much too high.
+    offset: TemperatureOffset = 0.004
+
+
+class SimBridge(Settings):
+    noise: CapacitanceSpread = 1e-5 * PICOFARAD
+    resolution: CapacitanceSpread = 1e-6 * PICOFARAD
+    # Left out, it follows the averaging setting as on a 2500A.
+    measuring_time: Duration | None = None
+
+
+class Simulation(Settings):
+    format: Literal[1] = 1
+    seed: int = Field(default=1980, ge=0, lt=2**63)
+    imperfections: bool = True
+    truth: Truth = Field(default_factory=Truth)
+    cells: SimCells = Field(default_factory=SimCells)
+    plumbing: SimPlumbing = Field(default_factory=SimPlumbing)
+    leaks: SimLeaks = Field(default_factory=SimLeaks)
+    bath: SimBath = Field(default_factory=SimBath)
+    bridge: SimBridge = Field(default_factory=SimBridge)
+    gauge: SimGauge = Field(default_factory=SimGauge)
+    tester: SimTester = Field(default_factory=SimTester)
+
+    def effective(self) -> Self:
+        """These settings, or with `imperfections` off, those of a flawless bench with rigid cells."""
+        if self.imperfections:
+            return self
+        flaws = {
+            "cells": ("dilation", "compressibility", "cooling"),
+            "plumbing": ("pump_floor",),
+            "leaks": tuple(SimLeaks.model_fields),
+            "bath": ("ripple", "drift", "offset"),
+            "bridge": ("noise", "resolution"),
+        }
+        parts = {
+            name: getattr(self, name).model_copy(update=dict.fromkeys(keys, 0.0))
+            for name, keys in flaws.items()
+        }
+        return self.model_copy(
+            update=parts | {"gauge": self.gauge.perfect(), "tester": self.tester.perfect()}
+        )

@@ -1,0 +1,46 @@
+"""study.toml: what tables of readings cannot say about themselves."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from virialab.config.assumptions import (
+    CellProperties,
+    ClassicChoices,
+    PureValues,
+    ReadingUncertainties,
+    Theory,
+)
+from virialab.config.fields import Estimate, Settings, WithUncertainty
+from virialab.config.gases import GasName, GasNames
+
+
+class Tables(Settings):
+    isotherms: str | None = None
+    expansions: str | None = None
+
+
+class StudyFile(Settings):
+    format: Literal[1] = 1
+    title: str = ""
+    gases: GasNames
+    temperature: Annotated[Estimate, WithUncertainty("K")]
+    tables: Tables
+    # A sample named like one of the gases is pure without being listed here.
+    pure_samples: dict[str, GasName] = Field(default_factory=dict)
+    readings: ReadingUncertainties = Field(default_factory=ReadingUncertainties)
+    cells: CellProperties = Field(default_factory=CellProperties)
+    pure: dict[GasName, PureValues] = Field(default_factory=dict)
+    theory: Theory = Field(default_factory=Theory)
+    classic: ClassicChoices = Field(default_factory=ClassicChoices)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.temperature.value <= 0:
+            raise ValueError("temperature: must be above absolute zero")
+        if not (self.tables.isotherms or self.tables.expansions):
+            raise ValueError("tables: name an isotherms table, an expansions table or both")
+        for sample, gas in self.pure_samples.items():
+            if gas not in self.gases:
+                raise ValueError(f"pure_samples.{sample}: {gas} is not one of the study's gases")
+        return self

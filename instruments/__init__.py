@@ -1,0 +1,1 @@
+"""What each instrument can do, and a driver for each model."""

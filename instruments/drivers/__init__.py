@@ -1,0 +1,1 @@
+"""One driver a model. None has met real hardware."""

@@ -1,0 +1,38 @@
+"""The Fluke 7341 bath."""
+
+from virialab.config.bench import SerialPort
+from virialab.config.units import ZERO_CELSIUS
+from virialab.instruments.interfaces import Bath, Reading
+from virialab.instruments.remote import NUMBER, RemoteInstrument
+from virialab.instruments.transports import TransientFault
+
+_DEGREES = rf"\s*({NUMBER})\s*(?:\xc2?\xb0)?([CF])"
+
+
+class Fluke7341(RemoteInstrument, Bath):
+    landmark = ("*ver", r"^ver")
+    port = SerialPort(baud=2400, data_bits=8, parity="none", stop_bits=1, flow="none")
+    serial_ending = bus_ending = "CRLF"
+
+    def configure(self) -> None:
+        for command in ("sa=0", "du=h", "lf=on"):  # nothing unasked, no echo, LF after CR
+            self.send(command)
+
+    def read_temperature(self) -> Reading:
+        return self.reliably(lambda: self._read("t", "t:"))  # t: 55.69 C
+
+    def set_temperature(self, kelvin: float) -> None:
+        def exchange() -> None:
+            self.send("u=c")
+            self.send(f"s={kelvin - ZERO_CELSIUS:.10g}")
+            held = self._read("s", "set:")  # set: 150.00 C
+            if abs(held.value - kelvin) > 0.0051:
+                raise TransientFault(f"it holds {held.raw!r}, not the set-point it was sent")
+
+        self.reliably(exchange)
+
+    def _read(self, command: str, label: str) -> Reading:
+        match = self.expect(command, label + _DEGREES)
+        degrees = float(match[1])
+        celsius = degrees if match[2].upper() == "C" else (degrees - 32) / 1.8
+        return Reading(celsius + ZERO_CELSIUS, match[0])

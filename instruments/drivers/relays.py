@@ -1,0 +1,74 @@
+"""Valves and the bridge's cell selector on the relays of a 34970A with a 34903A module."""
+
+from virialab.config.bench import SerialPort, ValveSettings
+from virialab.config.plumbing import Valve, Volume
+from virialab.instruments.interfaces import Valves
+from virialab.instruments.remote import RemoteInstrument
+from virialab.instruments.transports import TransientFault
+
+
+class HP34970A(RemoteInstrument, Valves):
+    """A closed relay opens its valve, unless the valve is listed as inverted. *RST is never sent."""
+
+    settings: ValveSettings
+    landmark = ("*IDN?", r"[A-Z].*,.*,")  # HEWLETT-PACKARD,34970A,0,9-1-2
+    port = SerialPort(baud=57600, data_bits=8, parity="none", stop_bits=1, flow="xonxoff")
+    _selected: Volume | None = None
+
+    def open_valves(self) -> frozenset[Valve]:
+        return self.reliably(self._read_valves)
+
+    def move(self, valve: Valve, to_open: bool) -> frozenset[Valve]:
+        def exchange() -> frozenset[Valve]:
+            self._switch_valve(valve, to_open)
+            opened = self._read_valves()
+            if (valve in opened) != to_open:
+                raise TransientFault(f"the relay of valve {valve} did not switch")
+            return opened
+
+        opened = self.reliably(exchange)
+        self.clock.sleep(self.settings.travel_time)
+        return opened
+
+    def shut_all(self) -> None:
+        def exchange() -> None:
+            for valve in Valve:  # one command each, as a list has no guaranteed order
+                self._switch_valve(valve, to_open=False)
+            if still_open := self._read_valves():
+                raise TransientFault(f"the relays of {', '.join(sorted(still_open))} did not switch")
+
+        self.reliably(exchange)
+
+    def select_cell(self, cell: Volume) -> None:
+        def exchange() -> None:
+            self._switch(self.settings.selector, closed=cell is Volume.B)
+            if self._read_selector() is not cell:
+                raise TransientFault("the cell selector did not switch")
+
+        if cell is not self._selected:
+            self.reliably(exchange)
+
+    def selected_cell(self) -> Volume:
+        return self.reliably(self._read_selector)
+
+    def _switch(self, channel: int, closed: bool) -> None:
+        self.send(f"ROUT:{'CLOS' if closed else 'OPEN'} (@{channel})")
+
+    def _switch_valve(self, valve: Valve, to_open: bool) -> None:
+        self._switch(self.settings.channels[valve], closed=to_open != (valve in self.settings.inverted))
+
+    def _read_relays(self, *channels: int) -> list[bool]:
+        command = f"ROUT:CLOS? (@{','.join(map(str, channels))})"
+        reply = self.expect(command, rf"[01](?:,[01]){{{len(channels) - 1}}}")[0]  # 1,0
+        return [state == "1" for state in reply.split(",")]
+
+    def _read_selector(self) -> Volume:
+        self._selected = Volume.B if self._read_relays(self.settings.selector)[0] else Volume.A
+        return self._selected
+
+    def _read_valves(self) -> frozenset[Valve]:
+        # In channel order, in case the instrument sorts the list.
+        wiring = sorted(self.settings.channels, key=self.settings.channels.__getitem__)
+        closed = self._read_relays(*(self.settings.channels[valve] for valve in wiring))
+        inverted = self.settings.inverted
+        return frozenset(v for v, state in zip(wiring, closed, strict=True) if state != (v in inverted))

@@ -1,0 +1,136 @@
+"""The base of every driver that talks in lines of text: clean replies, retries and resynchronisation."""
+
+import re
+import threading
+from collections import deque
+from collections.abc import Callable
+from typing import ClassVar, TypeVar
+
+from virialab.config.bench import Ending, InstrumentSettings, SerialPort
+from virialab.config.errors import InstrumentError
+from virialab.instruments.interfaces import Instrument, Surroundings
+from virialab.instruments.transports import LONGEST_REPLY, LinkLost, NoReply, TransientFault, Transport
+
+Answer = TypeVar("Answer")
+
+NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?"
+ENDINGS = {"CR": b"\r", "LF": b"\n", "CRLF": b"\r\n"}
+_PADDING = b"\0\r\n\x11\x13 >"  # NULs, line ends, XON, XOFF and a prompt
+_MOST_STRAY_LINES = 40
+_RETRY_WAITS = (1.0, 10.0, 60.0)
+
+
+class RemoteInstrument(Instrument):
+    """A subclass names its `landmark` query, and wraps each exchange in `reliably`."""
+
+    # A harmless query, and a pattern that its reply matches and no other reply does.
+    landmark: ClassVar[tuple[str, str]]
+    port: ClassVar[SerialPort] = SerialPort(baud=9600, data_bits=8, parity="none", stop_bits=1, flow="none")
+    serial_ending: ClassVar[Ending] = "LF"
+    bus_ending: ClassVar[Ending] = "LF"
+    pause: ClassVar[float] = 0.0
+
+    def __init__(self, settings: InstrumentSettings, transport: Transport, surroundings: Surroundings):
+        self.settings = settings
+        self.clock = surroundings.clock
+        self.on_serial = settings.link == "serial" or settings.address.upper().startswith("ASRL")
+        self._surroundings = surroundings
+        self._transport = transport
+        default_ending = self.serial_ending if self.on_serial else self.bus_ending
+        self._ending = ENDINGS[settings.command_ending or default_ending]
+        self._reply_ending = ENDINGS[settings.reply_ending or "LF"][-1:]
+        self._recent: deque[str] = deque(maxlen=12)
+        self._lock = threading.RLock()
+        self._is_open = self._in_step = False
+
+    def configure(self) -> None:
+        """Set the format of replies. Runs on connecting and after each fault; must change no output."""
+
+    def identify(self) -> str:
+        return self.query(self.landmark[0])
+
+    def connect(self) -> str:
+        return self.reliably(self.identify)
+
+    def close(self) -> None:
+        self._transport.close()
+        self._is_open = self._in_step = False
+
+    def send(self, command: str) -> None:
+        if not (command.isascii() and command.isprintable()):
+            raise ValueError(f"{command!r} is not a single plain command")
+        if self.pause:
+            self.clock.sleep(self.pause)
+        self._recent.append(command)
+        self._transport.write(command.encode("ascii") + self._ending)
+
+    def receive(self, timeout: float | None = None) -> str:
+        """The next whole line that is neither empty nor the echo of a command."""
+        for _ in range(_MOST_STRAY_LINES):
+            raw = self._transport.read(timeout or self.settings.timeout)
+            if len(raw) >= LONGEST_REPLY:
+                raise TransientFault("it sends bytes without end")
+            if not raw.endswith(self._reply_ending):
+                raise NoReply
+            line = raw.strip(_PADDING).decode("latin-1")
+            if line and line not in self._recent:
+                return line
+        raise TransientFault("it sends only empty lines or echoes")
+
+    def query(self, command: str, timeout: float | None = None) -> str:
+        self.send(command)
+        return self.receive(timeout)
+
+    def expect(self, command: str, pattern: str) -> re.Match[str]:
+        """Query, and insist that the whole reply matches `pattern`."""
+        reply = self.query(command)
+        if match := re.fullmatch(pattern, reply, re.IGNORECASE):
+            return match
+        raise TransientFault(f"it answered {reply!r} to {command!r}")
+
+    def read_to_landmark(self) -> list[str]:
+        """Every line still on its way. Replies keep their order, so none can follow the landmark's."""
+        command, pattern = self.landmark
+        self.send(command)
+        lines: list[str] = []
+        while not re.search(pattern, line := self.receive(self.longest_wait()), re.IGNORECASE):
+            lines.append(line)
+            if len(lines) > _MOST_STRAY_LINES:
+                raise TransientFault(f"it keeps sending lines such as {line!r}")
+        return lines
+
+    def longest_wait(self) -> float:
+        return self.settings.timeout
+
+    def reliably(self, exchange: Callable[[], Answer]) -> Answer:
+        """Run `exchange`, which must be harmless to repeat, until it succeeds or attempts run out."""
+        with self._lock:
+            causes: list[str] = []
+            for attempt in range(self.settings.attempts):
+                if attempt:
+                    self._surroundings.notify(f"{causes[-1]}; trying again")
+                    self.clock.sleep(_RETRY_WAITS[min(attempt, len(_RETRY_WAITS)) - 1])
+                try:
+                    self._get_in_step()
+                    self._in_step = False  # stays so if anything at all cuts the exchange short
+                    answer = exchange()
+                    self._in_step = True
+                    return answer
+                except TransientFault as fault:
+                    causes.append(str(fault))
+                    # A peer that hung up looks like silence, so silence also earns a fresh link.
+                    if isinstance(fault, LinkLost) or (attempt and isinstance(fault, NoReply)):
+                        self.close()
+        place = self.settings.address or self.settings.link
+        raise InstrumentError(
+            f"The {self._surroundings.role} ({self.settings.model} at {place}) failed "
+            f"{len(causes)} times: {'; then '.join(dict.fromkeys(causes))}."
+        )
+
+    def _get_in_step(self) -> None:
+        if not self._is_open:
+            self._transport.open()
+            self._is_open = True
+        if not self._in_step:
+            self.configure()
+            self.read_to_landmark()

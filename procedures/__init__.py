@@ -1,0 +1,1 @@
+"""What the bench does, step by step, behind its interlocks."""

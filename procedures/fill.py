@@ -1,0 +1,150 @@
+"""Changing the gas, filling the cells and bleeding them down."""
+
+import math
+from collections.abc import Sequence
+
+from virialab.config.campaign import Sample
+from virialab.config.errors import BenchFault
+from virialab.config.plumbing import CELL_VALVES, CELLS, Valve, Volume
+from virialab.config.units import ATMOSPHERE, BAR, CM3, in_bar
+from virialab.procedures.gas_knowledge import SampleGas
+from virialab.procedures.settling import settle_bath, settle_pressure
+from virialab.procedures.station import Station
+from virialab.procedures.vacuum import check_gauge_isolated, evacuate
+
+_FLOW_POLL = 30.0
+_CLOSE_ENOUGH = 0.02
+_MOST_TRIES = 40
+
+
+def connect_gas(station: Station, sample: Sample) -> SampleGas:
+    """Make `sample` the identified gas at the supply, and settle the bath, unless that is done already."""
+    if not station.bath_is_settled:
+        settle_bath(station)
+    if (gas := station.gas.identified) and gas.sample == sample:
+        return gas
+    evacuate(station, gauge=True, compressor=True)
+    gas = SampleGas(station.campaign, sample, station.bench.limits)
+    station.gas.connected = station.guard.regulator = None
+    text = f"Connect the cylinder of {sample.name} to the supply, purge its regulator and back it off."
+    station.ask("connect_gas", text, sample=sample.name, x=sample.x)
+    station.gas.connected = gas
+    _identify(station, gas)
+    return gas
+
+
+def _identify(station: Station, gas: SampleGas) -> None:
+    """Measure A_eps at a pressure that is safe whatever the gas. This also flushes the plumbing."""
+    knowledge, nominal = station.gas, gas.expected.a_eps * CM3
+    safe = 0.7 * station.bench.limits.gauge * knowledge.weakest / nominal
+    fill(station, round(min(safe, 7 * BAR, gas.supply_pressure), -3))
+    station.open(Valve.GAUGE)
+    settle_pressure(station)
+    pressure, f = station.read_pressure(), station.read_f(Volume.A)
+    if pressure < station.campaign.checks.vacuum_pressure:
+        raise BenchFault(
+            "The gauge did not follow the cells: its valve is stuck shut, or the gas leaks away."
+        )
+    found = f / gas.expected.density(pressure)
+    if abs(found - nominal) > 0.03 * (nominal + knowledge.strongest - knowledge.weakest):
+        raise BenchFault(
+            f"The gas at the supply has A_eps = {found / CM3:.3f} cm3/mol, where {gas.sample.name} should have "
+            f"{nominal / CM3:.3f}: the wrong cylinder, a wrong x, or a stuck valve."
+        )
+    gas.a_eps, gas.identified = found, True
+    station.recorder.note(sample=gas.sample.name, identified_A_eps=found / CM3)
+    evacuate(station)
+
+
+def fill(station: Station, pressure: float, cells: Sequence[Volume] = CELLS) -> None:
+    """Fill the line and `cells` from the regulator, with the gauge shut off."""
+    wanted = [CELL_VALVES[cell] for cell in cells] + [Valve.AB] * (len(cells) == 2)
+    station.shut_all_but(*wanted)
+    station.open(*wanted)
+    station.set_regulator(pressure)
+    station.open(Valve.SUPPLY)
+    f = -math.inf
+    for _ in range(_MOST_TRIES):
+        station.wait(_FLOW_POLL)
+        before, f = f, station.read_f(cells[0])
+        if f - before <= 0.005 * f + station.f_doubt(cells[0]):
+            break
+    station.shut(Valve.SUPPLY)
+    check_gauge_isolated(station)
+
+    gas = station.gas.identified
+    least, most = station.gas.f_range(pressure)
+    if gas:
+        least = most = gas.a_eps * gas.expected.density(pressure)
+    for cell, f in station.survey().items():
+        if f < 0.85 * least:
+            raise BenchFault(
+                f"Cell {cell} did not fill to {in_bar(pressure)}: the cylinder is empty, the supply's or the "
+                "cell's valve is stuck shut, or the vent or the pump's valve is stuck open."
+            )
+        if f > 1.15 * most + station.f_doubt(cell):
+            raise BenchFault(f"Cell {cell} holds more than the {in_bar(pressure)} asked of the regulator.")
+
+
+def fill_to_density(station: Station, sample: Sample, density: float) -> None:
+    """Fill both evacuated cells to about `density`, with the hand compressor where the supply falls short."""
+    gas = connect_gas(station, sample)
+    if not station.guard.gauge_proven_shut:
+        _identify(station, gas)
+    pressure = gas.expected.pressure(density)
+    fill(station, math.floor(min(pressure, gas.supply_pressure) / 1e3) * 1e3)
+    if pressure <= gas.supply_pressure:
+        return
+    station.open(Valve.COMPRESSOR)
+    present = gas.density(station.read_f(Volume.A))
+    for _ in range(_MOST_TRIES):
+        strokes = math.floor(20 * (density - present) / station.stroke_density()) / 20
+        if present >= (1 - _CLOSE_ENOUGH) * density or strokes <= 0:
+            break
+        # In stages, so that a wrong count or volume shows before it matters.
+        strokes = min(strokes, max(1.0, math.floor(0.2 * density / station.stroke_density())))
+        station.compress(strokes)
+        before, present = present, gas.density(station.read_f(Volume.A))
+        check_gauge_isolated(station)
+        if present - before < 0.3 * strokes * station.stroke_density():
+            raise BenchFault("The compressor adds no gas: its valve is stuck shut, or the cylinder is empty.")
+    station.shut(Valve.COMPRESSOR)
+
+
+class Bleeder:
+    """Lowers the gauge's pressure by pulses of the vent, learning how fast the vent is."""
+
+    def __init__(self, station: Station) -> None:
+        self._station = station
+        self._time_constant: float | None = None
+
+    def bleed_to(self, target: float) -> None:
+        station = self._station
+        if station.instruments.valves.manual:
+            text = f"Crack the vent until the gauge reads about {in_bar(target)}, then shut it."
+            station.ask("bleed", text, pressure=target)
+            return
+        pressure, seconds = station.read_pressure(), 0.05
+        for _ in range(_MOST_TRIES):
+            if pressure <= (1 + _CLOSE_ENOUGH) * target:
+                return
+            if self._time_constant:
+                seconds = self._time_constant * math.log((pressure - ATMOSPHERE) / (target - ATMOSPHERE))
+            lasted = self._pulse(min(seconds, 60.0))
+            before, pressure = pressure, station.read_pressure()
+            fall = math.log((before - ATMOSPHERE) / max(pressure - ATMOSPHERE, 1.0))
+            if fall > 2e-3:
+                self._time_constant = lasted / fall
+            else:
+                self._time_constant, seconds = None, 2 * lasted
+                if lasted >= 60:
+                    break
+        raise BenchFault("The pressure does not fall: the vent or the gauge's valve is stuck shut.")
+
+    def _pulse(self, seconds: float) -> float:
+        station = self._station
+        station.open(Valve.VENT)
+        start = station.clock.now()
+        station.wait(max(seconds - station.bench.valves.travel_time, 0.0))
+        station.shut(Valve.VENT)
+        return max(station.clock.now() - start, seconds)

@@ -1,0 +1,116 @@
+"""Waiting on measured stability, and recording what has settled."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from statistics import fmean
+
+from virialab.config.errors import Spoilt
+from virialab.config.plumbing import CELLS, Volume
+from virialab.config.units import in_words
+from virialab.procedures.station import Station
+
+# Repeated readings further apart than this many tolerances hold a glitch or a typing slip.
+_GLITCH = 10
+# Two cells that hold the same gas give the same f to this share.
+_CELL_AGREEMENT = 5e-3
+
+
+def is_steady(window: Sequence[float], tolerance: float) -> bool:
+    """Whether the straight line through evenly spaced readings moves by no more than `tolerance`."""
+    middle = (len(window) - 1) / 2
+    offsets = [index - middle for index in range(len(window))]
+    slope = sum(o * (value - window[0]) for o, value in zip(offsets, window, strict=True)) / sum(
+        o * o for o in offsets
+    )
+    return abs(slope) * 2 * middle <= tolerance and max(window) - min(window) <= 3 * tolerance
+
+
+def wait_until_steady(
+    station: Station,
+    what: str,
+    read: Callable[[], float],
+    tolerance: float,
+    *,
+    interval: float | None = None,
+    accept: Callable[[float], bool] = lambda value: True,
+) -> float:
+    """The mean of the first steady window whose last reading is accepted."""
+    settling = station.campaign.settling
+    window: deque[float] = deque(maxlen=settling.window)
+    deadline = station.clock.now() + settling.limit
+    while True:
+        window.append(read())
+        if len(window) == settling.window and is_steady(window, tolerance) and accept(window[-1]):
+            return fmean(window)
+        if station.clock.now() > deadline:
+            raise Spoilt(f"{what} did not settle in {in_words(settling.limit)}.")
+        station.wait(interval or settling.interval)
+
+
+def settle_bath(station: Station) -> None:
+    """Bring the bath to the campaign's temperature and wait until it stays there."""
+    campaign = station.campaign
+    with station.recorder.step("bath"):
+        station.stop.check()
+        station.instruments.bath.set_temperature(campaign.temperature)
+        station.recorder.write("setpoint", value=campaign.temperature)
+        wait_until_steady(
+            station,
+            "The bath (has it tripped?)",
+            station.read_temperature,
+            campaign.settling.temperature,
+            accept=lambda kelvin: abs(kelvin - campaign.temperature) <= campaign.checks.bath_excursion / 2,
+        )
+        station.bath_is_settled = True
+
+
+def _watching_bath(station: Station, read: Callable[[], float]) -> Callable[[], float]:
+    def watched() -> float:
+        if not station.instruments.bath.manual:
+            station.check_bath()
+        return read()
+
+    return watched
+
+
+def settle_cells(station: Station) -> None:
+    read = _watching_bath(station, lambda: station.read_capacitance(Volume.A))
+    wait_until_steady(
+        station, "The capacitance (is there a leak?)", read, station.campaign.settling.capacitance
+    )
+
+
+def settle_pressure(station: Station) -> None:
+    read = _watching_bath(station, station.read_pressure)
+    wait_until_steady(station, "The pressure (is there a leak?)", read, station.campaign.settling.pressure)
+
+
+def _mean_of_repeats(station: Station, what: str, read: Callable[[], float], tolerance: float) -> float:
+    values = [read() for _ in range(station.campaign.settling.readings)]
+    if max(values) - min(values) > _GLITCH * tolerance:
+        raise Spoilt(f"Repeated readings of {what} disagree.")
+    return fmean(values)
+
+
+def record_pressure(station: Station, role: str | None = None, point: int = 0) -> float:
+    tolerance = station.campaign.settling.pressure
+    return _mean_of_repeats(station, "the pressure", lambda: station.read_pressure(role, point), tolerance)
+
+
+def record_capacitance(station: Station, cell: Volume, role: str | None = None, point: int = 0) -> float:
+    tolerance = station.campaign.settling.capacitance
+    return _mean_of_repeats(
+        station, f"cell {cell}", lambda: station.read_capacitance(cell, role, point), tolerance
+    )
+
+
+def record_both_cells(station: Station, role: str, point: int) -> dict[Volume, float]:
+    """The bath and the capacitances of two cells that should hold the same gas."""
+    station.check_bath(role, point)
+    found = {cell: record_capacitance(station, cell, role, point) for cell in CELLS}
+    f_a, f_b = (station.f(cell, found[cell]) for cell in CELLS)
+    if abs(f_a - f_b) > _CELL_AGREEMENT * f_a + 2 * station.f_doubt(Volume.A):
+        raise Spoilt(
+            f"The cells disagree (f = {f_a:.4g} and {f_b:.4g}): a valve or the cell selector is stuck."
+        )
+    return found

@@ -1,0 +1,1 @@
+"""The run log, tables of readings, and the Study that both give."""

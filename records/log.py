@@ -1,0 +1,182 @@
+"""log.jsonl: append-only, one JSON object a line, each with a sequence number and a checksum.
+
+A line is `{"seq":N,…,"crc":"xxxxxxxx"}`, where the CRC-32 covers every byte before `,"crc"`.
+"""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from zlib import crc32
+
+import orjson
+
+from virialab.config.errors import InputError, LogError
+
+LOG_NAME = "log.jsonl"
+TRUTH_NAME = "truth.json"
+LOG_FORMAT = 1
+Record = dict[str, Any]
+
+_OPENING = b'{"seq":'
+_SEAL = b',"crc":"%08x"}'
+_SEAL_LENGTH = len(_SEAL % 0)
+_LONGEST_LINE = 1 << 24
+
+
+def encode(record: Record) -> bytes:
+    """The line of a record whose first key is `seq`."""
+    body = orjson.dumps(record, option=orjson.OPT_UTC_Z | orjson.OPT_SERIALIZE_NUMPY)[:-1]
+    return body + _SEAL % crc32(body) + b"\n"
+
+
+def is_intact(line: bytes) -> bool:
+    """Whether a line, without its ending, is a whole record."""
+    return line[-_SEAL_LENGTH:] == _SEAL % crc32(line[:-_SEAL_LENGTH]) and line.startswith(_OPENING)
+
+
+class LogWriter:
+    """Hands every record to the operating system at once; `sync` takes them to the disk."""
+
+    def __init__(self, path: Path, next_seq: int = 0) -> None:
+        """With `next_seq`, continue an existing log; otherwise refuse to touch one."""
+        self.path, self.next_seq = path, next_seq
+        flags = os.O_RDWR | os.O_APPEND | getattr(os, "O_BINARY", 0)
+        try:
+            self._file = os.open(path, flags if next_seq else flags | os.O_CREAT | os.O_EXCL, 0o666)
+            self._mid_line = False
+            if next_seq:
+                os.lseek(self._file, -1, os.SEEK_END)
+                self._mid_line = os.read(self._file, 1) != b"\n"
+            else:
+                _sync_folder(path.parent)
+        except OSError as error:
+            raise self._failure(error) from None
+
+    def append(self, record: Record) -> None:
+        line = encode({"seq": self.next_seq, **record})
+        if self._mid_line:
+            line = b"\n" + line  # a torn line stays as it is, and alone
+        try:
+            self._mid_line = True
+            while line:
+                line = line[os.write(self._file, line) :]
+            self._mid_line = False
+        except OSError as error:
+            raise self._failure(error) from None
+        self.next_seq += 1
+
+    def sync(self) -> None:
+        try:
+            os.fsync(self._file)
+        except OSError as error:
+            raise self._failure(error) from None
+
+    def close(self) -> None:
+        os.close(self._file)
+
+    def _failure(self, error: OSError) -> LogError:
+        return LogError(f"{self.path}: cannot be written: {error.strerror}.")
+
+
+def _sync_folder(folder: Path) -> None:
+    """Make the new file's name durable, where the system allows it."""
+    try:
+        handle = os.open(folder, os.O_RDONLY)
+    except OSError:
+        return
+    try:
+        os.fsync(handle)
+    except OSError:
+        pass
+    finally:
+        os.close(handle)
+
+
+@dataclass(frozen=True)
+class Damage:
+    """`torn` marks a write that a crash cut short, which cost no complete record."""
+
+    line: int
+    message: str
+    torn: bool = False
+
+
+class LogReader:
+    """Iterates over (line number, record), verifying every line. Each pass continues where the last ended.
+
+    With `essentials_only`, valve moves and readings that have no `role` are verified but not decoded.
+    """
+
+    def __init__(self, path: Path, *, essentials_only: bool = False) -> None:
+        self.path = path / LOG_NAME if path.is_dir() else path
+        self.next_seq = 0
+        self._essentials_only = essentials_only
+        self._offset = self._line = 0
+        self._damage: list[Damage] = []
+        self._suspects: list[int] = []
+        self._unfinished = False
+        self._ended_line = True
+
+    @property
+    def damage(self) -> list[Damage]:
+        tail = [*self._suspects, self._line + 1] if self._unfinished else self._suspects
+        return self._damage + [Damage(n, "the log ends in an incomplete record", torn=True) for n in tail]
+
+    def __iter__(self) -> Iterator[tuple[int, Record]]:
+        try:
+            with self.path.open("rb") as file:
+                file.seek(self._offset)
+                self._unfinished = False
+                skip_routine, loads = self._essentials_only, orjson.loads
+                while raw := file.readline(_LONGEST_LINE):
+                    line = raw.strip(b"\0\r\n")
+                    intact = is_intact(line)
+                    if not intact and raw[-1] != 10 and len(raw) < _LONGEST_LINE:
+                        self._unfinished = True  # perhaps still being written
+                        return
+                    self._offset += len(raw)
+                    if raw == b"\n":
+                        self._line += self._ended_line  # else it only closes the last line
+                        self._ended_line = True
+                        continue
+                    self._line += 1
+                    self._ended_line = raw[-1] == 10
+                    if not intact:
+                        self._suspects.append(self._line)
+                        continue
+                    seq = int(line[len(_OPENING) : line.index(b",")])
+                    if (seq != self.next_seq or self._suspects) and not self._account_for_gap(seq):
+                        continue
+                    self.next_seq = seq + 1
+                    if skip_routine and (
+                        b'"kind":"valve"' in line or (b'"kind":"reading"' in line and b'"role":' not in line)
+                    ):
+                        continue
+                    yield self._line, loads(line)
+        except OSError as error:
+            raise InputError(f"{self.path}: cannot be read: {error.strerror}") from None
+
+    def _account_for_gap(self, seq: int) -> bool:
+        """Note what precedes record `seq`, and return whether that record is new."""
+        lost = seq - self.next_seq
+        if lost < 0:
+            self._damage.append(Damage(self._line, f"record {seq} is repeated or out of order"))
+            return False
+        for line in self._suspects:
+            message = "the record is damaged: its checksum fails" if lost else "an incomplete record"
+            self._damage.append(Damage(line, message, torn=not lost))
+        if lost > len(self._suspects):
+            self._damage.append(Damage(self._line, f"records {self.next_seq} to {seq - 1} are missing"))
+        self._suspects = []
+        return True
+
+
+def check_header(record: Record | None, path: Path) -> Record:
+    """The log's first record, if it is one that this version understands."""
+    if record is None or record.get("kind") != "start":
+        raise InputError(f"{path}, line 1: not the intact first record of a virialab log")
+    if record.get("format") != LOG_FORMAT:
+        raise InputError(f"{path}, line 1: log format {record.get('format')} needs a newer virialab")
+    return record

@@ -1,0 +1,90 @@
+"""A run's log as a Study."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+from virialab.config.assumptions import ReadingUncertainties
+from virialab.config.bench import Bench
+from virialab.config.campaign import Campaign
+from virialab.config.fields import Estimate
+from virialab.config.loading import validate
+from virialab.records.findings import Source
+from virialab.records.log_calibration import logged_calibration_run, named_calibration
+from virialab.records.log_steps import FinishedStep, read_finished_steps
+from virialab.records.study import Expansion, Isotherm, IsothermPoint, Study, VolumeRatioRun
+
+
+def _vacuum_capacitances(step: FinishedStep) -> dict[str, float]:
+    return {cell: c0 for cell in "AB" if (c0 := step.overall_mean("vacuum", cell)) is not None}
+
+
+def _isotherms(step: FinishedStep) -> Iterator[Isotherm]:
+    zero = step.overall_mean("zero", "pressure") or 0.0
+    for cell, c0 in _vacuum_capacitances(step).items():
+        points = []
+        for point in step.points("point"):
+            pressure, value = step.mean("point", point, "pressure"), step.values.get(("point", point, cell))
+            if pressure is not None and value is not None:
+                source, temperature = (
+                    Source(step.source.file, value.line),
+                    step.mean("point", point, "temperature"),
+                )
+                points.append(
+                    IsothermPoint(pressure - zero, value.mean, source, temperature, pressure - zero)
+                )
+        yield Isotherm(step.sample, str(step.number), cell, c0, tuple(points))
+
+
+def _expansions(step: FinishedStep) -> Iterator[Expansion]:
+    stages = (1, 2, 3, 4)
+    for cell, c0 in _vacuum_capacitances(step).items():
+        values = [step.values.get(("stage", stage, cell)) for stage in stages]
+        yield Expansion(
+            step.sample,
+            str(step.number),
+            cell,
+            c0,
+            capacitances=tuple(value.mean if value else None for value in values),
+            sources=tuple(Source(step.source.file, value.line) if value else step.source for value in values),
+            temperatures=tuple(step.mean("stage", stage, "temperature") for stage in stages),
+        )
+
+
+def _volume_ratios(step: FinishedStep) -> Iterator[VolumeRatioRun]:
+    zero = step.overall_mean("zero", "pressure") or 0.0
+    means = [step.mean("ratio", point, "pressure") for point in (1, 2, 3, 4)]
+    pressures = tuple(mean - zero for mean in means if mean is not None)
+    if len(pressures) == 4:
+        yield VolumeRatioRun(pressures, pressures, step.source)
+
+
+def study_from_log(path: Path) -> Study:
+    """The finished steps of a run, live or not. Pressures are not yet corrected by a calibration."""
+    run = read_finished_steps(path)
+    stored = run.header["configuration"]
+    campaign = validate(Campaign, stored["campaign"], f"{path}, line 1: campaign")
+    bench = validate(Bench, stored["bench"], f"{path}, line 1: bench")
+    averaging = math.sqrt(campaign.settling.readings)
+    return Study(
+        title=campaign.title,
+        gases=campaign.gases,
+        temperature=Estimate(campaign.temperature, bench.readings.u_temperature),
+        isotherms=tuple(series for step in run.of_kind("isotherm") for series in _isotherms(step)),
+        expansions=tuple(side for step in run.of_kind("expansion") for side in _expansions(step)),
+        volume_ratios=tuple(ratio for step in run.of_kind("volume_ratio") for ratio in _volume_ratios(step)),
+        pure_samples={s.name: gas for s in campaign.samples if (gas := campaign.pure_gas(s))},
+        readings=ReadingUncertainties.model_construct(
+            u_capacitance=bench.readings.u_capacitance / averaging,
+            u_pressure=bench.readings.u_pressure / averaging,
+            u_pressure_scale=bench.readings.u_pressure_scale,
+        ),
+        cells=bench.cells,
+        pure=campaign.pure,
+        theory=campaign.theory,
+        classic=campaign.classic,
+        gauge_identity=run.header["instruments"]["gauge"],
+        calibration_run=logged_calibration_run(run, bench),
+        calibration=named_calibration(run),
+        findings=tuple(run.findings),
+    )

@@ -1,0 +1,49 @@
+"""A simulated run's truth, to show beside the results. It never enters them."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import orjson
+
+from virialab.analysis.molecular import solve_quadrupole
+from virialab.analysis.results import Quantity, Results
+from virialab.records.log import TRUTH_NAME
+from virialab.reports.numbers import rounded_like
+
+_POWERS = {"B_ind": 0, "B(αμ)": 0, "ΔB(αΘ)": 4}
+
+
+@dataclass(frozen=True)
+class Truth:
+    samples: dict[str, dict[str, float]]
+    # With `quadrupole`: the moment that the results' own theory gives for the true B_eps_12.
+    mixture: dict[str, float]
+
+
+def load_truth(source: Path, results: Results) -> Truth | None:
+    try:
+        stored = orjson.loads(((source if source.is_dir() else source.parent) / TRUTH_NAME).read_bytes())
+        samples = {
+            s: {name: q["value"] for name, q in found.items()} for s, found in stored["samples"].items()
+        }
+        mixture = {name: q["value"] for name, q in stored.get("mixture", {}).items()}
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return None
+    if results.quadrupole and "B_eps_12" in mixture:
+        powers = {name: _POWERS.get(name, 2) for name in results.quadrupole_terms}
+        terms = {n: (results.quadrupole_terms[n] / results.quadrupole.value**k, k) for n, k in powers.items()}
+        with suppress(ValueError):
+            mixture["quadrupole"] = solve_quadrupole(terms, mixture["B_eps_12"])[0]
+    return Truth(samples, mixture)
+
+
+def like(true: float | None, found: Quantity | None) -> str:
+    """A true value, with as many digits as the value found."""
+    if true is None or found is None:
+        return ""
+    if found.unit == "esu cm2":
+        exponent = math.floor(math.log10(true))
+        return f"{rounded_like(true / 10**exponent, found.u / 10**exponent)}e{exponent}"
+    return rounded_like(true, found.u)

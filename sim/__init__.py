@@ -1,0 +1,1 @@
+"""The simulated apparatus, and the pyvisa-sim devices that speak for it."""

@@ -1,0 +1,98 @@
+"""The true gas: its pressure and permittivity at any density, temperature and composition."""
+
+import math
+from functools import cache
+from typing import Any
+
+import numpy as np
+import teqp
+
+from virialab.config.gases import shipped_gases
+from virialab.config.sim import TrueGas, Truth
+from virialab.config.units import CM3, GAS_CONSTANT
+
+
+@cache
+def _reference_equation(gases: tuple[str, ...]) -> Any:
+    root = teqp.get_datapath()
+    fluids = [shipped_gases()[gas].fluid for gas in gases]
+    pairs = f"{root}/dev/mixtures/mixture_binary_pairs.json"
+    return teqp.build_multifluid_model(fluids, root, pairs, {"estimate": "Lorentz-Berthelot"})
+
+
+def _given(value: float | None, default: float) -> float:
+    return default if value is None else value
+
+
+class Fluid:
+    """Coefficients are in powers of cm³/mol; states are in SI. x is the share of the second gas."""
+
+    def __init__(self, gases: tuple[str, ...], temperature: float, truth: Truth) -> None:
+        self._equation = _reference_equation(gases)
+        self._is_mixture = len(gases) == 2
+        self._temperature = temperature
+        self._prepared: dict[float, tuple[Any, float]] = {}
+        self._first, self._second = (self._pure(gases[i], truth) for i in (0, -1))
+        b_p_11, b_p_22 = self._equation_b_p(0.0), self._equation_b_p(1.0)
+        estimated_b_p_12 = 2 * self._equation_b_p(0.5) - (b_p_11 + b_p_22) / 2
+        self.mixture = {
+            "B_eps_11": self._first[1],
+            "B_eps_12": _given(truth.B_eps_12, (self._first[1] + self._second[1]) / 2),
+            "B_eps_22": self._second[1],
+            "B_p_11": b_p_11,
+            "B_p_12": _given(truth.B_p_12, estimated_b_p_12),
+            "B_p_22": b_p_22,
+        }
+
+    def _pure(self, name: str, truth: Truth) -> tuple[float, float, float]:
+        gas, given = shipped_gases()[name], truth.gases.get(name, TrueGas())
+        return (
+            _given(given.A_eps, gas.a_eps_at(self._temperature)),
+            _given(given.B_eps, gas.B_eps.value),
+            _given(given.C_eps, gas.C_eps.value if gas.C_eps else 0.0),
+        )
+
+    def _fractions(self, x: float) -> Any:
+        return np.array([1 - x, x] if self._is_mixture else [1.0])
+
+    def _equation_b_p(self, x: float) -> float:
+        return float(self._equation.get_B2vir(self._temperature, self._fractions(x))) / CM3
+
+    def b_p(self, x: float) -> float:
+        b = self.mixture
+        return b["B_p_11"] * (1 - x) ** 2 + 2 * b["B_p_12"] * x * (1 - x) + b["B_p_22"] * x**2
+
+    def dielectric_virials(self, x: float) -> tuple[float, float, float]:
+        (a_1, b_1, c_1), (a_2, b_2, c_2) = self._first, self._second
+        return (
+            a_1 * (1 - x) + a_2 * x,
+            b_1 * (1 - x) ** 2 + self.mixture["B_eps_12"] * x * (1 - x) + b_2 * x**2,
+            (math.cbrt(c_1) * (1 - x) + math.cbrt(c_2) * x) ** 3,
+        )
+
+    def permittivity(self, density: float, x: float) -> float:
+        a, b, c = self.dielectric_virials(x)
+        d = density * CM3
+        f = d * (a + d * (b + d * c))
+        return (1 + 2 * f) / (1 - f)
+
+    def pressure_and_slope(self, density: float, temperature: float, x: float) -> tuple[float, float]:
+        """p, and its derivative by density."""
+        x = round(x, 9)
+        if x not in self._prepared:
+            # The estimated mixing rule's B_p is not quadratic in x, as that of a real mixture must be.
+            self._prepared[x] = self._fractions(x), (self.b_p(x) - self._equation_b_p(x)) * CM3
+        fractions, b_p_shift = self._prepared[x]
+        _, first, second = self._equation.get_Ar02n(temperature, density, fractions).tolist()
+        first += b_p_shift * density
+        rt = GAS_CONSTANT * temperature
+        return density * rt * (1 + first), rt * (1 + 2 * first + second)
+
+    def density(self, pressure: float, temperature: float, x: float) -> float:
+        density = pressure / (GAS_CONSTANT * temperature)
+        for _ in range(50):
+            found, slope = self.pressure_and_slope(density, temperature, x)
+            if slope <= 0 or abs(found - pressure) <= 1e-12 * pressure:
+                break
+            density += (pressure - found) / slope
+        return density

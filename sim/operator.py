@@ -1,0 +1,47 @@
+"""The simulator as the operator: it does each task to the model, taking a person's time over it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from virialab.config.errors import InputError
+from virialab.config.tasks import Task
+from virialab.sim.piston import TESTER_TASKS
+from virialab.sim.world import World
+
+Effect = Callable[[World, dict[str, Any]], str | None]
+
+
+def _connect_gas(world: World, details: dict[str, Any]) -> None:
+    world.state.cylinder_x = world.true_x(details["sample"], details["x"])
+    world.state.regulator = 0.0
+
+
+def _set_regulator(world: World, details: dict[str, Any]) -> None:
+    world.apparatus()
+    world.state.regulator = details["pressure"]
+
+
+def _compress(world: World, details: dict[str, Any]) -> None:
+    world.apparatus().compress(details["strokes"])
+
+
+_TASKS: dict[str, tuple[float, Effect]] = {
+    "connect_gas": (600.0, _connect_gas),
+    "set_regulator": (60.0, _set_regulator),
+    "compress": (180.0, _compress),
+    **TESTER_TASKS,
+}
+
+
+class SimulatedOperator:
+    def __init__(self, world: World) -> None:
+        self._world = world
+
+    def perform(self, task: Task) -> str:
+        if task.action not in _TASKS:
+            raise InputError(f"The simulated operator cannot do the task {task.action!r}: {task.text}")
+        seconds, effect = _TASKS[task.action]
+        self._world.clock.sleep(seconds)
+        answer = effect(self._world, task.details)
+        self._world.keep_state()
+        return answer or ""

@@ -1,0 +1,34 @@
+"""The simulated bench's state on disk, so that it stays as it was when the program dies."""
+
+from datetime import datetime
+from pathlib import Path
+
+import orjson
+
+from virialab.config.errors import InputError, LogError
+from virialab.sim.state import BenchState
+
+STATE_NAME = "sim-state.json"
+_PAGE = 4096
+
+
+class StateFile:
+    """Overwritten in place with one write of one page, which a kill cannot tear."""
+
+    def __init__(self, folder: Path) -> None:
+        self._path = folder / STATE_NAME
+
+    def read(self) -> tuple[datetime, BenchState]:
+        try:
+            stored = orjson.loads(self._path.read_bytes())
+            return datetime.fromisoformat(stored["epoch"]), BenchState(**stored["state"])
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise InputError(f"{self._path}: the simulated bench's state cannot be read: {error}") from None
+
+    def write(self, epoch: datetime, state: BenchState) -> None:
+        content = orjson.dumps({"format": 1, "epoch": epoch, "state": state}, option=orjson.OPT_NON_STR_KEYS)
+        try:
+            with self._path.open("r+b" if self._path.exists() else "wb", buffering=0) as file:
+                file.write(content.ljust(_PAGE))
+        except OSError as error:
+            raise LogError(f"{self._path}: cannot be written: {error.strerror}.") from None

@@ -1,0 +1,33 @@
+"""Everything about the simulated bench that changes, and so must outlive a crash of the program."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass
+class BenchState:
+    time: float = 0.0
+    # By volume.
+    moles: dict[str, float] = field(default_factory=dict)
+    x: dict[str, float] = field(default_factory=dict)
+    pressure: dict[str, float] = field(default_factory=dict)
+    warming: dict[str, float] = field(default_factory=dict)  # of each cell's gas above the bath
+    peak_pressure: dict[str, float] = field(default_factory=dict)
+
+    open_valves: list[str] = field(default_factory=list)
+    asked_open: list[str] = field(default_factory=list)  # differs where a valve is stuck
+    selected_cell: str = "A"
+
+    cylinder_x: float = 0.0
+    regulator: float = 0.0
+    # The pressure that the tester's load balances, while its piston floats.
+    piston_pressure: float | None = None
+    # What the tester's terminal shows for that load.
+    piston_display: float = 0.0
+
+    bath_setpoint: float = 0.0
+    bath_disturbance: float = 0.0
+    bath_from: float = 0.0
+    bath_since: float = 0.0
+
+    gauge_turning_point: float = 0.0
+    gauge_rising: bool = True

@@ -1,0 +1,79 @@
+"""One simulated bench: the physical model, brought up to its clock whenever something touches it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from virialab.config.campaign import Campaign
+from virialab.config.clock import Clock
+from virialab.config.plumbing import Valve
+from virialab.config.sim import Simulation
+from virialab.sim.apparatus import Apparatus
+from virialab.sim.fluid import Fluid
+from virialab.sim.sensors import Sensors
+from virialab.sim.state import BenchState
+
+_UNITS = {"x": "1", "A_eps": "cm3/mol", "B_eps": "cm6/mol2", "C_eps": "cm9/mol3", "B_p": "cm3/mol"}
+
+
+class World:
+    def __init__(
+        self,
+        settings: Simulation,
+        campaign: Campaign,
+        clock: Clock,
+        state: BenchState | None = None,
+        keep: Callable[[BenchState], None] | None = None,
+    ) -> None:
+        """`keep` is handed the state after every action, so that it can outlive this process."""
+        self.settings, self.campaign, self.clock = settings.effective(), campaign, clock
+        self.state = state or BenchState()
+        self.fluid = Fluid(campaign.gases, campaign.temperature, self.settings.truth)
+        self._apparatus = Apparatus(self.settings, self.fluid, self.state)
+        self._sensors = Sensors(self._apparatus)
+        self._keep = keep
+
+    def apparatus(self) -> Apparatus:
+        self._apparatus.advance(self.clock.now())
+        return self._apparatus
+
+    def sensors(self) -> Sensors:
+        self.apparatus()
+        return self._sensors
+
+    def keep_state(self) -> None:
+        if self._keep:
+            self._keep(self.state)
+
+    def move_valve(self, valve: Valve, to_open: bool) -> None:
+        others = [name for name in self.state.asked_open if name != valve]
+        self.state.asked_open = [*others, valve] if to_open else others
+        self.apparatus().move(valve, to_open)
+        self.keep_state()
+
+    def set_bath(self, kelvin: float) -> None:
+        self.apparatus().bath.steer(kelvin, self.state.bath_disturbance)
+        self.keep_state()
+
+    def true_x(self, sample: str, nominal: float) -> float:
+        return nominal if nominal in (0, 1) else self.settings.truth.cylinders.get(sample, nominal)
+
+    def truth(self) -> dict[str, Any]:
+        """The content of truth.json."""
+
+        def exact(name: str, value: float) -> dict[str, float | str]:
+            return {"value": value, "u": 0.0, "unit": _UNITS[name.rstrip("_12")]}
+
+        is_mixture = len(self.campaign.gases) == 2
+        samples = {}
+        for sample in self.campaign.samples:
+            x = self.true_x(sample.name, sample.x)
+            values = (x, *self.fluid.dielectric_virials(x), self.fluid.b_p(x))
+            samples[sample.name] = {
+                name: exact(name, value)
+                for name, value in zip(_UNITS, values, strict=True)
+                if is_mixture or name != "x"
+            }
+        truth: dict[str, Any] = {"format": 1, "samples": samples}
+        if is_mixture:
+            truth["mixture"] = {name: exact(name, value) for name, value in self.fluid.mixture.items()}
+        return truth

@@ -1,0 +1,27 @@
+from pathlib import Path
+
+import pytest
+from benches import short_configuration
+from hypothesis import settings
+
+from virialab.running import run_campaign
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """Other people's data, which the project may not copy."""
+    folder = Path(__file__).parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("../shared/data is absent")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def short_run(tmp_path_factory):
+    """A finished, unanalysed run of two pure gases and two mixtures. Read it; never change it."""
+    run = tmp_path_factory.mktemp("short") / "run"
+    run_campaign(short_configuration(), run)
+    return run
