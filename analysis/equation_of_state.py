@@ -38,7 +38,7 @@ class ExpectedGas:
 
     def __init__(self, gases: tuple[str, ...], x: float, temperature: float) -> None:
         self.gases, self.x, self.temperature = gases, x, temperature
-        self.fractions = np.array([1 - x, x][: len(gases)])
+        self.fractions = np.array([1 - x, x][: len(gases)], dtype=float)
         self._model = reference_model(gases)
 
     def compressibility(self, density: float) -> float:

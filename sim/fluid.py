@@ -53,7 +53,7 @@ class Fluid:
         )
 
     def _fractions(self, x: float) -> Any:
-        return np.array([1 - x, x] if self._is_mixture else [1.0])
+        return np.array([1 - x, x] if self._is_mixture else [1.0], dtype=float)
 
     def _equation_b_p(self, x: float) -> float:
         return float(self._equation.get_B2vir(self._temperature, self._fractions(x))) / CM3

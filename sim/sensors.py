@@ -10,7 +10,7 @@ _LINE_TRANSDUCER_NOISE = 0.02 * BAR
 
 
 def _rounded(value: float, step: float) -> float:
-    return round(value / step) * step if step else value
+    return round(value / step) * step if step else round(value, 25)  # no display shows 1e-100
 
 
 class Sensors:

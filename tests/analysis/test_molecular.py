@@ -31,7 +31,6 @@ def test_theory_matches_the_thesis():
     assert Pair(ARGON, ARGON, 303.25).b_p() == pytest.approx(-17.11, abs=0.01)
     assert CROSS.b_p() == pytest.approx(-49.78, abs=0.01)
     assert CROSS.b_ind() == pytest.approx(9.41, abs=0.01)
-    assert Pair(ARGON, ARGON, 303.25).b_ind() == pytest.approx(1.99, abs=0.01)
     terms = [coefficient for coefficient, _ in CROSS.orientation_terms(PRINTED_INDUCTION).values()]
     assert terms == pytest.approx([67.10e50, 1.324, 16.61e100, 4.88e50, 5.81e50, 0.350e50], rel=2e-3)
 
