@@ -1,8 +1,9 @@
 """study.toml: what tables of readings cannot say about themselves."""
 
+from datetime import date
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from virialab.config.assumptions import (
     CellProperties,
@@ -15,6 +16,11 @@ from virialab.config.fields import Estimate, Settings, WithUncertainty
 from virialab.config.gases import GasName, GasNames
 
 
+def _period(given: object) -> object:
+    """One day stands for a period of that day."""
+    return given if isinstance(given, list | tuple) else (given, given)
+
+
 class Tables(Settings):
     isotherms: str | None = None
     expansions: str | None = None
@@ -23,6 +29,7 @@ class Tables(Settings):
 class StudyFile(Settings):
     format: Literal[1] = 1
     title: str = ""
+    measured: Annotated[tuple[date, date], BeforeValidator(_period)] | None = None
     gases: GasNames
     temperature: Annotated[Estimate, WithUncertainty("K")]
     tables: Tables
@@ -38,6 +45,8 @@ class StudyFile(Settings):
     def _consistent(self) -> Self:
         if self.temperature.value <= 0:
             raise ValueError("temperature: must be above absolute zero")
+        if self.measured and self.measured[0] > self.measured[1]:
+            raise ValueError("measured: give the first day, then the last")
         if not (self.tables.isotherms or self.tables.expansions):
             raise ValueError("tables: name an isotherms table, an expansions table or both")
         for sample, gas in self.pure_samples.items():

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from datetime import date
 from pathlib import Path
 
 from virialab.config.assumptions import ReadingUncertainties
@@ -66,8 +67,10 @@ def study_from_log(path: Path) -> Study:
     campaign = validate(Campaign, stored["campaign"], f"{path}, line 1: campaign")
     bench = validate(Bench, stored["bench"], f"{path}, line 1: bench")
     averaging = math.sqrt(campaign.settling.readings)
+    days = [date.fromisoformat(step.time[:10]) for step in run.steps]
     return Study(
         title=campaign.title,
+        measured=(min(days), max(days)) if days else None,
         gases=campaign.gases,
         temperature=Estimate(campaign.temperature, bench.readings.u_temperature),
         isotherms=tuple(series for step in run.of_kind("isotherm") for series in _isotherms(step)),

@@ -1,6 +1,7 @@
 """The Study: readings in SI, and all else the analysis needs, whether from a log or from tables."""
 
 from dataclasses import dataclass, field
+from datetime import date
 
 from virialab.config.assumptions import (
     CellProperties,
@@ -69,6 +70,8 @@ class Study:
     expansions: tuple[Expansion, ...] = ()
     volume_ratios: tuple[VolumeRatioRun, ...] = ()
     title: str = ""
+    # The first and last day of the measurements, where known.
+    measured: tuple[date, date] | None = None
     # The gas of each sample that is known to be pure.
     pure_samples: dict[str, str] = field(default_factory=dict)
     # Of each value held here, which may be the mean of several readings.

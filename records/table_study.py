@@ -58,6 +58,7 @@ def study_from_tables(path: Path) -> Study:
     expansions = table(described.tables.expansions, EXPANSION_COLUMNS)
     return Study(
         title=described.title,
+        measured=described.measured,
         gases=described.gases,
         temperature=described.temperature,
         isotherms=_isotherms(isotherms),
