@@ -17,6 +17,6 @@ class ConsoleOperator:
             return ""
         try:
             with self._stop.waiting():
-                return input(f"\n>>> {task.text} [Enter when done] ").strip()
+                return input(f"\n>>> {task.text} {'' if task.typed else '[Enter when done] '}").strip()
         except (EOFError, OSError):
             raise Interrupted("Stopped: a task needs the operator, and the input has closed.") from None

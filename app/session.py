@@ -10,6 +10,7 @@ from virialab.config.configuration import Configuration
 from virialab.config.errors import InputError, Interrupted, VirialabError
 from virialab.config.tasks import Operator
 from virialab.console_operator import ConsoleOperator
+from virialab.locks import hold_bench, hold_run
 from virialab.procedures.recorder import Observer, Recorder
 from virialab.procedures.rehearsal import rehearse
 from virialab.procedures.schedule import schedule
@@ -73,7 +74,8 @@ def open_station(
         raise InputError(f"{run}: exists already, and a run is never overwritten; choose another --out")
     stop = StopRequest()
     with ExitStack() as cleanup:
-        cleanup.enter_context(stop.listening())
+        for holding in (stop.listening(), hold_run(run), hold_bench(bench)):
+            cleanup.enter_context(holding)
         setting = make_setting(configuration, run, speed)
         recorder = Recorder(setting.clock, observers)
         link = cleanup.enter_context(

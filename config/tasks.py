@@ -11,7 +11,9 @@ class Task:
     action: str
     text: str
     details: dict[str, Any] = field(default_factory=dict)
+    # Whether the run waits for the task, and whether it ends with something typed.
     wait: bool = True
+    typed: bool = False
 
 
 class Operator(Protocol):

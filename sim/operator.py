@@ -29,6 +29,7 @@ _TASKS: dict[str, tuple[float, Effect]] = {
     "connect_gas": (600.0, _connect_gas),
     "set_regulator": (60.0, _set_regulator),
     "compress": (180.0, _compress),
+    "confirm": (2.0, lambda world, details: None),
     **TESTER_TASKS,
 }
 
