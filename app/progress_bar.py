@@ -33,7 +33,9 @@ def progress_bar() -> Iterator[Observer]:
         if kind == "event":
             console.print(record["message"], style="yellow" if record["level"] == "warning" else "bold red")
         elif (
-            kind in ("prompt", "answer") and console.is_terminal and not progress.header["simulated_operator"]
+            kind in ("prompt", "answer")
+            and console.is_terminal
+            and not progress.opening["simulated_operator"]
         ):
             bar.stop() if kind == "prompt" else bar.start()  # it would overwrite the prompt
         elif kind == "step":

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from virialab.config.bench import Bench
 from virialab.config.configuration import Configuration
 from virialab.config.tasks import Operator
 from virialab.procedures.campaign import run_steps
 from virialab.procedures.recorder import Observer
-from virialab.session import open_station
+from virialab.records.progress import read_progress
+from virialab.session import open_station, reopen_station
 
 
 def run_campaign(
@@ -24,3 +26,17 @@ def run_campaign(
     """
     with open_station(configuration, run, speed=speed, operator=operator, observers=observers) as station:
         run_steps(station)
+
+
+def resume_campaign(
+    run: Path | str,
+    *,
+    bench: Bench | None = None,
+    speed: float | None = None,
+    operator: Operator | None = None,
+    observers: Sequence[Observer] = (),
+) -> None:
+    """Continue an interrupted or failed run from its first unfinished step. A finished run is left alone."""
+    if not read_progress(Path(run)).finished:
+        with reopen_station(run, bench=bench, speed=speed, operator=operator, observers=observers) as station:
+            run_steps(station)

@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from virialab import __version__
+from virialab.config.bench import Bench
 from virialab.config.configuration import Configuration
 from virialab.config.errors import InputError, Interrupted, VirialabError
+from virialab.config.loading import validate
 from virialab.config.tasks import Operator
 from virialab.console_operator import ConsoleOperator
 from virialab.locks import hold_bench, hold_run
@@ -18,44 +20,99 @@ from virialab.procedures.station import Station
 from virialab.procedures.stopping import StopRequest
 from virialab.records.calibration import read_calibration
 from virialab.records.log import LOG_FORMAT, LOG_NAME, TRUTH_NAME, LogWriter
+from virialab.records.progress import Progress, read_progress
 from virialab.records.saving import save_json
-from virialab.wiring import connect, make_setting
+from virialab.wiring import connect, environment
 
 
-def _header(configuration: Configuration, identities: dict[str, str]) -> dict[str, Any]:
-    plan = configuration.campaign.calibration
+def _header(configuration: Configuration) -> dict[str, Any]:
+    plan, bench = configuration.campaign.calibration, configuration.bench
+    named = read_calibration(Path(plan.file)).model_dump(mode="json") if plan and plan.file else None
     return {
         "format": LOG_FORMAT,
-        "software": __version__,
-        "simulated": configuration.simulation is not None,
-        "simulated_operator": configuration.bench.simulator_plays_operator,
+        "simulated": configuration.simulation is not None or bench.simulator_port is not None,
         "configuration": configuration.model_dump(mode="json"),
-        "instruments": identities,
-        "calibration": read_calibration(Path(plan.file)).model_dump(mode="json")
-        if plan and plan.file
-        else None,
+        "calibration": named,
         "plan": [step.as_json() for step in schedule(configuration.campaign)],
     }
+
+
+def _check_same_instruments(earlier: Progress, identities: dict[str, str]) -> None:
+    for role in ("bridge", "gauge"):
+        if (before := earlier.header["instruments"][role]) != identities[role]:
+            raise InputError(
+                f"The {role} is now {identities[role]!r}, but this run was measured with {before!r}."
+            )
 
 
 @contextmanager
 def _left_safe(station: Station) -> Iterator[None]:
     try:
-        station.stop.check()
-        station.read_bench()
-        station.shut_all_but()
         yield
         station.shut_all_but()
+        station.recorder.write("end", status="finished", safe=True)
     except BaseException as error:
         safe = station.make_safe()
         status = "interrupted" if isinstance(error, Interrupted | KeyboardInterrupt) else "failed"
         with station.recorder.stopping():
             station.recorder.write("end", status=status, reason=str(error) or type(error).__name__, safe=safe)
         if isinstance(error, VirialabError):
-            state = "Every valve is shut." if safe else "MAKE SURE THAT EVERY VALVE IS SHUT."
-            error.args = (f"{error} {state}",)
+            error.args = (
+                f"{error} {'Every valve is shut.' if safe else 'MAKE SURE THAT EVERY VALVE IS SHUT.'}",
+            )
         raise
-    station.recorder.write("end", status="finished", safe=True)
+
+
+@contextmanager
+def _session(
+    configuration: Configuration,
+    run: Path,
+    earlier: Progress | None,
+    speed: float | None,
+    person: Operator | None,
+    observers: Sequence[Observer],
+) -> Iterator[Station]:
+    stop, bench = StopRequest(), configuration.bench
+    opening = {"bench": bench.model_dump(mode="json")} if earlier else _header(configuration)
+    with ExitStack() as stack:
+        stack.enter_context(stop.listening())
+        stack.enter_context(hold_bench(bench))
+        where = stack.enter_context(
+            environment(configuration, person or ConsoleOperator(stop), run, speed, earlier)
+        )
+        recorder = Recorder(where.clock, observers, earlier)
+        link = stack.enter_context(
+            connect(configuration, where, recorder, shut_on_failure=earlier is not None)
+        )
+        station = Station(
+            configuration.campaign, bench, link.instruments, link.operator, recorder, where.clock, stop
+        )
+        opening |= {
+            "software": __version__,
+            "instruments": link.identities,
+            "simulated_operator": bench.simulator_plays_operator,
+        }
+
+        def begin() -> None:
+            run.mkdir(parents=True, exist_ok=True)
+            writer = LogWriter(run / LOG_NAME, earlier.next_seq if earlier else 0)
+            stack.callback(writer.close)
+            recorder.begin(writer, "resume" if earlier else "start", **opening)
+
+        if not earlier:  # nothing has moved yet, so a failure here needs no safe state
+            begin()
+        with _left_safe(station):
+            if earlier:
+                begin()
+                recorder.abandon_unfinished_step()
+                _check_same_instruments(earlier, link.identities)
+            if where.world:
+                where.world.keep_state()
+                if bench.bridge.link == "simulated" or bench.simulator_plays_operator:
+                    save_json(run / TRUTH_NAME, where.world.truth())
+            station.read_bench()
+            station.shut_all_but()
+            yield station
 
 
 @contextmanager
@@ -68,27 +125,40 @@ def open_station(
     observers: Sequence[Observer] = (),
 ) -> Iterator[Station]:
     """A Station that logs to the new folder `run`, for a campaign or for procedures called one by one."""
-    run, campaign, bench = Path(run), configuration.campaign, configuration.bench
-    rehearse(campaign, bench)
-    if run.exists() and (not run.is_dir() or any(run.iterdir())):
-        raise InputError(f"{run}: exists already, and a run is never overwritten; choose another --out")
-    stop = StopRequest()
-    with ExitStack() as cleanup:
-        for holding in (stop.listening(), hold_run(run), hold_bench(bench)):
-            cleanup.enter_context(holding)
-        setting = make_setting(configuration, run, speed)
-        recorder = Recorder(setting.clock, observers)
-        link = cleanup.enter_context(
-            connect(configuration, setting, recorder, operator or ConsoleOperator(stop))
-        )
-        header = _header(configuration, link.identities)
-        run.mkdir(parents=True, exist_ok=True)
-        if setting.world:
-            setting.world.keep_state()
-            save_json(run / TRUTH_NAME, setting.world.truth())
-        writer = LogWriter(run / LOG_NAME)
-        cleanup.callback(writer.close)
-        recorder.begin(writer, "start", **header)
-        station = Station(campaign, bench, link.instruments, link.operator, recorder, setting.clock, stop)
-        with _left_safe(station):
+    run = Path(run)
+    rehearse(configuration.campaign, configuration.bench)
+    with hold_run(run):
+        log = run / LOG_NAME
+        if log.is_file() and not log.stat().st_size:  # left by a kill before the first record
+            log.unlink()
+        if run.exists() and (not run.is_dir() or any(run.iterdir())):
+            advice = f", or continue it with `virialab resume {run}`" if log.exists() else ""
+            raise InputError(
+                f"{run}: exists already, and a run is never overwritten; choose another --out{advice}"
+            )
+        with _session(configuration, run, None, speed, operator, observers) as station:
+            yield station
+
+
+@contextmanager
+def reopen_station(
+    run: Path | str,
+    *,
+    bench: Bench | None = None,
+    speed: float | None = None,
+    operator: Operator | None = None,
+    observers: Sequence[Observer] = (),
+) -> Iterator[Station]:
+    """A Station that continues the log in `run`. `bench` replaces the logged one, say after a port moved."""
+    run = Path(run)
+    with hold_run(run):
+        earlier = read_progress(run)
+        stored = earlier.header["configuration"] | {"bench": earlier.bench}
+        configuration = validate(Configuration, stored, f"{run / LOG_NAME}, line 1")
+        if bench:
+            if bench.needs_simulator != configuration.bench.needs_simulator:
+                raise InputError("--bench: a run cannot change between a simulated bench and a real one")
+            rehearse(configuration.campaign.model_copy(update={"calibration": None}), bench)
+            configuration = configuration.model_copy(update={"bench": bench})
+        with _session(configuration, run, earlier, speed, operator, observers) as station:
             yield station

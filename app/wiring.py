@@ -1,52 +1,82 @@
 """From a configuration to connected instruments, a clock and an operator."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import pyvisa
-
 from virialab.config.clock import Clock, RealClock, SimulatedClock
 from virialab.config.configuration import Configuration
+from virialab.config.errors import VirialabError
 from virialab.config.tasks import Operator
-from virialab.instruments.interfaces import Instrument, Instruments, Surroundings
+from virialab.instruments.interfaces import Instruments, Surroundings
 from virialab.instruments.registry import build_instrument
 from virialab.procedures.recorder import RecordedOperator, Recorder
+from virialab.records.progress import Progress
+from virialab.sim.client import ServedBench
 from virialab.sim.devices.visa import open_resource_manager, simulated_address
-from virialab.sim.operator import SimulatedOperator
+from virialab.sim.operator import AssistedOperator, SimulatedOperator
 from virialab.sim.persistence import StateFile
 from virialab.sim.state import BenchState
 from virialab.sim.world import World
 
+_SIMULATED_DOWNTIME = 60.0
+
 
 @dataclass
-class Setting:
-    """The time and, where any part of the bench is simulated, the world that a run takes place in."""
+class Environment:
+    """The time that a run takes place in, its operator, and its world if that is simulated here."""
 
     clock: Clock
+    operator: Operator
     world: World | None = None
 
 
-def make_setting(
-    configuration: Configuration,
-    run: Path | None = None,
-    speed: float | None = None,
-    resume_at: datetime | None = None,
-) -> Setting:
-    """With `run`, a simulated bench keeps its state there; with `resume_at`, it starts from that state."""
+def _simulated_world(
+    configuration: Configuration, run: Path | None, speed: float | None, earlier: Progress | None
+) -> World | None:
     if configuration.simulation is None:
-        return Setting(RealClock())
-    stored = StateFile(run) if run else None
-    epoch, state = stored.read() if stored and resume_at else (datetime.now(UTC), BenchState())
-    elapsed = max(state.time, (resume_at - epoch).total_seconds() + 60) if resume_at else 0.0
-    is_real = any(settings.is_remote for settings in configuration.bench.instruments.values())
+        return None
+    stored, bench = StateFile(run) if run else None, configuration.bench
+    epoch, state, elapsed = datetime.now(UTC), BenchState(), 0.0
+    if stored and earlier and earlier.attempts:
+        epoch, state = stored.read()
+        elapsed = max(state.time, (earlier.last_time - epoch).total_seconds()) + _SIMULATED_DOWNTIME
+    is_real = any(settings.is_remote for settings in bench.instruments.values())
     clock: Clock = RealClock(elapsed) if is_real else SimulatedClock(epoch, elapsed, speed)
     keep = partial(stored.write, epoch) if stored else None
-    return Setting(clock, World(configuration.simulation, configuration.campaign, clock, state, keep))
+    world = World(configuration.simulation, configuration.campaign, clock, state, keep)
+    if bench.bath.is_remote:  # the simulated cells must take the real bath's temperature
+        state.bath_setpoint = state.bath_from = configuration.campaign.temperature
+    return world
+
+
+@contextmanager
+def environment(
+    configuration: Configuration,
+    person: Operator,
+    run: Path | None = None,
+    speed: float | None = None,
+    earlier: Progress | None = None,
+) -> Iterator[Environment]:
+    """With `run`, a simulated bench keeps its state there; with `earlier`, it goes on from that state."""
+    bench = configuration.bench
+    if bench.simulator_port:
+        served = ServedBench(bench.simulator_port, speed)
+        try:
+            yield Environment(served, served)
+        finally:
+            served.close()
+    elif world := _simulated_world(configuration, run, speed, earlier):
+        played = SimulatedOperator(world)
+        yield Environment(
+            world.clock, played if bench.simulator_plays_operator else AssistedOperator(person, played), world
+        )
+    else:
+        yield Environment(RealClock(), person)
 
 
 @dataclass
@@ -58,16 +88,16 @@ class Connection:
 
 @contextmanager
 def connect(
-    configuration: Configuration, setting: Setting, recorder: Recorder, person: Operator
+    configuration: Configuration, where: Environment, recorder: Recorder, *, shut_on_failure: bool = False
 ) -> Iterator[Connection]:
-    """Connect to every instrument, changing no output."""
-    bench, world = configuration.bench, setting.world
-    operator: Operator = SimulatedOperator(world) if world and bench.simulator_plays_operator else person
-    operator = RecordedOperator(operator, recorder)
+    """Connect to every instrument, changing no output.
+
+    `shut_on_failure` is for a bench left by a crash, which should not stay open for want of one instrument.
+    """
+    bench, operator = configuration.bench, RecordedOperator(where.operator, recorder)
     with ExitStack() as cleanup:
-        manager: pyvisa.ResourceManager | None = None
-        if world:
-            manager = open_resource_manager(world, bench)
+        manager = open_resource_manager(where.world, bench) if where.world else None
+        if manager:
             cleanup.callback(manager.close)
 
         def notify(role: str, message: str) -> None:
@@ -75,19 +105,23 @@ def connect(
 
         drivers: dict[str, Any] = {}
         for role, settings in bench.instruments.items():
-            surroundings = Surroundings(role, setting.clock, operator, partial(notify, role))
-            driver: Instrument
-            if manager and settings.link == "simulated":
+            surroundings = Surroundings(role, bench, where.clock, operator, partial(notify, role))
+            if settings.link == "simulated":
                 addressed = settings.model_copy(update={"address": simulated_address(role)})
-                driver = build_instrument(addressed, surroundings, partial(lambda chosen: chosen, manager))
+                drivers[role] = build_instrument(addressed, surroundings, manager)
             else:
-                driver = build_instrument(settings, surroundings)
-            drivers[role] = driver
+                drivers[role] = build_instrument(settings, surroundings)
+            cleanup.callback(drivers[role].close)
         connection = Connection(Instruments(**drivers), operator)
-        for role, driver in drivers.items():
-            cleanup.callback(driver.close)
-            serial_number = bench.instruments[role].serial_number
-            connection.identities[role] = driver.connect() + (
-                f", s/n {serial_number}" if serial_number else ""
-            )
+        try:
+            for role, driver in drivers.items():
+                serial_number = bench.instruments[role].serial_number
+                connection.identities[role] = driver.connect() + (
+                    f", s/n {serial_number}" if serial_number else ""
+                )
+        except VirialabError:
+            if shut_on_failure:
+                with suppress(VirialabError):
+                    connection.instruments.valves.shut_all()
+            raise
         yield connection

@@ -143,7 +143,12 @@ class Bench(Settings):
 
     @model_validator(mode="after")
     def _guard_sees_the_real_gas(self) -> Self:
-        if self.valves.is_remote:
+        for role, settings in self.instruments.items():
+            # A served bench's clock skips every wait, which no real instrument could follow.
+            is_served = settings.link == "manual" or (settings.is_remote and "127.0.0.1" in settings.address)
+            if self.simulator_port and not is_served:
+                raise ValueError(f"{role}.address: with simulator_port, every link must be to 127.0.0.1")
+        if self.valves.is_remote and not self.simulator_port:
             for role in ("bridge", "gauge", "line_transducer"):
                 if role in self.instruments and self.instruments[role].link == "simulated":
                     raise ValueError(f"{role}.link: real valves cannot be guarded by a simulated {role}")
@@ -158,9 +163,11 @@ class Bench(Settings):
     @property
     def needs_simulator(self) -> bool:
         links = {settings.link for settings in self.instruments.values()}
-        return "simulated" in links or self.operator == "simulated"
+        return not self.simulator_port and ("simulated" in links or self.operator == "simulated")
 
     @property
     def simulator_plays_operator(self) -> bool:
+        if self.simulator_port:
+            return True
         all_simulated = all(settings.link == "simulated" for settings in self.instruments.values())
         return all_simulated if self.operator is None else self.operator == "simulated"

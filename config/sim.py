@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
+from virialab.config.faults import Fault
 from virialab.config.fields import (
     Capacitance,
     CapacitanceSpread,
@@ -106,6 +107,7 @@ class Simulation(Settings):
     bridge: SimBridge = Field(default_factory=SimBridge)
     gauge: SimGauge = Field(default_factory=SimGauge)
     tester: SimTester = Field(default_factory=SimTester)
+    faults: tuple[Fault, ...] = Field(default=(), max_length=50)
 
     def effective(self) -> Self:
         """These settings, or with `imperfections` off, those of a flawless bench with rigid cells."""

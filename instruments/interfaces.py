@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from virialab.config.bench import Bench
 from virialab.config.clock import Clock
 from virialab.config.plumbing import Valve, Volume
 from virialab.config.tasks import Operator
@@ -20,6 +21,7 @@ class Surroundings:
     """What a driver is given besides its settings. `notify` puts a recovered fault in the log."""
 
     role: str
+    bench: Bench
     clock: Clock
     operator: Operator
     notify: Callable[[str], None]

@@ -1,7 +1,5 @@
 """From an entry of bench.toml to a driver."""
 
-from collections.abc import Callable
-from functools import partial
 from importlib.metadata import EntryPoint, entry_points
 
 import pyvisa
@@ -17,6 +15,7 @@ from virialab.instruments.interfaces import (
     Surroundings,
     Valves,
 )
+from virialab.instruments.manual import MANUAL_DRIVERS
 from virialab.instruments.remote import ENDINGS, RemoteInstrument
 from virialab.instruments.transports import SerialTransport, Transport, VisaTransport
 
@@ -36,6 +35,9 @@ SHIPPED_DRIVERS = {
     "Ruska7250": "ruska",
     "FlukePG7000": "fluke_pg7000",
     "Fluke7341": "fluke_bath",
+    "DruckPACE": "druck",
+    "Julabo": "julabo",
+    "Lauda": "lauda",
     "HP34970A": "relays",
 }
 
@@ -62,9 +64,11 @@ def find_driver(role: str, model: str) -> type[RemoteInstrument]:
 def build_instrument(
     settings: InstrumentSettings,
     surroundings: Surroundings,
-    manager: Callable[[], pyvisa.ResourceManager] | None = None,
+    manager: pyvisa.ResourceManager | None = None,
 ) -> Instrument:
     """The driver, not yet connected. `manager` replaces the VISA library that the settings name."""
+    if settings.link == "manual":
+        return MANUAL_DRIVERS[surroundings.role](settings, surroundings)
     driver = find_driver(surroundings.role, settings.model)
     port = driver.port.model_copy(update=settings.serial.model_dump(exclude_none=True))
     ending = ENDINGS[settings.reply_ending or "LF"][-1:]
@@ -72,6 +76,5 @@ def build_instrument(
     if settings.link == "serial":
         transport = SerialTransport(settings.address, ending, port)
     else:
-        manager = manager or partial(pyvisa.ResourceManager, settings.visa_library)
-        transport = VisaTransport(manager, settings.address, ending, port)
+        transport = VisaTransport(manager or settings.visa_library, settings.address, ending, port)
     return driver(settings, transport, surroundings)

@@ -4,12 +4,13 @@ import re
 import threading
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from typing import ClassVar, TypeVar
 
 from virialab.config.bench import Ending, InstrumentSettings, SerialPort
 from virialab.config.errors import InstrumentError
 from virialab.instruments.interfaces import Instrument, Surroundings
-from virialab.instruments.transports import LONGEST_REPLY, LinkLost, NoReply, TransientFault, Transport
+from virialab.instruments.transports import LONGEST_REPLY, Flood, LinkLost, NoReply, TransientFault, Transport
 
 Answer = TypeVar("Answer")
 
@@ -69,7 +70,7 @@ class RemoteInstrument(Instrument):
         for _ in range(_MOST_STRAY_LINES):
             raw = self._transport.read(timeout or self.settings.timeout)
             if len(raw) >= LONGEST_REPLY:
-                raise TransientFault("it sends bytes without end")
+                raise Flood
             if not raw.endswith(self._reply_ending):
                 raise NoReply
             line = raw.strip(_PADDING).decode("latin-1")
@@ -93,11 +94,18 @@ class RemoteInstrument(Instrument):
         command, pattern = self.landmark
         self.send(command)
         lines: list[str] = []
-        while not re.search(pattern, line := self.receive(self.longest_wait()), re.IGNORECASE):
-            lines.append(line)
-            if len(lines) > _MOST_STRAY_LINES:
-                raise TransientFault(f"it keeps sending lines such as {line!r}")
-        return lines
+        for _ in range(_MOST_STRAY_LINES):
+            with suppress(Flood):
+                line = self.receive(self.longest_wait())
+                if re.search(pattern, line, re.IGNORECASE):
+                    return lines
+                lines.append(line)
+        raise TransientFault(f"it keeps sending lines such as {lines[-1]!r}") if lines else Flood()
+
+    @staticmethod
+    def confirm_setpoint(held: float, asked: float) -> None:
+        if abs(held - asked) > 0.0051:  # baths show two decimals
+            raise TransientFault(f"it holds the set-point {held:.2f} K, not {asked:.3f} K")
 
     def longest_wait(self) -> float:
         return self.settings.timeout

@@ -2,7 +2,6 @@
 
 import socket
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Protocol
 
@@ -24,6 +23,11 @@ class NoReply(TransientFault):
         super().__init__("no complete reply in time (check its power, cable and reply ending)")
 
 
+class Flood(TransientFault):
+    def __init__(self) -> None:
+        super().__init__("it sends bytes without end")
+
+
 class LinkLost(TransientFault):
     def __init__(self, cause: Exception) -> None:
         super().__init__(f"the link is down ({cause})")
@@ -42,15 +46,18 @@ class Transport(Protocol):
 
 class VisaTransport:
     def __init__(
-        self, manager: Callable[[], pyvisa.ResourceManager], address: str, ending: bytes, port: SerialPort
+        self, manager: pyvisa.ResourceManager | str, address: str, ending: bytes, port: SerialPort
     ) -> None:
+        """`manager` may be the name of a VISA library, such as "@py"."""
         self._manager, self._address, self._ending, self._port = manager, address, ending, port
         self._resource: Any = None
         self._timeout = 0.0
 
     def open(self) -> None:
         try:
-            self._resource = self._manager().open_resource(self._address)
+            if isinstance(self._manager, str):
+                self._manager = pyvisa.ResourceManager(self._manager)
+            self._resource = self._manager.open_resource(self._address)
             self._resource.read_termination = self._ending.decode("ascii")
             self._timeout = 0.0
             if self._address.upper().startswith("ASRL"):

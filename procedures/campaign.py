@@ -13,6 +13,7 @@ def _run_with_repeats(station: Station, step: Step) -> None:
         except Spoilt as cause:
             if attempt == attempts:
                 raise BenchFault(f"{step.id} was spoilt {attempts} times. {cause}") from None
+            station.read_bench()
             station.shut_all_but()
             station.vacuum = {}  # the next attempt confirms its vacuum with the gauge
         else:

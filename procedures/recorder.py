@@ -45,7 +45,9 @@ class Recorder:
             self._writer.append(record)
             if not self._clock.simulated or kind in ("step", "start", "resume", "end"):
                 self._writer.sync()
-        except LogError:
+        except LogError as error:
+            if kind == "reading":
+                error.args = (f"{error} The reading in hand was {fields['raw']!r}.",)
             if not self._stopping:
                 raise
         if kind not in _ROUTINE:
@@ -60,6 +62,11 @@ class Recorder:
     def note(self, **fields: Any) -> None:
         """Attach to the current step something that is not a single number."""
         self.write("note", **self.context, **fields)
+
+    def abandon_unfinished_step(self) -> None:
+        if started := self.progress.current:
+            described = {key: started[key] for key in ("step", "attempt", "procedure", "sample", "number")}
+            self.write("step", status="abandoned", reason="The program stopped during it.", **described)
 
     @contextmanager
     def stopping(self) -> Iterator[None]:

@@ -77,7 +77,7 @@ class Station:
         reading = self.instruments.bridge.read_capacitance()
         if valves.selected_cell() is not cell:
             self.recorder.event("alarm", f"The cell selector moved by itself; {reading.raw!r} is discarded.")
-            raise BenchFault("The cell selector moved by itself: were the relays reset?")
+            raise Spoilt("The cell selector moved by itself: were the relays reset?")
         return self.log_reading("capacitance", reading, role, point, cell=cell)
 
     def read_pressure(self, role: str | None = None, point: int = 0) -> float:
@@ -159,13 +159,22 @@ class Station:
         self.shut(*(valve for valve in Valve if valve not in valves))
 
     def _move(self, valve: Valve, to_open: bool) -> None:
-        expected = self.guard.open | {valve} if to_open else self.guard.open - {valve}
-        found = self.instruments.valves.move(valve, to_open)
-        self.guard.moved(valve, found)
+        valves = self.instruments.valves
+        self._confirm_positions(valves.open_valves())
+        found = valves.move(valve, to_open)
+        self.guard.moved(valve, self.guard.open | {valve} if to_open else self.guard.open - {valve})
         self.recorder.write("valve", valve=valve, open=to_open)
-        if found != expected:
-            raise BenchFault(
-                f"Valves moved by themselves ({', '.join(sorted(found ^ expected))}): were the relays reset?"
+        self._confirm_positions(found)
+
+    def _confirm_positions(self, found: frozenset[Valve]) -> None:
+        believed = self.guard.open
+        if found != believed:
+            self.guard.open, self.trapped_in_gauge = found, None
+            self.recorder.write("valves", open=sorted(found))
+            # A valve that opened by itself has voided the guard's bounds.
+            fault = Spoilt if found < believed else BenchFault
+            raise fault(
+                f"Valves moved by themselves ({', '.join(sorted(found ^ believed))}): were the relays reset?"
             )
 
     def set_regulator(self, pressure: float) -> None:
@@ -208,7 +217,7 @@ class Station:
         with self.recorder.stopping():
             try:
                 valves.shut_all()
-            except VirialabError as error:
+            except Exception as error:  # whatever it was, a person must now act
                 self.recorder.event("alarm", f"SHUT EVERY VALVE BY HAND, the supply first. {error}")
                 return False
             self.guard.open = frozenset()
@@ -218,6 +227,9 @@ class Station:
                 with suppress(VirialabError):
                     self._move(Valve.VENT, to_open=True)
                     self.clock.sleep(_RELIEF_SECONDS)
-                with suppress(VirialabError):
+                try:
                     self._move(Valve.VENT, to_open=False)
+                except VirialabError as error:
+                    self.recorder.event("alarm", f"SHUT THE VENT BY HAND. {error}")
+                    return False
         return not valves.manual

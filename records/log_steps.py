@@ -84,6 +84,9 @@ def read_finished_steps(path: Path) -> LoggedRun:
             else:
                 message = f"attempt {attempt[1]} at {attempt[0]} was {record['status']}: {record['reason']}"
                 run.findings.append(Finding(file, line, message, excluded=True))
+        elif kind == "resume":  # whatever was under way, even if its first record is lost, starts afresh
+            values.clear()
+            notes.clear()
         elif kind == "end":
             finished = record["status"] == "finished"
     run.findings += [Finding(file, d.line, d.message, excluded=True) for d in reader.damage if not d.torn]

@@ -5,7 +5,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from virialab.records.log import Damage, LogReader, Record, check_header
+from virialab.config.errors import InputError
+from virialab.records.log import LOG_NAME, Damage, LogReader, Record, check_header
 
 
 def _moment(record: Record) -> datetime:
@@ -16,6 +17,8 @@ def _moment(record: Record) -> datetime:
 @dataclass
 class Progress:
     header: Record = field(default_factory=dict)
+    # The latest start or resume record.
+    opening: Record = field(default_factory=dict)
     plan: dict[str, dict[str, Any]] = field(default_factory=dict)
     done: set[str] = field(default_factory=set)
     attempts: dict[str, int] = field(default_factory=dict)
@@ -33,7 +36,7 @@ class Progress:
         self.last = record
         match record["kind"]:
             case "start":
-                self.header = record
+                self.header = self.opening = record
                 self.plan = {step["id"]: step for step in record["plan"]}
             case "step":
                 self._apply_step(record)
@@ -42,7 +45,7 @@ class Progress:
             case "answer":
                 self.prompt = None
             case "resume":
-                self.end = self.prompt = None
+                self.opening, self.end, self.prompt = record, None, None
             case "end":
                 self.end, self.prompt = record, None
 
@@ -55,6 +58,12 @@ class Progress:
             if started and step in self.plan:
                 self._seconds_planned += self.plan[step]["seconds"]
                 self._seconds_taken += (_moment(record) - _moment(started)).total_seconds()
+
+    @property
+    def bench(self) -> dict[str, Any]:
+        """The bench's settings as last used."""
+        settings: dict[str, Any] = self.opening.get("bench") or self.header["configuration"]["bench"]
+        return settings
 
     @property
     def finished(self) -> bool:
@@ -78,6 +87,8 @@ class Progress:
 
 def read_progress(run: Path) -> Progress:
     reader, progress = LogReader(run, essentials_only=True), Progress()
+    if not run.is_dir() or not reader.path.exists():
+        raise InputError(f"{run}: is not a run's folder, as it holds no {LOG_NAME}")
     records = (record for _, record in reader)
     progress.apply(check_header(next(records, None), reader.path))
     for record in records:

@@ -20,6 +20,8 @@ class BathModel:
         state = self._state
         # The controller trusts its own thermometer.
         target = state.bath_setpoint - self._settings.offset + state.bath_disturbance
+        if state.bath_tripped:
+            target = self._settings.start
         decay = math.exp((state.bath_since - time) / self._settings.time_constant)
         return target + (state.bath_from - target) * decay
 
@@ -32,7 +34,7 @@ class BathModel:
     def thermometer(self) -> float:
         return self.temperature() + self._settings.offset
 
-    def steer(self, setpoint: float, disturbance: float) -> None:
+    def steer(self, setpoint: float, disturbance: float, tripped: bool) -> None:
         state = self._state
         state.bath_from, state.bath_since = self._smooth(state.time), state.time
-        state.bath_setpoint, state.bath_disturbance = setpoint, disturbance
+        state.bath_setpoint, state.bath_disturbance, state.bath_tripped = setpoint, disturbance, tripped

@@ -1,14 +1,13 @@
 """The simulator as the operator: it does each task to the model, taking a person's time over it."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from virialab.config.errors import InputError
-from virialab.config.tasks import Task
+from virialab.config.tasks import Operator, Task
+from virialab.sim.manual import MANUAL_TASKS, Effect
 from virialab.sim.piston import TESTER_TASKS
 from virialab.sim.world import World
-
-Effect = Callable[[World, dict[str, Any]], str | None]
 
 
 def _connect_gas(world: World, details: dict[str, Any]) -> None:
@@ -29,7 +28,7 @@ _TASKS: dict[str, tuple[float, Effect]] = {
     "connect_gas": (600.0, _connect_gas),
     "set_regulator": (60.0, _set_regulator),
     "compress": (180.0, _compress),
-    "confirm": (2.0, lambda world, details: None),
+    **MANUAL_TASKS,
     **TESTER_TASKS,
 }
 
@@ -46,3 +45,15 @@ class SimulatedOperator:
         answer = effect(self._world, task.details)
         self._world.keep_state()
         return answer or ""
+
+
+class AssistedOperator:
+    """A person practising on the simulated bench: the simulator does each task and shows each display."""
+
+    def __init__(self, person: Operator, simulated: SimulatedOperator) -> None:
+        self._person, self._simulated = person, simulated
+
+    def perform(self, task: Task) -> str:
+        shown = self._simulated.perform(task)
+        hint = f"[simulated bench{f', showing {shown}' if shown else ''}]"
+        return self._person.perform(replace(task, text=f"{hint} {task.text}"))

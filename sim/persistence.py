@@ -1,11 +1,12 @@
 """The simulated bench's state on disk, so that it stays as it was when the program dies."""
 
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
 import orjson
 
-from virialab.config.errors import InputError, LogError
+from virialab.config.errors import InputError
 from virialab.sim.state import BenchState
 
 STATE_NAME = "sim-state.json"
@@ -27,8 +28,6 @@ class StateFile:
 
     def write(self, epoch: datetime, state: BenchState) -> None:
         content = orjson.dumps({"format": 1, "epoch": epoch, "state": state}, option=orjson.OPT_NON_STR_KEYS)
-        try:
-            with self._path.open("r+b" if self._path.exists() else "wb", buffering=0) as file:
-                file.write(content.ljust(_PAGE))
-        except OSError as error:
-            raise LogError(f"{self._path}: cannot be written: {error.strerror}.") from None
+        # The stand-in for the physical world must go on even on a full disk, which the log reports.
+        with suppress(OSError), self._path.open("r+b" if self._path.exists() else "wb", buffering=0) as file:
+            file.write(content.ljust(_PAGE))

@@ -26,8 +26,12 @@ class BenchState:
 
     bath_setpoint: float = 0.0
     bath_disturbance: float = 0.0
+    bath_tripped: bool = False
     bath_from: float = 0.0
     bath_since: float = 0.0
 
     gauge_turning_point: float = 0.0
     gauge_rising: bool = True
+
+    # How often each fault of sim.toml, by its position, has struck.
+    strikes: dict[str, int] = field(default_factory=dict)

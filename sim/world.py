@@ -8,6 +8,7 @@ from virialab.config.clock import Clock
 from virialab.config.plumbing import Valve
 from virialab.config.sim import Simulation
 from virialab.sim.apparatus import Apparatus
+from virialab.sim.faults import Faults
 from virialab.sim.fluid import Fluid
 from virialab.sim.sensors import Sensors
 from virialab.sim.state import BenchState
@@ -30,28 +31,33 @@ class World:
         self.fluid = Fluid(campaign.gases, campaign.temperature, self.settings.truth)
         self._apparatus = Apparatus(self.settings, self.fluid, self.state)
         self._sensors = Sensors(self._apparatus)
+        self.faults = Faults(settings.faults, self.state, clock)
         self._keep = keep
 
     def apparatus(self) -> Apparatus:
-        self._apparatus.advance(self.clock.now())
+        self.faults.advance(self._apparatus, self.clock.now())
         return self._apparatus
 
     def sensors(self) -> Sensors:
         self.apparatus()
         return self._sensors
 
+    def piston_floats(self) -> bool:
+        return self.sensors().piston_floats() and not self.faults.is_active("piston_stuck")
+
     def keep_state(self) -> None:
         if self._keep:
             self._keep(self.state)
 
     def move_valve(self, valve: Valve, to_open: bool) -> None:
+        apparatus = self.apparatus()
         others = [name for name in self.state.asked_open if name != valve]
         self.state.asked_open = [*others, valve] if to_open else others
-        self.apparatus().move(valve, to_open)
+        apparatus.move(valve, to_open)
         self.keep_state()
 
     def set_bath(self, kelvin: float) -> None:
-        self.apparatus().bath.steer(kelvin, self.state.bath_disturbance)
+        self.apparatus().bath.steer(kelvin, self.state.bath_disturbance, self.state.bath_tripped)
         self.keep_state()
 
     def true_x(self, sample: str, nominal: float) -> float:

@@ -1,14 +1,14 @@
-"""virialab demo, init and run."""
+"""virialab demo, init, check, run and resume."""
 
+from collections.abc import Callable
+from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-if TYPE_CHECKING:
-    from virialab.config.configuration import Configuration
-
+CampaignFile = Annotated[Path, typer.Argument(help="campaign.toml, or its folder.")]
 Seed = Annotated[int | None, typer.Option(min=0, max=2**63 - 1, help="Replaces sim.toml's seed.")]
 Speed = Annotated[
     float | None,
@@ -18,19 +18,23 @@ Method = Annotated[str | None, typer.Option(help="The reduction: rigorous (the d
 Report = Annotated[bool, typer.Option(help="Write report.html.")]
 
 
-def _run_and_show(
-    configuration: "Configuration", out: Path, speed: float | None, method: str | None, report: bool
-) -> None:
+def _measure_and_show(measure: Callable[..., None], run: Path, method: str | None, report: bool) -> None:
     from virialab.analysis.reduction import check_method
+    from virialab.config.errors import InputError, VirialabError
     from virialab.progress_bar import progress_bar
+    from virialab.records.log import LOG_NAME
     from virialab.reprocessing import analyse_run
-    from virialab.running import run_campaign
     from virialab.terminal import show_results
 
     check_method(method)
-    with progress_bar() as observer:
-        run_campaign(configuration, out, speed=speed, observers=[observer])
-    show_results(analyse_run(out, method=method, report=report), source=out, out=out)
+    try:
+        with progress_bar() as observer:
+            measure(observers=[observer])
+    except VirialabError as error:
+        if not isinstance(error, InputError) and (run / LOG_NAME).exists():
+            error.args = (f"{error}\nThe finished steps are kept. Continue with: virialab resume {run}",)
+        raise
+    show_results(analyse_run(run, method=method, report=report), source=run, out=run)
 
 
 def demo(
@@ -42,9 +46,11 @@ def demo(
 ) -> None:
     """Run and analyse the whole N2O-argon campaign on the simulated bench."""
     from virialab.config.configuration import demo_configuration
+    from virialab.running import run_campaign
 
     out = out or next(path for n in count(1) if not (path := Path("runs", f"demo-{n}")).exists())
-    _run_and_show(demo_configuration().with_seed(seed), out, speed, method, report)
+    configuration = demo_configuration().with_seed(seed)
+    _measure_and_show(partial(run_campaign, configuration, out, speed=speed), out, method, report)
 
 
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
@@ -57,7 +63,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
 
 
 def run(
-    campaign: Annotated[Path, typer.Argument(help="campaign.toml, or its folder.")],
+    campaign: CampaignFile,
     out: Annotated[Path, typer.Option(help="The new run folder.")],
     seed: Seed = None,
     speed: Speed = None,
@@ -66,10 +72,44 @@ def run(
 ) -> None:
     """Run and analyse a campaign."""
     from virialab.config.configuration import load_configuration
+    from virialab.running import run_campaign
 
-    _run_and_show(load_configuration(campaign).with_seed(seed), out, speed, method, report)
+    configuration = load_configuration(campaign).with_seed(seed)
+    _measure_and_show(partial(run_campaign, configuration, out, speed=speed), out, method, report)
+
+
+def check(campaign: CampaignFile) -> None:
+    """Validate a campaign, identify the instruments and estimate the duration. Moves nothing."""
+    from virialab.checking import check_campaign
+    from virialab.config.configuration import load_configuration
+    from virialab.config.units import in_words
+
+    configuration = load_configuration(campaign)
+    ready = check_campaign(configuration)
+    for role, identity in ready.identities.items():
+        print(f"{role:<16}{configuration.bench.instruments[role].link:<11}{identity}")
+    if ready.open_valves is not None:
+        print(f"Open valves: {', '.join(ready.open_valves) or 'none'}")
+    print(f"All {len(ready.steps)} steps are within the bench's limits. Nothing was moved.")
+    print(f"Estimated duration: {in_words(ready.seconds)}, if every prompt is answered at once.")
+
+
+def resume(
+    run: Annotated[Path, typer.Argument(help="The run's folder.")],
+    bench: Annotated[Path | None, typer.Option(help="A bench.toml to use from here on.")] = None,
+    speed: Speed = None,
+    method: Method = None,
+    report: Report = True,
+) -> None:
+    """Continue an interrupted run, and analyse it."""
+    from virialab.config.bench import Bench
+    from virialab.config.loading import load
+    from virialab.running import resume_campaign
+
+    replacement = load(Bench, bench) if bench else None
+    _measure_and_show(partial(resume_campaign, run, bench=replacement, speed=speed), run, method, report)
 
 
 def register(app: typer.Typer) -> None:
-    for command in (demo, init, run):
+    for command in (demo, init, check, run, resume):
         app.command()(command)

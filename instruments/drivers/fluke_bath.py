@@ -4,7 +4,6 @@ from virialab.config.bench import SerialPort
 from virialab.config.units import ZERO_CELSIUS
 from virialab.instruments.interfaces import Bath, Reading
 from virialab.instruments.remote import NUMBER, RemoteInstrument
-from virialab.instruments.transports import TransientFault
 
 _DEGREES = rf"\s*({NUMBER})\s*(?:\xc2?\xb0)?([CF])"
 
@@ -25,9 +24,7 @@ class Fluke7341(RemoteInstrument, Bath):
         def exchange() -> None:
             self.send("u=c")
             self.send(f"s={kelvin - ZERO_CELSIUS:.10g}")
-            held = self._read("s", "set:")  # set: 150.00 C
-            if abs(held.value - kelvin) > 0.0051:
-                raise TransientFault(f"it holds {held.raw!r}, not the set-point it was sent")
+            self.confirm_setpoint(self._read("s", "set:").value, kelvin)  # set: 150.00 C
 
         self.reliably(exchange)
 

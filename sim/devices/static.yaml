@@ -24,6 +24,23 @@ devices:
     dialogues:
       - {q: "*IDN?", r: "RUSKA,7250,SIMULATED,1.0"}
       - {q: "*CLS"}
+  DruckPACE:
+    eom: *bus
+    dialogues:
+      - {q: "*IDN?", r: "*IDN GE Druck,Pace5000 User Interface,SIMULATED,01.05.04"}
+      - {q: ":SYST:ERR?", r: ":SYST:ERR 0, No error"}
+  Julabo:
+    eom: *bus
+    dialogues:
+      - {q: "version", r: "JULABO SIMULATED VERSION 1.0"}
+      - {q: "out_mode_05 1"}
+  Lauda:
+    eom: *serial
+    error: "ERR_3"
+    dialogues:
+      - {q: "TYPE", r: "PRO"}
+      - {q: "VERSION", r: "SIMULATED"}
+      - {q: "START", r: "OK"}
   FlukePG7000:
     eom: *serial
     error: "ERR #9"
@@ -52,3 +69,6 @@ resources:
   GPIB0::5::INSTR: {device: FlukePG7000}
   GPIB0::6::INSTR: {device: Fluke7341}
   GPIB0::7::INSTR: {device: HP34970A}
+  GPIB0::8::INSTR: {device: DruckPACE}
+  GPIB0::9::INSTR: {device: Julabo}
+  GPIB0::10::INSTR: {device: Lauda}

@@ -1,0 +1,44 @@
+"""virialab status."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def status(
+    run: Annotated[Path, typer.Argument(help="The run's folder.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print it for a program.")] = False,
+) -> None:
+    """Say where a run stands, live or not."""
+    from virialab.config.units import in_words
+    from virialab.status import run_status
+
+    found = run_status(run)
+    if as_json:
+        print(json.dumps(found, indent=2))
+        return
+    state = found["state"]
+    print(f"{found['title'] or run}{' (simulated)' if found['simulated'] else ''}")
+    print(f"{'interrupted: the log has no final record' if state == 'killed' else state}")
+    print(
+        f"{found['steps_done']} of {found['steps']} steps done; last record at {found['last_record'][:19]} UTC"
+    )
+    if state != "finished":
+        step = f"in {found['step']}; " if found["step"] else ""
+        print(f"{step}about {in_words(found['seconds_left'])} of bench time left")
+    if state == "running" and found["prompt"]:
+        print(f"Waiting for the operator: {found['prompt']}")
+    for damage in found["damage"]:
+        if not (damage["torn"] and state == "running"):
+            print(f"log.jsonl, line {damage['line']}: {damage['message']}")
+    if state not in ("finished", "running"):
+        if found["reason"]:
+            print(found["reason"])
+        print("Every valve was shut." if found["safe"] else "VALVES MAY BE OPEN.")
+        print(f"Continue with: virialab resume {run}")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(status)

@@ -1,0 +1,86 @@
+"""A pyvisa-sim device whose static dialogues come from YAML and whose readings come from the model."""
+
+import math
+import re
+from collections import deque
+from functools import cache
+from importlib.resources import as_file, files
+from typing import Any
+
+from pyvisa_sim.component import NoResponse
+from pyvisa_sim.devices import Device
+from pyvisa_sim.parser import get_devices
+
+from virialab.config.bench import Bench
+from virialab.config.errors import InputError
+from virialab.sim.devices.line_faults import transmit
+from virialab.sim.devices.models import FIRMWARE
+from virialab.sim.world import World
+
+_LINE_END = re.compile(rb"[\r\n]")
+_LONGEST_COMMAND = 1024
+
+
+@cache
+def _static_devices() -> dict[str, Any]:
+    with as_file(files("virialab.sim.devices").joinpath("static.yaml")) as path:
+        parsed = get_devices(path, False)
+    return {parsed[address].name: parsed[address] for address in parsed.list_resources()}
+
+
+class ModelDevice(Device):  # type: ignore[misc]
+    def __init__(self, world: World, bench: Bench, role: str) -> None:
+        model = bench.instruments[role].model
+        if model not in FIRMWARE:
+            raise InputError(f"bench.toml: {role}.model: the simulator plays only {', '.join(FIRMWARE)}")
+        self.__dict__.update(vars(_static_devices()[model]))
+        self._resource_name = None  # add_device refuses a bound device
+        self.world, self.role = world, role
+        self.firmware = FIRMWARE[model](world, bench, role)
+        self._typed = b""
+        # Bytes on their way, each with its time of arrival. None overtakes another.
+        self._outbox: deque[tuple[float, bytes]] = deque()
+
+    def write(self, data: bytes) -> None:
+        """Raises ConnectionError while the instrument is unplugged."""
+        faults, role = self.world.faults, self.role
+        if faults.planned and faults.strike("unplugged", role):
+            self._outbox.clear()
+            raise ConnectionResetError("the device was unplugged")
+        if faults.planned and faults.strike("reset", role):
+            self.firmware.reset()
+        *commands, unfinished = _LINE_END.split(self._typed + data)
+        self._typed = unfinished[-_LONGEST_COMMAND:]
+        for command in filter(None, commands):
+            if self.firmware.echo or (faults.planned and faults.strike("echo", role)):
+                self._outbox.append((0.0, command + self._response_eom))
+            reply = self._reply_to(command)
+            if reply is NoResponse or not reply:
+                continue
+            if not faults.planned:
+                self._outbox.append((0.0, reply + self._response_eom))
+                continue
+            for delay, piece in transmit(reply, self._response_eom, faults, role):
+                self._outbox.append((self.world.clock.now() + delay, piece))
+
+    def _reply_to(self, command: bytes) -> Any:
+        answer = self.firmware.answer(command.decode("latin-1").strip())
+        if answer is not None:
+            return answer.encode("latin-1")
+        reply = self._match(command)
+        return self.error_response("command_error") if reply is None else reply
+
+    @property
+    def next_arrival(self) -> float:
+        return self._outbox[0][0] if self._outbox else math.inf
+
+    def take(self, most: int, ending: bytes | None = None) -> bytes:
+        """What has arrived by now, up to `ending` or `most` bytes."""
+        line, now = b"", self.world.clock.now()
+        while self.next_arrival <= now and len(line) < most and not (ending and line.endswith(ending)):
+            arrival, waiting = self._outbox.popleft()
+            end = min((ending and waiting.find(ending) + 1) or len(waiting), most - len(line))
+            line += waiting[:end]
+            if end < len(waiting):
+                self._outbox.appendleft((arrival, waiting[end:]))
+        return line

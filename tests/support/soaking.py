@@ -1,0 +1,206 @@
+"""Campaigns under random kills and random faults, judged against the simulator's own state."""
+
+import multiprocessing
+import os
+import random
+import signal
+import time
+from collections import Counter
+from contextlib import contextmanager, suppress
+from unittest.mock import patch
+
+from benches import read_json, sample, short_configuration
+
+from virialab.config.errors import Interrupted, VirialabError
+from virialab.config.faults import APPARATUS_KINDS, INSTRUMENT_KINDS, LINK_KINDS
+from virialab.config.plumbing import Valve
+from virialab.procedures.station import Station
+from virialab.records.log import LogReader, LogWriter
+from virialab.records.progress import read_progress
+from virialab.reprocessing import analyse_run
+from virialab.running import resume_campaign, run_campaign
+from virialab.sim.sensors import Sensors
+
+CAMPAIGN = {
+    "samples": [sample("Ar", 0, (6.8, 5.0, 3.5)), sample("M66", 0.66, (4.2, 3.4, 2.6))],
+    "isotherm": {"points": 6},
+}
+CAMPAIGN_HOURS = 31
+# Each of these counts must be 0.
+FAILURES = (
+    "readings lost",
+    "corrupt readings logged",
+    "gauges over-pressured",
+    "wrong results",
+    "unsafe stops",
+)
+
+
+def _judge_bench(run, tally):
+    state = read_json(run / "sim-state.json")["state"]
+    peaks = state["peak_pressure"]
+    tally["gauges over-pressured"] += peaks["gauge"] > 200 * 6894.757
+    tally["cells or tester over-pressured"] += max(peaks["A"], peaks["B"]) > 200e5 or peaks["tester"] > 40e5
+    tally["pumps over-pressured"] += peaks["pump"] > 3e5
+    return state
+
+
+def _judge_result(run, tally):
+    """Consistent: A_eps, B_eps and B_p of both samples lie within four standard uncertainties of the truth."""
+    results, truth = analyse_run(run, report=False), read_json(run / "truth.json")["samples"]
+    deviations = [
+        abs(results.samples[name][key].value - truth[name][key]["value"]) / results.samples[name][key].u
+        for name in truth
+        for key in ("A_eps", "B_eps", "B_p")
+    ]
+    tally["finished"] += 1
+    tally["wrong results"] += max(deviations) > 4
+
+
+def random_fault(chance):
+    kind = chance.choice(
+        [*LINK_KINDS, *INSTRUMENT_KINDS, *APPARATUS_KINDS, *["stuck_valve"] * 5, "leak", "leak"]
+    )
+    early = kind in ("piston_stuck", "rounded_setpoint")
+    fault = {"kind": kind, "at": f"{0 if early else chance.uniform(0, CAMPAIGN_HOURS)} h"}
+    if kind in LINK_KINDS:
+        fault["instrument"] = chance.choice(["bridge", "gauge", "bath", "valves"])
+        fault["delay"] = f"{chance.uniform(1, 60)} s"
+    if kind not in APPARATUS_KINDS:
+        fault["count"] = chance.choice([1, 1, 2, 3, 5])
+    elif chance.random() < 0.5:
+        fault["duration"] = f"{chance.uniform(0.2, 4)} h"
+    if kind == "stuck_valve":
+        fault["valve"] = chance.choice(list(Valve)).value
+    if kind == "leak":
+        fault |= {
+            "place": chance.choice(["A", "B", "line", "AB"]),
+            "flow": f"{10 ** chance.uniform(-8, -2)} cm3/s",
+        }
+    if kind == "bath_drift":
+        fault["offset"] = f"{chance.choice([-1, 1]) * 10 ** chance.uniform(-2, 0.5)} K"
+    return fault
+
+
+@contextmanager
+def _comparing_readings(tally):
+    """Count logged readings that are not what the instrument had just displayed, of the right cell."""
+    displayed, log_reading = {}, Station.log_reading
+
+    def remembering(quantity, measure):
+        def spy(sensors):
+            displayed[quantity] = measure(sensors), sensors._state.selected_cell
+            return displayed[quantity][0]
+
+        return spy
+
+    def compare(station, quantity, reading, *arguments, **more):
+        if quantity in displayed:
+            value, cell = displayed[quantity]
+            digit = {"capacitance": 1e-18, "pressure": 0.1, "temperature": 0.00501}[quantity]
+            tally["readings"] += 1
+            tally["corrupt readings logged"] += (
+                abs(reading.value - value) > digit or more.get("cell", cell) != cell
+            )
+        return log_reading(station, quantity, reading, *arguments, **more)
+
+    with (
+        patch.object(Sensors, "capacitance", remembering("capacitance", Sensors.capacitance)),
+        patch.object(Sensors, "gauge_pressure", remembering("pressure", Sensors.gauge_pressure)),
+        patch.object(Sensors, "bath_temperature", remembering("temperature", Sensors.bath_temperature)),
+        patch.object(Station, "log_reading", compare),
+    ):
+        yield
+
+
+def fault_trial(run, seed, faults=None):
+    """One campaign with one to three faults. Returns the counts, and the cause if it stopped."""
+    chance, tally, cause = random.Random(seed), Counter(campaigns=1), None
+    faults = faults or [random_fault(chance) for _ in range(chance.randint(1, 3))]
+    with _comparing_readings(tally):
+        try:
+            run_campaign(short_configuration(CAMPAIGN, simulation={"faults": faults}).with_seed(seed), run)
+        except VirialabError as error:
+            cause = str(error)
+    if not run.exists():  # an instrument failed on connecting, before anything moved
+        tally["stopped safely"] += 1
+        return tally, cause
+    state, progress = _judge_bench(run, tally), read_progress(run)
+    tally["attempts repeated"] += sum(progress.attempts.values()) - len(progress.attempts)
+    tally["readings lost"] += len(progress.damage)
+    if cause is None:
+        _judge_result(run, tally)
+    elif progress.end["safe"] and not state["asked_open"] and progress.end["reason"] in cause:
+        tally["stopped safely"] += 1
+    elif "MAKE SURE THAT EVERY VALVE IS SHUT" in cause and "The valves" in cause:
+        tally["stopped with an alarm, the relays being unreachable"] += 1
+    else:
+        tally["unsafe stops"] += 1
+    return tally, cause
+
+
+def _work_until_killed(configuration, run, appended):
+    append = LogWriter.append
+
+    def counting(writer, record):
+        append(writer, record)
+        appended.value = writer.next_seq
+
+    LogWriter.append = counting
+    with suppress(Interrupted, KeyboardInterrupt):
+        log = run / "log.jsonl"
+        resume_campaign(run) if log.exists() and log.stat().st_size else run_campaign(configuration, run)
+
+
+def _cut_power(log, chance):
+    """Lose part of what was written after the last fsync, leaving a torn or zero-filled tail."""
+    content = log.read_bytes()
+    marks = [content.rfind(b'"kind":"%s"' % kind) for kind in (b"step", b"start", b"resume", b"end")]
+    synced = content.find(b"\n", max(marks)) + 1 or len(content)
+    kept = chance.randint(synced, len(content))
+    log.write_bytes(content[:kept] + b"\0" * chance.choice([0, len(content) - kept]))
+
+
+def kill_trial(run, seed, kills):
+    """One campaign, killed up to `kills` times at random records and resumed to its end."""
+    chance, tally = random.Random(seed), Counter(campaigns=1)
+    configuration, log = short_configuration(CAMPAIGN).with_seed(seed), run / "log.jsonl"
+    processes = multiprocessing.get_context("fork")
+    appended, before = processes.RawValue("q", 0), b""
+    for _ in range(kills):
+        how = chance.choice(["kill -9", "kill -9", "power cut", "SIGTERM", "double Ctrl-C"])
+        target = appended.value + chance.randint(1, 700)
+        worker = processes.Process(target=_work_until_killed, args=(configuration, run, appended))
+        worker.start()
+        while worker.is_alive() and appended.value < target:
+            time.sleep(0.0005)
+        if not worker.is_alive():
+            break
+        signals = {"SIGTERM": [signal.SIGTERM], "double Ctrl-C": [signal.SIGINT] * 2}.get(
+            how, [signal.SIGKILL]
+        )
+        for number in signals:
+            os.kill(worker.pid, number)
+            time.sleep(0.0003)
+        worker.join()
+        progress = read_progress(run)
+        tally["kills"] += 1
+        tally[how] += 1
+        tally["readings lost"] += max(appended.value - progress.next_seq, 0) + (
+            not log.read_bytes().startswith(before)
+        )
+        if signal.SIGKILL not in signals:
+            tally["unsafe stops"] += progress.end is None or bool(_judge_bench(run, Counter())["open_valves"])
+        if how == "power cut":
+            _cut_power(log, chance)
+        before, appended.value = log.read_bytes(), read_progress(run).next_seq
+    resume_campaign(run)
+    reader = LogReader(run)
+    done = [record["step"] for _, record in reader if record.get("status") == "done"]
+    tally["readings lost"] += sum(not damage.torn for damage in reader.damage) + (
+        not log.read_bytes().startswith(before)
+    )
+    tally["finished steps repeated"] += len(done) - len(set(done))
+    _judge_bench(run, tally)
+    _judge_result(run, tally)
+    return tally
