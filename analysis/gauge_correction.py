@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from virialab.analysis.fitting import Array, fit_powers
-from virialab.records.calibration import Calibration, CalibrationRun
+from virialab.records.calibration import Calibration, CalibrationPoint, CalibrationRun
 from virialab.records.study import Study
 
 
@@ -16,7 +16,16 @@ def fit_calibration(run: CalibrationRun) -> Calibration:
     fit = fit_powers(readings / scale, np.array(run.references) - readings, range(4))
     covariance = fit.covariance
     covariance[1, 1] += (run.u_reference_relative * scale) ** 2
+    basis = np.vander(readings / scale, 4, increasing=True)
+    expanded = 2 * np.sqrt(np.sum(basis @ covariance * basis, axis=1))
+    points = [
+        CalibrationPoint(reading=reading, correction=reference - reading, fitted=fitted, U=spread)
+        for reading, reference, fitted, spread in zip(
+            run.readings, run.references, basis @ fit.coefficients, expanded, strict=True
+        )
+    ]
     return Calibration(
+        points=points,
         gauge=run.gauge,
         date=run.date,
         valid_range=(float(readings.min()), scale),

@@ -1,15 +1,24 @@
-"""A gauge calibration: the comparisons it rests on, and the curve fitted to them."""
+"""calibration.json: a gauge's correction curve, and all that its certificate states. Pressures are in Pa."""
 
+import datetime
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal, Self
 
 import orjson
+from pydantic import AfterValidator, Field, model_validator
 
 from virialab.config.errors import InputError
 from virialab.config.fields import Settings
 from virialab.config.loading import validate
 from virialab.config.text import read_text
+
+CALIBRATION_NAME = "calibration.json"
+# The share of its span by which a calibration's range may be passed without remark.
+RANGE_MARGIN = 0.02
+
+Day = Annotated[str, AfterValidator(lambda text: datetime.date.fromisoformat(text).isoformat())]
+Spread = Annotated[float, Field(ge=0)]
 
 
 @dataclass(frozen=True)
@@ -23,19 +32,130 @@ class CalibrationRun:
     u_reference_relative: float
 
 
+class CalibrationPoint(Settings):
+    """`correction` is measured and `fitted` is the curve's. Every U has k = 2."""
+
+    reading: float
+    correction: float
+    fitted: float
+    # Of `fitted`, and the standard uncertainties that make it up.
+    U: Spread
+    budget: dict[str, Spread] = Field(default_factory=dict)
+    # The same for `correction`.
+    U_measured: Spread = 0.0
+    budget_measured: dict[str, Spread] = Field(default_factory=dict)
+    # The correction that each series found. Odd series rise and even ones fall; 0 is of unknown direction.
+    series: dict[int, float] = Field(default_factory=dict)
+    # Each is None where the series taken cannot give it.
+    hysteresis: Spread | None = None
+    repeatability: Spread | None = None
+    reproducibility: Spread | None = None
+    # `fitted` less the previous calibration's.
+    drift: float | None = None
+    U_drift: Spread | None = None
+
+    @property
+    def reference(self) -> float:
+        return self.reading + self.correction
+
+    def is_within(self, tolerance: float) -> bool:
+        return abs(self.correction) + self.U_measured <= tolerance
+
+
+class Hysteresis(Settings):
+    """With s = reading / scale, the gauge reads 4 s (1 − s) `value` higher falling than rising."""
+
+    value: float
+    u: Spread
+
+
+class CurveFit(Settings):
+    degree: int
+    criterion: str
+    # The criterion's score, by degree.
+    scores: dict[int, float] = Field(default_factory=dict)
+    # The standard deviation of one comparison about the curve, and its degrees of freedom.
+    scatter: Spread
+    dof: int
+
+
 class Calibration(Settings):
-    """correction = Σ coefficients[k] (reading / scale)^k, in Pa, is added to a zero-corrected reading."""
+    """correction = Σ coefficients[k] (reading / scale)^k is added to a zero-corrected reading."""
 
     format: Literal[1] = 1
     gauge: str
-    date: str
+    date: Day
+    due: Day | None = None
     valid_range: tuple[float, float]
-    scale: float
-    coefficients: tuple[float, ...]
+    scale: float = Field(gt=0)
+    coefficients: tuple[float, ...] = Field(min_length=1)
     covariance: tuple[tuple[float, ...], ...]
+    # False if the covariance lacks the reference's uncertainty, which was not given.
+    includes_reference: bool = True
+    hysteresis: Hysteresis | None = None
+    # The standard deviation of whatever the gauge does that the curve does not follow.
+    u_structure: Spread = 0.0
+    # Relative: the allowance for drift between calibration and use.
+    u_drift: Spread = 0.0
+    points: tuple[CalibrationPoint, ...] = ()
+    fit: CurveFit | None = None
+    zero_deviation: Spread | None = None
+    tolerance: Spread | None = None
+    passed: bool | None = None
+    previous_date: Day | None = None
+    laboratory: str = ""
+    simulated: bool = False
+    # Text for the certificate, by heading.
+    conditions: dict[str, str] = Field(default_factory=dict)
+    traceability: dict[str, str] = Field(default_factory=dict)
+    # A remark says what the calibration leaves out; a warning says what is wrong with it.
+    remarks: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        size, matrix = len(self.coefficients), self.covariance
+        if len(matrix) != size or any(len(row) != size for row in matrix):
+            raise ValueError(f"covariance: {size} coefficients need {size} rows of {size} numbers")
+        for i in range(size):
+            for j in range(i + 1):
+                most = max(matrix[i][i] * matrix[j][j], 0.0) ** 0.5
+                lopsided = abs(matrix[i][j] - matrix[j][i]) > 1e-6 * most
+                if matrix[i][i] < 0 or lopsided or abs(matrix[i][j]) > (1 + 1e-6) * most:
+                    raise ValueError(f"covariance: row {i + 1} is not that of a covariance matrix")
+        if self.valid_range[0] >= self.valid_range[1]:
+            raise ValueError("valid_range: give the lowest reading, then the highest")
+        return self
+
+    def covers(self, reading: float) -> bool:
+        lowest, highest = self.valid_range
+        margin = RANGE_MARGIN * (highest - lowest)
+        return lowest - margin <= reading <= highest + margin
+
+    def is_overdue(self, day: datetime.date) -> bool:
+        return self.due is not None and day.isoformat() > self.due
+
+    def is_of(self, identity: str) -> bool:
+        """Whether this calibrates the gauge that has `identity`. A change of firmware does not matter."""
+        (made, named), (other_made, other_named) = _identity_parts(self.gauge), _identity_parts(identity)
+        if named and other_named and named != other_named:
+            return False
+        if len(made) == 1 and not named:  # a table knows a gauge only by its name or serial number
+            return made == other_made or made[0] in (other_named, *other_made[2:])
+        return made == other_made and (bool(named) == bool(other_named) or len(made) == 3)
 
 
-def read_calibration(path: Path) -> Calibration:
+def _identity_parts(identity: str) -> tuple[list[str], str]:
+    """The maker, model and serial number that the gauge reports, and bench.toml's serial_number."""
+    reported, _, named = identity.casefold().partition(", s/n ")
+    return [field.strip() for field in reported.split(",")][:3], named.strip()
+
+
+def read_calibration(path: Path | str) -> Calibration:
+    """Read a calibration.json, or the one in a folder."""
+    path = Path(path)
+    if path.is_dir():
+        path = path / CALIBRATION_NAME
     try:
         return validate(Calibration, orjson.loads(read_text(path)), str(path))
     except orjson.JSONDecodeError as error:
