@@ -10,9 +10,8 @@ from GTC import ureal
 from virialab.analysis.fitting import Array, fit_powers
 from virialab.analysis.gauge_correction import shared_pressure_errors
 from virialab.analysis.literature import literature_value
-from virialab.analysis.molecular import PRINTED_INDUCTION
 from virialab.analysis.plotted_points import expansion_points, isotherm_points
-from virialab.analysis.quadrupole import add_quadrupole
+from virialab.analysis.quadrupole import add_classic_quadrupole
 from virialab.analysis.results import UNITS, Quantity, Results
 from virialab.analysis.volume_ratio import density_ratio, volume_delta
 from virialab.config.fields import Estimate
@@ -182,6 +181,6 @@ def reduce_classic(study: Study) -> Results:
             results.mixture = _quantities(reduction.fit_mixing_rules())
         except ValueError:
             results.notes.append("No cross coefficients: they need expansions at three compositions or more.")
-        add_quadrupole(results, study, study.theory.B_ind or Estimate(0.0), PRINTED_INDUCTION)
+        add_classic_quadrupole(results, study)
     results.samples = {sample: _quantities(found) for sample, found in reduction.samples.items()}
     return results

@@ -8,9 +8,8 @@ from virialab.config.gases import Molecule
 from virialab.config.units import AVOGADRO, BOLTZMANN, CM3
 
 BOLTZMANN_ERG = BOLTZMANN * 1e7
-# The coefficient of ΔB(αΘ): as the thesis prints it, and as direct integration gives it.
-PRINTED_INDUCTION = 123 / 1260
-INTEGRATED_INDUCTION = 47 / 840
+# Each term of B_eps_12 as a coefficient and the power of Θ that it multiplies.
+Terms = dict[str, tuple[float, int]]
 
 
 def h_function(n: int, y: float) -> float:
@@ -59,24 +58,33 @@ class Pair:
         unlike = 8 * (math.pi * AVOGADRO) ** 2 * a_i * a_j * (a_i + a_j) * self.h(6) / self.y**4
         return unlike / (9 * self.diameter**3) / (2 if self.first == self.second else 1)
 
-    def orientation_terms(self, induction: float = INTEGRATED_INDUCTION) -> dict[str, tuple[float, int]]:
-        """Each term as a coefficient and the power of Θ that it multiplies."""
+    def orientation_terms(self, *, as_printed: bool = False) -> Terms:
+        """As direct integration gives them, or as the thesis prints them: ΔB(αΘ) and ΔB(κ) differ."""
         (a_i, a_j), linear = self.polarizabilities, self.second
         r, depth, y, h = self.diameter, self.well_depth, self.y, self.h
         q = (math.pi * AVOGADRO * a_i) ** 2
         tau = (linear.dipole_debye * 1e-18) ** 2 / (depth * r**3)
         main = 4 * q * h(8) / (9 * BOLTZMANN_ERG * self.temperature * r**5 * y**4)
+        induction = 123 / 1260 if as_printed else 47 / 840
+        reinduced = 8 / 45 * q * a_j * h(11) / (y**2 * depth * r**8)
+        # The quadrupole polarises the spherical molecule, so its own anisotropy acts only on what comes back.
+        kappa = linear.anisotropy
+        anisotropic = 4 / 5 * kappa**2 * main if as_printed else 2 / 7 * kappa * reinduced
         return {
             "B(R)": (main, 2),
             "B(αμ)": (2 * q * tau * ((a_i + 2 * a_j) * h(6) / y**2 + a_i * tau * h(9) / 10) / (27 * a_i), 0),
             "ΔB(αΘ)": (induction * q * a_i * h(16) / (depth**2 * r**13), 4),
-            "ΔB(αα)": (8 / 45 * q * a_j * h(11) / (y**2 * depth * r**8), 2),
-            "ΔB(κ)": (4 / 5 * linear.anisotropy**2 * main, 2),
+            "ΔB(αα)": (reinduced, 2),
+            "ΔB(κ)": (anisotropic, 2),
             "ΔB(anis)": (8 / 315 * q * linear.shape * (h(14) - 5 / 6 * h(8) / y**2) / (depth * r**5), 2),
         }
 
 
-def solve_quadrupole(terms: dict[str, tuple[float, int]], b_orientation: float) -> tuple[float, float]:
+def terms_at(terms: Terms, theta: float) -> dict[str, float]:
+    return {name: coefficient * theta**power for name, (coefficient, power) in terms.items()}
+
+
+def solve_quadrupole(terms: Terms, b_orientation: float) -> tuple[float, float]:
     """|Θ| for which the terms add up to `b_orientation`, and its derivative by that sum.
 
     Raises ValueError if the dipole's term alone exceeds the sum.

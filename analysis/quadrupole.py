@@ -3,7 +3,7 @@
 import math
 
 from virialab.analysis.literature import molecule
-from virialab.analysis.molecular import Pair, solve_quadrupole
+from virialab.analysis.molecular import Pair, solve_quadrupole, terms_at
 from virialab.analysis.results import UNITS, Quantity, Results
 from virialab.config.fields import Estimate
 from virialab.records.study import Study
@@ -17,19 +17,19 @@ def probe_pair(study: Study) -> Pair:
     return Pair(spherical, linear, study.temperature.value)
 
 
-def add_quadrupole(results: Results, study: Study, b_ind: Estimate, induction: float) -> None:
-    """Set the moment and its terms, or note why there is none."""
-    cross = results.mixture.get("B_eps_12")
+def add_classic_quadrupole(results: Results, study: Study) -> None:
+    """Set the moment and its terms as the thesis finds them, or note why there is none."""
+    cross, b_ind = results.mixture.get("B_eps_12"), study.theory.B_ind or Estimate(0.0)
     try:
         if cross is None:
             raise ValueError("it needs B_eps_12")
-        terms = probe_pair(study).orientation_terms(induction)
+        terms = probe_pair(study).orientation_terms(as_printed=True)
         theta, slope = solve_quadrupole(terms, cross.value - b_ind.value)
     except ValueError as reason:
         results.notes.append(f"No quadrupole moment: {reason}.")
         return
     results.quadrupole = Quantity(theta, slope * math.hypot(cross.u, b_ind.u), UNITS["quadrupole"])
-    results.quadrupole_terms = {"B_ind": b_ind.value} | {n: c * theta**k for n, (c, k) in terms.items()}
+    results.quadrupole_terms = {"B_ind": b_ind.value} | terms_at(terms, theta)
     results.notes.append(
         f"The quadrupole moment takes B_ind = {b_ind.value:.3g} ± {b_ind.u:.2g} cm6/mol2; "
         "its uncertainty leaves out that of the molecular model."

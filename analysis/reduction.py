@@ -4,8 +4,8 @@ from virialab.analysis.results import Results
 from virialab.config.errors import InputError
 from virialab.records.study import Study
 
-METHODS = ("classic",)
-DEFAULT_METHOD = "classic"
+METHODS = ("classic", "rigorous")
+DEFAULT_METHOD = "rigorous"
 
 
 def check_method(method: str | None) -> str:
@@ -16,7 +16,11 @@ def check_method(method: str | None) -> str:
 
 def reduce(study: Study, method: str | None = None) -> Results:
     """Reduce a study whose pressures are already corrected."""
-    check_method(method)
-    from virialab.analysis.classic import reduce_classic  # GTC is slow to import
+    # Each method's libraries are slow to import.
+    if check_method(method) == "classic":
+        from virialab.analysis.classic import reduce_classic
 
-    return reduce_classic(study)
+        return reduce_classic(study)
+    from virialab.analysis.rigorous.reduction import reduce_rigorous
+
+    return reduce_rigorous(study)

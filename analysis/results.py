@@ -20,6 +20,8 @@ UNITS = {
     "delta": "1",
     "R_d": "1",
 }
+# Degrees of freedom are capped here, since JSON has no infinity.
+MANY_DOF = 1000
 B_EPS_12_CONVENTION = "B_eps_12 multiplies x(1-x) with no factor 2; B_p_12 multiplies 2x(1-x)."
 
 

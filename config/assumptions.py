@@ -10,6 +10,7 @@ from virialab.config.fields import (
     PlainEstimate,
     Pressure,
     Settings,
+    TemperatureSpread,
     WithUncertainty,
 )
 from virialab.config.gases import GasName, Molecule
@@ -21,6 +22,8 @@ class ReadingUncertainties(Settings):
     u_pressure: Pressure = 0.005 * PSI
     # Relative and common to all readings. A calibration, where there is one, replaces it.
     u_pressure_scale: float = Field(default=1.5e-4, ge=0, lt=0.1)
+    # The bath's unrecorded wander from one series to the next. The default is that of rounding to 0.01 K.
+    u_temperature_drift: TemperatureSpread = 0.003
 
 
 class CellProperties(Settings):

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import quad
 
-from virialab.analysis.molecular import PRINTED_INDUCTION, Pair, h_function, solve_quadrupole
+from virialab.analysis.molecular import Pair, h_function, solve_quadrupole
 from virialab.config.gases import shipped_gases
 
 ARGON, N2O = (shipped_gases()[name].molecule for name in ("Ar", "N2O"))
@@ -31,7 +31,7 @@ def test_theory_matches_the_thesis():
     assert Pair(ARGON, ARGON, 303.25).b_p() == pytest.approx(-17.11, abs=0.01)
     assert CROSS.b_p() == pytest.approx(-49.78, abs=0.01)
     assert CROSS.b_ind() == pytest.approx(9.41, abs=0.01)
-    terms = [coefficient for coefficient, _ in CROSS.orientation_terms(PRINTED_INDUCTION).values()]
+    terms = [coefficient for coefficient, _ in CROSS.orientation_terms(as_printed=True).values()]
     assert terms == pytest.approx([67.10e50, 1.324, 16.61e100, 4.88e50, 5.81e50, 0.350e50], rel=2e-3)
 
 

@@ -1,0 +1,83 @@
+"""How well each fit went, as the sections `fits` and `residuals` of results.json."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from virialab.analysis.rigorous.equations import Error
+from virialab.analysis.rigorous.mixing import MixingFit
+from virialab.analysis.rigorous.model import f_from_capacitance
+from virialab.analysis.rigorous.readings import ISOTHERMS
+from virialab.analysis.rigorous.sample_fit import FURTHER_TERMS, SampleFit
+
+Section = dict[str, Any]
+
+
+def _kind_summary(fit: SampleFit, kind: str) -> Section:
+    squares, dof = fit.unwidened.scatter(kind)
+    leading = "A_eps" if kind == ISOTHERMS else "B_eps"
+    column = fit.solution.free.index(leading) if leading in fit.fitted else 0
+    factors = np.sqrt(fit.widenings[kind].factors)
+    errors = Error if kind == ISOTHERMS else (Error.STEP, Error.CELLS, Error.C0)
+    return {
+        "chi2": float(squares.sum()),
+        "dof": round(dof.sum()),
+        "widening": max(round(float(fit.solution.u[column] / fit.unwidened.u[column]), 3), 1.0),
+        "factors": {error.name.lower(): round(float(factors[error]), 3) for error in errors},
+    }
+
+
+def sample_summary(fit: SampleFit) -> Section:
+    """`widening` is how many times the random uncertainty grew: of A_eps for isotherms, else of B_eps."""
+    kinds = {kind: _kind_summary(fit, kind) for kind in fit.widenings}
+    further = {name: {"value": n.value, "u": n.u} for name, n in fit.fitted.items() if name in FURTHER_TERMS}
+    return {
+        "chi2": sum(summary["chi2"] for summary in kinds.values()),
+        "dof": sum(summary["dof"] for summary in kinds.values()),
+        "widening": max(summary["widening"] for summary in kinds.values()),
+        **kinds,
+        **({"further_terms": further} if further else {}),
+    }
+
+
+def rule_summary(rule: MixingFit) -> Section:
+    """`widening` is how many times the cross coefficient's uncertainty grew."""
+    points = zip(rule.points, rule.excesses, rule.residuals.tolist(), rule.u_residuals.tolist(), strict=True)
+    return {
+        "chi2": rule.chi2,
+        "dof": rule.dof,
+        "widening": round(rule.widening, 3),
+        "points": [
+            {
+                "name": point.name,
+                "measured": point.measured,
+                "x": float(point.x.value),
+                "value": point.y.value,
+                "u": u,
+                "excess": excess.u,
+                "residual": residual,
+            }
+            for point, excess, residual, u in points
+        ],
+    }
+
+
+def sample_residuals(fit: SampleFit) -> Section:
+    """For each kind of reading, columns of equal length. `u` is the widened random uncertainty."""
+    section = {}
+    for kind, equations in fit.solution.equations.items():
+        readings, values = equations.readings, equations.readings.values
+        group, cell, step, line = map(list, zip(*readings.labels, strict=True))
+        if kind == ISOTHERMS:
+            columns: Section = {"unit": "Pa", "series": group}
+            numbers, scale = {"pressure": values["pressure"].round(1)}, 1.0
+        else:
+            columns = {"unit": "ppm", "run": group}
+            numbers, scale = {"f": f_from_capacitance(values["before"], values["c0"], 0, 0).round(8)}, 1e6
+        u = scale * equations.u_misfits(fit.widenings[kind].factors)
+        decimals = 3 - math.floor(math.log10(u.min()))
+        numbers |= {"residual": (scale * equations.misfits).round(decimals), "u": u.round(decimals)}
+        columns |= {"cell": cell, "step": step, "line": line}
+        section[kind] = columns | {name: n.T[readings.present.T].tolist() for name, n in numbers.items()}
+    return section

@@ -1,0 +1,59 @@
+"""Generalised least squares over a sample's equations."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from virialab.analysis.fitting import Array
+from virialab.analysis.rigorous.equations import SHARED_ERRORS, Equations, Error, Weights
+
+# By kind of reading: what the stated variance of each Error is multiplied by.
+Factors = Mapping[str, Array]
+# Keeps the normal equations invertible, so that a coefficient which nothing determines gets a vast variance.
+_RIDGE = 1e-14
+
+
+class Solution:
+    """The change in the `free` coefficients that best removes the residuals."""
+
+    def __init__(
+        self, equations: Mapping[str, Equations], free: Sequence[str], factors: Factors | None = None
+    ) -> None:
+        self.equations, self.free = equations, list(free)
+        self.factors = factors or {kind: np.ones(len(Error)) for kind in equations}
+        self.weights = {kind: Weights.of(each, self.factors[kind]) for kind, each in equations.items()}
+        self._columns = {
+            kind: np.column_stack([*(each.slopes[name] for name in free), each.residuals])
+            for kind, each in equations.items()
+        }
+        self._weighted = {kind: self.weights[kind].times(columns) for kind, columns in self._columns.items()}
+        products = np.sum([self._columns[kind].T @ self._weighted[kind] for kind in equations], axis=0)
+        norms = np.sqrt(np.diag(products)[:-1].clip(min=1e-200))
+        scale = np.outer(norms, norms)
+        inverse = np.linalg.inv(products[:-1, :-1] / scale + _RIDGE * np.eye(len(free)))
+        self.is_singular = bool(np.any(abs(np.diag(inverse)) > 0.01 / _RIDGE))
+        self.covariance: Array = inverse / scale
+        self.step: Array = -self.covariance @ products[:-1, -1]
+        self.u: Array = np.sqrt(abs(np.diag(self.covariance)))
+
+    def response(self, kind: str) -> Array:
+        """The change in each coefficient for a unit error in each equation, as (equation, coefficient)."""
+        return -self._weighted[kind][:, :-1] @ self.covariance
+
+    def scatter(self, kind: str) -> tuple[Array, Array]:
+        """For each Error, its share of χ² and of the degrees of freedom."""
+        weights, errors = self.weights[kind], self.equations[kind].errors
+
+        def shares(weighted: Array, precision: Array) -> tuple[Array, Array]:
+            slopes = weighted[..., :-1]
+            squares = (slopes @ self.step + weighted[..., -1]) ** 2
+            return squares, precision - ((slopes @ self.covariance) * slopes).sum(axis=-1)
+
+        own = shares(self._weighted[kind], weights.diagonal())
+        shared = shares(weights.by_block(self._weighted[kind]), 1 - weights.cores.diagonal(axis1=1, axis2=2))
+        squares, freedom = (
+            np.bincount(errors, by_equation * weights.variance, len(Error))
+            + np.bincount(SHARED_ERRORS, by_block.sum(axis=0), len(Error))
+            for by_equation, by_block in zip(own, shared, strict=True)
+        )
+        return np.asarray(squares, dtype=float), np.asarray(freedom, dtype=float)

@@ -1,0 +1,63 @@
+"""The physics that links a capacitance to a density and a pressure.
+
+Densities are in mol/cm³, virial coefficients in powers of cm³/mol, and all else in SI.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from virialab.config.units import CM3, GAS_CONSTANT
+
+# Floats or arrays that broadcast together. They may be complex, which is how the fit takes exact derivatives.
+Numbers = Any
+
+
+def power_series(x: Numbers, coefficients: Sequence[Numbers]) -> Numbers:
+    """Σ coefficients[k] x^k."""
+    total = coefficients[-1]
+    for coefficient in coefficients[-2::-1]:
+        total = total * x + coefficient
+    return total
+
+
+def f_from_density(density: Numbers, dielectric: Sequence[Numbers]) -> Numbers:
+    """The Clausius-Mossotti function, for `dielectric` = (A_eps, B_eps, …)."""
+    return density * power_series(density, dielectric)
+
+
+def density_from_f(f: Numbers, dielectric: Sequence[Numbers]) -> Numbers:
+    """The inverse of `f_from_density`, by Newton's method; NaN where it has none."""
+    slopes = [power * coefficient for power, coefficient in enumerate(dielectric, 1)]
+    density = f / dielectric[0]
+    for _ in range(20):
+        step = (f - f_from_density(density, dielectric)) / power_series(density, slopes)
+        density = density + step
+        moving = abs(np.real(step)) > 1e-8 * np.real(density)
+        if not np.any(moving):
+            return density
+    return np.where(moving, np.nan, density)
+
+
+def capacitance_from_f(f: Numbers, c0: Numbers, pressure: Numbers, compressibility: Numbers) -> Numbers:
+    """C = C0 ε (1 + κp)."""
+    return c0 * (1 + 2 * f) / (1 - f) * (1 + compressibility * pressure)
+
+
+def f_from_capacitance(
+    capacitance: Numbers, c0: Numbers, pressure: Numbers, compressibility: Numbers
+) -> Numbers:
+    """The inverse of `capacitance_from_f`."""
+    empty = c0 * (1 + compressibility * pressure)
+    return (capacitance - empty) / (capacitance + 2 * empty)
+
+
+def virial_pressure(density: Numbers, temperature: Numbers, virials: Sequence[Numbers]) -> Numbers:
+    """p = dRT (1 + B_p d + …), for `virials` = (B_p, C_p, …)."""
+    return GAS_CONSTANT / CM3 * temperature * density * power_series(density, (1.0, *virials))
+
+
+def amount_held(density: Numbers, pressure: Numbers, dilation: Numbers) -> Numbers:
+    """n = d (1 + λp), the moles in a swollen cell per cm³ of its volume when empty."""
+    return density * (1 + dilation * pressure)

@@ -1,0 +1,164 @@
+"""What a reader of the results must be told."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from scipy.special import chdtrc
+
+from virialab.analysis.molecular import solve_quadrupole
+from virialab.analysis.quadrupole import probe_pair
+from virialab.analysis.results import UNITS
+from virialab.analysis.rigorous.diagnostics import Section
+from virialab.analysis.rigorous.readings import EXPANSIONS, ISOTHERMS
+from virialab.analysis.rigorous.sample_fit import FURTHER_TERMS
+from virialab.analysis.rigorous.scatter import SIGNIFICANCE
+from virialab.analysis.rigorous.study_fit import StudyFit
+
+# Over this many kelvin, the expected temperature slopes no longer give a negligible error.
+_FAR_TEMPERATURE = 1.0
+
+
+def _gaps(whole: StudyFit, sample: str) -> Iterator[str]:
+    """What this sample's readings could not give, and why."""
+    readings, fit = whole.readings[sample], whole.fits.get(sample)
+    if fit is None:
+        yield f"no result, because {'the readings fit no gas' if readings else 'no reading is usable'}."
+        return
+    for kind in readings:
+        if kind not in fit.widenings:
+            yield f"the {kind} are left out, because no gas fits them with the rest; look for a wrong number."
+    if ISOTHERMS not in fit.widenings:
+        if gas := whole.study.pure_gas(sample):
+            origin = "another sample" if whole.measured(gas, "A_eps") else "the literature"
+            yield f"without an isotherm there is no B_p, and A_eps is taken from {origin}."
+        else:
+            ratio = fit.fitted["B_eps"] / (fit.inputs["A_eps"] * fit.inputs["A_eps"])
+            found = f"B_eps/A_eps² = {ratio.value:.5f} ± {ratio.u:.2g}"
+            yield f"without an isotherm the composition is unknown, and the expansions give only {found}."
+    if EXPANSIONS not in fit.widenings:
+        yield "B_eps, C_eps and B_p need an expansion; isotherms alone give A_eps and m = B_eps - A_eps B_p."
+    wanted = {ISOTHERMS: ("B_p", "C_p"), EXPANSIONS: ("B_eps", "C_eps")}
+    if held := [name for kind in fit.widenings for name in wanted[kind] if name not in fit.fitted]:
+        yield (
+            f"too few or too narrow readings to determine {' or '.join(held)}; "
+            "the expected value is used instead, and its uncertainty is carried."
+        )
+    for term, last in FURTHER_TERMS.items():
+        if term in fit.fitted:
+            yield f"a term beyond {last} is needed, so {term} is fitted too, at a cost in precision."
+        elif term in fit.implausible:
+            yield f"the residuals bend more than any real {term} could make them; suspect the instruments."
+
+
+def _oddities(whole: StudyFit, sample: str) -> Iterator[str]:
+    x = whole.samples.get(sample, {}).get("x")
+    if x and not -3 * x.u <= x.value <= 1 + 3 * x.u:
+        yield "x lies outside 0 to 1; check the gases and their A_eps."
+    for readings in whole.readings[sample].values():
+        temperatures = (values for name, values in readings.values.items() if name.startswith("temperature"))
+        if any(abs(each - whole.study.temperature.value).max() > _FAR_TEMPERATURE for each in temperatures):
+            yield (
+                f"some {readings.kind} are over {_FAR_TEMPERATURE:g} K from the study's temperature; "
+                "the uncertainty leaves out that of bringing them to it."
+            )
+
+
+def _sample_notes(whole: StudyFit) -> Iterator[str]:
+    concerned = defaultdict(list)
+    for sample in whole.readings:
+        for remark in (*_gaps(whole, sample), *_oddities(whole, sample)):
+            concerned[remark].append(sample)
+    for remark, samples in concerned.items():
+        yield f"{', '.join(samples)}: {remark}"
+    for name in ("C_eps", "C_p"):
+        vague = [
+            s
+            for s, found in whole.samples.items()
+            if name in found and abs(found[name].value) < 2 * found[name].u
+        ]
+        if vague:
+            yield f"{name} is not determined (it is within 2u of zero) for {', '.join(vague)}."
+
+
+def _is_significant(summary: Section) -> bool:
+    return bool(summary["dof"] and chdtrc(summary["dof"], summary["chi2"]) < SIGNIFICANCE)
+
+
+def _scatter_notes(fits: Section) -> Iterator[str]:
+    by_chance = [rule["widening"] for rule in fits["mixing"].values() if not _is_significant(rule)]
+    for kind, leading in ((ISOTHERMS, "A_eps"), (EXPANSIONS, "B_eps")):
+        summaries = {sample: found[kind] for sample, found in fits["samples"].items() if kind in found}
+        wide = {sample: summary for sample, summary in summaries.items() if _is_significant(summary)}
+        by_chance += [summary["widening"] for sample, summary in summaries.items() if sample not in wide]
+        if wide:
+            listed = ", ".join(f"{sample} ×{summary['widening']:.1f}" for sample, summary in wide.items())
+            yield (
+                f"The {kind} scatter more than the stated uncertainties allow, "
+                f"so the random uncertainty of {leading} is widened: {listed}."
+            )
+    if (most := max(by_chance, default=1.0)) > 1.05:
+        yield f"Excess scatter that could be chance is also allowed for; it widens a fit by at most ×{most:.1f}."
+
+
+def _mixing_notes(whole: StudyFit, fits: Section) -> Iterator[str]:
+    borrowed = [
+        f"{name} of {gas}"
+        for gas in whole.study.gases
+        for name in ("A_eps", *whole.rules)
+        if not whole.measured(gas, name) and any(not whole.study.pure_gas(sample) for sample in whole.samples)
+    ]
+    if borrowed:
+        yield f"Taken from the literature, for want of a measurement: {', '.join(borrowed)}."
+    for name in ("B_eps", "B_p"):
+        if name not in whole.rules:
+            yield f"No cross coefficients of {name}: they need a mixture with both an isotherm and an expansion."
+            continue
+        rule, summary = whole.rules[name], fits["mixing"][name]
+        if not rule.dof:
+            yield f"Three compositions fix the mixing rule of {name} exactly, so nothing checks it."
+        elif _is_significant(summary):
+            added = {
+                "each sample" if point.measured else "each literature value": excess.u
+                for point, excess in zip(rule.points, rule.excesses, strict=True)
+                if excess.u
+            }
+            listed = " and ".join(f"{u:.2g} {UNITS[name]} to that of {whom}" for whom, u in added.items())
+            yield (
+                f"{name} departs from its mixing rule (χ² = {rule.chi2:.1f} on {rule.dof} degrees of freedom), "
+                f"so the uncertainty is widened by adding {listed}."
+            )
+
+
+def _why_no_quadrupole(whole: StudyFit) -> str:
+    try:
+        probe_pair(whole.study)
+    except ValueError as reason:
+        return str(reason)
+    if "B_eps" not in whole.rules:
+        return "it needs B_eps_12"
+    left = whole.rules["B_eps"].coefficients["B_eps_12"] - whole.b_ind
+    reason_text = f"B_eps_12 - B_ind = {left.value:.3g} ± {left.u:.2g} leaves nothing for it"
+    try:
+        bound = solve_quadrupole(whole.terms, left.value + 2 * left.u)[0]
+    except ValueError:
+        return reason_text
+    return f"{reason_text}; 2u more would give {bound:.2g} esu cm2"
+
+
+def _quadrupole_note(whole: StudyFit) -> str:
+    if whole.quadrupole is None:
+        return f"No quadrupole moment: {_why_no_quadrupole(whole)}."
+    origin = "as stated"
+    if whole.study.theory.B_ind is None:
+        origin = "the default, whose u is half the classical value; set theory.B_ind if you know better"
+    return (
+        f"The quadrupole moment takes B_ind = {whole.b_ind.value:.3g} ± {whole.b_ind.u:.2g} cm6/mol2 ({origin}). "
+        "Its uncertainty leaves out that of the molecular model."
+    )
+
+
+def write_notes(whole: StudyFit, fits: Section) -> list[str]:
+    notes = [*_sample_notes(whole), *_scatter_notes(fits)]
+    if len(whole.study.gases) == 1:
+        return [*notes, "A pure gas has no cross coefficients and gives no quadrupole moment."]
+    return [*notes, *_mixing_notes(whole, fits), _quadrupole_note(whole)]

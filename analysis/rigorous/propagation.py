@@ -1,0 +1,69 @@
+"""From a sample's least-squares solution to coefficients that know where their uncertainty comes from."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from virialab.analysis.fitting import Array
+from virialab.analysis.gauge_correction import shared_pressure_errors
+from virialab.analysis.rigorous.equations import SHARED_ERRORS, SHARED_SOURCES, Equations
+from virialab.analysis.rigorous.least_squares import Solution
+from virialab.analysis.rigorous.readings import ISOTHERMS
+from virialab.analysis.rigorous.scatter import Widening
+from virialab.analysis.rigorous.uncertain import SCATTER, Influence, Uncertain, linearised
+from virialab.records.study import Study
+
+GAUGE_CALIBRATION = Influence("gauge calibration")
+
+
+def _condensed(effects: Array) -> Array:
+    """From (error, coefficient) to as few independent errors as give the same covariance."""
+    return np.asarray(np.linalg.qr(effects, mode="r"))
+
+
+def _random_effects(
+    sample: str, equations: Equations, response: Array, widening: Widening
+) -> Iterator[tuple[Influence, Array]]:
+    kind = equations.readings.kind
+    shared = np.add.reduceat(equations.shared[:, :, None] * response[:, None, :], equations.starts)
+
+    def effects(variances: Array, shared_variances: Array) -> Array:
+        of_blocks = (shared * np.sqrt(shared_variances)[:, None]).reshape(-1, response.shape[1])
+        return _condensed(np.vstack([response * np.sqrt(variances)[:, None], of_blocks]))
+
+    for source in dict.fromkeys(SHARED_SOURCES.tolist()):
+        own = equations.variances.get(source, np.zeros(len(response)))
+        yield Influence(source, (sample, kind)), effects(own, (source == SHARED_SOURCES).astype(float))
+    for error in dict.fromkeys(widening.found_from):
+        excess = (widening.factors - 1) * (np.array(widening.found_from) == error)
+        if excess.any():
+            influence = Influence(SCATTER, (sample, kind, error.name), float(widening.dof[error]))
+            yield influence, effects(equations.variance * excess[equations.errors], excess[SHARED_ERRORS])
+
+
+def propagate(
+    study: Study,
+    sample: str,
+    state: Mapping[str, float],
+    solution: Solution,
+    widenings: Mapping[str, Widening],
+    inputs: Mapping[str, Uncertain],
+) -> dict[str, Uncertain]:
+    """The free coefficients. Whatever else is in `inputs` was held, and passes its uncertainty on."""
+    held = [name for name in inputs if name not in solution.free]
+    by_held = np.zeros((len(held), len(solution.free)))
+    effects: dict[Influence, Array] = {}
+    for kind, equations in solution.equations.items():
+        response = solution.response(kind)
+        by_held += np.array([equations.slopes[name] for name in held]) @ response
+        effects |= _random_effects(sample, equations, response, widenings[kind])
+        if kind == ISOTHERMS:
+            errors = shared_pressure_errors(study, equations.readings.values["pressure"][0])
+            by_step = (equations.combined(equations.by_pressure)[:, None] * response)[equations.errors == 0]
+            effects[GAUGE_CALIBRATION] = errors.T @ by_step
+    found = {}
+    for column, name in enumerate(solution.free):
+        own = Uncertain(state[name] + solution.step[column], {k: e[:, column] for k, e in effects.items()})
+        slopes = zip(by_held[:, column], (inputs[other] for other in held), strict=True)
+        found[name] = linearised(own.value, [(1.0, own), *slopes])
+    return found

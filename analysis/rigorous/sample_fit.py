@@ -1,0 +1,147 @@
+"""One sample's isotherms and expansions, fitted together."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtr
+
+from virialab.analysis.rigorous.equations import Equations
+from virialab.analysis.rigorous.inputs import expected_coefficients, plausible_range
+from virialab.analysis.rigorous.least_squares import Factors, Solution
+from virialab.analysis.rigorous.propagation import propagate
+from virialab.analysis.rigorous.readings import EXPANSIONS, ISOTHERMS, Readings
+from virialab.analysis.rigorous.reference import Reference, reference_for
+from virialab.analysis.rigorous.scatter import Widening, widen
+from virialab.analysis.rigorous.uncertain import Uncertain
+from virialab.records.study import Study
+
+_FITTED = {ISOTHERMS: ("A_eps", "B_p", "C_p", "tail"), EXPANSIONS: ("B_eps", "C_eps")}
+_FIRST_TO_HOLD = ("tail", "C_eps", "C_p", "B_p", "B_eps")
+# Each further term, with the one it follows. It is fitted if chance would give so large a one this rarely.
+FURTHER_TERMS = {"D_eps": "C_eps", "D_p": "C_p"}
+_FURTHER_TERM_CHANCE = 0.001
+_NORMAL_LIMIT = 3.29  # of that chance
+# Several times the largest D_p of the shipped gases at room temperature, which is N2O's -2.5e5.
+_LARGEST_FURTHER_TERM = 2e6
+
+
+class NoFit(Exception):
+    """The readings fit no gas."""
+
+
+@dataclass(frozen=True)
+class SampleFit:
+    reference: Reference
+    # All that the model takes, at the values used for whatever was not fitted.
+    inputs: dict[str, Uncertain]
+    fitted: dict[str, Uncertain]
+    solution: Solution
+    widenings: dict[str, Widening]
+    # With the readings' uncertainties as stated, which χ² refers to.
+    unwidened: Solution
+    # Further terms that the residuals ask for, but at a size that no gas has.
+    implausible: list[str]
+
+    def coefficients(self) -> dict[str, Uncertain]:
+        """Those that this sample's readings measure."""
+        fitted = self.fitted
+        if "B_eps" in fitted:
+            return {
+                name: fitted[name] for name in ("A_eps", "B_eps", "C_eps", "B_p", "C_p") if name in fitted
+            }
+        found = {"A_eps": fitted["A_eps"]} if "A_eps" in fitted else {}
+        if "B_p" in fitted:
+            found["m"] = self.inputs["B_eps"] - fitted["A_eps"] * fitted["B_p"]
+        return found
+
+
+class _Fitter:
+    def __init__(
+        self, study: Study, sample: str, readings: dict[str, Readings], known: Mapping[str, Uncertain]
+    ) -> None:
+        self.study, self.sample, self.readings = study, sample, readings
+        self.reference = reference_for(study, sample, readings)
+        self.inputs = expected_coefficients(study, sample, self.reference) | dict(known)
+        self.state = {name: number.value for name, number in self.inputs.items()}
+        if ISOTHERMS in readings:
+            self.state["A_eps"] = self.reference.coefficients["A_eps"]
+        if not self._move_to(self.state):
+            raise NoFit
+        self.free = self._determinable()
+
+    def _move_to(self, state: dict[str, float]) -> bool:
+        """Linearise there, unless no density gives some reading."""
+        equations = {
+            kind: Equations(each, state, self.reference, self.study.readings)
+            for kind, each in self.readings.items()
+        }
+        if not all(np.isfinite(each.residuals + each.variance).all() for each in equations.values()):
+            return False
+        self.state, self.equations = state, equations
+        return True
+
+    def _determinable(self) -> list[str]:
+        free = [name for kind in self.readings for name in _FITTED[kind]]
+        solution = Solution(self.equations, free)
+        for name in _FIRST_TO_HOLD:
+            if name in free and solution.u[free.index(name)] > plausible_range(self.reference, name):
+                free.remove(name)
+                if not free:
+                    raise NoFit
+                solution = Solution(self.equations, free)
+        return free
+
+    def _converge(self, factors: Factors | None = None) -> Solution:
+        """Gauss-Newton steps, until they are a negligible share of the uncertainty."""
+        for _ in range(50):
+            solution = Solution(self.equations, self.free, factors)
+            if np.all(abs(solution.step) <= 1e-3 * solution.u):
+                return solution
+            for share in 0.5 ** np.arange(8):
+                steps = zip(self.free, share * solution.step, strict=True)
+                if self._move_to(self.state | {name: self.state[name] + step for name, step in steps}):
+                    break
+            else:
+                break
+        raise NoFit
+
+    def _propagate(self, solution: Solution, widenings: dict[str, Widening]) -> dict[str, Uncertain]:
+        return propagate(self.study, self.sample, self.state, solution, widenings, self.inputs)
+
+    def _significant(self, term: str) -> Uncertain | None:
+        """The further term, if the readings show one."""
+        if FURTHER_TERMS[term] not in self.free:
+            return None
+        extended = Solution(self.equations, [*self.free, term])
+        if extended.is_singular or abs(extended.step[-1]) < _NORMAL_LIMIT * extended.u[-1]:
+            return None
+        found = self._propagate(*widen(self.equations, extended.free))[term]
+        return found if 2 * stdtr(found.dof, -abs(found.value) / found.u) < _FURTHER_TERM_CHANCE else None
+
+    def fit(self) -> SampleFit:
+        unwidened, implausible = self._converge(), []
+        for term in FURTHER_TERMS:
+            found = self._significant(term)
+            if found and abs(found.value) - 2 * found.u > _LARGEST_FURTHER_TERM:
+                implausible.append(term)
+            elif found:
+                self.free.append(term)
+                unwidened = self._converge()
+        widened, widenings = widen(self.equations, self.free)
+        solution = self._converge(widened.factors)
+        fitted = self._propagate(solution, widenings)
+        if not np.isfinite([[number.value, number.u] for number in fitted.values()]).all():
+            raise NoFit
+        return SampleFit(self.reference, self.inputs, fitted, solution, widenings, unwidened, implausible)
+
+
+def fit_sample(
+    study: Study, sample: str, readings: dict[str, Readings], known: Mapping[str, Uncertain]
+) -> SampleFit:
+    """`known` holds the bench's inputs, and may replace an expected coefficient. Raises NoFit."""
+    with np.errstate(all="ignore"):
+        try:
+            return _Fitter(study, sample, readings, known).fit()
+        except np.linalg.LinAlgError:
+            raise NoFit from None

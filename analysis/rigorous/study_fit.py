@@ -1,0 +1,130 @@
+"""A whole study: every sample, then their compositions, the mixing rules and the quadrupole moment."""
+
+from collections import defaultdict
+from contextlib import suppress
+
+from virialab.analysis.molecular import Terms, solve_quadrupole
+from virialab.analysis.quadrupole import probe_pair
+from virialab.analysis.rigorous.inputs import bench_inputs, from_literature
+from virialab.analysis.rigorous.mixing import (
+    CROSS_FACTORS,
+    MixingFit,
+    Point,
+    fit_mixing_rule,
+    pure_gas_shares,
+)
+from virialab.analysis.rigorous.readings import ISOTHERMS, Readings, arrange
+from virialab.analysis.rigorous.sample_fit import NoFit, SampleFit, fit_sample
+from virialab.analysis.rigorous.uncertain import Uncertain, linearised
+from virialab.analysis.volume_ratio import volume_delta
+from virialab.config.fields import Estimate
+from virialab.records.study import Expansion, Isotherm, Study
+
+# A result's place in results.json, such as ("samples", "M08", "A_eps") or ("quadrupole",).
+Place = tuple[str, ...]
+
+
+def _readings_by_sample(study: Study) -> dict[str, dict[str, Readings]]:
+    isotherms: dict[str, list[Isotherm]] = defaultdict(list)
+    expansions: dict[str, list[Expansion]] = defaultdict(list)
+    for series in study.isotherms:
+        isotherms[series.sample].append(series)
+    for side in study.expansions:
+        expansions[side.sample].append(side)
+    return {
+        name: arrange(isotherms[name], expansions[name], study.temperature.value) for name in study.samples
+    }
+
+
+class StudyFit:
+    """Whatever the readings cannot give is absent."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.delta = volume_delta(study)
+        self.bench = bench_inputs(study, self.delta)
+        self.readings = _readings_by_sample(study)
+        self.fits: dict[str, SampleFit] = {}
+        self.samples: dict[str, dict[str, Uncertain]] = {}
+        self.rules: dict[str, MixingFit] = {}
+        self.terms: Terms = {}
+        self.b_ind = Uncertain(0.0)
+        self.quadrupole: Uncertain | None = None
+        # A pure sample without isotherms may borrow A_eps from one that has them.
+        for sample in sorted(self.readings, key=lambda name: ISOTHERMS not in self.readings[name]):
+            self._fit_sample(sample)
+        self.samples = {name: self.samples[name] for name in self.readings if self.samples.get(name)}
+        if len(study.gases) == 2:
+            self._add_compositions()
+            for name in CROSS_FACTORS:
+                with suppress(ValueError):
+                    self.rules[name] = fit_mixing_rule(name, self._mixing_points(name))
+            for name, rule in self.rules.items():
+                for sample, excess in rule.sample_excesses.items():
+                    self.samples[sample][name] += excess
+            with suppress(ValueError):
+                self._add_quadrupole()
+
+    def _fit_sample(self, sample: str) -> None:
+        """If the readings fit no gas, one kind of them alone still may."""
+        readings, known = self.readings[sample], dict(self.bench)
+        if gas := self.study.pure_gas(sample):
+            known["A_eps"] = self.pure_a_eps(gas)
+        alone = [{kind: each} for kind, each in readings.items()]
+        for chosen in [readings, *alone] if len(alone) > 1 else alone:
+            with suppress(NoFit):
+                self.fits[sample] = fit_sample(self.study, sample, chosen, known)
+                if gas or ISOTHERMS in chosen:
+                    self.samples[sample] = self.fits[sample].coefficients()
+                return
+
+    def measured(self, gas: str, name: str) -> dict[str, Uncertain]:
+        """The coefficient of each pure sample of this gas that has it."""
+        pure = (sample for sample in self.samples if self.study.pure_gas(sample) == gas)
+        return {sample: self.samples[sample][name] for sample in pure if name in self.samples[sample]}
+
+    def pure_a_eps(self, gas: str) -> Uncertain:
+        if not (measured := self.measured(gas, "A_eps")):
+            return from_literature(self.study, gas, "A_eps")
+        weighted = [(share, measured[sample]) for sample, share in pure_gas_shares(measured).items()]
+        return linearised(sum(share * number.value for share, number in weighted), weighted)
+
+    def _add_compositions(self) -> None:
+        first, second = map(self.pure_a_eps, self.study.gases)
+        for sample, found in self.samples.items():
+            if gas := self.study.pure_gas(sample):
+                self.samples[sample] = {"x": Uncertain(self.study.gases.index(gas)), **found}
+            elif first.value != second.value:
+                self.samples[sample] = {"x": (found["A_eps"] - first) / (second - first), **found}
+
+    def _mixing_points(self, name: str) -> list[Point]:
+        points = [
+            Point(s, found["x"], found[name]) for s, found in self.samples.items() if {"x", name} <= {*found}
+        ]
+        return points + [
+            Point(gas, Uncertain(x), from_literature(self.study, gas, name), measured=False)
+            for x, gas in enumerate(self.study.gases)
+            if not self.measured(gas, name)
+        ]
+
+    def _add_quadrupole(self) -> None:
+        pair = probe_pair(self.study)
+        self.terms = pair.orientation_terms()
+        # Zero is the custom. The classical value, which is known to be too large, lies at two u from it.
+        self.b_ind = Uncertain.stated(self.study.theory.B_ind or Estimate(0.0, pair.b_ind() / 2), "B_ind")
+        if "B_eps" in self.rules:
+            orientation = self.rules["B_eps"].coefficients["B_eps_12"] - self.b_ind
+            moment, slope = solve_quadrupole(self.terms, orientation.value)
+            self.quadrupole = linearised(moment, [(slope, orientation)])
+
+    def results(self) -> dict[Place, Uncertain]:
+        found: dict[Place, Uncertain] = {
+            ("samples", sample, name): number
+            for sample, numbers in self.samples.items()
+            for name, number in numbers.items()
+        }
+        for rule in self.rules.values():
+            found |= {("mixture", name): number for name, number in rule.coefficients.items()}
+        if self.quadrupole:
+            found["quadrupole",] = self.quadrupole
+        return found

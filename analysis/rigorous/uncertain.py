@@ -1,0 +1,88 @@
+"""First-order propagation (the GUM's law), with each influence keeping its identity."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from virialab.analysis.fitting import Array
+from virialab.analysis.results import MANY_DOF, Quantity
+from virialab.config.fields import Estimate
+
+LITERATURE, SCATTER = "literature values", "scatter"
+
+
+class Influence(NamedTuple):
+    """A set of independent errors of unit variance. `source` is its line in a budget."""
+
+    source: str
+    identity: tuple[str, ...] = ()
+    dof: float = math.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertain:
+    """`value`, plus for each influence the dot product of its errors with `components`."""
+
+    value: float
+    components: dict[Influence, Array] = field(default_factory=dict)
+
+    @classmethod
+    def stated(cls, estimate: Estimate, source: str, *identity: str) -> "Uncertain":
+        return cls(estimate.value, {Influence(source, identity): np.array([estimate.u])})
+
+    @property
+    def u(self) -> float:
+        return math.sqrt(sum(part @ part for part in self.components.values()))
+
+    @property
+    def dof(self) -> float:
+        """By the Welch-Satterthwaite formula."""
+        variance = self.u**2 or 1.0
+        inverse = sum((part @ part / variance) ** 2 / key.dof for key, part in self.components.items())
+        return float(1 / max(inverse, 1 / MANY_DOF))
+
+    def __add__(self, other: "Uncertain") -> "Uncertain":
+        return linearised(self.value + other.value, [(1.0, self), (1.0, other)])
+
+    def __sub__(self, other: "Uncertain") -> "Uncertain":
+        return linearised(self.value - other.value, [(1.0, self), (-1.0, other)])
+
+    def __mul__(self, other: "Uncertain") -> "Uncertain":
+        return linearised(self.value * other.value, [(other.value, self), (self.value, other)])
+
+    def __truediv__(self, other: "Uncertain") -> "Uncertain":
+        ratio = self.value / other.value
+        return linearised(ratio, [(1 / other.value, self), (-ratio / other.value, other)])
+
+    def quantity(self, unit: str) -> Quantity:
+        variances: dict[str, float] = defaultdict(float)
+        for key, part in self.components.items():
+            variances[key.source] += float(part @ part)
+        largest_first = sorted(variances.items(), key=lambda item: -item[1])
+        budget = {source: math.sqrt(variance) for source, variance in largest_first if variance}
+        return Quantity(float(self.value), self.u, unit, self.dof, budget)
+
+
+def linearised(value: float, slopes: Iterable[tuple[float, Uncertain]]) -> Uncertain:
+    """A function's result, from its value and its derivative by each argument."""
+    components: dict[Influence, Array] = {}
+    for slope, argument in slopes:
+        for key, part in argument.components.items():
+            components[key] = components[key] + slope * part if key in components else slope * part
+    return Uncertain(float(value), components)
+
+
+def covariance(numbers: Sequence[Uncertain]) -> Array:
+    users: dict[Influence, list[int]] = defaultdict(list)
+    for row, number in enumerate(numbers):
+        for key in number.components:
+            users[key].append(row)
+    total = np.zeros((len(numbers), len(numbers)))
+    for key, rows in users.items():
+        parts = np.array([numbers[row].components[key] for row in rows])
+        total[np.ix_(rows, rows)] += parts @ parts.T
+    return total
