@@ -1,0 +1,29 @@
+"""Self-contained HTML pages. Every value is escaped unless it is `Markup`."""
+
+from functools import cache
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from virialab import __version__
+from virialab.reports.numbers import rounded_like, with_uncertainty
+
+
+@cache
+def environment() -> Environment:
+    """Loads reports/templates. Extend "base.html" there for the shared look."""
+    templates = Environment(
+        loader=PackageLoader("virialab.reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.globals.update(
+        version=__version__, rounded_like=rounded_like, with_uncertainty=with_uncertainty
+    )
+    return templates
+
+
+def render_page(template: str, **values: Any) -> str:
+    return environment().get_template(template).render(values)
