@@ -22,6 +22,8 @@ UNITS = {
 }
 # Degrees of freedom are capped here, since JSON has no infinity.
 MANY_DOF = 1000
+# A result's place in results.json, such as ("samples", "M08", "A_eps") or ("quadrupole",).
+Place = tuple[str, ...]
 B_EPS_12_CONVENTION = "B_eps_12 multiplies x(1-x) with no factor 2; B_p_12 multiplies 2x(1-x)."
 
 
@@ -55,6 +57,16 @@ class Results:
     notes: list[str] = field(default_factory=list)
     # Further sections of results.json that belong to one method.
     extras: dict[str, Any] = field(default_factory=dict)
+
+    def by_place(self) -> dict[Place, Quantity]:
+        """The coefficients and the quadrupole moment, in the order of results.json."""
+        found: dict[Place, Quantity] = {
+            ("samples", sample, name): quantity
+            for sample, quantities in self.samples.items()
+            for name, quantity in quantities.items()
+        }
+        found |= {("mixture", name): quantity for name, quantity in self.mixture.items()}
+        return found | ({("quadrupole",): self.quadrupole} if self.quadrupole else {})
 
     def as_json(self) -> dict[str, Any]:
         def section(quantities: dict[str, Quantity]) -> dict[str, Any]:

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 from scipy.special import stdtr
 
+from virialab.analysis.fitting import Array
 from virialab.analysis.rigorous.equations import Equations
 from virialab.analysis.rigorous.inputs import expected_coefficients, plausible_range
 from virialab.analysis.rigorous.least_squares import Factors, Solution
@@ -24,6 +26,7 @@ _FURTHER_TERM_CHANCE = 0.001
 _NORMAL_LIMIT = 3.29  # of that chance
 # Several times the largest D_p of the shipped gases at room temperature, which is N2O's -2.5e5.
 _LARGEST_FURTHER_TERM = 2e6
+_Number = TypeVar("_Number", Uncertain, Array)
 
 
 class NoFit(Exception):
@@ -43,17 +46,15 @@ class SampleFit:
     # Further terms that the residuals ask for, but at a size that no gas has.
     implausible: list[str]
 
-    def coefficients(self) -> dict[str, Uncertain]:
-        """Those that this sample's readings measure."""
-        fitted = self.fitted
-        if "B_eps" in fitted:
-            return {
-                name: fitted[name] for name in ("A_eps", "B_eps", "C_eps", "B_p", "C_p") if name in fitted
-            }
-        found = {"A_eps": fitted["A_eps"]} if "A_eps" in fitted else {}
-        if "B_p" in fitted:
-            found["m"] = self.inputs["B_eps"] - fitted["A_eps"] * fitted["B_p"]
-        return found
+
+def measured_coefficients(fitted: Mapping[str, _Number], held: Mapping[str, _Number]) -> dict[str, _Number]:
+    """Those that a sample's readings measure. Without B_eps, isotherms give m rather than B_p."""
+    if "B_eps" in fitted:
+        return {name: fitted[name] for name in ("A_eps", "B_eps", "C_eps", "B_p", "C_p") if name in fitted}
+    found = {"A_eps": fitted["A_eps"]} if "A_eps" in fitted else {}
+    if "B_p" in fitted:
+        found["m"] = held["B_eps"] - fitted["A_eps"] * fitted["B_p"]
+    return found
 
 
 class _Fitter:

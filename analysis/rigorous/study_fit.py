@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from virialab.analysis.molecular import Terms, solve_quadrupole
 from virialab.analysis.quadrupole import probe_pair
+from virialab.analysis.results import Place
 from virialab.analysis.rigorous.inputs import bench_inputs, from_literature
 from virialab.analysis.rigorous.mixing import (
     CROSS_FACTORS,
@@ -14,14 +15,11 @@ from virialab.analysis.rigorous.mixing import (
     pure_gas_shares,
 )
 from virialab.analysis.rigorous.readings import ISOTHERMS, Readings, arrange
-from virialab.analysis.rigorous.sample_fit import NoFit, SampleFit, fit_sample
+from virialab.analysis.rigorous.sample_fit import NoFit, SampleFit, fit_sample, measured_coefficients
 from virialab.analysis.rigorous.uncertain import Uncertain, linearised
 from virialab.analysis.volume_ratio import volume_delta
 from virialab.config.fields import Estimate
 from virialab.records.study import Expansion, Isotherm, Study
-
-# A result's place in results.json, such as ("samples", "M08", "A_eps") or ("quadrupole",).
-Place = tuple[str, ...]
 
 
 def _readings_by_sample(study: Study) -> dict[str, dict[str, Readings]]:
@@ -73,9 +71,9 @@ class StudyFit:
         alone = [{kind: each} for kind, each in readings.items()]
         for chosen in [readings, *alone] if len(alone) > 1 else alone:
             with suppress(NoFit):
-                self.fits[sample] = fit_sample(self.study, sample, chosen, known)
+                fit = self.fits[sample] = fit_sample(self.study, sample, chosen, known)
                 if gas or ISOTHERMS in chosen:
-                    self.samples[sample] = self.fits[sample].coefficients()
+                    self.samples[sample] = measured_coefficients(fit.fitted, fit.inputs)
                 return
 
     def measured(self, gas: str, name: str) -> dict[str, Uncertain]:

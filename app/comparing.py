@@ -1,0 +1,34 @@
+"""The classic and the rigorous reduction of the same readings, side by side."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from virialab.analysis.reduction import reduce
+from virialab.analysis.results import RESULTS_FORMAT, Results
+from virialab.analysis.rigorous.monte_carlo import MonteCarlo, monte_carlo
+from virialab.reprocessing import prepare_study
+
+
+@dataclass(frozen=True)
+class Comparison:
+    classic: Results
+    rigorous: Results
+    monte_carlo: MonteCarlo | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        both = {
+            "format": RESULTS_FORMAT,
+            "classic": self.classic.as_json(),
+            "rigorous": self.rigorous.as_json(),
+        }
+        return both | ({"monte_carlo": self.monte_carlo.as_json()} if self.monte_carlo else {})
+
+
+def compare(
+    source: Path | str, *, trials: int | None = None, seed: int = 0, calibration: Path | str | None = None
+) -> Comparison:
+    """Reduce a run or a study.toml both ways, writing nothing. `trials` adds the Monte Carlo cross-check."""
+    study = prepare_study(source, calibration=calibration)
+    checked = None if trials is None else monte_carlo(study, trials, seed)
+    return Comparison(reduce(study, "classic"), reduce(study, "rigorous"), checked)
