@@ -1,0 +1,1 @@
+"""What `virialab gas` does: from the user's words to a table, and from the table to the user."""
