@@ -103,9 +103,9 @@ def _session(
             begin()
         with _left_safe(station):
             if earlier:
+                _check_same_instruments(earlier, link.identities)
                 begin()
                 recorder.abandon_unfinished_step()
-                _check_same_instruments(earlier, link.identities)
             if where.world:
                 where.world.keep_state()
                 if bench.bridge.link == "simulated" or bench.simulator_plays_operator:

@@ -4,7 +4,6 @@ import re
 import threading
 from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
 from typing import ClassVar, TypeVar
 
 from virialab.config.bench import Ending, InstrumentSettings, SerialPort
@@ -42,7 +41,7 @@ class RemoteInstrument(Instrument):
         self._reply_ending = ENDINGS[settings.reply_ending or "LF"][-1:]
         self._recent: deque[str] = deque(maxlen=12)
         self._lock = threading.RLock()
-        self._is_open = self._in_step = False
+        self._is_open = self._in_step = self._landmark_unanswered = False
 
     def configure(self) -> None:
         """Set the format of replies. Runs on connecting and after each fault; must change no output."""
@@ -92,15 +91,28 @@ class RemoteInstrument(Instrument):
     def read_to_landmark(self) -> list[str]:
         """Every line still on its way. Replies keep their order, so none can follow the landmark's."""
         command, pattern = self.landmark
+        unanswered, self._landmark_unanswered = self._landmark_unanswered, True
         self.send(command)
         lines: list[str] = []
+        found = False
         for _ in range(_MOST_STRAY_LINES):
-            with suppress(Flood):
+            try:
                 line = self.receive(self.longest_wait())
-                if re.search(pattern, line, re.IGNORECASE):
-                    return lines
+            except Flood:
+                continue
+            except NoReply:
+                if not found:
+                    raise
+                break
+            found = bool(re.search(pattern, line, re.IGNORECASE))
+            if not found:
                 lines.append(line)
-        raise TransientFault(f"it keeps sending lines such as {lines[-1]!r}") if lines else Flood()
+            elif not unanswered:  # otherwise this may answer an earlier landmark, so wait for silence
+                break
+        else:
+            raise TransientFault(f"it keeps sending lines such as {lines[-1]!r}") if lines else Flood()
+        self._landmark_unanswered = False
+        return lines
 
     @staticmethod
     def confirm_setpoint(held: float, asked: float) -> None:
