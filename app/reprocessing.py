@@ -1,11 +1,13 @@
 """From a run or a study.toml to results.json and the report."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from virialab.analysis.gauge_correction import calibrated
-from virialab.analysis.reduction import reduce
+from virialab.analysis.reduction import check_method, reduce
 from virialab.analysis.results import Results
 from virialab.analysis.screening import screen
+from virialab.config.decisions import DECISIONS_NAME
 from virialab.config.errors import InputError
 from virialab.records.calibration import read_calibration
 from virialab.records.log import LOG_NAME
@@ -16,14 +18,34 @@ from virialab.records.study import Study
 RESULTS_NAME = "results.json"
 
 
+def check_output_folder(out: Path) -> None:
+    if (out / LOG_NAME).exists():
+        raise InputError(f"{out}: holds a run, which is never overwritten; choose another --out")
+    if any(path.is_file() for path in (out, *out.parents)):
+        raise InputError(f"{out}: is a file or lies under one; --out needs a folder")
+
+
+def corrected_study(
+    source: Path | str, *, calibration: Path | str | None = None, decisions: Path | str | None = None
+) -> Study:
+    """Every readable value at `source`, with the pressures corrected for the gauge."""
+    study = load_study(Path(source), Path(decisions) if decisions else None)
+    return calibrated(study, read_calibration(Path(calibration)) if calibration else None)
+
+
 def prepare_study(
-    source: Path | str, *, calibration: Path | str | None = None, strict: bool = False
+    source: Path | str,
+    *,
+    calibration: Path | str | None = None,
+    decisions: Path | str | None = None,
+    strict: bool = False,
 ) -> Study:
     """The readings at `source`, corrected for the gauge and screened for mistakes."""
-    study = load_study(Path(source))
-    study = screen(calibrated(study, read_calibration(Path(calibration)) if calibration else None))
-    if strict and study.findings:
-        raise InputError("\n".join([*map(str, study.findings), "--strict refuses data with findings."]))
+    study = screen(corrected_study(source, calibration=calibration, decisions=decisions))
+    if strict and (unsettled := [finding for finding in study.findings if not finding.decided]):
+        lines = [str(replace(finding, excluded=False)) for finding in unsettled]
+        advice = f"Correct the data, or exclude or force the readings in {DECISIONS_NAME}."
+        raise InputError("\n".join([f"--strict refuses data with findings ({len(lines)}):", *lines, advice]))
     return study
 
 
@@ -42,13 +64,14 @@ def reprocess(
     method: str | None = None,
     report: bool = True,
     calibration: Path | str | None = None,
+    decisions: Path | str | None = None,
     strict: bool = False,
 ) -> Results:
     """Reduce a run folder, a log, a study.toml or its folder into `out`. The source is never changed."""
     source, out = Path(source), Path(out)
-    if (out / LOG_NAME).exists():
-        raise InputError(f"{out}: holds a run, which is never overwritten; choose another --out")
-    study = prepare_study(source, calibration=calibration, strict=strict)
+    check_method(method)
+    check_output_folder(out)
+    study = prepare_study(source, calibration=calibration, decisions=decisions, strict=strict)
     results = reduce(study, method)
     write_results(study, results, source, out, report=report)
     return results

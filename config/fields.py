@@ -1,17 +1,40 @@
 """The base of all settings, and field types that read "190 psi" as an SI number."""
 
-import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, GetCoreSchemaHandler
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    GetCoreSchemaHandler,
+    model_validator,
+)
 from pydantic_core import CoreSchema, core_schema
 
+from virialab.config.numbers import parse_lone_number
 from virialab.config.units import parse_quantity, to_si
+
+
+def _respelt(table: dict[Any, Any], known: Collection[str]) -> dict[Any, Any]:
+    """The table with its keys in the letter case of the known ones. A key given twice stays unknown."""
+    spellings = {key.casefold(): key for key in known if key not in table}
+    return {
+        key if key in known else spellings.pop(str(key).casefold(), key): value
+        for key, value in table.items()
+    }
 
 
 class Settings(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _any_letter_case(cls, given: object) -> object:
+        return _respelt(given, cls.model_fields) if isinstance(given, dict) else given
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,16 +47,20 @@ class Estimate:
 
 def _number(table: dict[str, Any], key: str) -> float:
     value = table.get(key)
-    if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
+    if isinstance(value, str):
+        return parse_lone_number(value)
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e300:
         raise ValueError(f"{key!r} must be given, as a finite number")
     return float(value)
 
 
-def _check_keys(table: dict[str, Any], *allowed: str) -> None:
+def _with_keys(table: dict[str, Any], *allowed: str) -> dict[str, Any]:
+    table = _respelt(table, allowed)
     for key in sorted(table.keys() - set(allowed)):
         raise ValueError(f"unknown key {key!r}; the keys here are {', '.join(allowed)}")
     if "unit" in allowed and not isinstance(table.get("unit"), str):
         raise ValueError("'unit' must be given")
+    return table
 
 
 @dataclass(frozen=True)
@@ -45,7 +72,7 @@ class Unit:
 
     def _read(self, given: object) -> float:
         if isinstance(given, dict):
-            _check_keys(given, "value", "unit")
+            given = _with_keys(given, "value", "unit")
             return to_si(_number(given, "value"), given["unit"], self.si, difference=self.difference)
         return parse_quantity(str(given), self.si, difference=self.difference)
 
@@ -66,7 +93,7 @@ class WithUncertainty:
         keys = ("value", "u", "unit") if self.si else ("value", "u")
         if not isinstance(given, dict):
             raise ValueError(f"write this as {{ {', '.join(f'{key} = …' for key in keys)} }}")
-        _check_keys(given, *keys)
+        given = _with_keys(given, *keys)
         value, u = _number(given, "value"), _number(given, "u")
         if u < 0:
             raise ValueError("'u' cannot be negative")
@@ -91,6 +118,8 @@ def _printable(name: str) -> str:
 
 
 Name = Annotated[str, Field(max_length=80), AfterValidator(_printable)]
+# The name of a sample, series or run, which may be a bare number.
+Label = Annotated[str, BeforeValidator(lambda given: str(given) if isinstance(given, int) else given)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
 Pressure = Annotated[float, Field(gt=0), Unit("Pa")]
 PressureSpread = Annotated[float, Field(ge=0), Unit("Pa")]

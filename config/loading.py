@@ -1,5 +1,6 @@
 """TOML files into validated settings, with errors that name the file and the key."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import Any, TypeVar
@@ -8,10 +9,20 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from virialab.config.errors import InputError
-from virialab.config.text import read_text
+from virialab.config.text import MEGABYTE, quoted, read_text
 
 Model = TypeVar("Model", bound=BaseModel)
 
+LARGEST_SETTINGS = 1 * MEGABYTE
+
+# What a word processor or a web page puts in place of spaces and quotes, and a code block's fences.
+_TYPOGRAPHY = str.maketrans("\u00a0\u202f\u2009“”„", '   """', "\u200b")
+_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
+_HINTS = {
+    r"=\s*[-+]?\d+,\d": "write a decimal point, not a comma",
+    r'"[^"]*\\': "write / in a path, or put the text in 'single quotes'",
+    r"=\s*(?:[-+\d.]+ +)?[^\W\d]": 'put text, and a number with its unit, in "quotes"',
+}
 _PLAIN_WORDS = {"extra_forbidden": "unknown key; check its spelling", "missing": "this key is required"}
 
 
@@ -31,11 +42,30 @@ def validate(model: type[Model], table: object, place: str) -> Model:
         raise InputError("\n".join(f"{place}: {_describe(problem)}" for problem in error.errors())) from None
 
 
+def _syntax_error(path: Path, text: str, error: ValueError) -> InputError:
+    place = re.search(r"\(at line (\d+)", str(error))
+    number = int(place[1]) if place else text.rstrip().count("\n") + 1
+    line = text.split("\n")[number - 1].strip()
+    cause = str(error).partition(" (at ")[0]
+    hints = (
+        [] if cause.startswith("Cannot") else [h for form, h in _HINTS.items() if re.search(form, line[:200])]
+    )
+    return InputError(
+        "; ".join([f"{path}, line {number}: not valid TOML: {cause} in {quoted(line)}", *hints[:1]])
+    )
+
+
 def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path, LARGEST_SETTINGS)
     try:
-        return tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: not valid TOML: {error}") from None
+        try:
+            return tomllib.loads(text)
+        except tomllib.TOMLDecodeError:
+            return tomllib.loads(_FENCE.sub("", text).translate(_TYPOGRAPHY))
+    except ValueError as error:
+        raise _syntax_error(path, text, error) from None
+    except RecursionError:
+        raise InputError(f"{path}: not valid TOML: its brackets are nested too deeply") from None
 
 
 def load(model: type[Model], path: Path) -> Model:

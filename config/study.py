@@ -12,7 +12,7 @@ from virialab.config.assumptions import (
     ReadingUncertainties,
     Theory,
 )
-from virialab.config.fields import Estimate, Settings, WithUncertainty
+from virialab.config.fields import Estimate, Label, Settings, WithUncertainty
 from virialab.config.gases import GasName, GasNames
 
 
@@ -21,18 +21,38 @@ def _period(given: object) -> object:
     return given if isinstance(given, list | tuple) else (given, given)
 
 
+class TableFile(Settings):
+    """Written as the file's name alone, or in full where the file is ambiguous."""
+
+    file: str
+    sheet: Label | None = None
+    decimal: Literal[".", ","] | None = None
+
+
+NamedTable = Annotated[
+    TableFile, BeforeValidator(lambda given: {"file": given} if isinstance(given, str) else given)
+]
+
+
 class Tables(Settings):
-    isotherms: str | None = None
-    expansions: str | None = None
+    isotherms: NamedTable | None = None
+    expansions: NamedTable | None = None
+    volume_ratios: NamedTable | None = None
 
 
 class StudyFile(Settings):
     format: Literal[1] = 1
     title: str = ""
     measured: Annotated[tuple[date, date], BeforeValidator(_period)] | None = None
+    simulated: bool = False
     gases: GasNames
     temperature: Annotated[Estimate, WithUncertainty("K")]
     tables: Tables
+    # The gauge's identity, and the calibration.json that corrects the tables' gauge readings.
+    gauge: str = ""
+    calibration: str | None = None
+    # The tables may write a sample's name in any letter case, except to tell apart two that are listed here.
+    samples: tuple[Label, ...] = ()
     # A sample named like one of the gases is pure without being listed here.
     pure_samples: dict[str, GasName] = Field(default_factory=dict)
     readings: ReadingUncertainties = Field(default_factory=ReadingUncertainties)

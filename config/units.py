@@ -5,6 +5,8 @@ import re
 from functools import cache
 from typing import Any
 
+from virialab.config.numbers import parse_lone_number, tidy_number
+
 PSI = 6894.757293168361
 BAR = 1e5
 ATMOSPHERE = 101325.0
@@ -32,7 +34,14 @@ COMMON_UNITS: dict[str, dict[str, float]] = {
     "Pa/s": {"Pa/h": 1 / 3600, "Pa/day": 1 / 86400},
 }
 _EXAMPLE_UNITS = {"Pa": "bar", "F": "pF", "s": "min", "m^3": "cm^3", "mol/m^3": "mol/L"}
-_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.ASCII)
+_SPELLINGS = {
+    "Pa": {"psia": "psi", "bara": "bar"},
+    "K": dict.fromkeys(("c", "℃", "ºc", "oc", "celsius"), "degC"),
+}
+# MPa and mPa, or mK and MK, differ only by their case.
+_CASE_MATTERS = ("mpa", "mk")
+_ABOVE_ATMOSPHERE = ("psig", "barg", "kpag")
+_QUANTITY = re.compile(r"([-+]?[.,]?\d(?:[\d.,']| \d{3}(?!\d))*(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
 _BARE_POWER = re.compile(r"(?<=[A-Za-z])([23])\b")
 # pint evaluates arithmetic, so it sees only names with small powers.
 _PLAIN_UNIT = re.compile(r"(?:1/)?[^\W\d]+(?:\^-?\d)?(?:[/* ][^\W\d]+(?:\^-?\d)?){0,4}|°[CF]")
@@ -45,10 +54,25 @@ def _registry() -> Any:
     return pint.UnitRegistry()
 
 
+def _usual_spelling(name: str, si_unit: str) -> str:
+    """`name` as the quick table spells it, where its case and spaces cannot change the meaning."""
+    folded = name.replace(" ", "").casefold()
+    if folded in _ABOVE_ATMOSPHERE:
+        raise ValueError(f"{name!r} is not a unit of absolute pressure; add the atmosphere's pressure first")
+    for known in (si_unit, *COMMON_UNITS.get(si_unit, {})):
+        if known.casefold() != folded:
+            continue
+        if folded in _CASE_MATTERS and (name.isupper() or name.islower()):
+            raise ValueError(f"{name!r} could mean milli or mega; write {known} if that is the unit")
+        return known if known[0] == name[0] or not folded.startswith("m") or name.isupper() else name
+    return _SPELLINGS.get(si_unit, {}).get(folded, name)
+
+
 @cache
 def conversion(unit: str, si_unit: str) -> tuple[float, float]:
     """The scale and offset that take a number in `unit` to `si_unit`."""
     name = _BARE_POWER.sub(r"^\1", unit.strip().replace("²", "^2").replace("³", "^3").replace("**", "^"))
+    name = _usual_spelling(name, si_unit)
     if name == si_unit:
         return 1.0, 0.0
     if name in COMMON_UNITS.get(si_unit, {}):
@@ -70,18 +94,21 @@ def to_si(value: float, unit: str, si_unit: str, *, difference: bool = False) ->
     return value * scale + (0.0 if difference else offset)
 
 
+def from_si(value: float, unit: str, si_unit: str) -> float:
+    scale, offset = conversion(unit, si_unit)
+    return (value - offset) / scale
+
+
 def parse_quantity(text: str, si_unit: str, *, difference: bool = False) -> float:
     """The SI value of a text such as "190 psi". Raises ValueError with the cause."""
     example = _EXAMPLE_UNITS.get(si_unit, si_unit)
-    match = _QUANTITY.fullmatch(text)
+    match = _QUANTITY.fullmatch(tidy_number(text).strip())
     if not match:
         raise ValueError(f'{text!r} is not a number followed by a unit, like "1.5 {example}"')
     number, unit = match.groups()
     if not unit:
         raise ValueError(f'{text!r} has no unit; write it like "{number} {example}"')
-    if unit.startswith(","):
-        raise ValueError(f"{text!r} has a comma in its number; use a decimal point and no separator")
-    value = to_si(float(number), unit, si_unit, difference=difference)
+    value = to_si(parse_lone_number(number), unit, si_unit, difference=difference)
     if not math.isfinite(value):
         raise ValueError(f"{text!r} is too large")
     return value

@@ -15,6 +15,8 @@ class Finding:
     line: int
     message: str
     excluded: bool = False
+    # The user has settled it in decisions.toml, so --strict lets it pass.
+    decided: bool = False
 
     def __str__(self) -> str:
         return f"{self.file}, line {self.line}: {self.message}{' (left out)' if self.excluded else ''}"

@@ -16,13 +16,18 @@ from virialab.records.log_steps import FinishedStep, read_finished_steps
 from virialab.records.study import Expansion, Isotherm, IsothermPoint, Study, VolumeRatioRun
 
 
-def _vacuum_capacitances(step: FinishedStep) -> dict[str, float]:
-    return {cell: c0 for cell in "AB" if (c0 := step.overall_mean("vacuum", cell)) is not None}
+def _vacuum_capacitances(step: FinishedStep) -> Iterator[tuple[str, float, Source]]:
+    for cell in "AB":
+        lines = [
+            value.line for (role, _, read), value in step.values.items() if (role, read) == ("vacuum", cell)
+        ]
+        if (c0 := step.overall_mean("vacuum", cell)) is not None:
+            yield cell, c0, Source(step.source.file, min(lines))
 
 
 def _isotherms(step: FinishedStep) -> Iterator[Isotherm]:
     zero = step.overall_mean("zero", "pressure") or 0.0
-    for cell, c0 in _vacuum_capacitances(step).items():
+    for cell, c0, c0_source in _vacuum_capacitances(step):
         points = []
         for point in step.points("point"):
             pressure, value = step.mean("point", point, "pressure"), step.values.get(("point", point, cell))
@@ -34,12 +39,12 @@ def _isotherms(step: FinishedStep) -> Iterator[Isotherm]:
                 points.append(
                     IsothermPoint(pressure - zero, value.mean, source, temperature, pressure - zero)
                 )
-        yield Isotherm(step.sample, str(step.number), cell, c0, tuple(points))
+        yield Isotherm(step.sample, str(step.number), cell, c0, tuple(points), c0_source)
 
 
 def _expansions(step: FinishedStep) -> Iterator[Expansion]:
     stages = (1, 2, 3, 4)
-    for cell, c0 in _vacuum_capacitances(step).items():
+    for cell, c0, c0_source in _vacuum_capacitances(step):
         values = [step.values.get(("stage", stage, cell)) for stage in stages]
         yield Expansion(
             step.sample,
@@ -49,6 +54,7 @@ def _expansions(step: FinishedStep) -> Iterator[Expansion]:
             capacitances=tuple(value.mean if value else None for value in values),
             sources=tuple(Source(step.source.file, value.line) if value else step.source for value in values),
             temperatures=tuple(step.mean("stage", stage, "temperature") for stage in stages),
+            c0_source=c0_source,
         )
 
 
@@ -89,5 +95,6 @@ def study_from_log(path: Path) -> Study:
         gauge_identity=run.header["instruments"]["gauge"],
         calibration_run=logged_calibration_run(run, bench),
         calibration=named_calibration(run),
+        simulated=bench.needs_simulator,
         findings=tuple(run.findings),
     )

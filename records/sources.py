@@ -1,14 +1,25 @@
 """A Study from whatever the user points at."""
 
+from dataclasses import replace
 from pathlib import Path
 
+from virialab.config.decisions import DECISIONS_NAME, Decisions
 from virialab.config.errors import InputError
+from virialab.config.loading import load
 from virialab.records.log import LOG_NAME
 from virialab.records.log_study import study_from_log
 from virialab.records.study import Study
 from virialab.records.table_study import study_from_tables
 
 STUDY_NAME = "study.toml"
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+
+
+def _named(folder: Path, name: str) -> Path | None:
+    """The file of that name in any letter case, as on Windows."""
+    if (folder / name).is_file():
+        return folder / name
+    return next((path for path in folder.glob("*") if path.name.lower() == name and path.is_file()), None)
 
 
 def locate(source: Path) -> Path:
@@ -17,12 +28,19 @@ def locate(source: Path) -> Path:
         return source
     if not source.is_dir():
         raise InputError(f"{source}: no such file or folder")
-    for name in (LOG_NAME, STUDY_NAME):
-        if (source / name).is_file():
-            return source / name
+    if path := _named(source, LOG_NAME) or _named(source, STUDY_NAME):
+        return path
     raise InputError(f"{source}: holds neither {LOG_NAME} nor {STUDY_NAME}")
 
 
-def load_study(source: Path) -> Study:
+def load_study(source: Path, decisions: Path | None = None) -> Study:
+    """Every readable value, unscreened. `decisions` replaces the decisions.toml beside the source."""
     path = locate(source)
-    return study_from_log(path) if path.suffix == ".jsonl" else study_from_tables(path)
+    if path.suffix.lower() in _TABLE_SUFFIXES:
+        raise InputError(
+            f"{path}: a table does not say which gas it holds, or how warm; name it under [tables] in a "
+            f"{STUDY_NAME} and give that. `virialab init` writes an example"
+        )
+    study = study_from_log(path) if path.suffix.lower() == ".jsonl" else study_from_tables(path)
+    decisions = decisions or _named(path.parent, DECISIONS_NAME)
+    return replace(study, decisions=load(Decisions, decisions)) if decisions else study

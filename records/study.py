@@ -10,6 +10,7 @@ from virialab.config.assumptions import (
     ReadingUncertainties,
     Theory,
 )
+from virialab.config.decisions import Decisions
 from virialab.config.fields import Estimate
 from virialab.records.calibration import Calibration, CalibrationRun
 from virialab.records.findings import Finding, Source
@@ -36,6 +37,7 @@ class Isotherm:
     cell: str
     c0: float
     points: tuple[IsothermPoint, ...]
+    c0_source: Source | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,11 +52,12 @@ class Expansion:
     sources: tuple[Source, ...]
     temperatures: tuple[float | None, ...] = (None,) * 4
     weights: tuple[float, float] = (1.0, 1.0)
+    c0_source: Source | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class VolumeRatioRun:
-    """An R_d run: P_A, P_AB, P_B and P_BA, and the gauge readings they come from."""
+    """An R_d run: P_A, P_AB, P_B and P_BA, and the gauge readings they come from, if those are known."""
 
     pressures: tuple[float, ...]
     gauge_readings: tuple[float, ...]
@@ -84,6 +87,10 @@ class Study:
     calibration_run: CalibrationRun | None = None
     calibration: Calibration | None = None
     findings: tuple[Finding, ...] = ()
+    decisions: Decisions = field(default_factory=Decisions)
+    simulated: bool = False
+    # The unit in which the user knows the pressures.
+    pressure_unit: str = "kPa"
 
     @property
     def samples(self) -> list[str]:

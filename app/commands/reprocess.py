@@ -7,21 +7,30 @@ import typer
 
 from virialab.commands.campaign import Method, Report
 
+StudySource = Annotated[Path, typer.Argument(help="A run folder, a study.toml or its folder.")]
+CalibrationFile = Annotated[Path | None, typer.Option(help="A calibration.json to use instead.")]
+DecisionsFile = Annotated[
+    Path | None, typer.Option(help="Readings to exclude or force, in place of the source's decisions.toml.")
+]
+
 
 def reprocess(
-    source: Annotated[Path, typer.Argument(help="A run folder, a study.toml or its folder.")],
+    source: StudySource,
     out: Annotated[Path, typer.Option(help="The folder for results.json and report.html.")],
     method: Method = None,
     report: Report = True,
-    calibration: Annotated[Path | None, typer.Option(help="A calibration.json to use instead.")] = None,
-    strict: Annotated[bool, typer.Option("--strict", help="Refuse data that have findings.")] = False,
+    calibration: CalibrationFile = None,
+    decisions: DecisionsFile = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Refuse data that have unsettled findings.")
+    ] = False,
 ) -> None:
     """Analyse a logged run or tables of readings, leaving them unchanged."""
     from virialab import reprocessing
     from virialab.terminal import show_results
 
     results = reprocessing.reprocess(
-        source, out, method=method, report=report, calibration=calibration, strict=strict
+        source, out, method=method, report=report, calibration=calibration, decisions=decisions, strict=strict
     )
     show_results(results, source=source, out=out)
 

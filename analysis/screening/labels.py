@@ -1,0 +1,57 @@
+"""Rows that are repeated, or whose labels cut them off from their fellows."""
+
+from collections import Counter
+from collections.abc import Iterator, Set
+
+from virialab.analysis.screening.suspicions import (
+    ISOTHERM,
+    Reading,
+    Severity,
+    Suspicion,
+    c0_source,
+    group_name,
+    readings_of,
+    side_name,
+    sides_in_use,
+)
+from virialab.records.study import Expansion, Isotherm, Study
+
+_SHORTEST_SERIES = 3
+
+
+def _repeated_points(side: Isotherm, owner: int, left_out: Set[Reading]) -> Iterator[Suspicion]:
+    first_lines: dict[tuple[float, float], int] = {}
+    for position, point in enumerate(side.points):
+        if (ISOTHERM, owner, position) in left_out:
+            continue
+        line = first_lines.setdefault((point.pressure, point.capacitance), point.source.line)
+        if line != point.source.line:
+            message = f"{side_name(side)}: the same numbers as line {line}; expected each reading once"
+            yield Suspicion(point.source, message, (Reading(ISOTHERM, owner, position),))
+
+
+def check_labels(study: Study, left_out: Set[Reading]) -> Iterator[Suspicion]:
+    every_side: list[Isotherm | Expansion] = [*study.isotherms, *study.expansions]
+    cells_in_group = Counter(group_name(side) for side in every_side)
+    paired = 2 * sum(count > 1 for count in cells_in_group.values()) > len(cells_in_group)
+    earlier: dict[str, Expansion] = {}
+    for owner, side in sides_in_use(study, left_out):
+        name, problem, severity = side_name(side), None, Severity.DOUBTFUL
+        if isinstance(side, Isotherm):
+            yield from _repeated_points(side, owner, left_out)
+            if len(side.points) < _SHORTEST_SERIES:
+                problem = (
+                    f"expected {_SHORTEST_SERIES} points or more, not {len(side.points)}. Check its labels"
+                )
+        elif (first := earlier.setdefault(name, side)) is not side:
+            problem = (
+                f"line {first.sources[0].line} has the same labels; expected one row for each cell of a run"
+            )
+            if (first.c0, first.capacitances) == (side.c0, side.capacitances):
+                problem, severity = f"{problem}, and this is a copy", Severity.GROSS
+        if problem is None and paired and cells_in_group[group_name(side)] == 1:
+            problem = (
+                "the other cell is missing; expected both, as in the rest of the study. Check its labels"
+            )
+        if problem:
+            yield Suspicion(c0_source(side), f"{name}: {problem}", readings_of(side, owner), severity)

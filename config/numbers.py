@@ -1,0 +1,56 @@
+"""Numbers as people write them, with a decimal point or a decimal comma."""
+
+import math
+import re
+
+_PLAIN = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?")
+_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(r"([-+]?[1-9]\d{0,2})([ '.,])(\d{3}(?:\2\d{3})*)((?!\2)[.,][\d ]*)?")
+_SPACED_DECIMALS = re.compile(r"[-+]?\d+\.(?:\d{3} )+\d{1,3}")
+_TYPOGRAPHY = str.maketrans("−–－＋．，’\u00a0\u202f\u2009", "---+.,'   ")
+
+
+def tidy_number(text: str) -> str:
+    """The text with plain signs, marks and spaces in place of typographic ones."""
+    return text if text.isascii() else text.translate(_TYPOGRAPHY)
+
+
+def is_ambiguous(text: str) -> bool:
+    """Whether the mark may as well separate thousands, as in 1,234."""
+    return _EITHER_WAY.fullmatch(text) is not None
+
+
+def decimal_mark(text: str) -> str | None:
+    """The decimal mark that a number proves its writer to use, if it proves any."""
+    mark = max(".,", key=text.rfind)
+    if text.count(mark) != 1 or is_ambiguous(text) or parse_number(text, mark) is None:
+        return None
+    return mark
+
+
+def parse_number(text: str, mark: str = ".") -> float | None:
+    """The finite number in `text`, or None. `mark` is the decimal mark, and decides only where in doubt."""
+    if is_ambiguous(text):
+        return float(text.replace(",", ".") if mark in text else re.sub(r"[.,]", "", text))
+    if not _PLAIN.fullmatch(text):
+        if grouped := _GROUPED.fullmatch(text):
+            text = grouped[1] + grouped[3].replace(grouped[2], "") + (grouped[4] or "")
+        text = text.replace(",", ".")
+        if _SPACED_DECIMALS.fullmatch(text):
+            text = text.replace(" ", "")
+        if not _PLAIN.fullmatch(text):
+            return None
+    number = float(text)
+    return number if math.isfinite(number) else None
+
+
+def parse_lone_number(text: str) -> float:
+    """A number with no others beside it to show its convention. Raises ValueError with the cause."""
+    text = tidy_number(text).strip()
+    if "," in text and is_ambiguous(text):
+        decimal, whole = text.replace(",", "."), text.replace(",", "")
+        raise ValueError(f"the comma in {text} is ambiguous; write {decimal} or {whole}")
+    number = parse_number(text)
+    if number is None:
+        raise ValueError(f"{text!r} is too large" if _PLAIN.fullmatch(text) else f"{text!r} is not a number")
+    return number

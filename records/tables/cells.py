@@ -1,0 +1,58 @@
+"""The text or the number in a cell."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+from virialab.config.numbers import decimal_mark, is_ambiguous, parse_number, tidy_number
+from virialab.config.text import one_line, quoted
+from virialab.records.tables.grids import Cell
+
+# What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
+_NOT_TAKEN_AS_TEXT = re.compile(
+    r"[-=+@'#\t\r]|(?![1-9]\d{0,8}$)[.,($€]?\d|(?:true|false|wahr|falsch|vrai|faux)$"
+    r"|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-/. ]?\d+$",
+    re.IGNORECASE,
+)
+
+
+def protect_text(text: str) -> str:
+    """Text for a CSV file, behind the apostrophe with which spreadsheets mark text, where it needs one."""
+    return f"'{text}" if _NOT_TAKEN_AS_TEXT.match(text) else text
+
+
+def cell_text(cell: Cell, *, protected: bool) -> str:
+    """`protected` undoes `protect_text`."""
+    if not isinstance(cell, str):
+        return f"{cell:.15g}"
+    if protected and cell.startswith("'") and _NOT_TAKEN_AS_TEXT.match(cell, 1):
+        cell = cell[1:]
+    return one_line(cell)
+
+
+def number_text(cell: Cell, unit: str) -> Cell:
+    """The cell without a repetition of its column's unit."""
+    return tidy_number(cell).removesuffix(unit).strip() if isinstance(cell, str) else cell
+
+
+def count_marks(cells: Iterable[Cell]) -> Counter[str]:
+    """How many of the cells prove each decimal mark."""
+    return Counter(mark for cell in cells if isinstance(cell, str) and (mark := decimal_mark(cell)))
+
+
+def prevailing(marks: Counter[str]) -> str | None:
+    return None if marks["."] == marks[","] else max(".,", key=marks.__getitem__)
+
+
+def is_in_doubt(cell: Cell, mark: str | None) -> bool:
+    """Whether the cell is like 1,234 where nothing shows its comma to be the decimal mark."""
+    return isinstance(cell, str) and is_ambiguous(cell) and not (mark and mark in cell)
+
+
+def doubt_about(cell: Cell) -> str:
+    whole, decimals = re.split(r"[.,]", str(cell))
+    return f"{quoted(str(cell))} could mean {whole}{decimals}, or {whole} and {decimals} thousandths"
+
+
+def cell_number(cell: Cell, mark: str | None) -> float | None:
+    return parse_number(cell, mark or ".") if isinstance(cell, str) else cell
