@@ -41,7 +41,7 @@ class RemoteInstrument(Instrument):
         self._reply_ending = ENDINGS[settings.reply_ending or "LF"][-1:]
         self._recent: deque[str] = deque(maxlen=12)
         self._lock = threading.RLock()
-        self._is_open = self._in_step = self._landmark_unanswered = False
+        self._is_open = self._in_step = self._reply_may_be_due = False
 
     def configure(self) -> None:
         """Set the format of replies. Runs on connecting and after each fault; must change no output."""
@@ -91,7 +91,6 @@ class RemoteInstrument(Instrument):
     def read_to_landmark(self) -> list[str]:
         """Every line still on its way. Replies keep their order, so none can follow the landmark's."""
         command, pattern = self.landmark
-        unanswered, self._landmark_unanswered = self._landmark_unanswered, True
         self.send(command)
         lines: list[str] = []
         found = False
@@ -107,11 +106,11 @@ class RemoteInstrument(Instrument):
             found = bool(re.search(pattern, line, re.IGNORECASE))
             if not found:
                 lines.append(line)
-            elif not unanswered:  # otherwise this may answer an earlier landmark, so wait for silence
+            elif not self._reply_may_be_due:  # a late reply can look like the landmark's, so wait for silence
                 break
         else:
             raise TransientFault(f"it keeps sending lines such as {lines[-1]!r}") if lines else Flood()
-        self._landmark_unanswered = False
+        self._reply_may_be_due = False
         return lines
 
     @staticmethod
@@ -138,6 +137,7 @@ class RemoteInstrument(Instrument):
                     return answer
                 except TransientFault as fault:
                     causes.append(str(fault))
+                    self._reply_may_be_due = True
                     # A peer that hung up looks like silence, so silence also earns a fresh link.
                     if isinstance(fault, LinkLost) or (attempt and isinstance(fault, NoReply)):
                         self.close()

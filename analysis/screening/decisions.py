@@ -102,7 +102,7 @@ class Rulings:
 
     def _resolve(self, verb: str, decisions: tuple[Decision, ...]) -> dict[Reading, str]:
         """The reason for each reading that `decisions` name."""
-        reasons = {}
+        reasons: dict[Reading, str] = {}
         for number, decision in enumerate(decisions, 1):
             reason = one_line(decision.reason)
             readings = list(_matches(self._study, decision))

@@ -44,7 +44,7 @@ class Runs:
             if kind == EXPANSION:
                 values[owner, stage] = np.nan
         members = defaultdict(list)
-        for owner in np.flatnonzero(~np.isnan(values).all(axis=1)):
+        for owner in np.flatnonzero(~np.isnan(values).all(axis=1)).tolist():
             members[sides[owner].sample, sides[owner].run].append(owner)
         pairs = []
         for owners in members.values():

@@ -107,7 +107,7 @@ class _Checks:
         return gross_if(abs(self.difference[run, stage]) > limit * self.tolerance[run, stage])
 
     def vacuum_readings(self) -> Iterator[Suspicion]:
-        for run in np.flatnonzero(self.shifted):
+        for run in np.flatnonzero(self.shifted).tolist():
             culprit = self._culprit(run, [2, 3])
             for cell in (0, 1) if culprit is None else (culprit,):
                 owner = int(self.runs.owner[run, cell])
@@ -140,7 +140,7 @@ class _Checks:
         for run, step in np.argwhere(score > DOUBTFUL_BEYOND):
             severity = gross_if(score[run, step] > GROSS_BEYOND and halving.outvoted[run, step])
             for stage, other, gain in ((step, step + 2, -1), (step + 2, step, 0.25)):
-                for cell in np.flatnonzero(~np.isnan(self.tame[run, :, stage])):
+                for cell in np.flatnonzero(~np.isnan(self.tame[run, :, stage])).tolist():
                     f = self.tame[run, cell, stage] + gain * halving.distance[run, step]
                     expected = (
                         f"{self._in_pf(run, cell, f, abs(gain) * halving.spread[run, step])} from C{other + 1} and "

@@ -67,11 +67,11 @@ class _Checks:
 
     def smoothness(self) -> Iterator[Suspicion]:
         curves = self.curves
-        for owner in np.flatnonzero(curves.is_chaotic):
+        for owner in np.flatnonzero(curves.is_chaotic).tolist():
             yield self._about_side(
                 owner, "its points follow no curve; expected C to rise steadily with the pressure"
             )
-        for index in np.flatnonzero(~self.sound):
+        for index in np.flatnonzero(~self.sound).tolist():
             owner = curves.owner[index]
             (loads, rises), c0 = curves.traced(owner), self.study.isotherms[owner].c0
             expected = []
@@ -92,8 +92,11 @@ class _Checks:
         offset, spread = curves.at_vacuum()
         spread = np.hypot(spread, _VACUUM_REPEATABILITY * self.study.readings.u_capacitance / c0)
         span = maxima(curves.owner[self.sound], curves.rise[self.sound], curves.count) - offset
-        for owner in np.flatnonzero(np.abs(offset) > DOUBTFUL_BEYOND * spread):
+        for owner in np.flatnonzero(np.abs(offset) > DOUBTFUL_BEYOND * spread).tolist():
             partner = self.partner.get(owner)
+            short = partner is not None and self.sound[curves.of_side(owner)].sum() <= 3
+            if short and abs(offset[owner]) < _GROSS_ZERO * span[owner]:
+                continue  # one wrong point would do the same, and the other cell tells which it is
             alone = partner is not None and abs(offset[partner]) < abs(offset[owner]) / 2
             expected = in_pf(c0[owner] * (1 + offset[owner]), c0[owner] * spread[owner])
             message = (
@@ -122,7 +125,7 @@ class _Checks:
         usual = medians(series, difference, curves.count)
         tolerance = DOUBTFUL_BEYOND * np.hypot(curves.noise[first], curves.noise[second])
         tolerance += _CELL_MISMATCH * curves.rise[first]
-        for pair in np.flatnonzero(np.abs(difference - usual[series]) > tolerance):
+        for pair in np.flatnonzero(np.abs(difference - usual[series]) > tolerance).tolist():
             for index, sign in ((first[pair], -1), (second[pair], 1)):
                 rise = curves.rise[index] + sign * (difference[pair] - usual[series[pair]])
                 expected = in_pf(self.study.isotherms[curves.owner[index]].c0 * (1 + rise))
@@ -170,7 +173,7 @@ class _Checks:
         usual = medians(sample, a_eps, len(sample))[sample]
         foreign = np.abs(a_eps / a_eps.clip(min(known), max(known)) - 1) > _KNOWN_GAS + doubt
         odd = np.abs(a_eps / usual - 1) > _SAME_GAS + maxima(sample, doubt, len(sample))[sample]
-        for owner in np.flatnonzero(foreign | odd):
+        for owner in np.flatnonzero(foreign | odd).tolist():
             if foreign[owner]:
                 values = " to ".join(
                     f"{value:.3g} of {gas}" for gas, value in zip(study.gases, known, strict=True)

@@ -74,10 +74,8 @@ class _Reader:
     def _is_data(self, line: int, row: list[Cell]) -> bool:
         """Comments, rules and repeated headers are passed over in silence, and nothing else is."""
         filled = [str(cell) for cell in row if cell != ""]
-        if (
-            _SUMMARY.fullmatch(filled[0].casefold())
-            and sum(_at(row, p.position) != "" for p in self.textual) < 2
-        ):
+        labels = sum(_at(row, place.position) != "" for place in self.textual)
+        if _SUMMARY.fullmatch(filled[0].casefold()) and labels < 2:  # beside another label, it is a name
             self.leave_out(line, f"{quoted(filled[0])} marks a summary of other rows, not a reading")
             return False
         numbers = [_at(row, place.position) for place in self.numeric]

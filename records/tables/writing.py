@@ -41,7 +41,8 @@ def as_workbook(sheets: dict[str, Sheet]) -> bytes:
     for name, sheet in sheets.items():
         page = book.create_sheet(name)
         page.freeze_panes = "A2"
-        for line, row in enumerate([[*sheet.titles], *sheet.rows], 1):
+        rows: list[list[Value]] = [[*sheet.titles], *sheet.rows]
+        for line, row in enumerate(rows, 1):
             for column, value in enumerate(row, 1):
                 if isinstance(value, str):
                     cell = page.cell(line, column, value)

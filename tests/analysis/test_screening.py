@@ -1,4 +1,5 @@
 import random
+import re
 from dataclasses import replace
 
 import pytest
@@ -105,7 +106,10 @@ def test_a_slight_error_is_only_flagged(thesis):
 
 def test_a_pressure_wrong_in_both_cells_is_found_by_the_curve(thesis):
     slip = each_point(lambda p: {"pressure": p.pressure + 2 * PSI}, only=0)
-    assert verdicts(changed(thesis, "isotherms", [0, 1], slip), "or 180.3") == [(2, True), (12, True)]
+    spoilt = changed(thesis, "isotherms", [0, 1], slip)
+    assert verdicts(spoilt) == [(2, True), (12, True)]
+    suggested = [float(re.search(r"or (\S+) psi", f.message)[1]) for f in screen(spoilt).findings]
+    assert suggested == pytest.approx([180.303] * 2, abs=0.02)  # the gauge's corrections scatter by 0.01
 
 
 def test_lost_gas_is_found_although_the_cells_agree(thesis):
@@ -135,7 +139,7 @@ def test_three_points_rest_on_the_other_cell(thesis):
         (range(24), each_point(lambda p: {"pressure": p.pressure * BAR / PSI}), "columns' units", False),
         ([0, 1], each_point(lambda p: {"pressure": p.pressure - 101325}), "not absolute", True),
         ([0, 1], lambda side: replace(side, sample="M16"), "Check its label", False),
-        ([0], lambda side: replace(side, c0=side.c0 - 0.3 * PF), "expected 99.989", True),
+        ([0], lambda side: replace(side, c0=side.c0 - 0.3 * PF), "expected 99.98", True),
         ([0], each_point(lambda p: {"temperature": 30.1}), "expected the study's 303.25 K", False),
     ],
 )

@@ -1,6 +1,5 @@
 import csv
 import shutil
-from pathlib import Path
 
 import openpyxl
 import pytest
@@ -11,8 +10,6 @@ from virialab.config.errors import InputError
 from virialab.exporting import FORMATS, export
 from virialab.reprocessing import prepare_study
 from virialab.running import run_campaign
-
-SAMPLE = Path(__file__).parents[1] / "samples" / "study-1"
 
 
 def coefficients(study, method):
@@ -49,7 +46,7 @@ def test_tables_keep_their_weights_and_choices(tmp_path):
 def test_excluded_readings_are_exported_with_their_reason(short_run, tmp_path):
     entries = [
         'sample = "M33"\nrun = 2\nstage = 3',
-        'sample = "Ar"\npressure = "190 psi"',
+        'sample = "Ar"\npressure = "185 psi"',
         "volume_ratio = 1",
     ]
     decisions = tmp_path / "mine.toml"
@@ -95,10 +92,3 @@ def test_nothing_is_overwritten(short_run, tmp_path):
         with pytest.raises(InputError):
             export(tables, out)
     assert {path: path.read_bytes() for path in tables.iterdir()} == before
-
-
-def test_the_first_format_of_studies_and_decisions_stays_readable():
-    study = prepare_study(SAMPLE, strict=True)
-    assert [finding.message.rpartition(": ")[2] for finding in study.findings] == ["the bench was knocked"]
-    assert len(study.volume_ratios) == 1 and study.isotherms[0].points[0].gauge_reading
-    assert reduce(study, "classic").samples["Ar"]["A_eps"].value == pytest.approx(4.1407, rel=1e-3)

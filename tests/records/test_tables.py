@@ -163,12 +163,12 @@ NAMES = st.one_of(
 
 @given(NAMES, st.floats(1e-3, 1e7), st.sampled_from(["point", "comma", "xlsx"]))
 def test_what_is_written_is_read_back(tmp_path_factory, name, number, form):
-    sheet = Sheet(["sample", "pressure_Pa", "c0_pF"], [[name, number, 99.98916]])
+    sheet = Sheet(["sample", "cell", "pressure_Pa", "c0_pF"], [[name, "A", number, 99.98916]])
     path = tmp_path_factory.getbasetemp() / "written"
     path.write_bytes(
         as_workbook({"s": sheet}) if form == "xlsx" else as_csv(sheet, decimal_comma=form == "comma")
     )
-    (row,) = read_table(path, COLUMNS).rows
+    (row,) = read_table(path, [*COLUMNS, Column("cell")]).rows
     assert row.text["sample"] == name and row.numbers["pressure"] == pytest.approx(number, rel=1e-14)
 
 
