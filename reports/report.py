@@ -1,24 +1,124 @@
-"""report.html."""
+"""report.html: one page that needs no other file and no network."""
 
-from html import escape
+from base64 import b64encode
+from collections.abc import Sequence
+from hashlib import sha256
+from importlib.resources import files
+from itertools import count
 from pathlib import Path
+from typing import Any
 
-from virialab.analysis.results import B_EPS_12_CONVENTION, Results
+from markupsafe import Markup
+
+from virialab.analysis.reduction import reduce
+from virialab.analysis.results import Results
+from virialab.config.units import ZERO_CELSIUS
 from virialab.records.saving import save_bytes
 from virialab.records.study import Study
-from virialab.reports.numbers import with_uncertainty
+from virialab.reports import literature_tables, notation, provenance, result_tables, uncertainty_tables
+from virialab.reports.figures import drawn, plots_by_topic
+from virialab.reports.grid import Grid
+from virialab.reports.page import render_page
+from virialab.reports.plot_style import inline_svg
+from virialab.reports.results_csv import CSV_NAME, results_csv
+from virialab.reports.subject import Subject
+
+REPORT_NAME = "report.html"
+MOST_FINDINGS = 200
 
 
-def write_report(study: Study, results: Results, source: Path, out: Path) -> None:
-    """`source` is the log or the study.toml that `study` came from."""
-    rows = "".join(
-        f"<tr><td>{escape(owner)}<td>{name}<td>{with_uncertainty(q.value, q.u)}<td>{q.unit}"
-        for owner, quantities in [*results.samples.items(), ("mixture", results.mixture)]
-        for name, q in quantities.items()
+def _headlines(subject: Subject) -> list[tuple[str, str, str, str]]:
+    """The few numbers that the study is for: each one's name, value, unit and meaning."""
+    results, gases = subject.results, "–".join(map(notation.formula, subject.study.gases))
+    if results.mixture:
+        quantities = results.mixture | ({"quadrupole": results.quadrupole} if results.quadrupole else {})
+        meanings = {
+            "B_eps_12": f"dielectric, {gases}; no factor 2",
+            "B_p_12": f"pressure, {gases}",
+            "quadrupole": f"quadrupole moment of {notation.formula(subject.linear_gas or '')}",
+        }
+    elif len(results.samples) == 1:
+        [quantities] = results.samples.values()
+        meanings = {"A_eps": "molar polarizability", "B_eps": "second dielectric", "B_p": "second pressure"}
+    else:
+        return []
+    return [
+        (name, notation.shown(found), notation.unit_of(found), meaning)
+        for name, meaning in meanings.items()
+        if (found := quantities.get(name))
+    ]
+
+
+def _comparison(subject: Subject) -> tuple[list[Grid], list[str]]:
+    """The tables, and what only the other method has to say."""
+    own = subject.results
+    name = "rigorous" if own.method == "classic" else "classic"
+    try:
+        other = reduce(subject.study, name)
+    except (ArithmeticError, ValueError) as error:  # its failure must not cost the report
+        return [], [f"The {name} method could not reduce these readings ({error})."]
+    pair = (own, other) if own.method == "classic" else (other, own)
+    notes = [f"{name.capitalize()}: {note}" for note in other.notes if note not in own.notes]
+    return result_tables.comparison_tables(*pair), notes
+
+
+def _figures(subject: Subject) -> dict[str, list[dict[str, Any]]]:
+    numbers, topics = count(1), plots_by_topic(subject)
+    figures: dict[str, list[dict[str, Any]]] = {topic: [] for topic in topics}
+    for topic, plots in topics.items():
+        for plot in plots:
+            with drawn(plot, subject.simulated) as figure:
+                svg = inline_svg(figure, plot.name, plot.title)
+            figures[topic].append({"plot": plot, "svg": svg, "number": next(numbers)})
+    return figures
+
+
+def report_page(subject: Subject, inputs: Sequence[Path] = ()) -> str:
+    study, results = subject.study, subject.results
+    script = files("virialab.reports").joinpath("templates", "report.js").read_text(encoding="utf-8")
+    comparison, other_notes = _comparison(subject)
+    gases = "–".join(map(notation.formula, study.gases))
+    return render_page(
+        "report.html",
+        subject=subject,
+        study=study,
+        results=results,
+        history=subject.history,
+        title=study.title or f"{gases} at {study.temperature.value - ZERO_CELSIUS:.2f} °C",
+        gases=gases,
+        notation=notation,
+        typeset=notation.typeset,
+        moment=provenance.moment,
+        headlines=_headlines(subject),
+        samples=result_tables.samples_table(results),
+        mixture=result_tables.mixture_table(subject),
+        findings=results.findings[:MOST_FINDINGS],
+        figures=_figures(subject),
+        terms=literature_tables.terms_table(subject),
+        moments=literature_tables.moments_table(subject),
+        cross=literature_tables.cross_table(subject),
+        pure=literature_tables.pure_table(subject),
+        pure_sources=literature_tables.pure_sources(subject),
+        budgets=uncertainty_tables.budget_tables(results),
+        budget_sources=uncertainty_tables.budget_sources(results),
+        fit_quality=uncertainty_tables.fit_quality_table(results),
+        comparison=comparison,
+        other_notes=other_notes,
+        truth=result_tables.truth_tables(subject) if subject.truth else [],
+        facts=list(provenance.record_facts(subject)),
+        assumptions=list(provenance.assumptions(subject)),
+        files=provenance.files_table(subject, inputs),
+        instruments=provenance.instruments_table(subject.history),
+        csv_name=CSV_NAME,
+        csv=b64encode(results_csv(subject)).decode(),
+        script=Markup(script),
+        script_hash=b64encode(sha256(script.encode()).digest()).decode(),
     )
-    remarks = "".join(
-        f"<p>{escape(str(text))}" for text in (B_EPS_12_CONVENTION, *results.notes, *results.findings)
-    )
-    title = escape(study.title or source.name)
-    page = f"<!doctype html><meta charset=utf-8><h1>{title}</h1><table>{rows}</table>{remarks}"
-    save_bytes(out / "report.html", page.encode("utf-8"))
+
+
+def write_report(
+    study: Study, results: Results, source: Path, out: Path, inputs: Sequence[Path] = ()
+) -> None:
+    """`source` is the log or study.toml that `study` came from; `inputs` are further files that shaped it."""
+    page = report_page(Subject(study, results, source), inputs)
+    save_bytes(out / REPORT_NAME, page.encode("utf-8", errors="replace"))

@@ -1,0 +1,41 @@
+"""virialab figures."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from virialab.commands.campaign import Method
+from virialab.commands.reprocess import CalibrationFile, DecisionsFile, StudySource
+
+
+def figures(
+    source: StudySource,
+    out: Annotated[Path, typer.Option(help="The folder for the figures and results.csv.")],
+    formats: Annotated[
+        list[str] | None, typer.Option("--format", help="svg (the default) or pdf; repeat it for both.")
+    ] = None,
+    method: Method = None,
+    calibration: CalibrationFile = None,
+    decisions: DecisionsFile = None,
+    decimal_comma: Annotated[
+        bool, typer.Option("--decimal-comma", help="Write the CSV for a French or German spreadsheet.")
+    ] = False,
+) -> None:
+    """Save the report's figures as SVG or PDF, and the results as CSV, for a paper."""
+    from virialab.figures import save_figures
+
+    for path in save_figures(
+        source,
+        out,
+        formats=formats or ("svg",),
+        method=method,
+        calibration=calibration,
+        decisions=decisions,
+        decimal_comma=decimal_comma,
+    ):
+        print(f"Wrote {path}")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(figures)

@@ -1,0 +1,47 @@
+"""A study's figures and results as files, for a paper."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from virialab.analysis.reduction import check_method, reduce
+from virialab.config.errors import InputError
+from virialab.records.saving import save_bytes
+from virialab.records.sources import locate
+from virialab.reports.figures import drawn, plots_by_topic
+from virialab.reports.plot_style import pdf_bytes, svg_text
+from virialab.reports.results_csv import CSV_NAME, results_csv
+from virialab.reports.subject import Subject
+from virialab.reprocessing import check_output_folder, prepare_study
+
+FORMATS = ("svg", "pdf")
+
+
+def save_figures(
+    source: Path | str,
+    out: Path | str,
+    *,
+    formats: Sequence[str] = ("svg",),
+    method: str | None = None,
+    calibration: Path | str | None = None,
+    decisions: Path | str | None = None,
+    decimal_comma: bool = False,
+) -> list[Path]:
+    """Write the report's figures, and results.csv, into `out`. Returns the files; the source is not changed."""
+    out, wanted = Path(out), [name.lower() for name in formats]
+    if unknown := [name for name in wanted if name not in FORMATS]:
+        raise InputError(f"--format: {unknown[0]!r} is not one of {', '.join(FORMATS)}")
+    check_method(method)
+    check_output_folder(out)
+    study = prepare_study(source, calibration=calibration, decisions=decisions)
+    subject = Subject(study, reduce(study, method), locate(Path(source)))
+    files = {CSV_NAME: results_csv(subject, decimal_comma=decimal_comma)}
+    for plots in plots_by_topic(subject).values():
+        for plot in plots:
+            with drawn(plot, subject.simulated) as figure:
+                if "svg" in wanted:
+                    files[f"{plot.name}.svg"] = svg_text(figure).encode()
+                if "pdf" in wanted:  # last, since it rewrites the figure's subscripts
+                    files[f"{plot.name}.pdf"] = pdf_bytes(figure)
+    for name, content in files.items():
+        save_bytes(out / name, content)
+    return [out / name for name in files]

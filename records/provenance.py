@@ -1,0 +1,38 @@
+"""The files that a study was read from, with checksums that tell whether they have changed since."""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from virialab.config.loading import load
+from virialab.config.study import StudyFile
+
+
+@dataclass(frozen=True)
+class Fingerprint:
+    """`name` is the file's with its folder's: a report is passed around, and a full path is private."""
+
+    name: str
+    size: int
+    sha256: str
+
+
+def is_log(source: Path) -> bool:
+    return source.suffix.lower() == ".jsonl"
+
+
+def _fingerprint(path: Path) -> Fingerprint:
+    with path.open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
+        return Fingerprint(f"{path.resolve().parent.name}/{path.name}", file.tell(), digest)
+
+
+def fingerprints(source: Path, others: Iterable[Path] = ()) -> list[Fingerprint]:
+    """Of a log, or of a study.toml and the files it names; then of `others`."""
+    paths = [source]
+    if not is_log(source):
+        described = load(StudyFile, source)
+        names = [table.file for _, table in described.tables if table] + [described.calibration]
+        paths += [source.parent / name.replace("\\", "/") for name in names if name]
+    return [_fingerprint(path) for path in dict.fromkeys([*paths, *others])]

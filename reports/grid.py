@@ -1,0 +1,37 @@
+"""A table for the page. Plain strings are escaped there; only `typeset` makes markup."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Heading(NamedTuple):
+    name: str
+    unit: str = ""
+    numeric: bool = True
+
+
+class Shaded(NamedTuple):
+    """A cell with a background as strong as `share`, from 0 to 1."""
+
+    text: str
+    share: float
+
+
+class Row(NamedTuple):
+    """`style` is "", "muted", "total", or "group" for the first row of several that belong together."""
+
+    cells: list[str | Shaded]
+    style: str = ""
+
+
+@dataclass(frozen=True)
+class Grid:
+    headings: list[Heading]
+    rows: list[Row] = field(default_factory=list)
+
+    def __bool__(self) -> bool:
+        return bool(self.rows)
+
+
+def words(name: str) -> Heading:
+    return Heading(name, numeric=False)

@@ -1,0 +1,75 @@
+"""The names of results.json as the field prints them."""
+
+import re
+
+from markupsafe import Markup, escape
+
+from virialab.analysis.results import Quantity
+from virialab.reports.numbers import rounded_like, with_uncertainty
+
+MOMENT_SCALE = 1e-26
+# The SI value of MOMENT_SCALE esu cm², in 10⁻⁴⁰ C m².
+MOMENT_IN_SI = 10 / 2.99792458
+CONVENTION = "B_eps_12 multiplies x(1 − x) with no factor 2, whereas B_p_12 multiplies 2x(1 − x)."
+
+_UNITS = {"1": "", "cm3/mol": "cm³/mol", "cm6/mol2": "cm⁶/mol²", "cm9/mol3": "cm⁹/mol³", "esu cm2": "esu cm²"}
+_UNIT = re.compile(r"\b(?:cm[369]/mol[23]?|esu cm2)\b")
+# After a dot it is the name of a setting, which must stay as the user types it.
+SYMBOL = re.compile(r"(?<![\w.])([ABCDR])_(eps|p|d|ind)(?:_([12]{2}))?(?![A-Za-z0-9_])")
+_LETTERS = {"quadrupole": "|Θ|", "delta": "δ"}
+_LOWER_DIGITS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_RAISED_DIGITS = str.maketrans("-−0123456789", "⁻⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def index_of(symbol: re.Match[str]) -> str:
+    return symbol[2].replace("eps", "ε") + (symbol[3] or "")
+
+
+def typeset(text: str) -> Markup:
+    """Our own prose, escaped, with subscripts and powers."""
+    plain = _UNIT.sub(lambda found: _UNITS[found[0]], str(escape(_LETTERS.get(text, text))))
+    return Markup(SYMBOL.sub(lambda found: f"{found[1]}<sub>{index_of(found)}</sub>", plain))
+
+
+def letter(name: str) -> str:
+    return _LETTERS.get(name, name)
+
+
+def formula(gas: str) -> str:
+    return gas.translate(_LOWER_DIGITS)
+
+
+def unit_of(quantity: Quantity) -> str:
+    """That in which `shown` gives it."""
+    return "10⁻²⁶ esu cm²" if quantity.unit == "esu cm2" else _UNITS[quantity.unit]
+
+
+def scale_of(quantity: Quantity) -> float:
+    return MOMENT_SCALE if quantity.unit == "esu cm2" else 1.0
+
+
+def typographic(number: str) -> str:
+    """With a true minus sign, and a power of ten in place of an e."""
+    mantissa, _, exponent = number.replace("-", "−").partition("e")
+    if not exponent:
+        return mantissa
+    return f"{mantissa} × 10{str(int(exponent.replace('−', '-'))).translate(_RAISED_DIGITS)}"
+
+
+def plus_minus(value: float, u: float) -> str:
+    return typographic(with_uncertainty(value, u))
+
+
+def shown(quantity: Quantity | None) -> str:
+    return (
+        plus_minus(quantity.value / scale_of(quantity), quantity.u / scale_of(quantity)) if quantity else ""
+    )
+
+
+def shown_like(value: float, quantity: Quantity) -> str:
+    """`value` in the unit, and to the digits, of `quantity`."""
+    return typographic(rounded_like(value / scale_of(quantity), quantity.u / scale_of(quantity)))
+
+
+def signed(ratio: float | None) -> str:
+    return "" if ratio is None else typographic(f"{ratio:+z.1f}")
