@@ -36,11 +36,11 @@ def gauge_fit(study: Study) -> PlottedFit | None:
     if (calibration := study.calibration) is None:
         return None
     columns = [
-        (p.reading, p.correction, p.correction - p.fitted, p.U_measured / 2) for p in calibration.points
+        (point.reading, point.correction, point.correction - point.fitted) for point in calibration.points
     ]
-    x, y, residuals, u = np.array(columns).reshape(-1, 4).T
-    if len(x) and not u.any():  # the points' scatter stands in for what the calibration does not state
-        u = u + np.sqrt(residuals @ residuals / max(len(x) - len(calibration.coefficients), 1))
+    x, y, residuals = np.array(columns).reshape(-1, 3).T
+    # The reference's uncertainty moves points and curve together, so it is in the band and not in the bars.
+    u = np.full(len(x), np.sqrt(residuals @ residuals / max(len(x) - len(calibration.coefficients), 1)))
     readings = np.linspace(*calibration.valid_range, 121)
     band = np.linalg.norm(shared_pressure_errors(study, readings), axis=1)
     kinds = ["comparison"] * len(x)

@@ -49,12 +49,22 @@ def prepare_study(
     return study
 
 
-def write_results(study: Study, results: Results, source: Path, out: Path, *, report: bool = True) -> None:
+def write_results(
+    study: Study,
+    results: Results,
+    source: Path,
+    out: Path,
+    *,
+    report: bool = True,
+    calibration: Path | str | None = None,
+    decisions: Path | str | None = None,
+) -> None:
+    """`calibration` and `decisions` are those that `study` was prepared with, for the report to name."""
     save_json(out / RESULTS_NAME, results.as_json())
     if report:
         from virialab.reports.report import write_report  # slow to import
 
-        write_report(study, results, locate(source), out)
+        write_report(study, results, locate(source), out, calibration=calibration, decisions=decisions)
 
 
 def reprocess(
@@ -73,7 +83,7 @@ def reprocess(
     check_output_folder(out)
     study = prepare_study(source, calibration=calibration, decisions=decisions, strict=strict)
     results = reduce(study, method)
-    write_results(study, results, source, out, report=report)
+    write_results(study, results, source, out, report=report, calibration=calibration, decisions=decisions)
     return results
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
+from virialab.config.units import parse_quantity
 from virialab.records.log import LogReader, Record, check_header
 
 MOST_POINTS = 1200
@@ -74,6 +75,11 @@ class History:
     @property
     def ended(self) -> datetime:
         return datetime.fromisoformat(self.last["time"])
+
+    @property
+    def allowed_excursion(self) -> float:
+        """Of the bath from its set-point, in K."""
+        return parse_quantity(self.header["configuration"]["campaign"]["checks"]["bath_excursion"], "K")
 
     def note(self, record: Record) -> None:
         """Take in a record that is not a reading."""

@@ -1,12 +1,13 @@
 """The files that a study was read from, with checksums that tell whether they have changed since."""
 
 import hashlib
-from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from virialab.config.decisions import DECISIONS_NAME
 from virialab.config.loading import load
 from virialab.config.study import StudyFile
+from virialab.records.calibration import CALIBRATION_NAME
 
 
 @dataclass(frozen=True)
@@ -28,11 +29,17 @@ def _fingerprint(path: Path) -> Fingerprint:
         return Fingerprint(f"{path.resolve().parent.name}/{path.name}", file.tell(), digest)
 
 
-def fingerprints(source: Path, others: Iterable[Path] = ()) -> list[Fingerprint]:
-    """Of a log, or of a study.toml and the files it names; then of `others`."""
+def fingerprints(
+    source: Path, calibration: Path | str | None = None, decisions: Path | str | None = None
+) -> list[Fingerprint]:
+    """Of a log, or of a study.toml and the files it names; then of the calibration and the decisions used."""
     paths = [source]
     if not is_log(source):
         described = load(StudyFile, source)
         names = [table.file for _, table in described.tables if table] + [described.calibration]
         paths += [source.parent / name.replace("\\", "/") for name in names if name]
-    return [_fingerprint(path) for path in dict.fromkeys([*paths, *others])]
+    if calibration:
+        paths.append(Path(calibration, CALIBRATION_NAME) if Path(calibration).is_dir() else Path(calibration))
+    beside = (path for path in source.parent.glob("*") if path.name.lower() == DECISIONS_NAME)
+    paths += [Path(decisions)] if decisions else beside
+    return [_fingerprint(path) for path in dict.fromkeys(paths) if path.is_file()]

@@ -1,6 +1,5 @@
 """Plots that put the results in context: the literature, the simulator's truth and the run's history."""
 
-from collections import defaultdict
 from functools import partial
 
 import numpy as np
@@ -21,6 +20,7 @@ from virialab.reports.panels import (
     write_upright,
 )
 from virialab.reports.plot_style import BLUE, GREEN, INK, MUTED, ORANGE, PURPLE
+from virialab.reports.result_tables import sample_columns
 from virialab.reports.subject import Subject
 
 _STRIP_HEIGHT = 1.0
@@ -72,10 +72,10 @@ def quadrupole_plots(subject: Subject) -> list[Plot]:
 
 
 def truth_plots(subject: Subject) -> list[Plot]:
-    groups = defaultdict(list)
+    groups: dict[str, list[float]] = {name: [] for name in (*sample_columns(subject.results), "mixture")}
     for place, deviation in subject.deviations().items():
         groups[place[-1] if place[0] == "samples" else "mixture"].append(deviation)
-    if not groups:
+    if not (groups := {name: group for name, group in groups.items() if group}):
         return []
 
     def draw(figure: Figure) -> None:
@@ -134,11 +134,20 @@ def _draw_history(history: History, strips: _Strips, figure: Figure) -> None:
             moments, values = zip(*history.traces[key].points(), strict=True)
             times = [(moment - history.began).total_seconds() / length for moment in moments]
             colour = GREEN if key == TEMPERATURE else (BLUE, ORANGE)[index]
-            axes.plot(times, np.round((np.array(values) - zero) / scale, 6), color=colour, linewidth=0.5)
+            axes.plot(
+                times,
+                np.round((np.array(values) - zero) / scale, 6),
+                color=colour,
+                linewidth=0.9 if key == TEMPERATURE else 0.5,
+            )
             if legend:
                 write(
                     figure, box.left + 0.08, box.bottom + 0.84 - 0.14 * index, legend, ha="left", color=colour
                 )
+        if traces[0][0] == TEMPERATURE:
+            for limit in (-1e3 * history.allowed_excursion, 1e3 * history.allowed_excursion):
+                axes.axhline(limit, color=MUTED, linewidth=0.6, linestyle=(0, (4, 3)))
+            axes.margins(y=0.15)
         axes.set_xlim(0, seconds / length)
         write(
             figure, 0.15, box.bottom + box.height / 2, name, rotation=90, rotation_mode="anchor", fontsize=7.5
@@ -156,9 +165,9 @@ def history_plots(subject: Subject) -> list[Plot]:
     if history is None or not (strips := _strips(history, subject.study.temperature.value)):
         return []
     caption = (
-        "Raw readings, thinned to the lowest and highest of each stretch, so that no extreme is lost. The bath's "
-        "first approach to its set-point is left out. The gauge is shut off during expansions, where the "
-        "capacitance shows the gas's density."
+        "Raw readings at each instrument's own resolution, thinned to the lowest and highest of each stretch. "
+        "Dashes mark the excursion allowed to the bath, whose first approach to the set-point is left out. "
+        "The gauge is shut off during expansions, where the capacitance shows the gas's density."
     )
     size = PAGE_WIDTH, 0.7 + len(strips) * (_STRIP_HEIGHT + 0.1)
     return [

@@ -46,7 +46,7 @@ def gauge_plots(subject: Subject) -> list[Plot]:
     scale = from_si(1.0, unit, "Pa")
 
     def draw(figure: Figure) -> None:
-        draw_fit(figure, _WIDE, fit, Scales(scale, scale, 1.0), ["comparison"])
+        draw_fit(figure, _WIDE, fit, Scales(scale, scale, 1.0), ["comparison"], residual_band=False)
         label_fit(figure, _WIDE, f"gauge reading ({unit})", f"correction ({unit})", "residual (Pa)")
 
     points = (
@@ -56,7 +56,7 @@ def gauge_plots(subject: Subject) -> list[Plot]:
     )
     caption = (
         f"{points} polynomial of degree {len(calibration.coefficients) - 1} that is added to every reading. "
-        "The band is the standard uncertainty of the correction, as the reduction carries it."
+        "Bars are their scatter; the band is the correction's standard uncertainty, as the reduction carries it."
     )
     return [Plot("gauge-correction", "Gauge correction", caption, _WIDE_SIZE, draw)]
 
@@ -181,7 +181,8 @@ def mixing_plots(subject: Subject) -> list[Plot]:
     )
     for name, file, cross in (("B_p", "b-p", "2 B_p_12"), ("B_eps", "b-eps", "B_eps_12")):
         if fit := mixing_fit(study, results, name):
-            caption = f"The curve is {name}_11 (1 − x)² + {cross} x(1 − x) + {name}_22 x²"
+            terms = f"{name}_11 (1 − x)²", f"{cross} x(1 − x)", f"{name}_22 x²"
+            caption = "The curve is " + " + ".join(term.replace(" ", "\u00a0") for term in terms)
             caption += f"{', with no factor 2' if name == 'B_eps' else ''}. {bars}"
             draw = partial(_draw_rule, subject, name, fit)
             plots.append(Plot(file, f"{name} against x", caption, _NARROW_SIZE, draw))

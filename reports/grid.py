@@ -8,6 +8,8 @@ class Heading(NamedTuple):
     name: str
     unit: str = ""
     numeric: bool = True
+    # It holds users' names, which may be of any length.
+    folded: bool = False
 
 
 class Shaded(NamedTuple):
@@ -28,9 +30,14 @@ class Row(NamedTuple):
 class Grid:
     headings: list[Heading]
     rows: list[Row] = field(default_factory=list)
+    # It shows B_eps_12, so the page states the convention under it.
+    has_cross_terms: bool = False
 
     def __bool__(self) -> bool:
         return bool(self.rows)
+
+
+SAMPLE = Heading("Sample", numeric=False, folded=True)
 
 
 def words(name: str) -> Heading:

@@ -7,7 +7,7 @@ from virialab.analysis.molecular import terms_at
 from virialab.analysis.quadrupole import probe_pair
 from virialab.config.fields import Estimate
 from virialab.config.gases import REFERENCE_TEMPERATURE, shipped_gases
-from virialab.reports.grid import Grid, Heading, Row, words
+from virialab.reports.grid import SAMPLE, Grid, Heading, Row, words
 from virialab.reports.notation import (
     MOMENT_IN_SI,
     MOMENT_SCALE,
@@ -95,7 +95,9 @@ def cross_table(subject: Subject) -> Grid:
         if (found := subject.results.mixture.get(name))
     ]
     return Grid(
-        [words("Mixture"), words("Unit"), Heading("This study"), Heading("Published"), words("Source")], rows
+        [words("Mixture"), words("Unit"), Heading("This study"), Heading("Published"), words("Source")],
+        rows,
+        has_cross_terms=True,
     )
 
 
@@ -114,7 +116,7 @@ def pure_table(subject: Subject) -> Grid:
             cells = [*heading(name)[:2], shown(ours), plus_minus(theirs.value, theirs.u), gap]
             rows.append(Row(["" if index else sample, *cells], "" if index else "group"))
     numbers = map(Heading, ("This study", "Literature", "gap/u"))
-    return Grid([words("Pure sample"), words(""), words("Unit"), *numbers], rows)
+    return Grid([SAMPLE, words(""), words("Unit"), *numbers], rows)
 
 
 def pure_sources(subject: Subject) -> dict[str, str]:

@@ -95,8 +95,9 @@ def _shown_points(fit: PlottedFit) -> Array:
 
 def _look(kinds: list[str], kind: str, size: float) -> dict[str, Any]:
     colour, marker = _LOOKS[kinds.index(kind) % len(_LOOKS)]
-    face = "none" if kinds.index(kind) else colour
-    return {"color": colour, "marker": marker, "mfc": face, "mew": 0.7, "ms": size, "linestyle": ""}
+    # Open markers are larger, so that two cells that agree are both seen.
+    face, size = ("none", size + 1.1) if kinds.index(kind) else (colour, size)
+    return {"color": colour, "marker": marker, "mfc": face, "mew": 0.55, "ms": size, "linestyle": ""}
 
 
 def add_legend(figure: Figure, x: float, y: float, kinds: list[str], corner: str, columns: int = 1) -> None:
@@ -108,7 +109,7 @@ def add_legend(figure: Figure, x: float, y: float, kinds: list[str], corner: str
 
 
 def draw_fit(
-    figure: Figure, box: Box, fit: PlottedFit, scales: Scales, kinds: list[str]
+    figure: Figure, box: Box, fit: PlottedFit, scales: Scales, kinds: list[str], *, residual_band: bool = True
 ) -> tuple[Axes, Axes]:
     """The points and their curve, over a strip of residuals. `kinds` sets the order of the markers."""
     small, strip = box.width < 2.5, _RESIDUAL_SHARE * box.height
@@ -120,12 +121,13 @@ def draw_fit(
     if fit.curve_u is not None:
         wash: Any = {"color": MUTED, "alpha": 0.16, "linewidth": 0}
         upper.fill_between(grid, curve - scales.y * fit.curve_u, curve + scales.y * fit.curve_u, **wash)
-        lower.fill_between(grid, -scales.residual * fit.curve_u, scales.residual * fit.curve_u, **wash)
+        if residual_band:
+            lower.fill_between(grid, -scales.residual * fit.curve_u, scales.residual * fit.curve_u, **wash)
     upper.plot(grid, curve, color=INK, linewidth=0.8)
     shown = _shown_points(fit).astype(int)
     of_kind = np.array(fit.kinds)[shown]
     for kind in dict.fromkeys(fit.kinds):
-        chosen, look = shown[of_kind == kind], _look(kinds, kind, 2.4 if small else 3.8)
+        chosen, look = shown[of_kind == kind], _look(kinds, kind, 2.2 if small else 3.8)
         x = scales.x * fit.x[chosen]
         for axes, y, scale in ((upper, fit.y, scales.y), (lower, fit.residuals, scales.residual)):
             draw_bars(axes, x, scale * y[chosen], scale * fit.u[chosen], look["color"])

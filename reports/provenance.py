@@ -1,9 +1,8 @@
 """What a reader needs to trace the results: files, instruments, software and assumptions."""
 
 import platform
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import UTC, datetime
-from pathlib import Path
 
 import numpy
 import teqp
@@ -11,7 +10,6 @@ import teqp
 from virialab import __version__
 from virialab.config.units import PICOFARAD, in_words
 from virialab.records.history import History
-from virialab.records.provenance import fingerprints
 from virialab.reports.grid import Grid, Row, words
 from virialab.reports.notation import formula, plus_minus, shown, typeset, typographic
 from virialab.reports.subject import Subject
@@ -79,13 +77,6 @@ def assumptions(subject: Subject) -> Iterator[_Fact]:
     for gas, stated in study.pure.items():
         if given := [f"{name} = {plus_minus(each.value, each.u)}" for name, each in stated if each]:
             yield f"Stated for {formula(gas)}", typeset(f"{'; '.join(given)} (powers of cm3/mol)")
-
-
-def files_table(subject: Subject, others: Sequence[Path]) -> list[tuple[str, str, str]]:
-    return [
-        (each.name, f"{each.size:,}".replace(",", "\u202f"), each.sha256)
-        for each in fingerprints(subject.source, others)
-    ]
 
 
 def instruments_table(history: History | None) -> Grid:

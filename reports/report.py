@@ -13,6 +13,7 @@ from markupsafe import Markup
 from virialab.analysis.reduction import reduce
 from virialab.analysis.results import Results
 from virialab.config.units import ZERO_CELSIUS
+from virialab.records.provenance import Fingerprint, fingerprints
 from virialab.records.saving import save_bytes
 from virialab.records.study import Study
 from virialab.reports import literature_tables, notation, provenance, result_tables, uncertainty_tables
@@ -73,7 +74,7 @@ def _figures(subject: Subject) -> dict[str, list[dict[str, Any]]]:
     return figures
 
 
-def report_page(subject: Subject, inputs: Sequence[Path] = ()) -> str:
+def report_page(subject: Subject, sources: Sequence[Fingerprint]) -> str:
     study, results = subject.study, subject.results
     script = files("virialab.reports").joinpath("templates", "report.js").read_text(encoding="utf-8")
     comparison, other_notes = _comparison(subject)
@@ -107,7 +108,7 @@ def report_page(subject: Subject, inputs: Sequence[Path] = ()) -> str:
         truth=result_tables.truth_tables(subject) if subject.truth else [],
         facts=list(provenance.record_facts(subject)),
         assumptions=list(provenance.assumptions(subject)),
-        files=provenance.files_table(subject, inputs),
+        files=sources,
         instruments=provenance.instruments_table(subject.history),
         csv_name=CSV_NAME,
         csv=b64encode(results_csv(subject)).decode(),
@@ -117,8 +118,14 @@ def report_page(subject: Subject, inputs: Sequence[Path] = ()) -> str:
 
 
 def write_report(
-    study: Study, results: Results, source: Path, out: Path, inputs: Sequence[Path] = ()
+    study: Study,
+    results: Results,
+    source: Path,
+    out: Path,
+    *,
+    calibration: Path | str | None = None,
+    decisions: Path | str | None = None,
 ) -> None:
-    """`source` is the log or study.toml that `study` came from; `inputs` are further files that shaped it."""
-    page = report_page(Subject(study, results, source), inputs)
+    """`source` is the log or study.toml that `study` came from, with `calibration` and `decisions` if any."""
+    page = report_page(Subject(study, results, source), fingerprints(source, calibration, decisions))
     save_bytes(out / REPORT_NAME, page.encode("utf-8", errors="replace"))

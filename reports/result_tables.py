@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from virialab.analysis.results import UNITS, Place, Quantity, Results
-from virialab.reports.grid import Grid, Heading, Row, words
+from virialab.reports.grid import SAMPLE, Grid, Heading, Row, words
 from virialab.reports.notation import formula, shown, shown_like, signed, typeset, unit_of
 from virialab.reports.subject import Subject
 
@@ -35,7 +35,7 @@ def mixture_places(*results: Results) -> list[Place]:
 def samples_table(results: Results) -> Grid:
     columns = sample_columns(results)
     rows = [Row([s, *(shown(found.get(name)) for name in columns)]) for s, found in results.samples.items()]
-    return Grid([words("Sample"), *map(heading, columns)], rows)
+    return Grid([SAMPLE, *map(heading, columns)], rows)
 
 
 def mixture_table(subject: Subject) -> Grid:
@@ -62,12 +62,12 @@ def _by_sample(samples: Iterable[str], columns: list[str], lines: dict[str, _Lin
             cells = [line(("samples", sample, column)) for column in columns]
             style = "muted" if index == len(lines) - 1 else "" if index else "group"
             rows.append(Row(["" if index else sample, name, *cells], style))
-    return Grid([words("Sample"), words(""), *map(heading, columns)], rows)
+    return Grid([SAMPLE, words(""), *map(heading, columns)], rows)
 
 
 def _by_quantity(places: list[Place], lines: dict[str, _Line]) -> Grid:
     rows = [Row([*heading(place[-1])[:2], *(line(place) for line in lines.values())]) for place in places]
-    return Grid([words("Mixture"), words("Unit"), *map(Heading, lines)], rows)
+    return Grid([words("Mixture"), words("Unit"), *map(Heading, lines)], rows, has_cross_terms=True)
 
 
 def comparison_tables(classic: Results, rigorous: Results) -> list[Grid]:

@@ -1,10 +1,11 @@
 """Where the uncertainties come from, and how well the fits went."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 from virialab.analysis.results import MANY_DOF, Quantity, Results
-from virialab.reports.grid import Grid, Heading, Row, Shaded, words
+from virialab.reports.grid import SAMPLE, Grid, Heading, Row, Shaded, words
 from virialab.reports.notation import shown_like, typeset
 from virialab.reports.result_tables import heading, mixture_places, sample_columns
 
@@ -35,17 +36,17 @@ def _dof(quantity: Quantity) -> str:
     )
 
 
-def _budget(groups: list[tuple[list[str], Quantity, str]], first: list[Heading]) -> Grid:
-    """Each of `groups` is a row's opening cells, its quantity and its style."""
+def _budget(entries: list[tuple[list[str], Quantity, str]], first: list[Heading]) -> Grid:
+    """Each of `entries` is a row's opening cells, its quantity and its style."""
     shares: Counter[str] = Counter()
-    for _, quantity, _ in groups:
+    for _, quantity, _ in entries:
         shares.update(
             {source: round(1e6 * (part / quantity.u) ** 2) for source, part in quantity.budget.items()}
         )
-    sources = [s for s, _ in shares.most_common() if any(_contribution(q, s) != "·" for _, q, _ in groups)]
+    sources = [s for s, _ in shares.most_common() if any(_contribution(q, s) != "·" for _, q, _ in entries)]
     rows = [
         Row([*opening, shown_like(q.u, q), *(_contribution(q, source) for source in sources), _dof(q)], style)
-        for opening, q, style in groups
+        for opening, q, style in entries
     ]
     return Grid([*first, Heading("u"), *(Heading(typeset(source)) for source in sources), Heading("ν")], rows)
 
@@ -61,8 +62,8 @@ def budget_tables(results: Results) -> list[Grid]:
             opening = captions[0] + " " + captions[1] if len(having) == 1 else captions.get(index, "")
             samples.append(([opening, sample], found["samples", sample, name], "" if index else "group"))
     grids = (
-        _budget(mixture, [words("Mixture"), words("Unit")]),
-        _budget(samples, [words(""), words("Sample")]),
+        replace(_budget(mixture, [words("Mixture"), words("Unit")]), has_cross_terms=True),
+        _budget(samples, [words(""), SAMPLE]),
     )
     return [grid for grid in grids if grid]
 
@@ -84,4 +85,4 @@ def fit_quality_table(results: Results) -> Grid:
         for sample, fit in fits.get("samples", {}).items()
     ]
     names = ("Isotherms, χ² / ν", "u of A_eps", "Expansions, χ² / ν", "u of B_eps")
-    return Grid([words("Sample"), *(Heading(typeset(name)) for name in names)], rows)
+    return Grid([SAMPLE, *(Heading(typeset(name)) for name in names)], rows)
