@@ -1,0 +1,1 @@
+"""The live page: a read-only view of one run, which knows only what its log says."""

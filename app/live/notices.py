@@ -1,0 +1,92 @@
+"""What the page says in words: the state of the run, what needs a person, and what happened lately."""
+
+from dataclasses import dataclass
+
+from virialab.config.units import in_words
+from virialab.live.bench import moment
+from virialab.live.following import Follower
+from virialab.records.log import LOG_NAME, Record
+
+_POINT_NAMES = {"point": "point", "comparison": "point", "stage": "stage", "ratio": "pressure"}
+_COUNTED_FROM_ZERO = ("point", "comparison")
+
+
+@dataclass(frozen=True)
+class Notice:
+    """`tone` is alarm, prompt, warning, running or finished."""
+
+    tone: str
+    title: str
+    text: str
+
+
+def _activity(follower: Follower) -> str:
+    current, recorded = follower.progress.current, follower.state.recorded
+    if current is None:
+        return "Between steps."
+    text = f"{current['step'][:1].upper()}{current['step'][1:]}"
+    if current["attempt"] > 1:
+        text += f", attempt {current['attempt']}"
+    if recorded and (name := _POINT_NAMES.get(recorded["role"])):
+        text += f": {name} {recorded['point'] + (recorded['role'] in _COUNTED_FROM_ZERO)} recorded"
+    return text
+
+
+def _running(follower: Follower) -> list[Notice]:
+    progress, campaign = follower.progress, follower.campaign
+    silence = (follower.now - progress.last_time).total_seconds()
+    if prompt := progress.prompt:
+        who = "the simulated operator" if progress.opening.get("simulated_operator") else "the operator"
+        waited = (follower.now - moment(prompt)).total_seconds()
+        asked = f" Asked {in_words(waited)} ago, in the run's terminal." if waited >= 60 else ""
+        found = [Notice("prompt", f"Waiting for {who}", prompt["text"] + asked)]
+    elif silence > 2 * max(campaign.checks.leak_hold, campaign.settling.interval, 300.0):
+        text = f"Nothing has been logged for {in_words(silence)}, though the program is alive. Look at it."
+        found = [Notice("alarm", "Silent", text)]
+    else:
+        found = [Notice("running", "Running", _activity(follower))]
+    if spoilt := follower.state.spoilt:
+        found.append(Notice("warning", f"Repeating {spoilt['step']}", spoilt["reason"]))
+    return found
+
+
+def _stopped(follower: Follower) -> Notice:
+    end, resume = follower.progress.end, f"Continue with: virialab resume {follower.run}"
+    if end is None:
+        cause = "The log has no final record, and no program on this computer holds the run."
+        return Notice("alarm", "Interrupted", f"{cause} VALVES MAY BE OPEN. {resume}")
+    if end["status"] == "finished":
+        return Notice("finished", "Finished", "The run ended as planned, and every valve was shut.")
+    valves = "Every valve was shut." if end["safe"] else "VALVES MAY BE OPEN."
+    tone = "warning" if end["safe"] and end["status"] == "interrupted" else "alarm"
+    return Notice(tone, end["status"].capitalize(), f"{end['reason']} {valves} {resume}")
+
+
+def notices(follower: Follower) -> list[Notice]:
+    """The most urgent first; never empty."""
+    found = [Notice("alarm", "Alarm", alarm["message"]) for alarm in reversed(follower.state.alarms)]
+    found += _running(follower) if follower.status == "running" else [_stopped(follower)]
+    if damage := [each for each in follower.progress.damage if not each.torn]:
+        more = f", and {len(damage) - 1} more" if len(damage) > 1 else ""
+        text = f"{LOG_NAME}, line {damage[0].line}: {damage[0].message}{more}."
+        found.append(Notice("warning", "Damaged log", text))
+    return found
+
+
+def event_line(record: Record) -> Notice:
+    """Titled with its time."""
+    match record["kind"]:
+        case "event":
+            tone, text = record["level"], record["message"]
+        case "step" if record["status"] == "done":
+            tone, text = "running", f"{record['step']} done"
+        case "step":
+            tone, text = "warning", f"{record['step']} {record['status']}: {record['reason']}"
+        case "end":
+            tone, text = (
+                "finished" if record["status"] == "finished" else "warning",
+                f"run {record['status']}",
+            )
+        case kind:
+            tone, text = "running", "run resumed" if kind == "resume" else "run started"
+    return Notice(tone, f"{moment(record):%d %b %H:%M}", text)

@@ -1,0 +1,87 @@
+"""Each volume's pressure as the page shows it: read, estimated, stale or unknown."""
+
+import math
+from dataclasses import dataclass
+from datetime import datetime
+
+from virialab.analysis.plotted_points import clausius_mossotti
+from virialab.config.bench import Bench
+from virialab.config.campaign import Campaign
+from virialab.config.plumbing import Volume
+from virialab.config.units import BAR, in_words
+from virialab.live.bench import BenchState, moment
+from virialab.procedures.gas_knowledge import GasKnowledge, SampleGas
+from virialab.records.log import Record
+
+# Each sensor's name, and the decimals of a bar that mean something before it is corrected.
+_SENSORS = {
+    "pressure": ("the gauge", 2),
+    "line_pressure": ("the transducer", 1),
+    "reference": ("the tester", 3),
+}
+_EMPTY = 0.1 * BAR
+_RECENT = 300.0
+# Under this many times the doubt in a cell's vacuum capacitance, only an upper bound is shown.
+_RESOLVED = 30
+
+
+@dataclass(frozen=True)
+class Pressure:
+    """`pascal` is None where nothing is known. `level` is empty, low, high (for the gauge) or unknown."""
+
+    text: str
+    basis: str
+    level: str = "unknown"
+    pascal: float | None = None
+    stale: bool = False
+
+
+def _two_digits(bar: float, *, up: bool = False) -> str:
+    decimals = max(1 - math.floor(math.log10(bar)), 0)
+    return f"{math.ceil(bar * 10**decimals) / 10**decimals if up else bar:.{decimals}f}"
+
+
+class Pressures:
+    def __init__(self, campaign: Campaign, bench: Bench) -> None:
+        self._campaign, self._bench = campaign, bench
+        self._any_gas = GasKnowledge(campaign)
+        self._gases = {sample.name: SampleGas(campaign, sample, bench.limits) for sample in campaign.samples}
+
+    def of(self, volume: Volume, state: BenchState, now: datetime, *, live: bool) -> Pressure:
+        """Once a run has stopped nobody reads the bench, so whatever was known of it is stale."""
+        measured, inferred = state.measured.get(volume), state.inferred.get(volume)
+        if measured and inferred:  # a sensor is better than an estimate, unless it is older by a whole wait
+            lead = (moment(inferred) - moment(measured)).total_seconds()
+            measured = measured if lead < self._campaign.settling.interval else None
+        if (reading := measured or inferred) is None:
+            cause = state.voided_by.get(volume)
+            return Pressure("unknown", f"since {cause}" if cause else "never read")
+        if measured:
+            (sensor, decimals), pascal = _SENSORS[reading["quantity"]], reading["value"]
+            text = f"{round(pascal / BAR, decimals) + 0.0:.{decimals}f} bar"
+        else:
+            sensor, (text, pascal) = f"cell {reading['cell']}", self._estimate(reading, state)
+            if not math.isfinite(pascal):
+                return Pressure("unknown", f"{sensor} out of range")
+        age = (now - moment(reading)).total_seconds()
+        if stale := not live or age > self._bench.limits.evidence_age:
+            basis = f"stale: {in_words(age)} old" if live else "stale: run stopped"
+        elif age > _RECENT:
+            basis = f"read {in_words(age)} ago"
+        else:
+            basis = state.flow(volume) or f"from {sensor}"
+        level = "empty" if pascal < _EMPTY else "low" if pascal <= self._bench.limits.gauge else "high"
+        return Pressure(text, basis, level, pascal, stale)
+
+    def _estimate(self, reading: Record, state: BenchState) -> tuple[str, float]:
+        cell, nominal = Volume(reading["cell"]), self._bench.apparatus.vacuum_capacitance
+        c0 = state.vacuum.get(cell) or nominal.of(cell)
+        doubt = (self._campaign.checks.vacuum_shift if cell in state.vacuum else nominal.tolerance) / (3 * c0)
+        f, gas = clausius_mossotti(reading["value"], c0), self._gases.get(state.sample or "")
+        if f < -2 * doubt or (gas and math.isinf(gas.pressure_bound(gas.density(f)))):
+            return "", math.inf
+        if gas and f > _RESOLVED * doubt:
+            pascal = gas.expected.pressure(gas.density(f))
+            return f"≈ {_two_digits(pascal / BAR)} bar", pascal
+        bound = max(self._any_gas.pressure_bound(max(f, 0.0) + doubt), 0.01 * BAR)
+        return f"< {float(_two_digits(bound / BAR, up=True)):g} bar", bound

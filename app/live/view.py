@@ -1,0 +1,138 @@
+"""The page's sections as HTML. The browser only swaps in those that changed."""
+
+import threading
+from functools import cache
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from jinja2 import ChoiceLoader, Environment, PackageLoader
+from markupsafe import Markup
+
+from virialab.analysis.reduction import check_method
+from virialab.analysis.results import Results
+from virialab.config.errors import VirialabError
+from virialab.config.plumbing import Volume
+from virialab.config.units import in_bar, in_words
+from virialab.live import charts, traces
+from virialab.live.following import Follower
+from virialab.live.notices import Notice, event_line, notices
+from virialab.live.results import ResultsSoFar
+from virialab.records.progress import Progress
+from virialab.reports.page import environment
+
+SECTIONS = ("heading", "notices", "progress", "plumbing", "traces", "results", "events")
+_REDUCED = ("isotherm", "expansion")
+
+
+@cache
+def _templates() -> Environment:
+    shared = environment()
+    assert shared.loader is not None
+    return shared.overlay(loader=ChoiceLoader([PackageLoader("virialab.live"), shared.loader]))
+
+
+def _render(section: str, **values: Any) -> str:
+    return _templates().get_template(f"live_{section}.html").render(values, frame=charts, in_words=in_words)
+
+
+def _stretches(progress: Progress) -> list[dict[str, Any]]:
+    """The plan as one stretch a sample, with the shares of it that are done and under way."""
+    found, current = [], progress.current and progress.current["step"]
+    for sample, group in groupby(progress.plan.values(), key=lambda step: step["sample"]):
+        seconds = {step["id"]: max(step["seconds"], 1) for step in group}
+        total = sum(seconds.values())
+        done = sum(length for step, length in seconds.items() if step in progress.done)
+        shares = {"done": done / total, "current": seconds.get(current, 0) / total}
+        found.append({"name": sample or "set-up", "seconds": total, **shares})
+    return found
+
+
+def _against_x(results: Results | None, name: str, label: str) -> charts.Chart | None:
+    samples = [
+        found for found in (results.samples if results else {}).values() if {"x", name} <= found.keys()
+    ]
+    points = [(found["x"].value, found[name].value, found[name].u) for found in samples]
+    return charts.chart({"result": points}, "mole fraction x", label) if len(points) > 1 else None
+
+
+class LiveView:
+    """Reads the log when it is asked for the page, and so costs nothing while nobody looks."""
+
+    def __init__(self, run: Path, method: str | None = None) -> None:
+        self._run, self._method, self._lock = run, check_method(method), threading.Lock()
+        self._start()
+
+    def _start(self) -> None:
+        self.follower, self.results = Follower(self._run), ResultsSoFar(self._run, self._method)
+
+    def sections(self) -> dict[str, str]:
+        """Each of SECTIONS, and the tab's `title` as plain text."""
+        with self._lock:
+            try:
+                if not self.follower.is_same_log():
+                    self._start()
+                self.follower.refresh()
+            except (VirialabError, OSError) as error:
+                lost = Notice("alarm", "The log cannot be read", str(error))
+                blank = dict.fromkeys(SECTIONS, "")
+                return blank | {"title": lost.title, "notices": _render("notices", notices=[lost])}
+            return self._sections(self.follower)
+
+    def page(self) -> str:
+        sections = self.sections()
+        return _render("page", title=sections["title"], **{name: Markup(sections[name]) for name in SECTIONS})
+
+    def _sections(self, follower: Follower) -> dict[str, str]:
+        progress, state, told = follower.progress, follower.state, notices(follower)
+        name, live, now = (
+            follower.campaign.title or self._run.name,
+            follower.status == "running",
+            follower.now,
+        )
+        valves_known = state.open is not None and (live or bool(progress.end and progress.end["safe"]))
+        return {
+            "title": f"{told[0].title} · {name}",
+            "heading": _render("heading", name=name, run=self._run, follower=follower),
+            "notices": _render("notices", notices=told),
+            "progress": _render(
+                "progress",
+                progress=progress,
+                live=live,
+                done=len(progress.done & progress.plan.keys()),
+                stretches=_stretches(progress),
+            ),
+            "plumbing": _render(
+                "plumbing",
+                pressures={volume: follower.pressures.of(volume, state, now, live=live) for volume in Volume},
+                open_valves=state.open if valves_known else None,
+                sample=state.sample,
+                rating=in_bar(follower.bench.limits.gauge),
+            ),
+            "traces": _render(
+                "traces",
+                settling=traces.settling_panel(follower),
+                cells=traces.cells_panel(follower),
+                bath=traces.bath_panel(follower),
+            ),
+            "results": self._results(progress),
+            "events": _render("events", events=[event_line(record) for record in reversed(state.events)]),
+        }
+
+    def _results(self, progress: Progress) -> str:
+        # Procedures called one by one have no plan, so a step's kind is read from its name.
+        steps = sum(step.startswith(_REDUCED) for step in progress.done)
+        self.results.update(steps)
+        outcome = self.results.outcome
+        return _render(
+            "results",
+            outcome=outcome,
+            results=outcome.results,
+            updating=outcome.steps != steps,
+            finished=progress.finished,
+            gases=self.follower.campaign.gases,
+            plots=[
+                _against_x(outcome.results, "B_eps", "Bε (cm⁶/mol²)"),
+                _against_x(outcome.results, "B_p", "Bp (cm³/mol)"),
+            ],
+        )
