@@ -108,11 +108,13 @@ def _grid(count: int) -> tuple[int, int]:
 
 def _draw_samples(subject: Subject, readings: _Readings, fits: dict[str, PlottedFit], figure: Figure) -> None:
     (rows, columns), (width, height) = _grid(len(fits)), figure.get_size_inches()
-    pitch, row_height = (width - 0.26) / columns, (height - 0.4) / rows
+    pitch, row_height = (width - 0.3) / columns, (height - 0.4) / rows
     kinds = sorted({kind for fit in fits.values() for kind in fit.kinds})
     for index, (sample, fit) in enumerate(fits.items()):
         row, column = divmod(index, columns)
-        box = Box(0.6 + column * pitch, 0.42 + (rows - 1 - row) * row_height, pitch - 0.42, row_height - 0.44)
+        box = Box(
+            0.68 + column * pitch, 0.42 + (rows - 1 - row) * row_height, pitch - 0.46, row_height - 0.44
+        )
         draw_fit(figure, box, fit, readings.scales, kinds)
         x, top = subject.results.samples.get(sample, {}).get("x"), box.bottom + box.height + 0.06
         name = short_name(sample, round(11 * box.width))
@@ -165,10 +167,11 @@ def _draw_line(subject: Subject, fit: PlottedFit, figure: Figure) -> None:
     cross = subject.results.mixture["B_eps_12"]
     draw_bars(upper, np.zeros(1), np.array([cross.value]), np.array([cross.u]), GREEN)
     upper.plot(0, cross.value, marker="D", markersize=5, color=GREEN)
-    left, top = _WIDE.left + 0.15, _WIDE.bottom + _WIDE.height
-    write(figure, left, top - 0.22, label("y = [B_eps − B_eps_11 (1 − x)²]/x"), ha="left")
+    rising, top = fit.curve_y[-1] > fit.curve_y[0], _WIDE.bottom + _WIDE.height
+    x, side = (_WIDE.left + 0.15, "left") if rising else (_WIDE.left + _WIDE.width - 0.15, "right")
+    write(figure, x, top - 0.22, label("y = [B_eps − B_eps_11 (1 − x)²]/x"), ha=side)
     intercept = f"intercept B_eps_12 = {shown(cross)} cm⁶/mol², with no factor 2"
-    write(figure, left, top - 0.42, label(intercept), ha="left", color=GREEN, fontweight="bold")
+    write(figure, x, top - 0.42, label(intercept), ha=side, color=GREEN, fontweight="bold")
     if len(_kinds(fit)) > 1:
         add_legend(figure, 0.55, _WIDE_SIZE[1] - 0.03, _kinds(fit), "upper left", 3)
 

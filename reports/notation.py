@@ -35,6 +35,11 @@ def letter(name: str) -> str:
     return _LETTERS.get(name, name)
 
 
+def abridged(name: str, longest: int) -> str:
+    """It keeps the end, which often tells similar names apart."""
+    return name if len(name) <= longest else f"{name[: longest - 6]}…{name[-5:]}"
+
+
 def formula(gas: str) -> str:
     return gas.translate(_LOWER_DIGITS)
 

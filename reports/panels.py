@@ -1,5 +1,6 @@
 """The parts that the report's figures are made of. Places are in inches from the lower left corner."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from virialab.analysis.fitted_curves import PlottedFit
 from virialab.analysis.fitting import Array
-from virialab.reports.notation import SYMBOL, index_of, letter
+from virialab.reports.notation import SYMBOL, abridged, index_of, letter
 from virialab.reports.plot_style import BLUE, GREEN, INK, MUTED, ORANGE, PURPLE, literal, subscript
 
 # A journal's page and column.
@@ -53,8 +54,8 @@ def label(text: str) -> str:
     return SYMBOL.sub(lambda found: found[1] + subscript(index_of(found)), letter(text))
 
 
-def short_name(sample: str, longest: int = 18) -> str:
-    return literal(sample if len(sample) <= longest else f"{sample[: longest - 6]}…{sample[-5:]}")
+def short_name(sample: str, longest: int) -> str:
+    return literal(abridged(sample, longest))
 
 
 def write(figure: Figure, x: float, y: float, text: str, **style: Any) -> None:
@@ -108,14 +109,18 @@ def add_legend(figure: Figure, x: float, y: float, kinds: list[str], corner: str
     legend(handles, [short_name(kind, 24) for kind in kinds], ncols=columns, **place, **spacing)
 
 
+def _round_number_below(limit: float) -> float:
+    decade = 10.0 ** math.floor(math.log10(limit))
+    return decade * max(step for step in (1, 2, 5) if step == 1 or step * decade <= limit)
+
+
 def draw_fit(
     figure: Figure, box: Box, fit: PlottedFit, scales: Scales, kinds: list[str], *, residual_band: bool = True
 ) -> tuple[Axes, Axes]:
     """The points and their curve, over a strip of residuals. `kinds` sets the order of the markers."""
     small, strip = box.width < 2.5, _RESIDUAL_SHARE * box.height
-    upper = add_axes(
-        figure, Box(box.left, box.bottom + strip + 0.04, box.width, box.height - strip - 0.04), 0, 4
-    )
+    above = box._replace(bottom=box.bottom + strip + 0.05, height=box.height - strip - 0.05)
+    upper = add_axes(figure, above, 0, 5)
     lower = add_axes(figure, box._replace(height=strip), 4 if small else 7, 3)
     grid, curve = scales.x * fit.curve_x, scales.y * fit.curve_y
     if fit.curve_u is not None:
@@ -135,7 +140,8 @@ def draw_fit(
     limits = upper.get_xlim()
     lower.plot(limits, (0, 0), color=INK, linewidth=0.6, zorder=1)
     reach = 1.08 * max(map(abs, lower.get_ylim()))
-    lower.set(xlim=limits, ylim=(-reach, reach))
+    tick = _round_number_below(0.8 * reach)  # clear of the ticks above
+    lower.set(xlim=limits, ylim=(-reach, reach), yticks=(-tick, 0, tick))
     return upper, lower
 
 
