@@ -63,7 +63,7 @@ def settling_panel(follower: Follower) -> Panel:
         return Panel(headline, "Gas has moved since that reading.")
     window = [record["value"] for record in recent[-rule.window :]]
     if len(window) < rule.window:
-        verdict = f"{len(window)} of the {rule.window} readings needed."
+        verdict = "Too few readings to judge."
     else:
         verdict = "Steady." if is_steady(window, rule.capacitance) else "Still settling."
     points = _points(recent, follower.progress.last_time, 60, last["value"], _ATTOFARAD)

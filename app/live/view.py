@@ -15,6 +15,7 @@ from virialab.config.errors import VirialabError
 from virialab.config.plumbing import Volume
 from virialab.config.units import in_bar, in_words
 from virialab.live import charts, traces
+from virialab.live.bench import moment
 from virialab.live.following import Follower
 from virialab.live.notices import Notice, event_line, notices
 from virialab.live.results import ResultsSoFar
@@ -99,6 +100,7 @@ class LiveView:
                 "progress",
                 progress=progress,
                 live=live,
+                elapsed=(progress.last_time - moment(progress.header)).total_seconds(),
                 done=len(progress.done & progress.plan.keys()),
                 stretches=_stretches(progress),
             ),
