@@ -66,6 +66,20 @@ def viscosity_deviations(gas, grid):
     return rows
 
 
+def other_gas_deviations():
+    """In %, at 300 K and 50 bar, from the reference's own viscosity at zero density."""
+    rows = {}
+    for gas in ("He", "CH4", "CO2"):
+        fluid, states = shipped_gases()[gas].fluid, gas_states(gas, 300.0, pressure=50 * BAR)
+        dilute, reference = (
+            PropsSI("V", "T", 300.0, *state, fluid) for state in (("Dmolar", 1e-6), ("P", 50 * BAR))
+        )
+        with warnings.catch_warnings(action="ignore", category=OutsideRange):
+            found = [viscosity(states, model, dilute=dilute) for model in ("enskog", "modified-enskog")]
+        rows[gas] = [100 * (value / reference - 1) for value in found]
+    return rows
+
+
 def helium_fit(celsius, atmospheres=60, amagats=390):
     """Twenty equal steps up to the lower of the two limits."""
     kelvin = celsius + ZERO_CELSIUS
@@ -111,6 +125,13 @@ def viscosity_markdown(columns):
     )
 
 
+def other_gas_markdown(rows):
+    return _markdown(
+        ["Gas", "enskog", "modified-enskog"],
+        [[gas, *(f"{off:+.1f}" for off in found)] for gas, found in rows.items()],
+    )
+
+
 def condensation_markdown(rows):
     warm = np.array(HELIUM_ISOTHERMS) + ZERO_CELSIUS > 48
     return _markdown(
@@ -122,4 +143,5 @@ def condensation_markdown(rows):
 if __name__ == "__main__":
     print(f"Deviations from CoolProp {get_global_param_string('version')}, in %: mean size / largest.\n")
     print(viscosity_markdown({key: viscosity_deviations(*key) for key in GRIDS}), end="\n\n")
+    print(other_gas_markdown(other_gas_deviations()), end="\n\n")
     print(condensation_markdown(condensation_deviations()))

@@ -1,6 +1,7 @@
 """The gas models side by side."""
 
 import io
+import re
 import textwrap
 from dataclasses import replace
 from pathlib import Path
@@ -51,8 +52,9 @@ def _panels(table: GasTable) -> list[list[Series]]:
     return panels
 
 
-def _titled(name: str, unit: str) -> str:
-    return f"{name} ({unit})" if unit else name
+def _titled(name: str, unit: str = "") -> str:
+    typeset = re.sub(r"\bB_(\w+)", r"$B_\\mathrm{\1}$", name)
+    return f"{typeset} ({unit})" if unit else typeset
 
 
 def _draw(
@@ -65,11 +67,11 @@ def _draw(
         colour = INK if series.baseline and len(members) > 1 else _COLOURS[others_before % len(_COLOURS)]
         if measured and series.baseline:
             u = None if series.u is None else (series.u / series.scale)[where][order]
-            axes.errorbar(x[order], y, u, fmt="o", color=colour, elinewidth=0.6, label=series.label)
+            axes.errorbar(x[order], y, u, fmt="o", color=colour, elinewidth=0.6, label=_titled(series.label))
         else:
             dashes = "-" if series.baseline else _DASHES[others_before % len(_DASHES)]
             marker = "o" if len(x) == 1 else ""
-            axes.plot(x[order], y, color=colour, linestyle=dashes, marker=marker, label=series.label)
+            axes.plot(x[order], y, color=colour, linestyle=dashes, marker=marker, label=_titled(series.label))
     axes.grid(color=MUTED, alpha=0.15, linewidth=0.5)
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from virialab.analysis.fitting import Array
 from virialab.config.errors import InputError
-from virialab.config.gases import known_gas
+from virialab.config.gases import known_gas, shipped_gases
 
 
 class OutsideRange(UserWarning):
@@ -38,7 +38,9 @@ def checked(values: ArrayLike, name: str, *, or_zero: bool = False) -> Array:
 
 
 def gas_name(name: str) -> str:
+    """The formula of a gas given by its formula or its name, such as argon or carbon dioxide."""
+    formulas = {gas.fluid.casefold(): formula for formula, gas in shipped_gases().items()}
     try:
-        return known_gas(name)
+        return known_gas(formulas.get(name.replace(" ", "").casefold(), name))
     except ValueError as error:
         raise InputError(str(error)) from None

@@ -51,7 +51,11 @@ def _parameters(states: States) -> Sutherland:
 
 def _warn_if_untested(states: States) -> None:
     if (gas := PARAMETERS.get(states.gas)) is None:
-        warn_where(True, f"The viscosity models have been tested on {' and '.join(PARAMETERS)} only")
+        warn_where(
+            True,
+            f"The viscosity models have been tested on {' and '.join(PARAMETERS)} only, and can be tens of "
+            "per cent off for another gas, even within their limits",
+        )
         return
     coldest, hottest = gas.temperatures
     warn_where(

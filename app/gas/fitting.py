@@ -23,18 +23,29 @@ from virialab.gas.tables import (
 )
 from virialab.records.findings import Finding
 from virialab.records.tables import Column, Table, read_table
+from virialab.records.tables.grids import Cell
 from virialab.reprocessing import prepare_study
 
-_IN_AMAGAT = "density_amagat"
+_DENSITY = Column("density", "mol/m^3", aliases=("molar density", "rho", "ρ", "densite", "dichte"))
+
+
+class _DensityInAmagat(Column):
+    """An amagat depends on the gas, so the reader knows no such unit and takes these as plain numbers."""
+
+    def suffix(self, title: Cell) -> str | None:
+        return "" if (_DENSITY.suffix(title) or "").casefold() in ("amagat", "amagats", "amg") else None
 
 
 def _read_points(path: Path) -> Table:
-    columns = [Column("pressure", "Pa"), Column("temperature", "K", required=False)]
-    table = read_table(path, [*columns, Column(_IN_AMAGAT, "", required=False)])
-    if not any(_IN_AMAGAT in row.numbers for row in table.rows):
-        return read_table(path, [*columns, Column("density", "mol/m^3")])
+    columns = [
+        Column("pressure", "Pa", aliases=("p", "pression", "druck")),
+        Column("temperature", "K", required=False, aliases=("t", "temp", "temperatur")),
+    ]
+    if "density" not in read_table(path, [*columns, _DensityInAmagat("density", "", required=False)]).units:
+        return read_table(path, [*columns, _DENSITY])
+    table = read_table(path, [*columns, _DensityInAmagat("density", "")])
     for row in table.rows:
-        amagats = row.numbers.pop(_IN_AMAGAT, None)
+        amagats = row.numbers["density"]
         row.numbers["density"] = amagats and amagats * AMAGAT
     return table
 
@@ -56,6 +67,8 @@ def _from_table(path: Path, temperature: float | None) -> tuple[MeasuredIsotherm
             findings.append(
                 Finding(*row.source, "the temperature, pressure and density must be above zero", True)
             )
+        elif not any(finding.line == row.source.line for finding in findings):
+            findings.append(Finding(*row.source, "temperature: the cell is blank", True))
     if not points:
         raise InputError("\n".join([f"{path}: has no usable point.", *map(str, findings[:5])]))
     return measured_isotherm(*np.transpose(points)), findings
@@ -90,7 +103,7 @@ def condensation_fit_table(
         pressure_series(isotherm.pressure),
         Series("Z_measured", "measured Z", isotherm.z, digits=".5f", panel="Z", baseline=True, u=u_z),
         Series("Z", "fitted Z", fit.z, digits=".5f", panel="Z"),
-        Series("deviation", "fitted/measured − 1", fit.deviations, "1", "%", 0.01, "+.3f"),
+        Series("deviation", "fit's deviation", fit.deviations, "1", "%", 0.01, "+.3f"),
         Series("Z_reference", "reference Z", reference, digits=".5f", panel="Z"),
     ]
     off = 100 * abs(fit.deviations)
@@ -101,7 +114,7 @@ def condensation_fit_table(
         RECONSTRUCTION,
     ]
     return GasTable(
-        f"Progressive condensation fitted to {source.resolve().name}",
+        f"Progressive condensation (reconstructed) fitted to {source.resolve().name}",
         "He",
         [density_series(isotherm.density, amagat=True)],
         series,

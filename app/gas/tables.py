@@ -119,7 +119,7 @@ def _share_series(found: condensation.Clusters) -> list[Series]:
     return [
         Series(
             f"share_{n}",
-            f"n = {n}" if n.isdigit() else "larger",
+            f"n={n}" if n.isdigit() else "larger",
             share,
             "1",
             "%",
@@ -172,7 +172,7 @@ def condensation_table(
     notes = ["Columns in % give the share of the atoms in clusters of n.", RECONSTRUCTION]
     if a is None:
         notes.append("A comes from fits to the reference equation, so agreement with it is no prediction.")
-    return GasTable("Progressive condensation of He", "He", axes, series, notes=notes)
+    return GasTable("Progressive condensation of He (reconstructed)", "He", axes, series, notes=notes)
 
 
 @keeping_warnings

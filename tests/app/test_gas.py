@@ -59,7 +59,16 @@ def test_a_grid_gives_the_same_numbers_as_table_csv_and_json_and_a_plot(tmp_path
 def test_another_gas_with_the_users_own_inputs():
     state = ("viscosity", "--gas", "CH4", "--temperature", "300 K", "--pressure", "50 bar", "--json")
     found = json.loads(gas(*state, "--model", "modified-enskog", "--dilute-viscosity", "11.2 µPa·s").stdout)
-    assert found["viscosity"]["value"] == pytest.approx(PropsSI("V", "T", 300, "P", 5e6, "Methane"), rel=0.03)
+
+    # The model itself is 6 % above methane's viscosity here, so the check is its formula on CoolProp's derivatives.
+    def methane(name):
+        return PropsSI(name, "T", 300, "P", 5e6, "Methane")
+
+    x = (methane("Bvirial") + 300 * methane("dBvirial_dT")) * methane("Dmolar")
+    y = methane("d(P)/d(T)|Dmolar") / (methane("Dmolar") * methane("gas_constant")) - 1
+    assert found["viscosity"]["value"] == pytest.approx(
+        11.2e-6 * x / y * (1 + 0.8 * y + 0.7614 * y**2), rel=1e-5
+    )
     assert "not known" in found["notes"][0] and "Ar and N2 only" in found["warnings"][0]
 
 
@@ -120,6 +129,31 @@ def test_a_users_isotherm_is_fitted_without_its_bad_rows(tmp_path, unit, scale):
         gas(*fit[:3])
     with pytest.raises(InputError, match="never overwritten"):
         gas(*fit, "--csv", table)
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["p (atm);Density (Amagat);T (K)", "Pressure [atm];rho [amg];temperature_K", "p/atm;ρ/amagat;T/K"],
+)
+def test_an_isotherm_as_a_spreadsheet_saves_it(tmp_path, header):
+    atmospheres = np.arange(1, 21) * 3.0
+    density = PropsSI("Dmolar", "T", 89.85, "P", atmospheres * 101325, "Helium") / AMAGAT
+    rows = [f"{p};{d:.6f};89.85".replace(".", ",") for p, d in zip(atmospheres, density, strict=True)]
+    path = tmp_path / "helium.csv"
+    path.write_text("\r\n".join(["Helium, cell 2", header, *rows, "5;;89,85", "5;15;"]), encoding="utf-16")
+    table = condensation_fit_table(path)
+    assert table.fitted["A"].value == pytest.approx(2298.0, abs=0.2)
+    assert [warning.split(": ")[:2] for warning in table.warnings] == [
+        ["helium.csv, line 23", "density"],
+        ["helium.csv, line 24", "temperature"],
+    ]
+
+
+def test_a_gas_may_be_named_in_words():
+    found = json.loads(
+        gas("virial", "--gas", "argon,Nitrous oxide", "--temperature", "300 K", "--json").stdout
+    )
+    assert found["gas"] == "Ar-N2O"
 
 
 def test_a_helium_run_gives_heliums_second_virial_coefficient(tmp_path, short_run):

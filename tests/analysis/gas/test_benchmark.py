@@ -38,6 +38,10 @@ def test_viscosity(script, manual):
             assert stated[model] == worse
 
 
+def test_other_gases(script, manual):
+    assert script["other_gas_markdown"](script["other_gas_deviations"]()) in manual
+
+
 def test_condensation(script, manual):
     for celsius, a in [(-258.78, 445.4), (-235.91, 1385.2), (-183.3, 2298.0), (0, 2590.2)]:
         assert script["helium_fit"](celsius)[1].a.value == pytest.approx(a, rel=1e-4)
