@@ -1,4 +1,4 @@
-"""Linear least squares in powers of x."""
+"""Linear least squares, in powers of x or any other basis."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -30,18 +30,22 @@ def fit_powers(
     x: ArrayLike, y: ArrayLike, powers: Sequence[int], weights: ArrayLike | None = None
 ) -> PolynomialFit:
     """Fit y = Σ c_k x^k over `powers`. Raises ValueError if the points do not determine it."""
-    abscissae, ordinates = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
-    root_weights = np.ones_like(abscissae) if weights is None else np.sqrt(np.asarray(weights, dtype=float))
-    basis = abscissae[:, None] ** np.asarray(powers)
+    return fit_basis(np.asarray(x, dtype=float)[:, None] ** np.asarray(powers), y, weights)
+
+
+def fit_basis(basis: Array, y: ArrayLike, weights: ArrayLike | None = None) -> PolynomialFit:
+    """Fit y as a sum of the columns of `basis`. Raises ValueError if the points do not determine it."""
+    ordinates, (count, terms) = np.asarray(y, dtype=float), basis.shape
+    root_weights = np.ones(count) if weights is None else np.sqrt(np.asarray(weights, dtype=float))
     design = basis * root_weights[:, None]
     norms = np.linalg.norm(design, axis=0)
-    if len(abscissae) < len(powers) or not norms.all() or np.linalg.matrix_rank(design / norms) < len(powers):
-        raise ValueError(f"{len(abscissae)} points do not determine {len(powers)} coefficients")
+    if count < terms or not norms.all() or np.linalg.matrix_rank(design / norms) < terms:
+        raise ValueError(f"{count} points do not determine {terms} coefficients")
     orthogonal, triangle = np.linalg.qr(design / norms)
     inverse = np.linalg.inv(triangle) / norms[:, None]
     projection = inverse @ orthogonal.T * root_weights
     coefficients = np.linalg.solve(triangle, orthogonal.T @ (ordinates * root_weights)) / norms
     residuals = ordinates - basis @ coefficients
-    dof = len(abscissae) - len(powers)
+    dof = count - terms
     variance = float(np.sum((residuals * root_weights) ** 2)) / dof if dof else 0.0
     return PolynomialFit(coefficients, residuals, projection, inverse @ inverse.T, dof, variance)

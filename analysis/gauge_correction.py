@@ -1,82 +1,104 @@
-"""A calibration's correction, and its effect on a Study."""
+"""A calibration's effect on a Study: corrected pressures, their shared errors, and findings about its use."""
 
+import datetime
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from virialab.analysis.fitting import Array, fit_powers
-from virialab.records.calibration import Calibration, CalibrationPoint, CalibrationRun
+from virialab.analysis.calibration.uncertainty import correction, errors_in_use
+from virialab.analysis.fitting import Array
+from virialab.records.calibration import CALIBRATION_NAME, Calibration
+from virialab.records.findings import Finding, Source
 from virialab.records.study import Study
 
-
-def fit_calibration(run: CalibrationRun) -> Calibration:
-    readings = np.array(run.readings)
-    scale = float(readings.max())
-    fit = fit_powers(readings / scale, np.array(run.references) - readings, range(4))
-    covariance = fit.covariance
-    covariance[1, 1] += (run.u_reference_relative * scale) ** 2
-    basis = np.vander(readings / scale, 4, increasing=True)
-    expanded = 2 * np.sqrt(np.sum(basis @ covariance * basis, axis=1))
-    points = [
-        CalibrationPoint(reading=reading, correction=reference - reading, fitted=fitted, U=spread)
-        for reading, reference, fitted, spread in zip(
-            run.readings, run.references, basis @ fit.coefficients, expanded, strict=True
-        )
-    ]
-    return Calibration(
-        points=points,
-        gauge=run.gauge,
-        date=run.date,
-        valid_range=(float(readings.min()), scale),
-        scale=scale,
-        coefficients=fit.coefficients.tolist(),
-        covariance=covariance.tolist(),
-    )
-
-
-def _basis(calibration: Calibration, readings: ArrayLike) -> Array:
-    shares = np.atleast_1d(np.asarray(readings, dtype=float)) / calibration.scale
-    return np.asarray(np.vander(shares, len(calibration.coefficients), increasing=True), dtype=float)
-
-
-def correction(calibration: Calibration, readings: ArrayLike) -> Array:
-    return np.asarray(_basis(calibration, readings) @ np.array(calibration.coefficients))
+__all__ = ["calibrated", "correction", "shared_pressure_errors"]
 
 
 def shared_pressure_errors(study: Study, pressures: ArrayLike) -> Array:
-    """A matrix L, one row a pressure, such that L Lᵀ is the covariance (Pa²) of the errors they share."""
+    """A matrix L, one row a pressure, such that L Lᵀ is the covariance (Pa²) of the errors they share.
+
+    Each column means the same error in every call.
+    """
+    of_scale = np.asarray(pressures, dtype=float).reshape(-1, 1) * study.readings.u_pressure_scale
     if study.calibration is None:
-        return np.asarray(np.asarray(pressures, dtype=float).reshape(-1, 1) * study.readings.u_pressure_scale)
-    variances, directions = np.linalg.eigh(np.array(study.calibration.covariance))
-    factor: Array = directions * np.sqrt(variances.clip(min=0))
-    return _basis(study.calibration, pressures) @ factor
+        return np.asarray(of_scale)
+    errors = errors_in_use(study.calibration, pressures)
+    return errors if study.calibration.includes_reference else np.hstack([errors, of_scale])
+
+
+def _doubts(study: Study, calibration: Calibration) -> Iterator[str]:
+    if study.gauge_identity and not calibration.is_of(study.gauge_identity):
+        yield f"it is of the gauge {calibration.gauge!r}, but the readings are of {study.gauge_identity!r}"
+    if calibration.simulated and not study.simulated:
+        yield "it is simulated, but the readings are not"
+    if study.measured and calibration.due:
+        first, last = study.measured
+        made, due = map(datetime.date.fromisoformat, (calibration.date, calibration.due))
+        if calibration.is_overdue(last):
+            yield f"it was due on {due}, but the measurements went on until {last}"
+        elif made - first > due - made:
+            yield f"it was made on {made}, longer after the measurements of {first} than it is valid for"
+    yield from calibration.warnings
+
+
+def _gauge_readings(study: Study) -> list[tuple[float, Source]]:
+    points = (point for series in study.isotherms for point in series.points)
+    return [(point.gauge_reading, point.source) for point in points if point.gauge_reading is not None] + [
+        (reading, run.source) for run in study.volume_ratios for reading in run.gauge_readings
+    ]
+
+
+def _findings(study: Study, calibration: Calibration, place: Source) -> Iterator[Finding]:
+    for doubt in _doubts(study, calibration):
+        yield Finding(*place, f"the gauge's calibration: {doubt}")
+    outside: dict[float, Source] = {}  # both cells share each reading
+    for reading, source in _gauge_readings(study):
+        if not calibration.covers(reading):
+            outside.setdefault(reading, source)
+    if outside:
+        span = " to ".join(dict.fromkeys(map(calibration.shown, (min(outside), max(outside)))))
+        yield Finding(
+            *next(iter(outside.values())),
+            f"the calibration covers {calibration.range_in_words}; its correction is extrapolated for "
+            f"{len(outside)} of the gauge's readings ({span}), of which this is the first",
+        )
 
 
 def calibrated(study: Study, calibration: Calibration | None = None) -> Study:
     """The study with its gauge readings corrected by `calibration`, or else by the study's own."""
-    calibration = calibration or study.calibration
-    if calibration is None and study.calibration_run is not None:
-        calibration = fit_calibration(study.calibration_run)
-    if calibration is None:
+    place, findings = Source(CALIBRATION_NAME, 1), list(study.findings)
+    if calibration and not _gauge_readings(study):
+        findings.append(
+            Finding(*place, "the data hold no raw gauge reading, so the calibration corrects none")
+        )
+    chosen = calibration or study.calibration
+    if chosen is None and study.calibration_run is not None:
+        from virialab.analysis.calibration.evaluation import fit_calibration  # loads scipy
+
+        chosen, place = fit_calibration(study.calibration_run), study.calibration_run.source
+    if chosen is None:
         return study
-
-    def corrected(reading: float) -> float:
-        return reading + float(correction(calibration, reading)[0])
-
+    findings += [finding for finding in _findings(study, chosen, place) if finding not in findings]
+    readings = [reading for reading, _ in _gauge_readings(study)]
+    corrected = dict(zip(readings, (readings + correction(chosen, readings)).tolist(), strict=True))
     isotherms = tuple(
         replace(
             series,
             points=tuple(
                 point
                 if point.gauge_reading is None
-                else replace(point, pressure=corrected(point.gauge_reading))
+                else replace(point, pressure=corrected[point.gauge_reading])
                 for point in series.points
             ),
         )
         for series in study.isotherms
     )
     ratios = tuple(
-        replace(run, pressures=tuple(map(corrected, run.gauge_readings))) for run in study.volume_ratios
+        replace(run, pressures=tuple(corrected[reading] for reading in run.gauge_readings) or run.pressures)
+        for run in study.volume_ratios
     )
-    return replace(study, isotherms=isotherms, volume_ratios=ratios, calibration=calibration)
+    return replace(
+        study, isotherms=isotherms, volume_ratios=ratios, calibration=chosen, findings=tuple(findings)
+    )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from virialab.config.configuration import Configuration
 from virialab.console_operator import ConsoleOperator
 from virialab.locks import hold_bench
+from virialab.procedures.calibration_checks import check_gauge_identity
 from virialab.procedures.recorder import Recorder
 from virialab.procedures.rehearsal import rehearse
 from virialab.procedures.schedule import Step, schedule
@@ -32,6 +33,7 @@ def check_campaign(configuration: Configuration) -> Readiness:
         environment(configuration, ConsoleOperator(StopRequest())) as where,
         connect(configuration, where, Recorder(where.clock)) as link,
     ):
+        check_gauge_identity(configuration.campaign.calibration, link.identities["gauge"])
         valves = link.instruments.valves
         opened = None if valves.manual else sorted(map(str, valves.open_valves()))
         return Readiness(link.identities, opened, schedule(configuration.campaign))

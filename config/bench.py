@@ -5,7 +5,6 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from virialab.config.assumptions import CellProperties, ReadingUncertainties
-from virialab.config.calibration import PistonCertificate
 from virialab.config.fields import (
     Capacitance,
     Capacity,
@@ -15,6 +14,7 @@ from virialab.config.fields import (
     Temperature,
     TemperatureSpread,
 )
+from virialab.config.piston import PistonCertificate
 from virialab.config.plumbing import Valve, Volume
 from virialab.config.units import BAR, CM3, PICOFARAD, PSI
 
@@ -135,7 +135,7 @@ class Bench(Settings):
     valves: ValveSettings
     tester: InstrumentSettings | None = None
     line_transducer: InstrumentSettings | None = None
-    piston: PistonCertificate = Field(default_factory=PistonCertificate)
+    piston: PistonCertificate | None = None
     limits: Limits = Field(default_factory=Limits)
     apparatus: Apparatus
     cells: CellProperties = Field(default_factory=CellProperties)

@@ -27,11 +27,10 @@ def load_configuration(path: Path) -> Configuration:
     if path.is_dir():
         path = path / "campaign.toml"
     campaign = load(Campaign, path)
-    if campaign.calibration and campaign.calibration.file:
-        located = {"file": str(path.parent / campaign.calibration.file)}
-        campaign = campaign.model_copy(
-            update={"calibration": campaign.calibration.model_copy(update=located)}
-        )
+    if plan := campaign.calibration:
+        named = {"file": plan.file, "previous": plan.previous}
+        located = {key: str((path.parent / name).absolute()) for key, name in named.items() if name}
+        campaign = campaign.model_copy(update={"calibration": plan.model_copy(update=located)})
     bench_path = path.parent / campaign.bench
     bench = load(Bench, bench_path)
     simulation = load(Simulation, bench_path.parent / bench.simulation) if bench.needs_simulator else None

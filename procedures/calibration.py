@@ -1,64 +1,152 @@
 """Calibrating the gauge against the deadweight tester."""
 
-from collections.abc import Iterator
+from itertools import count
 
-from virialab.config.bench import Bench
+from virialab.analysis.calibration.loads import Load, plan_loads
 from virialab.config.calibration import CalibrationPlan
-from virialab.config.campaign import Campaign
-from virialab.config.errors import BenchFault, InputError
+from virialab.config.errors import BenchFault, InputError, Spoilt
 from virialab.config.plumbing import Valve
-from virialab.config.units import ATMOSPHERE, in_bar, in_words
-from virialab.instruments.interfaces import DeadweightTester, Reading
+from virialab.config.units import BAR, in_bar
+from virialab.procedures.calibration_checks import plan_problems
+from virialab.procedures.deadweight import Deadweight
 from virialab.procedures.settling import record_pressure
 from virialab.procedures.station import Station
-from virialab.procedures.vacuum import read_vacuum
+from virialab.procedures.vacuum import evacuate
+from virialab.records.calibration import read_calibration
+from virialab.records.log_calibration import COMPARISON, GAUGE_ZERO
+
+# The share of the highest pressure by which a gauge that sees the tester may differ from it.
+_FOLLOWING = 0.03
+# How far the gauge may move while the tester is raised behind its shut valve.
+_SEEPAGE = 0.02 * BAR
+_TRIES_AT_A_POINT = 3
+_AFTER_REMOUNTING = 5
 
 
 def calibration_seconds(plan: CalibrationPlan) -> float:
-    return 900.0 + 200.0 * plan.points
+    cycles = (plan.series_count + 1) // 2
+    comparisons = plan.series_count * plan.points * (130.0 + plan.dwell)
+    pauses = plan.preload_count * (180.0 + plan.dwell) + plan.series_count // 2 * plan.dwell_at_top
+    return 800.0 + 500.0 * cycles + comparisons + pauses + 1400.0 * plan.remount
 
 
-def calibration_problems(campaign: Campaign, bench: Bench) -> Iterator[str]:
-    """Each as "key: cause"."""
-    plan = campaign.calibration
-    if plan is None or plan.file:
-        return
-    if bench.tester is None:
-        yield "calibration: bench.toml has no [tester]"
-    if 1.02 * plan.highest > (rating := min(bench.limits.gauge, bench.limits.tester)):
-        yield f"calibration.highest: {in_bar(plan.highest)} is too near the rating of {in_bar(rating)}"
+class _Calibration:
+    def __init__(
+        self, station: Station, plan: CalibrationPlan, tester: Deadweight, loads: list[Load]
+    ) -> None:
+        self.station, self.plan, self.tester, self.loads = station, plan, tester, loads
+        self._numbers = count()
 
+    def _check_following(self, reading: float, load: Load) -> None:
+        if abs(reading - (expected := self.tester.pressure(load))) > _FOLLOWING * self.plan.highest:
+            raise BenchFault(
+                f"The gauge reads {in_bar(reading)} where the load gives {in_bar(expected)}: the load, or the "
+                "mode or area in bench.toml's [piston], is wrong, or a valve between them is stuck shut."
+            )
 
-def _floating_pressure(station: Station, tester: DeadweightTester) -> Reading:
-    limit = station.campaign.settling.limit
-    deadline = station.clock.now() + limit
-    while not (piston := tester.read_piston()).floating:
-        if station.clock.now() > deadline:
-            raise BenchFault(f"The piston did not float in {in_words(limit)}.")
-        station.wait(10.0)
-    if piston.pressure is None or not piston.absolute:
-        raise BenchFault("The tester does not show an absolute pressure, which the campaign needs.")
-    return Reading(piston.pressure, piston.raw)
+    def _visit(self, load: Load) -> None:
+        self.tester.float_at(load)
+        self.station.wait(self.plan.dwell)
+        self._check_following(self.station.read_pressure(), load)
+
+    def preload(self) -> None:
+        """It starts from the middle, where a wrong certificate shows before it can harm the gauge."""
+        if not self.plan.preload_count:
+            return
+        self.tester.join(self.loads[0])
+        self.tester.float_at(middle := self.loads[len(self.loads) // 2])
+        self.tester.read_conditions(next(self._numbers), all_of_them=False)
+        self._check_following(self.station.read_pressure(), middle)
+        for _ in range(self.plan.preload_count):
+            self._visit(self.loads[-1])
+            self.tester.vent()
+
+    def read_zeros(self, *series: int) -> None:
+        evacuate(self.station, [], gauge=True)
+        self.station.open(Valve.PUMP)
+        for number in series:
+            record_pressure(self.station, GAUGE_ZERO, number)
+        self.station.shut(Valve.PUMP)
+
+    def _compare(self, series: int, level: int, *, opens_series: bool) -> None:
+        station, tester, load = self.station, self.tester, self.loads[level]
+        for _ in range(_TRIES_AT_A_POINT):
+            number = next(self._numbers)
+            tester.float_at(load)
+            station.wait(self.plan.dwell)
+            tester.read_conditions(number, all_of_them=opens_series)
+            reading = record_pressure(station, COMPARISON, number)
+            if (state := tester.read()).floating:
+                self._check_following(reading, load)
+                tester.check_terminal(state, load)
+                station.recorder.note(comparison=number, series=series, level=level, load=load.names)
+                return
+        raise BenchFault(f"The piston does not stay afloat at {in_bar(load.pressure)}: look for a leak.")
+
+    def run_series(self, series: int) -> None:
+        levels = list(range(len(self.loads)))
+        if series % 2:
+            self.tester.join(self.loads[0])
+        else:
+            levels.reverse()
+            self.station.wait(self.plan.dwell_at_top)
+        for level in levels:
+            self._compare(series, level, opens_series=level == levels[0])
+
+    def remount(self) -> None:
+        self.tester.join(self.loads[0])
+        self.tester.vent()
+        self.station.ask("remount_gauge", "The gauge is at room pressure. Disconnect it and mount it again.")
+        self.read_zeros(_AFTER_REMOUNTING)
+
+    def prove_tester_shut(self) -> None:
+        """The line will see many times what the tester bears, and a relay's word is not proof."""
+        station, tester = self.station, self.tester
+        tester.vent()
+        station.shut(Valve.TESTER)
+        before = station.read_pressure()
+        tester.float_at(self.loads[-1])
+        station.wait(self.plan.dwell)
+        after = station.read_pressure()
+        tester.vent()
+        if abs(after - before) > _SEEPAGE:
+            raise BenchFault(
+                f"The gauge went from {in_bar(before)} to {in_bar(after)} with the tester shut off: the "
+                "tester's valve is stuck open or leaks."
+            )
+
+    def run(self) -> None:
+        last = self.plan.series_count
+        evacuate(self.station, gauge=True)
+        self.station.shut_all_but(Valve.GAUGE)
+        self.preload()
+        self.read_zeros(1)
+        for series in range(1, last + 1):
+            if series == _AFTER_REMOUNTING:
+                self.remount()
+            self.run_series(series)
+            if series % 2 == 0:
+                self.read_zeros(series, *([series + 1] if series == 2 and last > 2 else []))
+        self.prove_tester_shut()
 
 
 def calibrate_gauge(station: Station, plan: CalibrationPlan | None = None) -> None:
+    """Take the readings of `plan`, or of the campaign's. It ends with the tester vented and proven shut off."""
     plan = plan or station.campaign.calibration or CalibrationPlan()
-    tester = station.instruments.tester
-    if tester is None:
-        raise InputError("bench.toml: tester: a calibration needs a deadweight tester")
+    instrument, piston = station.instruments.tester, station.bench.piston
+    if (problems := list(plan_problems(plan, station.bench))) or instrument is None or piston is None:
+        raise InputError("\n".join(problems))
+    previous = read_calibration(plan.previous).model_dump(mode="json") if plan.previous else None
+    tester = Deadweight(station, instrument, piston, plan.float_limit)
     with station.recorder.step("calibration"):
-        read_vacuum(station, gauge=True)
-        station.shut_all_but(Valve.GAUGE)
-        station.work_tester("lower_piston", "Vent the tester.", ATMOSPHERE)
-        station.open(Valve.TESTER)
-        for point in range(plan.points):
-            target = plan.lowest + (plan.highest - plan.lowest) * point / (plan.points - 1)
-            text = f"Load the tester for {in_bar(target)} absolute, enter the load, and float the piston."
-            station.work_tester("float_piston", text, target)
-            reference = station.log_reading(
-                "reference", _floating_pressure(station, tester), "comparison", point
-            )
-            if abs(record_pressure(station, "comparison", point) - reference) > 0.03 * plan.highest:
-                raise BenchFault("The gauge does not follow the tester: a valve between them is stuck shut.")
-        station.work_tester("lower_piston", "Vent the tester.", ATMOSPHERE)
-        station.shut(Valve.TESTER)
+        station.recorder.note(
+            plan=plan.model_dump(mode="json"), piston=piston.model_dump(mode="json"), previous=previous
+        )
+        try:
+            _Calibration(station, plan, tester, plan_loads(plan, piston)).run()
+        except Spoilt:
+            raise  # the next attempt begins by setting the tester
+        except BaseException:
+            with station.recorder.stopping():
+                station.recorder.event("warning", "The tester may still be under pressure: vent it by hand.")
+            raise

@@ -6,7 +6,7 @@ from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign
 from virialab.config.errors import InputError
 from virialab.config.units import BAR, in_bar
-from virialab.procedures.calibration import calibration_problems
+from virialab.procedures.calibration_checks import calibration_problems
 from virialab.procedures.gas_knowledge import SampleGas
 from virialab.procedures.guard import VENTED
 

@@ -55,7 +55,8 @@ def schedule(campaign: Campaign) -> list[Step]:
         duration = seconds[kind] + changes_gas * seconds["gas_change"]
         steps.append(Step(step_id(kind, sample, counts[kind, sample]), kind, sample, duration, run))
 
-    add("bath", settle_bath)
+    if campaign.samples:  # a calibration alone does not use the cells
+        add("bath", settle_bath)
     add("leak_check", check_leaks)
     if campaign.calibration and not campaign.calibration.file:
         seconds["calibration"] = calibration_seconds(campaign.calibration)

@@ -1,17 +1,21 @@
 """calibration.json: a gauge's correction curve, and all that its certificate states. Pressures are in Pa."""
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
 import orjson
 from pydantic import AfterValidator, Field, model_validator
 
+from virialab.config.calibration import CalibrationPlan, PressureUnit
 from virialab.config.errors import InputError
 from virialab.config.fields import Settings
 from virialab.config.loading import validate
+from virialab.config.piston import PistonCertificate
 from virialab.config.text import read_text
+from virialab.config.units import ATMOSPHERE, from_si
+from virialab.records.findings import Source
 
 CALIBRATION_NAME = "calibration.json"
 # The share of its span by which a calibration's range may be passed without remark.
@@ -21,15 +25,9 @@ Day = Annotated[str, AfterValidator(lambda text: datetime.date.fromisoformat(tex
 Spread = Annotated[float, Field(ge=0)]
 
 
-@dataclass(frozen=True)
-class CalibrationRun:
-    """Zero-corrected gauge readings, and the absolute reference pressure at each."""
-
-    gauge: str
-    date: str
-    readings: tuple[float, ...]
-    references: tuple[float, ...]
-    u_reference_relative: float
+def in_unit(pressure: float, unit: str, digits: int = 4) -> str:
+    rounded = float(f"{from_si(pressure, unit, 'Pa'):.{digits}g}")
+    return f"{rounded:.10g} {unit}"
 
 
 class CalibrationPoint(Settings):
@@ -41,7 +39,7 @@ class CalibrationPoint(Settings):
     # Of `fitted`, and the standard uncertainties that make it up.
     U: Spread
     budget: dict[str, Spread] = Field(default_factory=dict)
-    # The same for `correction`.
+    # The same for `correction`. Only a certificate's evaluation gives these, and `passed`.
     U_measured: Spread = 0.0
     budget_measured: dict[str, Spread] = Field(default_factory=dict)
     # The correction that each series found. Odd series rise and even ones fall; 0 is of unknown direction.
@@ -104,6 +102,8 @@ class Calibration(Settings):
     passed: bool | None = None
     previous_date: Day | None = None
     laboratory: str = ""
+    # In which the certificate shows pressures.
+    unit: PressureUnit = "kPa"
     simulated: bool = False
     # Text for the certificate, by heading.
     conditions: dict[str, str] = Field(default_factory=dict)
@@ -132,6 +132,13 @@ class Calibration(Settings):
         margin = RANGE_MARGIN * (highest - lowest)
         return lowest - margin <= reading <= highest + margin
 
+    def shown(self, pressure: float, digits: int = 4) -> str:
+        return in_unit(pressure, self.unit, digits)
+
+    @property
+    def range_in_words(self) -> str:
+        return " to ".join(map(self.shown, self.valid_range))
+
     def is_overdue(self, day: datetime.date) -> bool:
         return self.due is not None and day.isoformat() > self.due
 
@@ -145,10 +152,59 @@ class Calibration(Settings):
         return made == other_made and (bool(named) == bool(other_named) or len(made) == 3)
 
 
+@dataclass(frozen=True)
+class Conditions:
+    """What the operator reads beside the tester. The defaults serve only to choose loads."""
+
+    room_temperature: float = 293.15
+    piston_temperature: float = 293.15
+    # With a vacuum reference:
+    bell_jar: float = 0.0
+    # In gauge mode. The barometer is at the gauge's height, and the humidity is in per cent.
+    barometer: float = ATMOSPHERE
+    humidity: float = 50.0
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A raw reading against a table's `reference`, or else against the pressure that `load` makes."""
+
+    reading: float
+    # Odd series rise and even ones fall; 0 is of unknown direction.
+    series: int
+    # Comparisons at the same nominal pressure have the same level.
+    level: int
+    source: Source
+    reference: float = 0.0
+    u_reference: float = 0.0
+    load: tuple[str, ...] = ()
+    conditions: Conditions = Conditions()
+
+
+@dataclass(frozen=True)
+class CalibrationRun:
+    """A calibration's readings, not yet evaluated."""
+
+    gauge: str
+    date: str
+    comparisons: tuple[Comparison, ...]
+    plan: CalibrationPlan
+    source: Source
+    # By series, the reading under vacuum: before a rising series, and after a falling one.
+    zeros: dict[int, float] = field(default_factory=dict)
+    piston: PistonCertificate | None = None
+    previous: Calibration | None = None
+    # False if `date` is only that of the evaluation.
+    dated: bool = True
+    simulated: bool = False
+    traceability: dict[str, str] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+
 def _identity_parts(identity: str) -> tuple[list[str], str]:
     """The maker, model and serial number that the gauge reports, and bench.toml's serial_number."""
     reported, _, named = identity.casefold().partition(", s/n ")
-    return [field.strip() for field in reported.split(",")][:3], named.strip()
+    return [part.strip() for part in reported.split(",")][:3], named.strip()
 
 
 def read_calibration(path: Path | str) -> Calibration:
@@ -159,4 +215,4 @@ def read_calibration(path: Path | str) -> Calibration:
     try:
         return validate(Calibration, orjson.loads(read_text(path)), str(path))
     except orjson.JSONDecodeError as error:
-        raise InputError(f"{path}: not valid JSON: {error}") from None
+        raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None

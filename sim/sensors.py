@@ -1,5 +1,6 @@
 """What each instrument's display shows: the truth, with that instrument's imperfections."""
 
+import math
 import random
 
 from virialab.config.plumbing import Volume
@@ -29,7 +30,8 @@ class Sensors:
         gauge = self._settings.gauge
         share = pressure / gauge.full_scale
         bow = sum(term * share**power for power, term in enumerate(gauge.nonlinearity, 1))
-        return bow + gauge.zero + gauge.zero_drift * self._state.time
+        ripple = gauge.ripple * math.sin(2 * math.pi * pressure / gauge.ripple_period)
+        return bow + ripple + gauge.zero + gauge.zero_drift * self._state.time
 
     def gauge_pressure(self) -> float:
         gauge, true = self._settings.gauge, self._apparatus.pressure(Volume.GAUGE)

@@ -40,7 +40,7 @@ def short_tables(campaign=None, bench=None, simulation=None):
             sample("M66", 0.66, (4.2, 3.4, 2.6)),
             sample("N2O", 1),
         ],
-        "calibration": {"points": 12},
+        "calibration": {"sequence": "C", "points": 7},
         "volume_ratio": {"runs": 1, "sample": None},
         "isotherm": {"points": 7},
     }

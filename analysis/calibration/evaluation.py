@@ -1,0 +1,132 @@
+"""From a calibration's readings to its curve, covariance and warnings. This needs no GTC, which is slow to load."""
+
+import datetime
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import stdtrit
+
+from virialab.analysis.calibration import statements
+from virialab.analysis.calibration.curve import CRITERION, Curve, fit_curve
+from virialab.analysis.calibration.drift import with_drift
+from virialab.analysis.calibration.residuals import Structure, find_outlier, find_structure, scatter
+from virialab.analysis.calibration.series import Observations, characteristics, observe, zero_deviation
+from virialab.analysis.fitting import Array
+from virialab.config.errors import InputError
+from virialab.records.calibration import (
+    Calibration,
+    CalibrationPoint,
+    CalibrationRun,
+    CurveFit,
+    Hysteresis,
+    in_unit,
+)
+
+# From the full width of a rectangular distribution to its standard deviation.
+RECTANGLE = 1 / math.sqrt(12)
+_WITHIN_TWO_SIGMA = 0.97725
+
+
+def _coefficient_errors(
+    run: CalibrationRun, seen: Observations, curve: Curve, noise: float
+) -> dict[str, Array]:
+    """By influence, a matrix L such that L Lᵀ is its part of the coefficients' covariance."""
+    errors = {name: curve.projection @ effect[:, None] for name, effect in seen.reference_effects.items()}
+    errors["scatter of the readings"] = noise * curve.projection
+    if run.zeros:
+        wander = RECTANGLE * (zero_deviation(run.zeros) or 0.0) * np.ones(len(seen.readings))
+        errors["zero"] = curve.projection @ np.column_stack([noise * seen.zeroed_by, wander])
+    return errors
+
+
+def _points(
+    seen: Observations, curve: Curve, errors: dict[str, Array], structure: Structure | None
+) -> Iterator[CalibrationPoint]:
+    for members in seen.members:
+        weights = seen.mean_weights(members)
+        reading = float(weights @ seen.readings[members])
+        powers = (reading / curve.scale) ** np.arange(curve.degree + 1)
+        budget = {name: float(np.linalg.norm(powers @ factor)) for name, factor in errors.items()}
+        if structure:
+            budget["structure in the residuals"] = structure.u
+        yield CalibrationPoint.model_validate(
+            {
+                "reading": reading,
+                "correction": float(weights @ seen.corrections[members]),
+                "fitted": float(powers @ curve.coefficients),
+                "U": 2 * math.hypot(*budget.values()),
+                "budget": budget,
+                **characteristics(seen, members),
+            }
+        )
+
+
+def _warnings(run: CalibrationRun, curve: Curve, structure: Structure | None, unit: str) -> Iterator[str]:
+    yield from run.warnings
+    if structure:
+        where = " to ".join(dict.fromkeys(in_unit(p, unit, 3) for p in (structure.lowest, structure.highest)))
+        yield (
+            f"The residuals show structure that the curve does not follow, most of all at {where}. "
+            f"U includes {in_unit(structure.u, unit, 2)} (standard) for it."
+        )
+    if (worst := find_outlier(curve, run.plan.resolution)) is not None:
+        suspect = run.comparisons[worst]
+        yield (
+            f"The reading of {in_unit(suspect.reading, unit)} ({suspect.source.file}, line {suspect.source.line}) "
+            f"lies {in_unit(abs(curve.fit.residuals[worst]), unit, 2)} off the curve: a wrong load or a slip? "
+            "It is kept, and widens U."
+        )
+    if run.piston and run.piston.due and run.piston.due.isoformat() < run.date:
+        yield f"The piston's own calibration was due on {run.piston.due}."
+
+
+def fit_calibration(run: CalibrationRun) -> Calibration:
+    """All but the budget of each measured point and the verdict, which `budget.certify` adds."""
+    plan, seen, unit = run.plan, observe(run), run.plan.unit or "kPa"
+    try:
+        curve = fit_curve(seen, plan.degree)
+    except ValueError as error:
+        raise InputError(f"{run.source.file}: {error}") from None
+    spread = max(scatter(seen, curve), RECTANGLE * plan.resolution)
+    # The scatter is itself estimated. Student's t keeps k = 2 at 95 % when the comparisons are few.
+    noise = spread * float(stdtrit(curve.fit.dof, _WITHIN_TWO_SIGMA)) / 2
+    structure, errors = find_structure(seen, curve), _coefficient_errors(run, seen, curve, noise)
+    factor = np.hstack(list(errors.values()))
+    hysteresis = None
+    if curve.has_hysteresis:
+        u = noise * float(np.linalg.norm(curve.fit.projection[-1]))
+        hysteresis = Hysteresis(value=float(curve.fit.coefficients[-1]), u=u)
+    due = datetime.date.fromisoformat(run.date) + datetime.timedelta(seconds=plan.valid_for)
+    has_reference = bool(seen.reference_effects)
+    calibration = Calibration(
+        gauge=run.gauge,
+        date=run.date,
+        due=due.isoformat() if run.dated else None,
+        valid_range=(float(seen.readings.min()), curve.scale),
+        scale=curve.scale,
+        coefficients=curve.coefficients.tolist(),
+        covariance=(factor @ factor.T).tolist(),
+        includes_reference=has_reference,
+        hysteresis=hysteresis,
+        u_structure=structure.u if structure else 0.0,
+        u_drift=plan.u_drift,
+        points=tuple(_points(seen, curve, errors, structure)),
+        fit=CurveFit(
+            degree=curve.degree,
+            criterion=CRITERION if curve.scores else "stated by the user",
+            scores=curve.scores,
+            scatter=spread,
+            dof=curve.fit.dof,
+        ),
+        zero_deviation=zero_deviation(run.zeros),
+        tolerance=plan.tolerance,
+        laboratory=plan.laboratory,
+        unit=unit,
+        simulated=run.simulated,
+        conditions=statements.conditions(run),
+        traceability=statements.traceability(run),
+        remarks=tuple(statements.remarks(run, has_reference=has_reference, has_hysteresis=bool(hysteresis))),
+        warnings=tuple(_warnings(run, curve, structure, unit)),
+    )
+    return with_drift(calibration, run.previous) if run.previous else calibration

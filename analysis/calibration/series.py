@@ -1,0 +1,102 @@
+"""The comparisons as arrays, and what the rising and falling series say about each point."""
+
+from dataclasses import dataclass
+from statistics import fmean
+
+import numpy as np
+from numpy.typing import NDArray
+
+from virialab.analysis.calibration.reference import influences, reference_pressure
+from virialab.analysis.fitting import Array
+from virialab.records.calibration import CalibrationRun
+
+
+@dataclass(frozen=True)
+class Observations:
+    """One element a comparison. Readings are less the zero that opened their cycle."""
+
+    readings: Array
+    references: Array
+    series: NDArray[np.int_]
+    levels: NDArray[np.int_]
+    # One column for each zero, with 1 where it was subtracted.
+    zeroed_by: Array
+    # By influence, what one standard uncertainty of it does to each reference.
+    reference_effects: dict[str, Array]
+
+    @property
+    def corrections(self) -> Array:
+        return self.references - self.readings
+
+    @property
+    def directions(self) -> Array:
+        """1 rising, −1 falling, 0 unknown."""
+        return np.where(self.series == 0, 0.0, np.where(self.series % 2, 1.0, -1.0))
+
+    @property
+    def members(self) -> list[NDArray[np.intp]]:
+        """The comparisons at each point, from the lowest."""
+        return [np.flatnonzero(self.levels == level) for level in sorted(set(self.levels.tolist()))]
+
+    def mean_weights(self, members: NDArray[np.intp]) -> Array:
+        """The weights that average the rising mean and the falling mean."""
+        directions = self.directions[members].tolist()
+        return np.array([1 / (directions.count(way) * len(set(directions))) for way in directions])
+
+
+def _opening_zero(series: int, zeros: dict[int, float]) -> int | None:
+    """The series whose zero applies: that which opened the cycle, or else the nearest."""
+    opening = series - 1 if series and series % 2 == 0 else series
+    return min(zeros, key=lambda other: abs(other - opening), default=None)
+
+
+def observe(run: CalibrationRun) -> Observations:
+    comparisons, piston = run.comparisons, run.piston
+    if piston:
+
+        def pressures(errors: dict[str, float]) -> Array:
+            return np.array([reference_pressure(piston, c.load, c.conditions, errors) for c in comparisons])
+
+        references = pressures({})
+        effects = {name: pressures({name: u}) - references for name, u in influences(piston).items()}
+    else:
+        references = np.array([c.reference for c in comparisons])
+        stated = np.array([c.u_reference for c in comparisons])
+        effects = {"reference": stated} if stated.any() else {}
+    opening = [_opening_zero(c.series, run.zeros) for c in comparisons]
+    zeroed_by = np.array([[float(zero == series) for series in run.zeros] for zero in opening])
+    return Observations(
+        readings=np.array([c.reading for c in comparisons]) - zeroed_by @ np.array([*run.zeros.values()]),
+        references=references,
+        series=np.array([c.series for c in comparisons]),
+        levels=np.array([c.level for c in comparisons]),
+        zeroed_by=zeroed_by,
+        reference_effects=effects,
+    )
+
+
+def _gaps(values: dict[int, float], *pairs: tuple[int, int]) -> list[float]:
+    return [abs(values[a] - values[b]) for a, b in pairs if a in values and b in values]
+
+
+_CYCLES = ((1, 2), (3, 4), (5, 6))
+
+
+def zero_deviation(zeros: dict[int, float]) -> float | None:
+    return max(_gaps(zeros, *_CYCLES), default=None)
+
+
+def characteristics(seen: Observations, members: NDArray[np.intp]) -> dict[str, object]:
+    """A point's correction in each series, its hysteresis h, repeatability b′ and reproducibility b."""
+    repeats: dict[int, list[float]] = {}
+    for series, value in zip(seen.series[members].tolist(), seen.corrections[members].tolist(), strict=True):
+        repeats.setdefault(series, []).append(value)
+    found = {series: fmean(repeats[series]) for series in sorted(repeats)}
+    cycles = _gaps(found, *_CYCLES)
+    ranges = [max(values) - min(values) for values in repeats.values() if len(values) > 1]
+    return {
+        "series": found,
+        "hysteresis": fmean(cycles) if cycles else None,
+        "repeatability": max([*_gaps(found, (1, 3), (2, 4)), *ranges], default=None),
+        "reproducibility": max(_gaps(found, (1, 5), (2, 6)), default=None),
+    }

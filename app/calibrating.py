@@ -1,0 +1,150 @@
+"""Calibrating the gauge, on a bench or from a table, into calibration.json and a certificate."""
+
+import datetime
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from virialab.calibration_files import CERTIFICATE_NAME, write_calibration, write_points
+from virialab.config.bench import Bench
+from virialab.config.calibration import CalibrationPlan
+from virialab.config.configuration import load_configuration
+from virialab.config.errors import InputError, VirialabError
+from virialab.config.loading import load, validate
+from virialab.config.tasks import Operator
+from virialab.procedures.recorder import Observer
+from virialab.records.calibration import CALIBRATION_NAME, Calibration, CalibrationRun, read_calibration
+from virialab.records.log import LOG_NAME
+from virialab.records.log_calibration import read_calibration_run
+from virialab.records.table_calibration import calibration_run_from_table
+
+
+def _with_settings(plan: CalibrationPlan, settings: dict[str, Any]) -> CalibrationPlan:
+    given = {key: str(v) if isinstance(v, Path) else v for key, v in settings.items() if v is not None}
+    return validate(CalibrationPlan, plan.model_dump(mode="json") | given, "the options")
+
+
+def _check_free(out: Path) -> None:
+    if any(path.is_file() for path in (out, *out.parents)):
+        raise InputError(f"{out}: is a file or lies under one; --out needs a folder")
+    for name in (CALIBRATION_NAME, CERTIFICATE_NAME):
+        if (out / name).exists():
+            raise InputError(f"{out / name}: exists already, and is never overwritten; choose another --out")
+
+
+def _issue(run: CalibrationRun, settings: dict[str, Any], out: Path, certificate: bool) -> Calibration:
+    if previous := settings.get("previous"):
+        run = replace(run, previous=read_calibration(previous))
+    return write_calibration(run, out, certificate=certificate)
+
+
+def calibrate_from_table(
+    table: Path | str,
+    out: Path | str,
+    *,
+    gauge: str | None = None,
+    date: datetime.date | None = None,
+    u_reference: float = 0.0,
+    skip_bad_rows: bool = False,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    certificate: bool = True,
+    **settings: Any,
+) -> Calibration:
+    """Evaluate a table of readings. `u_reference` is relative; `settings` are keys of [calibration]."""
+    _check_free(out := Path(out))
+    if not 0 <= u_reference < 0.1:
+        raise InputError("--u-reference: give a relative standard uncertainty, such as 7.5e-5")
+    if decimal not in (None, ".", ","):
+        raise InputError('--decimal: give "." or ","')
+    if date and date > datetime.date.today():
+        raise InputError(f"--date: {date} is yet to come")
+    run = calibration_run_from_table(
+        Path(table),
+        _with_settings(CalibrationPlan(), settings),
+        gauge=gauge,
+        date=date,
+        u_reference=u_reference,
+        skip_bad_rows=skip_bad_rows,
+        sheet=sheet,
+        decimal=decimal,
+    )
+    return _issue(run, settings, out, certificate)
+
+
+def calibrate_from_log(
+    run: Path | str,
+    out: Path | str,
+    *,
+    bench: Path | str | None = None,
+    certificate: bool = True,
+    **settings: Any,
+) -> Calibration:
+    """Evaluate a run's calibration again, finished or not. `bench` gives a corrected [piston]."""
+    _check_free(out := Path(out))
+    logged = read_calibration_run(Path(run))
+    logged = replace(logged, plan=_with_settings(logged.plan, settings))
+    if bench:
+        piston = load(Bench, Path(bench)).piston
+        if piston is None or logged.piston is None or piston.mode != logged.piston.mode:
+            raise InputError(f"{bench}: needs a [piston] in the mode in which the readings were taken")
+        used = {name for comparison in logged.comparisons for name in comparison.load}
+        if missing := sorted(used - {piece.name for piece in piston.masses}):
+            raise InputError(f"{bench}: piston.masses lacks {', '.join(missing)}, which the run used")
+        logged = replace(logged, piston=piston)
+    return _issue(logged, settings, out, certificate)
+
+
+def calibrate_on_bench(
+    campaign: Path | str,
+    out: Path | str,
+    *,
+    gauge: str | None = None,
+    seed: int | None = None,
+    speed: float | None = None,
+    operator: Operator | None = None,
+    observers: Sequence[Observer] = (),
+    certificate: bool = True,
+    **settings: Any,
+) -> Calibration:
+    """Do only the calibration of a campaign.toml, into the new run folder `out`. `gauge` is its serial number."""
+    from virialab.running import run_campaign  # loads the instruments' libraries
+
+    out, configuration = Path(out), load_configuration(Path(campaign)).with_seed(seed)
+    plan, bench = configuration.campaign.calibration or CalibrationPlan(), configuration.bench
+    plan = _with_settings(plan.model_copy(update={"file": None}), settings)
+    if gauge:
+        bench = bench.model_copy(update={"gauge": bench.gauge.model_copy(update={"serial_number": gauge})})
+    alone = configuration.campaign.model_copy(update={"samples": (), "calibration": plan})
+    alone = alone.model_copy(update={"volume_ratio": alone.volume_ratio.model_copy(update={"sample": None})})
+    configuration = configuration.model_copy(update={"campaign": alone, "bench": bench})
+    try:
+        run_campaign(
+            configuration, out, speed=speed, operator=operator, observers=observers, certificate=certificate
+        )
+    except VirialabError as error:
+        if not isinstance(error, InputError) and (out / LOG_NAME).exists():
+            error.args = (f"{error}\n{_what_is_kept(out)}Start again with: virialab resume {out}",)
+        raise
+    return read_calibration(out)
+
+
+def _what_is_kept(run: Path) -> str:
+    with suppress(VirialabError):
+        taken = read_calibration_run(run)
+        return (
+            f"The {len(taken.comparisons)} comparisons taken are in the log and in {write_points(taken, run)}.\n"
+            f"Evaluate them with: virialab calibrate {run} --out {run}-partial\n"
+        )
+    return ""
+
+
+def source_kind(source: Path) -> str:
+    """Whether `source` is a "log", a "campaign" or a "table"."""
+    if not source.exists():
+        raise InputError(f"{source}: no such file or folder")
+    if source.is_dir():
+        return "log" if (source / LOG_NAME).exists() else "campaign"
+    return {".jsonl": "log", ".toml": "campaign"}.get(source.suffix.lower(), "table")
