@@ -26,7 +26,7 @@ def density_problem(gas: SampleGas, density: float, cell_rating: float) -> str |
     return None
 
 
-def _sample_problems(campaign: Campaign, bench: Bench) -> Iterator[str]:
+def sample_problems(campaign: Campaign, bench: Bench) -> Iterator[str]:
     for number, sample in enumerate(campaign.samples, 1):
         try:
             gas = SampleGas(campaign, sample, bench.limits)
@@ -56,7 +56,7 @@ def rehearse(campaign: Campaign, bench: Bench) -> None:
     """Raises InputError, listing every request that the guard would refuse."""
     limits, problems = bench.limits, list[str]()
     if limits.coldest_bath <= campaign.temperature <= limits.hottest_bath:
-        problems += _sample_problems(campaign, bench)
+        problems += sample_problems(campaign, bench)
     else:
         problems.append(
             f"temperature: the bath's range is {limits.coldest_bath:g} to {limits.hottest_bath:g} K"

@@ -1,12 +1,15 @@
 """The steps of a campaign, in order, with how long each should take."""
 
+import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from virialab.config.campaign import Campaign
+from virialab.config.campaign import Campaign, Sample
+from virialab.config.gases import shipped_gases
+from virialab.config.units import CM3
 from virialab.procedures.calibration import calibrate_gauge, calibration_seconds
 from virialab.procedures.expansion import run_expansion
 from virialab.procedures.isotherm import run_isotherm
@@ -46,13 +49,20 @@ def step_durations(campaign: Campaign) -> dict[str, float]:
     }
 
 
+def _extra_settling(campaign: Campaign, sample: Sample, density: float) -> float:
+    """A denser gas cools more and shows it more. `step_durations` holds for a first f of 0.027."""
+    first, second = (shipped_gases()[campaign.gases[end]].A_eps.value for end in (0, -1))
+    f = (first + sample.x * (second - first)) * CM3 * density
+    return max(2000.0 * math.log(f / 0.027), -3000.0)
+
+
 def schedule(campaign: Campaign) -> list[Step]:
     seconds, counts, steps = step_durations(campaign), Counter[tuple[str, str | None]](), list[Step]()
 
-    def add(kind: str, run: Callable[[Station], object], sample: str | None = None) -> None:
+    def add(kind: str, run: Callable[[Station], object], sample: str | None = None, more: float = 0) -> None:
         counts[kind, sample] += 1
         changes_gas = sample is not None and sample != steps[-1].sample
-        duration = seconds[kind] + changes_gas * seconds["gas_change"]
+        duration = seconds[kind] + more + changes_gas * seconds["gas_change"]
         steps.append(Step(step_id(kind, sample, counts[kind, sample]), kind, sample, duration, run))
 
     if campaign.samples:  # a calibration alone does not use the cells
@@ -68,5 +78,10 @@ def schedule(campaign: Campaign) -> list[Step]:
         for _ in range(sample.isotherms):
             add("isotherm", partial(run_isotherm, sample=sample), sample.name)
         for density in sample.densities:
-            add("expansion", partial(run_expansion, sample=sample, density=density), sample.name)
+            run = partial(run_expansion, sample=sample, density=density)
+            add("expansion", run, sample.name, _extra_settling(campaign, sample, density))
     return steps
+
+
+def campaign_seconds(campaign: Campaign) -> float:
+    return sum(step.seconds for step in schedule(campaign))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -66,22 +67,13 @@ def _volume_ratios(step: FinishedStep) -> Iterator[VolumeRatioRun]:
         yield VolumeRatioRun(pressures, pressures, step.source)
 
 
-def study_from_log(path: Path) -> Study:
-    """The finished steps of a run, live or not. Pressures are not yet corrected by a calibration."""
-    run = read_finished_steps(path)
-    stored = run.header["configuration"]
-    campaign = validate(Campaign, stored["campaign"], f"{path}, line 1: campaign")
-    bench = validate(Bench, stored["bench"], f"{path}, line 1: bench")
+def study_without_readings(campaign: Campaign, bench: Bench) -> Study:
+    """All that a campaign's settings tell the analysis."""
     averaging = math.sqrt(campaign.settling.readings)
-    days = [date.fromisoformat(step.time[:10]) for step in run.steps]
     return Study(
         title=campaign.title,
-        measured=(min(days), max(days)) if days else None,
         gases=campaign.gases,
         temperature=Estimate(campaign.temperature, bench.readings.u_temperature),
-        isotherms=tuple(series for step in run.of_kind("isotherm") for series in _isotherms(step)),
-        expansions=tuple(side for step in run.of_kind("expansion") for side in _expansions(step)),
-        volume_ratios=tuple(ratio for step in run.of_kind("volume_ratio") for ratio in _volume_ratios(step)),
         pure_samples={s.name: gas for s in campaign.samples if (gas := campaign.pure_gas(s))},
         readings=ReadingUncertainties.model_construct(
             u_capacitance=bench.readings.u_capacitance / averaging,
@@ -92,9 +84,25 @@ def study_from_log(path: Path) -> Study:
         pure=campaign.pure,
         theory=campaign.theory,
         classic=campaign.classic,
+        simulated=bench.needs_simulator,
+    )
+
+
+def study_from_log(path: Path) -> Study:
+    """The finished steps of a run, live or not. Pressures are not yet corrected by a calibration."""
+    run = read_finished_steps(path)
+    stored = run.header["configuration"]
+    campaign = validate(Campaign, stored["campaign"], f"{path}, line 1: campaign")
+    bench = validate(Bench, stored["bench"], f"{path}, line 1: bench")
+    days = [date.fromisoformat(step.time[:10]) for step in run.steps]
+    return replace(
+        study_without_readings(campaign, bench),
+        measured=(min(days), max(days)) if days else None,
+        isotherms=tuple(series for step in run.of_kind("isotherm") for series in _isotherms(step)),
+        expansions=tuple(side for step in run.of_kind("expansion") for side in _expansions(step)),
+        volume_ratios=tuple(ratio for step in run.of_kind("volume_ratio") for ratio in _volume_ratios(step)),
         gauge_identity=run.header["instruments"]["gauge"],
         calibration_run=logged_calibration_run(run, bench),
         calibration=named_calibration(run),
-        simulated=bench.needs_simulator,
         findings=tuple(run.findings),
     )

@@ -1,6 +1,7 @@
 """A whole study: every sample, then their compositions, the mixing rules and the quadrupole moment."""
 
 from collections import defaultdict
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 from virialab.analysis.molecular import Terms, solve_quadrupole
@@ -21,6 +22,8 @@ from virialab.analysis.volume_ratio import volume_delta
 from virialab.config.fields import Estimate
 from virialab.records.study import Expansion, Isotherm, Study
 
+Fitter = Callable[[Study, str, dict[str, Readings], Mapping[str, Uncertain]], SampleFit]
+
 
 def _readings_by_sample(study: Study) -> dict[str, dict[str, Readings]]:
     isotherms: dict[str, list[Isotherm]] = defaultdict(list)
@@ -37,11 +40,14 @@ def _readings_by_sample(study: Study) -> dict[str, dict[str, Readings]]:
 class StudyFit:
     """Whatever the readings cannot give is absent."""
 
-    def __init__(self, study: Study) -> None:
-        self.study = study
+    def __init__(
+        self, study: Study, readings: dict[str, dict[str, Readings]] | None = None, fit: Fitter = fit_sample
+    ) -> None:
+        """A caller that tries many studies with samples in common can bring their `readings` and its own `fit`."""
+        self.study, self._fit = study, fit
         self.delta = volume_delta(study)
         self.bench = bench_inputs(study, self.delta)
-        self.readings = _readings_by_sample(study)
+        self.readings = readings or _readings_by_sample(study)
         self.fits: dict[str, SampleFit] = {}
         self.samples: dict[str, dict[str, Uncertain]] = {}
         self.rules: dict[str, MixingFit] = {}
@@ -71,7 +77,7 @@ class StudyFit:
         alone = [{kind: each} for kind, each in readings.items()]
         for chosen in [readings, *alone] if len(alone) > 1 else alone:
             with suppress(NoFit):
-                fit = self.fits[sample] = fit_sample(self.study, sample, chosen, known)
+                fit = self.fits[sample] = self._fit(self.study, sample, chosen, known)
                 if gas or ISOTHERMS in chosen:
                     self.samples[sample] = measured_coefficients(fit.fitted, fit.inputs)
                 return

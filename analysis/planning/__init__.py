@@ -1,0 +1,1 @@
+"""What a campaign should give, before any of it is measured."""

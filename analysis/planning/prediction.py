@@ -1,0 +1,84 @@
+"""The uncertainties that the rigorous reduction would give a campaign's expected readings."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+from virialab.analysis.planning.expected_readings import ExpectedSample, expected_volume_ratios
+from virialab.analysis.results import UNITS, Place, Quantity
+from virialab.analysis.rigorous.equations import SHARED_SOURCES
+from virialab.analysis.rigorous.readings import Readings, arrange
+from virialab.analysis.rigorous.sample_fit import SampleFit, fit_sample
+from virialab.analysis.rigorous.study_fit import StudyFit
+from virialab.analysis.rigorous.uncertain import Uncertain
+from virialab.config.bench import Bench
+from virialab.config.campaign import Campaign, Sample
+from virialab.records.calibration import Calibration
+from virialab.records.log_study import study_without_readings
+from virialab.records.study import Study
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """`random` is the part of the uncertainty that more readings would reduce."""
+
+    expected: Quantity
+    random: float
+
+    @property
+    def largest(self) -> str:
+        return next(iter(self.expected.budget))
+
+    @property
+    def floor(self) -> float:
+        return math.sqrt(max(self.expected.u**2 - self.random**2, 0.0))
+
+
+def _forecast(name: str, number: Uncertain) -> Forecast:
+    # The errors of single readings and series are those that belong to one sample.
+    random = {
+        key: part for key, part in number.components.items() if key.identity and key.source in SHARED_SOURCES
+    }
+    return Forecast(number.quantity(UNITS[name]), Uncertain(0.0, random).u)
+
+
+class Predictor:
+    """For one bench and one campaign's settings, with any samples. It fits each distinct sample once."""
+
+    def __init__(self, campaign: Campaign, bench: Bench, calibration: Calibration | None) -> None:
+        self._campaign, self._bench = campaign, bench
+        blank = study_without_readings(campaign, bench)
+        self._blank = replace(
+            blank, volume_ratios=expected_volume_ratios(blank, campaign), calibration=calibration
+        )
+        self._readings = cache(self._expected_readings)
+        self._fits: dict[Sample, SampleFit] = {}
+
+    def _expected_readings(self, sample: Sample) -> dict[str, Readings]:
+        gas = ExpectedSample(self._blank, self._bench, sample)
+        series = gas.isotherm(self._campaign.isotherm)
+        return arrange(
+            (replace(side, series=str(number)) for number in range(sample.isotherms) for side in series),
+            (side for run in enumerate(sample.densities) for side in gas.expansion(*run)),
+            self._campaign.temperature,
+        )
+
+    def results(self, samples: Sequence[Sample]) -> dict[Place, Uncertain]:
+        named = {sample.name: sample for sample in samples}
+
+        def fit_once(
+            study: Study, name: str, readings: dict[str, Readings], known: Mapping[str, Uncertain]
+        ) -> SampleFit:
+            sample = named[name]
+            if sample not in self._fits or not sample.isotherms:  # without one, it rests on the others
+                self._fits[sample] = fit_sample(study, name, readings, known)
+            return self._fits[sample]
+
+        pure = {sample.name: gas for sample in samples if (gas := self._campaign.pure_gas(sample))}
+        readings = {sample.name: self._readings(sample) for sample in samples}
+        return StudyFit(replace(self._blank, pure_samples=pure), readings, fit_once).results()
+
+    def forecasts(self, samples: Sequence[Sample]) -> dict[Place, Forecast]:
+        results = self.results(samples)
+        return {place: _forecast(place[-1], number) for place, number in results.items() if number.u}

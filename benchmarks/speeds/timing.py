@@ -1,0 +1,44 @@
+"""Timing several things in turn, and a row of the table."""
+
+import os
+import subprocess
+import sys
+import time
+from statistics import median
+
+VIRIALAB = [sys.executable, "-m", "virialab"]
+
+
+def run(command):
+    """Returns the most memory that the command held, in MB."""
+    process = subprocess.Popen([*map(str, command)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise SystemExit(f"failed: {' '.join(map(str, command))}")
+    return usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def medians(works, rounds):
+    """Seconds for each. Taking them in turn lets a busy machine slow them alike."""
+    times = {name: [] for name in works}
+    for _ in range(rounds):
+        for name, work in works.items():
+            start = time.perf_counter()
+            work()
+            times[name].append(time.perf_counter() - start)
+    return {name: median(each) for name, each in times.items()}
+
+
+def in_words(seconds):
+    return f"{seconds:.3g} s" if seconds > 0.02 else f"{seconds * 1e6:.0f} µs"
+
+
+def row(work, measured, baseline_name, baseline, target, shown=in_words):
+    if baseline is None:
+        return (
+            f"| {work} | {shown(measured)} | {baseline_name}: not installed | | {target:g} | not compared |"
+        )
+    ratio = measured / baseline
+    verdict = "met" if ratio < target else "MISSED"
+    return f"| {work} | {shown(measured)} | {baseline_name}, {shown(baseline)} | {ratio:.2f} | {target:g} | {verdict} |"
