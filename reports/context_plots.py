@@ -105,7 +105,7 @@ _Strips = dict[str, list[tuple[str, str, float, float]]]
 
 def _strips(history: History, set_point: float) -> _Strips:
     wanted = {
-        "bath − set-point (mK)": [(TEMPERATURE, "", set_point, 1e-3)],
+        "bath offset (mK)": [(TEMPERATURE, "", set_point, 1e-3)],
         "gauge (bar)": [(PRESSURE, "", 0.0, BAR)],
         "line (bar)": [("line_pressure", "", 0.0, BAR)],
         "capacitance (pF)": [(cell, f"cell {cell}", 0.0, PICOFARAD) for cell in "AB"],
@@ -166,7 +166,7 @@ def history_plots(subject: Subject) -> list[Plot]:
         return []
     caption = (
         "Raw readings at each instrument's own resolution, thinned to the lowest and highest of each stretch. "
-        "Dashes mark the excursion allowed to the bath, whose first approach to the set-point is left out. "
+        "Dashes mark the bath's allowed offset from its set-point; its first approach to it is left out. "
         "The gauge is shut off during expansions, where the capacitance shows the gas's density."
     )
     size = PAGE_WIDTH, 0.7 + len(strips) * (_STRIP_HEIGHT + 0.1)

@@ -14,6 +14,7 @@ from virialab.analysis.results import Results
 from virialab.config.units import from_si
 from virialab.records.study import Study
 from virialab.reports.notation import formula, plus_minus, shown, unit_of
+from virialab.reports.numbers import rounded_like
 from virialab.reports.panels import (
     COLUMN_WIDTH,
     MOST_POINTS,
@@ -49,15 +50,14 @@ def gauge_plots(subject: Subject) -> list[Plot]:
         draw_fit(figure, _WIDE, fit, Scales(scale, scale, 1.0), ["comparison"], residual_band=False)
         label_fit(figure, _WIDE, f"gauge reading ({unit})", f"correction ({unit})", "residual (Pa)")
 
-    points = (
-        f"{len(fit.x)} comparisons with the reference, and the"
-        if len(fit.x)
-        else "The calibration lists no points. Its"
-    )
     caption = (
-        f"{points} polynomial of degree {len(calibration.coefficients) - 1} that is added to every reading. "
-        "Bars are their scatter; the band is the correction's standard uncertainty, as the reduction carries it."
+        f"The curve, a polynomial of degree {len(calibration.coefficients) - 1}, is added to every reading."
     )
+    if fit.curve_u is not None:
+        largest = rounded_like(fit.curve_u.max(), fit.curve_u.max())
+        caption += f" The band is its standard uncertainty in use, at most {largest} Pa."
+    if len(fit.x):
+        caption += " Each point is the mean of the comparisons at one pressure; bars are the points' scatter."
     return [Plot("gauge-correction", "Gauge correction", caption, _WIDE_SIZE, draw)]
 
 
@@ -124,7 +124,7 @@ def _draw_samples(subject: Subject, readings: _Readings, fits: dict[str, Plotted
             write(figure, box.left + box.width, top, text, ha="right", color=MUTED, fontsize=8)
     write(figure, 0.3 + width / 2, 0.07, readings.x_label)
     write_upright(figure, 0.13, height / 2, readings.y_label)
-    add_legend(figure, 0.55, height - 0.02, kinds[:4], "upper left", 4)
+    add_legend(figure, 0.55, height - 0.05, kinds[:4], "upper left", 4)
 
 
 def sample_plots(subject: Subject, readings: _Readings) -> list[Plot]:
@@ -158,7 +158,7 @@ def _draw_rule(subject: Subject, name: str, fit: PlottedFit, figure: Figure) -> 
     unit = unit_of(subject.results.mixture[f"{name}_12"])
     label_fit(figure, _NARROW, _x_label(subject.study), f"{name} ({unit})")
     if len(_kinds(fit)) > 1:
-        add_legend(figure, 0.55, _NARROW_SIZE[1] - 0.03, _kinds(fit), "upper left", 2)
+        add_legend(figure, 0.55, _NARROW_SIZE[1] - 0.05, _kinds(fit), "upper left", 2)
 
 
 def _draw_line(subject: Subject, fit: PlottedFit, figure: Figure) -> None:
@@ -173,7 +173,7 @@ def _draw_line(subject: Subject, fit: PlottedFit, figure: Figure) -> None:
     intercept = f"intercept B_eps_12 = {shown(cross)} cm⁶/mol², with no factor 2"
     write(figure, x, top - 0.42, label(intercept), ha=side, color=GREEN, fontweight="bold")
     if len(_kinds(fit)) > 1:
-        add_legend(figure, 0.55, _WIDE_SIZE[1] - 0.03, _kinds(fit), "upper left", 3)
+        add_legend(figure, 0.55, _WIDE_SIZE[1] - 0.05, _kinds(fit), "upper left", 3)
 
 
 def mixing_plots(subject: Subject) -> list[Plot]:

@@ -3,6 +3,7 @@
 import csv
 import hashlib
 import io
+import json
 import re
 import shutil
 import subprocess
@@ -22,6 +23,7 @@ from virialab.analysis.reduction import reduce
 from virialab.config.errors import InputError
 from virialab.figures import save_figures
 from virialab.records.findings import Finding
+from virialab.records.log import encode
 from virialab.reports.figures import plots_by_topic
 from virialab.reports.panels import MOST_POINTS, Box, Scales, draw_fit
 from virialab.reports.plot_style import styled_figure
@@ -230,6 +232,25 @@ def test_an_unfinished_run_says_so(short_run, tmp_path, lines, figures):
     assert "no readable truth.json" in sections(html)["truth"]
 
 
+def test_a_resumed_run_shows_its_alarms_and_the_instrument_that_was_replaced(short_run, tmp_path):
+    first = (short_run / "log.jsonl").read_bytes().partition(b"\n")[0]
+    header = json.loads(first)
+    bath = {"instruments": {"bath": "<b>spare"}, "bench": header["configuration"]["bench"], "software": "9.9"}
+    later = [
+        {"kind": "resume", **bath},
+        *[{"kind": "event", "level": "alarm", "message": "<b>too warm"}] * 60,
+    ]
+    lines = [encode({"seq": seq, "time": header["time"], **record}) for seq, record in enumerate(later, 1)]
+    (tmp_path / "log.jsonl").write_bytes(b"".join([first, b"\n", *lines]))
+    reprocess(tmp_path, tmp_path / "out")
+    text = sections((tmp_path / "out" / "report.html").read_text(encoding="utf-8"))
+    assert "alarms during the run: 60" in text["findings"]
+    assert text["history"].count("<b>too warm") == 50
+    assert all(
+        part in text["provenance"] for part in ("<b>spare", header["instruments"]["bath"], "virialab 9.9")
+    )
+
+
 def test_many_samples_take_further_figures():
     study = exact_study(("Ar",), {f"S{n}": ExactGas.pure("Ar") for n in range(9)}, densities=(5.0,), series=1)
     plots = plots_by_topic(Subject(study, reduce(study, "classic"), THESIS / "study.toml"))
@@ -256,7 +277,7 @@ def test_the_figures_command_writes_both_formats_and_a_safe_table(renamed, tmp_p
     assert "$x^$" in ElementTree.parse(tmp_path / "expansions.svg").getroot().itertext()
     rows = {(row["sample"], row["quantity"]): row for row in rows_of(tmp_path / "results.csv", delimiter=";")}
     assert float(rows["'=1+1", "A_eps"]["value"].replace(",", ".")) == pytest.approx(5.0684, abs=2e-4)
-    assert rows["$x^$", "B_p"]["rounded"].startswith("−27,")
+    assert re.fullmatch(r"-27,\d\d?", rows["$x^$", "B_p"]["value_rounded"])
 
 
 def test_figures_refuse_an_unknown_format_and_a_runs_folder(short_run, tmp_path):
