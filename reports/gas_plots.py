@@ -24,6 +24,7 @@ from virialab.reports.plot_style import (
     literal,
     pdf_bytes,
     styled_figure,
+    subscript,
     svg_text,
 )
 
@@ -42,18 +43,20 @@ def _difference(series: Series, baseline: Series) -> Series:
 
 
 def _panels(table: GasTable) -> list[list[Series]]:
-    """Each quantity's series, followed by their differences from its baseline."""
+    """Each quantity's series, followed by their differences from one of them, if it has a baseline."""
     panels = []
     for name in dict.fromkeys(series.panel for series in table.series if series.panel):
         members = [series for series in table.series if series.panel == name]
         panels.append(members)
-        if len(members) > 1:
-            panels += [[_difference(series, base) for series in members] for base in members if base.baseline]
+        if len(members) > 1 and any(series.baseline for series in members):
+            # Measured points scatter, so it is they that are shown against the first curve.
+            base = next(series for series in members if series.baseline != table.measured)
+            panels.append([_difference(series, base) for series in members])
     return panels
 
 
 def _titled(name: str, unit: str = "") -> str:
-    typeset = re.sub(r"\bB_(\w+)", r"$B_\\mathrm{\1}$", name)
+    typeset = re.sub(r"\bB_(\w+)", "B" + subscript(r"\1"), name)
     return f"{typeset} ({unit})" if unit else typeset
 
 
@@ -90,10 +93,11 @@ def _cuts(table: GasTable) -> tuple[Series, list[tuple[str, tuple[int | slice, .
 
 
 def _content(figure: Figure, suffix: str) -> bytes:
-    if suffix == ".pdf":
-        return pdf_bytes(figure)
     if suffix == ".svg":
         return svg_text(figure).encode()
+    pdf = pdf_bytes(figure)  # this also typesets the subscripts, which a PNG needs too
+    if suffix == ".pdf":
+        return pdf
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=180)
     return buffer.getvalue()

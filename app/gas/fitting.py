@@ -52,12 +52,12 @@ def _read_points(path: Path) -> Table:
 
 def _from_table(path: Path, temperature: float | None) -> tuple[MeasuredIsotherm, list[Finding]]:
     table = _read_points(path)
-    has_temperatures = any("temperature" in row.numbers for row in table.rows)
+    has_temperatures = any(row.numbers.get("temperature") is not None for row in table.rows)
     if table.rows and has_temperatures == (temperature is not None):
         raise InputError(f"{path}: give either --temperature or a column such as temperature_K.")
     points, findings = [], list(table.findings)
     for row in table.rows:
-        numbers = {"temperature": temperature, **row.numbers}
+        numbers = row.numbers if has_temperatures else row.numbers | {"temperature": temperature}
         point = [
             value for name in ("temperature", "pressure", "density") if (value := numbers[name]) is not None
         ]

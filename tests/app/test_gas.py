@@ -82,7 +82,8 @@ def test_condensation_and_virial(tmp_path):
     assert (tmp_path / "z.pdf").read_bytes().startswith(b"%PDF")
     help_text = " ".join(gas("condensation", "--help").stdout.split())
     assert "reconstruction" in help_text and "48 K" in help_text
-    pair = gas("virial", "--gas", "Ar-N2O", "--temperature", "30.10 degC")
+    pair = gas("virial", "--gas", "Ar-N2O", "--temperature", "30.10 degC", "--plot", tmp_path / "b.svg")
+    assert "Lennard-Jones Bind" in "".join(ElementTree.parse(tmp_path / "b.svg").getroot().itertext())
     assert "-49.78" in pair.stdout and "no factor 2" in pair.stdout and "estimate" in pair.stderr
 
 
