@@ -43,7 +43,7 @@ def main() -> None:
     print("| Records | Analysis, s | Report, s | Ratio | Report, MB |\n|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
         demo, padded = Path(folder, "demo"), Path(folder, "padded")
-        run_campaign(demo_configuration(), demo)
+        run_campaign(demo_configuration(), demo, certificate=False)
         print(measure(demo))  # this one pays for the imports
         pad(demo, padded, int(sys.argv[1]) if len(sys.argv) > 1 else 1_000_000)
         print(measure(padded))
