@@ -49,6 +49,8 @@ class CalibrationPlan(Settings):
     # Left out, the criterion chooses it.
     degree: int | None = Field(default=None, ge=0, le=8)
     resolution: PressureSpread = 0.0
+    # The maker's limit. It counts only where no falling series measures the hysteresis.
+    hysteresis: PressureSpread = 0.0
     tolerance: Pressure | None = None
     # An earlier calibration.json of the same gauge, for its drift.
     previous: str | None = None

@@ -5,7 +5,7 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from virialab.analysis.calibration.uncertainty import correction, curve_errors
+from virialab.analysis.calibration.uncertainty import correction
 from virialab.analysis.fitting import Array
 from virialab.config.units import conversion
 from virialab.records.calibration import Calibration
@@ -38,10 +38,11 @@ class _Panels:
                 axes.axhline(limit, color=ORANGE, linestyle="--", linewidth=0.8, label=label)
 
     def residuals(self, axes: Axes) -> None:
-        band = self.scaled(*2 * np.linalg.norm(curve_errors(self.calibration, self.grid), axis=1))
-        axes.fill_between(
-            self.scaled(*self.grid), -band, band, color=BLUE, alpha=0.13, lw=0, label="U of the curve"
-        )
+        if fit := self.calibration.fit:
+            band = self.scaled(-2 * fit.scatter, 2 * fit.scatter)
+            axes.axhspan(band[0], band[1], color=BLUE, alpha=0.1, lw=0, label="twice the scatter")
+            axes.use_sticky_edges = False
+            axes.margins(y=0.1)
         for label, marker, colour, chosen in (
             ("rising", "^", BLUE, (1, 3, 5)),
             ("falling", "v", ORANGE, (2, 4, 6)),

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from virialab.analysis.calibration import statements
-from virialab.analysis.calibration.curve import CRITERION, Curve, fit_curve
+from virialab.analysis.calibration.curve import CRITERION, Curve, fit_curve, hysteresis_shape
 from virialab.analysis.calibration.drift import with_drift
 from virialab.analysis.calibration.residuals import Structure, find_outlier, find_structure, scatter
 from virialab.analysis.calibration.series import Observations, characteristics, observe, zero_deviation
@@ -28,6 +28,11 @@ RECTANGLE = 1 / math.sqrt(12)
 _WITHIN_TWO_SIGMA = 0.97725
 
 
+def unmeasured_lag(run: CalibrationRun, shares: Array) -> Array:
+    """The RMS of half a hysteresis loop that may be of any width up to the stated limit."""
+    return run.plan.hysteresis * RECTANGLE * hysteresis_shape(shares)
+
+
 def _coefficient_errors(
     run: CalibrationRun, seen: Observations, curve: Curve, noise: float
 ) -> dict[str, Array]:
@@ -37,6 +42,9 @@ def _coefficient_errors(
     if run.zeros:
         wander = RECTANGLE * (zero_deviation(run.zeros) or 0.0) * np.ones(len(seen.readings))
         errors["zero"] = curve.projection @ np.column_stack([noise * seen.zeroed_by, wander])
+    if run.plan.hysteresis and not curve.has_hysteresis:
+        lag = unmeasured_lag(run, seen.readings / curve.scale)
+        errors["hysteresis"] = curve.projection @ lag[:, None]
     return errors
 
 
@@ -97,6 +105,8 @@ def fit_calibration(run: CalibrationRun) -> Calibration:
     if curve.has_hysteresis:
         u = noise * float(np.linalg.norm(curve.fit.projection[-1]))
         hysteresis = Hysteresis(value=float(curve.fit.coefficients[-1]), u=u)
+    elif plan.hysteresis:  # with the curve's share, this gives a reading taken the other way the whole loop
+        hysteresis = Hysteresis(value=0.0, u=plan.hysteresis)
     due = datetime.date.fromisoformat(run.date) + datetime.timedelta(seconds=plan.valid_for)
     has_reference = bool(seen.reference_effects)
     calibration = Calibration(

@@ -21,6 +21,8 @@ def conditions(run: CalibrationRun) -> dict[str, str]:
     stated = {"Readings": f"{taken} in series {', '.join(f'M{n}' for n in series)}" if series else taken}
     if plan.resolution:
         stated["Resolution"] = in_unit(plan.resolution, plan.unit or "kPa", 2)
+    if plan.hysteresis:
+        stated["Stated hysteresis"] = in_unit(plan.hysteresis, plan.unit or "kPa", 2)
     if piston is None:
         return stated | {"Pressure": "taken as absolute; the table states no conditions"}
     name = "single rising sweep" if plan.sequence == "sweep" else plan.sequence
@@ -59,7 +61,7 @@ def remarks(run: CalibrationRun, *, has_reference: bool, has_hysteresis: bool) -
     if not has_reference:
         yield "The reference's uncertainty was not given, so no U here includes it."
     if not has_hysteresis:
-        yield "Hysteresis was not measured, so no U here includes it."
+        yield "Hysteresis was neither measured nor stated, so no U here includes it."
     if not run.zeros:
         yield "No zero was recorded: the readings are taken as already zero-corrected."
     if not run.dated:

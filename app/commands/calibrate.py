@@ -32,6 +32,7 @@ def calibrate(
     degree: Annotated[int | None, _judging("Of the curve; left out, a criterion chooses it.")] = None,
     tolerance: Annotated[str | None, _judging('For pass or fail, such as "0.5 psi".')] = None,
     resolution: Annotated[str | None, _judging('Of the display, such as "0.001 psi".')] = None,
+    hysteresis: Annotated[str | None, _judging("The maker's limit, where no series falls.")] = None,
     previous: Annotated[Path | None, _judging("An earlier calibration.json, for the drift.")] = None,
     valid_for: Annotated[str | None, _judging('Time until it is due, such as "180 day".')] = None,
     laboratory: Annotated[str | None, _judging("The name on the certificate.")] = None,
@@ -65,7 +66,8 @@ def calibrate(
     for key in sorted(given.keys() - options[kind].keys()):
         raise InputError(f"--{key.replace('_', '-')}: does not apply to {source}, which is a {kind}")
     given |= {"degree": degree, "tolerance": tolerance, "resolution": resolution, "previous": previous}
-    given |= {"valid_for": valid_for, "laboratory": laboratory, "unit": unit, "certificate": certificate}
+    given |= {"valid_for": valid_for, "laboratory": laboratory, "unit": unit, "hysteresis": hysteresis}
+    given["certificate"] = certificate
     if kind == "campaign":
         with progress_bar() as observer:
             calibration = calibrating.calibrate_on_bench(source, out, observers=[observer], **given)
