@@ -32,7 +32,7 @@ def save_figures(
         raise InputError(f"--format: {unknown[0]!r} is not one of {', '.join(FORMATS)}")
     check_method(method)
     check_output_folder(out)
-    study = prepare_study(source, calibration=calibration, decisions=decisions)
+    study = prepare_study(source, calibration=calibration, decisions=decisions, history=True)
     subject = Subject(study, reduce(study, method), locate(Path(source)))
     files = {CSV_NAME: results_csv(subject, decimal_comma=decimal_comma)}
     for plots in plots_by_topic(subject).values():

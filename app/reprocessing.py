@@ -14,6 +14,7 @@ from virialab.records.log import LOG_NAME
 from virialab.records.saving import save_json
 from virialab.records.sources import load_study, locate
 from virialab.records.study import Study
+from virialab.reports import REPORT_NAME
 
 RESULTS_NAME = "results.json"
 
@@ -26,10 +27,14 @@ def check_output_folder(out: Path) -> None:
 
 
 def corrected_study(
-    source: Path | str, *, calibration: Path | str | None = None, decisions: Path | str | None = None
+    source: Path | str,
+    *,
+    calibration: Path | str | None = None,
+    decisions: Path | str | None = None,
+    history: bool = False,
 ) -> Study:
     """Every readable value at `source`, with the pressures corrected for the gauge."""
-    study = load_study(Path(source), Path(decisions) if decisions else None)
+    study = load_study(Path(source), Path(decisions) if decisions else None, history=history)
     return calibrated(study, read_calibration(Path(calibration)) if calibration else None)
 
 
@@ -39,9 +44,10 @@ def prepare_study(
     calibration: Path | str | None = None,
     decisions: Path | str | None = None,
     strict: bool = False,
+    history: bool = False,
 ) -> Study:
-    """The readings at `source`, corrected for the gauge and screened for mistakes."""
-    study = screen(corrected_study(source, calibration=calibration, decisions=decisions))
+    """The readings at `source`, corrected for the gauge and screened for mistakes. A report uses `history`."""
+    study = screen(corrected_study(source, calibration=calibration, decisions=decisions, history=history))
     if strict and (unsettled := [finding for finding in study.findings if not finding.decided]):
         lines = [str(replace(finding, excluded=False)) for finding in unsettled]
         advice = f"Correct the data, or exclude or force the readings in {DECISIONS_NAME}."
@@ -60,6 +66,7 @@ def write_results(
     decisions: Path | str | None = None,
 ) -> None:
     """`calibration` and `decisions` are those that `study` was prepared with, for the report to name."""
+    (out / REPORT_NAME).unlink(missing_ok=True)  # an earlier report must not pass for that of these results
     save_json(out / RESULTS_NAME, results.as_json())
     if report:
         from virialab.reports.report import write_report  # slow to import
@@ -81,7 +88,7 @@ def reprocess(
     source, out = Path(source), Path(out)
     check_method(method)
     check_output_folder(out)
-    study = prepare_study(source, calibration=calibration, decisions=decisions, strict=strict)
+    study = prepare_study(source, calibration=calibration, decisions=decisions, strict=strict, history=report)
     results = reduce(study, method)
     write_results(study, results, source, out, report=report, calibration=calibration, decisions=decisions)
     return results
@@ -89,7 +96,7 @@ def reprocess(
 
 def analyse_run(run: Path | str, *, method: str | None = None, report: bool = True) -> Results:
     """Reduce a run into its own folder, as the end of a campaign does."""
-    study = prepare_study(run)
+    study = prepare_study(run, history=report)
     results = reduce(study, method)
     write_results(study, results, Path(run), Path(run), report=report)
     return results

@@ -9,24 +9,9 @@ from pathlib import Path
 from statistics import median
 
 from virialab.config.configuration import demo_configuration
-from virialab.records.log import LOG_NAME, LogReader, encode
+from virialab.records.log import LOG_NAME
 
 RECORDS = 1_000_000
-
-
-def padded(run, out, records):
-    """The same campaign, with each reading that only steers taken many times over."""
-    original = [record for _, record in LogReader(run)]
-    steering = [record["kind"] == "reading" and "role" not in record for record in original]
-    extra = -((len(original) - records) // sum(steering))
-    out.mkdir()
-    with (out / LOG_NAME).open("wb") as log:
-        repeated = (
-            r for r, steers in zip(original, steering, strict=True) for _ in range(1 + extra * steers)
-        )
-        for seq, record in enumerate(repeated):
-            unsealed = {key: value for key, value in record.items() if key != "crc"}
-            log.write(encode(unsealed | {"seq": seq}))
 
 
 def seconds(action):
@@ -62,6 +47,8 @@ def measure(run):
 
 
 def main():
+    from speeds.long_logs import write_long_log
+
     from virialab.running import run_campaign
 
     print("| Records | Start (against `json.loads` of each line) | Refresh | Reply | Results | Peak memory |")
@@ -69,7 +56,8 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         demo, long = Path(folder, "demo"), Path(folder, "long")
         run_campaign(demo_configuration(), demo)
-        padded(demo, long, RECORDS)
+        long.mkdir()
+        write_long_log(demo, long / LOG_NAME, RECORDS)
         for run in (demo, long):
             subprocess.run([sys.executable, __file__, run], check=True)
 

@@ -64,7 +64,8 @@ def _usual_spelling(name: str, si_unit: str) -> str:
             continue
         if folded in _CASE_MATTERS and (name.isupper() or name.islower()):
             raise ValueError(f"{name!r} could mean milli or mega; write {known} if that is the unit")
-        return known if known[0] == name[0] or not folded.startswith("m") or name.isupper() else name
+        could_be_mega = folded.startswith("m") and not folded.startswith(("mol", "min"))
+        return known if known[0] == name[0] or not could_be_mega or name.isupper() else name
     return _SPELLINGS.get(si_unit, {}).get(folded, name)
 
 

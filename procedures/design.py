@@ -84,7 +84,7 @@ class DesignSearch:
 
     def campaign(self, design: _Design) -> Campaign:
         samples, ratio = self._samples(design), self._campaign.volume_ratio
-        if ratio.sample not in (sample.name for sample in samples):
+        if ratio.sample not in [sample.name for sample in samples]:
             ratio = ratio.model_copy(update={"sample": None})
         return self._campaign.model_copy(update={"samples": tuple(samples), "volume_ratio": ratio})
 

@@ -8,11 +8,10 @@ from typing import Any
 from virialab.config.clock import Clock
 from virialab.config.errors import LogError, Spoilt
 from virialab.config.tasks import Operator, Task
-from virialab.records.log import LogWriter, Record
+from virialab.records.log import ROUTINE_KINDS, LogWriter, Record
 from virialab.records.progress import Progress
 
 Observer = Callable[[Record, Progress], None]
-_ROUTINE = frozenset({"reading", "valve"})
 
 
 def step_id(kind: str, sample: str | None, number: int) -> str:
@@ -50,7 +49,7 @@ class Recorder:
                 error.args = (f"{error} The reading in hand was {fields['raw']!r}.",)
             if not self._stopping:
                 raise
-        if kind not in _ROUTINE:
+        if kind not in ROUTINE_KINDS:
             self.progress.apply(record)
             for observer in self._observers:
                 with suppress(OSError):  # a terminal that went away must not stop a run

@@ -1,6 +1,7 @@
 """What a run went through: its bath, pressure and cells over time, and its sessions and alarms."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -54,8 +55,7 @@ class History:
     """Times are in UTC, and values in SI as the instruments gave them."""
 
     header: Record
-    last: Record
-    records: int = 0
+    last: Record = field(init=False)
     # By "temperature", "pressure" or the name of a cell. The bath's first approach to its set-point is left out.
     traces: dict[str, Trace] = field(default_factory=lambda: defaultdict(Trace))
     # Each unbroken stretch of work on one sample: its name and when it began.
@@ -67,6 +67,14 @@ class History:
     event_count: int = 0
     steps_done: int = 0
     finished: bool = False
+
+    def __post_init__(self) -> None:
+        self.last = self.header
+        self.sessions.append(self.header)
+
+    @property
+    def records(self) -> int:
+        return int(self.last["seq"]) + 1
 
     @property
     def began(self) -> datetime:
@@ -81,8 +89,21 @@ class History:
         """Of the bath from its set-point, in K."""
         return parse_quantity(self.header["configuration"]["campaign"]["checks"]["bath_excursion"], "K")
 
-    def note(self, record: Record) -> None:
-        """Take in a record that is not a reading."""
+    def following(self, records: Iterable[tuple[int, Record]]) -> Iterator[tuple[int, Record]]:
+        """Takes in every record, and passes on those that an analysis can use, so that one pass serves both."""
+        traces, record = self.traces, self.last
+        for line, record in records:
+            if record["kind"] != "reading":
+                self._note(record)
+                yield line, record
+                continue
+            if record["value"] is not None:  # JSON holds a NaN as null
+                traces[record.get("cell") or record["quantity"]].add(record["time"], record["value"])
+            if "role" in record:
+                yield line, record
+        self.last, self.traces = record, dict(traces)
+
+    def _note(self, record: Record) -> None:
         match record["kind"]:
             case "step":
                 self._note_step(record)
@@ -108,13 +129,7 @@ def read_history(log: Path) -> History:
     """One pass over the intact records, in constant memory."""
     reader = LogReader(log)
     records = iter(reader)
-    record = check_header(next(records, (1, None))[1], reader.path)
-    history = History(record, record, sessions=[record])
-    traces = history.traces
-    for _, record in records:
-        if record["kind"] != "reading":
-            history.note(record)
-        elif record["value"] is not None:  # JSON holds a NaN as null
-            traces[record.get("cell") or record["quantity"]].add(record["time"], record["value"])
-    history.last, history.records, history.traces = record, reader.next_seq, dict(traces)
+    history = History(check_header(next(records, (1, None))[1], reader.path))
+    for _ in history.following(records):
+        pass
     return history

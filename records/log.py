@@ -7,7 +7,7 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 from zlib import crc32
 
 import orjson
@@ -17,12 +17,13 @@ from virialab.config.errors import InputError, LogError
 LOG_NAME = "log.jsonl"
 TRUTH_NAME = "truth.json"
 LOG_FORMAT = 1
+ROUTINE_KINDS = frozenset({"reading", "valve"})
 Record = dict[str, Any]
 
 _OPENING = b'{"seq":'
 _SEAL = b',"crc":"%08x"}'
 _SEAL_LENGTH = len(_SEAL % 0)
-_LONGEST_LINE = 1 << 24
+_LONGEST_LINE, _BLOCK = 1 << 24, 1 << 16
 
 
 def encode(record: Record) -> bytes:
@@ -34,6 +35,19 @@ def encode(record: Record) -> bytes:
 def is_intact(line: bytes) -> bool:
     """Whether a line, without its ending, is a whole record."""
     return line[-_SEAL_LENGTH:] == _SEAL % crc32(line[:-_SEAL_LENGTH]) and line.startswith(_OPENING)
+
+
+def _sound_records(lines: list[bytes], first_seq: int) -> list[Record] | None:
+    """The records, if all are intact and in order. Checking many at once is twice as quick."""
+    seals = _SEAL * len(lines) % tuple([crc32(line[:-_SEAL_LENGTH]) for line in lines])
+    if seals != b"".join([line[-_SEAL_LENGTH:] for line in lines]):
+        return None
+    try:
+        records: list[Record] = orjson.loads(b"[%b]" % b",".join(lines))
+    except orjson.JSONDecodeError:
+        return None
+    in_order = [record.get("seq") for record in records] == [*range(first_seq, first_seq + len(lines))]
+    return records if in_order else None
 
 
 class LogWriter:
@@ -106,14 +120,14 @@ class Damage:
 class LogReader:
     """Iterates over (line number, record), verifying every line. Each pass continues where the last ended.
 
-    With `essentials_only`, valve moves and readings that have no `role` are verified but not decoded.
+    With `essentials_only`, valve moves and readings that have no `role` are verified but passed over.
     """
 
     def __init__(self, path: Path, *, essentials_only: bool = False) -> None:
         self.path = path / LOG_NAME if path.is_dir() else path
         self.next_seq = 0
         self._essentials_only = essentials_only
-        self._offset = self._line = 0
+        self._offset = self.line = 0
         self._damage: list[Damage] = []
         self._suspects: list[int] = []
         self._unfinished = False
@@ -121,54 +135,72 @@ class LogReader:
 
     @property
     def damage(self) -> list[Damage]:
-        tail = [*self._suspects, self._line + 1] if self._unfinished else self._suspects
+        tail = [*self._suspects, self.line + 1] if self._unfinished else self._suspects
         return self._damage + [Damage(n, "the log ends in an incomplete record", torn=True) for n in tail]
 
     def __iter__(self) -> Iterator[tuple[int, Record]]:
         try:
             with self.path.open("rb") as file:
-                file.seek(self._offset)
                 self._unfinished = False
-                skip_routine, loads = self._essentials_only, orjson.loads
-                while raw := file.readline(_LONGEST_LINE):
-                    line = raw.strip(b"\0\r\n")
-                    intact = is_intact(line)
-                    if not intact and raw[-1] != 10 and len(raw) < _LONGEST_LINE:
-                        self._unfinished = True  # perhaps still being written
+                while not self._unfinished:
+                    file.seek(self._offset)
+                    block = file.read(_BLOCK)
+                    if not block:
                         return
-                    self._offset += len(raw)
-                    if raw == b"\n":
-                        self._line += self._ended_line  # else it only closes the last line
-                        self._ended_line = True
-                        continue
-                    self._line += 1
-                    self._ended_line = raw[-1] == 10
-                    if not intact:
-                        self._suspects.append(self._line)
-                        continue
-                    seq = int(line[len(_OPENING) : line.index(b",")])
-                    if (seq != self.next_seq or self._suspects) and not self._account_for_gap(seq):
-                        continue
-                    self.next_seq = seq + 1
-                    if skip_routine and (
-                        b'"kind":"valve"' in line or (b'"kind":"reading"' in line and b'"role":' not in line)
-                    ):
-                        continue
-                    yield self._line, loads(line)
+                    lines = block.split(b"\n")[:-1]
+                    records = None if self._suspects else _sound_records(lines, self.next_seq)
+                    if records:
+                        yield from self._pass_on(lines, records)
+                    else:
+                        yield from self._line_by_line(file, self._offset + len(block))
         except OSError as error:
             raise InputError(f"{self.path}: cannot be read: {error.strerror}") from None
+
+    def _pass_on(self, lines: list[bytes], records: list[Record]) -> Iterator[tuple[int, Record]]:
+        self._ended_line, everything = True, not self._essentials_only
+        for line, record in zip(lines, records, strict=True):
+            self._offset += len(line) + 1
+            self.line += 1
+            self.next_seq += 1
+            if everything or "role" in record or record["kind"] not in ROUTINE_KINDS:
+                yield self.line, record
+
+    def _line_by_line(self, file: BinaryIO, until: int) -> Iterator[tuple[int, Record]]:
+        file.seek(self._offset)
+        while self._offset < until:
+            raw = file.readline(_LONGEST_LINE)
+            line = raw.strip(b"\0\r\n")
+            intact = is_intact(line)
+            if not intact and not raw.endswith(b"\n") and len(raw) < _LONGEST_LINE:
+                self._unfinished = True  # perhaps still being written
+                return
+            self._offset += len(raw)
+            if raw == b"\n":
+                self.line += self._ended_line  # else it only closes the last line
+                self._ended_line = True
+                continue
+            self.line += 1
+            self._ended_line = raw.endswith(b"\n")
+            if not intact:
+                self._suspects.append(self.line)
+                continue
+            record = orjson.loads(line)
+            if self._account_for_gap(record["seq"]):
+                self.next_seq = record["seq"] + 1
+                if not self._essentials_only or "role" in record or record["kind"] not in ROUTINE_KINDS:
+                    yield self.line, record
 
     def _account_for_gap(self, seq: int) -> bool:
         """Note what precedes record `seq`, and return whether that record is new."""
         lost = seq - self.next_seq
         if lost < 0:
-            self._damage.append(Damage(self._line, f"record {seq} is repeated or out of order"))
+            self._damage.append(Damage(self.line, f"record {seq} is repeated or out of order"))
             return False
         for line in self._suspects:
             message = "the record is damaged: its checksum fails" if lost else "an incomplete record"
             self._damage.append(Damage(line, message, torn=not lost))
         if lost > len(self._suspects):
-            self._damage.append(Damage(self._line, f"records {self.next_seq} to {seq - 1} are missing"))
+            self._damage.append(Damage(self.line, f"records {self.next_seq} to {seq - 1} are missing"))
         self._suspects = []
         return True
 

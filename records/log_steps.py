@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from virialab.records.findings import Finding, Source
+from virialab.records.history import History
 from virialab.records.log import LogReader, Record, check_header
 
 # A recorded value's role, its point or stage, and what was read: "A", "B", "pressure" or "temperature".
@@ -52,16 +53,19 @@ class LoggedRun:
     header: Record
     steps: list[FinishedStep] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+    history: History | None = None
 
     def of_kind(self, kind: str) -> list[FinishedStep]:
         return [step for step in self.steps if step.procedure == kind]
 
 
-def read_finished_steps(path: Path) -> LoggedRun:
-    reader = LogReader(path, essentials_only=True)
+def read_finished_steps(path: Path, *, history: bool = False) -> LoggedRun:
+    reader = LogReader(path, essentials_only=not history)
     records, file = iter(reader), reader.path.name
-    line, record = next(records, (1, None))
-    run = LoggedRun(check_header(record, reader.path))
+    run = LoggedRun(check_header(next(records, (1, None))[1], reader.path))
+    if history:
+        run.history = History(run.header)
+        records = run.history.following(records)
     values: dict[tuple[str, int], dict[ValueKey, Value]] = defaultdict(dict)
     notes: dict[tuple[str, int], list[Record]] = defaultdict(list)
     finished = False
@@ -92,5 +96,5 @@ def read_finished_steps(path: Path) -> LoggedRun:
     run.findings += [Finding(file, d.line, d.message, excluded=True) for d in reader.damage if not d.torn]
     if not finished:
         message = f"the run is not finished: {len(run.steps)} of {len(run.header['plan'])} steps are done"
-        run.findings.append(Finding(file, line, message))
+        run.findings.append(Finding(file, reader.line, message))
     return run

@@ -88,9 +88,9 @@ def study_without_readings(campaign: Campaign, bench: Bench) -> Study:
     )
 
 
-def study_from_log(path: Path) -> Study:
+def study_from_log(path: Path, *, history: bool = False) -> Study:
     """The finished steps of a run, live or not. Pressures are not yet corrected by a calibration."""
-    run = read_finished_steps(path)
+    run = read_finished_steps(path, history=history)
     stored = run.header["configuration"]
     campaign = validate(Campaign, stored["campaign"], f"{path}, line 1: campaign")
     bench = validate(Bench, stored["bench"], f"{path}, line 1: bench")
@@ -105,4 +105,5 @@ def study_from_log(path: Path) -> Study:
         calibration_run=logged_calibration_run(run, bench),
         calibration=named_calibration(run),
         findings=tuple(run.findings),
+        history=run.history,
     )

@@ -33,7 +33,7 @@ def locate(source: Path) -> Path:
     raise InputError(f"{source}: holds neither {LOG_NAME} nor {STUDY_NAME}")
 
 
-def load_study(source: Path, decisions: Path | None = None) -> Study:
+def load_study(source: Path, decisions: Path | None = None, *, history: bool = False) -> Study:
     """Every readable value, unscreened. `decisions` replaces the decisions.toml beside the source."""
     path = locate(source)
     if path.suffix.lower() in _TABLE_SUFFIXES:
@@ -41,6 +41,7 @@ def load_study(source: Path, decisions: Path | None = None) -> Study:
             f"{path}: a table does not say which gas it holds, or how warm; name it under [tables] in a "
             f"{STUDY_NAME} and give that. `virialab init` writes an example"
         )
-    study = study_from_log(path) if path.suffix.lower() == ".jsonl" else study_from_tables(path)
+    is_log = path.suffix.lower() == ".jsonl"
+    study = study_from_log(path, history=history) if is_log else study_from_tables(path)
     decisions = decisions or _named(path.parent, DECISIONS_NAME)
     return replace(study, decisions=load(Decisions, decisions)) if decisions else study

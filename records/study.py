@@ -14,6 +14,7 @@ from virialab.config.decisions import Decisions
 from virialab.config.fields import Estimate
 from virialab.records.calibration import Calibration, CalibrationRun
 from virialab.records.findings import Finding, Source
+from virialab.records.history import History
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,6 +90,8 @@ class Study:
     findings: tuple[Finding, ...] = ()
     decisions: Decisions = field(default_factory=Decisions)
     simulated: bool = False
+    # Of a log, where it was asked for: the report then need not read the log again.
+    history: History | None = field(default=None, compare=False, repr=False)
     # The unit in which the user knows the pressures.
     pressure_unit: str = "kPa"
 

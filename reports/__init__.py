@@ -1,1 +1,3 @@
 """Plots, the report and the certificate."""
+
+REPORT_NAME = "report.html"

@@ -16,7 +16,14 @@ from virialab.config.units import ZERO_CELSIUS
 from virialab.records.provenance import Fingerprint, fingerprints
 from virialab.records.saving import save_bytes
 from virialab.records.study import Study
-from virialab.reports import literature_tables, notation, provenance, result_tables, uncertainty_tables
+from virialab.reports import (
+    REPORT_NAME,
+    literature_tables,
+    notation,
+    provenance,
+    result_tables,
+    uncertainty_tables,
+)
 from virialab.reports.figures import drawn, plots_by_topic
 from virialab.reports.grid import Grid
 from virialab.reports.page import render_page
@@ -24,7 +31,6 @@ from virialab.reports.plot_style import inline_svg
 from virialab.reports.results_csv import CSV_NAME, results_csv
 from virialab.reports.subject import Subject
 
-REPORT_NAME = "report.html"
 MOST_FINDINGS = 200
 
 

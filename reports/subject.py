@@ -22,7 +22,7 @@ class Subject:
 
     @cached_property
     def history(self) -> History | None:
-        return read_history(self.source) if is_log(self.source) else None
+        return self.study.history or (read_history(self.source) if is_log(self.source) else None)
 
     @cached_property
     def truth(self) -> Truth | None:

@@ -16,7 +16,7 @@ from virialab.config.units import CM3, GAS_CONSTANT
 from virialab.records.findings import Source
 from virialab.records.study import Expansion, Isotherm, IsothermPoint, Study, VolumeRatioRun
 
-_NOWHERE = Source("plan", 0)
+NOWHERE = Source("plan", 0)
 
 
 def _expected_b_eps_12(study: Study, pure: list[float]) -> float:
@@ -70,9 +70,7 @@ class ExpectedSample:
                 "",
                 cell,
                 c0,
-                tuple(
-                    IsothermPoint(self._pressure(d), self._capacitance(c0, d), _NOWHERE) for d in densities
-                ),
+                tuple(IsothermPoint(self._pressure(d), self._capacitance(c0, d), NOWHERE) for d in densities),
             )
             for cell, c0 in self._c0.items()
         ]
@@ -91,7 +89,7 @@ class ExpectedSample:
                 cell,
                 c0,
                 tuple(self._capacitance(c0, d) for d in densities),
-                (_NOWHERE,) * 4,
+                (NOWHERE,) * 4,
             )
             for cell, c0 in self._c0.items()
         ]
@@ -100,4 +98,4 @@ class ExpectedSample:
 def expected_volume_ratios(study: Study, campaign: Campaign) -> tuple[VolumeRatioRun, ...]:
     full, delta = campaign.volume_ratio.pressure, study.cells.delta.value
     pressures = full, full * (1 + delta) / 2, full, full * (1 - delta) / 2
-    return (VolumeRatioRun(pressures, pressures, _NOWHERE),) * campaign.volume_ratio.runs
+    return (VolumeRatioRun(pressures, pressures, NOWHERE),) * campaign.volume_ratio.runs

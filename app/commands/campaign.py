@@ -1,5 +1,6 @@
 """virialab demo, init, check, run and resume."""
 
+import sys
 from collections.abc import Callable
 from functools import partial
 from itertools import count
@@ -15,7 +16,7 @@ Speed = Annotated[
     typer.Option(min=0.001, help="Simulated seconds a real second, to watch a simulated bench."),
 ]
 Method = Annotated[str | None, typer.Option(help="The reduction: rigorous (the default) or classic.")]
-Report = Annotated[bool, typer.Option(help="Write report.html.")]
+Report = Annotated[bool, typer.Option(help="Write report.html, and a calibration's certificate.html.")]
 
 
 def _measure_and_show(measure: Callable[..., None], run: Path, method: str | None, report: bool) -> None:
@@ -27,9 +28,10 @@ def _measure_and_show(measure: Callable[..., None], run: Path, method: str | Non
     from virialab.terminal import show_results
 
     check_method(method)
+    print(f"To follow it in a browser: virialab watch {run}", file=sys.stderr)
     try:
         with progress_bar() as observer:
-            measure(observers=[observer])
+            measure(observers=[observer], certificate=report)
     except VirialabError as error:
         if not isinstance(error, InputError) and (run / LOG_NAME).exists():
             error.args = (f"{error}\nThe finished steps are kept. Continue with: virialab resume {run}",)
