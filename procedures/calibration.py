@@ -38,7 +38,9 @@ class _Calibration:
         self._numbers = count()
 
     def _check_following(self, reading: float, load: Load) -> None:
-        if abs(reading - (expected := self.tester.pressure(load))) > _FOLLOWING * self.plan.highest:
+        expected, top = self.tester.pressure(load), self.tester.pressure(self.loads[-1])
+        would_harm = expected > 0.4 * top and reading / expected * top > self.station.bench.limits.gauge
+        if would_harm or abs(reading - expected) > _FOLLOWING * self.plan.highest:
             raise BenchFault(
                 f"The gauge reads {in_bar(reading)} where the load gives {in_bar(expected)}: the load, or the "
                 "mode or area in bench.toml's [piston], is wrong, or a valve between them is stuck shut."
@@ -50,13 +52,14 @@ class _Calibration:
         self._check_following(self.station.read_pressure(), load)
 
     def preload(self) -> None:
-        """It starts from the middle, where a wrong certificate shows before it can harm the gauge."""
+        """It starts with the lowest load and the middle one, where a wrong certificate does no harm."""
         if not self.plan.preload_count:
             return
         self.tester.join(self.loads[0])
-        self.tester.float_at(middle := self.loads[len(self.loads) // 2])
+        self.tester.float_at(self.loads[0])
         self.tester.read_conditions(next(self._numbers), all_of_them=False)
-        self._check_following(self.station.read_pressure(), middle)
+        self._check_following(self.station.read_pressure(), self.loads[0])
+        self._visit(self.loads[len(self.loads) // 2])
         for _ in range(self.plan.preload_count):
             self._visit(self.loads[-1])
             self.tester.vent()

@@ -111,7 +111,10 @@ def calibration_run_from_table(
         except ValueError as error:
             problems[row.source.line] = str(error)
     top = max((min(reading, reference) for _, reading, reference in read.values()), default=0.0)
+    lacking_u = {row.source.line for row in rows if row.numbers.get("u_reference") is None}
     for line, (_, reading, reference) in read.items():
+        if reference and line in lacking_u and len(lacking_u) < len(rows) and not u_reference:
+            problems[line] = "u_reference is blank here, though other rows give it"
         if abs(reference - reading) > _ABSURD * top:
             problems[line] = (
                 "the reading and the reference are too far apart; check the decimal mark and unit"

@@ -24,7 +24,7 @@ def conditions(run: CalibrationRun) -> dict[str, str]:
     if plan.hysteresis:
         stated["Stated hysteresis"] = in_unit(plan.hysteresis, plan.unit or "kPa", 2)
     if piston is None:
-        return stated | {"Pressure": "taken as absolute; the table states no conditions"}
+        return stated | {"Surroundings": "not stated in the table"}
     name = "single rising sweep" if plan.sequence == "sweep" else plan.sequence
     stated = {
         "Sequence": f"{name}; preloads: {plan.preload_count}; {plan.dwell:g} s at each point",
@@ -58,6 +58,8 @@ def traceability(run: CalibrationRun) -> dict[str, str]:
 
 def remarks(run: CalibrationRun, *, has_reference: bool, has_hysteresis: bool) -> Iterator[str]:
     """What the calibration leaves out."""
+    if run.piston is None:
+        yield "The table's pressures are taken as absolute."
     if not has_reference:
         yield "The reference's uncertainty was not given, so no U here includes it."
     if not has_hysteresis:

@@ -52,6 +52,13 @@ def test_a_bad_row_is_an_error_unless_it_may_be_skipped(tmp_path, row, cause):
     assert len(found.points) == len(ROWS) and cause in found.warnings[0]
 
 
+def test_a_blank_uncertainty_is_not_taken_as_none(tmp_path):
+    rows = [f"{row},0.01" for row in ROWS] + ["200,0.2,"]
+    path = table(tmp_path, *rows, header="reading_psi,correction_psi,u_reference_psi")
+    with pytest.raises(InputError, match="line 12: u_reference is blank"):
+        calibrate_from_table(path, tmp_path / "out")
+
+
 def test_a_table_above_the_atmosphere_is_refused(tmp_path):
     with pytest.raises(InputError, match="not a unit of absolute pressure"):
         calibrate_from_table(table(tmp_path, *ROWS, header="reading_psig,correction_psi"), tmp_path / "out")

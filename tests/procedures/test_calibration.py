@@ -104,7 +104,7 @@ def test_a_stuck_tester_valve_ends_the_run_before_any_high_pressure(tmp_path, at
 
 def test_a_wrong_area_shows_before_the_gauge_is_harmed(tmp_path):
     with pytest.raises(BenchFault, match="mode or area"):
-        calibrate(tmp_path, simulation={"tester": {"scale_error": 0.09}})
+        calibrate(tmp_path, simulation={"tester": {"scale_error": 0.058}})
     assert read_json(tmp_path / "sim-state.json")["state"]["peak_pressure"]["gauge"] < 8e5
 
 
