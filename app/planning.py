@@ -143,8 +143,11 @@ def write_campaign(plan: Plan, original: Path | str, out: Path | str) -> None:
     tables.pop("samples", None)
     tables["bench"] = _seen_from(out.parent, original.parent / campaign.bench)
     moved = {"volume_ratio": {"sample": campaign.volume_ratio.sample}}
-    if campaign.calibration and campaign.calibration.file:
-        moved["calibration"] = {"file": _seen_from(out.parent, Path(campaign.calibration.file))}
+    if campaign.calibration:
+        named = {"file": campaign.calibration.file, "previous": campaign.calibration.previous}
+        moved["calibration"] = {
+            key: path and _seen_from(out.parent, Path(path)) for key, path in named.items()
+        }
     for section, changes in moved.items():
         table = {key.lower(): value for key, value in tables.get(section, {}).items()} | changes
         tables[section] = {key: value for key, value in table.items() if value is not None}

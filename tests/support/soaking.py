@@ -119,7 +119,11 @@ def fault_trial(run, seed, faults=None):
     faults = faults or [random_fault(chance) for _ in range(chance.randint(1, 3))]
     with _comparing_readings(tally):
         try:
-            run_campaign(short_configuration(CAMPAIGN, simulation={"faults": faults}).with_seed(seed), run)
+            run_campaign(
+                short_configuration(CAMPAIGN, simulation={"faults": faults}).with_seed(seed),
+                run,
+                certificate=False,
+            )
         except VirialabError as error:
             cause = str(error)
     if not run.exists():  # an instrument failed on connecting, before anything moved
@@ -149,7 +153,10 @@ def _work_until_killed(configuration, run, appended):
     LogWriter.append = counting
     with suppress(Interrupted, KeyboardInterrupt):
         log = run / "log.jsonl"
-        resume_campaign(run) if log.exists() and log.stat().st_size else run_campaign(configuration, run)
+        if log.exists() and log.stat().st_size:
+            resume_campaign(run, certificate=False)
+        else:
+            run_campaign(configuration, run, certificate=False)
 
 
 def _cut_power(log, chance):
@@ -194,7 +201,7 @@ def kill_trial(run, seed, kills):
         if how == "power cut":
             _cut_power(log, chance)
         before, appended.value = log.read_bytes(), read_progress(run).next_seq
-    resume_campaign(run)
+    resume_campaign(run, certificate=False)
     reader = LogReader(run)
     done = [record["step"] for _, record in reader if record.get("status") == "done"]
     tally["readings lost"] += sum(not damage.torn for damage in reader.damage) + (
