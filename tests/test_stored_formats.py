@@ -1,0 +1,58 @@
+"""Files as each released format wrote them. They are never made again: a new format adds its own."""
+
+import gzip
+import shutil
+from pathlib import Path
+
+import pytest
+from benches import read_json
+
+from virialab.analysis.reduction import reduce
+from virialab.checking import check_campaign
+from virialab.config.configuration import load_configuration
+from virialab.reprocessing import analyse_run, prepare_study
+from virialab.running import resume_campaign
+from virialab.status import run_status
+
+SAMPLES = Path(__file__).parent / "samples"
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Argon, stopped by Ctrl-C in its last expansion."""
+    run = shutil.copytree(SAMPLES / "run-format-1", tmp_path / "run")
+    (run / "log.jsonl").write_bytes(gzip.decompress((run / "log.jsonl.gz").read_bytes()))
+    return run
+
+
+def keys(content, path=()):
+    if not isinstance(content, dict):
+        return {path}
+    return {found for key, value in content.items() for found in keys(value, (*path, key))}
+
+
+def test_a_log_gives_its_stored_results_again(run):
+    stored, again = read_json(run / "results.json"), analyse_run(run, report=False).as_json()
+    assert keys(stored) <= keys(again)
+    for name, quantity in stored["samples"]["Ar"].items():
+        assert again["samples"]["Ar"][name]["value"] == pytest.approx(
+            quantity["value"], abs=quantity["u"] / 100
+        )
+
+
+def test_an_interrupted_run_resumes(run):
+    assert run_status(run)["state"] == "interrupted"
+    resume_campaign(run, certificate=False)
+    assert run_status(run)["state"] == "finished" and len(prepare_study(run).expansions) == 6
+
+
+def test_a_study_opens_with_its_calibration_and_decisions():
+    study = prepare_study(SAMPLES / "study-format-1", strict=True)
+    assert [finding.message.rpartition(": ")[2] for finding in study.findings] == ["the bench was knocked"]
+    assert len(study.volume_ratios) == 1 and study.isotherms[0].points[0].gauge_reading and study.calibration
+    found = reduce(study).samples["Ar"]["A_eps"]
+    assert found.value == pytest.approx(4.140686, abs=3 * found.u)
+
+
+def test_settings_open_and_pass_the_check():
+    assert len(check_campaign(load_configuration(SAMPLES / "settings-format-1")).steps) == 61
