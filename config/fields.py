@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -28,13 +28,27 @@ def _respelt(table: dict[Any, Any], known: Collection[str]) -> dict[Any, Any]:
     }
 
 
+def _keywords(annotation: object) -> dict[str, object]:
+    """The choices of a Literal, optional or not, by their text in lower case."""
+    if get_origin(annotation) is Literal:
+        return {str(choice).casefold(): choice for choice in get_args(annotation)}
+    parts = get_args(annotation) if get_origin(annotation) is Union else ()
+    return {text: choice for part in parts for text, choice in _keywords(part).items()}
+
+
 class Settings(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod
     def _any_letter_case(cls, given: object) -> object:
-        return _respelt(given, cls.model_fields) if isinstance(given, dict) else given
+        if not isinstance(given, dict):
+            return given
+        table = _respelt(given, cls.model_fields)
+        for key, value in table.items():
+            if isinstance(value, str) and key in cls.model_fields:
+                table[key] = _keywords(cls.model_fields[key].annotation).get(value.strip().casefold(), value)
+        return table
 
 
 @dataclass(frozen=True, slots=True)

@@ -29,7 +29,7 @@ _PLAIN_WORDS = {"extra_forbidden": "unknown key; check its spelling", "missing":
 def _describe(problem: ErrorDetails) -> str:
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"])
     cause = _PLAIN_WORDS.get(problem["type"], problem["msg"].removeprefix("Value error, "))
-    if key == ".format":
+    if key == ".format" and isinstance(problem["input"], int):
         cause = f"format {problem['input']!r} is not one this version reads; upgrade virialab"
     return f"{key[1:]}: {cause}" if key else cause
 

@@ -1,5 +1,5 @@
 import pytest
-from benches import sample, short_tables, write_files
+from benches import sample, short_configuration, short_tables, write_files
 
 from virialab.config.configuration import Configuration, demo_configuration, load_configuration
 from virialab.config.errors import InputError
@@ -38,3 +38,10 @@ def test_a_bad_configuration_is_refused_before_anything_happens(tmp_path, change
     with pytest.raises(InputError, match=message):
         run_campaign(load_configuration(path), tmp_path / "run")
     assert not (tmp_path / "run").exists()
+
+
+def test_a_keyword_may_be_in_any_letter_case():
+    bench = {"format": "1", "operator": "Console", "bath": {"link": " SIMULATED"}}
+    found = short_configuration({"calibration": {"sequence": "b"}, "title": "Manual"}, bench)
+    assert (found.bench.operator, found.bench.bath.link) == ("console", "simulated")
+    assert (found.campaign.calibration.sequence, found.campaign.title) == ("B", "Manual")
