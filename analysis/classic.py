@@ -170,7 +170,9 @@ def _quantities(found: Coefficients) -> dict[str, Quantity]:
 
 def reduce_classic(study: Study) -> Results:
     reduction = _Reduction(study)
-    results = Results("classic", findings=list(study.findings), notes=reduction.notes)
+    results = Results(
+        "classic", simulated=study.simulated, findings=list(study.findings), notes=reduction.notes
+    )
     for name, estimate in (("delta", reduction.delta), ("R_d", reduction.r_d)):
         results.cells[name] = Quantity(estimate.value, estimate.u, UNITS[name])
     if len(study.gases) == 1:

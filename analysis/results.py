@@ -46,6 +46,7 @@ class Results:
     """Whatever the data cannot give is absent, and `notes` says why."""
 
     method: str
+    simulated: bool = field(default=False, kw_only=True)
     samples: dict[str, dict[str, Quantity]] = field(default_factory=dict)
     mixture: dict[str, Quantity] = field(default_factory=dict)
     quadrupole: Quantity | None = None
@@ -81,6 +82,7 @@ class Results:
         return {
             "format": RESULTS_FORMAT,
             "method": self.method,
+            "simulated": self.simulated,
             "samples": {name: section(sample) for name, sample in self.samples.items()},
             **{key: content for key, content in optional.items() if content},
             "findings": [asdict(finding) for finding in self.findings],

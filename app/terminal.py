@@ -99,7 +99,7 @@ def _mixture_table(results: Results, truth: Truth | None) -> Table:
 
 def show_results(results: Results, source: Path, out: Path) -> None:
     screen, truth = Screen(), load_truth(source, results)
-    simulated = " of a SIMULATED run" if truth else ""
+    simulated = " of a SIMULATED run" if results.simulated else ""
     screen.heading(f"{results.method.capitalize()} reduction{simulated}; ± is one standard uncertainty.")
     if results.samples:
         for columns in _column_groups(results, screen.width):

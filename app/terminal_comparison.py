@@ -74,7 +74,8 @@ def show_monte_carlo(outcome: MonteCarlo) -> None:
 
 def show_comparison(comparison: Comparison, source: Path) -> None:
     screen, truth = Screen(), load_truth(source, comparison.rigorous)
-    screen.heading(f"Both reductions{' of a SIMULATED run' if truth else ''}; ± is one standard uncertainty.")
+    simulated = " of a SIMULATED run" if comparison.rigorous.simulated else ""
+    screen.heading(f"Both reductions{simulated}; ± is one standard uncertainty.")
     screen.show(_side_by_side(comparison.classic, comparison.rigorous, truth))
     screen.say("", "Coefficients are in powers of cm3/mol, and the quadrupole in esu cm2.")
     screen.say("gap/u is classic less rigorous, in units of the rigorous uncertainty.")

@@ -84,7 +84,6 @@ def study_without_readings(campaign: Campaign, bench: Bench) -> Study:
         pure=campaign.pure,
         theory=campaign.theory,
         classic=campaign.classic,
-        simulated=bench.needs_simulator,
     )
 
 
@@ -105,5 +104,6 @@ def study_from_log(path: Path, *, history: bool = False) -> Study:
         calibration_run=logged_calibration_run(run, bench),
         calibration=named_calibration(run),
         findings=tuple(run.findings),
+        simulated=run.header["simulated"],
         history=run.history,
     )

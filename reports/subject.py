@@ -30,7 +30,7 @@ class Subject:
 
     @property
     def simulated(self) -> bool:
-        return self.study.simulated or bool(self.history and self.history.header.get("simulated"))
+        return self.study.simulated
 
     @property
     def linear_gas(self) -> str | None:

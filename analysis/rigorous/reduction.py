@@ -11,7 +11,7 @@ from virialab.records.study import Study
 
 def reduce_rigorous(study: Study) -> Results:
     whole = StudyFit(study)
-    results = Results("rigorous", findings=list(study.findings))
+    results = Results("rigorous", simulated=study.simulated, findings=list(study.findings))
     numbers = whole.results()
     for place, number in numbers.items():
         quantity = number.quantity(UNITS[place[-1]])

@@ -16,7 +16,7 @@ def test_the_demo_shows_the_truth_and_its_log_alone_gives_the_same_numbers(tmp_p
 
     (tmp_path / "alone").mkdir()
     shutil.copy(run / "log.jsonl", tmp_path / "alone")
-    assert virialab("reprocess", "alone", "--out", "again", "--no-report", cwd=tmp_path).returncode == 0
+    assert "SIMULATED" in virialab("reprocess", "alone", "--out", "again", "--no-report", cwd=tmp_path).stdout
     assert read_json(tmp_path / "again" / "results.json") == results
 
 
