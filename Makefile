@@ -17,7 +17,9 @@ lint: install-test
 	$(BIN)/mypy -p virialab
 	$(BIN)/lint-imports
 
-bench: install-test
+# The peers are optional: without them, their rows are not compared.
+bench: install
+	-$(BIN)/pip install --quiet --editable ".[peers]" $(EDITABLE)
 	$(BIN)/python benchmarks/speed.py
 
 install: .venv/installed links

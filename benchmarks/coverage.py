@@ -45,8 +45,10 @@ def main():
             [forecasts[p].expected.u / rms(each[0]) for p, each in zip(own, found, strict=True)]
         )
         print(f"| {name} | {' | '.join(covered)} | {stated:.2f} | {planned:.2f} |")
-    flagged = sum(each.findings > 0 for each in outcomes)
-    print(f"\n{len(outcomes)} campaigns; {flagged} had a finding. In brackets, the range over the samples.")
+    print(f"\n{len(outcomes)} campaigns. In brackets, the range over the samples. Their findings:")
+    for seed, each in enumerate(outcomes, given.seed):
+        for finding in each.findings:
+            print(f"seed {seed}: {finding}")
 
 
 if __name__ == "__main__":

@@ -52,7 +52,7 @@ class Outcome(NamedTuple):
     """By method and place in results.json: the error, the stated u and its degrees of freedom."""
 
     errors: dict
-    findings: int
+    findings: tuple
     seconds: float
 
 
@@ -69,7 +69,7 @@ def outcome(configuration, seed, methods=METHODS):
             if found.u and place[-1] in section:
                 errors[method, place] = found.value - section[place[-1]]["value"], found.u, found.dof or 1000
     seconds = (progress.last_time - datetime.fromisoformat(progress.header["time"])).total_seconds()
-    return Outcome(errors, len(study.findings), seconds)
+    return Outcome(errors, study.findings, seconds)
 
 
 def columns(outcomes, method, place):
