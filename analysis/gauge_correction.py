@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from virialab.analysis.calibration.uncertainty import correction, errors_in_use
 from virialab.analysis.fitting import Array
+from virialab.config.errors import InputError
 from virialab.records.calibration import CALIBRATION_NAME, Calibration
 from virialab.records.findings import Finding, Source
 from virialab.records.study import Study
@@ -77,9 +78,19 @@ def calibrated(study: Study, calibration: Calibration | None = None) -> Study:
     if chosen is None and study.calibration_run is not None:
         from virialab.analysis.calibration.evaluation import fit_calibration  # loads scipy
 
-        chosen, place = fit_calibration(study.calibration_run), study.calibration_run.source
+        try:
+            chosen, place = fit_calibration(study.calibration_run), study.calibration_run.source
+        except InputError as error:
+            raise InputError(
+                f"{error}. The run's own calibration is unusable; give one with --calibration"
+            ) from None
     if chosen is None:
-        return study
+        message = (
+            "there is no calibration, so the gauge's readings are NOT corrected, and are taken as right to "
+            f"u_pressure_scale = {study.readings.u_pressure_scale:g}. Give one with --calibration"
+        )
+        findings += [Finding(*source, message) for _, source in _gauge_readings(study)[:1]]
+        return replace(study, findings=tuple(findings))
     findings += [finding for finding in _findings(study, chosen, place) if finding not in findings]
     readings = [reading for reading, _ in _gauge_readings(study)]
     corrected = dict(zip(readings, (readings + correction(chosen, readings)).tolist(), strict=True))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, TextColumn
@@ -14,7 +15,7 @@ from virialab.records.progress import Progress
 
 
 @contextmanager
-def progress_bar() -> Iterator[Observer]:
+def progress_bar(run: Path) -> Iterator[Observer]:
     """A bar on a terminal; elsewhere, a line at each tenth of the steps."""
     console = Console(stderr=True, markup=False, highlight=False, emoji=False)
     bar = Bar(
@@ -30,7 +31,9 @@ def progress_bar() -> Iterator[Observer]:
 
     def observe(record: Record, progress: Progress) -> None:
         kind, done, total = record["kind"], len(progress.done), len(progress.plan)
-        if kind == "event":
+        if kind in ("start", "resume"):
+            console.print(f"To follow it in a browser: virialab watch {run}", soft_wrap=True)
+        elif kind == "event":
             console.print(record["message"], style="yellow" if record["level"] == "warning" else "bold red")
         elif (
             kind in ("prompt", "answer")

@@ -4,6 +4,7 @@ A line is `{"seq":N,…,"crc":"xxxxxxxx"}`, where the CRC-32 covers every byte b
 """
 
 import os
+from codecs import BOM_UTF8
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -169,7 +170,7 @@ class LogReader:
         file.seek(self._offset)
         while self._offset < until:
             raw = file.readline(_LONGEST_LINE)
-            line = raw.strip(b"\0\r\n")
+            line = raw.strip(b"\0\r\n").removeprefix(BOM_UTF8)  # which an editor may have added
             intact = is_intact(line)
             if not intact and not raw.endswith(b"\n") and len(raw) < _LONGEST_LINE:
                 self._unfinished = True  # perhaps still being written

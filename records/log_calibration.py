@@ -4,7 +4,6 @@ from collections import defaultdict
 from dataclasses import fields, replace
 from pathlib import Path
 
-from virialab.config.bench import Bench
 from virialab.config.calibration import CalibrationPlan
 from virialab.config.errors import InputError
 from virialab.config.loading import validate
@@ -37,9 +36,14 @@ def _comparisons(step: FinishedStep) -> tuple[Comparison, ...]:
 
 def _calibration_run(header: Record, step: FinishedStep) -> CalibrationRun:
     place = f"{step.source.file}, line {step.source.line}"
-    setup = next((note for note in step.notes if "piston" in note), None)
-    if setup is None:
-        raise InputError(f"{place}: the record of the calibration's plan and piston is lost")
+    stored = header["configuration"]
+    # For a damaged log, which has its own finding.
+    as_started = {
+        "plan": stored["campaign"]["calibration"] or {},
+        "piston": stored["bench"]["piston"],
+        "previous": None,
+    }
+    setup = next((note for note in step.notes if "piston" in note), as_started)
     plan, comparisons = validate(CalibrationPlan, setup["plan"], place), _comparisons(step)
     zeros = {series: step.mean(GAUGE_ZERO, series, "pressure") for series in step.points(GAUGE_ZERO)}
     planned = plan.points * plan.series_count
@@ -59,8 +63,8 @@ def _calibration_run(header: Record, step: FinishedStep) -> CalibrationRun:
     )
 
 
-def logged_calibration_run(run: LoggedRun, bench: Bench) -> CalibrationRun | None:
-    """The finished calibration. Its piston is the one logged with it, as `bench` may since be replaced."""
+def logged_calibration_run(run: LoggedRun) -> CalibrationRun | None:
+    """The finished calibration. Its piston is the one logged with it, as the bench may since be replaced."""
     steps = run.of_kind("calibration")
     return _calibration_run(run.header, steps[0]) if steps else None
 

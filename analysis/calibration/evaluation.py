@@ -91,6 +91,8 @@ def _warnings(run: CalibrationRun, curve: Curve, structure: Structure | None, un
 
 def fit_calibration(run: CalibrationRun) -> Calibration:
     """All but the budget of each measured point and the verdict, which `budget.certify` adds."""
+    if not run.comparisons:
+        raise InputError(f"{run.source.file}: holds no comparison of the gauge with its reference")
     plan, seen, unit = run.plan, observe(run), run.plan.unit or "kPa"
     try:
         curve = fit_curve(seen, plan.degree)

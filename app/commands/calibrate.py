@@ -69,7 +69,7 @@ def calibrate(
     given |= {"valid_for": valid_for, "laboratory": laboratory, "unit": unit, "hysteresis": hysteresis}
     given["certificate"] = certificate
     if kind == "campaign":
-        with progress_bar() as observer:
+        with progress_bar(out) as observer:
             calibration = calibrating.calibrate_on_bench(source, out, observers=[observer], **given)
     elif kind == "log":
         calibration = calibrating.calibrate_from_log(source, out, **given)

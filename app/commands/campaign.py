@@ -1,6 +1,5 @@
 """virialab demo, init, check, run and resume."""
 
-import sys
 from collections.abc import Callable
 from functools import partial
 from itertools import count
@@ -30,9 +29,8 @@ def _measure_and_show(measure: Callable[..., None], run: Path, method: str | Non
     from virialab.terminal import show_results
 
     check_method(method)
-    print(f"To follow it in a browser: virialab watch {run}", file=sys.stderr)
     try:
-        with progress_bar() as observer:
+        with progress_bar(run) as observer:
             measure(observers=[observer], certificate=report)
     except VirialabError as error:
         if not isinstance(error, InputError) and (run / LOG_NAME).exists():

@@ -12,6 +12,7 @@ from virialab.config.errors import InputError, LogError
 from virialab.procedures.recorder import Recorder
 from virialab.records.log import LogReader, LogWriter, encode
 from virialab.records.sources import load_study
+from virialab.reprocessing import prepare_study
 
 LINES = [encode({"seq": n, "kind": "note", "value": n / 7}) for n in range(6)]
 
@@ -73,6 +74,11 @@ def test_a_log_copied_with_windows_line_ends_is_whole(scratch):
     assert len(numbers) == 6 and not reader.damage
 
 
+def test_a_log_saved_with_a_byte_order_mark_is_whole(scratch):
+    found, reader = read(scratch, b"\xef\xbb\xbf" + b"".join(LINES))
+    assert found == list(range(6)) and not reader.damage
+
+
 def test_a_writer_never_replaces_a_log(scratch):
     scratch.write_bytes(LINES[0])
     with pytest.raises(LogError):
@@ -106,6 +112,29 @@ def test_a_damaged_reading_leaves_the_rest_of_a_run_usable(short_run, tmp_path):
     assert study.expansions[0].capacitances == pytest.approx(
         whole.expansions[0].capacitances, rel=1e-6, abs=0
     )
+
+
+def without_lines(run, folder, *marks):
+    lines = (run / "log.jsonl").read_bytes().splitlines(keepends=True)
+    damaged = (b"x" + line if all(mark in line for mark in marks) else line for line in lines)
+    (folder / "log.jsonl").write_bytes(b"".join(damaged))
+    return folder
+
+
+def test_damage_to_a_calibration_is_outlived_or_said(short_run, tmp_path):
+    whole = prepare_study(short_run)
+    assert (
+        prepare_study(without_lines(short_run, tmp_path, b'"note"', b'"piston":')).isotherms
+        == whole.isotherms
+    )
+
+    without_lines(short_run, tmp_path, b'"done"', b'"calibration 1"')
+    for calibration, said in ((None, True), (short_run / "calibration.json", False)):
+        findings = prepare_study(tmp_path, calibration=calibration).findings
+        assert any("NOT corrected" in finding.message for finding in findings) == said
+
+    with pytest.raises(InputError, match=r"no comparison.*--calibration"):
+        prepare_study(without_lines(short_run, tmp_path, b'"comparison"'))
 
 
 @pytest.mark.parametrize(
