@@ -14,7 +14,7 @@ from virialab.analysis.planning.expected_calibration import expected_calibration
 from virialab.analysis.planning.prediction import Forecast, Predictor
 from virialab.analysis.results import Place
 from virialab.config.campaign import Campaign, Sample
-from virialab.config.configuration import Configuration
+from virialab.config.configuration import Configuration, campaign_file
 from virialab.config.errors import InputError
 from virialab.config.fields import Estimate
 from virialab.config.loading import read_toml
@@ -135,8 +135,7 @@ def _sample_table(sample: Sample) -> str:
 
 def write_campaign(plan: Plan, original: Path | str, out: Path | str) -> None:
     """Write the campaign.toml at `original` with the plan's samples as the new file `out`."""
-    original, out = Path(original), Path(out)
-    original = original / "campaign.toml" if original.is_dir() else original
+    original, out = campaign_file(Path(original)), Path(out)
     if out.exists():
         raise InputError(f"{out}: exists, and is never overwritten; choose another --out")
     campaign, tables = plan.campaign, {key.lower(): value for key, value in read_toml(original).items()}

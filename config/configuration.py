@@ -22,10 +22,13 @@ class Configuration(Settings):
         return self.model_copy(update={"simulation": self.simulation.model_copy(update={"seed": seed})})
 
 
+def campaign_file(path: Path) -> Path:
+    return path / "campaign.toml" if path.is_dir() else path
+
+
 def load_configuration(path: Path) -> Configuration:
     """Read campaign.toml (or its folder) and the files it names, each relative to the one naming it."""
-    if path.is_dir():
-        path = path / "campaign.toml"
+    path = campaign_file(path)
     campaign = load(Campaign, path)
     if plan := campaign.calibration:
         named = {"file": plan.file, "previous": plan.previous}

@@ -7,7 +7,7 @@ from datetime import datetime
 from pathlib import Path
 
 from virialab.config.units import parse_quantity
-from virialab.records.log import LogReader, Record, check_header
+from virialab.records.log import LogReader, Record, moment
 
 MOST_POINTS = 1200
 MOST_EVENTS = 50
@@ -78,11 +78,11 @@ class History:
 
     @property
     def began(self) -> datetime:
-        return datetime.fromisoformat(self.header["time"])
+        return moment(self.header)
 
     @property
     def ended(self) -> datetime:
-        return datetime.fromisoformat(self.last["time"])
+        return moment(self.last)
 
     @property
     def allowed_excursion(self) -> float:
@@ -122,14 +122,13 @@ class History:
                 self.traces.pop(TEMPERATURE, None)
             self.steps_done += 1
         elif sample and (not self.samples or self.samples[-1][0] != sample):
-            self.samples.append((sample, datetime.fromisoformat(record["time"])))
+            self.samples.append((sample, moment(record)))
 
 
 def read_history(log: Path) -> History:
     """One pass over the intact records, in constant memory."""
     reader = LogReader(log)
-    records = iter(reader)
-    history = History(check_header(next(records, (1, None))[1], reader.path))
-    for _ in history.following(records):
+    history = History(reader.read_header())
+    for _ in history.following(reader):
         pass
     return history

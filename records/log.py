@@ -7,6 +7,7 @@ import os
 from codecs import BOM_UTF8
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import Any, BinaryIO
 from zlib import crc32
@@ -31,6 +32,12 @@ def encode(record: Record) -> bytes:
     """The line of a record whose first key is `seq`."""
     body = orjson.dumps(record, option=orjson.OPT_UTC_Z | orjson.OPT_SERIALIZE_NUMPY)[:-1]
     return body + _SEAL % crc32(body) + b"\n"
+
+
+def moment(record: Record) -> datetime:
+    """A record that has not been through the file still holds its time as a datetime."""
+    time: datetime | str = record["time"]
+    return time if isinstance(time, datetime) else datetime.fromisoformat(time)
 
 
 def is_intact(line: bytes) -> bool:
@@ -139,6 +146,15 @@ class LogReader:
         tail = [*self._suspects, self.line + 1] if self._unfinished else self._suspects
         return self._damage + [Damage(n, "the log ends in an incomplete record", torn=True) for n in tail]
 
+    def read_header(self) -> Record:
+        """The log's first record, if it is one that this version understands. Call it before iterating."""
+        _, record = next(iter(self), (1, None))
+        if record is None or record.get("kind") != "start":
+            raise InputError(f"{self.path}, line 1: not the intact first record of a virialab log")
+        if record.get("format") != LOG_FORMAT:
+            raise InputError(f"{self.path}, line 1: log format {record.get('format')} needs a newer virialab")
+        return record
+
     def __iter__(self) -> Iterator[tuple[int, Record]]:
         try:
             with self.path.open("rb") as file:
@@ -204,12 +220,3 @@ class LogReader:
             self._damage.append(Damage(self.line, f"records {self.next_seq} to {seq - 1} are missing"))
         self._suspects = []
         return True
-
-
-def check_header(record: Record | None, path: Path) -> Record:
-    """The log's first record, if it is one that this version understands."""
-    if record is None or record.get("kind") != "start":
-        raise InputError(f"{path}, line 1: not the intact first record of a virialab log")
-    if record.get("format") != LOG_FORMAT:
-        raise InputError(f"{path}, line 1: log format {record.get('format')} needs a newer virialab")
-    return record

@@ -10,8 +10,8 @@ from virialab.config.loading import validate
 from virialab.config.piston import PistonCertificate
 from virialab.records.calibration import Calibration, CalibrationRun, Comparison, Conditions
 from virialab.records.findings import Source
-from virialab.records.log import LogReader, Record, check_header
-from virialab.records.log_steps import FinishedStep, LoggedRun, Value
+from virialab.records.log import LogReader, Record
+from virialab.records.log_steps import FinishedStep, LoggedRun, add_reading
 
 # The roles of a calibration's readings. A zero's point is its series.
 COMPARISON, GAUGE_ZERO = "comparison", "gauge_zero"
@@ -72,18 +72,16 @@ def logged_calibration_run(run: LoggedRun) -> CalibrationRun | None:
 def read_calibration_run(path: Path) -> CalibrationRun:
     """The finished calibration in a log, or else the attempt that got furthest."""
     reader = LogReader(path, essentials_only=True)
-    records, file = iter(reader), reader.path.name
-    header = check_header(next(records, (1, None))[1], reader.path)
+    header, file = reader.read_header(), reader.path.name
     attempts: dict[tuple[str, int], FinishedStep] = defaultdict(
         lambda: FinishedStep("calibration", "", 1, Source(file, 1), "", {}, [])
     )
-    for line, record in records:
+    for line, record in reader:
         if not record.get("step", "").startswith("calibration"):
             continue
         step = attempts[record["step"], record["attempt"]]
         if record["kind"] == "reading":
-            value = step.values.setdefault((record["role"], record["point"], record["quantity"]), Value(line))
-            value.total, value.count = value.total + record["value"], value.count + 1
+            add_reading(step.values, line, record)
         elif record["kind"] == "note":
             step.notes.append(record)
         elif record.get("status") != "done":

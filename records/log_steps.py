@@ -6,7 +6,7 @@ from pathlib import Path
 
 from virialab.records.findings import Finding, Source
 from virialab.records.history import History
-from virialab.records.log import LogReader, Record, check_header
+from virialab.records.log import LogReader, Record
 
 # A recorded value's role, its point or stage, and what was read: "A", "B", "pressure" or "temperature".
 ValueKey = tuple[str, int, str]
@@ -23,6 +23,13 @@ class Value:
     @property
     def mean(self) -> float:
         return self.total / self.count
+
+
+def add_reading(values: dict[ValueKey, Value], line: int, record: Record) -> None:
+    key = record["role"], record["point"], record.get("cell") or record["quantity"]
+    value = values.get(key) or values.setdefault(key, Value(line))
+    value.total += record["value"]
+    value.count += 1
 
 
 @dataclass
@@ -61,8 +68,8 @@ class LoggedRun:
 
 def read_finished_steps(path: Path, *, history: bool = False) -> LoggedRun:
     reader = LogReader(path, essentials_only=not history)
+    run = LoggedRun(reader.read_header())
     records, file = iter(reader), reader.path.name
-    run = LoggedRun(check_header(next(records, (1, None))[1], reader.path))
     if history:
         run.history = History(run.header)
         records = run.history.following(records)
@@ -72,11 +79,7 @@ def read_finished_steps(path: Path, *, history: bool = False) -> LoggedRun:
     for line, record in records:
         kind = record["kind"]
         if kind == "reading" and "role" in record:
-            held = values[record["step"], record["attempt"]]
-            key = record["role"], record["point"], record.get("cell") or record["quantity"]
-            value = held.get(key) or held.setdefault(key, Value(line))
-            value.total += record["value"]
-            value.count += 1
+            add_reading(values[record["step"], record["attempt"]], line, record)
         elif kind == "note" and "step" in record:
             notes[record["step"], record["attempt"]].append(record)
         elif kind == "step" and record["status"] != "started":

@@ -6,12 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from virialab.config.errors import InputError
-from virialab.records.log import LOG_NAME, Damage, LogReader, Record, check_header
-
-
-def _moment(record: Record) -> datetime:
-    time: datetime | str = record["time"]
-    return time if isinstance(time, datetime) else datetime.fromisoformat(time)
+from virialab.records.log import LOG_NAME, Damage, LogReader, Record, moment
 
 
 @dataclass
@@ -57,7 +52,7 @@ class Progress:
             self.done.add(step)
             if started and step in self.plan:
                 self._seconds_planned += self.plan[step]["seconds"]
-                self._seconds_taken += (_moment(record) - _moment(started)).total_seconds()
+                self._seconds_taken += (moment(record) - moment(started)).total_seconds()
 
     @property
     def bench(self) -> dict[str, Any]:
@@ -71,7 +66,7 @@ class Progress:
 
     @property
     def last_time(self) -> datetime:
-        return _moment(self.last)
+        return moment(self.last)
 
     @property
     def seconds_left(self) -> float:
@@ -80,7 +75,7 @@ class Progress:
         pace = (self._seconds_taken + prior) / (self._seconds_planned + prior)
         left: float = pace * sum(step["seconds"] for name, step in self.plan.items() if name not in self.done)
         if self.current and self.current["step"] in self.plan:
-            spent = (self.last_time - _moment(self.current)).total_seconds()
+            spent = (self.last_time - moment(self.current)).total_seconds()
             left -= min(spent, pace * self.plan[self.current["step"]]["seconds"])
         return left
 
@@ -89,9 +84,8 @@ def read_progress(run: Path) -> Progress:
     reader, progress = LogReader(run, essentials_only=True), Progress()
     if not run.is_dir() or not reader.path.exists():
         raise InputError(f"{run}: is not a run's folder, as it holds no {LOG_NAME}")
-    records = (record for _, record in reader)
-    progress.apply(check_header(next(records, None), reader.path))
-    for record in records:
+    progress.apply(reader.read_header())
+    for _, record in reader:
         progress.apply(record)
     progress.damage, progress.next_seq = reader.damage, reader.next_seq
     return progress

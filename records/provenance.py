@@ -4,10 +4,10 @@ import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
-from virialab.config.decisions import DECISIONS_NAME
 from virialab.config.loading import load
 from virialab.config.study import StudyFile
 from virialab.records.calibration import CALIBRATION_NAME
+from virialab.records.sources import decisions_beside, is_log
 
 
 @dataclass(frozen=True)
@@ -17,10 +17,6 @@ class Fingerprint:
     name: str
     size: int
     sha256: str
-
-
-def is_log(source: Path) -> bool:
-    return source.suffix.lower() == ".jsonl"
 
 
 def _fingerprint(path: Path) -> Fingerprint:
@@ -40,6 +36,6 @@ def fingerprints(
         paths += [source.parent / name.replace("\\", "/") for name in names if name]
     if calibration:
         paths.append(Path(calibration, CALIBRATION_NAME) if Path(calibration).is_dir() else Path(calibration))
-    beside = (path for path in source.parent.glob("*") if path.name.lower() == DECISIONS_NAME)
-    paths += [Path(decisions)] if decisions else beside
+    if decided := decisions or decisions_beside(source):
+        paths.append(Path(decided))
     return [_fingerprint(path) for path in dict.fromkeys(paths) if path.is_file()]

@@ -22,6 +22,14 @@ def _named(folder: Path, name: str) -> Path | None:
     return next((path for path in folder.glob("*") if path.name.lower() == name and path.is_file()), None)
 
 
+def is_log(source: Path) -> bool:
+    return source.suffix.lower() == ".jsonl"
+
+
+def decisions_beside(source: Path) -> Path | None:
+    return _named(source.parent, DECISIONS_NAME)
+
+
 def locate(source: Path) -> Path:
     """The log or study.toml that `source` is or holds."""
     if source.is_file():
@@ -41,7 +49,6 @@ def load_study(source: Path, decisions: Path | None = None, *, history: bool = F
             f"{path}: a table does not say which gas it holds, or how warm; name it under [tables] in a "
             f"{STUDY_NAME} and give that. `virialab init` writes an example"
         )
-    is_log = path.suffix.lower() == ".jsonl"
-    study = study_from_log(path, history=history) if is_log else study_from_tables(path)
-    decisions = decisions or _named(path.parent, DECISIONS_NAME)
+    study = study_from_log(path, history=history) if is_log(path) else study_from_tables(path)
+    decisions = decisions or decisions_beside(path)
     return replace(study, decisions=load(Decisions, decisions)) if decisions else study

@@ -19,7 +19,7 @@ from markupsafe import Markup, escape
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-INK, MUTED, RULE = "#1c2430", "#5a6676", "#d5dae1"
+INK, MUTED = "#1c2430", "#5a6676"
 # After Okabe and Ito: they stay distinct to colour-blind readers.
 BLUE, ORANGE, GREEN, PURPLE = "#0b63a8", "#d55e00", "#009e73", "#6a3d9a"
 

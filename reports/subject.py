@@ -7,7 +7,7 @@ from pathlib import Path
 from virialab.analysis.literature import molecule
 from virialab.analysis.results import Place, Results
 from virialab.records.history import History, read_history
-from virialab.records.provenance import is_log
+from virialab.records.sources import is_log
 from virialab.records.study import Study
 from virialab.reports.truth import Truth, load_truth
 

@@ -23,8 +23,7 @@ def _measure_and_show(measure: Callable[..., None], run: Path, method: str | Non
     from virialab.config.errors import InputError, VirialabError
     from virialab.progress_bar import progress_bar
     from virialab.records.calibration import CALIBRATION_NAME, read_calibration
-    from virialab.records.log import LOG_NAME
-    from virialab.records.progress import read_progress
+    from virialab.records.log import LOG_NAME, LogReader
     from virialab.reprocessing import analyse_run
     from virialab.terminal import show_results
 
@@ -36,7 +35,7 @@ def _measure_and_show(measure: Callable[..., None], run: Path, method: str | Non
         if not isinstance(error, InputError) and (run / LOG_NAME).exists():
             error.args = (f"{error}\nThe finished steps are kept. Continue with: virialab resume {run}",)
         raise
-    if read_progress(run).header["configuration"]["campaign"]["samples"]:
+    if LogReader(run).read_header()["configuration"]["campaign"]["samples"]:
         show_results(analyse_run(run, method=method, report=report), source=run, out=run)
     elif (run / CALIBRATION_NAME).exists():
         from virialab.terminal_calibration import show_calibration

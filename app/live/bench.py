@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Iterable
-from datetime import datetime
 
 from virialab.config.plumbing import CELLS, JOINS, Valve, Volume, connected
 from virialab.records.log import Record
@@ -12,10 +11,6 @@ _EVENTS_KEPT = 6
 _SENSED = {"pressure": Volume.GAUGE, "line_pressure": Volume.LINE, "reference": Volume.TESTER}
 _OUTLETS = {Valve.SUPPLY: "filling", Valve.VENT: "venting", Valve.PUMP: "pumping"}
 _WORKED = {"compress": Volume.COMPRESSOR, "float_piston": Volume.TESTER, "lower_piston": Volume.TESTER}
-
-
-def moment(record: Record) -> datetime:
-    return datetime.fromisoformat(record["time"])
 
 
 def _trace() -> deque[Record]:

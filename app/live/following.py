@@ -11,7 +11,7 @@ from virialab.config.loading import validate
 from virialab.live.bench import BenchState
 from virialab.live.pressures import Pressures
 from virialab.locks import is_running
-from virialab.records.log import LOG_NAME, LogReader, check_header
+from virialab.records.log import LOG_NAME, LogReader
 from virialab.records.progress import Progress
 
 # Enough of the first line to hold the microsecond at which the run began.
@@ -34,8 +34,7 @@ class Follower:
         self.progress, self.state = Progress(), BenchState()
         self._signature, self._size = self._look()
         self._held, self._probed_at, self._probed_seq = False, 0.0, -1
-        records = iter(self._reader)
-        header = check_header(next(records, (1, None))[1], self._reader.path)
+        header = self._reader.read_header()
         self.progress.apply(header)
         self.state.apply(header)
         self.campaign = validate(

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 from virialab.config.units import in_words
-from virialab.live.bench import moment
 from virialab.live.following import Follower
-from virialab.records.log import LOG_NAME, Record
+from virialab.records.log import LOG_NAME, Record, moment
 
 _POINT_NAMES = {"point": "point", "comparison": "point", "stage": "stage", "ratio": "pressure"}
 _COUNTED_FROM_ZERO = ("point", "comparison")

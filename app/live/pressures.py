@@ -9,9 +9,9 @@ from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign
 from virialab.config.plumbing import Volume
 from virialab.config.units import BAR, in_words
-from virialab.live.bench import BenchState, moment
+from virialab.live.bench import BenchState
 from virialab.procedures.gas_knowledge import GasKnowledge, SampleGas
-from virialab.records.log import Record
+from virialab.records.log import Record, moment
 
 # Each sensor's name, and the decimals of a bar that mean something before it is corrected.
 _SENSORS = {

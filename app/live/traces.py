@@ -6,11 +6,10 @@ from datetime import datetime
 
 from virialab.config.plumbing import CELLS
 from virialab.config.units import PICOFARAD, ZERO_CELSIUS, in_words
-from virialab.live.bench import moment
 from virialab.live.charts import Chart, Point, chart
 from virialab.live.following import Follower
 from virialab.procedures.settling import is_steady
-from virialab.records.log import Record
+from virialab.records.log import Record, moment
 from virialab.reports.numbers import with_uncertainty
 
 _ATTOFARAD = 1e-18

@@ -15,10 +15,10 @@ from virialab.config.errors import VirialabError
 from virialab.config.plumbing import Volume
 from virialab.config.units import in_bar, in_words
 from virialab.live import charts, traces
-from virialab.live.bench import moment
 from virialab.live.following import Follower
 from virialab.live.notices import Notice, event_line, notices
 from virialab.live.results import ResultsSoFar
+from virialab.records.log import moment
 from virialab.records.progress import Progress
 from virialab.reports.page import environment
 
