@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-FOLDERS := app analysis config instruments procedures records reports sim
+FOLDERS := app analysis config core instruments procedures records reports sim
 EDITABLE := --config-settings editable_mode=strict
 
 .PHONY: demo test lint bench install install-test links

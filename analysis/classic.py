@@ -9,7 +9,7 @@ from GTC import ureal
 
 from virialab.analysis.fitting import Array, fit_powers
 from virialab.analysis.gauge_correction import shared_pressure_errors
-from virialab.analysis.literature import literature_value
+from virialab.analysis.physics.literature import literature_value
 from virialab.analysis.plotted_points import expansion_points, isotherm_points
 from virialab.analysis.quadrupole import add_classic_quadrupole
 from virialab.analysis.results import UNITS, Quantity, Results

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from virialab.analysis.calibration.uncertainty import correction, errors_in_use
 from virialab.analysis.fitting import Array
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 from virialab.records.calibration import CALIBRATION_NAME, Calibration
 from virialab.records.findings import Finding, Source
 from virialab.records.study import Study

@@ -7,7 +7,7 @@ from numpy.polynomial import Polynomial
 
 from virialab.analysis.fitted_curves import CURVE_STEPS, PlottedFit
 from virialab.analysis.fitting import Array, fit_powers
-from virialab.analysis.literature import literature_value
+from virialab.analysis.physics.literature import literature_value
 from virialab.analysis.results import Place, Results
 from virialab.analysis.rigorous.mixing import PAIRS, mixing_basis
 from virialab.config.fields import Estimate

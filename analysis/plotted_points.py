@@ -7,7 +7,7 @@ from statistics import fmean
 import numpy as np
 
 from virialab.analysis.fitting import Array
-from virialab.config.units import CM3, GAS_CONSTANT
+from virialab.core.units import CM3, GAS_CONSTANT
 from virialab.records.study import Expansion, Isotherm, Study
 
 

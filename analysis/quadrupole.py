@@ -2,8 +2,8 @@
 
 import math
 
-from virialab.analysis.literature import molecule
-from virialab.analysis.molecular import Pair, solve_quadrupole, terms_at
+from virialab.analysis.physics.literature import molecule
+from virialab.analysis.physics.molecular import Pair, solve_quadrupole, terms_at
 from virialab.analysis.results import UNITS, Quantity, Results
 from virialab.config.fields import Estimate
 from virialab.records.study import Study

@@ -1,7 +1,7 @@
 """The choice of reduction."""
 
 from virialab.analysis.results import Results
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 from virialab.records.study import Study
 
 METHODS = ("classic", "rigorous")

@@ -11,14 +11,14 @@ from virialab.calibration_files import CERTIFICATE_NAME, write_calibration, writ
 from virialab.config.bench import Bench
 from virialab.config.calibration import CalibrationPlan
 from virialab.config.configuration import load_configuration
-from virialab.config.errors import InputError, VirialabError
 from virialab.config.loading import load, validate
-from virialab.config.tasks import Operator
-from virialab.procedures.recorder import Observer
+from virialab.core.errors import InputError, VirialabError
+from virialab.core.tasks import Operator
+from virialab.procedures.engine.recorder import Observer
 from virialab.records.calibration import CALIBRATION_NAME, Calibration, CalibrationRun, read_calibration
-from virialab.records.log import LOG_NAME
-from virialab.records.log_calibration import read_calibration_run
-from virialab.records.table_calibration import calibration_run_from_table
+from virialab.records.log.calibration import read_calibration_run
+from virialab.records.log.file import LOG_NAME
+from virialab.records.tables.calibration import calibration_run_from_table
 
 
 def _with_settings(plan: CalibrationPlan, settings: dict[str, Any]) -> CalibrationPlan:

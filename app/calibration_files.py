@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 
 from virialab.analysis.calibration.series import observe
-from virialab.config.errors import VirialabError
-from virialab.config.units import from_si
-from virialab.procedures.recorder import Recorder
+from virialab.core.errors import VirialabError
+from virialab.core.units import from_si
+from virialab.procedures.engine.recorder import Recorder
 from virialab.records.calibration import CALIBRATION_NAME, Calibration, CalibrationRun
-from virialab.records.log import Record
-from virialab.records.log_calibration import read_calibration_run
-from virialab.records.progress import Progress
+from virialab.records.log.calibration import read_calibration_run
+from virialab.records.log.file import Record
+from virialab.records.log.progress import Progress
 from virialab.records.saving import save_bytes, save_json
 from virialab.records.tables.writing import Sheet, Value, as_csv
 
@@ -47,7 +47,7 @@ def write_calibration(run: CalibrationRun, out: Path, *, certificate: bool = Tru
         write_points(run, out)
     save_json(out / CALIBRATION_NAME, calibration.model_dump(mode="json"))
     if certificate:
-        from virialab.reports.certificate import certificate_page  # slow to import
+        from virialab.reports.certificate.document import certificate_page  # slow to import
 
         save_bytes(out / CERTIFICATE_NAME, certificate_page(calibration).encode("utf-8", "replace"))
     return calibration

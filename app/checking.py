@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 
+from virialab.bench.locks import hold_bench
+from virialab.bench.wiring import connect, environment
 from virialab.config.configuration import Configuration
-from virialab.console_operator import ConsoleOperator
-from virialab.locks import hold_bench
-from virialab.procedures.calibration_checks import check_gauge_identity
-from virialab.procedures.recorder import Recorder
-from virialab.procedures.rehearsal import rehearse
-from virialab.procedures.schedule import Step, schedule
-from virialab.procedures.stopping import StopRequest
-from virialab.wiring import connect, environment
+from virialab.procedures.engine.recorder import Recorder
+from virialab.procedures.engine.schedule import Step, schedule
+from virialab.procedures.engine.stopping import StopRequest
+from virialab.procedures.planning.calibration_checks import check_gauge_identity
+from virialab.procedures.planning.rehearsal import rehearse
+from virialab.terminal.operator import ConsoleOperator
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from virialab import __version__, commands
-from virialab.config.errors import VirialabError
+from virialab.core.errors import VirialabError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for module in pkgutil.iter_modules(commands.__path__):

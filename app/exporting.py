@@ -13,13 +13,13 @@ from virialab.analysis.screening import screen
 from virialab.analysis.screening.decisions import Rulings
 from virialab.analysis.screening.suspicions import EXPANSION, ISOTHERM, Reading
 from virialab.config.decisions import DECISIONS_NAME
-from virialab.config.errors import InputError
-from virialab.config.text import one_line
+from virialab.core.errors import InputError
+from virialab.core.text import one_line
 from virialab.records.findings import Finding
 from virialab.records.saving import save_bytes
 from virialab.records.sources import STUDY_NAME
 from virialab.records.study import Study
-from virialab.records.study_tables import study_settings, study_sheets
+from virialab.records.tables.export import study_settings, study_sheets
 from virialab.records.tables.writing import as_csv, as_workbook
 from virialab.reprocessing import check_output_folder, corrected_study
 

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from virialab.analysis.reduction import check_method, reduce
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 from virialab.records.saving import save_bytes
 from virialab.records.sources import locate
-from virialab.reports.figures import drawn, plots_by_topic
-from virialab.reports.plot_style import pdf_bytes, svg_text
+from virialab.reports.plots.figures import drawn, plots_by_topic
+from virialab.reports.plots.style import pdf_bytes, svg_text
+from virialab.reports.report.subject import Subject
 from virialab.reports.results_csv import CSV_NAME, results_csv
-from virialab.reports.subject import Subject
 from virialab.reprocessing import check_output_folder, prepare_study
 
 FORMATS = ("svg", "pdf")

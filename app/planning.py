@@ -15,13 +15,13 @@ from virialab.analysis.planning.prediction import Forecast, Predictor
 from virialab.analysis.results import Place
 from virialab.config.campaign import Campaign, Sample
 from virialab.config.configuration import Configuration, campaign_file
-from virialab.config.errors import InputError
 from virialab.config.fields import Estimate
 from virialab.config.loading import read_toml
-from virialab.config.units import BAR, in_words
-from virialab.procedures.design import DesignSearch
-from virialab.procedures.rehearsal import rehearse
-from virialab.procedures.schedule import campaign_seconds
+from virialab.core.errors import InputError
+from virialab.core.units import BAR, in_words
+from virialab.procedures.engine.schedule import campaign_seconds
+from virialab.procedures.planning.design import DesignSearch
+from virialab.procedures.planning.rehearsal import rehearse
 from virialab.records.saving import save_bytes
 
 LONGEST_BUDGET = 366 * 86400.0

@@ -8,9 +8,9 @@ from virialab.analysis.reduction import check_method, reduce
 from virialab.analysis.results import Results
 from virialab.analysis.screening import screen
 from virialab.config.decisions import DECISIONS_NAME
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 from virialab.records.calibration import read_calibration
-from virialab.records.log import LOG_NAME
+from virialab.records.log.file import LOG_NAME
 from virialab.records.saving import save_json
 from virialab.records.sources import load_study, locate
 from virialab.records.study import Study
@@ -69,7 +69,7 @@ def write_results(
     (out / REPORT_NAME).unlink(missing_ok=True)  # an earlier report must not pass for that of these results
     save_json(out / RESULTS_NAME, results.as_json())
     if report:
-        from virialab.reports.report import write_report  # slow to import
+        from virialab.reports.report.document import write_report  # slow to import
 
         write_report(study, results, locate(source), out, calibration=calibration, decisions=decisions)
 

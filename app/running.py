@@ -7,10 +7,10 @@ from virialab.calibration_files import Certifier
 from virialab.checking import check_campaign
 from virialab.config.bench import Bench
 from virialab.config.configuration import Configuration
-from virialab.config.tasks import Operator
-from virialab.procedures.campaign import run_steps
-from virialab.procedures.recorder import Observer
-from virialab.records.progress import read_progress
+from virialab.core.tasks import Operator
+from virialab.procedures.engine.campaign import run_steps
+from virialab.procedures.engine.recorder import Observer
+from virialab.records.log.progress import read_progress
 from virialab.session import open_station, reopen_station
 
 

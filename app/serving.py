@@ -4,9 +4,9 @@ from pathlib import Path
 
 import tomli_w
 
-from virialab.config.clock import SimulatedClock
 from virialab.config.configuration import Configuration
-from virialab.config.errors import InputError
+from virialab.core.clock import SimulatedClock
+from virialab.core.errors import InputError
 from virialab.records.saving import save_bytes
 from virialab.sim.server import CONTROL, BenchServer
 from virialab.sim.world import World

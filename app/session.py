@@ -6,23 +6,23 @@ from pathlib import Path
 from typing import Any
 
 from virialab import __version__
+from virialab.bench.locks import hold_bench, hold_run
+from virialab.bench.wiring import connect, environment
 from virialab.config.bench import Bench
 from virialab.config.configuration import Configuration
-from virialab.config.errors import InputError, Interrupted, VirialabError
 from virialab.config.loading import validate
-from virialab.config.tasks import Operator
-from virialab.console_operator import ConsoleOperator
-from virialab.locks import hold_bench, hold_run
-from virialab.procedures.recorder import Observer, Recorder
-from virialab.procedures.rehearsal import rehearse
-from virialab.procedures.schedule import schedule
-from virialab.procedures.station import Station
-from virialab.procedures.stopping import StopRequest
+from virialab.core.errors import InputError, Interrupted, VirialabError
+from virialab.core.tasks import Operator
+from virialab.procedures.engine.recorder import Observer, Recorder
+from virialab.procedures.engine.schedule import schedule
+from virialab.procedures.engine.station import Station
+from virialab.procedures.engine.stopping import StopRequest
+from virialab.procedures.planning.rehearsal import rehearse
 from virialab.records.calibration import read_calibration
-from virialab.records.log import LOG_FORMAT, LOG_NAME, TRUTH_NAME, LogWriter
-from virialab.records.progress import Progress, read_progress
+from virialab.records.log.file import LOG_FORMAT, LOG_NAME, TRUTH_NAME, LogWriter
+from virialab.records.log.progress import Progress, read_progress
 from virialab.records.saving import save_json
-from virialab.wiring import connect, environment
+from virialab.terminal.operator import ConsoleOperator
 
 
 def _header(configuration: Configuration) -> dict[str, Any]:

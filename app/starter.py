@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 from virialab.config.configuration import shipped_folder
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 
 
 def write_starter_files(folder: Path | str) -> list[Path]:

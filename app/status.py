@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from virialab.locks import is_running
-from virialab.records.progress import read_progress
+from virialab.bench.locks import is_running
+from virialab.records.log.progress import read_progress
 
 
 def run_status(run: Path | str) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from virialab.analysis.gas.states import gas_states
 from virialab.analysis.gas.validity import OutsideRange
 from virialab.analysis.gas.viscosity import dilute_formula_holds, viscosity
 from virialab.config.gases import shipped_gases
-from virialab.config.units import ATMOSPHERE, BAR, ZERO_CELSIUS
+from virialab.core.units import ATMOSPHERE, BAR, ZERO_CELSIUS
 
 # Temperatures in K by pressures in bar. The "table" grids are the nodes of Salmon and Valton's tables.
 GRIDS = {

@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import median
 
 from virialab.config.configuration import demo_configuration
-from virialab.records.log import LOG_NAME
+from virialab.records.log.file import LOG_NAME
 
 RECORDS = 1_000_000
 

@@ -16,7 +16,7 @@ from virialab.analysis.plotted_points import clausius_mossotti
 from virialab.analysis.reduction import reduce
 from virialab.config.configuration import demo_configuration
 from virialab.config.fields import Estimate
-from virialab.config.units import CM3
+from virialab.core.units import CM3
 from virialab.planning import improve, predict
 from virialab.reprocessing import prepare_study
 

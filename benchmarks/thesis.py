@@ -6,7 +6,7 @@ from virialab.analysis.reduction import reduce
 from virialab.config.assumptions import ClassicChoices
 from virialab.config.configuration import shipped_folder
 from virialab.config.fields import Estimate
-from virialab.reports.numbers import with_uncertainty
+from virialab.core.rounding import with_uncertainty
 from virialab.reprocessing import prepare_study
 
 

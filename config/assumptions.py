@@ -14,7 +14,7 @@ from virialab.config.fields import (
     WithUncertainty,
 )
 from virialab.config.gases import GasName, Molecule
-from virialab.config.units import PICOFARAD, PSI
+from virialab.core.units import PICOFARAD, PSI
 
 
 class ReadingUncertainties(Settings):

@@ -16,7 +16,7 @@ from virialab.config.fields import (
 )
 from virialab.config.piston import PistonCertificate
 from virialab.config.plumbing import Valve, Volume
-from virialab.config.units import BAR, CM3, PICOFARAD, PSI
+from virialab.core.units import BAR, CM3, PICOFARAD, PSI
 
 ROLES = ("bridge", "gauge", "bath", "valves", "tester", "line_transducer")
 Ending = Literal["CR", "LF", "CRLF"]

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, NamedTuple, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from virialab.config.fields import Duration, Pressure, PressureSpread, Settings
-from virialab.config.units import PSI, conversion
+from virialab.core.units import PSI, conversion
 
 
 def _pressure_unit(unit: str) -> str:

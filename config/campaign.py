@@ -18,7 +18,7 @@ from virialab.config.fields import (
     TemperatureSpread,
 )
 from virialab.config.gases import GasName, GasNames
-from virialab.config.units import BAR, PICOFARAD, PSI
+from virialab.core.units import BAR, PICOFARAD, PSI
 
 
 class Sample(Settings):

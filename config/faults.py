@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from virialab.config.fields import Duration, Settings, TemperatureOffset, Unit
 from virialab.config.plumbing import Valve
-from virialab.config.units import CM3
+from virialab.core.units import CM3
 
 LinkKind = Literal[
     "late_reply",

@@ -15,8 +15,8 @@ from pydantic import (
 )
 from pydantic_core import CoreSchema, core_schema
 
-from virialab.config.numbers import parse_lone_number
-from virialab.config.units import parse_quantity, to_si
+from virialab.core.numbers import parse_lone_number
+from virialab.core.units import parse_quantity, to_si
 
 
 def _respelt(table: dict[Any, Any], known: Collection[str]) -> dict[Any, Any]:

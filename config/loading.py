@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from virialab.config.errors import InputError
-from virialab.config.text import MEGABYTE, quoted, read_text
+from virialab.core.errors import InputError
+from virialab.core.text import MEGABYTE, quoted, read_text
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -21,7 +21,7 @@ from virialab.config.fields import (
 )
 from virialab.config.gases import GasName
 from virialab.config.sim_metrology import SimGauge, SimTester
-from virialab.config.units import BAR, CM3, PICOFARAD
+from virialab.core.units import BAR, CM3, PICOFARAD
 
 Conductance = Annotated[float, Field(ge=0), Unit("m^3/s")]
 OpenConductance = Annotated[float, Field(gt=0), Unit("m^3/s")]

@@ -15,7 +15,7 @@ from virialab.config.fields import (
     Unit,
 )
 from virialab.config.piston import PistonCertificate
-from virialab.config.units import BAR, PSI
+from virialab.core.units import BAR, PSI
 
 RelativeError = Annotated[float, Field(gt=-0.1, lt=0.1)]
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from virialab.config.bench import Bench
-from virialab.config.clock import Clock
 from virialab.config.plumbing import Valve, Volume
-from virialab.config.tasks import Operator
+from virialab.core.clock import Clock
+from virialab.core.tasks import Operator
 
 
 class Reading(NamedTuple):

@@ -4,10 +4,10 @@ import re
 from typing import ClassVar
 
 from virialab.config.bench import InstrumentSettings
-from virialab.config.errors import InputError, InstrumentError
 from virialab.config.plumbing import Valve, Volume
-from virialab.config.tasks import Task
-from virialab.config.units import ZERO_CELSIUS, conversion
+from virialab.core.errors import InputError, InstrumentError
+from virialab.core.tasks import Task
+from virialab.core.units import ZERO_CELSIUS, conversion
 from virialab.instruments.interfaces import (
     Bath,
     Bridge,

@@ -5,7 +5,7 @@ from importlib.metadata import EntryPoint, entry_points
 import pyvisa
 
 from virialab.config.bench import InstrumentSettings
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 from virialab.instruments.interfaces import (
     Bath,
     Bridge,

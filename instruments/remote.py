@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import ClassVar, TypeVar
 
 from virialab.config.bench import Ending, InstrumentSettings, SerialPort
-from virialab.config.errors import InstrumentError
+from virialab.core.errors import InstrumentError
 from virialab.instruments.interfaces import Instrument, Surroundings
 from virialab.instruments.transports import LONGEST_REPLY, Flood, LinkLost, NoReply, TransientFault, Transport
 

@@ -3,9 +3,9 @@
 import re
 from typing import Any
 
-from virialab.config.errors import InstrumentError
-from virialab.config.tasks import Operator, Task
-from virialab.config.units import conversion, parse_quantity
+from virialab.core.errors import InstrumentError
+from virialab.core.tasks import Operator, Task
+from virialab.core.units import conversion, parse_quantity
 from virialab.instruments.interfaces import Reading
 
 _MOST_TRIES = 20

@@ -4,16 +4,16 @@ from itertools import count
 
 from virialab.analysis.calibration.loads import Load, plan_loads
 from virialab.config.calibration import CalibrationPlan
-from virialab.config.errors import BenchFault, InputError, Spoilt
 from virialab.config.plumbing import Valve
-from virialab.config.units import BAR, in_bar
-from virialab.procedures.calibration_checks import plan_problems
+from virialab.core.errors import BenchFault, InputError, Spoilt
+from virialab.core.units import BAR, in_bar
 from virialab.procedures.deadweight import Deadweight
+from virialab.procedures.engine.station import Station
+from virialab.procedures.planning.calibration_checks import plan_problems
 from virialab.procedures.settling import record_pressure
-from virialab.procedures.station import Station
 from virialab.procedures.vacuum import evacuate
 from virialab.records.calibration import read_calibration
-from virialab.records.log_calibration import COMPARISON, GAUGE_ZERO
+from virialab.records.log.calibration import COMPARISON, GAUGE_ZERO
 
 # The share of the highest pressure by which a gauge that sees the tester may differ from it.
 _FOLLOWING = 0.03

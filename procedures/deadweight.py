@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 
 from virialab.analysis.calibration.loads import Load
 from virialab.analysis.calibration.reference import local_gravity, reference_pressure
-from virialab.config.errors import BenchFault
 from virialab.config.piston import MOLAR_MASSES, PistonCertificate
 from virialab.config.plumbing import Valve
-from virialab.config.units import ATMOSPHERE, in_bar, in_words
+from virialab.core.errors import BenchFault
+from virialab.core.units import ATMOSPHERE, in_bar, in_words
 from virialab.instruments.interfaces import DeadweightTester, PistonState, Reading
 from virialab.instruments.typed_numbers import ask_number
-from virialab.procedures.station import Station
+from virialab.procedures.engine.station import Station
 from virialab.records.calibration import Conditions
-from virialab.records.log_calibration import COMPARISON
+from virialab.records.log.calibration import COMPARISON
 
 _POLL = 10.0
 # The share by which the tester's own terminal may differ without remark.

@@ -1,12 +1,12 @@
 """The cyclic expansion: three halvings of the density, alternating between the cells."""
 
 from virialab.config.campaign import Sample
-from virialab.config.errors import Spoilt
 from virialab.config.plumbing import CELL_VALVES, Valve, Volume, other_cell
-from virialab.config.units import PICOFARAD
+from virialab.core.errors import Spoilt
+from virialab.core.units import PICOFARAD
+from virialab.procedures.engine.station import Station
 from virialab.procedures.fill import connect_gas, fill_to_density
 from virialab.procedures.settling import record_both_cells, record_capacitance, settle_cells
-from virialab.procedures.station import Station
 from virialab.procedures.vacuum import evacuate, read_vacuum
 
 

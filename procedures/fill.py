@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 
 from virialab.config.campaign import Sample
-from virialab.config.errors import BenchFault
 from virialab.config.plumbing import CELL_VALVES, CELLS, Valve, Volume
-from virialab.config.units import ATMOSPHERE, BAR, CM3, in_bar
-from virialab.procedures.gas_knowledge import SampleGas
+from virialab.core.errors import BenchFault
+from virialab.core.units import ATMOSPHERE, BAR, CM3, in_bar
+from virialab.procedures.engine.station import Station
+from virialab.procedures.safety.gas_knowledge import SampleGas
 from virialab.procedures.settling import settle_bath, settle_pressure
-from virialab.procedures.station import Station
 from virialab.procedures.vacuum import check_gauge_isolated, evacuate
 
 _FLOW_POLL = 30.0

@@ -1,11 +1,11 @@
 """The isotherm, or fill run: capacitance against pressure, within the gauge's range."""
 
 from virialab.config.campaign import IsothermPlan, Sample
-from virialab.config.errors import Spoilt
 from virialab.config.plumbing import Valve, Volume
+from virialab.core.errors import Spoilt
+from virialab.procedures.engine.station import Station
 from virialab.procedures.fill import Bleeder, connect_gas, fill
 from virialab.procedures.settling import record_both_cells, record_pressure, settle_pressure
-from virialab.procedures.station import Station
 from virialab.procedures.vacuum import read_vacuum
 
 

@@ -4,10 +4,10 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from statistics import fmean
 
-from virialab.config.errors import Spoilt
 from virialab.config.plumbing import CELLS, Volume
-from virialab.config.units import in_words
-from virialab.procedures.station import Station
+from virialab.core.errors import Spoilt
+from virialab.core.units import in_words
+from virialab.procedures.engine.station import Station
 
 # Repeated readings further apart than this many tolerances hold a glitch or a typing slip.
 _GLITCH = 10

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from virialab.config.errors import BenchFault, Spoilt
 from virialab.config.plumbing import CELL_VALVES, CELLS, Valve, Volume
-from virialab.config.units import ATMOSPHERE, BAR, PICOFARAD, in_bar, in_words
-from virialab.procedures.guard import VENTED
+from virialab.core.errors import BenchFault, Spoilt
+from virialab.core.units import ATMOSPHERE, BAR, PICOFARAD, in_bar, in_words
+from virialab.procedures.engine.station import Station
+from virialab.procedures.safety.guard import VENTED
 from virialab.procedures.settling import record_capacitance, record_pressure, wait_until_steady
-from virialab.procedures.station import Station
 
 # The least gas in the shut gauge that can prove its valve tight.
 PROOF_PRESSURE = 0.2 * BAR

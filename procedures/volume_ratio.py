@@ -1,11 +1,11 @@
 """The R_d run, which compares the volumes of the two cells."""
 
 from virialab.config.campaign import Sample
-from virialab.config.errors import Spoilt
 from virialab.config.plumbing import CELL_VALVES, CELLS, Valve
+from virialab.core.errors import Spoilt
+from virialab.procedures.engine.station import Station
 from virialab.procedures.fill import connect_gas, fill
 from virialab.procedures.settling import record_pressure, settle_pressure
-from virialab.procedures.station import Station
 from virialab.procedures.vacuum import evacuate, read_vacuum
 
 

@@ -9,12 +9,12 @@ import orjson
 from pydantic import AfterValidator, Field, model_validator
 
 from virialab.config.calibration import CalibrationPlan, PressureUnit
-from virialab.config.errors import InputError
 from virialab.config.fields import Settings
 from virialab.config.loading import validate
 from virialab.config.piston import PistonCertificate
-from virialab.config.text import read_text
-from virialab.config.units import ATMOSPHERE, from_si
+from virialab.core.errors import InputError
+from virialab.core.text import read_text
+from virialab.core.units import ATMOSPHERE, from_si
 from virialab.records.findings import Source
 
 CALIBRATION_NAME = "calibration.json"

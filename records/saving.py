@@ -5,7 +5,7 @@ from pathlib import Path
 
 import orjson
 
-from virialab.config.errors import VirialabError
+from virialab.core.errors import VirialabError
 
 
 def save_bytes(path: Path, content: bytes) -> None:

@@ -4,12 +4,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from virialab.config.decisions import DECISIONS_NAME, Decisions
-from virialab.config.errors import InputError
 from virialab.config.loading import load
-from virialab.records.log import LOG_NAME
-from virialab.records.log_study import study_from_log
+from virialab.core.errors import InputError
+from virialab.records.log.file import LOG_NAME
+from virialab.records.log.study import study_from_log
 from virialab.records.study import Study
-from virialab.records.table_study import study_from_tables
+from virialab.records.tables.study import study_from_tables
 
 STUDY_NAME = "study.toml"
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")

@@ -14,7 +14,7 @@ from virialab.config.decisions import Decisions
 from virialab.config.fields import Estimate
 from virialab.records.calibration import Calibration, CalibrationRun
 from virialab.records.findings import Finding, Source
-from virialab.records.history import History
+from virialab.records.log.history import History
 
 
 @dataclass(frozen=True, slots=True)

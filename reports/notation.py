@@ -5,7 +5,7 @@ import re
 from markupsafe import Markup, escape
 
 from virialab.analysis.results import Quantity
-from virialab.reports.numbers import rounded_like, with_uncertainty
+from virialab.core.rounding import rounded_like, with_uncertainty
 
 MOMENT_SCALE = 1e-26
 # The SI value of MOMENT_SCALE esu cm², in 10⁻⁴⁰ C m².

@@ -6,7 +6,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from virialab import __version__
-from virialab.reports.numbers import rounded_like, with_uncertainty
+from virialab.core.rounding import rounded_like, with_uncertainty
 
 
 @cache

@@ -1,9 +1,9 @@
 """The results as a table with a row a quantity, for a spreadsheet or a paper."""
 
 from virialab.analysis.results import B_EPS_12_CONVENTION
+from virialab.core.rounding import rounded_like
 from virialab.records.tables.writing import Sheet, Value, as_csv
-from virialab.reports.numbers import rounded_like
-from virialab.reports.subject import Subject
+from virialab.reports.report.subject import Subject
 
 CSV_NAME = "results.csv"
 _TITLES = [

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import orjson
 
-from virialab.analysis.molecular import solve_quadrupole
+from virialab.analysis.physics.molecular import solve_quadrupole
 from virialab.analysis.results import Quantity, Results
-from virialab.records.log import TRUTH_NAME
-from virialab.reports.numbers import rounded_like
+from virialab.core.rounding import rounded_like
+from virialab.records.log.file import TRUTH_NAME
 
 _POWERS = {"B_ind": 0, "B(αμ)": 0, "ΔB(αΘ)": 4}
 

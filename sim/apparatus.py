@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from virialab.config.plumbing import CELLS, Valve, Volume, connected, groups
 from virialab.config.sim import Simulation
-from virialab.config.units import ATMOSPHERE, GAS_CONSTANT
+from virialab.core.units import ATMOSPHERE, GAS_CONSTANT
 from virialab.sim.bath import BathModel
 from virialab.sim.fluid import Fluid
 from virialab.sim.state import BenchState

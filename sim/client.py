@@ -8,8 +8,8 @@ from typing import Any
 
 import orjson
 
-from virialab.config.errors import InstrumentError
-from virialab.config.tasks import Task
+from virialab.core.errors import InstrumentError
+from virialab.core.tasks import Task
 
 HOST = "127.0.0.1"
 

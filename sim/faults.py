@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from virialab.config.clock import Clock
 from virialab.config.faults import APPARATUS_KINDS, Fault
 from virialab.config.plumbing import Valve
-from virialab.config.units import ATMOSPHERE
+from virialab.core.clock import Clock
+from virialab.core.units import ATMOSPHERE
 from virialab.sim.apparatus import Apparatus
 from virialab.sim.state import BenchState
 

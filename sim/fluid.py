@@ -9,7 +9,7 @@ import teqp
 
 from virialab.config.gases import shipped_gases
 from virialab.config.sim import TrueGas, Truth
-from virialab.config.units import CM3, GAS_CONSTANT
+from virialab.core.units import CM3, GAS_CONSTANT
 
 
 @cache

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from virialab.config.plumbing import Valve, Volume
-from virialab.config.units import conversion
+from virialab.core.units import conversion
 from virialab.sim.sensors import Sensors
 from virialab.sim.world import World
 

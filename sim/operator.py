@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from virialab.config.errors import InputError
-from virialab.config.tasks import Operator, Task
+from virialab.core.errors import InputError
+from virialab.core.tasks import Operator, Task
 from virialab.sim.manual import MANUAL_TASKS, Effect
 from virialab.sim.piston import TESTER_TASKS
 from virialab.sim.world import World

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import orjson
 
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 from virialab.sim.state import BenchState
 
 STATE_NAME = "sim-state.json"

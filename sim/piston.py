@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from virialab.config.sim_metrology import SimTester
-from virialab.config.units import GAS_CONSTANT, ZERO_CELSIUS, conversion
+from virialab.core.units import GAS_CONSTANT, ZERO_CELSIUS, conversion
 from virialab.sim.manual import Details, Effect
 from virialab.sim.world import World
 

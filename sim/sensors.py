@@ -4,7 +4,7 @@ import math
 import random
 
 from virialab.config.plumbing import Volume
-from virialab.config.units import BAR
+from virialab.core.units import BAR
 from virialab.sim.apparatus import Apparatus
 
 _LINE_TRANSDUCER_NOISE = 0.02 * BAR

@@ -11,8 +11,8 @@ from functools import partial
 import orjson
 
 from virialab.config.bench import Bench
-from virialab.config.errors import InputError, VirialabError
-from virialab.config.tasks import Task
+from virialab.core.errors import InputError, VirialabError
+from virialab.core.tasks import Task
 from virialab.sim.client import HOST
 from virialab.sim.devices.device import ModelDevice
 from virialab.sim.operator import SimulatedOperator

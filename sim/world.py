@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from virialab.config.campaign import Campaign
-from virialab.config.clock import Clock
 from virialab.config.plumbing import Valve
 from virialab.config.sim import Simulation
+from virialab.core.clock import Clock
 from virialab.sim.apparatus import Apparatus
 from virialab.sim.faults import Faults
 from virialab.sim.fluid import Fluid

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from virialab.analysis.calibration.uncertainty import correction, curve_errors
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 from virialab.records.calibration import Calibration, CalibrationPoint
 
 

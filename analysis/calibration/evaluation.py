@@ -13,7 +13,7 @@ from virialab.analysis.calibration.drift import with_drift
 from virialab.analysis.calibration.residuals import Structure, find_outlier, find_structure, scatter
 from virialab.analysis.calibration.series import Observations, characteristics, observe, zero_deviation
 from virialab.analysis.fitting import Array
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 from virialab.records.calibration import (
     Calibration,
     CalibrationPoint,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from virialab.analysis.calibration.reference import reference_pressure
 from virialab.config.calibration import CalibrationPlan
 from virialab.config.piston import PistonCertificate
-from virialab.config.units import in_bar
+from virialab.core.units import in_bar
 from virialab.records.calibration import Conditions
 
 # Loads that differ by less than this share of the highest pressure count as equal.

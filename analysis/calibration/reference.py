@@ -6,7 +6,7 @@ from typing import Any
 
 from virialab.config.fields import Estimate
 from virialab.config.piston import MOLAR_MASSES, PistonCertificate
-from virialab.config.units import GAS_CONSTANT, ZERO_CELSIUS
+from virialab.core.units import GAS_CONSTANT, ZERO_CELSIUS
 from virialab.records.calibration import Conditions
 
 Number = Any  # a float, or a GTC uncertain real

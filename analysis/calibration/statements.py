@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from virialab.analysis.calibration.reference import U_NORMAL_GRAVITY, local_gravity
-from virialab.config.units import ZERO_CELSIUS
+from virialab.core.units import ZERO_CELSIUS
 from virialab.records.calibration import CalibrationRun, in_unit
 
 

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 
 from virialab.analysis.fitting import Array
 from virialab.analysis.gas.validity import checked, refuse_where, warn_where
-from virialab.config.errors import InputError
-from virialab.config.units import CM3
+from virialab.core.errors import InputError
+from virialab.core.units import CM3
 
 # In mol/m³: helium at 0 °C and 1 atm.
 AMAGAT = 1 / (22425.9 * CM3)

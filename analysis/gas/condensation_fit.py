@@ -14,9 +14,9 @@ from virialab.analysis.gas.validity import checked, warn_where
 from virialab.analysis.gauge_correction import shared_pressure_errors
 from virialab.analysis.plotted_points import clausius_mossotti
 from virialab.analysis.results import Quantity
-from virialab.config.errors import InputError
 from virialab.config.gases import shipped_gases
-from virialab.config.units import CM3, GAS_CONSTANT
+from virialab.core.errors import InputError
+from virialab.core.units import CM3, GAS_CONSTANT
 from virialab.records.study import Study
 
 # The search for 1/A, in 1/amagat, and for B. Above B = 0.869 the isotherm may end before the data do.

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from virialab.analysis.fitting import Array
 from virialab.analysis.gas.salmon_valton import hard_sphere_viscosity
 from virialab.analysis.gas.validity import checked, refuse_where, warn_where
-from virialab.config.units import AVOGADRO
+from virialab.core.units import AVOGADRO
 
 ENSKOG_LIMIT, MODIFIED_ENSKOG_LIMIT = 0.4, 0.6
 # Both correlations are as CoolProp 8.1 has them.

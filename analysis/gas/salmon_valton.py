@@ -12,7 +12,7 @@ from scipy.interpolate import CubicSpline
 
 from virialab.analysis.fitting import Array
 from virialab.analysis.gas.validity import checked, refuse_where
-from virialab.config.units import AVOGADRO, BAR, BOLTZMANN
+from virialab.core.units import AVOGADRO, BAR, BOLTZMANN
 
 # The integrals' grids, in diameters. Halving the step and going half as far again changes no sixth digit.
 _STEP, _COARSE_STEP = 0.002, 0.02

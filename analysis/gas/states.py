@@ -11,12 +11,12 @@ import teqp
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from virialab.analysis.equation_of_state import ExpectedGas, reference_model
 from virialab.analysis.fitting import Array
 from virialab.analysis.gas.validity import checked, gas_name, refuse_where, warn_where
-from virialab.config.errors import InputError
+from virialab.analysis.physics.equation_of_state import ExpectedGas, reference_model
 from virialab.config.gases import shipped_gases
-from virialab.config.units import GAS_CONSTANT, in_bar
+from virialab.core.errors import InputError
+from virialab.core.units import GAS_CONSTANT, in_bar
 
 _PURE = np.ones(1)
 # In critical densities. Every shipped gas is solid, or its equation meaningless, beyond this.

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from virialab.analysis.fitting import Array
-from virialab.config.errors import InputError
 from virialab.config.gases import known_gas, shipped_gases
+from virialab.core.errors import InputError
 
 
 class OutsideRange(UserWarning):

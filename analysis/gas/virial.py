@@ -6,13 +6,13 @@ import numpy as np
 import teqp
 from numpy.typing import ArrayLike
 
-from virialab.analysis.equation_of_state import reference_model
 from virialab.analysis.fitting import Array
 from virialab.analysis.gas.states import fluid
 from virialab.analysis.gas.validity import checked, gas_name, refuse_where, warn_where
-from virialab.analysis.molecular import Pair
+from virialab.analysis.physics.equation_of_state import reference_model
+from virialab.analysis.physics.molecular import Pair
 from virialab.config.gases import shipped_gases
-from virialab.config.units import CM3
+from virialab.core.units import CM3
 
 # In well depths. Colder than this the series for H_n loses its digits; hotter, no molecule survives.
 _COLDEST, _HOTTEST = 0.1, 1e4

@@ -8,8 +8,8 @@ from virialab.analysis.gas import enskog, salmon_valton
 from virialab.analysis.gas.salmon_valton import PARAMETERS, PairPotential, Sutherland
 from virialab.analysis.gas.states import States, fluid
 from virialab.analysis.gas.validity import warn_where
-from virialab.config.errors import InputError
-from virialab.config.units import AVOGADRO, in_bar
+from virialab.core.errors import InputError
+from virialab.core.units import AVOGADRO, in_bar
 
 MODELS = {
     "dense": "Salmon-Valton, dense",

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from virialab.analysis.equation_of_state import ExpectedGas
-from virialab.analysis.literature import literature_value
-from virialab.analysis.molecular import terms_at
+from virialab.analysis.physics.equation_of_state import ExpectedGas
+from virialab.analysis.physics.literature import literature_value
+from virialab.analysis.physics.molecular import terms_at
 from virialab.analysis.quadrupole import probe_pair
 from virialab.analysis.rigorous.mixing import mixing_basis
 from virialab.analysis.rigorous.model import amount_held, capacitance_from_f, f_from_density
@@ -12,7 +12,7 @@ from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign, IsothermPlan, Sample
 from virialab.config.gases import shipped_gases
 from virialab.config.plumbing import CELLS
-from virialab.config.units import CM3, GAS_CONSTANT
+from virialab.core.units import CM3, GAS_CONSTANT
 from virialab.records.findings import Source
 from virialab.records.study import Expansion, Isotherm, IsothermPoint, Study, VolumeRatioRun
 

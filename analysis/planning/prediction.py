@@ -15,7 +15,7 @@ from virialab.analysis.rigorous.uncertain import Uncertain
 from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign, Sample
 from virialab.records.calibration import Calibration
-from virialab.records.log_study import study_without_readings
+from virialab.records.log.study import study_without_readings
 from virialab.records.study import Study
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from virialab.analysis.literature import literature_value
+from virialab.analysis.physics.literature import literature_value
 from virialab.analysis.rigorous.equations import TEMPERATURE
 from virialab.analysis.rigorous.reference import Reference
 from virialab.analysis.rigorous.uncertain import LITERATURE, Uncertain

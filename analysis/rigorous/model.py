@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from virialab.config.units import CM3, GAS_CONSTANT
+from virialab.core.units import CM3, GAS_CONSTANT
 
 # Floats or arrays that broadcast together. They may be complex, which is how the fit takes exact derivatives.
 Numbers = Any

@@ -14,14 +14,14 @@ from typing import Any
 import numpy as np
 
 from virialab.analysis.fitting import Array
-from virialab.analysis.molecular import solve_quadrupole
+from virialab.analysis.physics.molecular import solve_quadrupole
 from virialab.analysis.results import Place
 from virialab.analysis.rigorous.inputs import from_literature
 from virialab.analysis.rigorous.mixing import MixingFit, mixing_basis, pure_gas_shares
 from virialab.analysis.rigorous.study_fit import StudyFit
 from virialab.analysis.rigorous.trials import Draws, refit_sample
 from virialab.analysis.rigorous.uncertain import Uncertain
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 from virialab.records.study import Study
 
 FEWEST_TRIALS, MOST_TRIALS = 100, 1_000_000

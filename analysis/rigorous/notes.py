@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from scipy.special import chdtrc
 
-from virialab.analysis.molecular import solve_quadrupole
+from virialab.analysis.physics.molecular import solve_quadrupole
 from virialab.analysis.quadrupole import probe_pair
 from virialab.analysis.results import UNITS
 from virialab.analysis.rigorous.diagnostics import Section

@@ -1,6 +1,6 @@
 """The rigorous reduction's Results."""
 
-from virialab.analysis.molecular import terms_at
+from virialab.analysis.physics.molecular import terms_at
 from virialab.analysis.results import UNITS, Results
 from virialab.analysis.rigorous.diagnostics import rule_summary, sample_residuals, sample_summary
 from virialab.analysis.rigorous.notes import write_notes

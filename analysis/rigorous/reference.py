@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from virialab.analysis.equation_of_state import ExpectedGas, reference_model
+from virialab.analysis.physics.equation_of_state import ExpectedGas, reference_model
 from virialab.analysis.rigorous.model import Numbers, f_from_capacitance, power_series
 from virialab.analysis.rigorous.readings import ISOTHERMS, Readings
 from virialab.config.gases import shipped_gases
-from virialab.config.units import CM3, GAS_CONSTANT
+from virialab.core.units import CM3, GAS_CONSTANT
 from virialab.records.study import Study
 
 # Chebyshev's nodes on (0, 1), at which the equation of state is interpolated.

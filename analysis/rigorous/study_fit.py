@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 
-from virialab.analysis.molecular import Terms, solve_quadrupole
+from virialab.analysis.physics.molecular import Terms, solve_quadrupole
 from virialab.analysis.quadrupole import probe_pair
 from virialab.analysis.results import Place
 from virialab.analysis.rigorous.inputs import bench_inputs, from_literature

@@ -17,8 +17,8 @@ from virialab.analysis.screening.suspicions import (
     side_name,
 )
 from virialab.config.decisions import DECISIONS_NAME, Decision
-from virialab.config.errors import InputError
-from virialab.config.text import one_line
+from virialab.core.errors import InputError
+from virialab.core.text import one_line
 from virialab.records.findings import Finding, Source
 from virialab.records.study import Expansion, Isotherm, Study
 

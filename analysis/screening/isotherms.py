@@ -23,7 +23,7 @@ from virialab.analysis.screening.suspicions import (
     side_name,
 )
 from virialab.config.gases import shipped_gases
-from virialab.config.units import CM3, GAS_CONSTANT
+from virialab.core.units import CM3, GAS_CONSTANT
 from virialab.records.study import Study
 
 # C0 is read at another time than the gas, so it is this many times less sure than one reading.

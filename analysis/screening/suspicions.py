@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import NamedTuple
 
-from virialab.config.units import PICOFARAD, from_si
+from virialab.core.units import PICOFARAD, from_si
 from virialab.records.findings import Finding, Source
 from virialab.records.study import Expansion, Isotherm, Study
 

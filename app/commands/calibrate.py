@@ -45,9 +45,9 @@ def calibrate(
 ) -> None:
     """Calibrate the gauge on a bench, from a table, or again from a run's log."""
     from virialab import calibrating
-    from virialab.config.errors import InputError
-    from virialab.progress_bar import progress_bar
-    from virialab.terminal_calibration import show_calibration
+    from virialab.core.errors import InputError
+    from virialab.terminal.calibration import show_calibration
+    from virialab.terminal.progress_bar import progress_bar
 
     options: dict[str, dict[str, Any]] = {
         "campaign": {"gauge": gauge, "seed": seed, "speed": speed},

@@ -20,12 +20,12 @@ Report = Annotated[bool, typer.Option(help="Write report.html, and a calibration
 
 def _measure_and_show(measure: Callable[..., None], run: Path, method: str | None, report: bool) -> None:
     from virialab.analysis.reduction import check_method
-    from virialab.config.errors import InputError, VirialabError
-    from virialab.progress_bar import progress_bar
+    from virialab.core.errors import InputError, VirialabError
     from virialab.records.calibration import CALIBRATION_NAME, read_calibration
-    from virialab.records.log import LOG_NAME, LogReader
+    from virialab.records.log.file import LOG_NAME, LogReader
     from virialab.reprocessing import analyse_run
-    from virialab.terminal import show_results
+    from virialab.terminal.progress_bar import progress_bar
+    from virialab.terminal.results import show_results
 
     check_method(method)
     try:
@@ -38,7 +38,7 @@ def _measure_and_show(measure: Callable[..., None], run: Path, method: str | Non
     if LogReader(run).read_header()["configuration"]["campaign"]["samples"]:
         show_results(analyse_run(run, method=method, report=report), source=run, out=run)
     elif (run / CALIBRATION_NAME).exists():
-        from virialab.terminal_calibration import show_calibration
+        from virialab.terminal.calibration import show_calibration
 
         show_calibration(read_calibration(run / CALIBRATION_NAME), run)
 
@@ -88,7 +88,7 @@ def check(campaign: CampaignFile) -> None:
     """Validate a campaign, identify the instruments and estimate the duration. Moves nothing."""
     from virialab.checking import check_campaign
     from virialab.config.configuration import load_configuration
-    from virialab.config.units import in_words
+    from virialab.core.units import in_words
 
     configuration = load_configuration(campaign)
     ready = check_campaign(configuration)

@@ -19,7 +19,7 @@ def compare(
     from json import dumps
 
     from virialab import comparing
-    from virialab.terminal_comparison import show_comparison
+    from virialab.terminal.comparison import show_comparison
 
     found = comparing.compare(source, trials=monte_carlo, seed=seed, calibration=calibration)
     if json:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 
 _REPEAT = "Repeat the option for a list."
 Temperatures = Annotated[

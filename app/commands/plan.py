@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from virialab.commands.campaign import CampaignFile
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 
 
 def plan(
@@ -28,8 +28,8 @@ def plan(
 
     from virialab import planning
     from virialab.config.configuration import load_configuration
-    from virialab.config.units import parse_quantity
-    from virialab.terminal_plan import show_improvement, show_plan
+    from virialab.core.units import parse_quantity
+    from virialab.terminal.plan import show_improvement, show_plan
 
     if target is None and (time or out or keep_cylinders):
         raise InputError("--time, --out and --keep-cylinders need a --target, such as B_eps_12")

@@ -27,7 +27,7 @@ def reprocess(
 ) -> None:
     """Analyse a logged run or tables of readings, leaving them unchanged."""
     from virialab import reprocessing
-    from virialab.terminal import show_results
+    from virialab.terminal.results import show_results
 
     results = reprocessing.reprocess(
         source, out, method=method, report=report, calibration=calibration, decisions=decisions, strict=strict

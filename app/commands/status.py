@@ -12,7 +12,7 @@ def status(
     as_json: Annotated[bool, typer.Option("--json", help="Print it for a program.")] = False,
 ) -> None:
     """Say where a run stands, live or not."""
-    from virialab.config.units import in_words
+    from virialab.core.units import in_words
     from virialab.status import run_status
 
     found = run_status(run)

@@ -9,8 +9,8 @@ from virialab.analysis.fitting import Array
 from virialab.analysis.gas.condensation import AMAGAT
 from virialab.analysis.gas.salmon_valton import LennardJones
 from virialab.analysis.gas.viscosity import DEFAULT_MODEL, MODELS
-from virialab.config.errors import InputError
-from virialab.config.units import parse_quantity
+from virialab.core.errors import InputError
+from virialab.core.units import parse_quantity
 
 _AMAGAT = re.compile(r"amagats?\s*$", re.IGNORECASE)
 _NUMBER = re.compile(r"\s*[-+]?[\d.]+(?:[eE][-+]?\d+)?")

@@ -13,7 +13,7 @@ from virialab.analysis.gas.condensation_fit import (
 )
 from virialab.analysis.gas.states import gas_states
 from virialab.analysis.gas.table import GasTable, Series
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 from virialab.gas.tables import (
     RECONSTRUCTION,
     density_series,

@@ -12,9 +12,9 @@ from rich.measure import Measurement
 from rich.table import Table
 
 from virialab.analysis.gas.table import GasTable, Series
+from virialab.core.rounding import with_uncertainty
 from virialab.records.saving import save_bytes
-from virialab.reports.numbers import with_uncertainty
-from virialab.terminal import plain_console
+from virialab.terminal.results import plain_console
 
 
 def as_csv(table: GasTable) -> str:
@@ -72,7 +72,7 @@ def _print(table: GasTable) -> None:
 def present(table: GasTable, *, as_json: bool, csv_path: Path | None, plot_path: Path | None) -> None:
     """Warnings and the names of written files go to standard error, which leaves the output clean."""
     if plot_path:
-        from virialab.reports.gas_plots import save_gas_plot  # slow to import
+        from virialab.reports.plots.gas import save_gas_plot  # slow to import
 
         save_gas_plot(table, plot_path)
     if csv_path:

@@ -17,10 +17,10 @@ from virialab.analysis.gas.table import GasTable, Series
 from virialab.analysis.gas.validity import OutsideRange, gas_name, warn_where
 from virialab.analysis.gas.virial import lennard_jones_virials, reference_b_p
 from virialab.analysis.gas.viscosity import DEFAULT_MODEL, DEVIATIONS, MODELS, viscosity
-from virialab.config.errors import InputError
 from virialab.config.gases import REFERENCE_TEMPERATURE, shipped_gases
-from virialab.config.units import ATMOSPHERE, BAR, CM3
-from virialab.reports.numbers import with_uncertainty
+from virialab.core.errors import InputError
+from virialab.core.rounding import with_uncertainty
+from virialab.core.units import ATMOSPHERE, BAR, CM3
 
 MOST_STATES = 20_000
 RECONSTRUCTION = (

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterable
 
 from virialab.config.plumbing import CELLS, JOINS, Valve, Volume, connected
-from virialab.records.log import Record
+from virialab.records.log.file import Record
 
 _TRACE_LENGTH = 600
 _EVENTS_KEPT = 6

@@ -4,15 +4,15 @@ import time
 from datetime import UTC, datetime
 from pathlib import Path
 
+from virialab.bench.locks import is_running
 from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign
-from virialab.config.errors import InputError
 from virialab.config.loading import validate
+from virialab.core.errors import InputError
 from virialab.live.bench import BenchState
 from virialab.live.pressures import Pressures
-from virialab.locks import is_running
-from virialab.records.log import LOG_NAME, LogReader
-from virialab.records.progress import Progress
+from virialab.records.log.file import LOG_NAME, LogReader
+from virialab.records.log.progress import Progress
 
 # Enough of the first line to hold the microsecond at which the run began.
 _SIGNATURE = 64

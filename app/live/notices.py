@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from virialab.config.units import in_words
+from virialab.core.units import in_words
 from virialab.live.following import Follower
-from virialab.records.log import LOG_NAME, Record, moment
+from virialab.records.log.file import LOG_NAME, Record, moment
 
 _POINT_NAMES = {"point": "point", "comparison": "point", "stage": "stage", "ratio": "pressure"}
 _COUNTED_FROM_ZERO = ("point", "comparison")

@@ -8,10 +8,10 @@ from virialab.analysis.plotted_points import clausius_mossotti
 from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign
 from virialab.config.plumbing import Volume
-from virialab.config.units import BAR, in_words
+from virialab.core.units import BAR, in_words
 from virialab.live.bench import BenchState
-from virialab.procedures.gas_knowledge import GasKnowledge, SampleGas
-from virialab.records.log import Record, moment
+from virialab.procedures.safety.gas_knowledge import GasKnowledge, SampleGas
+from virialab.records.log.file import Record, moment
 
 # Each sensor's name, and the decimals of a bar that mean something before it is corrected.
 _SENSORS = {

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from virialab.analysis.results import Results
-from virialab.config.errors import VirialabError
+from virialab.core.errors import VirialabError
 
 # After a reduction, rest this many times as long: the run may share the computer.
 _REST = 3.0

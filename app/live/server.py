@@ -11,7 +11,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 from virialab.live.view import LiveView
 
 USUAL_PORT = 8350

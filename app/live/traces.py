@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from virialab.config.plumbing import CELLS
-from virialab.config.units import PICOFARAD, ZERO_CELSIUS, in_words
+from virialab.core.rounding import with_uncertainty
+from virialab.core.units import PICOFARAD, ZERO_CELSIUS, in_words
 from virialab.live.charts import Chart, Point, chart
 from virialab.live.following import Follower
 from virialab.procedures.settling import is_steady
-from virialab.records.log import Record, moment
-from virialab.reports.numbers import with_uncertainty
+from virialab.records.log.file import Record, moment
 
 _ATTOFARAD = 1e-18
 _BATH_HOURS = 12

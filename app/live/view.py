@@ -11,15 +11,15 @@ from markupsafe import Markup
 
 from virialab.analysis.reduction import check_method
 from virialab.analysis.results import Results
-from virialab.config.errors import VirialabError
 from virialab.config.plumbing import Volume
-from virialab.config.units import in_bar, in_words
+from virialab.core.errors import VirialabError
+from virialab.core.units import in_bar, in_words
 from virialab.live import charts, traces
 from virialab.live.following import Follower
 from virialab.live.notices import Notice, event_line, notices
 from virialab.live.results import ResultsSoFar
-from virialab.records.log import moment
-from virialab.records.progress import Progress
+from virialab.records.log.file import moment
+from virialab.records.log.progress import Progress
 from virialab.reports.page import environment
 
 SECTIONS = ("heading", "notices", "progress", "plumbing", "traces", "results", "events")

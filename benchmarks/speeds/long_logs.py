@@ -7,8 +7,8 @@ from itertools import count, islice
 from speeds.timing import VIRIALAB, medians, row, run
 
 from virialab.config.configuration import demo_configuration
-from virialab.procedures.recorder import step_id
-from virialab.records.log import LOG_NAME, LogReader, encode
+from virialab.procedures.engine.recorder import step_id
+from virialab.records.log.file import LOG_NAME, LogReader, encode
 from virialab.running import run_campaign
 
 SIZES = (100_000, 1_000_000)

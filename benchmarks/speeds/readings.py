@@ -8,11 +8,11 @@ from functools import partial
 from speeds.peers import bluesky_writing_json_lines, qcodes_flushing_each_point
 from speeds.timing import medians, row
 
-from virialab.config.clock import RealClock
 from virialab.config.configuration import demo_configuration
 from virialab.config.plumbing import Volume
-from virialab.procedures.recorder import Recorder
-from virialab.records.log import LogWriter
+from virialab.core.clock import RealClock
+from virialab.procedures.engine.recorder import Recorder
+from virialab.records.log.file import LogWriter
 from virialab.session import open_station
 
 READING = {

@@ -3,7 +3,7 @@
 import re
 
 from virialab.config.bench import BridgeSettings
-from virialab.config.units import PICOFARAD
+from virialab.core.units import PICOFARAD
 from virialab.instruments.interfaces import Bridge, Reading
 from virialab.instruments.remote import NUMBER, RemoteInstrument
 from virialab.instruments.transports import TransientFault

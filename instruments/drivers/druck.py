@@ -1,6 +1,6 @@
 """Druck PACE indicators and controllers, used only to measure. Each reply starts with its header."""
 
-from virialab.config.units import BAR
+from virialab.core.units import BAR
 from virialab.instruments.interfaces import Gauge, Reading
 from virialab.instruments.remote import NUMBER, RemoteInstrument
 from virialab.instruments.transports import TransientFault

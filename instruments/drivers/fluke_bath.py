@@ -1,7 +1,7 @@
 """The Fluke 7341 bath."""
 
 from virialab.config.bench import SerialPort
-from virialab.config.units import ZERO_CELSIUS
+from virialab.core.units import ZERO_CELSIUS
 from virialab.instruments.interfaces import Bath, Reading
 from virialab.instruments.remote import NUMBER, RemoteInstrument
 

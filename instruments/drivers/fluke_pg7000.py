@@ -1,7 +1,7 @@
 """The Fluke PG7000 piston gauge. The operator loads the masses; the driver only reads."""
 
 from virialab.config.bench import SerialPort
-from virialab.config.units import to_si
+from virialab.core.units import to_si
 from virialab.instruments.interfaces import DeadweightTester, PistonState
 from virialab.instruments.remote import NUMBER, RemoteInstrument
 from virialab.instruments.transports import TransientFault

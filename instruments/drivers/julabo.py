@@ -1,7 +1,7 @@
 """Julabo circulators. They take a set-point only in remote mode."""
 
 from virialab.config.bench import SerialPort
-from virialab.config.units import ZERO_CELSIUS
+from virialab.core.units import ZERO_CELSIUS
 from virialab.instruments.interfaces import Bath, Reading
 from virialab.instruments.remote import NUMBER, RemoteInstrument
 from virialab.instruments.transports import TransientFault

@@ -1,6 +1,6 @@
 """Lauda thermostats."""
 
-from virialab.config.units import ZERO_CELSIUS
+from virialab.core.units import ZERO_CELSIUS
 from virialab.instruments.interfaces import Bath, Reading
 from virialab.instruments.remote import NUMBER, RemoteInstrument
 from virialab.instruments.transports import TransientFault

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from virialab.config.numbers import decimal_mark, is_ambiguous, parse_number, tidy_number
-from virialab.config.text import one_line, quoted
+from virialab.core.numbers import decimal_mark, is_ambiguous, parse_number, tidy_number
+from virialab.core.text import one_line, quoted
 from virialab.records.tables.grids import Cell
 
 # What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.

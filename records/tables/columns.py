@@ -5,8 +5,8 @@ import unicodedata
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from virialab.config.text import quoted
-from virialab.config.units import conversion
+from virialab.core.text import quoted
+from virialab.core.units import conversion
 from virialab.records.tables.grids import Cell
 
 _LONGEST_TITLE = 80

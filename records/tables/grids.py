@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 
 MOST_ROWS = 100_000
 MOST_COLUMNS = 200

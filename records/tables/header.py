@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from virialab.config.errors import InputError
-from virialab.config.text import decode, quoted, read_bytes
+from virialab.core.errors import InputError
+from virialab.core.text import decode, quoted, read_bytes
 from virialab.records.tables.columns import Column, named_columns
 from virialab.records.tables.grids import Cell, Grid, text_grids
 from virialab.records.tables.workbooks import workbook_grids

@@ -6,8 +6,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from virialab.config.errors import InputError
-from virialab.config.text import quoted
+from virialab.core.errors import InputError
+from virialab.core.text import quoted
 from virialab.records.findings import Finding, Source
 from virialab.records.tables import cells
 from virialab.records.tables.columns import Column, Place, lay_out, named_columns

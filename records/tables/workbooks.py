@@ -11,8 +11,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from virialab.config.errors import InputError
-from virialab.config.text import MEGABYTE
+from virialab.core.errors import InputError
+from virialab.core.text import MEGABYTE
 from virialab.records.tables.grids import MOST_COLUMNS, MOST_ROWS, Cell, Grid, Line, too_many_rows
 
 LARGEST_UNPACKED = 100 * MEGABYTE

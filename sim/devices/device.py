@@ -12,7 +12,7 @@ from pyvisa_sim.devices import Device
 from pyvisa_sim.parser import get_devices
 
 from virialab.config.bench import Bench
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 from virialab.sim.devices.line_faults import transmit
 from virialab.sim.devices.models import FIRMWARE
 from virialab.sim.world import World

@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from virialab.config.plumbing import Valve, Volume
-from virialab.config.units import BAR, PICOFARAD, PSI, ZERO_CELSIUS
+from virialab.core.units import BAR, PICOFARAD, PSI, ZERO_CELSIUS
 from virialab.sim.devices.firmware import SILENCE, Firmware
 
 _CELSIUS = r"(-?\d{1,3}\.?\d*)"

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import quad
 
-from virialab.analysis.molecular import Pair, h_function, solve_quadrupole
+from virialab.analysis.physics.molecular import Pair, h_function, solve_quadrupole
 from virialab.config.gases import shipped_gases
 
 ARGON, N2O = (shipped_gases()[name].molecule for name in ("Ar", "N2O"))

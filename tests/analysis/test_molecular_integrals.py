@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.constants import Avogadro, Boltzmann
 
-from virialab.analysis.molecular import Pair, terms_at
+from virialab.analysis.physics.molecular import Pair, terms_at
 from virialab.config.gases import shipped_gases
 
 THETA = 3.4e-26

@@ -12,7 +12,7 @@ from virialab.analysis.reduction import METHODS, reduce
 from virialab.analysis.screening import screen
 from virialab.config.assumptions import ReadingUncertainties
 from virialab.config.gases import shipped_gases
-from virialab.config.units import BAR, PSI
+from virialab.core.units import BAR, PSI
 from virialab.records.findings import Source
 from virialab.records.sources import load_study
 from virialab.records.study import VolumeRatioRun

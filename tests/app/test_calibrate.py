@@ -7,9 +7,9 @@ from browser import browser_page
 
 from virialab.calibrating import calibrate_from_log, calibrate_from_table, calibrate_on_bench
 from virialab.checking import check_campaign
-from virialab.config.errors import BenchFault, InputError
+from virialab.core.errors import BenchFault, InputError
 from virialab.records.calibration import read_calibration
-from virialab.reports.certificate import certificate_page
+from virialab.reports.certificate.document import certificate_page
 from virialab.reprocessing import prepare_study
 from virialab.running import run_campaign
 

@@ -3,7 +3,7 @@ import shutil
 import pytest
 from benches import THESIS, read_json, virialab
 
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 from virialab.reprocessing import prepare_study
 
 

@@ -6,7 +6,7 @@ import pytest
 from benches import THESIS, sample, short_configuration, virialab
 
 from virialab.analysis.reduction import METHODS, reduce
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 from virialab.exporting import FORMATS, export
 from virialab.reprocessing import prepare_study
 from virialab.running import run_campaign

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from virialab.analysis.gas.condensation import AMAGAT
 from virialab.cli import app
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 from virialab.gas.arguments import quantities
 from virialab.gas.fitting import condensation_fit_table
 from virialab.running import run_campaign

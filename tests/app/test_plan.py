@@ -6,7 +6,7 @@ from benches import records, sample, short_configuration, short_tables, virialab
 
 from virialab.analysis.reduction import reduce
 from virialab.config.configuration import load_configuration
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 from virialab.planning import improve, predict
 from virialab.reprocessing import analyse_run, prepare_study
 from virialab.running import run_campaign

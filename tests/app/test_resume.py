@@ -15,9 +15,9 @@ from benches import (
     write_files,
 )
 
-from virialab.config.errors import BenchFault, InputError, Interrupted
-from virialab.locks import hold_bench
-from virialab.procedures.station import Station
+from virialab.bench.locks import hold_bench
+from virialab.core.errors import BenchFault, InputError, Interrupted
+from virialab.procedures.engine.station import Station
 from virialab.records.sources import load_study
 from virialab.running import resume_campaign, run_campaign
 from virialab.status import run_status

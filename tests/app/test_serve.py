@@ -6,8 +6,8 @@ from benches import command_line, sample, short_configuration, short_tables, vir
 
 from virialab.checking import check_campaign
 from virialab.config.configuration import load_configuration
-from virialab.config.errors import InputError, InstrumentError
-from virialab.records.progress import read_progress
+from virialab.core.errors import InputError, InstrumentError
+from virialab.records.log.progress import read_progress
 from virialab.reprocessing import analyse_run
 from virialab.running import run_campaign
 

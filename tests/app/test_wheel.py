@@ -5,7 +5,7 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-FOLDERS = ("app", "analysis", "config", "instruments", "procedures", "records", "reports", "sim")
+FOLDERS = ("app", "analysis", "config", "core", "instruments", "procedures", "records", "reports", "sim")
 
 
 def test_the_wheel_holds_every_module_and_data_file(tmp_path):

@@ -2,7 +2,7 @@ import pytest
 from benches import sample, short_configuration, short_tables, write_files
 
 from virialab.config.configuration import Configuration, demo_configuration, load_configuration
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 from virialab.running import run_campaign
 
 

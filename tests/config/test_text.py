@@ -3,11 +3,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from virialab.config.decisions import Decisions
-from virialab.config.errors import InputError
 from virialab.config.loading import load, read_toml
-from virialab.config.numbers import parse_lone_number, parse_number
 from virialab.config.study import StudyFile
-from virialab.config.text import read_text
+from virialab.core.errors import InputError
+from virialab.core.numbers import parse_lone_number, parse_number
+from virialab.core.text import read_text
 
 TEXT = "Größe à 30 °C, créée\nµ = 2\n"
 STUDY = (

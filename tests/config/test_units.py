@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from virialab.config.units import COMMON_UNITS, parse_quantity, to_si
+from virialab.core.units import COMMON_UNITS, parse_quantity, to_si
 
 
 def test_the_quick_table_agrees_with_pint():

@@ -9,9 +9,9 @@ from dataclasses import asdict
 import pytest
 from wires import on_a_pty, simulated
 
-from virialab.config.errors import InstrumentError
 from virialab.config.faults import LINK_KINDS
 from virialab.config.plumbing import Valve, Volume
+from virialab.core.errors import InstrumentError
 from virialab.instruments.registry import INTERFACES, SHIPPED_DRIVERS, build_instrument
 
 ROLES = {

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from wires import Typist
 
-from virialab.config.errors import InstrumentError
+from virialab.core.errors import InstrumentError
 from virialab.instruments.typed_numbers import ask_number, parse_typed
 from virialab.reprocessing import analyse_run
 from virialab.running import run_campaign

@@ -1,6 +1,6 @@
 import pytest
 
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 from virialab.instruments.registry import find_driver
 
 DRIVER = """

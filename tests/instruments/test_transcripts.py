@@ -3,8 +3,8 @@
 import pytest
 from wires import scripted
 
-from virialab.config.errors import InstrumentError
 from virialab.config.plumbing import Valve
+from virialab.core.errors import InstrumentError
 
 AVERAGE = (b"SH AV\n", b"AVERAGE    AVEREXP=4\n")
 OPENING = {

@@ -5,10 +5,10 @@ import pytest
 from benches import read_json, records
 from gauges import calibration_only, coverage, true_corrections
 
-from virialab.config.errors import BenchFault, InputError
+from virialab.core.errors import BenchFault, InputError
 from virialab.instruments.drivers.fluke_pg7000 import FlukePG7000
 from virialab.records.calibration import read_calibration
-from virialab.records.log_calibration import read_calibration_run
+from virialab.records.log.calibration import read_calibration_run
 from virialab.running import resume_campaign, run_campaign
 
 

@@ -2,7 +2,7 @@ import pytest
 from benches import read_json, records, sample, short_configuration
 
 from virialab.analysis.volume_ratio import volume_delta
-from virialab.config.errors import BenchFault
+from virialab.core.errors import BenchFault
 from virialab.procedures.expansion import run_expansion
 from virialab.procedures.isotherm import run_isotherm
 from virialab.reprocessing import analyse_run, prepare_study

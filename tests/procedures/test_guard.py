@@ -5,13 +5,13 @@ from benches import short_configuration
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from virialab.config.errors import BenchFault, GuardRefusal
+from virialab.bench.wiring import connect, environment
 from virialab.config.plumbing import Valve
+from virialab.core.errors import BenchFault, GuardRefusal
+from virialab.procedures.engine.recorder import Recorder
+from virialab.procedures.engine.station import Station
+from virialab.procedures.engine.stopping import StopRequest
 from virialab.procedures.fill import connect_gas, fill_to_density
-from virialab.procedures.recorder import Recorder
-from virialab.procedures.station import Station
-from virialab.procedures.stopping import StopRequest
-from virialab.wiring import connect, environment
 
 BAR = 1e5
 valves = st.sampled_from(list(Valve))

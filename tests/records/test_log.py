@@ -7,10 +7,10 @@ from benches import records
 from hypothesis import given
 from hypothesis import strategies as st
 
-from virialab.config.clock import SimulatedClock
-from virialab.config.errors import InputError, LogError
-from virialab.procedures.recorder import Recorder
-from virialab.records.log import LogReader, LogWriter, encode
+from virialab.core.clock import SimulatedClock
+from virialab.core.errors import InputError, LogError
+from virialab.procedures.engine.recorder import Recorder
+from virialab.records.log.file import LogReader, LogWriter, encode
 from virialab.records.sources import load_study
 from virialab.reprocessing import prepare_study
 

@@ -3,7 +3,7 @@ import shutil
 import pytest
 from benches import THESIS
 
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 from virialab.records.sources import load_study
 
 

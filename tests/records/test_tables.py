@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 from virialab.records.tables import Column, read_table
 from virialab.records.tables.grids import MOST_ROWS
 from virialab.records.tables.writing import Sheet, as_csv, as_workbook

@@ -5,8 +5,8 @@ from benches import records
 from hypothesis import given
 from hypothesis import strategies as st
 
-from virialab.records import history
-from virialab.records.history import MOST_POINTS, Trace, read_history
+from virialab.records.log import history
+from virialab.records.log.history import MOST_POINTS, Trace, read_history
 
 START = datetime(2026, 1, 1, tzinfo=UTC)
 

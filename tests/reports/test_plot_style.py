@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 import matplotlib
 import pytest
 
-from virialab.reports.plot_style import inline_svg, literal, pdf_bytes, styled_figure, subscript
+from virialab.reports.plots.style import inline_svg, literal, pdf_bytes, styled_figure, subscript
 
 
 def drawn(name, title):

@@ -20,15 +20,15 @@ from exact_readings import ExactGas, exact_study, pure_study
 
 from virialab.analysis.fitted_curves import PlottedFit
 from virialab.analysis.reduction import reduce
-from virialab.config.errors import InputError
+from virialab.core.errors import InputError
 from virialab.figures import save_figures
 from virialab.records.findings import Finding
-from virialab.records.log import encode
-from virialab.reports.figures import plots_by_topic
-from virialab.reports.panels import MOST_POINTS, Box, Scales, draw_fit
-from virialab.reports.plot_style import styled_figure
-from virialab.reports.report import report_page
-from virialab.reports.subject import Subject
+from virialab.records.log.file import encode
+from virialab.reports.plots.figures import plots_by_topic
+from virialab.reports.plots.panels import MOST_POINTS, Box, Scales, draw_fit
+from virialab.reports.plots.style import styled_figure
+from virialab.reports.report.document import report_page
+from virialab.reports.report.subject import Subject
 from virialab.reprocessing import prepare_study, reprocess
 
 FIGURES = [

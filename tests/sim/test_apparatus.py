@@ -4,8 +4,8 @@ from CoolProp.CoolProp import PropsSI
 from hypothesis import given
 from hypothesis import strategies as st
 
-from virialab.config.clock import SimulatedClock
 from virialab.config.plumbing import Valve, Volume
+from virialab.core.clock import SimulatedClock
 from virialab.sim.world import World
 
 INNER_VALVES = [Valve.A, Valve.B, Valve.AB, Valve.GAUGE, Valve.TESTER, Valve.COMPRESSOR]

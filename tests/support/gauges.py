@@ -8,10 +8,10 @@ import numpy as np
 from benches import short_configuration
 
 from virialab.analysis.calibration.budget import certify
-from virialab.config.clock import SimulatedClock
-from virialab.config.units import PSI
+from virialab.core.clock import SimulatedClock
+from virialab.core.units import PSI
 from virialab.procedures.calibration import calibrate_gauge
-from virialab.records.log_calibration import read_calibration_run
+from virialab.records.log.calibration import read_calibration_run
 from virialab.session import open_station
 from virialab.sim.world import World
 

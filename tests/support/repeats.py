@@ -10,12 +10,12 @@ import numpy as np
 from benches import read_json
 from scipy.stats import t as student
 
-from virialab.analysis.literature import literature_value
+from virialab.analysis.physics.literature import literature_value
 from virialab.analysis.reduction import METHODS, reduce
 from virialab.config.assumptions import PureValues
 from virialab.config.fields import Estimate
-from virialab.records.log_study import study_without_readings
-from virialab.records.progress import read_progress
+from virialab.records.log.progress import read_progress
+from virialab.records.log.study import study_without_readings
 from virialab.reprocessing import prepare_study
 from virialab.running import run_campaign
 

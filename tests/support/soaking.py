@@ -11,12 +11,12 @@ from unittest.mock import patch
 
 from benches import read_json, sample, short_configuration
 
-from virialab.config.errors import Interrupted, VirialabError
 from virialab.config.faults import APPARATUS_KINDS, INSTRUMENT_KINDS, LINK_KINDS
 from virialab.config.plumbing import Valve
-from virialab.procedures.station import Station
-from virialab.records.log import LogReader, LogWriter
-from virialab.records.progress import read_progress
+from virialab.core.errors import Interrupted, VirialabError
+from virialab.procedures.engine.station import Station
+from virialab.records.log.file import LogReader, LogWriter
+from virialab.records.log.progress import read_progress
 from virialab.reprocessing import analyse_run
 from virialab.running import resume_campaign, run_campaign
 from virialab.sim.sensors import Sensors

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from benches import records
 
 from virialab.live.server import live_server
-from virialab.records.log import encode
+from virialab.records.log.file import encode
 
 
 class Replay:

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 from benches import short_configuration
 
-from virialab.config.clock import SimulatedClock
+from virialab.core.clock import SimulatedClock
 from virialab.instruments.interfaces import Surroundings
 from virialab.instruments.registry import build_instrument, find_driver
 from virialab.sim.devices.device import ModelDevice

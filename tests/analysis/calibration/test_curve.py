@@ -11,11 +11,11 @@ from virialab.analysis.calibration.evaluation import fit_calibration
 from virialab.analysis.calibration.uncertainty import correction, curve_errors
 from virialab.analysis.fitting import fit_powers
 from virialab.config.calibration import CalibrationPlan
-from virialab.config.errors import InputError
-from virialab.config.units import BAR, PSI
+from virialab.core.errors import InputError
+from virialab.core.units import BAR, PSI
 from virialab.records.calibration import CalibrationRun, Comparison
 from virialab.records.findings import Source
-from virialab.records.table_calibration import calibration_run_from_table
+from virialab.records.tables.calibration import calibration_run_from_table
 
 READINGS = np.linspace(1e5, 13e5, 25)
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from virialab.analysis.gas.condensation import AMAGAT, COVOLUME, clusters, default_a, default_b, second_virial
 from virialab.analysis.gas.condensation_fit import MeasuredIsotherm, fit_condensation, measured_isotherm
 from virialab.analysis.gas.validity import OutsideRange
-from virialab.config.errors import InputError
-from virialab.config.units import GAS_CONSTANT
+from virialab.core.errors import InputError
+from virialab.core.units import GAS_CONSTANT
 
 
 @pytest.mark.parametrize(

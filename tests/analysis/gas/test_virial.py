@@ -6,9 +6,9 @@ from scipy.integrate import quad
 
 from virialab.analysis.gas.validity import OutsideRange
 from virialab.analysis.gas.virial import lennard_jones_virials, reference_b_p
-from virialab.config.errors import InputError
 from virialab.config.gases import shipped_gases
-from virialab.config.units import AVOGADRO
+from virialab.core.errors import InputError
+from virialab.core.units import AVOGADRO
 
 
 def test_the_thesis_values():

@@ -9,9 +9,9 @@ from virialab.analysis.gas.salmon_valton import PARAMETERS, LennardJones
 from virialab.analysis.gas.states import fluid, gas_states
 from virialab.analysis.gas.validity import OutsideRange
 from virialab.analysis.gas.viscosity import MODELS, viscosity
-from virialab.config.errors import InputError
 from virialab.config.gases import shipped_gases
-from virialab.config.units import AVOGADRO, BAR
+from virialab.core.errors import InputError
+from virialab.core.units import AVOGADRO, BAR
 
 pytestmark = pytest.mark.filterwarnings("ignore::virialab.analysis.gas.validity.OutsideRange")
 

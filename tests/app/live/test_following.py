@@ -11,15 +11,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from watching import Replay
 
-from virialab.config.errors import BenchFault, InputError
+from virialab.bench.locks import hold_run
 from virialab.config.plumbing import Valve, Volume
+from virialab.core.errors import BenchFault, InputError
+from virialab.core.rounding import with_uncertainty
 from virialab.live import charts, following, traces
 from virialab.live.bench import BenchState
 from virialab.live.following import Follower
 from virialab.live.notices import notices
 from virialab.live.view import LiveView
-from virialab.locks import hold_run
-from virialab.reports.numbers import with_uncertainty
 from virialab.reprocessing import reprocess
 from virialab.running import run_campaign
 

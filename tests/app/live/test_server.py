@@ -8,10 +8,10 @@ from benches import command_line, records, sample, short_tables, virialab, write
 from browser import browser_page
 from watching import Replay, serving
 
-from virialab.config.errors import InputError
+from virialab.bench.locks import hold_run
+from virialab.core.errors import InputError
 from virialab.live import server as server_module
 from virialab.live.server import live_server
-from virialab.locks import hold_run
 
 SCRIPT = "<script>alert(1)</script>"
 

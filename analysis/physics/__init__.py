@@ -1,0 +1,1 @@
+"""What theory and the literature say of a gas."""

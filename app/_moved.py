@@ -1,0 +1,115 @@
+"""Keeps the import paths of earlier releases working, from one table."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from types import ModuleType
+from typing import Any
+
+PREFIX = "virialab."
+
+# A released module, and the modules that now hold its names. It may still exist and have lost only some.
+MOVED: dict[str, tuple[str, ...]] = {
+    "analysis.equation_of_state": ("analysis.physics.equation_of_state",),
+    "analysis.literature": ("analysis.physics.literature",),
+    "analysis.molecular": ("analysis.physics.molecular",),
+    "config.clock": ("core.clock",),
+    "config.errors": ("core.errors",),
+    "config.numbers": ("core.numbers",),
+    "config.tasks": ("core.tasks",),
+    "config.text": ("core.text",),
+    "config.units": ("core.units",),
+    "console_operator": ("terminal.operator",),
+    "locks": ("bench.locks",),
+    "procedures.calibration_checks": ("procedures.planning.calibration_checks",),
+    "procedures.campaign": ("procedures.engine.campaign",),
+    "procedures.design": ("procedures.planning.design",),
+    "procedures.gas_knowledge": ("procedures.safety.gas_knowledge",),
+    "procedures.guard": ("procedures.safety.guard",),
+    "procedures.recorder": ("procedures.engine.recorder",),
+    "procedures.rehearsal": ("procedures.planning.rehearsal",),
+    "procedures.schedule": ("procedures.engine.schedule",),
+    "procedures.station": ("procedures.engine.station",),
+    "procedures.stopping": ("procedures.engine.stopping",),
+    "progress_bar": ("terminal.progress_bar",),
+    "records.history": ("records.log.history",),
+    "records.log": ("records.log.file",),
+    "records.log_calibration": ("records.log.calibration",),
+    "records.log_steps": ("records.log.steps",),
+    "records.log_study": ("records.log.study",),
+    "records.progress": ("records.log.progress",),
+    "records.study_tables": ("records.tables.export",),
+    "records.table_calibration": ("records.tables.calibration",),
+    "records.table_study": ("records.tables.study",),
+    "reports.certificate": ("reports.certificate.document",),
+    "reports.certificate_plots": ("reports.certificate.plots",),
+    "reports.certificate_text": ("reports.certificate.text",),
+    "reports.context_plots": ("reports.plots.context",),
+    "reports.figures": ("reports.plots.figures",),
+    "reports.fit_plots": ("reports.plots.fits",),
+    "reports.gas_plots": ("reports.plots.gas",),
+    "reports.grid": ("reports.report.grid",),
+    "reports.literature_tables": ("reports.report.literature_tables",),
+    "reports.numbers": ("core.rounding",),
+    "reports.panels": ("reports.plots.panels",),
+    "reports.plot_style": ("reports.plots.style",),
+    "reports.provenance": ("reports.report.provenance",),
+    "reports.report": ("reports.report.document",),
+    "reports.result_tables": ("reports.report.result_tables",),
+    "reports.subject": ("reports.report.subject",),
+    "reports.uncertainty_tables": ("reports.report.uncertainty_tables",),
+    "terminal": ("terminal.results",),
+    "terminal_calibration": ("terminal.calibration",),
+    "terminal_comparison": ("terminal.comparison",),
+    "terminal_plan": ("terminal.plan",),
+    "wiring": ("bench.wiring",),
+}
+
+
+def _lend_names(module: ModuleType) -> None:
+    def find(name: str) -> Any:
+        if not name.startswith("__"):
+            for home in MOVED[module.__name__.removeprefix(PREFIX)]:
+                if hasattr(holder := import_module(PREFIX + home), name):
+                    return getattr(holder, name)
+        if name == "__all__":
+            homes = [import_module(PREFIX + home) for home in MOVED[module.__name__.removeprefix(PREFIX)]]
+            return sorted({key for holder in (module, *homes) for key in vars(holder) if key[0] != "_"})
+        raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+
+    vars(module)["__getattr__"] = find
+
+
+class _RemainingModule(SourceFileLoader):
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        _lend_names(module)
+
+
+class _VanishedModule:
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        homes = MOVED[module.__name__.removeprefix(PREFIX)]
+        if len(homes) == 1:
+            # The very same module, so that a value set through the old path takes effect.
+            sys.modules[module.__name__] = import_module(PREFIX + homes[0])
+        else:
+            _lend_names(module)
+
+
+class OldPaths:
+    """An import finder for the modules in MOVED."""
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if not name.startswith(PREFIX) or name.removeprefix(PREFIX) not in MOVED:
+            return None
+        spec = PathFinder.find_spec(name, path)
+        if spec is None or spec.origin is None:
+            return ModuleSpec(name, _VanishedModule())  # type: ignore[arg-type]
+        spec.loader = _RemainingModule(name, spec.origin)
+        return spec

@@ -1,0 +1,1 @@
+"""Taking hold of a bench: its instruments, its clock and its locks."""

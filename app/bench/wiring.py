@@ -1,0 +1,127 @@
+"""From a configuration to connected instruments, a clock and an operator."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from virialab.config.configuration import Configuration
+from virialab.core.clock import Clock, RealClock, SimulatedClock
+from virialab.core.errors import VirialabError
+from virialab.core.tasks import Operator
+from virialab.instruments.interfaces import Instruments, Surroundings
+from virialab.instruments.registry import build_instrument
+from virialab.procedures.engine.recorder import RecordedOperator, Recorder
+from virialab.records.log.progress import Progress
+from virialab.sim.client import ServedBench
+from virialab.sim.devices.visa import open_resource_manager, simulated_address
+from virialab.sim.operator import AssistedOperator, SimulatedOperator
+from virialab.sim.persistence import StateFile
+from virialab.sim.state import BenchState
+from virialab.sim.world import World
+
+_SIMULATED_DOWNTIME = 60.0
+
+
+@dataclass
+class Environment:
+    """The time that a run takes place in, its operator, and its world if that is simulated here."""
+
+    clock: Clock
+    operator: Operator
+    world: World | None = None
+
+
+def _simulated_world(
+    configuration: Configuration, run: Path | None, speed: float | None, earlier: Progress | None
+) -> World | None:
+    if configuration.simulation is None:
+        return None
+    stored, bench = StateFile(run) if run else None, configuration.bench
+    epoch, state, elapsed = datetime.now(UTC), BenchState(), 0.0
+    if stored and earlier and earlier.attempts:
+        epoch, state = stored.read()
+        elapsed = max(state.time, (earlier.last_time - epoch).total_seconds()) + _SIMULATED_DOWNTIME
+    is_real = any(settings.is_remote for settings in bench.instruments.values())
+    clock: Clock = RealClock(elapsed) if is_real else SimulatedClock(epoch, elapsed, speed)
+    keep = partial(stored.write, epoch) if stored else None
+    world = World(configuration.simulation, configuration.campaign, clock, state, keep)
+    if bench.bath.is_remote:  # the simulated cells must take the real bath's temperature
+        state.bath_setpoint = state.bath_from = configuration.campaign.temperature
+    return world
+
+
+@contextmanager
+def environment(
+    configuration: Configuration,
+    person: Operator,
+    run: Path | None = None,
+    speed: float | None = None,
+    earlier: Progress | None = None,
+) -> Iterator[Environment]:
+    """With `run`, a simulated bench keeps its state there; with `earlier`, it goes on from that state."""
+    bench = configuration.bench
+    if bench.simulator_port:
+        served = ServedBench(bench.simulator_port, speed)
+        try:
+            yield Environment(served, served)
+        finally:
+            served.close()
+    elif world := _simulated_world(configuration, run, speed, earlier):
+        played = SimulatedOperator(world)
+        yield Environment(
+            world.clock, played if bench.simulator_plays_operator else AssistedOperator(person, played), world
+        )
+    else:
+        yield Environment(RealClock(), person)
+
+
+@dataclass
+class Connection:
+    instruments: Instruments
+    operator: Operator
+    identities: dict[str, str] = field(default_factory=dict)
+
+
+@contextmanager
+def connect(
+    configuration: Configuration, where: Environment, recorder: Recorder, *, shut_on_failure: bool = False
+) -> Iterator[Connection]:
+    """Connect to every instrument, changing no output.
+
+    `shut_on_failure` is for a bench left by a crash, which should not stay open for want of one instrument.
+    """
+    bench, operator = configuration.bench, RecordedOperator(where.operator, recorder)
+    with ExitStack() as cleanup:
+        manager = open_resource_manager(where.world, bench) if where.world else None
+        if manager:
+            cleanup.callback(manager.close)
+
+        def notify(role: str, message: str) -> None:
+            recorder.event("warning", f"{role}: {message}")
+
+        drivers: dict[str, Any] = {}
+        for role, settings in bench.instruments.items():
+            surroundings = Surroundings(role, bench, where.clock, operator, partial(notify, role))
+            if settings.link == "simulated":
+                addressed = settings.model_copy(update={"address": simulated_address(role)})
+                drivers[role] = build_instrument(addressed, surroundings, manager)
+            else:
+                drivers[role] = build_instrument(settings, surroundings)
+            cleanup.callback(drivers[role].close)
+        connection = Connection(Instruments(**drivers), operator)
+        try:
+            for role, driver in drivers.items():
+                serial_number = bench.instruments[role].serial_number
+                connection.identities[role] = driver.connect() + (
+                    f", s/n {serial_number}" if serial_number else ""
+                )
+        except VirialabError:
+            if shut_on_failure:
+                with suppress(VirialabError):
+                    connection.instruments.valves.shut_all()
+            raise
+        yield connection

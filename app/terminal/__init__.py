@@ -1,0 +1,1 @@
+"""All that is printed on a terminal or asked at one."""

@@ -1,0 +1,89 @@
+"""The two reductions, and the Monte Carlo cross-check, on the terminal."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from rich.table import Table
+
+from virialab.analysis.results import B_EPS_12_CONVENTION, Place, Quantity, Results
+from virialab.analysis.rigorous.monte_carlo import CrossCheck, MonteCarlo
+from virialab.comparing import Comparison
+from virialab.core.rounding import with_uncertainty
+from virialab.reports.truth import Truth, like, load_truth
+from virialab.terminal.results import Screen, shown
+
+
+def _table(rows: Mapping[Place, list[str]], *headings: str) -> Table:
+    """Each sample's name, and the word "mixture", head their own rows."""
+    table, previous = Screen.table("", headings, longest_name=12), None
+    for place, cells in rows.items():
+        owner = place[:2] if place[0] == "samples" else ("mixture",)
+        if owner != previous:
+            table.add_row(owner[-1], style="bold")
+        table.add_row(f" {place[-1]}", *cells)
+        previous = owner
+    return table
+
+
+def _true_value(truth: Truth, place: Place) -> float | None:
+    return (truth.samples.get(place[1], {}) if place[0] == "samples" else truth.mixture).get(place[-1])
+
+
+def _gap(classic: Quantity | None, rigorous: Quantity | None) -> str:
+    return (
+        f"{(classic.value - rigorous.value) / rigorous.u:+.1f}" if classic and rigorous and rigorous.u else ""
+    )
+
+
+def _side_by_side(classic: Results, rigorous: Results, truth: Truth | None) -> Table:
+    old, new = classic.by_place(), rigorous.by_place()
+    rows = {}
+    places = dict.fromkeys([*new, *(place for place in old if place[-1] != "m")])
+    order = {sample: index for index, sample in enumerate(rigorous.samples | classic.samples)}
+    for place in sorted(places, key=lambda place: order[place[1]] if place[0] == "samples" else len(order)):
+        first, second = old.get(place), new.get(place)
+        true = [like(_true_value(truth, place), second)] if truth else []
+        rows[place] = [shown(first), shown(second), _gap(first, second), *true]
+    return _table(rows, "classic", "rigorous", "gap/u", *(["truth"] if truth else []))
+
+
+def _verdict(check: CrossCheck, trials: int) -> str:
+    if check.agrees:
+        return "yes"
+    unsolved = 1 - check.solved / trials
+    return f"NO: {unsolved:.0%} unsolved" if unsolved > 0.01 else "NO"
+
+
+def show_monte_carlo(outcome: MonteCarlo) -> None:
+    screen = Screen()
+    screen.heading(f"Monte Carlo cross-check: {outcome.trials} trials, seed {outcome.seed}.")
+    rows = {
+        place: [
+            with_uncertainty(c.value, c.u),
+            with_uncertainty(c.mean, c.deviation),
+            _verdict(c, outcome.trials),
+        ]
+        for place, c in outcome.checks.items()
+    }
+    screen.show(_table(rows, "first order", "Monte Carlo", "agree"))
+    if not all(check.agrees for check in outcome.checks.values()):
+        screen.say(
+            "", "Where they differ, the result is not linear over its uncertainty: ± u describes it poorly."
+        )
+
+
+def show_comparison(comparison: Comparison, source: Path) -> None:
+    screen, truth = Screen(), load_truth(source, comparison.rigorous)
+    simulated = " of a SIMULATED run" if comparison.rigorous.simulated else ""
+    screen.heading(f"Both reductions{simulated}; ± is one standard uncertainty.")
+    screen.show(_side_by_side(comparison.classic, comparison.rigorous, truth))
+    screen.say("", "Coefficients are in powers of cm3/mol, and the quadrupole in esu cm2.")
+    screen.say("gap/u is classic less rigorous, in units of the rigorous uncertainty.")
+    if comparison.rigorous.mixture:
+        screen.say(B_EPS_12_CONVENTION)
+    for results in (comparison.classic, comparison.rigorous):
+        screen.heading(f"{results.method.capitalize()}:")
+        screen.say(*results.notes)
+    screen.findings(comparison.rigorous)
+    if comparison.monte_carlo:
+        show_monte_carlo(comparison.monte_carlo)

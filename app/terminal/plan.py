@@ -1,0 +1,69 @@
+"""A plan on the terminal."""
+
+from collections import Counter
+
+from virialab.analysis.planning.prediction import Forecast
+from virialab.analysis.results import B_EPS_12_CONVENTION, UNITS, Place
+from virialab.core.units import in_words
+from virialab.planning import Plan
+from virialab.terminal.results import Screen
+
+_OF_A_SAMPLE = ("A_eps", "B_eps", "C_eps", "B_p")
+
+
+def _rounded(u: float) -> str:
+    return f"{float(f'{u:.2g}'):g}"
+
+
+def _show_samples(screen: Screen, plan: Plan) -> None:
+    for name in (*_OF_A_SAMPLE, "m"):
+        found = {place[1]: each for place, each in plan.forecasts.items() if place[2:] == (name,)}
+        if found:
+            _show_forecasts(screen, f"{name}, {UNITS[name]}", found)
+
+
+def _show_forecasts(screen: Screen, heading: str, forecasts: dict[str, Forecast]) -> None:
+    table = Screen.table(heading, ["u", "random part", "largest contribution"])
+    for name, each in forecasts.items():
+        largest = f"{each.largest} {_rounded(each.expected.budget[each.largest])}"
+        table.add_row(name, _rounded(each.expected.u), _rounded(each.random), largest)
+    screen.show(table)
+
+
+def show_plan(plan: Plan) -> None:
+    screen = Screen()
+    screen.heading(f"Predicted: {in_words(plan.seconds)} of bench time, if every prompt is answered at once.")
+    _show_samples(screen, plan)
+    shared = {place: each for place, each in plan.forecasts.items() if place[0] != "samples"}
+    if shared:
+        _show_forecasts(screen, "mixture", {f"{p[-1]}, {UNITS[p[-1]]}": each for p, each in shared.items()})
+    screen.say("", "u is a standard uncertainty; only its random part falls with more readings.")
+    screen.say("It assumes that the readings scatter no more than bench.toml states.")
+    screen.say(*[B_EPS_12_CONVENTION] * bool(shared))
+
+
+def show_improvement(present: Plan, better: Plan, place: Place) -> None:
+    screen, target = Screen(), better.forecasts[place]
+    screen.heading(f"Proposed for {'.'.join(place[1:] or place)}:")
+    table = Screen.table("sample", ["x", "isotherms", "expansions from, mol/L"])
+    for sample in better.campaign.samples:
+        runs = ", ".join(
+            f"{count} × {density / 1e3:g}" for density, count in Counter(sample.densities).items()
+        )
+        table.add_row(sample.name, f"{sample.x:g}", str(sample.isotherms), runs)
+    screen.show(table)
+    table = Screen.table(target.expected.unit, ["bench time", "u", "random part"])
+    for name, plan in (("present", present), ("proposed", better)):
+        found = plan.forecasts.get(place)
+        numbers = (_rounded(found.expected.u), _rounded(found.random)) if found else ("not measured", "")
+        table.add_row(name, in_words(plan.seconds), *numbers)
+    screen.show(table)
+    screen.say("", f"The largest contribution is {target.largest}.")
+    if target.floor > target.random:
+        screen.say(f"No more runs can take u below about {_rounded(target.floor)}; better-known inputs can.")
+    if new := [
+        s.name for s in better.campaign.samples if s.name not in (o.name for o in present.campaign.samples)
+    ]:
+        screen.say(
+            f"It needs new cylinders: {', '.join(new)}. Check their supply_pressure, or use --keep-cylinders."
+        )

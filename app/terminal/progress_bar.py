@@ -1,0 +1,57 @@
+"""A run's progress on the terminal."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, TextColumn
+from rich.progress import Progress as Bar
+
+from virialab.core.units import in_words
+from virialab.procedures.engine.recorder import Observer
+from virialab.records.log.file import Record
+from virialab.records.log.progress import Progress
+
+
+@contextmanager
+def progress_bar(run: Path) -> Iterator[Observer]:
+    """A bar on a terminal; elsewhere, a line at each tenth of the steps."""
+    console = Console(stderr=True, markup=False, highlight=False, emoji=False)
+    bar = Bar(
+        TextColumn("{task.description:<22}", markup=False),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TextColumn("{task.fields[left]}"),
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+    )
+    task = bar.add_task("connecting", total=None, left="")
+
+    def observe(record: Record, progress: Progress) -> None:
+        kind, done, total = record["kind"], len(progress.done), len(progress.plan)
+        if kind in ("start", "resume"):
+            console.print(f"To follow it in a browser: virialab watch {run}", soft_wrap=True)
+        elif kind == "event":
+            console.print(record["message"], style="yellow" if record["level"] == "warning" else "bold red")
+        elif (
+            kind in ("prompt", "answer")
+            and console.is_terminal
+            and not progress.opening["simulated_operator"]
+        ):
+            bar.stop() if kind == "prompt" else bar.start()  # it would overwrite the prompt
+        elif kind == "step":
+            left = f"{in_words(progress.seconds_left)} of bench time left"
+            bar.update(task, description=record["step"], completed=done, total=total, left=left)
+            if record["status"] == "spoilt":
+                console.print(f"{record['step']} is spoilt. {record['reason']}", style="yellow")
+            elif (
+                record["status"] == "done"
+                and not console.is_terminal
+                and 10 * done // total > 10 * (done - 1) // total
+            ):
+                console.print(f"[{done}/{total}] {record['step']} done; {left}")
+
+    with bar:
+        yield observe

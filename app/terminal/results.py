@@ -1,0 +1,114 @@
+"""Results on the terminal."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table
+
+from virialab.analysis.results import B_EPS_12_CONVENTION, UNITS, Quantity, Results
+from virialab.core.rounding import with_uncertainty
+from virialab.reports.truth import Truth, like, load_truth
+
+_SAMPLE_COLUMNS = ("x", "A_eps", "m", "B_eps", "C_eps", "B_p", "C_p")
+_USUAL_WIDTH, _LONGEST_NAME, _GAP = 80, 24, 3
+
+
+def plain_console() -> Console:
+    """Prints users' text as text, and never folds a table that goes to a file."""
+    console = Console(markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = 160
+    return console
+
+
+def shown(quantity: Quantity | None) -> str:
+    return with_uncertainty(quantity.value, quantity.u) if quantity else ""
+
+
+class Screen:
+    """Tables as wide as the terminal at most, or 80 columns in a file."""
+
+    def __init__(self) -> None:
+        self._console = plain_console()
+        self.width = self._console.width if self._console.is_terminal else _USUAL_WIDTH
+
+    @staticmethod
+    def table(names: str, numbers: Sequence[str], longest_name: int = _LONGEST_NAME) -> Table:
+        """With a column of names, then columns of numbers. Whatever does not fit is folded, never cut."""
+        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+        table.add_column(names, overflow="fold", max_width=longest_name)
+        for heading in numbers:
+            table.add_column(heading, justify="right", overflow="fold")
+        return table
+
+    def show(self, table: Table) -> None:
+        self._console.print()
+        self._console.print(table, width=self.width)
+
+    def say(self, *lines: str, style: str | None = None) -> None:
+        """In a file, each stays on one line."""
+        for line in lines:
+            self._console.print(line, style=style, soft_wrap=not self._console.is_terminal)
+
+    def heading(self, text: str, style: str = "bold") -> None:
+        self.say("", text, style=style)
+
+    def findings(self, results: Results) -> None:
+        if results.findings:
+            self.heading(f"Findings ({len(results.findings)}):", "bold yellow")
+            self.say(*map(str, results.findings))
+
+
+def _column_groups(results: Results, width: int) -> Iterator[list[str]]:
+    """The samples' columns, in as many groups as `width` needs."""
+    room = width - min(max(map(cell_len, ["sample", *results.samples])), _LONGEST_NAME)
+    group: dict[str, int] = {}
+    for name in _SAMPLE_COLUMNS:
+        # m is only of interest where it could not be split into B_eps and B_p.
+        having = [found for found in results.samples.values() if name in found]
+        if any(name != "m" or "B_p" not in found for found in having):
+            needed = _GAP + max(len(UNITS[name]), *(len(shown(found[name])) for found in having))
+            if group and sum(group.values()) + needed > room:
+                yield list(group)
+                group = {}
+            group[name] = needed
+    yield list(group)
+
+
+def _sample_table(results: Results, truth: Truth | None, columns: list[str]) -> Table:
+    table = Screen.table("sample", [f"{name}\n{UNITS[name] if name != 'x' else ''}" for name in columns])
+    for sample, found in results.samples.items():
+        table.add_row(sample, *(shown(found.get(name)) for name in columns))
+        true = truth.samples.get(sample, {}) if truth else {}
+        if any(cells := [like(true.get(name), found.get(name)) for name in columns]):
+            table.add_row(" truth", *cells, style="dim")
+    return table
+
+
+def _mixture_table(results: Results, truth: Truth | None) -> Table:
+    table = Screen.table("", ["found", *(["simulator's truth"] if truth else []), "unit"])
+    quantities = results.mixture | ({"quadrupole": results.quadrupole} if results.quadrupole else {})
+    for name, quantity in quantities.items():
+        true = [like(truth.mixture.get(name), quantity)] if truth else []
+        table.add_row(name, shown(quantity), *true, quantity.unit)
+    return table
+
+
+def show_results(results: Results, source: Path, out: Path) -> None:
+    screen, truth = Screen(), load_truth(source, results)
+    simulated = " of a SIMULATED run" if results.simulated else ""
+    screen.heading(f"{results.method.capitalize()} reduction{simulated}; ± is one standard uncertainty.")
+    if results.samples:
+        for columns in _column_groups(results, screen.width):
+            screen.show(_sample_table(results, truth, columns))
+    if results.mixture:
+        screen.show(_mixture_table(results, truth))
+    screen.say("", *([B_EPS_12_CONVENTION] if results.mixture else []), *results.notes)
+    screen.findings(results)
+    written = [str(path) for name in ("results.json", "report.html") if (path := out / name).exists()]
+    plain_console().print(
+        f"\nWrote {' and '.join(written)}", soft_wrap=True
+    )  # a folded path cannot be copied

@@ -1,0 +1,1 @@
+"""What carries out procedures: the station, the recorder and the schedule."""

@@ -1,0 +1,1 @@
+"""Judging and improving a campaign before anything moves."""

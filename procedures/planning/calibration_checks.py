@@ -1,0 +1,85 @@
+"""What can be known to be wrong with a calibration, planned or named, before anything moves."""
+
+import datetime
+from collections.abc import Iterator
+
+from virialab.analysis.calibration.loads import plan_loads
+from virialab.config.bench import Bench
+from virialab.config.calibration import CalibrationPlan
+from virialab.config.campaign import Campaign
+from virialab.core.errors import InputError
+from virialab.core.units import in_bar
+from virialab.records.calibration import RANGE_MARGIN, read_calibration
+
+# For the weather in gauge mode, and for the operator's hand.
+_HEADROOM = 1.02
+# An R_d run's expansion leaves about this share of its pressure.
+_AFTER_EXPANSION = 0.45
+
+
+def plan_problems(plan: CalibrationPlan, bench: Bench) -> Iterator[str]:
+    """Each as "key: cause"."""
+    if bench.tester is None:
+        yield "calibration: bench.toml has no [tester]"
+    if plan.degree is not None and plan.degree > plan.points - 2:
+        yield f"calibration.degree: {plan.points} points allow a degree of {plan.points - 2} at most"
+    highest = plan.highest
+    if bench.piston is None:
+        yield "calibration: bench.toml has no [piston], with the tester's area and masses"
+    else:
+        try:
+            highest = max(highest, plan_loads(plan, bench.piston)[-1].pressure)
+        except ValueError as error:
+            yield f"calibration: {error}"
+    if _HEADROOM * highest > (rating := min(bench.limits.gauge, bench.limits.tester)):
+        yield f"calibration.highest: {in_bar(highest)} is too near the rating of {in_bar(rating)}"
+
+
+def _uncovered(campaign: Campaign, lowest: float, highest: float) -> Iterator[str]:
+    used: dict[str, float] = {}
+    if any(sample.isotherms for sample in campaign.samples):
+        used |= {"isotherm.lowest": campaign.isotherm.lowest, "isotherm.highest": campaign.isotherm.highest}
+    if campaign.samples and campaign.volume_ratio.runs:
+        pressure = campaign.volume_ratio.pressure
+        used |= {
+            "volume_ratio.pressure": pressure,
+            "volume_ratio.pressure, expanded": _AFTER_EXPANSION * pressure,
+        }
+    margin = RANGE_MARGIN * (highest - lowest)
+    for key, pressure in used.items():
+        if not lowest - margin <= pressure <= highest + margin:
+            yield f"{key}: {in_bar(pressure)} is outside the calibration's {in_bar(lowest)} to {in_bar(highest)}"
+
+
+def calibration_problems(campaign: Campaign, bench: Bench) -> Iterator[str]:
+    """Each as "key: cause"."""
+    plan, today = campaign.calibration, datetime.date.today()
+    if plan is None:
+        return
+    if plan.file:
+        named = read_calibration(plan.file)
+        if named.is_overdue(today):
+            yield f"calibration.file: {plan.file} was due on {named.due}; calibrate the gauge again"
+        if named.simulated and not (bench.needs_simulator or bench.simulator_port):
+            yield f"calibration.file: {plan.file} is simulated, but the bench is not"
+        yield from _uncovered(campaign, *named.valid_range)
+        return
+    yield from plan_problems(plan, bench)
+    yield from _uncovered(campaign, plan.lowest, plan.highest)
+    if (
+        plan.previous
+        and (day := read_calibration(plan.previous).date) > (today + datetime.timedelta(1)).isoformat()
+    ):
+        yield f"calibration.previous: {plan.previous} is dated {day}, which is yet to come"
+
+
+def check_gauge_identity(plan: CalibrationPlan | None, identity: str) -> None:
+    """Raises InputError if the plan names a calibration of another gauge than the one connected."""
+    if plan and (path := plan.file or plan.previous):
+        named = read_calibration(path)
+        if not named.is_of(identity):
+            raise InputError(
+                f"campaign.toml: calibration.{'file' if plan.file else 'previous'}: {path} is of the gauge "
+                f"{named.gauge!r}, but the bench has {identity!r}. If they are one gauge, give its name as "
+                "serial_number under [gauge] in bench.toml"
+            )

@@ -1,0 +1,1 @@
+"""What keeps the bench from harm."""

@@ -1,0 +1,1 @@
+"""The run log, and all that is read from it."""

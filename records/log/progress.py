@@ -1,0 +1,91 @@
+"""Where a run stands, worked out from its records alone."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from virialab.core.errors import InputError
+from virialab.records.log.file import LOG_NAME, Damage, LogReader, Record, moment
+
+
+@dataclass
+class Progress:
+    header: Record = field(default_factory=dict)
+    # The latest start or resume record.
+    opening: Record = field(default_factory=dict)
+    plan: dict[str, dict[str, Any]] = field(default_factory=dict)
+    done: set[str] = field(default_factory=set)
+    attempts: dict[str, int] = field(default_factory=dict)
+    # The record that started the step under way, the prompt awaiting an answer, and the final record.
+    current: Record | None = None
+    prompt: Record | None = None
+    end: Record | None = None
+    last: Record = field(default_factory=dict)
+    damage: list[Damage] = field(default_factory=list)
+    next_seq: int = 0
+    _seconds_planned: float = 0.0
+    _seconds_taken: float = 0.0
+
+    def apply(self, record: Record) -> None:
+        self.last = record
+        match record["kind"]:
+            case "start":
+                self.header = self.opening = record
+                self.plan = {step["id"]: step for step in record["plan"]}
+            case "step":
+                self._apply_step(record)
+            case "prompt":
+                self.prompt = record
+            case "answer":
+                self.prompt = None
+            case "resume":
+                self.opening, self.end, self.prompt = record, None, None
+            case "end":
+                self.end, self.prompt = record, None
+
+    def _apply_step(self, record: Record) -> None:
+        step, started = record["step"], self.current
+        self.attempts[step] = record["attempt"]
+        self.current = record if record["status"] == "started" else None
+        if record["status"] == "done":
+            self.done.add(step)
+            if started and step in self.plan:
+                self._seconds_planned += self.plan[step]["seconds"]
+                self._seconds_taken += (moment(record) - moment(started)).total_seconds()
+
+    @property
+    def bench(self) -> dict[str, Any]:
+        """The bench's settings as last used."""
+        settings: dict[str, Any] = self.opening.get("bench") or self.header["configuration"]["bench"]
+        return settings
+
+    @property
+    def finished(self) -> bool:
+        return self.end is not None and self.end["status"] == "finished"
+
+    @property
+    def last_time(self) -> datetime:
+        return moment(self.last)
+
+    @property
+    def seconds_left(self) -> float:
+        """Bench time: the plan's estimate, scaled by how the finished steps compared with theirs."""
+        prior = 6 * 3600.0  # keeps one slow first step from swinging the estimate
+        pace = (self._seconds_taken + prior) / (self._seconds_planned + prior)
+        left: float = pace * sum(step["seconds"] for name, step in self.plan.items() if name not in self.done)
+        if self.current and self.current["step"] in self.plan:
+            spent = (self.last_time - moment(self.current)).total_seconds()
+            left -= min(spent, pace * self.plan[self.current["step"]]["seconds"])
+        return left
+
+
+def read_progress(run: Path) -> Progress:
+    reader, progress = LogReader(run, essentials_only=True), Progress()
+    if not run.is_dir() or not reader.path.exists():
+        raise InputError(f"{run}: is not a run's folder, as it holds no {LOG_NAME}")
+    progress.apply(reader.read_header())
+    for _, record in reader:
+        progress.apply(record)
+    progress.damage, progress.next_seq = reader.damage, reader.next_seq
+    return progress

@@ -1,0 +1,103 @@
+"""The finished steps of a log, each with the readings that count."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from virialab.records.findings import Finding, Source
+from virialab.records.log.file import LogReader, Record
+from virialab.records.log.history import History
+
+# A recorded value's role, its point or stage, and what was read: "A", "B", "pressure" or "temperature".
+ValueKey = tuple[str, int, str]
+
+
+@dataclass(slots=True)
+class Value:
+    """The mean of repeated readings; `line` is that of the first."""
+
+    line: int
+    total: float = 0.0
+    count: int = 0
+
+    @property
+    def mean(self) -> float:
+        return self.total / self.count
+
+
+def add_reading(values: dict[ValueKey, Value], line: int, record: Record) -> None:
+    key = record["role"], record["point"], record.get("cell") or record["quantity"]
+    value = values.get(key) or values.setdefault(key, Value(line))
+    value.total += record["value"]
+    value.count += 1
+
+
+@dataclass
+class FinishedStep:
+    procedure: str
+    sample: str
+    number: int
+    source: Source
+    time: str
+    values: dict[ValueKey, Value]
+    # The step's records of kind "note", which hold whatever is not a single number.
+    notes: list[Record]
+
+    def mean(self, role: str, point: int, channel: str) -> float | None:
+        value = self.values.get((role, point, channel))
+        return value.mean if value else None
+
+    def overall_mean(self, role: str, channel: str) -> float | None:
+        means = [value.mean for (r, _, c), value in self.values.items() if (r, c) == (role, channel)]
+        return sum(means) / len(means) if means else None
+
+    def points(self, role: str) -> list[int]:
+        return sorted({point for r, point, _ in self.values if r == role})
+
+
+@dataclass
+class LoggedRun:
+    header: Record
+    steps: list[FinishedStep] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    history: History | None = None
+
+    def of_kind(self, kind: str) -> list[FinishedStep]:
+        return [step for step in self.steps if step.procedure == kind]
+
+
+def read_finished_steps(path: Path, *, history: bool = False) -> LoggedRun:
+    reader = LogReader(path, essentials_only=not history)
+    run = LoggedRun(reader.read_header())
+    records, file = iter(reader), reader.path.name
+    if history:
+        run.history = History(run.header)
+        records = run.history.following(records)
+    values: dict[tuple[str, int], dict[ValueKey, Value]] = defaultdict(dict)
+    notes: dict[tuple[str, int], list[Record]] = defaultdict(list)
+    finished = False
+    for line, record in records:
+        kind = record["kind"]
+        if kind == "reading" and "role" in record:
+            add_reading(values[record["step"], record["attempt"]], line, record)
+        elif kind == "note" and "step" in record:
+            notes[record["step"], record["attempt"]].append(record)
+        elif kind == "step" and record["status"] != "started":
+            attempt = record["step"], record["attempt"]
+            taken, noted = values.pop(attempt, {}), notes.pop(attempt, [])
+            if record["status"] == "done":
+                described = record["procedure"], record["sample"], record["number"]
+                run.steps.append(FinishedStep(*described, Source(file, line), record["time"], taken, noted))
+            else:
+                message = f"attempt {attempt[1]} at {attempt[0]} was {record['status']}: {record['reason']}"
+                run.findings.append(Finding(file, line, message, excluded=True))
+        elif kind == "resume":  # whatever was under way, even if its first record is lost, starts afresh
+            values.clear()
+            notes.clear()
+        elif kind == "end":
+            finished = record["status"] == "finished"
+    run.findings += [Finding(file, d.line, d.message, excluded=True) for d in reader.damage if not d.torn]
+    if not finished:
+        message = f"the run is not finished: {len(run.steps)} of {len(run.header['plan'])} steps are done"
+        run.findings.append(Finding(file, reader.line, message))
+    return run

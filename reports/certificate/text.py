@@ -1,0 +1,68 @@
+"""A calibration's figures and findings in words, for the certificate and the terminal."""
+
+import math
+
+from virialab.analysis.calibration.uncertainty import expanded_in_use
+from virialab.core.units import conversion
+from virialab.records.calibration import Calibration
+
+
+class Figures:
+    """Pressures in the certificate's unit, all to the second digit of its smallest U."""
+
+    def __init__(self, calibration: Calibration) -> None:
+        self.pascals = conversion(calibration.unit, "Pa")[0]
+        smallest = max(min((point.U for point in calibration.points), default=0.0), 1e-7 * calibration.scale)
+        self._decimals = max(1 - math.floor(math.log10(smallest / self.pascals)), 0)
+
+    def plain(self, pressure: float | None) -> str:
+        return "" if pressure is None else f"{pressure / self.pascals:z.{self._decimals}f}"
+
+    def fine(self, pressure: float | None, more_digits: int = 1) -> str:
+        return "" if pressure is None else f"{pressure / self.pascals:z.{self._decimals + more_digits}f}"
+
+    def signed(self, pressure: float | None) -> str:
+        return "" if pressure is None else f"{pressure / self.pascals:+z.{self._decimals}f}".replace("-", "−")
+
+    def upward(self, spread: float | None) -> str:
+        """An uncertainty is never rounded down."""
+        step = self.pascals / 10**self._decimals
+        return "" if spread is None else self.plain(math.ceil(spread / step - 1e-6) * step)
+
+
+def summary(calibration: Calibration) -> dict[str, str]:
+    points, figures, unit = calibration.points, Figures(calibration), calibration.unit
+
+    def spanned(spreads: list[float]) -> str:
+        return f"{figures.upward(min(spreads))} to {figures.upward(max(spreads))} {unit}"
+
+    stated = {"Range of readings": calibration.range_in_words}
+    if fit := calibration.fit:
+        stated["Curve"] = f"degree {fit.degree}, {'by AICc' if fit.scores else 'as stated'}"
+        stated["Residual scatter"] = f"{calibration.shown(fit.scatter, 3)} ({fit.dof} degrees of freedom)"
+    if points:
+        stated["U of the curve"] = spanned([point.U for point in points])
+        in_use = expanded_in_use(calibration, [point.reading for point in points])
+        stated["U of a corrected reading"] = spanned(in_use.tolist())
+    if calibration.zero_deviation is not None:
+        stated["Zero deviation"] = f"{figures.plain(calibration.zero_deviation)} {unit}"
+    for name in ("hysteresis", "repeatability", "reproducibility", "drift"):
+        if found := [value for point in points if (value := getattr(point, name)) is not None]:
+            stated[name.capitalize()] = f"{figures.plain(max(map(abs, found)))} {unit} at most"
+    return stated
+
+
+def verdict(calibration: Calibration) -> str:
+    """Empty where no tolerance was judged."""
+    if calibration.passed is None or (tolerance := calibration.tolerance) is None:
+        return ""
+    limit, points = f"the tolerance of ±{calibration.shown(tolerance)}", calibration.points
+    if calibration.passed:
+        return f"PASS: at every point the uncorrected gauge is within {limit}, with U to spare."
+    failing = [point for point in points if not point.is_within(tolerance)]
+    close = sum(abs(point.correction) <= tolerance for point in failing)
+    because = f" ({close} only because of U)" if close else ""
+    return (
+        f"FAIL: at {len(failing)} of {len(points)} points{because} the uncorrected gauge cannot be shown to be "
+        f"within {limit}. The correction holds all the same."
+    )

@@ -1,0 +1,206 @@
+"""The thesis's plots, each with its residuals."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from virialab.analysis.fitted_curves import PlottedFit, expansion_fit, gauge_fit, isotherm_fit
+from virialab.analysis.mixing_curves import cross_line, line_b_eps_11, mixing_fit
+from virialab.analysis.results import Results
+from virialab.core.rounding import rounded_like
+from virialab.core.units import from_si
+from virialab.records.study import Study
+from virialab.reports.notation import formula, plus_minus, shown, unit_of
+from virialab.reports.plots.panels import (
+    COLUMN_WIDTH,
+    MOST_POINTS,
+    PAGE_WIDTH,
+    Box,
+    Plot,
+    Scales,
+    add_legend,
+    draw_bars,
+    draw_fit,
+    label,
+    label_fit,
+    short_name,
+    write,
+    write_upright,
+)
+from virialab.reports.plots.style import GREEN, MUTED
+from virialab.reports.report.subject import Subject
+
+_SAMPLES_A_FIGURE, _ROW_HEIGHT = 8, 2.1
+_WIDE_SIZE, _WIDE = (PAGE_WIDTH, 3.0), Box(0.62, 0.42, 6.5, 2.36)
+_NARROW_SIZE, _NARROW = (COLUMN_WIDTH, 3.2), Box(0.62, 0.42, 2.8, 2.56)
+
+
+def gauge_plots(subject: Subject) -> list[Plot]:
+    calibration, fit = subject.study.calibration, gauge_fit(subject.study)
+    if calibration is None or fit is None:
+        return []
+    unit = subject.study.pressure_unit
+    scale = from_si(1.0, unit, "Pa")
+
+    def draw(figure: Figure) -> None:
+        draw_fit(figure, _WIDE, fit, Scales(scale, scale, 1.0), ["comparison"], residual_band=False)
+        label_fit(figure, _WIDE, f"gauge reading ({unit})", f"correction ({unit})", "residual (Pa)")
+
+    caption = (
+        f"The curve, a polynomial of degree {len(calibration.coefficients) - 1}, is added to every reading."
+    )
+    if fit.curve_u is not None:
+        largest = rounded_like(fit.curve_u.max(), fit.curve_u.max())
+        caption += f" The band is its standard uncertainty in use, at most {largest} Pa."
+    if len(fit.x):
+        caption += " Each point is the mean of the comparisons at one pressure; bars are the points' scatter."
+    return [Plot("gauge-correction", "Gauge correction", caption, _WIDE_SIZE, draw)]
+
+
+class _Readings(NamedTuple):
+    name: str
+    title: str
+    fit: Callable[[Study, Results, str], PlottedFit | None]
+    scales: Scales
+    x_label: str
+    y_label: str
+    captions: dict[str, str]
+
+
+_WIDENED = "Bars are each reading's random standard uncertainty, widened by any excess scatter."
+_AS_STATED = "Bars are the instruments' stated noise alone, so real readings may scatter by more."
+ISOTHERMS = _Readings(
+    "isotherms",
+    "f RT/p against p/RT",
+    isotherm_fit,
+    Scales(1e3, 1.0, 1e3),
+    "p/RT (mol/L)",
+    "f RT/p (cm³/mol); residual (10⁻³ cm³/mol)",
+    {
+        "classic": f"The line is the mean of those of each series and cell; its intercept is A_eps. {_AS_STATED}",
+        "rigorous": "The curve is the joint fit to isotherms and expansions; its intercept differs from A_eps by "
+        f"the shrinking of the capacitor. {_WIDENED}",
+    },
+)
+EXPANSIONS = _Readings(
+    "expansions",
+    "Δf against f",
+    expansion_fit,
+    Scales(1e3, 1e6, 1e6),
+    "f (10⁻³)",
+    "Δf (10⁻⁶); residual (10⁻⁶)",
+    {
+        "classic": f"Δf is f less its value two expansions later over R_d. The curve is a f² + b f³. {_AS_STATED}",
+        "rigorous": "Δf is f less its value two expansions later over R_d. The curve is the joint fit, with the "
+        f"swelling of the cells. {_WIDENED}",
+    },
+)
+
+
+def _grid(count: int) -> tuple[int, int]:
+    rows = 1 if count <= 4 else 2
+    return rows, math.ceil(count / rows)
+
+
+def _draw_samples(subject: Subject, readings: _Readings, fits: dict[str, PlottedFit], figure: Figure) -> None:
+    (rows, columns), (width, height) = _grid(len(fits)), figure.get_size_inches()
+    pitch, row_height = (width - 0.3) / columns, (height - 0.4) / rows
+    kinds = sorted({kind for fit in fits.values() for kind in fit.kinds})
+    for index, (sample, fit) in enumerate(fits.items()):
+        row, column = divmod(index, columns)
+        box = Box(
+            0.68 + column * pitch, 0.42 + (rows - 1 - row) * row_height, pitch - 0.46, row_height - 0.44
+        )
+        draw_fit(figure, box, fit, readings.scales, kinds)
+        x, top = subject.results.samples.get(sample, {}).get("x"), box.bottom + box.height + 0.06
+        name = short_name(sample, round(11 * box.width))
+        write(figure, box.left, top, name, ha="left", fontweight="bold")
+        if x and len(name) < 11 * box.width - 8:
+            text = f"x = {x.value:z.3f}" if x.u else f"x = {x.value:g}"
+            write(figure, box.left + box.width, top, text, ha="right", color=MUTED, fontsize=8)
+    write(figure, 0.3 + width / 2, 0.07, readings.x_label)
+    write_upright(figure, 0.13, height / 2, readings.y_label)
+    add_legend(figure, 0.55, height - 0.05, kinds[:4], "upper left", 4)
+
+
+def sample_plots(subject: Subject, readings: _Readings) -> list[Plot]:
+    """A panel for each sample, in as many figures as they need."""
+    study, results = subject.study, subject.results
+    fits = [(sample, fit) for sample in study.samples if (fit := readings.fit(study, results, sample))]
+    plots = []
+    for number, start in enumerate(range(0, len(fits), _SAMPLES_A_FIGURE), 1):
+        group = dict(fits[start : start + _SAMPLES_A_FIGURE])
+        rows, caption = _grid(len(group))[0], readings.captions[results.method]
+        if any(len(fit.x) > MOST_POINTS for fit in group.values()):
+            caption += f" Of more than {MOST_POINTS} points, the extreme residuals of each stretch are shown."
+        name = readings.name if number == 1 else f"{readings.name}-{number}"
+        size = PAGE_WIDTH, 0.4 + (2.6 if rows == 1 else rows * _ROW_HEIGHT)
+        plots.append(
+            Plot(name, readings.title, caption, size, partial(_draw_samples, subject, readings, group))
+        )
+    return plots
+
+
+def _kinds(fit: PlottedFit) -> list[str]:
+    return sorted(set(fit.kinds), reverse=True)  # measured, literature, left out
+
+
+def _x_label(study: Study) -> str:
+    return f"x, mole fraction of {formula(study.gases[1])}"
+
+
+def _draw_rule(subject: Subject, name: str, fit: PlottedFit, figure: Figure) -> None:
+    draw_fit(figure, _NARROW, fit, Scales(), _kinds(fit))
+    unit = unit_of(subject.results.mixture[f"{name}_12"])
+    label_fit(figure, _NARROW, _x_label(subject.study), f"{name} ({unit})")
+    if len(_kinds(fit)) > 1:
+        add_legend(figure, 0.55, _NARROW_SIZE[1] - 0.05, _kinds(fit), "upper left", 2)
+
+
+def _draw_line(subject: Subject, fit: PlottedFit, figure: Figure) -> None:
+    upper, _ = draw_fit(figure, _WIDE, fit, Scales(), _kinds(fit))
+    label_fit(figure, _WIDE, _x_label(subject.study), "y (cm⁶/mol²)")
+    cross = subject.results.mixture["B_eps_12"]
+    draw_bars(upper, np.zeros(1), np.array([cross.value]), np.array([cross.u]), GREEN)
+    upper.plot(0, cross.value, marker="D", markersize=5, color=GREEN)
+    rising, top = fit.curve_y[-1] > fit.curve_y[0], _WIDE.bottom + _WIDE.height
+    x, side = (_WIDE.left + 0.15, "left") if rising else (_WIDE.left + _WIDE.width - 0.15, "right")
+    write(figure, x, top - 0.22, label("y = [B_eps − B_eps_11 (1 − x)²]/x"), ha=side)
+    intercept = f"intercept B_eps_12 = {shown(cross)} cm⁶/mol², with no factor 2"
+    write(figure, x, top - 0.42, label(intercept), ha=side, color=GREEN, fontweight="bold")
+    if len(_kinds(fit)) > 1:
+        add_legend(figure, 0.55, _WIDE_SIZE[1] - 0.05, _kinds(fit), "upper left", 3)
+
+
+def mixing_plots(subject: Subject) -> list[Plot]:
+    study, results, plots = subject.study, subject.results, []
+    classic = results.method == "classic"
+    bars = "Bars are whole standard uncertainties" + (
+        "." if classic else ", partly shared between samples; the band is that of the curve."
+    )
+    for name, file, cross in (("B_p", "b-p", "2 B_p_12"), ("B_eps", "b-eps", "B_eps_12")):
+        if fit := mixing_fit(study, results, name):
+            terms = f"{name}_11 (1 − x)²", f"{cross} x(1 − x)", f"{name}_22 x²"
+            caption = "The curve is " + " + ".join(term.replace(" ", "\u00a0") for term in terms)
+            caption += f"{', with no factor 2' if name == 'B_eps' else ''}. {bars}"
+            draw = partial(_draw_rule, subject, name, fit)
+            plots.append(Plot(file, f"{name} against x", caption, _NARROW_SIZE, draw))
+    if fit := cross_line(study, results):
+        first = line_b_eps_11(study, results)
+        origin = (
+            "the pure gas's; the intercept is the method's B_eps_12"
+            if classic
+            else "from the same mixing rule"
+        )
+        caption = (
+            "The mixing rule as a straight line, from B_eps_12 (no factor 2) at x = 0 to B_eps_22 at x = 1. "
+            f"B_eps_11 = {plus_minus(first.value, first.u)} cm6/mol2 is {origin}. {bars}"
+        )
+        plots.append(
+            Plot("b-eps-12", "The B_eps_12 line", caption, _WIDE_SIZE, partial(_draw_line, subject, fit))
+        )
+    return plots

@@ -1,0 +1,131 @@
+"""report.html: one page that needs no other file and no network."""
+
+from base64 import b64encode
+from collections.abc import Sequence
+from hashlib import sha256
+from importlib.resources import files
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from markupsafe import Markup
+
+from virialab.analysis.reduction import reduce
+from virialab.analysis.results import Results
+from virialab.core.units import ZERO_CELSIUS
+from virialab.records.provenance import Fingerprint, fingerprints
+from virialab.records.saving import save_bytes
+from virialab.records.study import Study
+from virialab.reports import REPORT_NAME, notation
+from virialab.reports.page import render_page
+from virialab.reports.plots.figures import drawn, plots_by_topic
+from virialab.reports.plots.style import inline_svg
+from virialab.reports.report import literature_tables, provenance, result_tables, uncertainty_tables
+from virialab.reports.report.grid import Grid
+from virialab.reports.report.subject import Subject
+from virialab.reports.results_csv import CSV_NAME, results_csv
+
+MOST_FINDINGS = 200
+
+
+def _headlines(subject: Subject) -> list[tuple[str, str, str, str]]:
+    """The few numbers that the study is for: each one's name, value, unit and meaning."""
+    results, gases = subject.results, "–".join(map(notation.formula, subject.study.gases))
+    if results.mixture:
+        quantities = results.mixture | ({"quadrupole": results.quadrupole} if results.quadrupole else {})
+        meanings = {
+            "B_eps_12": f"dielectric, {gases}; no factor 2",
+            "B_p_12": f"pressure, {gases}",
+            "quadrupole": f"quadrupole moment of {notation.formula(subject.linear_gas or '')}",
+        }
+    elif len(results.samples) == 1:
+        [quantities] = results.samples.values()
+        meanings = {"A_eps": "molar polarizability", "B_eps": "second dielectric", "B_p": "second pressure"}
+    else:
+        return []
+    return [
+        (name, notation.shown(found), notation.unit_of(found), meaning)
+        for name, meaning in meanings.items()
+        if (found := quantities.get(name))
+    ]
+
+
+def _comparison(subject: Subject) -> tuple[list[Grid], list[str]]:
+    """The tables, and what only the other method has to say."""
+    own = subject.results
+    name = "rigorous" if own.method == "classic" else "classic"
+    try:
+        other = reduce(subject.study, name)
+    except (ArithmeticError, ValueError) as error:  # its failure must not cost the report
+        return [], [f"The {name} method could not reduce these readings ({error})."]
+    pair = (own, other) if own.method == "classic" else (other, own)
+    notes = [f"{name.capitalize()}: {note}" for note in other.notes if note not in own.notes]
+    return result_tables.comparison_tables(*pair), notes
+
+
+def _figures(subject: Subject) -> dict[str, list[dict[str, Any]]]:
+    numbers, topics = count(1), plots_by_topic(subject)
+    figures: dict[str, list[dict[str, Any]]] = {topic: [] for topic in topics}
+    for topic, plots in topics.items():
+        for plot in plots:
+            with drawn(plot, subject.simulated) as figure:
+                svg = inline_svg(figure, plot.name, plot.title)
+            figures[topic].append({"plot": plot, "svg": svg, "number": next(numbers)})
+    return figures
+
+
+def report_page(subject: Subject, sources: Sequence[Fingerprint]) -> str:
+    study, results = subject.study, subject.results
+    script = files("virialab.reports").joinpath("templates", "report.js").read_text(encoding="utf-8")
+    comparison, other_notes = _comparison(subject)
+    gases = "–".join(map(notation.formula, study.gases))
+    return render_page(
+        "report.html",
+        subject=subject,
+        study=study,
+        results=results,
+        history=subject.history,
+        title=study.title or f"{gases} at {study.temperature.value - ZERO_CELSIUS:.2f} °C",
+        gases=gases,
+        notation=notation,
+        typeset=notation.typeset,
+        moment=provenance.moment,
+        headlines=_headlines(subject),
+        samples=result_tables.samples_table(results),
+        mixture=result_tables.mixture_table(subject),
+        findings=results.findings[:MOST_FINDINGS],
+        figures=_figures(subject),
+        terms=literature_tables.terms_table(subject),
+        moments=literature_tables.moments_table(subject),
+        cross=literature_tables.cross_table(subject),
+        pure=literature_tables.pure_table(subject),
+        pure_sources=literature_tables.pure_sources(subject),
+        budgets=uncertainty_tables.budget_tables(results),
+        budget_sources=uncertainty_tables.budget_sources(results),
+        fit_quality=uncertainty_tables.fit_quality_table(results),
+        comparison=comparison,
+        other_notes=other_notes,
+        truth=result_tables.truth_tables(subject) if subject.truth else [],
+        facts=list(provenance.record_facts(subject)),
+        assumptions=list(provenance.assumptions(subject)),
+        files=sources,
+        instruments=provenance.instruments_table(subject.history),
+        csv_name=CSV_NAME,
+        csv=b64encode(results_csv(subject)).decode(),
+        script=Markup(script),
+        script_hash=b64encode(sha256(script.encode()).digest()).decode(),
+    )
+
+
+def write_report(
+    study: Study,
+    results: Results,
+    source: Path,
+    out: Path,
+    *,
+    calibration: Path | str | None = None,
+    decisions: Path | str | None = None,
+) -> None:
+    """`source` is the log or study.toml that `study` came from, with `calibration` and `decisions` if any."""
+    page = report_page(Subject(study, results, source), fingerprints(source, calibration, decisions))
+    save_bytes(out / REPORT_NAME, page.encode("utf-8", errors="replace"))

@@ -1,0 +1,128 @@
+"""The results beside published values."""
+
+import math
+
+from virialab.analysis.physics.literature import (
+    published_cross_coefficients,
+    published_moments,
+    shipped_value,
+)
+from virialab.analysis.physics.molecular import terms_at
+from virialab.analysis.quadrupole import probe_pair
+from virialab.config.fields import Estimate
+from virialab.config.gases import REFERENCE_TEMPERATURE, shipped_gases
+from virialab.reports.notation import (
+    MOMENT_IN_SI,
+    MOMENT_SCALE,
+    formula,
+    plus_minus,
+    shown,
+    signed,
+    typeset,
+    typographic,
+    unit_of,
+)
+from virialab.reports.report.grid import SAMPLE, Grid, Heading, Row, words
+from virialab.reports.report.result_tables import heading
+from virialab.reports.report.subject import Subject
+
+_MEANINGS = {
+    "B_ind": "dipoles that the field induces; assumed",
+    "B(R)": "the dipole that the quadrupole induces",
+    "B(αμ)": "the permanent dipole; theory alone",
+    "ΔB(αΘ)": "the induction energy",
+    "ΔB(αα)": "the dipole induced in return",
+    "ΔB(κ)": "anisotropic polarizability",
+    "ΔB(anis)": "anisotropic repulsion",
+}
+# C_eps has no shipped temperature law, so it is compared only this near to the temperature of its value.
+_NEAR_KELVIN = 5.0
+
+
+def terms_table(subject: Subject) -> Grid:
+    """A term's uncertainty is that which the moment's gives it."""
+    results, found, gas = subject.results, subject.results.quadrupole, subject.linear_gas
+    if found is None or gas is None:
+        return Grid([])
+    terms = probe_pair(subject.study).orientation_terms(as_printed=results.method == "classic")
+    moments = {"This study": Estimate(found.value, found.u)}
+    moments |= {each.source: Estimate(each.value, each.u) for each in published_moments(gas) if each.u}
+
+    def term(name: str, moment: Estimate) -> str:
+        value, power = terms_at(terms, moment.value)[name], terms[name][1]
+        u = abs(power * value * moment.u / moment.value)
+        return plus_minus(value, u) if u else typographic(f"{value:z.3g}")
+
+    def slope(moment: float) -> float:
+        return sum(terms[name][1] * value for name, value in terms_at(terms, moment).items()) / moment
+
+    stated = subject.study.theory.B_ind
+    u_b_ind = stated.u if stated else found.budget.get("B_ind", 0.0) * slope(found.value)
+    b_ind = results.quadrupole_terms["B_ind"]
+    rows = [Row([typeset("B_ind"), _MEANINGS["B_ind"], *[plus_minus(b_ind, u_b_ind)] * len(moments)])]
+    rows += [Row([name, _MEANINGS[name], *(term(name, m) for m in moments.values())]) for name in terms]
+    predicted = [
+        plus_minus(b_ind + sum(terms_at(terms, m.value).values()), math.hypot(u_b_ind, slope(m.value) * m.u))
+        for m in list(moments.values())[1:]
+    ]
+    total = [
+        typeset("B_eps_12"),
+        "their sum, with no factor 2",
+        shown(results.mixture["B_eps_12"]),
+        *predicted,
+    ]
+    columns = [
+        Heading(name if name == "This study" else f"With |Θ| of {name}", "cm⁶/mol²") for name in moments
+    ]
+    return Grid([words("Term"), words("Arises from"), *columns], [*rows, Row([*total], "total")])
+
+
+def moments_table(subject: Subject) -> Grid:
+    found, gas = subject.results.quadrupole, subject.linear_gas
+    if found is None or gas is None:
+        return Grid([])
+
+    def both_units(value: float, u: float | None) -> list[str]:
+        factors = 1 / MOMENT_SCALE, MOMENT_IN_SI / MOMENT_SCALE
+        return [plus_minus(value * k, u * k) if u else f"{value * k:.3g}" for k in factors]
+
+    rows = [Row(["This study", typeset("B_eps_12"), *both_units(found.value, found.u)])]
+    rows += [Row([m.source, typeset(m.technique), *both_units(m.value, m.u)]) for m in published_moments(gas)]
+    units = Heading("|Θ|", unit_of(found)), Heading("|Θ|", "10⁻⁴⁰ C m²")
+    return Grid([words(f"Moment of {formula(gas)}"), words("From"), *units], rows)
+
+
+def cross_table(subject: Subject) -> Grid:
+    rows = [
+        Row([*heading(name)[:2], shown(found), typographic(f"{published.value:g}"), published.source])
+        for name, published in published_cross_coefficients(subject.study.gases).items()
+        if (found := subject.results.mixture.get(name))
+    ]
+    return Grid(
+        [words("Mixture"), words("Unit"), Heading("This study"), Heading("Published"), words("Source")],
+        rows,
+        has_cross_terms=True,
+    )
+
+
+def pure_table(subject: Subject) -> Grid:
+    """Only what a pure sample measured: a mixing rule's ends may themselves rest on the literature."""
+    study, temperature, rows = subject.study, subject.study.temperature.value, []
+    for sample, found in subject.results.samples.items():
+        if (gas := study.pure_gas(sample)) is None:
+            continue
+        near = abs(temperature - REFERENCE_TEMPERATURE) < _NEAR_KELVIN
+        values = {name: shipped_value(gas, name, temperature) for name in ("A_eps", "B_eps", "B_p")}
+        values |= {"C_eps": c_eps} if near and (c_eps := shipped_gases()[gas].C_eps) else {}
+        for index, name in enumerate(name for name in found if name in values):
+            ours, theirs = found[name], values[name]
+            gap = signed((ours.value - theirs.value) / math.hypot(ours.u, theirs.u))
+            cells = [*heading(name)[:2], shown(ours), plus_minus(theirs.value, theirs.u), gap]
+            rows.append(Row(["" if index else sample, *cells], "" if index else "group"))
+    numbers = map(Heading, ("This study", "Literature", "gap/u"))
+    return Grid([SAMPLE, words(""), words("Unit"), *numbers], rows)
+
+
+def pure_sources(subject: Subject) -> dict[str, str]:
+    gases = {subject.study.pure_gas(sample) for sample in subject.results.samples}
+    return {formula(gas): shipped_gases()[gas].source for gas in subject.study.gases if gas in gases}

@@ -1,0 +1,89 @@
+"""What a reader needs to trace the results: files, instruments, software and assumptions."""
+
+import platform
+from collections.abc import Iterator
+from datetime import UTC, datetime
+
+import numpy
+import teqp
+
+from virialab import __version__
+from virialab.core.units import PICOFARAD, in_words
+from virialab.records.log.history import History
+from virialab.reports.notation import formula, plus_minus, shown, typeset, typographic
+from virialab.reports.report.grid import Grid, Row, words
+from virialab.reports.report.subject import Subject
+
+_Fact = tuple[str, str]
+
+
+def moment(time: datetime | str) -> str:
+    return f"{time if isinstance(time, datetime) else datetime.fromisoformat(time):%Y-%m-%d %H:%M} UTC"
+
+
+def _run_facts(history: History) -> Iterator[_Fact]:
+    length = in_words((history.ended - history.began).total_seconds())
+    yield "Run", f"{moment(history.began)} to {moment(history.ended)} ({length})"
+    steps = f"{history.steps_done} of {len(history.header['plan'])} steps done"
+    yield "State", f"{'finished' if history.finished else 'not finished'}; {steps}; {history.records} records"
+    if resumed := history.sessions[1:]:
+        yield "Resumed", f"{len(resumed)} ×, last on {moment(resumed[-1]['time'])}"
+    yield "Bench", history.header["configuration"]["bench"]["name"]
+    yield (
+        "Taken with",
+        ", ".join(dict.fromkeys(f"virialab {session['software']}" for session in history.sessions)),
+    )
+
+
+def record_facts(subject: Subject) -> Iterator[_Fact]:
+    study = subject.study
+    if subject.history:
+        yield from _run_facts(subject.history)
+    elif study.measured:
+        yield "Measured", " to ".join(dict.fromkeys(map(str, study.measured)))
+    counts = {
+        "isotherm points": sum(len(series.points) for series in study.isotherms),
+        "isotherms": len({(series.sample, series.series) for series in study.isotherms}),
+        "cyclic expansions": len({(side.sample, side.run) for side in study.expansions}),
+        "volume-ratio runs": len(study.volume_ratios),
+    }
+    yield "After screening", "; ".join(f"{name}: {count}" for name, count in counts.items())
+    if calibration := study.calibration:
+        due = f", due {calibration.due}" if calibration.due else ""
+        yield "Calibration", f"{calibration.gauge}, calibrated {calibration.date}{due}"
+    elif study.gauge_identity:
+        yield "Gauge", f"{study.gauge_identity}, with no calibration"
+    libraries = f"Python {platform.python_version()}, numpy {numpy.__version__}, teqp {teqp.__version__}"
+    yield "Reduced with", f"virialab {__version__}, {subject.results.method} method ({libraries})"
+    yield "Reported", moment(datetime.now(UTC))
+
+
+def assumptions(subject: Subject) -> Iterator[_Fact]:
+    study, readings = subject.study, subject.study.readings
+    yield "Temperature", f"{plus_minus(study.temperature.value, study.temperature.u)} K"
+    yield (
+        "Noise of a value",
+        typographic(f"{readings.u_capacitance / PICOFARAD:.2g}") + f" pF; {readings.u_pressure:.3g} Pa",
+    )
+    if study.calibration is None:
+        yield "Pressure scale", f"{1e6 * readings.u_pressure_scale:g} ppm, common to all readings"
+    yield from ((typeset(name), shown(quantity)) for name, quantity in subject.results.cells.items())
+    if subject.results.method != "classic":
+        for name, each in (
+            ("Swelling, λ", study.cells.dilation),
+            ("Shrinking, κ", study.cells.compressibility),
+        ):
+            yield name, f"{plus_minus(each.value, each.u)} /Pa"
+    for gas, stated in study.pure.items():
+        if given := [f"{name} = {plus_minus(each.value, each.u)}" for name, each in stated if each]:
+            yield f"Stated for {formula(gas)}", typeset(f"{'; '.join(given)} (powers of cm3/mol)")
+
+
+def instruments_table(history: History | None) -> Grid:
+    """An instrument that was replaced when the run was resumed has a row for each."""
+    rows: dict[tuple[str, ...], None] = {}
+    for session in history.sessions if history else ():
+        bench = session.get("bench") or session["configuration"]["bench"]
+        for role, identity in session["instruments"].items():
+            rows[role.replace("_", " "), identity, bench[role]["link"]] = None
+    return Grid([words("Instrument"), words("Identity"), words("Link")], [Row([*row]) for row in rows])

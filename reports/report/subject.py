@@ -1,0 +1,54 @@
+"""All that is known about the study being reported."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from virialab.analysis.physics.literature import molecule
+from virialab.analysis.results import Place, Results
+from virialab.records.log.history import History, read_history
+from virialab.records.sources import is_log
+from virialab.records.study import Study
+from virialab.reports.truth import Truth, load_truth
+
+
+@dataclass(frozen=True)
+class Subject:
+    """`source` is the log or the study.toml that `study` came from."""
+
+    study: Study
+    results: Results
+    source: Path
+
+    @cached_property
+    def history(self) -> History | None:
+        return self.study.history or (read_history(self.source) if is_log(self.source) else None)
+
+    @cached_property
+    def truth(self) -> Truth | None:
+        return load_truth(self.source, self.results) if self.simulated else None
+
+    @property
+    def simulated(self) -> bool:
+        return self.study.simulated
+
+    @property
+    def linear_gas(self) -> str | None:
+        """The gas whose quadrupole moment the study can give."""
+        linear = [gas for gas in self.study.gases if molecule(self.study, gas).linear]
+        return linear[0] if len(linear) == 1 and len(self.study.gases) == 2 else None
+
+    def true_value(self, place: Place) -> float | None:
+        if self.truth is None:
+            return None
+        return (self.truth.samples.get(place[1], {}) if place[0] == "samples" else self.truth.mixture).get(
+            place[-1]
+        )
+
+    def deviations(self) -> dict[Place, float]:
+        """Found less true, in units of the uncertainty."""
+        return {
+            place: (found.value - true) / found.u
+            for place, found in self.results.by_place().items()
+            if found.u and (true := self.true_value(place)) is not None
+        }

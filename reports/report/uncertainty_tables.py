@@ -1,0 +1,88 @@
+"""Where the uncertainties come from, and how well the fits went."""
+
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+from virialab.analysis.results import MANY_DOF, Quantity, Results
+from virialab.reports.notation import shown_like, typeset
+from virialab.reports.report.grid import SAMPLE, Grid, Heading, Row, Shaded, words
+from virialab.reports.report.result_tables import heading, mixture_places, sample_columns
+
+SOURCES = {
+    "swelling": "of the cells under pressure",
+    "shrinking": "of the capacitors under pressure",
+    "bridge": "its noise, in C and C₀",
+    "gauge calibration": "the correction or scale that all pressures share",
+    "gauge noise": "in readings and zeros",
+    "temperature": "the thermometer, and the bath's drift",
+    "scatter": "beyond the stated noise, found from the residuals",
+    "literature values": "used for want of a measurement",
+    "delta": "the inequality of the cells' volumes",
+    "higher terms": "of the virial series",
+    "B_ind": "the induction term of the molecular theory",
+}
+
+
+def _contribution(quantity: Quantity, source: str) -> str | Shaded:
+    part = quantity.budget.get(source, 0.0)
+    text = shown_like(part, quantity)
+    return Shaded(text, (part / quantity.u) ** 2) if text.strip("0.") else "·"
+
+
+def _dof(quantity: Quantity) -> str:
+    return (
+        "" if quantity.dof is None else f"≥{MANY_DOF}" if quantity.dof >= MANY_DOF else f"{quantity.dof:.0f}"
+    )
+
+
+def _budget(entries: list[tuple[list[str], Quantity, str]], first: list[Heading]) -> Grid:
+    """Each of `entries` is a row's opening cells, its quantity and its style."""
+    shares: Counter[str] = Counter()
+    for _, quantity, _ in entries:
+        shares.update(
+            {source: round(1e6 * (part / quantity.u) ** 2) for source, part in quantity.budget.items()}
+        )
+    sources = [s for s, _ in shares.most_common() if any(_contribution(q, s) != "·" for _, q, _ in entries)]
+    rows = [
+        Row([*opening, shown_like(q.u, q), *(_contribution(q, source) for source in sources), _dof(q)], style)
+        for opening, q, style in entries
+    ]
+    return Grid([*first, Heading("u"), *(Heading(typeset(source)) for source in sources), Heading("ν")], rows)
+
+
+def budget_tables(results: Results) -> list[Grid]:
+    found = {place: quantity for place, quantity in results.by_place().items() if quantity.budget}
+    mixture = [([*heading(p[-1])[:2]], found[p], "") for p in mixture_places(results) if p in found]
+    samples: list[tuple[list[str], Quantity, str]] = []
+    for name in sample_columns(results):
+        having = [sample for sample in results.samples if ("samples", sample, name) in found]
+        captions = dict(enumerate(heading(name)[:2]))  # the symbol, and its unit on the next row
+        for index, sample in enumerate(having):
+            opening = captions[0] + " " + captions[1] if len(having) == 1 else captions.get(index, "")
+            samples.append(([opening, sample], found["samples", sample, name], "" if index else "group"))
+    grids = (
+        replace(_budget(mixture, [words("Mixture"), words("Unit")]), has_cross_terms=True),
+        _budget(samples, [words(""), SAMPLE]),
+    )
+    return [grid for grid in grids if grid]
+
+
+def budget_sources(results: Results) -> dict[str, str]:
+    used = {source for quantity in results.by_place().values() for source in quantity.budget}
+    return {source: meaning for source, meaning in SOURCES.items() if source in used}
+
+
+def fit_quality_table(results: Results) -> Grid:
+    def cells(summary: dict[str, Any] | None) -> list[str]:
+        if summary is None:
+            return ["", ""]
+        return [f"{summary['chi2']:.1f} / {summary['dof']}", f"×{summary['widening']:.1f}"]
+
+    fits = results.extras.get("fits", {})
+    rows = [
+        Row([sample, *cells(fit.get("isotherms")), *cells(fit.get("expansions"))])
+        for sample, fit in fits.get("samples", {}).items()
+    ]
+    names = ("Isotherms, χ² / ν", "u of A_eps", "Expansions, χ² / ν", "u of B_eps")
+    return Grid([SAMPLE, *(Heading(typeset(name)) for name in names)], rows)
