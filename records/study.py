@@ -12,6 +12,7 @@ from virialab.config.assumptions import (
 )
 from virialab.config.decisions import Decisions
 from virialab.config.fields import Estimate
+from virialab.config.gases import Gas
 from virialab.records.calibration import Calibration, CalibrationRun
 from virialab.records.findings import Finding, Source
 from virialab.records.log.history import History
@@ -94,6 +95,8 @@ class Study:
     history: History | None = field(default=None, compare=False, repr=False)
     # The unit in which the user knows the pressures.
     pressure_unit: str = "kPa"
+    # What is known of each gas. One that is left out has its shipped constants.
+    constants: dict[str, Gas] = field(default_factory=dict)
 
     @property
     def samples(self) -> list[str]:
