@@ -1,8 +1,15 @@
 """Time is injected, so that weeks on a simulated bench pass in seconds."""
 
+import sys
 import time
+from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from typing import Protocol
+
+Timer = Callable[[], float]
+
+_SLICE, _SHORTEST_SUSPEND = 0.2, 0.5
 
 
 class Clock(Protocol):
@@ -16,20 +23,59 @@ class Clock(Protocol):
     def sleep(self, seconds: float) -> None: ...
 
 
+def _system_timers() -> tuple[Timer, Timer]:
+    """Two monotonic timers: the first runs on while the computer is suspended, the second stands still."""
+    if sys.platform == "win32":
+        import ctypes
+
+        def awake() -> float:
+            ticks = ctypes.c_ulonglong()
+            ctypes.windll.kernel32.QueryUnbiasedInterruptTime(ctypes.byref(ticks))
+            return ticks.value * 1e-7
+
+        return time.monotonic, awake
+    # On macOS it is CLOCK_MONOTONIC that runs on, and time.monotonic that does not.
+    running_on = getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)
+    return partial(time.clock_gettime, running_on), time.monotonic
+
+
+def _sleep(seconds: float, now: Timer) -> None:
+    """In slices, so that a suspend counts and a stop asked from another thread is heard."""
+    until = now() + seconds
+    while seconds > 0:
+        time.sleep(min(seconds, _SLICE))
+        seconds = min(seconds - _SLICE, until - now())
+
+
 class RealClock:
+    """Its time runs on while the computer is suspended, as the bench's does."""
+
     simulated = False
 
     def __init__(self, elapsed: float = 0.0) -> None:
-        self._origin = time.monotonic() - elapsed
+        self._total, self._awake = _system_timers()
+        self._origin = self._total() - elapsed
+        self._suspended = 0.0
+        awake = self._awake()
+        self._lead = self._total() - awake
 
     def now(self) -> float:
-        return time.monotonic() - self._origin
+        return self._total() - self._origin
+
+    def suspended(self) -> float:
+        """Seconds that the computer has slept since this clock was made. Only a suspend changes it."""
+        # Read in this order, a delay between the two timers cannot pass for a suspend.
+        gained = self._total() - self._awake() - self._lead
+        if gained > _SHORTEST_SUSPEND:
+            self._suspended += gained
+        self._lead += max(gained, 0.0)
+        return self._suspended
 
     def utc(self) -> datetime:
         return datetime.now(UTC)
 
     def sleep(self, seconds: float) -> None:
-        time.sleep(seconds)
+        _sleep(seconds, self._total)
 
 
 class SimulatedClock:
@@ -50,5 +96,5 @@ class SimulatedClock:
 
     def sleep(self, seconds: float) -> None:
         if self._speed:
-            time.sleep(seconds / self._speed)
+            _sleep(seconds / self._speed, time.monotonic)
         self._elapsed += seconds

@@ -1,7 +1,13 @@
 """Steps that only a person can do, and the interface of whoever does them."""
 
-from dataclasses import dataclass, field
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
+
+from virialab.core.errors import Interrupted
+
+_MOST_TRIES = 20
 
 
 @dataclass(frozen=True)
@@ -14,8 +20,39 @@ class Task:
     # Whether the run waits for the task, and whether it ends with something typed.
     wait: bool = True
     typed: bool = False
+    # Called on the waiting thread at once, then again after the real seconds that it returns. It may raise.
+    meanwhile: Callable[[], float] | None = field(default=None, compare=False, repr=False)
 
 
 class Operator(Protocol):
     def perform(self, task: Task) -> str:
         """Return, once the task is done, whatever the operator typed."""
+
+
+def is_yes(answer: str) -> bool:
+    """Enter alone counts as yes."""
+    return answer.strip().casefold() in ("", "y", "yes")
+
+
+def insist(ask: Callable[[Task], str], task: Task) -> str:
+    """Ask until the answer is yes, or anything at all for a typed task. `stop` raises Interrupted."""
+    asked = task
+    for _ in range(_MOST_TRIES):
+        answer = ask(asked) or ""
+        if task.wait and re.match(r"\W*stop\b", answer, re.IGNORECASE):
+            raise Interrupted("Stopped by the operator.")
+        if task.typed or not task.wait or is_yes(answer):
+            return answer
+        advice = "Press Enter or type yes once it is done, or type stop to end the run."
+        asked = replace(task, text=f"{answer!r} does not confirm the task. {advice} {task.text}")
+    raise Interrupted(f"Stopped: {_MOST_TRIES} answers, the last {answer!r}, did not confirm: {task.text}")
+
+
+@dataclass(frozen=True)
+class InsistentOperator:
+    """Any operator, held to the rules of `insist`."""
+
+    operator: Operator
+
+    def perform(self, task: Task) -> str:
+        return insist(self.operator.perform, task)

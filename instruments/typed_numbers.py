@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from virialab.core.errors import InstrumentError
-from virialab.core.tasks import Operator, Task
+from virialab.core.tasks import Operator, Task, is_yes
 from virialab.core.units import conversion, parse_quantity
 from virialab.instruments.interfaces import Reading
 
@@ -52,7 +52,7 @@ def ask_number(
             continue
         readback = f"{shown(value)}: press Enter to accept it, or type the right value."
         correction = operator.perform(Task("confirm", readback, typed=True))
-        if not correction:
+        if is_yes(correction):
             return Reading(value, typed)
         typed = correction
     raise InstrumentError(f"No plausible value was typed in {_MOST_TRIES} tries: {text}")

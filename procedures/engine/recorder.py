@@ -7,7 +7,7 @@ from typing import Any
 
 from virialab.core.clock import Clock
 from virialab.core.errors import LogError, Spoilt
-from virialab.core.tasks import Operator, Task
+from virialab.core.tasks import Operator, Task, insist
 from virialab.records.log.file import ROUTINE_KINDS, LogWriter, Record
 from virialab.records.log.progress import Progress
 
@@ -107,7 +107,7 @@ class RecordedOperator:
 
     def perform(self, task: Task) -> str:
         self._recorder.write("prompt", action=task.action, text=task.text, details=task.details)
-        answer = self._operator.perform(task)
+        answer = insist(self._operator.perform, task)
         if task.wait:
             self._recorder.write(
                 "answer", action=task.action, answer=answer.encode(errors="replace").decode()

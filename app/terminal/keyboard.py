@@ -1,0 +1,122 @@
+"""Lines from standard input, waited for a moment at a time."""
+
+import inspect
+import os
+import select
+import stat
+import sys
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+
+_MOST_DISCARDED = 1 << 20
+
+
+class EndlessInput(Exception):
+    """The input holds answers for ever, or is a file, so none can have been given after the question."""
+
+
+def own_descriptor() -> int | None:
+    """That of standard input, unless a notebook or a program has put something else in its place."""
+    if sys.stdin is None or sys.stdin.closed:
+        raise EOFError
+    return sys.stdin.fileno() if sys.stdin is sys.__stdin__ and inspect.isbuiltin(input) else None
+
+
+def _is_ready(descriptor: int, seconds: float) -> bool:
+    return bool(select.select([descriptor], [], [], seconds)[0])
+
+
+def _bytes_in_windows_pipe(descriptor: int) -> int:
+    if sys.platform == "win32":
+        import _winapi
+        import msvcrt
+
+        return int(_winapi.PeekNamedPipe(msvcrt.get_osfhandle(descriptor))[0])
+    return 0
+
+
+def discard_typed(descriptor: int) -> None:
+    """Drop a terminal's earlier keystrokes, those of an unfinished line too."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        while msvcrt.kbhit():
+            msvcrt.getwch()
+    else:
+        import termios
+
+        termios.tcflush(descriptor, termios.TCIFLUSH)
+
+
+def discard_piped(descriptor: int) -> None:
+    """Drop what waits in a pipe, until it has been quiet for a moment."""
+    if stat.S_ISREG(os.fstat(descriptor).st_mode):
+        raise EndlessInput
+    dropped = 0
+    while (
+        _is_ready(descriptor, 0.05 * bool(dropped))
+        if os.name == "posix"
+        else _bytes_in_windows_pipe(descriptor)
+    ):
+        if not (waiting := os.read(descriptor, 1 << 16)):
+            return
+        dropped += len(waiting)
+        if dropped > _MOST_DISCARDED:
+            raise EndlessInput
+
+
+class Keyboard:
+    """Reads a byte at a time, so that nothing typed ahead can hide in a buffer."""
+
+    def __init__(self) -> None:
+        self._typed = b""
+        self._reading: Future[str] | None = None
+
+    def forget(self) -> None:
+        """Drop what was read for an earlier question."""
+        self._typed = b""
+        if self._reading and self._reading.done():
+            self._reading = None
+
+    def line(self, descriptor: int, seconds: float) -> str | None:
+        """The next line, or None if it is not complete in time. Raises EOFError once the input has closed."""
+        if os.name != "posix":  # only sockets can be polled there
+            return self.from_thread(lambda: self._whole_line(descriptor), seconds)
+        while _is_ready(descriptor, seconds):
+            if (line := self._take_byte(descriptor)) is not None:
+                return line
+            seconds = 0.0
+        return None
+
+    def _whole_line(self, descriptor: int) -> str:
+        while (line := self._take_byte(descriptor)) is None:
+            pass
+        return line
+
+    def _take_byte(self, descriptor: int) -> str | None:
+        byte = os.read(descriptor, 1)
+        if not byte and (not self._typed or os.isatty(descriptor)):
+            raise EOFError
+        if byte not in (b"\n", b""):
+            self._typed += byte
+            return None
+        line, self._typed = self._typed, b""
+        return line.decode(os.device_encoding(descriptor) or sys.stdin.encoding, "replace")
+
+    def from_thread(self, read: Callable[[], str], seconds: float) -> str | None:
+        """Wait for a `read` that blocks. One that is still under way is waited for again."""
+        if self._reading is None:
+            self._reading = Future()
+            threading.Thread(target=_fulfil, args=(self._reading, read), daemon=True).start()
+        if not wait([self._reading], seconds).done:
+            return None
+        finished, self._reading = self._reading, None
+        return finished.result()
+
+
+def _fulfil(future: Future[str], read: Callable[[], str]) -> None:
+    try:
+        future.set_result(read())
+    except BaseException as error:
+        future.set_exception(error)

@@ -1,0 +1,111 @@
+"""Output that never makes its writer wait or fail, whatever became of the terminal or the pipe."""
+
+import io
+import os
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
+from functools import partial
+from typing import TextIO, cast
+
+# Seconds without progress after which a terminal counts as paused.
+PATIENCE = 2.0
+
+
+class _Backlog:
+    """Jobs done in order by one thread, which lives only while there are any."""
+
+    def __init__(self) -> None:
+        self._jobs: deque[Callable[[], object]] = deque()
+        self._changed = threading.Condition()
+
+    def add(self, job: Callable[[], object]) -> None:
+        with self._changed:
+            self._jobs.append(job)
+            if len(self._jobs) == 1:
+                threading.Thread(target=self._work, name="virialab screen", daemon=True).start()
+
+    def _work(self) -> None:
+        while True:
+            with suppress(Exception):  # the reader has gone, and the log holds all that was to be said
+                self._jobs[0]()
+            with self._changed:
+                self._jobs.popleft()
+                self._changed.notify_all()
+                if not self._jobs:
+                    return
+
+    def wait(self, patience: float | None) -> None:
+        with self._changed:
+            while self._jobs and self._changed.wait(patience):
+                pass
+
+
+_backlog = _Backlog()
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=partial(_Backlog.__init__, _backlog))
+
+
+def _write(stream: TextIO, text: str) -> None:
+    if os.name == "posix" and stream in (sys.__stdout__, sys.__stderr__):
+        # Past the stream's buffer: a thread stuck in there would keep the interpreter from exiting.
+        left = text.encode(stream.encoding, "replace")
+        while left:
+            left = left[os.write(stream.fileno(), left) :]
+    else:
+        stream.write(text)
+        stream.flush()
+
+
+def is_terminal(stream: TextIO | None) -> bool:
+    try:
+        return stream is not None and stream.isatty()
+    except (OSError, ValueError):
+        return False
+
+
+class _Relay(io.TextIOBase):
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    @property
+    def encoding(self) -> str:  # type: ignore[override]
+        return getattr(self._stream, "encoding", None) or "utf-8"
+
+    def isatty(self) -> bool:
+        return is_terminal(self._stream)
+
+    def write(self, text: str) -> int:
+        if not isinstance(text, str):
+            raise TypeError("write() takes text")
+        _backlog.add(partial(_write, self._stream, text))
+        return len(text)
+
+
+def unblocking(stream: TextIO) -> TextIO:
+    """`stream`, written to in the background. All such streams together keep their order."""
+    return stream if isinstance(stream, _Relay) else cast(TextIO, _Relay(stream))
+
+
+def say(text: str) -> None:
+    """Put a line on standard error, after all that was written before."""
+    unblocking(sys.stderr).write(f"{text}\n")
+
+
+def when_shown(job: Callable[[], object]) -> None:
+    """Do `job` in the background, once all that was written before has gone out."""
+    _backlog.add(job)
+
+
+def wait_until_shown(patience: float | None = PATIENCE) -> None:
+    """Return once all has gone out, or nothing has for `patience` seconds."""
+    _backlog.wait(patience)
+
+
+@contextmanager
+def unblocked_output() -> Iterator[None]:
+    """Make all printing unblocking, a library's warnings too."""
+    with redirect_stdout(unblocking(sys.stdout)), redirect_stderr(unblocking(sys.stderr)):
+        yield
