@@ -12,15 +12,17 @@ from virialab.analysis.fitting import Array
 from virialab.core.errors import InputError
 from virialab.records.calibration import CALIBRATION_NAME, Calibration
 from virialab.records.findings import Finding, Source
-from virialab.records.study import Study
+from virialab.records.study import Series, Setup, Study
 
 __all__ = ["calibrated", "correction", "shared_pressure_errors"]
 
+_CALIBRATION_FILE = Source(CALIBRATION_NAME, 1)
 
-def shared_pressure_errors(study: Study, pressures: ArrayLike) -> Array:
+
+def shared_pressure_errors(study: Study | Setup, pressures: ArrayLike) -> Array:
     """A matrix L, one row a pressure, such that L Lᵀ is the covariance (Pa²) of the errors they share.
 
-    Each column means the same error in every call.
+    Each column means the same error in every call with the same calibration.
     """
     of_scale = np.asarray(pressures, dtype=float).reshape(-1, 1) * study.readings.u_pressure_scale
     if study.calibration is None:
@@ -45,10 +47,7 @@ def _doubts(study: Study, calibration: Calibration) -> Iterator[str]:
 
 
 def _gauge_readings(study: Study) -> list[tuple[float, Source]]:
-    points = (point for series in study.isotherms for point in series.points)
-    return [(point.gauge_reading, point.source) for point in points if point.gauge_reading is not None] + [
-        (reading, run.source) for run in study.volume_ratios for reading in run.gauge_readings
-    ]
+    return [reading for series in study.series for reading in series.raw_pressures()]
 
 
 def _findings(study: Study, calibration: Calibration, place: Source) -> Iterator[Finding]:
@@ -67,49 +66,59 @@ def _findings(study: Study, calibration: Calibration, place: Source) -> Iterator
         )
 
 
-def calibrated(study: Study, calibration: Calibration | None = None) -> Study:
-    """The study with its gauge readings corrected by `calibration`, or else by the study's own."""
-    place, findings = Source(CALIBRATION_NAME, 1), list(study.findings)
-    if calibration and not _gauge_readings(study):
-        findings.append(
-            Finding(*place, "the data hold no raw gauge reading, so the calibration corrects none")
-        )
-    chosen = calibration or study.calibration
-    if chosen is None and study.calibration_run is not None:
-        from virialab.analysis.calibration.evaluation import fit_calibration  # loads scipy
+def _own_calibration(study: Study) -> tuple[Calibration | None, Source]:
+    """The one that the study names or measured, and where findings about it belong."""
+    if study.calibration or study.calibration_run is None:
+        return study.calibration, _CALIBRATION_FILE
+    from virialab.analysis.calibration.evaluation import fit_calibration  # loads scipy
 
-        try:
-            chosen, place = fit_calibration(study.calibration_run), study.calibration_run.source
-        except InputError as error:
-            raise InputError(
-                f"{error}. The run's own calibration is unusable; give one with --calibration"
-            ) from None
+    try:
+        return fit_calibration(study.calibration_run), study.calibration_run.source
+    except InputError as error:
+        raise InputError(
+            f"{error}. The run's own calibration is unusable; give one with --calibration"
+        ) from None
+
+
+def _corrected(study: Study, given: Calibration | None) -> Study:
+    """A study whose series all have one setup, corrected. Its findings are the new ones alone."""
+    chosen, place = (given, _CALIBRATION_FILE) if given else _own_calibration(study)
+    raw = _gauge_readings(study)
     if chosen is None:
         message = (
             "there is no calibration, so the gauge's readings are NOT corrected, and are taken as right to "
             f"u_pressure_scale = {study.readings.u_pressure_scale:g}. Give one with --calibration"
         )
-        findings += [Finding(*source, message) for _, source in _gauge_readings(study)[:1]]
-        return replace(study, findings=tuple(findings))
-    findings += [finding for finding in _findings(study, chosen, place) if finding not in findings]
-    readings = [reading for reading, _ in _gauge_readings(study)]
-    corrected = dict(zip(readings, (readings + correction(chosen, readings)).tolist(), strict=True))
-    isotherms = tuple(
-        replace(
-            series,
-            points=tuple(
-                point
-                if point.gauge_reading is None
-                else replace(point, pressure=corrected[point.gauge_reading])
-                for point in series.points
-            ),
-        )
-        for series in study.isotherms
-    )
-    ratios = tuple(
-        replace(run, pressures=tuple(corrected[reading] for reading in run.gauge_readings) or run.pressures)
-        for run in study.volume_ratios
-    )
+        return replace(study, findings=tuple(Finding(*source, message) for _, source in raw[:1]))
+    readings = [reading for reading, _ in raw]
+    pressures = dict(zip(readings, (readings + correction(chosen, readings)).tolist(), strict=True))
     return replace(
-        study, isotherms=isotherms, volume_ratios=ratios, calibration=chosen, findings=tuple(findings)
+        study,
+        series=tuple(series.corrected(pressures) for series in study.series),
+        calibration=chosen,
+        findings=tuple(_findings(study, chosen, place)),
+    )
+
+
+def calibrated(study: Study, calibration: Calibration | None = None) -> Study:
+    """The study with each series' gauge readings corrected by its own calibration, or all by `calibration`."""
+    findings = []
+    if calibration and not _gauge_readings(study):
+        message = "the data hold no raw gauge reading, so the calibration corrects none"
+        findings.append(Finding(*_CALIBRATION_FILE, message))
+    groups: dict[Setup | None, list[Series]] = {None: []}
+    for series in study.series:
+        groups.setdefault(series.setup, []).append(series)
+    corrected: dict[Setup | None, Iterator[Series]] = {}
+    used: dict[Setup | None, Calibration | None] = {}
+    for setup, members in groups.items():
+        part = _corrected(study.under(setup or study.setup, members), calibration)
+        findings += part.findings if members or not study.series else ()
+        used[setup], settled = part.calibration, setup and replace(setup, calibration=part.calibration)
+        corrected[setup] = iter([replace(each, setup=settled) if setup else each for each in part.series])
+    return replace(
+        study,
+        series=tuple(next(corrected[series.setup]) for series in study.series),
+        calibration=used[None],
+        findings=(*study.findings, *(new for new in dict.fromkeys(findings) if new not in study.findings)),
     )

@@ -41,7 +41,12 @@ MOVED: dict[str, tuple[str, ...]] = {
     "records.progress": ("records.log.progress",),
     "records.study_tables": ("records.tables.export",),
     "records.table_calibration": ("records.tables.calibration",),
-    "records.table_study": ("records.tables.study",),
+    "records.table_study": (
+        "records.tables.study",
+        "records.series.isotherm",
+        "records.series.expansion",
+        "records.series.volume_ratio",
+    ),
     "reports.certificate": ("reports.certificate.document",),
     "reports.certificate_plots": ("reports.certificate.plots",),
     "reports.certificate_text": ("reports.certificate.text",),
@@ -66,16 +71,24 @@ MOVED: dict[str, tuple[str, ...]] = {
     "wiring": ("bench.wiring",),
 }
 
+# In a module as it is today: each released name that was changed, and what it is called.
+RENAMED: dict[str, dict[str, str]] = {}
+
 
 def _lend_names(module: ModuleType) -> None:
+    path = module.__name__.removeprefix(PREFIX)
+    homes, renamed = MOVED.get(path, ()), RENAMED.get(path, {})
+
     def find(name: str) -> Any:
+        if name in renamed:
+            return getattr(module, renamed[name])
         if not name.startswith("__"):
-            for home in MOVED[module.__name__.removeprefix(PREFIX)]:
+            for home in homes:
                 if hasattr(holder := import_module(PREFIX + home), name):
                     return getattr(holder, name)
         if name == "__all__":
-            homes = [import_module(PREFIX + home) for home in MOVED[module.__name__.removeprefix(PREFIX)]]
-            return sorted({key for holder in (module, *homes) for key in vars(holder) if key[0] != "_"})
+            holders = [module, *(import_module(PREFIX + home) for home in homes)]
+            return sorted({*renamed, *(key for holder in holders for key in vars(holder) if key[0] != "_")})
         raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
 
     vars(module)["__getattr__"] = find
@@ -101,12 +114,12 @@ class _VanishedModule:
 
 
 class OldPaths:
-    """An import finder for the modules in MOVED."""
+    """An import finder for the modules in MOVED and RENAMED."""
 
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        if not name.startswith(PREFIX) or name.removeprefix(PREFIX) not in MOVED:
+        if not name.startswith(PREFIX) or name.removeprefix(PREFIX) not in MOVED | RENAMED:
             return None
         spec = PathFinder.find_spec(name, path)
         if spec is None or spec.origin is None:

@@ -1,7 +1,6 @@
 """From a run, or from tables in any form, to a study.toml and tidy tables."""
 
 from dataclasses import dataclass
-from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,6 @@ import tomli_w
 from virialab import __version__
 from virialab.analysis.screening import screen
 from virialab.analysis.screening.decisions import Rulings
-from virialab.analysis.screening.suspicions import EXPANSION, ISOTHERM, Reading
 from virialab.config.decisions import DECISIONS_NAME
 from virialab.core.errors import InputError
 from virialab.core.text import one_line
@@ -19,13 +17,12 @@ from virialab.records.findings import Finding
 from virialab.records.saving import save_bytes
 from virialab.records.sources import STUDY_NAME
 from virialab.records.study import Study
-from virialab.records.tables.export import study_settings, study_sheets
+from virialab.records.tables.export import decision_keys, study_settings, study_sheets
 from virialab.records.tables.writing import as_csv, as_workbook
 from virialab.reprocessing import check_output_folder, corrected_study
 
 FORMATS = ("csv", "csv-semicolon", "xlsx")
 _WORKBOOK_NAME, _CALIBRATION_NAME = "readings.xlsx", "calibration.json"
-_FIRST_ROW = 2
 
 
 @dataclass(frozen=True)
@@ -49,27 +46,10 @@ def _tables(study: Study, table_format: str) -> tuple[dict[str, bytes], dict[str
 
 def _decisions(study: Study) -> dict[str, list[dict[str, Any]]]:
     """The user's decisions, pointing at the new tables. The labels guard against rows being moved."""
-    first_lines = list(accumulate((len(side.points) for side in study.isotherms), initial=_FIRST_ROW))
-
-    def place(reading: Reading) -> dict[str, Any]:
-        kind, owner, position = reading
-        if kind == ISOTHERM:
-            series, line = study.isotherms[owner], first_lines[owner] + position
-            return {"line": line, "sample": series.sample, "series": series.series, "cell": series.cell}
-        if kind == EXPANSION:
-            side, line = study.expansions[owner], _FIRST_ROW + owner
-            return {
-                "line": line,
-                "sample": side.sample,
-                "run": side.run,
-                "cell": side.cell,
-                "stage": position + 1,
-            }
-        return {"volume_ratio": owner + 1}
-
     rulings = Rulings(study)
+    keys = decision_keys(study) if rulings.excluded or rulings.forced else {}
     return {
-        verb: [place(reading) | {"reason": reason} for reading, reason in reasons.items()]
+        verb: [keys[reading] | {"reason": reason} for reading, reason in reasons.items()]
         for verb, reasons in (("exclude", rulings.excluded), ("force", rulings.forced))
         if reasons
     }
@@ -103,7 +83,7 @@ def export(
     check_output_folder(out)
     study = corrected_study(source, calibration=calibration, decisions=decisions)
     files, tables = _tables(study, table_format)
-    if not tables.keys() & {"isotherms", "expansions"}:
+    if not study.samples:
         raise InputError(f"{source}: holds no finished isotherm or expansion, so there is nothing to export")
     if study.calibration:
         files[_CALIBRATION_NAME] = orjson.dumps(

@@ -19,7 +19,7 @@ class Decision(Settings):
     series: Label | None = None
     pressure: Pressure | None = None
     run: Label | None = None
-    stage: int | None = Field(default=None, ge=1, le=4)
+    stage: int | None = Field(default=None, ge=1)
     cell: Label | None = None
     volume_ratio: int | None = Field(default=None, ge=1)
 

@@ -1,7 +1,10 @@
-"""The Study: readings in SI, and all else the analysis needs, whether from a log or from tables."""
+"""The Study: what a log and tables are both read into."""
 
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields, replace
 from datetime import date
+from functools import cached_property
 
 from virialab.config.assumptions import (
     CellProperties,
@@ -14,60 +17,40 @@ from virialab.config.decisions import Decisions
 from virialab.config.fields import Estimate
 from virialab.config.gases import Gas
 from virialab.records.calibration import Calibration, CalibrationRun
-from virialab.records.findings import Finding, Source
+from virialab.records.findings import Finding
 from virialab.records.log.history import History
+from virialab.records.series.base import Series, Setup
+from virialab.records.series.expansion import Expansion
+from virialab.records.series.isotherm import Isotherm, IsothermPoint
+from virialab.records.series.volume_ratio import VolumeRatioRun
+
+__all__ = ["Expansion", "Isotherm", "IsothermPoint", "Series", "Setup", "Study", "VolumeRatioRun"]
+
+# The kinds that also have a field of their own in a Study.
+_KIND_FIELDS = {
+    Isotherm.kind: "isotherms",
+    Expansion.kind: "expansions",
+    VolumeRatioRun.kind: "volume_ratios",
+}
+_SETUP_FIELDS = [each.name for each in fields(Setup) if each.name != "run"]
 
 
-@dataclass(frozen=True, slots=True)
-class IsothermPoint:
-    """Both cells' points at one step of a series have the same `pressure`: they share one reading."""
-
-    pressure: float
-    capacitance: float
-    source: Source
-    temperature: float | None = None
-    # What the gauge showed, less its zero, before any calibration. None if the pressure came corrected.
-    gauge_reading: float | None = None
-
-
-@dataclass(frozen=True, slots=True)
-class Isotherm:
-    """One cell's side of a series."""
-
-    sample: str
-    series: str
-    cell: str
-    c0: float
-    points: tuple[IsothermPoint, ...]
-    c0_source: Source | None = None
-
-
-@dataclass(frozen=True, slots=True)
-class Expansion:
-    """One cell's side of a cyclic expansion: C1 to C4, with None for a reading that is left out."""
-
-    sample: str
-    run: str
-    cell: str
-    c0: float
-    capacitances: tuple[float | None, ...]
-    sources: tuple[Source, ...]
-    temperatures: tuple[float | None, ...] = (None,) * 4
-    weights: tuple[float, float] = (1.0, 1.0)
-    c0_source: Source | None = None
-
-
-@dataclass(frozen=True, slots=True)
-class VolumeRatioRun:
-    """An R_d run: P_A, P_AB, P_B and P_BA, and the gauge readings they come from, if those are known."""
-
-    pressures: tuple[float, ...]
-    gauge_readings: tuple[float, ...]
-    source: Source
+def _by_kind(series: Iterable[Series]) -> dict[str, tuple[Series, ...]]:
+    kinds = defaultdict[str, list[Series]](list, {kind: [] for kind in _KIND_FIELDS})
+    for each in series:
+        kinds[each.kind].append(each)
+    return {kind: tuple(of_kind) for kind, of_kind in kinds.items()}
 
 
 @dataclass(frozen=True)
 class Study:
+    """A list of `series`, and all else that the analysis needs. Values are SI.
+
+    `isotherms`, `expansions` and `volume_ratios` are its series of one kind; giving one of them, here or to
+    `dataclasses.replace`, replaces the series of that kind. The temperature, cells, reading uncertainties and
+    calibration hold for each series that has no `setup` of its own.
+    """
+
     gases: tuple[str, ...]
     # Its u is common to all readings, also to those that have their own temperature.
     temperature: Estimate
@@ -97,13 +80,52 @@ class Study:
     pressure_unit: str = "kPa"
     # What is known of each gas. One that is left out has its shipped constants.
     constants: dict[str, Gas] = field(default_factory=dict)
+    series: tuple[Series, ...] = field(default=(), kw_only=True, repr=False)
+    # Whether its gross errors have been left out already.
+    screened: bool = field(default=False, kw_only=True, compare=False)
+    # `replace` passes every field on, changed or not. The series before it tell which kinds were changed.
+    _earlier: tuple[Series, ...] = field(default=(), kw_only=True, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        kinds, earlier = _by_kind(self.series), _by_kind(self._earlier)
+        for kind, name in _KIND_FIELDS.items():
+            if (given := tuple(getattr(self, name))) != earlier[kind]:
+                kinds[kind] = given
+            object.__setattr__(self, name, kinds[kind])
+        object.__setattr__(self, "series", tuple(each for of_kind in kinds.values() for each in of_kind))
+        object.__setattr__(self, "_earlier", self.series)
+
+    def of_kind(self, kind: str) -> tuple[Series, ...]:
+        return tuple(each for each in self.series if each.kind == kind)
 
     @property
     def samples(self) -> list[str]:
-        named = [series.sample for series in self.isotherms] + [run.sample for run in self.expansions]
-        return list(dict.fromkeys(named))
+        return list(dict.fromkeys(each.labels["sample"] for each in self.series if each.measures_sample))
+
+    @cached_property
+    def setup(self) -> Setup:
+        """That of the series which have none of their own."""
+        return Setup("", **{name: getattr(self, name) for name in _SETUP_FIELDS})
+
+    @cached_property
+    def setups(self) -> list[Setup]:
+        """The study's own, then each other that a series has."""
+        return list(dict.fromkeys([self.setup, *(each.setup for each in self.series if each.setup)]))
+
+    def setup_of(self, series: Series) -> Setup:
+        return series.setup or self.setup
+
+    def standalone_series(self, run: str = "") -> tuple[Series, ...]:
+        """The series, each carrying its setup, so that they can join another study under the name `run`."""
+        setup = replace(self.setup, run=run)
+        return tuple(each if each.setup else replace(each, setup=setup) for each in self.series)
+
+    def under(self, setup: Setup, series: Iterable[Series] = ()) -> "Study":
+        """A study like this one, but of `series` and with the temperature, cells and gauge of `setup`."""
+        return replace(self, series=tuple(series), **{name: getattr(setup, name) for name in _SETUP_FIELDS})
 
     def pure_gas(self, sample: str) -> str | None:
+        """The gas of a sample that is known to be pure."""
         if len(self.gases) == 1:
             return self.gases[0]
         return self.pure_samples.get(sample, sample if sample in self.gases else None)

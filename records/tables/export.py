@@ -1,14 +1,14 @@
-"""A Study as the tables and the study.toml that `table_study` reads back."""
+"""A Study as the tables and the study.toml that read back as the same study."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from virialab.core.units import PICOFARAD, from_si
+from virialab.core.units import PICOFARAD
+from virialab.records.series import FORMATS
 from virialab.records.study import Study
-from virialab.records.tables.study import RATIO_POINTS, STAGES
 from virialab.records.tables.writing import Sheet, Value
 
-_SI_UNITS = {"pF": "F", "K": "K"}
+_FIRST_ROW = 2
 
 
 def _sheet(rows: Sequence[dict[str, Value]]) -> Sheet:
@@ -17,55 +17,26 @@ def _sheet(rows: Sequence[dict[str, Value]]) -> Sheet:
     return Sheet(titles, [[row[title] for title in titles] for row in rows])
 
 
-def _in(unit: str, **values: float | None) -> dict[str, Value]:
-    si_unit = _SI_UNITS.get(unit, "Pa")
-    return {
-        f"{name}_{unit}": None if si is None else from_si(si, unit, si_unit) for name, si in values.items()
-    }
-
-
 def study_sheets(study: Study) -> dict[str, Sheet]:
-    """One row for each isotherm point, cell's side of an expansion and R_d run, in the study's order."""
-    unit = study.pressure_unit
-    weighted = any(side.weights != (1, 1) for side in study.expansions)
-    tables: dict[str, list[dict[str, Value]]] = {
-        "isotherms": [
-            {
-                "sample": side.sample,
-                "series": side.series,
-                "cell": side.cell,
-                **_in(unit, pressure=point.pressure),
-                **_in("pF", capacitance=point.capacitance, c0=side.c0),
-                **_in("K", temperature=point.temperature),
-                **_in(unit, gauge_reading=point.gauge_reading),
-            }
-            for side in study.isotherms
-            for point in side.points
-        ],
-        "expansions": [
-            {
-                "sample": side.sample,
-                "run": side.run,
-                "cell": side.cell,
-                **_in("pF", **{f"c{n}": side.capacitances[n - 1] for n in STAGES}, c0=side.c0),
-                **_in("K", **{f"t{n}": side.temperatures[n - 1] for n in STAGES}),
-                **{f"weight_{n}": weight if weighted else None for n, weight in enumerate(side.weights, 1)},
-            }
-            for side in study.expansions
-        ],
-        "volume_ratios": [
-            _in(unit, **{f"p_{point}": run.pressures[n] for n, point in enumerate(RATIO_POINTS)})
-            | _in(
-                unit,
-                **{
-                    f"gauge_{point}": (run.gauge_readings or [None] * 4)[n]
-                    for n, point in enumerate(RATIO_POINTS)
-                },
-            )
-            for run in study.volume_ratios
-        ],
+    """A table for each kind of series that the study has, by its key in study.toml."""
+    tables = {
+        each.table: each.to_table(study.of_kind(each.series.kind), study.pressure_unit) for each in FORMATS
     }
     return {name: _sheet(rows) for name, rows in tables.items() if rows}
+
+
+def decision_keys(study: Study) -> dict[tuple[str, int, int], dict[str, Any]]:
+    """What names each state in those tables, by its kind, its series' number in that kind and its position."""
+    keys = {}
+    for each in FORMATS:
+        line = _FIRST_ROW
+        for number, series in enumerate(study.of_kind(each.series.kind)):
+            for state in series.states():
+                keys[series.kind, number, state.position] = each.decision_keys(
+                    series, number, line, state.position
+                )
+            line += len(each.to_table([series], study.pressure_unit))
+    return keys
 
 
 def study_settings(study: Study, tables: dict[str, Any], calibration: str | None) -> dict[str, Any]:

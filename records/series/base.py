@@ -1,0 +1,78 @@
+"""What every kind of series has: the setup that it was measured under, and its states."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Set
+from dataclasses import dataclass, field
+from datetime import date
+from typing import ClassVar, NamedTuple, Self
+
+from virialab.config.assumptions import CellProperties, ReadingUncertainties
+from virialab.config.fields import Estimate
+from virialab.records.calibration import Calibration, CalibrationRun
+from virialab.records.findings import Source
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a series was measured under. Each field but `run` means the same as in a Study."""
+
+    # A name for the run or the tables. It tells apart series that have the same labels.
+    run: str
+    temperature: Estimate
+    cells: CellProperties = field(default_factory=CellProperties)
+    readings: ReadingUncertainties = field(default_factory=ReadingUncertainties)
+    calibration: Calibration | None = None
+    calibration_run: CalibrationRun | None = None
+    gauge_identity: str = ""
+    measured: tuple[date, date] | None = None
+
+    def __hash__(self) -> int:
+        return hash((self.run, self.temperature))
+
+
+class SeriesState(NamedTuple):
+    """One state of the gas in a series, such as a point or a stage. What was not read is None."""
+
+    # Within the series, from 0.
+    position: int
+    source: Source
+    capacitance: float | None = None
+    pressure: float | None = None
+    temperature: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Series(ABC):
+    """Readings of one sample that belong together. With no `setup`, it was measured under its study's."""
+
+    # The procedure's name in a log.
+    kind: ClassVar[str]
+    # False for a series that measures the apparatus, whatever the gas.
+    measures_sample: ClassVar[bool] = True
+
+    setup: Setup | None = field(default=None, kw_only=True)
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """What names it in a table and in decisions.toml, such as sample, series and cell."""
+        return {}
+
+    @abstractmethod
+    def states(self) -> list[SeriesState]:
+        """Those that have a reading."""
+
+    @abstractmethod
+    def without(self, positions: Set[int]) -> Self | None:
+        """The series less these states, or None if nothing is left."""
+
+    def raw_pressures(self) -> list[tuple[float, Source]]:
+        """The gauge's readings that a calibration would correct."""
+        return []
+
+    def corrected(self, pressures: Mapping[float, float]) -> Self:
+        """The series with the true pressure of each of its `raw_pressures`."""
+        return self
+
+    def in_run(self, label: str) -> str:
+        """A series' or an expansion's label, made unique among the runs of a study."""
+        return f"{self.setup.run}/{label}" if self.setup and self.setup.run else label

@@ -1,0 +1,169 @@
+"""The cyclic expansion: a cell's capacitance as the density is halved, stage by stage."""
+
+from collections.abc import Iterator, Sequence, Set
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
+
+from virialab.core.errors import InputError
+from virialab.records.findings import Source
+from virialab.records.log.steps import FinishedStep
+from virialab.records.series.base import Series, SeriesState
+from virialab.records.series.formats import (
+    CELL,
+    SAMPLE,
+    SeriesFormat,
+    TableContext,
+    titled,
+    vacuum_capacitances,
+)
+from virialab.records.tables import Column, Row, Table
+from virialab.records.tables.writing import Value
+
+# Two expansions give the first ratio that does not depend on which cell is the larger.
+FEWEST_STAGES = 3
+# Those of the 1980 method.
+STAGES = (1, 2, 3, 4)
+# By then a millionth of the gas is left. The column after it is looked for only to be refused.
+MOST_TABLE_STAGES = 20
+_COLUMN_STAGES = range(1, MOST_TABLE_STAGES + 2)
+
+EXPANSION_COLUMNS = [
+    SAMPLE,
+    Column("run", aliases=("essai", "lauf", "versuch")),
+    CELL,
+    *(Column(f"c{stage}", "F", required=stage <= FEWEST_STAGES) for stage in (*_COLUMN_STAGES, 0)),
+    *(Column(f"weight_{n}", "", required=False, aliases=(f"poids_{n}", f"gewicht_{n}")) for n in (1, 2)),
+    *(Column(f"t{stage}", "K", required=False) for stage in _COLUMN_STAGES),
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Expansion(Series):
+    """One cell's side of a cyclic expansion: C1, C2, C3 and any more, with None for a reading left out.
+
+    `run` labels this expansion among the sample's. `weights` are the classic method's, for C1:C3 and C2:C4.
+    """
+
+    kind: ClassVar[str] = "expansion"
+
+    sample: str
+    run: str
+    cell: str
+    c0: float
+    capacitances: tuple[float | None, ...]
+    sources: tuple[Source, ...]
+    temperatures: tuple[float | None, ...] = ()
+    weights: tuple[float, float] = (1.0, 1.0)
+    c0_source: Source | None = None
+
+    def __post_init__(self) -> None:
+        stages = len(self.capacitances)
+        if all(kelvin is None for kelvin in self.temperatures):
+            object.__setattr__(self, "temperatures", (None,) * stages)
+        if stages < FEWEST_STAGES or not stages == len(self.sources) == len(self.temperatures):
+            raise InputError(
+                f"{self.sample} run {self.run}, cell {self.cell}: an expansion needs {FEWEST_STAGES} stages or "
+                f"more, each with its source and temperature; this has {stages} capacitances, "
+                f"{len(self.sources)} sources and {len(self.temperatures)} temperatures"
+            )
+
+    @property
+    def labels(self) -> dict[str, str]:
+        return {"sample": self.sample, "run": self.run, "cell": self.cell}
+
+    def states(self) -> list[SeriesState]:
+        return [
+            SeriesState(n, self.sources[n], c, None, self.temperatures[n])
+            for n, c in enumerate(self.capacitances)
+            if c is not None
+        ]
+
+    def without(self, positions: Set[int]) -> Self | None:
+        kept = tuple(None if n in positions else c for n, c in enumerate(self.capacitances))
+        return replace(self, capacitances=kept) if any(c is not None for c in kept) else None
+
+
+def _from_log(step: FinishedStep) -> Iterator[Expansion]:
+    stages = range(1, max([FEWEST_STAGES, *step.points("stage")]) + 1)
+    for cell, c0, c0_source in vacuum_capacitances(step):
+        values = [step.values.get(("stage", stage, cell)) for stage in stages]
+        yield Expansion(
+            step.sample,
+            str(step.number),
+            cell,
+            c0,
+            capacitances=tuple(value.mean if value else None for value in values),
+            sources=tuple(Source(step.source.file, value.line) if value else step.source for value in values),
+            temperatures=tuple(step.mean("stage", stage, "temperature") for stage in stages),
+            c0_source=c0_source,
+        )
+
+
+def _capacitances(row: Row, reported: Set[tuple[int, str]], context: TableContext) -> list[float | None]:
+    """A row may end early after C4. Any other blank is a finding, unless the reader `reported` it already."""
+    if row.numbers.get(f"c{MOST_TABLE_STAGES + 1}") is not None:
+        raise InputError(
+            f"{row.source.file}, line {row.source.line}: a table holds {MOST_TABLE_STAGES} stages at most"
+        )
+    read = [stage for stage in _COLUMN_STAGES if row.numbers.get(f"c{stage}") is not None]
+    last = max([len(STAGES) if "c4" in row.numbers else FEWEST_STAGES, *read])
+    for stage in range(FEWEST_STAGES + 1, last + 1):
+        if stage not in read and (row.source.line, f"c{stage}") not in reported:
+            context.leave_out(row, f"c{stage}: the cell is blank; expected a number")
+    return [row.numbers.get(f"c{stage}") for stage in range(1, last + 1)]
+
+
+def _weights(row: Row, capacitances: list[float | None], context: TableContext) -> Iterator[float]:
+    """A step whose weight is not positive loses its two readings."""
+    for step in (1, 2):
+        weight = row.numbers.get(f"weight_{step}") if step + 2 <= len(capacitances) else None
+        if weight is not None and weight <= 0:
+            context.leave_out(row, f"weight_{step} is {weight:g}, so C{step} and C{step + 2} are not used")
+            capacitances[step - 1] = capacitances[step + 1] = weight = None
+        yield weight or 1.0
+
+
+def _from_table(table: Table, context: TableContext) -> Iterator[Expansion]:
+    reported = {(finding.line, finding.message.partition(":")[0]) for finding in table.findings}
+    for (sample, run, cell), row in context.labelled(table, "sample", "run", "cell"):
+        capacitances = _capacitances(row, reported, context)
+        if (c0 := row.numbers["c0"]) is not None:
+            first, second = _weights(row, capacitances, context)
+            yield Expansion(
+                sample,
+                run,
+                cell,
+                c0,
+                capacitances=tuple(capacitances),
+                sources=(row.source,) * len(capacitances),
+                temperatures=tuple(row.numbers.get(f"t{n + 1}") for n in range(len(capacitances))),
+                weights=(first, second),
+                c0_source=row.source,
+            )
+
+
+def _to_table(sides: Sequence[Expansion], unit: str) -> list[dict[str, Value]]:
+    weighted = any(side.weights != (1, 1) for side in sides)
+    stages = max((len(side.capacitances) for side in sides), default=0)
+
+    def by_stage(letter: str, values: tuple[float | None, ...]) -> dict[str, float | None]:
+        return {f"{letter}{n + 1}": values[n] if n < len(values) else None for n in range(stages)}
+
+    return [
+        {
+            **side.labels,
+            **titled("pF", **by_stage("c", side.capacitances), c0=side.c0),
+            **titled("K", **by_stage("t", side.temperatures)),
+            **{f"weight_{n}": weight if weighted else None for n, weight in enumerate(side.weights, 1)},
+        }
+        for side in sides
+    ]
+
+
+def _decision_keys(side: Expansion, number: int, line: int, position: int) -> dict[str, Any]:
+    return {"line": line, **side.labels, "stage": position + 1}
+
+
+FORMAT = SeriesFormat(
+    Expansion, "expansions", EXPANSION_COLUMNS, _from_log, _from_table, _to_table, _decision_keys
+)

@@ -1,0 +1,97 @@
+"""What a kind of series supplies in order to be read and written, and the parts that kinds share."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from virialab.core.units import from_si
+from virialab.records.findings import Finding, Source
+from virialab.records.log.steps import FinishedStep
+from virialab.records.series.base import Series
+from virialab.records.tables import Column, Row, Table
+from virialab.records.tables.writing import Value
+
+SAMPLE = Column("sample", aliases=("echantillon", "probe"))
+CELL = Column("cell", aliases=("cellule", "zelle"))
+_SI_UNITS = {"pF": "F", "K": "K"}
+
+Labels = tuple[str, ...]
+_Series = TypeVar("_Series", bound=Series)
+
+
+class _Spellings:
+    """Names that differ only in letter case are one name, unless both are given beforehand."""
+
+    def __init__(self, given: Iterable[str]) -> None:
+        self._exact = list(given)
+        self._usual = {name.casefold(): name for name in reversed(self._exact)}
+
+    def __call__(self, name: str) -> str:
+        return name if name in self._exact else self._usual.setdefault(name.casefold(), name)
+
+
+class TableContext:
+    """What the tables of one study share while they are read: the spelling of names, and the findings."""
+
+    def __init__(self, samples: Iterable[str]) -> None:
+        self.findings: list[Finding] = []
+        self._spellings = defaultdict(
+            lambda: _Spellings(()), sample=_Spellings(samples), cell=_Spellings("AB")
+        )
+
+    def leave_out(self, row: Row, message: str) -> None:
+        self.findings.append(Finding(*row.source, message, excluded=True))
+
+    def labelled(self, table: Table, *names: str) -> Iterator[tuple[Labels, Row]]:
+        """Each row with its labels in these columns. A blank repeats the row above, as merged cells do."""
+        above = [""] * len(names)
+        for row in table.rows:
+            labels: list[str] = []
+            for level, name in enumerate(names):
+                inherited = above[level] if labels == above[:level] else ""
+                labels.append(self._spellings[name](row.text[name]) or inherited)
+            above = labels
+            if all(labels):
+                yield tuple(labels), row
+            else:
+                self.leave_out(row, f"{names[labels.index('')]}: the cell is blank; expected a name")
+
+
+@dataclass(frozen=True)
+class SeriesFormat(Generic[_Series]):
+    """How one kind of series is read from a log, and read from and written to a table."""
+
+    series: type[_Series]
+    # Its key under [tables] in study.toml.
+    table: str
+    columns: list[Column]
+    from_log: Callable[[FinishedStep], Iterable[_Series]]
+    from_table: Callable[[Table, TableContext], Iterable[_Series]]
+    # From all series of the kind, and the unit of pressure, to rows by column title.
+    to_table: Callable[[Sequence[_Series], str], list[dict[str, Value]]]
+    # From a series, its number among its kind, the first line of its rows and a state's position, to the keys
+    # of decisions.toml that name that state in the table written.
+    decision_keys: Callable[[_Series, int, int, int], dict[str, Any]]
+
+
+def vacuum_capacitances(step: FinishedStep) -> Iterator[tuple[str, float, Source]]:
+    """Each cell that a step read under vacuum, with its C0 and where that stands in the log."""
+    for cell in "AB":
+        lines = [
+            value.line for (role, _, read), value in step.values.items() if (role, read) == ("vacuum", cell)
+        ]
+        if (c0 := step.overall_mean("vacuum", cell)) is not None:
+            yield cell, c0, Source(step.source.file, min(lines))
+
+
+def gauge_zero(step: FinishedStep) -> float:
+    return step.overall_mean("zero", "pressure") or 0.0
+
+
+def titled(unit: str, **values: float | None) -> dict[str, Value]:
+    """SI values converted to `unit`, under column titles that name it."""
+    si_unit = _SI_UNITS.get(unit, "Pa")
+    return {
+        f"{name}_{unit}": None if si is None else from_si(si, unit, si_unit) for name, si in values.items()
+    }
