@@ -1,6 +1,7 @@
 """campaign.toml: what to measure."""
 
-from typing import Literal, Self
+from collections.abc import Mapping
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -17,7 +18,7 @@ from virialab.config.fields import (
     Temperature,
     TemperatureSpread,
 )
-from virialab.config.gases import GasName, GasNames
+from virialab.config.gases import AnyGasName, Gas, GasNames, full_constants, require_bench_constants, require_own_gases
 from virialab.core.units import BAR, PICOFARAD, PSI
 
 
@@ -94,7 +95,9 @@ class Campaign(Settings):
     isotherm: IsothermPlan = Field(default_factory=IsothermPlan)
     settling: Settling = Field(default_factory=Settling)
     checks: Checks = Field(default_factory=Checks)
-    pure: dict[GasName, PureValues] = Field(default_factory=dict)
+    # Once validated, it holds all that is known of each gas, so that the log carries it.
+    constants: dict[AnyGasName, Gas] = Field(default_factory=dict)
+    pure: dict[AnyGasName, PureValues] = Field(default_factory=dict)
     theory: Theory = Field(default_factory=Theory)
     classic: ClassicChoices = Field(default_factory=ClassicChoices)
 
@@ -116,6 +119,22 @@ class Campaign(Settings):
         if not self.samples and self.calibration is None:
             raise ValueError("samples: there is nothing to do; add [[samples]] or a [calibration]")
         return self
+
+    @model_validator(mode="after")
+    def _with_full_constants(self) -> Self:
+        require_own_gases("pure", self.pure, self.gases)
+        require_own_gases("theory.molecules", self.theory.molecules, self.gases)
+        # Written past the model's fields_set, so that a dump of what the user set leaves them out.
+        vars(self)["constants"] = full_constants(self.gases, self.constants, self.pure)
+        for name, gas in self.constants.items():
+            require_bench_constants(name, gas)
+        return self
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A copy, whose constants follow a change of gases."""
+        copy = super().model_copy(update=update, deep=deep)
+        vars(copy)["constants"] = full_constants(copy.gases, copy.constants, copy.pure)
+        return copy
 
     def pure_gas(self, sample: Sample) -> str | None:
         return self.gases[int(sample.x)] if sample.x in (0, 1) else None

@@ -13,7 +13,7 @@ from virialab.config.assumptions import (
     Theory,
 )
 from virialab.config.fields import Estimate, Label, Settings, WithUncertainty
-from virialab.config.gases import GasName, GasNames
+from virialab.config.gases import AnyGasName, Gas, GasNames, full_constants, require_own_gases
 
 
 def _period(given: object) -> object:
@@ -54,10 +54,12 @@ class StudyFile(Settings):
     # The tables may write a sample's name in any letter case, except to tell apart two that are listed here.
     samples: tuple[Label, ...] = ()
     # A sample named like one of the gases is pure without being listed here.
-    pure_samples: dict[str, GasName] = Field(default_factory=dict)
+    pure_samples: dict[str, AnyGasName] = Field(default_factory=dict)
     readings: ReadingUncertainties = Field(default_factory=ReadingUncertainties)
     cells: CellProperties = Field(default_factory=CellProperties)
-    pure: dict[GasName, PureValues] = Field(default_factory=dict)
+    # Once validated, it holds all that is known of each gas.
+    constants: dict[AnyGasName, Gas] = Field(default_factory=dict)
+    pure: dict[AnyGasName, PureValues] = Field(default_factory=dict)
     theory: Theory = Field(default_factory=Theory)
     classic: ClassicChoices = Field(default_factory=ClassicChoices)
 
@@ -72,4 +74,7 @@ class StudyFile(Settings):
         for sample, gas in self.pure_samples.items():
             if gas not in self.gases:
                 raise ValueError(f"pure_samples.{sample}: {gas} is not one of the study's gases")
+        require_own_gases("pure", self.pure, self.gases)
+        require_own_gases("theory.molecules", self.theory.molecules, self.gases)
+        vars(self)["constants"] = full_constants(self.gases, self.constants, self.pure)
         return self

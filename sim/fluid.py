@@ -7,17 +7,24 @@ from typing import Any
 import numpy as np
 import teqp
 
-from virialab.config.gases import shipped_gases
+from virialab.config.fluid_data import fluid_data, model_data
+from virialab.config.gases import Constants, Gas, constants_of
 from virialab.config.sim import TrueGas, Truth
 from virialab.core.units import CM3, GAS_CONSTANT
 
 
+# A condensing gas's pressure rises by about this share from vapour to liquid, which keeps flows solvable.
+_TWO_PHASE_RISE = 1e-3
+
+
 @cache
-def _reference_equation(gases: tuple[str, ...]) -> Any:
-    root = teqp.get_datapath()
-    fluids = [shipped_gases()[gas].fluid for gas in gases]
-    pairs = f"{root}/dev/mixtures/mixture_binary_pairs.json"
-    return teqp.build_multifluid_model(fluids, root, pairs, {"estimate": "Lorentz-Berthelot"})
+def _reference_equation(gases: tuple[Gas, ...]) -> Any:
+    return teqp.make_model(model_data(gases), validate=False)
+
+
+@cache
+def _saturation_curves(gas: Gas) -> Any:
+    return teqp.MultiFluidVLEAncillaries(fluid_data(gas)["ANCILLARIES"])
 
 
 def _given(value: float | None, default: float) -> float:
@@ -27,8 +34,11 @@ def _given(value: float | None, default: float) -> float:
 class Fluid:
     """Coefficients are in powers of cm³/mol; states are in SI. x is the share of the second gas."""
 
-    def __init__(self, gases: tuple[str, ...], temperature: float, truth: Truth) -> None:
-        self._equation = _reference_equation(gases)
+    def __init__(self, gases: tuple[str, ...], temperature: float, truth: Truth, constants: Constants | None = None) -> None:
+        self._gases = {name: constants_of(name, constants) for name in gases}
+        self._equation = _reference_equation(tuple(self._gases.values()))
+        ends = (self._gases[gases[i]] for i in (0, -1))
+        self._curves = dict(zip((0.0, 1.0), map(_saturation_curves, ends), strict=True))
         self._is_mixture = len(gases) == 2
         self._temperature = temperature
         self._prepared: dict[float, tuple[Any, float]] = {}
@@ -45,10 +55,12 @@ class Fluid:
         }
 
     def _pure(self, name: str, truth: Truth) -> tuple[float, float, float]:
-        gas, given = shipped_gases()[name], truth.gases.get(name, TrueGas())
+        gas, given = self._gases[name], truth.gases.get(name, TrueGas())
+        if given.A_eps is None and gas.A_eps is None:
+            raise ValueError(f"the simulator needs the A_eps of {name}; give it under [truth.gases.{name}]")
         return (
-            _given(given.A_eps, gas.a_eps_at(self._temperature)),
-            _given(given.B_eps, gas.B_eps.value),
+            given.A_eps or gas.a_eps_at(self._temperature),
+            _given(given.B_eps, gas.B_eps.value if gas.B_eps else 0.0),
             _given(given.C_eps, gas.C_eps.value if gas.C_eps else 0.0),
         )
 
@@ -77,8 +89,26 @@ class Fluid:
         return (1 + 2 * f) / (1 - f)
 
     def pressure_and_slope(self, density: float, temperature: float, x: float) -> tuple[float, float]:
-        """p, and its derivative by density."""
+        """p, and its derivative by density. A pure gas condenses; a mixture stays one phase."""
         x = round(x, 9)
+        curves = self._curves.get(x if self._is_mixture else 0.0)
+        if curves is None or temperature >= curves.rhoV.Tmax:
+            return self._one_phase(density, temperature, x)
+        # Below the triple point the vapour is held at that point's density, which overstates its pressure.
+        saturated = max(temperature, curves.rhoV.Tmin)
+        vapour = curves.rhoV(saturated)
+        if density <= vapour:
+            return self._one_phase(density, temperature, x)
+        saturation, _ = self._one_phase(vapour, temperature, x)
+        liquid = curves.rhoL(saturated)
+        slope = _TWO_PHASE_RISE * saturation / liquid
+        pressure = saturation + slope * (density - vapour)
+        if density > liquid:
+            squeezed, stiffness = self._one_phase(density, saturated, x)
+            return pressure + squeezed - self._one_phase(liquid, saturated, x)[0], slope + stiffness
+        return pressure, slope
+
+    def _one_phase(self, density: float, temperature: float, x: float) -> tuple[float, float]:
         if x not in self._prepared:
             # The estimated mixing rule's B_p is not quadratic in x, as that of a real mixture must be.
             self._prepared[x] = self._fractions(x), (self.b_p(x) - self._equation_b_p(x)) * CM3
@@ -89,10 +119,14 @@ class Fluid:
         return density * rt * (1 + first), rt * (1 + 2 * first + second)
 
     def density(self, pressure: float, temperature: float, x: float) -> float:
-        density = pressure / (GAS_CONSTANT * temperature)
-        for _ in range(50):
+        """Above the saturation pressure of a pure gas, that of its liquid."""
+        density, low, high = pressure / (GAS_CONSTANT * temperature), 0.0, math.inf
+        for _ in range(200):
             found, slope = self.pressure_and_slope(density, temperature, x)
             if slope <= 0 or abs(found - pressure) <= 1e-12 * pressure:
                 break
-            density += (pressure - found) / slope
+            low, high = (density, high) if found < pressure else (low, density)
+            density = min(density + (pressure - found) / slope, 1.25 * density)
+            if not low < density < high:
+                density = (low + min(high, 2 * low or high)) / 2
         return density
