@@ -13,7 +13,7 @@ from virialab.config.fields import (
     TemperatureSpread,
     WithUncertainty,
 )
-from virialab.config.gases import GasName, Molecule
+from virialab.config.gases import AnyGasName, Molecule
 from virialab.core.units import PICOFARAD, PSI
 
 
@@ -46,7 +46,7 @@ class Theory(Settings):
     """Inputs of the quadrupole moment. Left out, B_ind is the method's own default."""
 
     B_ind: PlainEstimate | None = None
-    molecules: dict[GasName, Molecule] = Field(default_factory=dict)
+    molecules: dict[AnyGasName, Molecule] = Field(default_factory=dict)
 
 
 class ClassicChoices(Settings):

@@ -18,7 +18,14 @@ from virialab.config.fields import (
     Temperature,
     TemperatureSpread,
 )
-from virialab.config.gases import AnyGasName, Gas, GasNames, full_constants, require_bench_constants, require_own_gases
+from virialab.config.gases import (
+    AnyGasName,
+    Gas,
+    GasNames,
+    full_constants,
+    require_bench_constants,
+    require_own_gases,
+)
 from virialab.core.units import BAR, PICOFARAD, PSI
 
 

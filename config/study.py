@@ -69,7 +69,7 @@ class StudyFile(Settings):
             raise ValueError("temperature: must be above absolute zero")
         if self.measured and self.measured[0] > self.measured[1]:
             raise ValueError("measured: give the first day, then the last")
-        if not (self.tables.isotherms or self.tables.expansions):
+        if not any(table for kind, table in self.tables if kind != "volume_ratios"):
             raise ValueError("tables: name an isotherms table, an expansions table or both")
         for sample, gas in self.pure_samples.items():
             if gas not in self.gases:

@@ -12,7 +12,6 @@ from virialab.config.gases import Constants, Gas, constants_of
 from virialab.config.sim import TrueGas, Truth
 from virialab.core.units import CM3, GAS_CONSTANT
 
-
 # A condensing gas's pressure rises by about this share from vapour to liquid, which keeps flows solvable.
 _TWO_PHASE_RISE = 1e-3
 
@@ -34,7 +33,9 @@ def _given(value: float | None, default: float) -> float:
 class Fluid:
     """Coefficients are in powers of cm³/mol; states are in SI. x is the share of the second gas."""
 
-    def __init__(self, gases: tuple[str, ...], temperature: float, truth: Truth, constants: Constants | None = None) -> None:
+    def __init__(
+        self, gases: tuple[str, ...], temperature: float, truth: Truth, constants: Constants | None = None
+    ) -> None:
         self._gases = {name: constants_of(name, constants) for name in gases}
         self._equation = _reference_equation(tuple(self._gases.values()))
         ends = (self._gases[gases[i]] for i in (0, -1))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from virialab.analysis.fitting import Array
-from virialab.config.gases import known_gas, shipped_gases
+from virialab.config.gases import known_gas
 from virialab.core.errors import InputError
 
 
@@ -38,9 +38,8 @@ def checked(values: ArrayLike, name: str, *, or_zero: bool = False) -> Array:
 
 
 def gas_name(name: str) -> str:
-    """The formula of a gas given by its formula or its name, such as argon or carbon dioxide."""
-    formulas = {gas.fluid.casefold(): formula for formula, gas in shipped_gases().items()}
+    """Our name for a gas given by its formula or a common name, such as argon or carbon dioxide."""
     try:
-        return known_gas(formulas.get(name.replace(" ", "").casefold(), name))
+        return known_gas(name)
     except ValueError as error:
         raise InputError(str(error)) from None

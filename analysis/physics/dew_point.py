@@ -92,7 +92,8 @@ class _Search:
 
         def imbalance(logs: Array) -> Array:
             gas, dense = np.exp(logs[0]) * self._shares, np.exp(logs[1:])
-            return (self._isotherm.phase(dense) - self._isotherm.phase(gas)) / [1, 1, drop.sum()]
+            difference = self._isotherm.phase(dense) - self._isotherm.phase(gas)
+            return np.asarray(difference / [1, 1, drop.sum()])
 
         logs = np.log([density, *drop])
         for _ in range(25):

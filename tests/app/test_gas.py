@@ -103,7 +103,7 @@ def test_condensation_and_virial(tmp_path):
         (("condensation", "--temperature", "20 K", "--density", "1200 amagat"), "pole"),
         (("condensation", "--gas", "Ar"), "He only"),
         (("condensation", "--fit", "none.csv"), "no such file"),
-        (("virial", "--gas", "Xe", "--temperature", "300 K"), "unknown gas"),
+        (("virial", "--gas", "Xy", "--temperature", "300 K"), "unknown gas"),
         (("virial", "--gas", "Ar"), "--temperature"),
     ],
 )

@@ -101,7 +101,7 @@ def test_a_gas_ends_where_coolprop_says_it_condenses(gas, share):
         ("Ar", 300, -1, "dense", "zero or more"),
         ("Ar", np.nan, 1, "dense", "above zero"),
         ("Ar", 300, 1, "best", "not one of"),
-        ("Xe", 300, 1, "dense", "unknown gas"),
+        ("Xy", 300, 1, "dense", "unknown gas"),
         ("CO2", 320, 1, "dense", "Ar and N2 only"),
         ("CO2", 320, 1, "enskog", "--dilute-viscosity"),
     ],
