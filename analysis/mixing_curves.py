@@ -7,7 +7,7 @@ from numpy.polynomial import Polynomial
 
 from virialab.analysis.fitted_curves import CURVE_STEPS, PlottedFit
 from virialab.analysis.fitting import Array, fit_powers
-from virialab.analysis.physics.literature import literature_value
+from virialab.analysis.physics.literature import required_value
 from virialab.analysis.results import Place, Results
 from virialab.analysis.rigorous.mixing import PAIRS, mixing_basis
 from virialab.config.fields import Estimate
@@ -38,7 +38,7 @@ def _points(study: Study, results: Results, name: str) -> list[_Point]:
     ]
     second = study.gases[1]
     if not any(study.pure_gas(point.name) == second for point in points):
-        stated = literature_value(study, second, name)
+        stated = required_value(study, second, name)
         points.append(_Point(second, 1.0, stated.value, stated.u, LITERATURE))
     return points
 
@@ -84,7 +84,7 @@ def line_b_eps_11(study: Study, results: Results) -> Estimate:
         return Estimate(results.mixture["B_eps_11"].value, results.mixture["B_eps_11"].u)
     pure = [p for p in _points(study, results, "B_eps") if study.pure_gas(p.name) == study.gases[0]]
     if not pure:
-        return literature_value(study, study.gases[0], "B_eps")
+        return required_value(study, study.gases[0], "B_eps")
     return Estimate(
         sum(p.y for p in pure) / len(pure), float(np.linalg.norm([p.u for p in pure])) / len(pure)
     )

@@ -72,7 +72,10 @@ MOVED: dict[str, tuple[str, ...]] = {
 }
 
 # In a module as it is today: each released name that was changed, and what it is called.
-RENAMED: dict[str, dict[str, str]] = {}
+RENAMED: dict[str, dict[str, str]] = {
+    "analysis.gas.states": {"Fluid": "FluidLimits"},
+    "analysis.gas.table": {"Series": "GasColumn"},
+}
 
 
 def _lend_names(module: ModuleType) -> None:

@@ -1,5 +1,6 @@
 """The names of gases: formulas and common names of the listed fluids, and names of the user's own."""
 
+import json
 import re
 import tomllib
 import unicodedata
@@ -51,7 +52,7 @@ def any_gas(name: str) -> str:
 
 
 def suggestion(name: str) -> str:
-    """ "Did you mean …?" after a space, if an unlisted `name` is a slip away from a listed one; else nothing."""
+    """A question to append, if an unlisted `name` is a slip away from a listed one; otherwise empty."""
     from difflib import get_close_matches
 
     key, meanings = _key(name), _meanings()
@@ -66,6 +67,11 @@ def known_gas(name: str) -> str:
     if (found := any_gas(name)) not in listed_fluids():
         raise ValueError(f"unknown gas {name!r}; docs/gases.md lists the known ones.{suggestion(name)}")
     return found
+
+
+def toml_key(name: str) -> str:
+    """`name` as it is written in the heading of a table."""
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else json.dumps(name, ensure_ascii=False)
 
 
 def _distinct(names: tuple[str, ...]) -> tuple[str, ...]:

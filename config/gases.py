@@ -16,6 +16,7 @@ from virialab.config.gas_names import (
     known_gas,
     listed_fluids,
     suggestion,
+    toml_key,
 )
 
 __all__ = [
@@ -175,8 +176,7 @@ def require_bench_constants(name: str, gas: Gas) -> None:
         lines.append("acentric_factor = …  # optional; without it the guard is more cautious")
     if needs:
         unknown = "" if name in listed_fluids() else f"unknown gas {name!r}.{suggestion(name)} "
-        table = name if name.isascii() and name.replace("-", "").isalnum() else f'"{name}"'
         raise ValueError(
             f"{unknown}To keep the bench safe with {name}, the guard needs {', and '.join(needs)}. "
-            + "\n    ".join(["Add to campaign.toml:", f"[constants.{table}]", *lines])
+            + "\n    ".join(["Add to campaign.toml:", f"[constants.{toml_key(name)}]", *lines])
         )

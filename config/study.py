@@ -1,9 +1,9 @@
 """study.toml: what tables of readings cannot say about themselves."""
 
 from datetime import date
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ModelWrapValidatorHandler, model_validator
 
 from virialab.config.assumptions import (
     CellProperties,
@@ -62,6 +62,24 @@ class StudyFile(Settings):
     pure: dict[AnyGasName, PureValues] = Field(default_factory=dict)
     theory: Theory = Field(default_factory=Theory)
     classic: ClassicChoices = Field(default_factory=ClassicChoices)
+    _described: frozenset[str] = frozenset()
+
+    @property
+    def described_gases(self) -> frozenset[str]:
+        """Those that the file gives a table under [constants]."""
+        return self._described
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _pure_as_written(cls, given: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
+        """With `gases = ["argon", …]` the gas becomes Ar, and a sample named argon is still pure."""
+        study = handler(given)
+        if isinstance(given, dict):
+            written = next(value for key, value in given.items() if str(key).casefold() == "gases")
+            for name, gas in zip(written, study.gases, strict=False):
+                if name.strip().casefold() != gas.casefold():
+                    study.pure_samples.setdefault(name.strip(), gas)
+        return study
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -76,5 +94,6 @@ class StudyFile(Settings):
                 raise ValueError(f"pure_samples.{sample}: {gas} is not one of the study's gases")
         require_own_gases("pure", self.pure, self.gases)
         require_own_gases("theory.molecules", self.theory.molecules, self.gases)
+        self._described = frozenset(self.constants)
         vars(self)["constants"] = full_constants(self.gases, self.constants, self.pure)
         return self

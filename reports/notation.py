@@ -7,6 +7,7 @@ from markupsafe import Markup, escape
 from virialab.analysis.results import Quantity
 from virialab.core.rounding import rounded_like, with_uncertainty
 
+_FORMULA = re.compile(r"((He|Ne|Ar|Kr|Xe|Cl|Br|Si|Ge|As|Se|[HDBCNOFPSIWU])\d*)+")
 MOMENT_SCALE = 1e-26
 # The SI value of MOMENT_SCALE esu cm², in 10⁻⁴⁰ C m².
 MOMENT_IN_SI = 10 / 2.99792458
@@ -41,7 +42,8 @@ def abridged(name: str, longest: int) -> str:
 
 
 def formula(gas: str) -> str:
-    return gas.translate(_LOWER_DIGITS)
+    """With subscripts, unless it is a name such as R134a."""
+    return gas.translate(_LOWER_DIGITS) if _FORMULA.fullmatch(gas) else gas
 
 
 def unit_of(quantity: Quantity) -> str:

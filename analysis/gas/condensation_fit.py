@@ -12,9 +12,9 @@ from virialab.analysis.fitting import Array
 from virialab.analysis.gas.condensation import AMAGAT, clusters, default_b, second_virial
 from virialab.analysis.gas.validity import checked, warn_where
 from virialab.analysis.gauge_correction import shared_pressure_errors
-from virialab.analysis.plotted_points import clausius_mossotti
+from virialab.analysis.physics.clausius_mossotti import clausius_mossotti
 from virialab.analysis.results import Quantity
-from virialab.config.gases import shipped_gases
+from virialab.config.gases import constants_of
 from virialab.core.errors import InputError
 from virialab.core.units import CM3, GAS_CONSTANT
 from virialab.records.study import Study
@@ -57,8 +57,9 @@ def helium_isotherm(study: Study) -> MeasuredIsotherm:
     f = np.array(
         [clausius_mossotti(p.capacitance / (1 + squeeze.value * p.pressure), side.c0) for side, p in points]
     )
-    helium = shipped_gases()["He"]
-    a_eps, b_eps = helium.a_eps_at(study.temperature.value) * CM3, helium.B_eps.value * CM3**2
+    helium = constants_of("He", study.constants)
+    a_eps = helium.a_eps_at(study.temperature.value) * CM3
+    b_eps = helium.B_eps.value * CM3**2 if helium.B_eps else 0.0
     isotherm = measured_isotherm(kelvin, pressure, f / (a_eps + b_eps * f / a_eps))
 
     by_bridge = noise.u_capacitance / (3 * f * np.array([side.c0 for side, _ in points]))

@@ -1,20 +1,18 @@
 """States of a pure gas, from its reference equation in teqp."""
 
-import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 
 import numpy as np
-import teqp
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from virialab.analysis.fitting import Array
 from virialab.analysis.gas.validity import checked, gas_name, refuse_where, warn_where
 from virialab.analysis.physics.equation_of_state import ExpectedGas, reference_model
-from virialab.config.gases import shipped_gases
+from virialab.config.fluid_data import fluid_data
+from virialab.config.gases import constants_of
 from virialab.core.errors import InputError
 from virialab.core.units import GAS_CONSTANT, in_bar
 
@@ -24,7 +22,7 @@ _DENSEST = 5.0
 
 
 @dataclass(frozen=True)
-class Fluid:
+class FluidLimits:
     """The molar mass of a gas, and the limits of its reference equation."""
 
     molar_mass: float
@@ -34,10 +32,14 @@ class Fluid:
 
 
 @cache
-def fluid(gas: str) -> Fluid:
-    path = Path(teqp.get_datapath(), "dev", "fluids", f"{shipped_gases()[gas].fluid}.json")
-    equation = json.loads(path.read_text(encoding="utf-8"))["EOS"][0]
-    return Fluid(equation["molar_mass"], equation["Ttriple"], equation["T_max"], equation["p_max"])
+def fluid(gas: str) -> FluidLimits:
+    """Raises InputError for a gas with no reference equation."""
+    if not (known := constants_of(gas)).fluid:
+        raise InputError(
+            f"{gas} has no reference equation that teqp can evaluate, and these models need one."
+        )
+    equation = fluid_data(known)["EOS"][0]
+    return FluidLimits(equation["molar_mass"], equation["Ttriple"], equation["T_max"], equation["p_max"])
 
 
 @dataclass(frozen=True)

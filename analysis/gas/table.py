@@ -10,10 +10,10 @@ GAS_TABLE_FORMAT = 1
 
 
 @dataclass(frozen=True)
-class Series:
+class GasColumn:
     """`values` are in `unit`, as files hold them. People see them in `shown_unit`, which is `scale` times larger.
 
-    Series that name the same `panel` share a plot. A `baseline` is what the others are compared with.
+    GasColumn that name the same `panel` share a plot. A `baseline` is what the others are compared with.
     """
 
     key: str
@@ -44,8 +44,8 @@ class GasTable:
 
     title: str
     gas: str
-    axes: list[Series]
-    series: list[Series]
+    axes: list[GasColumn]
+    series: list[GasColumn]
     # Whether the states are measured points, in no order.
     measured: bool = False
     fitted: dict[str, Quantity] = field(default_factory=dict)
@@ -55,7 +55,7 @@ class GasTable:
     extras: dict[str, Any] = field(default_factory=dict)
 
     @property
-    def columns(self) -> list[Series]:
+    def columns(self) -> list[GasColumn]:
         return self.axes + self.series
 
     def as_json(self) -> dict[str, Any]:

@@ -11,13 +11,15 @@ from virialab.analysis.gas.states import fluid
 from virialab.analysis.gas.validity import checked, gas_name, refuse_where, warn_where
 from virialab.analysis.physics.equation_of_state import reference_model
 from virialab.analysis.physics.molecular import Pair
-from virialab.config.gases import shipped_gases
+from virialab.config.fluid_data import model_data
+from virialab.config.gases import constants_of
+from virialab.core.errors import InputError
 from virialab.core.units import CM3
 
 # In well depths. Colder than this the series for H_n loses its digits; hotter, no molecule survives.
 _COLDEST, _HOTTEST = 0.1, 1e4
 # Below these temperatures, in K, quantum effects add some 2 cm³/mol or more to B_p.
-_CLASSICAL_ABOVE = {"He": 50.0, "Ne": 45.0}
+_CLASSICAL_ABOVE = {"He": 50.0, "Ne": 45.0, "H2": 130.0}
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,9 @@ class Virials:
 def lennard_jones_virials(first: str, second: str, temperature: ArrayLike) -> Virials:
     """Classical, with the shipped molecular constants. Name a pure gas twice."""
     gases, kelvin = (gas_name(first), gas_name(second)), checked(temperature, "temperature in K")
-    one, other = (shipped_gases()[gas].molecule for gas in gases)
+    one, other = (constants_of(gas).molecule for gas in gases)
+    if one is None or other is None:
+        raise InputError(f"No Lennard-Jones parameters are shipped for {gases[one is not None]}.")
     depth = (one.well_depth * other.well_depth) ** 0.5
     refuse_where(
         (kelvin < _COLDEST * depth) | (kelvin > _HOTTEST * depth),
@@ -51,7 +55,7 @@ def lennard_jones_virials(first: str, second: str, temperature: ArrayLike) -> Vi
 
 def _has_fitted_mixing_rule(gases: tuple[str, ...]) -> bool:
     try:
-        teqp.build_multifluid_model([shipped_gases()[gas].fluid for gas in gases], teqp.get_datapath())
+        teqp.make_model(model_data(tuple(map(constants_of, gases)), estimate=False), validate=False)
     except (ValueError, RuntimeError):
         return False
     return True

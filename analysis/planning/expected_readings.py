@@ -3,14 +3,14 @@
 import numpy as np
 
 from virialab.analysis.physics.equation_of_state import ExpectedGas
-from virialab.analysis.physics.literature import literature_value
+from virialab.analysis.physics.literature import literature_value, molecule
 from virialab.analysis.physics.molecular import terms_at
 from virialab.analysis.quadrupole import probe_pair
 from virialab.analysis.rigorous.mixing import mixing_basis
 from virialab.analysis.rigorous.model import amount_held, capacitance_from_f, f_from_density
 from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign, IsothermPlan, Sample
-from virialab.config.gases import shipped_gases
+from virialab.config.gases import constants_of
 from virialab.config.plumbing import CELLS
 from virialab.core.units import CM3, GAS_CONSTANT
 from virialab.records.findings import Source
@@ -21,11 +21,19 @@ NOWHERE = Source("plan", 0)
 
 def _expected_b_eps_12(study: Study, pure: list[float]) -> float:
     """From theory where a quadrupole moment is known, and otherwise that of a linear mixing rule."""
-    moments = [moment for gas in study.gases if (moment := shipped_gases()[gas].quadrupole)]
-    if len(moments) != 1 or sum(shipped_gases()[gas].molecule.linear for gas in study.gases) != 1:
+    moments = [moment for gas in study.gases if (moment := constants_of(gas, study.constants).quadrupole)]
+    shapes = [found.linear for gas in study.gases if (found := molecule(study, gas))]
+    if len(moments) != 1 or sorted(shapes) != [False, True]:
         return sum(pure)
     b_ind = study.theory.B_ind.value if study.theory.B_ind else 0.0
     return b_ind + sum(terms_at(probe_pair(study).orientation_terms(), moments[0].value).values())
+
+
+def _expected_value(study: Study, gas: str, name: str) -> float:
+    """The uncertainties hardly depend on it, so an unknown B_eps is 0 and an unknown B_p an estimate."""
+    if stated := literature_value(study, gas, name):
+        return stated.value
+    return ExpectedGas((gas,), 0.0, study.temperature.value, study.constants).b_p if name == "B_p" else 0.0
 
 
 class ExpectedSample:
@@ -34,15 +42,14 @@ class ExpectedSample:
     def __init__(self, study: Study, bench: Bench, sample: Sample) -> None:
         self._study, self._name = study, sample.name
         self._c0 = {str(cell): bench.apparatus.vacuum_capacitance.of(cell) for cell in CELLS}
-        self._gas = gas = ExpectedGas(study.gases, sample.x, study.temperature.value)
+        self._gas = gas = ExpectedGas(study.gases, sample.x, study.temperature.value, study.constants)
         a_eps, b_eps, b_p = (
-            [literature_value(study, each, name).value for each in study.gases]
-            for name in ("A_eps", "B_eps", "B_p")
+            [_expected_value(study, each, name) for each in study.gases] for name in ("A_eps", "B_eps", "B_p")
         )
-        c_eps = [found.value if (found := shipped_gases()[each].C_eps) else 0.0 for each in study.gases]
+        c_eps = [each.C_eps.value if each.C_eps else 0.0 for each in gas.constants.values()]
         if len(study.gases) == 2:
             # The equation's estimated mixing rule is not quite quadratic, which would pass for scatter.
-            cross = 2 * ExpectedGas(study.gases, 0.5, gas.temperature).b_p - sum(b_p) / 2
+            cross = 2 * ExpectedGas(study.gases, 0.5, gas.temperature, study.constants).b_p - sum(b_p) / 2
             b_p = [mixing_basis("B_p", sample.x) @ [b_p[0], cross, b_p[1]]]
             b_eps = [mixing_basis("B_eps", sample.x) @ [b_eps[0], _expected_b_eps_12(study, b_eps), b_eps[1]]]
         self._dielectric = float(gas.fractions @ a_eps), float(b_eps[0]), float(gas.fractions @ c_eps)

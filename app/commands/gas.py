@@ -1,6 +1,5 @@
 """virialab gas viscosity, condensation and virial."""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
@@ -129,7 +128,7 @@ def virial(
     """Lennard-Jones B_p and B_ind of a gas or a pair, beside the reference equation's B_p."""
     from virialab.gas import arguments, output, tables
 
-    gases = [name for text in gas for name in re.split(r"[-,+]", text)]
+    gases = [name for text in gas for name in arguments.gas_names(text)]
     table = tables.virial_table(gases, arguments.temperatures(temperature, points))
     output.present(table, as_json=as_json, csv_path=csv, plot_path=plot)
 

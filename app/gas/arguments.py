@@ -9,6 +9,7 @@ from virialab.analysis.fitting import Array
 from virialab.analysis.gas.condensation import AMAGAT
 from virialab.analysis.gas.salmon_valton import LennardJones
 from virialab.analysis.gas.viscosity import DEFAULT_MODEL, MODELS
+from virialab.config.gas_names import listed_name
 from virialab.core.errors import InputError
 from virialab.core.units import parse_quantity
 
@@ -77,3 +78,13 @@ def potential(diameter: str | None, well_depth: str | None, models: Sequence[str
     if not (1e-10 <= given.diameter <= 2e-9 and 1 <= given.well_depth <= 1e4):
         raise InputError("A molecule's --diameter is 1 to 20 angstrom, and its --well-depth 1 to 10000 K.")
     return given
+
+
+def gas_names(text: str) -> list[str]:
+    """One gas, or two joined by a hyphen, comma or plus sign, which a name such as n-butane may itself hold."""
+    if listed_name(text):
+        return [text]
+    for mark in re.finditer(r"[-,+]", text):
+        if listed_name(first := text[: mark.start()]) and listed_name(second := text[mark.end() :]):
+            return [first, second]
+    return re.split(r"[-,+]", text)

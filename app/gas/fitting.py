@@ -12,7 +12,7 @@ from virialab.analysis.gas.condensation_fit import (
     measured_isotherm,
 )
 from virialab.analysis.gas.states import gas_states
-from virialab.analysis.gas.table import GasTable, Series
+from virialab.analysis.gas.table import GasColumn, GasTable
 from virialab.core.errors import InputError
 from virialab.gas.tables import (
     RECONSTRUCTION,
@@ -101,10 +101,10 @@ def condensation_fit_table(
     series = [
         temperature_series(isotherm.temperature),
         pressure_series(isotherm.pressure),
-        Series("Z_measured", "measured Z", isotherm.z, digits=".5f", panel="Z", baseline=True, u=u_z),
-        Series("Z", "fitted Z", fit.z, digits=".5f", panel="Z"),
-        Series("deviation", "fit's deviation", fit.deviations, "1", "%", 0.01, "+.3f"),
-        Series("Z_reference", "reference Z", reference, digits=".5f", panel="Z"),
+        GasColumn("Z_measured", "measured Z", isotherm.z, digits=".5f", panel="Z", baseline=True, u=u_z),
+        GasColumn("Z", "fitted Z", fit.z, digits=".5f", panel="Z"),
+        GasColumn("deviation", "fit's deviation", fit.deviations, "1", "%", 0.01, "+.3f"),
+        GasColumn("Z_reference", "reference Z", reference, digits=".5f", panel="Z"),
     ]
     off = 100 * abs(fit.deviations)
     notes = [

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.measure import Measurement
 from rich.table import Table
 
-from virialab.analysis.gas.table import GasTable, Series
+from virialab.analysis.gas.table import GasColumn, GasTable
 from virialab.core.rounding import with_uncertainty
 from virialab.records.saving import save_bytes
 from virialab.terminal.results import plain_console
@@ -30,7 +30,7 @@ def as_csv(table: GasTable) -> str:
     return text.getvalue()
 
 
-def _cells(column: Series) -> list[str]:
+def _cells(column: GasColumn) -> list[str]:
     if column.u is None:
         return [format(value, column.digits) for value in column.shown.flat]
     return [

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import wraps
 from typing import ParamSpec
 
@@ -13,11 +14,11 @@ from virialab.analysis.gas import condensation
 from virialab.analysis.gas.condensation import AMAGAT
 from virialab.analysis.gas.salmon_valton import PairPotential
 from virialab.analysis.gas.states import States, gas_states
-from virialab.analysis.gas.table import GasTable, Series
+from virialab.analysis.gas.table import GasColumn, GasTable
 from virialab.analysis.gas.validity import OutsideRange, gas_name, warn_where
 from virialab.analysis.gas.virial import lennard_jones_virials, reference_b_p
 from virialab.analysis.gas.viscosity import DEFAULT_MODEL, DEVIATIONS, MODELS, viscosity
-from virialab.config.gases import REFERENCE_TEMPERATURE, shipped_gases
+from virialab.config.gases import REFERENCE_TEMPERATURE, constants_of
 from virialab.core.errors import InputError
 from virialab.core.rounding import with_uncertainty
 from virialab.core.units import ATMOSPHERE, BAR, CM3
@@ -44,17 +45,17 @@ def keeping_warnings(tabulate: Callable[_Arguments, GasTable]) -> Callable[_Argu
     return kept
 
 
-def temperature_series(values: Array) -> Series:
-    return Series("temperature", "T", values, "K", "K", digits=".6g")
+def temperature_series(values: Array) -> GasColumn:
+    return GasColumn("temperature", "T", values, "K", "K", digits=".6g")
 
 
-def pressure_series(values: Array) -> Series:
-    return Series("pressure", "p", values, "Pa", "bar", BAR, ".6g")
+def pressure_series(values: Array) -> GasColumn:
+    return GasColumn("pressure", "p", values, "Pa", "bar", BAR, ".6g")
 
 
-def density_series(values: Array, *, amagat: bool = False) -> Series:
+def density_series(values: Array, *, amagat: bool = False) -> GasColumn:
     shown_unit, scale = ("amagat", AMAGAT) if amagat else ("mol/L", 1e3)
-    return Series("density", "density", values, "mol/m3", shown_unit, scale)
+    return GasColumn("density", "density", values, "mol/m3", shown_unit, scale)
 
 
 def _check_count(states: int) -> None:
@@ -64,7 +65,7 @@ def _check_count(states: int) -> None:
 
 def _grid(
     gas: str, temperature: ArrayLike, pressure: ArrayLike | None, density: ArrayLike | None, *, amagat: bool
-) -> tuple[States, list[Series], Series]:
+) -> tuple[States, list[GasColumn], GasColumn]:
     """The states, the two axes, and the variable that the reference equation gave."""
     given_values = [values for values in (pressure, density) if values is not None]
     if len(given_values) != 1:
@@ -105,7 +106,7 @@ def viscosity_table(
         values = viscosity(states, model, dilute=dilute, potential=potential)
         key, first = f"viscosity_{model.replace('-', '_')}", model == models[0]
         table.series.append(
-            Series(key, MODELS[model], values, "Pa s", "µPa s", 1e-6, panel="viscosity", baseline=first)
+            GasColumn(key, MODELS[model], values, "Pa s", "µPa s", 1e-6, panel="viscosity", baseline=first)
         )
         own = potential if model == "integral" else dilute if "enskog" in model else None
         table.notes.append(_accuracy(states.gas, model, own is not None))
@@ -113,11 +114,11 @@ def viscosity_table(
     return table
 
 
-def _share_series(found: condensation.Clusters) -> list[Series]:
+def _share_series(found: condensation.Clusters) -> list[GasColumn]:
     shares = {str(n): share for n, share in enumerate(np.moveaxis(found.shares, -1, 0), 1)}
     shares["more"] = (1 - found.shares.sum(axis=-1)).clip(min=0)
     return [
-        Series(
+        GasColumn(
             f"share_{n}",
             f"n={n}" if n.isdigit() else "larger",
             share,
@@ -154,12 +155,14 @@ def condensation_table(
     b_p = condensation.second_virial(a_values, b_values) / CM3
     series = [
         derived,
-        Series("A", "A", a_values / AMAGAT, "amagat", "amagat"),
-        Series("B", "B", b_values, digits=".4g"),
-        Series("Z", "Z", found.z, digits=".5f", panel="Z"),
-        Series("Z_reference", "reference Z", states.compressibility, digits=".5f", panel="Z", baseline=True),
-        Series("B_p", "B_p", b_p, "cm3/mol", "cm³/mol", digits=".2f"),
-        Series(
+        GasColumn("A", "A", a_values / AMAGAT, "amagat", "amagat"),
+        GasColumn("B", "B", b_values, digits=".4g"),
+        GasColumn("Z", "Z", found.z, digits=".5f", panel="Z"),
+        GasColumn(
+            "Z_reference", "reference Z", states.compressibility, digits=".5f", panel="Z", baseline=True
+        ),
+        GasColumn("B_p", "B_p", b_p, "cm3/mol", "cm³/mol", digits=".2f"),
+        GasColumn(
             "B_p_reference",
             "reference B_p",
             reference_b_p("He", "He", kelvin),
@@ -182,22 +185,35 @@ def virial_table(gases: Sequence[str], temperature: ArrayLike) -> GasTable:
         raise InputError("--gas: name one gas or two.")
     first, second, kelvin = gas_name(gases[0]), gas_name(gases[-1]), np.ravel(temperature).astype(float)
     _check_count(kelvin.size)
-    theory, reference = lennard_jones_virials(first, second, kelvin), reference_b_p(first, second, kelvin)
+    reference = reference_b_p(first, second, kelvin)
     series = [
-        Series("B_p", "Lennard-Jones B_p", theory.b_p, "cm3/mol", "cm³/mol", digits=".2f", panel="B_p"),
-        Series("B_p_reference", "reference B_p", reference, "cm3/mol", "cm³/mol", 1.0, ".2f", "B_p", True),
-        Series("B_ind", "Lennard-Jones B_ind", theory.b_ind, "cm6/mol2", "cm⁶/mol²", 1.0, ".4g", "B_ind"),
+        GasColumn("B_p_reference", "reference B_p", reference, "cm3/mol", "cm³/mol", 1.0, ".2f", "B_p", True)
     ]
-    notes = ["Classical theory of spherical molecules: judge its B_p by the reference beside it."]
-    if first == second:
-        known = shipped_gases()[first].B_eps
+    if lacking := [gas for gas in dict.fromkeys((first, second)) if constants_of(gas).molecule is None]:
+        notes = [
+            f"No Lennard-Jones parameters are shipped for {' or '.join(lacking)}, so there is no theory."
+        ]
+        series = [replace(series[0], baseline=False)]
+    else:
+        theory = lennard_jones_virials(first, second, kelvin)
+        series = [
+            GasColumn(
+                "B_p", "Lennard-Jones B_p", theory.b_p, "cm3/mol", "cm³/mol", digits=".2f", panel="B_p"
+            ),
+            *series,
+            GasColumn(
+                "B_ind", "Lennard-Jones B_ind", theory.b_ind, "cm6/mol2", "cm⁶/mol²", 1.0, ".4g", "B_ind"
+            ),
+        ]
+        notes = ["Classical theory of spherical molecules: judge its B_p by the reference beside it."]
+    if first != second:
+        notes.append(
+            "These are cross coefficients: B_p multiplies 2x(1-x), but B_ind x(1-x), with no factor 2."
+        )
+    elif not lacking and (known := constants_of(first).B_eps):
         notes.append(
             f"B_ind is only the point-dipole part of B_eps, whose best value at {REFERENCE_TEMPERATURE} K is "
             f"{with_uncertainty(known.value, known.u)} cm⁶/mol²."
-        )
-    else:
-        notes.append(
-            "These are cross coefficients: B_p multiplies 2x(1-x), but B_ind x(1-x), with no factor 2."
         )
     name = first if first == second else f"{first}-{second}"
     return GasTable(

@@ -30,6 +30,7 @@ def study_without_readings(campaign: Campaign, bench: Bench) -> Study:
             u_pressure_scale=bench.readings.u_pressure_scale,
         ),
         cells=bench.cells,
+        constants=campaign.constants,
         pure=campaign.pure,
         theory=campaign.theory,
         classic=campaign.classic,

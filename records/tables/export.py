@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from virialab.config.gases import constants_of
 from virialab.core.units import PICOFARAD
 from virialab.records.series import FORMATS
 from virialab.records.study import Study
@@ -63,6 +64,10 @@ def study_settings(study: Study, tables: dict[str, Any], calibration: str | None
         "temperature": {"value": study.temperature.value, "u": study.temperature.u, "unit": "K"},
         "tables": tables,
         "pure_samples": study.pure_samples,
+        "constants": {
+            gas: constants_of(gas, study.constants).model_dump(mode="json", exclude_defaults=True)
+            for gas in study.gases
+        },
         "pure": {
             gas: values.model_dump(mode="json", exclude_none=True) for gas, values in study.pure.items()
         },

@@ -1,11 +1,15 @@
 """A study.toml and its tables as a Study."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
-from virialab.config.loading import load
+from virialab.config.gas_names import listed_fluids, suggestion, toml_key
+from virialab.config.loading import LARGEST_SETTINGS, load
 from virialab.config.study import StudyFile, TableFile
 from virialab.core.errors import InputError
+from virialab.core.text import read_text
 from virialab.records.calibration import read_calibration
+from virialab.records.findings import Finding
 from virialab.records.series import FORMATS
 from virialab.records.series.formats import TableContext
 from virialab.records.study import Study
@@ -32,6 +36,19 @@ def _read_tables(path: Path, described: StudyFile) -> dict[str, Table]:
     return tables
 
 
+def _misspelt_gases(path: Path, described: StudyFile) -> Iterator[Finding]:
+    for gas in described.gases:
+        if (
+            gas not in listed_fluids()
+            and gas not in described.described_gases
+            and (question := suggestion(gas))
+        ):
+            lines = enumerate(read_text(path, LARGEST_SETTINGS).splitlines(), 1)
+            line = next((number for number, text in lines if text.lstrip().lower().startswith("gases")), 1)
+            advice = f"If the name is right, add an empty [constants.{toml_key(gas)}]"
+            yield Finding(path.name, line, f"gases: nothing is known of {gas!r}.{question} {advice}")
+
+
 def study_from_tables(path: Path) -> Study:
     """The study that the study.toml at `path` describes. Gauge readings are not yet corrected."""
     described = load(StudyFile, path)
@@ -56,11 +73,16 @@ def study_from_tables(path: Path) -> Study:
         pure_samples=described.pure_samples,
         readings=described.readings,
         cells=described.cells,
+        constants=described.constants,
         pure=described.pure,
         theory=described.theory,
         classic=described.classic,
         gauge_identity=described.gauge,
         calibration=calibration,
         pressure_unit=next(filter(None, units), "kPa"),
-        findings=(*(finding for table in tables.values() for finding in table.findings), *context.findings),
+        findings=(
+            *_misspelt_gases(path, described),
+            *(finding for table in tables.values() for finding in table.findings),
+            *context.findings,
+        ),
     )

@@ -41,7 +41,7 @@ def _draw_moments(subject: Subject, gas: str, figure: Figure) -> None:
     _draw_terms(subject.results.quadrupole_terms, figure)
     box, found = Box(4.85, 0.42, 2.27, 1.56), subject.results.quadrupole
     rows: list[tuple[str, float, float | None]] = [("This study", found.value, found.u)] if found else []
-    rows += [(each.source, each.value, each.u) for each in published_moments(gas)]
+    rows += [(each.source, each.value, each.u) for each in published_moments(gas, subject.study.constants)]
     axes = add_axes(figure, box, 5, 0)
     for row, (name, value, u) in enumerate(rows):
         colour = INK if row else BLUE

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from virialab.analysis.fitting import Array
-from virialab.analysis.gas.table import GasTable, Series
+from virialab.analysis.gas.table import GasColumn, GasTable
 from virialab.core.errors import InputError
 from virialab.records.saving import save_bytes
 from virialab.reports.plots.style import (
@@ -33,7 +33,7 @@ _COLOURS = (BLUE, ORANGE, GREEN, PURPLE, MUTED)
 _DASHES = ("-", "--", "-.", ":")
 
 
-def _difference(series: Series, baseline: Series) -> Series:
+def _difference(series: GasColumn, baseline: GasColumn) -> GasColumn:
     """Relative, unless the quantity is one that passes through zero."""
     if series.panel == "B_p":
         return replace(series, values=series.values - baseline.values, panel="difference")
@@ -42,7 +42,7 @@ def _difference(series: Series, baseline: Series) -> Series:
     return replace(series, values=ratio, u=u, shown_unit="%", scale=0.01, panel="difference")
 
 
-def _panels(table: GasTable) -> list[list[Series]]:
+def _panels(table: GasTable) -> list[list[GasColumn]]:
     """Each quantity's series, followed by their differences from one of them, if it has a baseline."""
     panels = []
     for name in dict.fromkeys(series.panel for series in table.series if series.panel):
@@ -61,7 +61,7 @@ def _titled(name: str, unit: str = "") -> str:
 
 
 def _draw(
-    axes: Axes, x: Array, members: list[Series], where: tuple[int | slice, ...], measured: bool
+    axes: Axes, x: Array, members: list[GasColumn], where: tuple[int | slice, ...], measured: bool
 ) -> None:
     order = np.argsort(x)
     for number, series in enumerate(members):
@@ -78,7 +78,7 @@ def _draw(
     axes.grid(color=MUTED, alpha=0.15, linewidth=0.5)
 
 
-def _cuts(table: GasTable) -> tuple[Series, list[tuple[str, tuple[int | slice, ...]]]]:
+def _cuts(table: GasTable) -> tuple[GasColumn, list[tuple[str, tuple[int | slice, ...]]]]:
     """The axis with the most values, and a few titled cuts along it."""
     if len(table.axes) == 1:
         return table.axes[0], [("", (slice(None),))]

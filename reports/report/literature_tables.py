@@ -10,7 +10,7 @@ from virialab.analysis.physics.literature import (
 from virialab.analysis.physics.molecular import terms_at
 from virialab.analysis.quadrupole import probe_pair
 from virialab.config.fields import Estimate
-from virialab.config.gases import REFERENCE_TEMPERATURE, shipped_gases
+from virialab.config.gases import REFERENCE_TEMPERATURE, constants_of
 from virialab.reports.notation import (
     MOMENT_IN_SI,
     MOMENT_SCALE,
@@ -46,7 +46,8 @@ def terms_table(subject: Subject) -> Grid:
         return Grid([])
     terms = probe_pair(subject.study).orientation_terms(as_printed=results.method == "classic")
     moments = {"This study": Estimate(found.value, found.u)}
-    moments |= {each.source: Estimate(each.value, each.u) for each in published_moments(gas) if each.u}
+    published = published_moments(gas, subject.study.constants)
+    moments |= {each.source: Estimate(each.value, each.u) for each in published if each.u}
 
     def term(name: str, moment: Estimate) -> str:
         value, power = terms_at(terms, moment.value)[name], terms[name][1]
@@ -87,7 +88,8 @@ def moments_table(subject: Subject) -> Grid:
         return [plus_minus(value * k, u * k) if u else f"{value * k:.3g}" for k in factors]
 
     rows = [Row(["This study", typeset("B_eps_12"), *both_units(found.value, found.u)])]
-    rows += [Row([m.source, typeset(m.technique), *both_units(m.value, m.u)]) for m in published_moments(gas)]
+    published = published_moments(gas, subject.study.constants)
+    rows += [Row([m.source, typeset(m.technique), *both_units(m.value, m.u)]) for m in published]
     units = Heading("|Θ|", unit_of(found)), Heading("|Θ|", "10⁻⁴⁰ C m²")
     return Grid([words(f"Moment of {formula(gas)}"), words("From"), *units], rows)
 
@@ -112,8 +114,10 @@ def pure_table(subject: Subject) -> Grid:
         if (gas := study.pure_gas(sample)) is None:
             continue
         near = abs(temperature - REFERENCE_TEMPERATURE) < _NEAR_KELVIN
-        values = {name: shipped_value(gas, name, temperature) for name in ("A_eps", "B_eps", "B_p")}
-        values |= {"C_eps": c_eps} if near and (c_eps := shipped_gases()[gas].C_eps) else {}
+        values = {
+            name: known for name in found if (known := shipped_value(gas, name, temperature, study.constants))
+        }
+        values |= {"C_eps": c_eps} if near and (c_eps := constants_of(gas, study.constants).C_eps) else {}
         for index, name in enumerate(name for name in found if name in values):
             ours, theirs = found[name], values[name]
             gap = signed((ours.value - theirs.value) / math.hypot(ours.u, theirs.u))
@@ -125,4 +129,5 @@ def pure_table(subject: Subject) -> Grid:
 
 def pure_sources(subject: Subject) -> dict[str, str]:
     gases = {subject.study.pure_gas(sample) for sample in subject.results.samples}
-    return {formula(gas): shipped_gases()[gas].source for gas in subject.study.gases if gas in gases}
+    sources = {gas: constants_of(gas, subject.study.constants).source for gas in subject.study.gases}
+    return {formula(gas): source for gas, source in sources.items() if gas in gases and source}

@@ -35,8 +35,9 @@ class Subject:
     @property
     def linear_gas(self) -> str | None:
         """The gas whose quadrupole moment the study can give."""
-        linear = [gas for gas in self.study.gases if molecule(self.study, gas).linear]
-        return linear[0] if len(linear) == 1 and len(self.study.gases) == 2 else None
+        shapes = {gas: found.linear for gas in self.study.gases if (found := molecule(self.study, gas))}
+        linear = [gas for gas, is_linear in shapes.items() if is_linear]
+        return linear[0] if len(linear) == 1 and len(shapes) == 2 else None
 
     def true_value(self, place: Place) -> float | None:
         if self.truth is None:
