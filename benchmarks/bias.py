@@ -8,12 +8,11 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "support"))
 from exact_readings import pure_study
 
 from virialab.analysis.reduction import METHODS, reduce
-from virialab.config.gases import shipped_gases
 
 
 def main() -> None:
     print("| Gas | Method | A_ε, ppm | B_ε, cm⁶/mol² | B_p, cm³/mol |\n|---|---|--:|--:|--:|")
-    for gas in shipped_gases():
+    for gas in ("He", "Ne", "Ar", "N2", "CH4", "CO2", "N2O"):
         study, true = pure_study(gas)
         for method in METHODS:
             found = reduce(study, method).samples[gas]

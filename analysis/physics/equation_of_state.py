@@ -117,6 +117,11 @@ class ExpectedGas:
         """Whether the equation of a gas that is present is only an estimate from its critical point."""
         return not all(gas.fluid for _, gas, _ in self._present)
 
+    @property
+    def trusted_density(self) -> float:
+        """An estimate's pressure is good to 6 % up to the critical density, and may be far out beyond it."""
+        return float(self._model.get_reducing_density(self._shares)) if self.approximate else math.inf
+
     @cached_property
     def dew_pressure(self) -> float:
         """The lowest pressure at which the gas as a whole condenses; infinite if it cannot.

@@ -20,6 +20,7 @@ SOURCES = {
     "literature values": "used for want of a measurement",
     "delta": "the inequality of the cells' volumes",
     "higher terms": "of the virial series",
+    "unknown terms": "not known for this gas, so taken as large as any gas has them",
     "B_ind": "the induction term of the molecular theory",
 }
 

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 from virialab.config.assumptions import CellProperties
 from virialab.config.fields import Estimate
-from virialab.config.gases import shipped_gases
+from virialab.config.gases import constants_of, shipped_gases
 from virialab.records.findings import Source
 from virialab.records.study import Expansion, Isotherm, IsothermPoint, Study
 
@@ -31,9 +31,7 @@ class ExactGas:
     state: object = field(init=False)
 
     def __post_init__(self):
-        self.state = CoolProp.AbstractState(
-            "HEOS", "&".join(shipped_gases()[gas].fluid for gas in self.gases)
-        )
+        self.state = CoolProp.AbstractState("HEOS", "&".join(constants_of(gas).fluid for gas in self.gases))
         if len(self.gases) == 2:
             self.state.set_mole_fractions([1 - self.x, self.x])
         self.state.specify_phase(CoolProp.iphase_gas)
