@@ -56,7 +56,7 @@ def estimates() -> None:
             }
             estimate = ExpectedGas((NAME,), 0.0, gas.temperature, {NAME: Gas.model_validate(given)})
             if math.isfinite(gas.dew_pressure):
-                dews.append(estimate.dew_pressure / gas.dew_pressure)
+                dews.append(estimate.dew_pressure / PropsSI("P", "T", gas.temperature, "Q", 1, fluid))
             density = min(
                 estimate.density(min(170e5, 0.9 * estimate.dew_pressure)),
                 gas.condensation_density(0.99),

@@ -23,7 +23,7 @@ def coolprop_dew(gases, x, temperature):
         (("CO2", "C2H6"), 0.33, 260.0),  # an azeotrope
         (("CH4", "C3H8"), 0.3, 290.0),  # retrograde, with two dew points
         (("N2", "CO2"), 0.8, 270.0),
-        (("He", "Ar"), 0.8, 110.0),
+        (("He", "C3H8"), 0.5, 280.0),
         (("H2", "C3H8"), 0.3, 280.0),
         (("Ar", "H2O"), 0.01, 300.0),
     ],
