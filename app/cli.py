@@ -47,5 +47,8 @@ def main() -> None:
             message = f"{error.filename or 'The system reports'}: {error.strerror or error}"
         else:
             message = f"virialab has a bug ({error!r}). Set VIRIALAB_DEBUG=1 to see where, and report it."
-        print(f"Error: {message}", file=sys.stderr)
+        from virialab.terminal.screen import say, wait_until_shown
+
+        say(f"Error: {message}")
+        wait_until_shown()
         sys.exit(getattr(error, "exit_code", 1))

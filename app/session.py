@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from virialab import __version__
+from virialab.bench.awake import kept_awake
 from virialab.bench.locks import hold_bench, hold_run
 from virialab.bench.wiring import connect, environment
 from virialab.config.bench import Bench
 from virialab.config.configuration import Configuration
 from virialab.config.loading import validate
 from virialab.core.errors import InputError, Interrupted, VirialabError
-from virialab.core.tasks import Operator
+from virialab.core.tasks import InsistentOperator, Operator
 from virialab.procedures.engine.recorder import Observer, Recorder
 from virialab.procedures.engine.schedule import schedule
 from virialab.procedures.engine.station import Station
@@ -23,6 +24,7 @@ from virialab.records.log.file import LOG_FORMAT, LOG_NAME, TRUTH_NAME, LogWrite
 from virialab.records.log.progress import Progress, read_progress
 from virialab.records.saving import save_json
 from virialab.terminal.operator import ConsoleOperator
+from virialab.terminal.screen import say, wait_until_shown
 
 
 def _header(configuration: Configuration) -> dict[str, Any]:
@@ -74,13 +76,18 @@ def _session(
 ) -> Iterator[Station]:
     stop, bench = StopRequest(), configuration.bench
     opening = {"bench": bench.model_dump(mode="json")} if earlier else _header(configuration)
-    with ExitStack() as stack:
+    # Answers piped in ahead of their questions must not open real valves.
+    person = InsistentOperator(person or ConsoleOperator(stop, scripted=not bench.valves.is_remote))
+    # `afterwards` waits for those who watch, once the bench is safe and released.
+    with ExitStack() as afterwards, ExitStack() as stack:
+        afterwards.callback(wait_until_shown)
         stack.enter_context(stop.listening())
         stack.enter_context(hold_bench(bench))
-        where = stack.enter_context(
-            environment(configuration, person or ConsoleOperator(stop), run, speed, earlier)
-        )
-        recorder = Recorder(where.clock, observers, earlier)
+        where = stack.enter_context(environment(configuration, person, run, speed, earlier))
+        recorder = Recorder(where.clock, observers, earlier, stop)
+        afterwards.callback(lambda: say(*recorder.close()))
+        if not where.clock.simulated:
+            stack.enter_context(kept_awake(recorder.warn))
         link = stack.enter_context(
             connect(configuration, where, recorder, shut_on_failure=earlier is not None)
         )
@@ -95,7 +102,7 @@ def _session(
 
         def begin() -> None:
             run.mkdir(parents=True, exist_ok=True)
-            writer = LogWriter(run / LOG_NAME, earlier.next_seq if earlier else 0)
+            writer = LogWriter(run / LOG_NAME, earlier.next_seq if earlier else 0, recorder.warn)
             stack.callback(writer.close)
             recorder.begin(writer, "resume" if earlier else "start", **opening)
 

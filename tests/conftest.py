@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ from virialab.running import run_campaign
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+os.environ["WAKEPY_FAKE_SUCCESS"] = "1"  # the tests leave the desktop's power management alone
 
 
 @pytest.fixture(scope="session")

@@ -20,7 +20,7 @@ def own_descriptor() -> int | None:
     """That of standard input, unless a notebook or a program has put something else in its place."""
     if sys.stdin is None or sys.stdin.closed:
         raise EOFError
-    return sys.stdin.fileno() if sys.stdin is sys.__stdin__ and inspect.isbuiltin(input) else None
+    return 0 if sys.stdin is sys.__stdin__ and inspect.isbuiltin(input) else None
 
 
 def _is_ready(descriptor: int, seconds: float) -> bool:

@@ -1,23 +1,31 @@
 """A run's progress on the terminal."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from rich.console import Console
+from rich.console import Console, detect_legacy_windows
 from rich.progress import BarColumn, MofNCompleteColumn, TextColumn
 from rich.progress import Progress as Bar
 
 from virialab.core.units import in_words
-from virialab.procedures.engine.recorder import Observer
+from virialab.procedures.engine.observing import Immediate, Observer
 from virialab.records.log.file import Record
 from virialab.records.log.progress import Progress
+from virialab.terminal.screen import unblocking
 
 
 @contextmanager
 def progress_bar(run: Path) -> Iterator[Observer]:
-    """A bar on a terminal; elsewhere, a line at each tenth of the steps."""
-    console = Console(stderr=True, markup=False, highlight=False, emoji=False)
+    """A bar on a terminal; elsewhere, a line at each tenth of the steps. It never waits for either."""
+    console = Console(
+        file=unblocking(sys.stderr),
+        force_terminal=False if detect_legacy_windows() else None,  # which cannot be drawn on through a relay
+        markup=False,
+        highlight=False,
+        emoji=False,
+    )
     bar = Bar(
         TextColumn("{task.description:<22}", markup=False),
         BarColumn(),
@@ -25,6 +33,9 @@ def progress_bar(run: Path) -> Iterator[Observer]:
         TextColumn("{task.fields[left]}"),
         console=console,
         transient=True,
+        auto_refresh=False,  # or a paused terminal's backlog would grow without end
+        redirect_stdout=False,
+        redirect_stderr=False,
         disable=not console.is_terminal,
     )
     task = bar.add_task("connecting", total=None, left="")
@@ -43,7 +54,7 @@ def progress_bar(run: Path) -> Iterator[Observer]:
             bar.stop() if kind == "prompt" else bar.start()  # it would overwrite the prompt
         elif kind == "step":
             left = f"{in_words(progress.seconds_left)} of bench time left"
-            bar.update(task, description=record["step"], completed=done, total=total, left=left)
+            bar.update(task, description=record["step"], completed=done, total=total, left=left, refresh=True)
             if record["status"] == "spoilt":
                 console.print(f"{record['step']} is spoilt. {record['reason']}", style="yellow")
             elif (
@@ -54,4 +65,4 @@ def progress_bar(run: Path) -> Iterator[Observer]:
                 console.print(f"[{done}/{total}] {record['step']} done; {left}")
 
     with bar:
-        yield observe
+        yield Immediate(observe)

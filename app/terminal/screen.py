@@ -89,9 +89,10 @@ def unblocking(stream: TextIO) -> TextIO:
     return stream if isinstance(stream, _Relay) else cast(TextIO, _Relay(stream))
 
 
-def say(text: str) -> None:
-    """Put a line on standard error, after all that was written before."""
-    unblocking(sys.stderr).write(f"{text}\n")
+def say(*lines: str) -> None:
+    """Put lines on standard error, after all that was written before."""
+    for line in lines:
+        unblocking(sys.stderr).write(f"{line}\n")
 
 
 def when_shown(job: Callable[[], object]) -> None:

@@ -1,17 +1,22 @@
 """Everything that happens goes through here: to the log first, then to whoever watches."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections import deque
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import count
 from typing import Any
 
 from virialab.core.clock import Clock
-from virialab.core.errors import LogError, Spoilt
+from virialab.core.errors import Interrupted, LogError, Spoilt
 from virialab.core.tasks import Operator, Task, insist
-from virialab.records.log.file import ROUTINE_KINDS, LogWriter, Record
+from virialab.procedures.engine.observing import Feed, Immediate, call, name_of
+from virialab.procedures.engine.observing import Observer as Observer
+from virialab.procedures.engine.stopping import StopRequest
+from virialab.records.log.file import HEADER_COPY, ROUTINE_KINDS, LogWriter, Record
 from virialab.records.log.progress import Progress
 
-Observer = Callable[[Record, Progress], None]
+# Seconds that an observer may spend on one record once the run is over, and once it was asked to stop.
+_PATIENCE, _PATIENCE_ON_STOP = 10.0, 2.0
 
 
 def step_id(kind: str, sample: str | None, number: int) -> str:
@@ -19,11 +24,25 @@ def step_id(kind: str, sample: str | None, number: int) -> str:
 
 
 class Recorder:
-    def __init__(self, clock: Clock, observers: Sequence[Observer] = (), progress: Progress | None = None):
+    def __init__(
+        self,
+        clock: Clock,
+        observers: Sequence[Observer] = (),
+        progress: Progress | None = None,
+        stop: StopRequest | None = None,
+    ):
         self.progress = progress or Progress()
         # The step and attempt that readings now belong to.
         self.context: dict[str, Any] = {}
-        self._clock, self._observers = clock, observers
+        self._clock, self._stop = clock, stop or StopRequest()
+        self._immediate = [observer for observer in observers if isinstance(observer, Immediate)]
+        self._feeds = [
+            Feed(observer, self.progress, self._observer_failed)
+            for observer in observers
+            if not isinstance(observer, Immediate)
+        ]
+        self._failed_observers: set[int] = set()
+        self._warnings: deque[str] = deque()
         self._writer: LogWriter | None = None
         self._early: list[tuple[str, dict[str, Any]]] = []
         self._stopping = False
@@ -32,6 +51,8 @@ class Recorder:
         """Write the opening record, then whatever happened while the instruments were connected."""
         self._writer = writer
         self.write(kind, **fields)
+        if kind == "start" and "configuration" in fields:  # without which no other record can be used
+            self.write(HEADER_COPY, **fields)
         for early_kind, early_fields in self._early:
             self.write(early_kind, **early_fields)
 
@@ -39,21 +60,59 @@ class Recorder:
         if self._writer is None:
             self._early.append((kind, fields))
             return
-        record = {"time": self._clock.utc(), "kind": kind, **fields}
+        if kind == "end":  # which stays the last record
+            self._log_warnings()
+        self._append(self._writer, {"time": self._clock.utc(), "kind": kind, **fields})
+        if self._warnings and kind not in ("start", "end"):
+            self._log_warnings()
+
+    def _append(self, writer: LogWriter, record: Record) -> None:
+        kind = record["kind"]
         try:
-            self._writer.append(record)
+            writer.append(record)
             if not self._clock.simulated or kind in ("step", "start", "resume", "end"):
-                self._writer.sync()
+                writer.sync()
         except LogError as error:
             if kind == "reading":
-                error.args = (f"{error} The reading in hand was {fields['raw']!r}.",)
+                error.args = (f"{error} The reading in hand was {record.get('raw')!r}.",)
             if not self._stopping:
                 raise
         if kind not in ROUTINE_KINDS:
             self.progress.apply(record)
-            for observer in self._observers:
-                with suppress(OSError):  # a terminal that went away must not stop a run
-                    observer(record, self.progress)
+            self._tell_observers(record)
+
+    def _tell_observers(self, record: Record) -> None:
+        for feed in self._feeds:
+            feed.put(record)
+        for observer in self._immediate:
+            call(observer, record, self.progress, self._observer_failed)
+        if not self._stopping:  # the safe state waits for nobody
+            for feed in self._feeds:
+                feed.keep_in_step()
+
+    def _observer_failed(self, observer: Observer, error: BaseException) -> None:
+        if isinstance(error, KeyboardInterrupt | Interrupted):
+            self._stop.request("Ctrl-C" if isinstance(error, KeyboardInterrupt) else "an observer")
+        elif id(observer) not in self._failed_observers:
+            self._failed_observers.add(id(observer))
+            self.warn(f"The observer {name_of(observer)} failed, which does not affect the run: {error!r}")
+
+    def warn(self, message: str) -> None:
+        """Log a warning after the next record. Unlike `event`, it may be called from any thread."""
+        self._warnings.append(message.encode(errors="replace").decode())
+
+    def _log_warnings(self) -> None:
+        while self._warnings and self._writer:
+            warning = {"kind": "event", "level": "warning", "message": self._warnings.popleft()}
+            self._append(self._writer, {"time": self._clock.utc(), **warning})
+
+    def close(self) -> list[str]:
+        """Wait for the observers to catch up, and return the warnings that came too late for the log."""
+        for feed in self._feeds:
+            feed.close(_PATIENCE_ON_STOP if self._stop.reason else _PATIENCE)
+            if missed := len(feed.waiting):
+                self.warn(f"The observer {name_of(feed.observer)} hangs, {missed} records behind.")
+        return list(self._warnings)
 
     def event(self, level: str, message: str) -> None:
         self.write("event", level=level, message=message)
@@ -70,11 +129,11 @@ class Recorder:
     @contextmanager
     def stopping(self) -> Iterator[None]:
         """A log that has failed must not keep the bench from its safe state."""
-        self._stopping = True
+        before, self._stopping = self._stopping, True
         try:
             yield
         finally:
-            self._stopping = False
+            self._stopping = before
 
     @contextmanager
     def step(self, kind: str, sample: str | None = None) -> Iterator[None]:

@@ -1,8 +1,10 @@
 """Stop requests, honoured only where stopping loses nothing."""
 
+import _thread
 import signal
+import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 
@@ -11,6 +13,24 @@ from virialab.core.errors import Interrupted
 _SIGNALS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
 ]
+# Windows' events for a closed console, a log-off and a shutdown.
+_CONSOLE_ENDS = {2: "the console's closing", 5: "a log-off", 6: "the computer's shutdown"}
+
+
+@contextmanager
+def _console_handler(handle: Callable[[int], bool]) -> Iterator[None]:
+    """Have Windows call `handle`, on a thread of its own, with each event of the console."""
+    if sys.platform == "win32":
+        import ctypes
+
+        routine = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_ulong)(handle)
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(routine, True)
+        try:
+            yield
+        finally:
+            ctypes.windll.kernel32.SetConsoleCtrlHandler(routine, False)
+    else:
+        yield
 
 
 class StopRequest:
@@ -21,6 +41,8 @@ class StopRequest:
 
     def __init__(self) -> None:
         self.reason: str | None = None
+        # Whether the system will end the process within seconds, so that no valve may be opened any more.
+        self.hurried = False
         self._waiting = False
 
     def request(self, reason: str) -> None:
@@ -51,8 +73,24 @@ class StopRequest:
         # Under nohup a closing terminal is meant to be ignored.
         handled = [n for n in handled if n.name != "SIGHUP" or signal.getsignal(n) != signal.SIG_IGN]
         previous = {number: signal.signal(number, on_signal) for number in handled}
+        over = threading.Event()
+
+        def on_console(event: int) -> bool:
+            if event not in _CONSOLE_ENDS:
+                return False  # Ctrl-C and Ctrl-Break arrive as signals
+            self.hurried = True
+            self.request(_CONSOLE_ENDS[event])
+            if handled and not over.is_set():
+                _thread.interrupt_main()  # breaks a wait, as Ctrl-C does
+            over.wait()  # Windows ends the process when this returns, or after 5 s
+            return True
+
         try:
-            yield
+            with _console_handler(on_console):
+                try:
+                    yield
+                finally:
+                    over.set()  # first, as removing a handler waits for one that is running
         finally:
             for number, handler in previous.items():
                 signal.signal(number, handler)

@@ -5,7 +5,7 @@ A line is `{"seq":N,…,"crc":"xxxxxxxx"}`, where the CRC-32 covers every byte b
 
 import os
 from codecs import BOM_UTF8
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -19,6 +19,8 @@ from virialab.core.errors import InputError, LogError
 LOG_NAME = "log.jsonl"
 TRUTH_NAME = "truth.json"
 LOG_FORMAT = 1
+# The kind of the record that repeats the first.
+HEADER_COPY = "start_copy"
 ROUTINE_KINDS = frozenset({"reading", "valve"})
 Record = dict[str, Any]
 
@@ -61,7 +63,7 @@ def _sound_records(lines: list[bytes], first_seq: int) -> list[Record] | None:
 class LogWriter:
     """Hands every record to the operating system at once; `sync` takes them to the disk."""
 
-    def __init__(self, path: Path, next_seq: int = 0) -> None:
+    def __init__(self, path: Path, next_seq: int = 0, warn: Callable[[str], None] = lambda _: None) -> None:
         """With `next_seq`, continue an existing log; otherwise refuse to touch one."""
         self.path, self.next_seq = path, next_seq
         flags = os.O_RDWR | os.O_APPEND | getattr(os, "O_BINARY", 0)
