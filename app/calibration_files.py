@@ -1,5 +1,8 @@
 """The files that a calibration leaves, and a campaign's issuing of them as soon as the readings are in."""
 
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -8,14 +11,16 @@ from virialab.analysis.calibration.series import observe
 from virialab.core.errors import VirialabError
 from virialab.core.units import from_si
 from virialab.procedures.engine.recorder import Recorder
-from virialab.records.calibration import CALIBRATION_NAME, Calibration, CalibrationRun
+from virialab.records.calibration import CALIBRATION_NAME, Calibration, CalibrationRun, read_calibration
 from virialab.records.log.calibration import read_calibration_run
 from virialab.records.log.file import Record
 from virialab.records.log.progress import Progress
 from virialab.records.saving import save_bytes, save_json
 from virialab.records.tables.writing import Sheet, Value, as_csv
+from virialab.terminal.screen import say, wait_until_shown
 
 CERTIFICATE_NAME, POINTS_NAME = "certificate.html", "calibration-points.csv"
+_LONGEST_DRAWING = 60.0
 
 
 def write_points(run: CalibrationRun, out: Path) -> Path:
@@ -47,35 +52,85 @@ def write_calibration(run: CalibrationRun, out: Path, *, certificate: bool = Tru
         write_points(run, out)
     save_json(out / CALIBRATION_NAME, calibration.model_dump(mode="json"))
     if certificate:
-        from virialab.reports.certificate.document import certificate_page  # slow to import
-
-        save_bytes(out / CERTIFICATE_NAME, certificate_page(calibration).encode("utf-8", "replace"))
+        _write_certificate(calibration, out)
     return calibration
 
 
+def _write_certificate(calibration: Calibration, out: Path) -> None:
+    from virialab.reports.certificate.document import certificate_page  # slow to import
+
+    save_bytes(out / CERTIFICATE_NAME, certificate_page(calibration).encode("utf-8", "replace"))
+
+
 class Certifier:
-    """Watches a run, so that a bad gauge is known before weeks are spent measuring with it."""
+    """Watches a run, so that a bad gauge is known before weeks are spent measuring with it.
+
+    No failure of its own stops the run, and the certificate is drawn beside the work.
+    """
 
     def __init__(self, run: Path, certificate: bool) -> None:
-        self._run, self._certificate = run, certificate
+        self._run, self._certificate = run.absolute(), certificate
         self.recorder: Recorder | None = None
+        self._drawing: threading.Thread | None = None
 
     def __call__(self, record: Record, progress: Progress) -> None:
         if record["kind"] == "step" and (record["procedure"], record["status"]) == ("calibration", "done"):
             self.issue(progress)
 
     def issue(self, progress: Progress) -> None:
-        """Write the files of a finished calibration, unless they are there. A failure does not stop the run."""
-        finished = any(step.startswith("calibration") for step in progress.done)
-        if not finished or (self._run / CALIBRATION_NAME).exists():
+        """Write whichever files of a finished calibration are missing. Those that exist are left alone."""
+        if not any(step.startswith("calibration") for step in progress.done):
             return
+        with self._outliving(CALIBRATION_NAME):
+            if self._lacks(CALIBRATION_NAME):
+                self._certify()
+        with self._outliving(POINTS_NAME):
+            if self._lacks(POINTS_NAME):
+                write_points(read_calibration_run(self._run), self._run)
+        if self._certificate and self._lacks(CERTIFICATE_NAME) and not self._lacks(CALIBRATION_NAME):
+            self._drawing = threading.Thread(target=self._draw, name="virialab certificate", daemon=True)
+            self._drawing.start()
+
+    def finish(self, progress: Progress | None = None) -> None:
+        """Once the log is closed, wait for the certificate. With `progress`, write what is still missing."""
+        self.recorder = None
+        if self._has_drawn() and progress:
+            self.issue(progress)
+            self._has_drawn()
+        wait_until_shown()
+
+    def _has_drawn(self) -> bool:
+        if self._drawing:
+            self._drawing.join(_LONGEST_DRAWING)
+            if self._drawing.is_alive():
+                self._warn_of(CERTIFICATE_NAME, "Drawing it takes too long.")
+                return False
+        return True
+
+    def _lacks(self, name: str) -> bool:
+        return not (self._run / name).is_file() or not (self._run / name).stat().st_size
+
+    def _certify(self) -> None:
+        from virialab.analysis.calibration.budget import certify  # slow to import
+
+        issued = certify(read_calibration_run(self._run))
+        save_json(self._run / CALIBRATION_NAME, issued.model_dump(mode="json"))
+        for warning in [*issued.warnings, *["The gauge fails its tolerance."] * (issued.passed is False)]:
+            self._warn(warning)
+
+    def _draw(self) -> None:
+        with self._outliving(CERTIFICATE_NAME):
+            _write_certificate(read_calibration(self._run / CALIBRATION_NAME), self._run)
+
+    @contextmanager
+    def _outliving(self, name: str) -> Iterator[None]:
         try:
-            issued = write_calibration(
-                read_calibration_run(self._run), self._run, certificate=self._certificate
-            )
-            warnings = [*issued.warnings, *["The gauge fails its tolerance."] * (issued.passed is False)]
-        except VirialabError as error:
-            warnings = [f"The calibration's files were not written. {error}"]
-        for warning in warnings:
-            if self.recorder:
-                self.recorder.event("warning", warning)
+            yield
+        except Exception as error:
+            self._warn_of(name, str(error) if isinstance(error, VirialabError) else f"{error!r}.")
+
+    def _warn_of(self, name: str, cause: str) -> None:
+        self._warn(f"{name} was not written. {cause} `virialab resume {self._run}` tries again.")
+
+    def _warn(self, message: str) -> None:
+        (self.recorder.warn if self.recorder else say)(message)

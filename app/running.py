@@ -1,6 +1,7 @@
 """Running a campaign."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 from virialab.calibration_files import Certifier
@@ -9,9 +10,22 @@ from virialab.config.bench import Bench
 from virialab.config.configuration import Configuration
 from virialab.core.tasks import Operator
 from virialab.procedures.engine.campaign import run_steps
-from virialab.procedures.engine.recorder import Observer
+from virialab.procedures.engine.observing import Immediate, Observer
+from virialab.procedures.engine.station import Station
 from virialab.records.log.progress import read_progress
 from virialab.session import open_station, reopen_station
+
+
+def _measure(session: AbstractContextManager[Station], certifier: Certifier) -> None:
+    try:
+        with session as station:
+            certifier.recorder = station.recorder
+            certifier.issue(station.recorder.progress)
+            run_steps(station)
+    except Exception:
+        certifier.finish()
+        raise
+    certifier.finish(station.recorder.progress)
 
 
 def run_campaign(
@@ -27,14 +41,13 @@ def run_campaign(
 
     `speed` slows a simulated bench to that many simulated seconds a real second. A calibration leaves
     calibration.json in the folder and, with `certificate`, certificate.html.
+    Each of `observers` is called on a thread of its own, and can neither hold up the run nor end it.
     """
     if (plan := configuration.campaign.calibration) and (plan.file or plan.previous):
         check_campaign(configuration)  # another gauge's calibration is refused before a log is begun
     certifier = Certifier(Path(run), certificate)
-    observers = [*observers, certifier]
-    with open_station(configuration, run, speed=speed, operator=operator, observers=observers) as station:
-        certifier.recorder = station.recorder
-        run_steps(station)
+    observers = [*observers, Immediate(certifier)]
+    _measure(open_station(configuration, run, speed=speed, operator=operator, observers=observers), certifier)
 
 
 def resume_campaign(
@@ -46,11 +59,14 @@ def resume_campaign(
     observers: Sequence[Observer] = (),
     certificate: bool = True,
 ) -> None:
-    """Continue an interrupted or failed run from its first unfinished step. A finished run is left alone."""
+    """Continue a run from its first unfinished step, and write any of a calibration's files that is missing.
+
+    The log of a finished run is left alone, and no instrument is touched.
+    """
     progress, certifier = read_progress(Path(run)), Certifier(Path(run), certificate)
-    if not progress.finished:
-        observers = [*observers, certifier]
-        with reopen_station(run, bench=bench, speed=speed, operator=operator, observers=observers) as station:
-            certifier.recorder = station.recorder
-            certifier.issue(progress)
-            run_steps(station)
+    if progress.finished:
+        certifier.finish(progress)
+    else:
+        observers = [*observers, Immediate(certifier)]
+        session = reopen_station(run, bench=bench, speed=speed, operator=operator, observers=observers)
+        _measure(session, certifier)

@@ -16,6 +16,8 @@ Answer = TypeVar("Answer")
 NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?"
 ENDINGS = {"CR": b"\r", "LF": b"\n", "CRLF": b"\r\n"}
 _PADDING = b"\0\r\n\x11\x13 >"  # NULs, line ends, XON, XOFF and a prompt
+# SCPI's infinity is 9.9E37, and its not-a-number 9.91E37.
+_HUGE = re.compile(r"[0-9]*\.?[0-9]+[eE]\+?0*3[0-9]")
 _MOST_STRAY_LINES = 40
 _RETRY_WAITS = (1.0, 10.0, 60.0)
 
@@ -42,6 +44,7 @@ class RemoteInstrument(Instrument):
         self._recent: deque[str] = deque(maxlen=12)
         self._lock = threading.RLock()
         self._is_open = self._in_step = self._reply_may_be_due = False
+        self._identity: str | None = None
 
     def configure(self) -> None:
         """Set the format of replies. Runs on connecting and after each fault; must change no output."""
@@ -50,7 +53,9 @@ class RemoteInstrument(Instrument):
         return self.query(self.landmark[0])
 
     def connect(self) -> str:
-        return self.reliably(self.identify)
+        self._identity = None
+        self._identity = self.reliably(self.identify)
+        return self._identity
 
     def close(self) -> None:
         self._transport.close()
@@ -79,7 +84,10 @@ class RemoteInstrument(Instrument):
 
     def query(self, command: str, timeout: float | None = None) -> str:
         self.send(command)
-        return self.receive(timeout)
+        reply = self.receive(timeout)
+        if any(9.89e37 < float(number) < 9.92e37 for number in _HUGE.findall(reply)):
+            raise TransientFault(f"it answered {reply!r} to {command!r}, which means overload or no value")
+        return reply
 
     def expect(self, command: str, pattern: str) -> re.Match[str]:
         """Query, and insist that the whole reply matches `pattern`."""
@@ -141,11 +149,13 @@ class RemoteInstrument(Instrument):
                     # A peer that hung up looks like silence, so silence also earns a fresh link.
                     if isinstance(fault, LinkLost) or (attempt and isinstance(fault, NoReply)):
                         self.close()
-        place = self.settings.address or self.settings.link
         raise InstrumentError(
-            f"The {self._surroundings.role} ({self.settings.model} at {place}) failed "
-            f"{len(causes)} times: {'; then '.join(dict.fromkeys(causes))}."
+            f"{self._name()} failed {len(causes)} times: {'; then '.join(dict.fromkeys(causes))}."
         )
+
+    def _name(self) -> str:
+        place = self.settings.address or self.settings.link
+        return f"The {self._surroundings.role} ({self.settings.model} at {place})"
 
     def _get_in_step(self) -> None:
         if not self._is_open:
@@ -154,3 +164,16 @@ class RemoteInstrument(Instrument):
         if not self._in_step:
             self.configure()
             self.read_to_landmark()
+            self._check_identity()
+
+    def _check_identity(self) -> None:
+        """After any fault, as a serial cable can be moved to another unit while its port stays open."""
+        if self._identity is None or (found := self.identify()) == self._identity:
+            return
+        self.read_to_landmark()
+        if self.identify() != found:  # a garbled reply is no other unit
+            raise TransientFault(f"it gave its identity as {found!r}")
+        raise InstrumentError(
+            f"{self._name()} is another unit: it was {self._identity!r}, and now {found!r} answers. "
+            "Connect the first one again."
+        )

@@ -1,10 +1,14 @@
 """One process a run and one process a bench. The system releases a lock when its holder dies."""
 
+import errno
 import hashlib
 import re
+import socket
+import sys
 import tempfile
+import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,29 +21,84 @@ if TYPE_CHECKING:
 
 # Long enough to outlast someone who only looks at the lock.
 _PATIENCE = 1.0
+_KERNEL_HOLDS_NAMES = sys.platform == "linux"
 
 
-def _lock(key: str) -> FileLock:
-    # Kept out of the run's folder, so that looking at a run never writes there.
-    name = f"virialab-{hashlib.sha256(key.encode()).hexdigest()[:24]}.lock"
-    return FileLock(Path(tempfile.gettempdir()) / name, mode=0o666)
+class _Taken(Exception):
+    pass
+
+
+@contextmanager
+def _name_in_kernel(name: str, patience: float) -> Iterator[None]:
+    """Linux's abstract socket names have no file to clean away and no owner. Nothing listens on ours."""
+    deadline = time.monotonic() + patience
+    with socket.socket(socket.AF_UNIX) as holder:
+        while True:
+            try:
+                holder.bind(f"\0{name}")
+                break
+            except OSError as error:
+                if error.errno != errno.EADDRINUSE:
+                    raise
+                if time.monotonic() > deadline:
+                    raise _Taken from None
+                time.sleep(0.02)
+        yield
+
+
+def _shared_folder() -> Path:
+    """The same for every account and shell, and not emptied by the system."""
+    if sys.platform == "win32":
+        from platformdirs import site_data_path
+
+        return site_data_path("virialab", appauthor=False)
+    return Path("/var/tmp/virialab")
+
+
+@contextmanager
+def _file_in(folder: Path, name: str, patience: float) -> Iterator[None]:
+    with suppress(FileExistsError):
+        folder.mkdir(parents=True)
+        folder.chmod(0o777)
+    lock = FileLock(folder / name, mode=0o666)
+    try:
+        lock.acquire(timeout=patience)
+    except Timeout:
+        raise _Taken from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _take(key: str, patience: float, *, only_looking: bool = False) -> ExitStack:
+    """Every lock of `key` that this computer offers. None is in the run's folder, which may be moved."""
+    name = f"virialab-{hashlib.sha256(key.encode(errors='replace')).hexdigest()[:24]}.lock"
+    # The temporary folder is where the first release, which may still be running, has its locks.
+    folders = [Path(tempfile.gettempdir()), *([] if _KERNEL_HOLDS_NAMES else [_shared_folder()])]
+    locks = [_name_in_kernel(name, patience)] if _KERNEL_HOLDS_NAMES else []
+    locks += [_file_in(f, name, patience) for f in folders if not only_looking or (f / name).exists()]
+    with ExitStack() as held:
+        failures = []
+        for lock in locks:
+            try:
+                held.enter_context(lock)
+            except OSError as error:  # such as another account's file
+                failures.append(error)
+        if failures and len(failures) == len(locks) and not only_looking:
+            raise failures[0]
+        return held.pop_all()
 
 
 def _run_key(run: Path) -> str:
     return f"run {run.resolve()}"
 
 
-@contextmanager
-def _hold(key: str, refusal: str) -> Iterator[None]:
-    lock = _lock(key)
+def _hold(key: str, refusal: str) -> ExitStack:
     try:
-        lock.acquire(timeout=_PATIENCE)
-    except (Timeout, PermissionError):
+        return _take(key, _PATIENCE)
+    except _Taken:
         raise InputError(refusal) from None
-    try:
-        yield
-    finally:
-        lock.release()
 
 
 @contextmanager
@@ -72,11 +131,8 @@ def hold_bench(bench: "Bench") -> Iterator[None]:
 
 
 def is_running(run: Path) -> bool:
-    lock = _lock(_run_key(run))
-    if not Path(lock.lock_file).exists():
-        return False
     try:
-        with lock.acquire(timeout=0.1):
+        with _take(_run_key(run), 0.1, only_looking=True):
             return False
-    except (Timeout, PermissionError):
+    except _Taken:
         return True

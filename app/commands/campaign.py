@@ -1,5 +1,6 @@
 """virialab demo, init, check, run and resume."""
 
+import sys
 from collections.abc import Callable
 from functools import partial
 from itertools import count
@@ -18,29 +19,50 @@ Method = Annotated[str | None, typer.Option(help="The reduction: rigorous (the d
 Report = Annotated[bool, typer.Option(help="Write report.html, and a calibration's certificate.html.")]
 
 
-def _measure_and_show(measure: Callable[..., None], run: Path, method: str | None, report: bool) -> None:
-    from virialab.analysis.reduction import check_method
-    from virialab.core.errors import InputError, VirialabError
+def _analyse_and_show(run: Path, method: str | None, report: bool) -> None:
+    from virialab.core.errors import VirialabError
     from virialab.records.calibration import CALIBRATION_NAME, read_calibration
-    from virialab.records.log.file import LOG_NAME, LogReader
+    from virialab.records.log.file import LogReader
     from virialab.reprocessing import analyse_run
-    from virialab.terminal.progress_bar import progress_bar
     from virialab.terminal.results import show_results
 
-    check_method(method)
-    try:
-        with progress_bar(run) as observer:
-            measure(observers=[observer], certificate=report)
-    except VirialabError as error:
-        if not isinstance(error, InputError) and (run / LOG_NAME).exists():
-            error.args = (f"{error}\nThe finished steps are kept. Continue with: virialab resume {run}",)
-        raise
     if LogReader(run).read_header()["configuration"]["campaign"]["samples"]:
-        show_results(analyse_run(run, method=method, report=report), source=run, out=run)
+        try:
+            results = analyse_run(run, method=method, report=report)
+        except Exception as error:
+            if not report:
+                raise
+            # If it was the reduction that failed, and not a plot, this fails too.
+            show_results(analyse_run(run, method=method, report=False), source=run, out=run)
+            raise VirialabError(
+                f"The run is finished, but its report was not written ({error}). "
+                f"`virialab resume {run}` tries again."
+            ) from error
+        show_results(results, source=run, out=run)
     elif (run / CALIBRATION_NAME).exists():
         from virialab.terminal.calibration import show_calibration
 
         show_calibration(read_calibration(run / CALIBRATION_NAME), run)
+
+
+def _measure_and_show(measure: Callable[..., None], run: Path, method: str | None, report: bool) -> None:
+    from virialab.analysis.reduction import check_method
+    from virialab.core.errors import InputError, VirialabError
+    from virialab.records.log.file import LOG_NAME
+    from virialab.terminal.progress_bar import progress_bar
+    from virialab.terminal.screen import unblocked_output, wait_until_shown
+
+    check_method(method)
+    with unblocked_output():
+        try:
+            with progress_bar(run) as observer:
+                measure(observers=[observer], certificate=report)
+        except VirialabError as error:
+            if not isinstance(error, InputError) and (run / LOG_NAME).exists():
+                error.args = (f"{error}\nThe finished steps are kept. Continue with: virialab resume {run}",)
+            raise
+        _analyse_and_show(run, method, report)
+    wait_until_shown(None)  # all is on disk, so a pager may take its time
 
 
 def demo(
@@ -107,12 +129,16 @@ def resume(
     method: Method = None,
     report: Report = True,
 ) -> None:
-    """Continue an interrupted run, and analyse it."""
+    """Continue an interrupted run, analyse it, and write any output that is missing."""
     from virialab.config.bench import Bench
     from virialab.config.loading import load
+    from virialab.records.log.progress import read_progress
     from virialab.running import resume_campaign
+    from virialab.terminal.screen import unblocking
 
     replacement = load(Bench, bench) if bench else None
+    if read_progress(run).finished:
+        print(f"{run} was finished already, so only its outputs are written.", file=unblocking(sys.stdout))
     _measure_and_show(partial(resume_campaign, run, bench=replacement, speed=speed), run, method, report)
 
 
