@@ -11,7 +11,8 @@ from virialab.config.loading import validate
 from virialab.core.errors import InputError
 from virialab.live.bench import BenchState
 from virialab.live.pressures import Pressures
-from virialab.records.log.file import LOG_NAME, LogReader
+from virialab.records.log.file import LOG_NAME
+from virialab.records.log.mending import RunReader
 from virialab.records.log.progress import Progress
 
 # Enough of the first line to hold the microsecond at which the run began.
@@ -30,7 +31,7 @@ class Follower:
     def __init__(self, run: Path) -> None:
         if not has_begun(run):
             raise InputError(f"{run}: is not a run's folder, as it holds no {LOG_NAME} with a record")
-        self.run, self._reader = run, LogReader(run / LOG_NAME)
+        self.run, self._reader = run, RunReader(run / LOG_NAME)
         self.progress, self.state = Progress(), BenchState()
         self._signature, self._size = self._look()
         self._held, self._probed_at, self._probed_seq = False, 0.0, -1

@@ -8,12 +8,13 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from typing import TextIO
 
 from virialab.core.errors import Interrupted
 from virialab.core.tasks import Task, insist
 from virialab.procedures.engine.stopping import StopRequest
 from virialab.terminal import keyboard
-from virialab.terminal.screen import is_terminal, say, unblocking, when_shown
+from virialab.terminal.screen import is_terminal, unblocking, when_shown
 
 _POLL_SECONDS = 0.2
 # Waits that many seconds for the answer, and gives None if there is none yet.
@@ -33,6 +34,10 @@ def _stopping_without_input() -> Iterator[None]:
         ) from None
 
 
+def _where_it_is_seen(usual: TextIO, other: TextIO) -> TextIO:
+    return unblocking(other if is_terminal(other) and not is_terminal(usual) else usual)
+
+
 class ConsoleOperator:
     """Keys pressed before a question never answer it. With `scripted`, lines waiting in a pipe or file do."""
 
@@ -42,7 +47,7 @@ class ConsoleOperator:
 
     def perform(self, task: Task) -> str:
         if not task.wait:
-            say(f"\n>>> {task.text}")
+            _where_it_is_seen(sys.stderr, sys.stdout).write(f"\n>>> {task.text}\n")
             return ""
         return insist(self._ask, task)
 
@@ -64,13 +69,12 @@ class ConsoleOperator:
         descriptor = keyboard.own_descriptor()
         if descriptor is None:
             return partial(self._keyboard.from_thread, partial(input, f"\n{question}"))
-        only_stderr_is_seen = is_terminal(sys.stderr) and not is_terminal(sys.stdout)
-        screen, asked = unblocking(sys.stderr if only_stderr_is_seen else sys.stdout), threading.Event()
+        screen, asked = _where_it_is_seen(sys.stdout, sys.stderr), threading.Event()
         screen.write("\n")
         if os.isatty(descriptor):
             # A paused terminal holds this back, so keys pressed while it shows nothing are dropped too.
-            when_shown(partial(keyboard.discard_typed, descriptor))
-            when_shown(asked.set)
+            when_shown(screen, partial(keyboard.discard_typed, descriptor))
+            when_shown(screen, asked.set)
         else:
             if not self._scripted:
                 keyboard.discard_piped(descriptor)

@@ -13,7 +13,7 @@ from virialab.core.units import in_words
 from virialab.procedures.engine.observing import Immediate, Observer
 from virialab.records.log.file import Record
 from virialab.records.log.progress import Progress
-from virialab.terminal.screen import unblocking
+from virialab.terminal.screen import unblocking, wait_until_shown
 
 
 @contextmanager
@@ -64,5 +64,8 @@ def progress_bar(run: Path) -> Iterator[Observer]:
             ):
                 console.print(f"[{done}/{total}] {record['step']} done; {left}")
 
-    with bar:
-        yield Immediate(observe)
+    try:
+        with bar:
+            yield Immediate(observe)
+    finally:
+        wait_until_shown()

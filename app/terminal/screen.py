@@ -4,7 +4,8 @@ import io
 import os
 import sys
 import threading
-from collections import deque
+import time
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from functools import partial
@@ -20,11 +21,13 @@ class _Backlog:
     def __init__(self) -> None:
         self._jobs: deque[Callable[[], object]] = deque()
         self._changed = threading.Condition()
+        self._began = 0.0  # the job in hand
 
     def add(self, job: Callable[[], object]) -> None:
         with self._changed:
             self._jobs.append(job)
             if len(self._jobs) == 1:
+                self._began = time.monotonic()
                 threading.Thread(target=self._work, name="virialab screen", daemon=True).start()
 
     def _work(self) -> None:
@@ -33,19 +36,30 @@ class _Backlog:
                 self._jobs[0]()
             with self._changed:
                 self._jobs.popleft()
+                self._began = time.monotonic()
                 self._changed.notify_all()
                 if not self._jobs:
                     return
 
     def wait(self, patience: float | None) -> None:
         with self._changed:
-            while self._jobs and self._changed.wait(patience):
-                pass
+            while self._jobs:
+                if not self._changed.wait(patience and self._began + patience - time.monotonic()):
+                    return
 
 
-_backlog = _Backlog()
+# One for each terminal, pipe or file, so that a stuck one holds up no other.
+_backlogs: defaultdict[tuple[int, int] | None, _Backlog] = defaultdict(_Backlog)
 if sys.platform != "win32":
-    os.register_at_fork(after_in_child=partial(_Backlog.__init__, _backlog))
+    os.register_at_fork(after_in_child=_backlogs.clear)
+
+
+def _destination(stream: TextIO) -> tuple[int, int] | None:
+    try:
+        found = os.fstat(stream.fileno())
+    except (AttributeError, OSError, ValueError):
+        return None
+    return found.st_dev, found.st_ino
 
 
 def _write(stream: TextIO, text: str) -> None:
@@ -68,7 +82,10 @@ def is_terminal(stream: TextIO | None) -> bool:
 
 class _Relay(io.TextIOBase):
     def __init__(self, stream: TextIO) -> None:
-        self._stream = stream
+        self._stream, self._destination = stream, _destination(stream)
+
+    def then(self, job: Callable[[], object]) -> None:
+        _backlogs[self._destination].add(job)
 
     @property
     def encoding(self) -> str:  # type: ignore[override]
@@ -80,12 +97,12 @@ class _Relay(io.TextIOBase):
     def write(self, text: str) -> int:
         if not isinstance(text, str):
             raise TypeError("write() takes text")
-        _backlog.add(partial(_write, self._stream, text))
+        self.then(partial(_write, self._stream, text))
         return len(text)
 
 
 def unblocking(stream: TextIO) -> TextIO:
-    """`stream`, written to in the background. All such streams together keep their order."""
+    """`stream`, written to in the background. Streams with one destination keep their order."""
     return stream if isinstance(stream, _Relay) else cast(TextIO, _Relay(stream))
 
 
@@ -95,14 +112,15 @@ def say(*lines: str) -> None:
         unblocking(sys.stderr).write(f"{line}\n")
 
 
-def when_shown(job: Callable[[], object]) -> None:
-    """Do `job` in the background, once all that was written before has gone out."""
-    _backlog.add(job)
+def when_shown(stream: TextIO, job: Callable[[], object]) -> None:
+    """Do `job` in the background, once all that was written to `stream` has gone out."""
+    cast(_Relay, unblocking(stream)).then(job)
 
 
 def wait_until_shown(patience: float | None = PATIENCE) -> None:
     """Return once all has gone out, or nothing has for `patience` seconds."""
-    _backlog.wait(patience)
+    for backlog in list(_backlogs.values()):
+        backlog.wait(patience)
 
 
 @contextmanager

@@ -10,7 +10,8 @@ from virialab.config.piston import PistonCertificate
 from virialab.core.errors import InputError
 from virialab.records.calibration import Calibration, CalibrationRun, Comparison, Conditions
 from virialab.records.findings import Source
-from virialab.records.log.file import LogReader, Record
+from virialab.records.log.file import Record
+from virialab.records.log.mending import RunReader
 from virialab.records.log.steps import FinishedStep, LoggedRun, add_reading
 
 # The roles of a calibration's readings. A zero's point is its series.
@@ -71,7 +72,7 @@ def logged_calibration_run(run: LoggedRun) -> CalibrationRun | None:
 
 def read_calibration_run(path: Path) -> CalibrationRun:
     """The finished calibration in a log, or else the attempt that got furthest."""
-    reader = LogReader(path, essentials_only=True)
+    reader = RunReader(path, essentials_only=True)
     header, file = reader.read_header(), reader.path.name
     attempts: dict[tuple[str, int], FinishedStep] = defaultdict(
         lambda: FinishedStep("calibration", "", 1, Source(file, 1), "", {}, [])

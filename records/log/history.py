@@ -7,7 +7,8 @@ from datetime import datetime
 from pathlib import Path
 
 from virialab.core.units import parse_quantity
-from virialab.records.log.file import LogReader, Record, moment
+from virialab.records.log.file import Record, moment
+from virialab.records.log.mending import RunReader
 
 MOST_POINTS = 1200
 MOST_EVENTS = 50
@@ -127,7 +128,7 @@ class History:
 
 def read_history(log: Path) -> History:
     """One pass over the intact records, in constant memory."""
-    reader = LogReader(log)
+    reader = RunReader(log)
     history = History(reader.read_header())
     for _ in history.following(reader):
         pass

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from virialab.core.errors import InputError
-from virialab.records.log.file import LOG_NAME, Damage, LogReader, Record, moment
+from virialab.records.log.file import LOG_NAME, Damage, Record, moment
+from virialab.records.log.mending import RunReader
 
 
 @dataclass
@@ -35,6 +36,8 @@ class Progress:
                 self.plan = {step["id"]: step for step in record["plan"]}
             case "step":
                 self._apply_step(record)
+            case "reading" if "attempt" in record:  # the step's own first record may be damaged
+                self.attempts[record["step"]] = record["attempt"]
             case "prompt":
                 self.prompt = record
             case "answer":
@@ -46,7 +49,7 @@ class Progress:
 
     def _apply_step(self, record: Record) -> None:
         step, started = record["step"], self.current
-        self.attempts[step] = record["attempt"]
+        self.attempts[step], self.end = record["attempt"], None  # the resume record may be damaged
         self.current = record if record["status"] == "started" else None
         if record["status"] == "done":
             self.done.add(step)
@@ -81,7 +84,7 @@ class Progress:
 
 
 def read_progress(run: Path) -> Progress:
-    reader, progress = LogReader(run, essentials_only=True), Progress()
+    reader, progress = RunReader(run, essentials_only=True), Progress()
     if not run.is_dir() or not reader.path.exists():
         raise InputError(f"{run}: is not a run's folder, as it holds no {LOG_NAME}")
     progress.apply(reader.read_header())

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from virialab.records.findings import Finding, Source
-from virialab.records.log.file import LogReader, Record
+from virialab.records.log.file import Record
 from virialab.records.log.history import History
+from virialab.records.log.mending import RunReader
 
 # A recorded value's role, its point or stage, and what was read: "A", "B", "pressure" or "temperature".
 ValueKey = tuple[str, int, str]
@@ -67,7 +68,7 @@ class LoggedRun:
 
 
 def read_finished_steps(path: Path, *, history: bool = False) -> LoggedRun:
-    reader = LogReader(path, essentials_only=not history)
+    reader = RunReader(path, essentials_only=not history)
     run = LoggedRun(reader.read_header())
     records, file = iter(reader), reader.path.name
     if history:
@@ -75,9 +76,14 @@ def read_finished_steps(path: Path, *, history: bool = False) -> LoggedRun:
         records = run.history.following(records)
     values: dict[tuple[str, int], dict[ValueKey, Value]] = defaultdict(dict)
     notes: dict[tuple[str, int], list[Record]] = defaultdict(list)
-    finished = False
+    finished = resumed = False
     for line, record in records:
         kind = record["kind"]
+        if resumed and "step" in record and record.get("status") != "done":
+            # Whatever was under way, even if its first record is lost, starts afresh.
+            values.clear()
+            notes.clear()
+            resumed = False
         if kind == "reading" and "role" in record:
             add_reading(values[record["step"], record["attempt"]], line, record)
         elif kind == "note" and "step" in record:
@@ -91,12 +97,13 @@ def read_finished_steps(path: Path, *, history: bool = False) -> LoggedRun:
             else:
                 message = f"attempt {attempt[1]} at {attempt[0]} was {record['status']}: {record['reason']}"
                 run.findings.append(Finding(file, line, message, excluded=True))
-        elif kind == "resume":  # whatever was under way, even if its first record is lost, starts afresh
-            values.clear()
-            notes.clear()
+        elif kind == "resume":
+            resumed = True
         elif kind == "end":
             finished = record["status"] == "finished"
-    run.findings += [Finding(file, d.line, d.message, excluded=True) for d in reader.damage if not d.torn]
+    run.findings += [
+        Finding(file, d.line, d.message, excluded=not d.mended) for d in reader.damage if not d.torn
+    ]
     if not finished:
         message = f"the run is not finished: {len(run.steps)} of {len(run.header['plan'])} steps are done"
         run.findings.append(Finding(file, reader.line, message))

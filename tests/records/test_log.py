@@ -128,7 +128,7 @@ def test_damage_to_a_calibration_is_outlived_or_said(short_run, tmp_path):
         == whole.isotherms
     )
 
-    without_lines(short_run, tmp_path, b'"done"', b'"calibration 1"')
+    without_lines(short_run, tmp_path, b'"step":"calibration 1"')
     for calibration, said in ((None, True), (short_run / "calibration.json", False)):
         findings = prepare_study(tmp_path, calibration=calibration).findings
         assert any("NOT corrected" in finding.message for finding in findings) == said
