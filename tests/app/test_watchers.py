@@ -21,7 +21,8 @@ from benches import (
 from virialab import calibration_files, reprocessing
 from virialab.commands import campaign as commands
 from virialab.core.errors import Interrupted, VirialabError
-from virialab.procedures.engine import observing, recorder
+from virialab.procedures.engine import recorder
+from virialab.records.log import observing
 from virialab.running import resume_campaign, run_campaign
 from virialab.status import run_status
 
