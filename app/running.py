@@ -10,8 +10,8 @@ from virialab.config.bench import Bench
 from virialab.config.configuration import Configuration
 from virialab.core.tasks import Operator
 from virialab.procedures.engine.campaign import run_steps
-from virialab.records.log.observing import Immediate, Observer
 from virialab.procedures.engine.station import Station
+from virialab.records.log.observing import Immediate, Observer
 from virialab.records.log.progress import read_progress
 from virialab.session import open_station, reopen_station
 

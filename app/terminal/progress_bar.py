@@ -10,8 +10,8 @@ from rich.progress import BarColumn, MofNCompleteColumn, TextColumn
 from rich.progress import Progress as Bar
 
 from virialab.core.units import in_words
-from virialab.records.log.observing import Immediate, Observer
 from virialab.records.log.file import Record
+from virialab.records.log.observing import Immediate, Observer
 from virialab.records.log.progress import Progress
 from virialab.terminal.screen import unblocking, wait_until_shown
 

@@ -9,10 +9,10 @@ from typing import Any
 from virialab.core.clock import Clock
 from virialab.core.errors import Interrupted, LogError, Spoilt
 from virialab.core.tasks import Operator, Task, insist
-from virialab.records.log.observing import Feed, Immediate, call, name_of
-from virialab.records.log.observing import Observer as Observer
 from virialab.procedures.engine.stopping import StopRequest
 from virialab.records.log.file import HEADER_COPY, ROUTINE_KINDS, LogWriter, Record
+from virialab.records.log.observing import Feed, Immediate, call, name_of
+from virialab.records.log.observing import Observer as Observer
 from virialab.records.log.progress import Progress
 
 # Seconds that an observer may spend on one record once the run is over, and once it was asked to stop.
