@@ -10,7 +10,7 @@ from virialab.analysis.fitting import Array, fit_powers
 from virialab.analysis.gauge_correction import correction, shared_pressure_errors
 from virialab.analysis.plotted_points import clausius_mossotti, expansion_points, isotherm_points
 from virialab.analysis.results import Results
-from virialab.records.study import Study
+from virialab.records.study import Setup, Study
 
 CURVE_STEPS = np.linspace(0, 1, 41)
 BOTH_CELLS = "mean of the cells"
@@ -31,7 +31,7 @@ class PlottedFit:
     curve_u: Array | None = None
 
 
-def gauge_fit(study: Study) -> PlottedFit | None:
+def gauge_fit(study: Study | Setup) -> PlottedFit | None:
     """The correction against the reading, in Pa."""
     if (calibration := study.calibration) is None:
         return None
@@ -56,7 +56,7 @@ def _logged_residuals(results: Results, sample: str, kind: str, group: str) -> d
 
 
 def _through_fitted_values(rows: list[tuple[float, ...]], kinds: list[str], powers: range) -> PlottedFit:
-    """The rigorous model has no closed form in these coordinates, so a polynomial joins its values."""
+    """The points, with a polynomial through the rigorous model's values, which have no closed form here."""
     x, y, u, residuals = np.array(rows).T
     distinct = len(np.unique(np.round(x / x.max(), 2)))
     used = powers[:distinct]
@@ -73,9 +73,9 @@ def _rigorous_isotherms(study: Study, results: Results, sample: str) -> PlottedF
     kinds = []
     for series in study.isotherms:
         if series.sample == sample:
-            ideal, y = isotherm_points(series, study.temperature.value)
+            ideal, y = isotherm_points(series, study.setup_of(series).temperature.value)
             for index, point in enumerate(series.points):
-                if found := logged.get((series.series, series.cell, index + 1)):
+                if found := logged.get((series.in_run(series.series), series.cell, index + 1)):
                     rows.append(
                         (ideal[index], y[index], found[1] / point.pressure, found[0] / point.pressure)
                     )
@@ -96,11 +96,10 @@ def _classic_isotherms(study: Study, results: Results, sample: str) -> PlottedFi
     for series in study.isotherms:
         pressures = np.array([point.pressure for point in series.points])
         if series.sample == sample and len(set(pressures)) >= 3:
-            ideal, y = isotherm_points(series, study.temperature.value)
-            by_bridge = study.readings.u_capacitance / (3 * series.c0 * ideal)
-            columns.append(
-                (ideal, y, np.hypot(2**0.5 * by_bridge, y * study.readings.u_pressure / pressures))
-            )
+            ideal, y = isotherm_points(series, study.setup_of(series).temperature.value)
+            stated = study.setup_of(series).readings
+            by_bridge = stated.u_capacitance / (3 * series.c0 * ideal)
+            columns.append((ideal, y, np.hypot(2**0.5 * by_bridge, y * stated.u_pressure / pressures)))
             kinds += [f"cell {series.cell}"] * len(y)
     x, y, u = np.hstack(columns)
     line, grid = Polynomial([found["A_eps"].value, found["m"].value]), x.max() * CURVE_STEPS
@@ -119,9 +118,9 @@ def _rigorous_expansions(study: Study, results: Results, sample: str) -> Plotted
     rows: list[tuple[float, ...]] = []
     kinds = []
     for side in study.expansions:
-        for step in (1, 2) if side.sample == sample else ():
-            before, after = side.capacitances[step - 1 :: 2]
-            if before and after and (found := logged.get((side.run, side.cell, step))):
+        ratios = zip(side.capacitances, side.capacitances[2:], strict=False) if side.sample == sample else ()
+        for step, (before, after) in enumerate(ratios, 1):
+            if before and after and (found := logged.get((side.in_run(side.run), side.cell, step))):
                 f, restored = clausius_mossotti(before, side.c0), clausius_mossotti(after, side.c0) / r_d
                 # The fit's residuals are in ppm of the amount left, to which `restored` is proportional.
                 rows.append((f, f - restored, 1e-6 * found[1] * restored, -1e-6 * found[0] * restored))

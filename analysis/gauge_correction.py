@@ -14,7 +14,7 @@ from virialab.records.calibration import CALIBRATION_NAME, Calibration
 from virialab.records.findings import Finding, Source
 from virialab.records.study import Series, Setup, Study
 
-__all__ = ["calibrated", "correction", "shared_pressure_errors"]
+__all__ = ["calibrated", "correction", "gauge_number", "shared_pressure_errors"]
 
 _CALIBRATION_FILE = Source(CALIBRATION_NAME, 1)
 
@@ -29,6 +29,12 @@ def shared_pressure_errors(study: Study | Setup, pressures: ArrayLike) -> Array:
         return np.asarray(of_scale)
     errors = errors_in_use(study.calibration, pressures)
     return errors if study.calibration.includes_reference else np.hstack([errors, of_scale])
+
+
+def gauge_number(study: Study, setup: Setup) -> int:
+    """The first of the study's setups whose pressures have the same shared errors as those of `setup`."""
+    gauges = [(each.calibration, each.readings.u_pressure_scale) for each in study.setups]
+    return gauges.index((setup.calibration, setup.readings.u_pressure_scale))
 
 
 def _doubts(study: Study, calibration: Calibration) -> Iterator[str]:

@@ -7,12 +7,14 @@ from statistics import fmean
 import numpy as np
 
 from virialab.analysis.fitting import Array
+from virialab.analysis.rigorous.model import f_from_capacitance
 from virialab.core.units import CM3, GAS_CONSTANT
 from virialab.records.study import Expansion, Isotherm, Study
 
 
 def clausius_mossotti(capacitance: float, c0: float) -> float:
-    return (capacitance - c0) / (capacitance + 2 * c0)
+    """f = (ε − 1)/(ε + 2), for a rigid capacitor."""
+    return float(f_from_capacitance(capacitance, c0, 0.0, 0.0))
 
 
 def isotherm_points(series: Isotherm, temperature: float) -> tuple[Array, Array]:
@@ -25,6 +27,8 @@ def isotherm_points(series: Isotherm, temperature: float) -> tuple[Array, Array]
 
 @dataclass(frozen=True)
 class ExpansionPoint:
+    """One ratio of a run, C1:C3 or C2:C4, as the classic method fits it."""
+
     run: str
     step: int
     f: float
@@ -35,20 +39,23 @@ class ExpansionPoint:
 
 
 def expansion_points(study: Study, sample: str, density_ratio: float) -> list[ExpansionPoint]:
-    """Δf = f_i − f_(i+2)/R_d, with each f averaged over the cells that have it."""
+    """Δf = f_i − f_(i+2)/R_d, with each f averaged over the cells that have it.
+
+    Like the 1980 method it takes four stages at most, and one pair of cells: the study's own.
+    """
     runs: dict[str, list[Expansion]] = defaultdict(list)
     for side in study.expansions:
-        if side.sample == sample:
-            runs[side.run].append(side)
+        if side.sample == sample and study.setup_of(side).cells == study.cells:
+            runs[side.in_run(side.run)].append(side)
     points = []
     for run, sides in runs.items():
-        u_f = study.readings.u_capacitance / (3 * sides[0].c0)
+        u_f = study.setup_of(sides[0]).readings.u_capacitance / (3 * sides[0].c0)
         for step in (1, 2):
             before, after = (
                 [
                     clausius_mossotti(c, side.c0)
                     for side in sides
-                    if (c := side.capacitances[stage]) is not None
+                    if stage < len(side.capacitances) and (c := side.capacitances[stage]) is not None
                 ]
                 for stage in (step - 1, step + 1)
             )

@@ -1,9 +1,8 @@
 """The quadrupole moment that a study's B_eps_12 implies."""
 
-import math
-
 from virialab.analysis.physics.literature import molecule
 from virialab.analysis.physics.molecular import Pair, solve_quadrupole, terms_at
+from virialab.analysis.quantity import derived
 from virialab.analysis.results import UNITS, Quantity, Results
 from virialab.config.fields import Estimate
 from virialab.records.study import Study
@@ -28,7 +27,9 @@ def add_classic_quadrupole(results: Results, study: Study) -> None:
     except ValueError as reason:
         results.notes.append(f"No quadrupole moment: {reason}.")
         return
-    results.quadrupole = Quantity(theta, slope * math.hypot(cross.u, b_ind.u), UNITS["quadrupole"])
+    results.quadrupole = derived(
+        theta, UNITS["quadrupole"], [(slope, cross - Quantity(b_ind.value, b_ind.u, cross.unit))]
+    )
     results.quadrupole_terms = {"B_ind": b_ind.value} | terms_at(terms, theta)
     results.notes.append(
         f"The quadrupole moment takes B_ind = {b_ind.value:.3g} ± {b_ind.u:.2g} cm6/mol2; "

@@ -1,10 +1,31 @@
 """What a reduction gives, and its form in results.json."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from virialab.analysis.quantity import Covariance, Matrix, Quantity, correlate
+from virialab.core.errors import VirialabError
+from virialab.core.units import ZERO_CELSIUS
 from virialab.records.findings import Finding
 
+if TYPE_CHECKING:
+    import pandas
+
+    from virialab.records.study import Study
+
+__all__ = [
+    "B_EPS_12_CONVENTION",
+    "MANY_DOF",
+    "RESULTS_FORMAT",
+    "RESULTS_NAME",
+    "UNITS",
+    "Place",
+    "Quantity",
+    "Results",
+]
+
+RESULTS_NAME = "results.json"
 RESULTS_FORMAT = 1
 UNITS = {
     "x": "1",
@@ -27,26 +48,15 @@ Place = tuple[str, ...]
 B_EPS_12_CONVENTION = "B_eps_12 multiplies x(1-x) with no factor 2; B_p_12 multiplies 2x(1-x)."
 
 
-@dataclass(frozen=True)
-class Quantity:
-    """`u` is a standard uncertainty; `budget` splits it by source; `dof` is None where not evaluated."""
-
-    value: float
-    u: float
-    unit: str
-    dof: float | None = None
-    budget: dict[str, float] = field(default_factory=dict)
-
-    def as_json(self) -> dict[str, Any]:
-        return {key: value for key, value in asdict(self).items() if value not in (None, {})}
-
-
 @dataclass
 class Results:
-    """Whatever the data cannot give is absent, and `notes` says why."""
+    """What a reduction gives. A coefficient that the data cannot determine is left out, and `notes` says why."""
 
     method: str
     simulated: bool = field(default=False, kw_only=True)
+    # Empty and None only in results that were stored without them.
+    gases: tuple[str, ...] = field(default=(), kw_only=True)
+    temperature: Quantity | None = field(default=None, kw_only=True)
     samples: dict[str, dict[str, Quantity]] = field(default_factory=dict)
     mixture: dict[str, Quantity] = field(default_factory=dict)
     quadrupole: Quantity | None = None
@@ -58,6 +68,27 @@ class Results:
     notes: list[str] = field(default_factory=list)
     # Further sections of results.json that belong to one method.
     extras: dict[str, Any] = field(default_factory=dict)
+    _covariance: Covariance | None = field(default=None, kw_only=True, compare=False, repr=False)
+
+    @classmethod
+    def of(cls, study: "Study", method: str) -> "Results":
+        """Empty results that say what they are of."""
+        temperature = Quantity(study.temperature.value, study.temperature.u, "K")
+        return cls(
+            method,
+            simulated=study.simulated,
+            gases=tuple(study.gases),
+            temperature=temperature,
+            findings=list(study.findings),
+        )
+
+    @property
+    def subject(self) -> str:
+        """Such as "Ar and N2O at 303.250 ± 0.012 K (30.10 °C)"."""
+        warmth = (
+            self.temperature and f"at {self.temperature} ({self.temperature.value - ZERO_CELSIUS:z.2f} °C)"
+        )
+        return f"{' and '.join(self.gases)} {warmth or ''}".strip()
 
     def by_place(self) -> dict[Place, Quantity]:
         """The coefficients and the quadrupole moment, in the order of results.json."""
@@ -69,7 +100,52 @@ class Results:
         found |= {("mixture", name): quantity for name, quantity in self.mixture.items()}
         return found | ({("quadrupole",): self.quadrupole} if self.quadrupole else {})
 
+    def correlate(self, make: Callable[[], Matrix] | None) -> None:
+        """Give the quantities of `by_place` the covariance matrix that `make` returns; None if it is unknown."""
+        self._covariance = correlate(list(self.by_place().values()), make)
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A row for each quantity. `sample` is blank for those of the mixture and of the cells. Needs pandas."""
+        try:
+            import pandas
+        except ImportError:
+            raise VirialabError(
+                "A DataFrame needs pandas, which is not installed: pip install pandas"
+            ) from None
+        of_cells = {("cells", name): quantity for name, quantity in self.cells.items()}
+        common = (
+            "-".join(self.gases),
+            self.temperature.value if self.temperature else None,
+            self.method,
+            self.simulated,
+        )
+        rows = [
+            (place[1] if place[0] == "samples" else "", place[-1], q.value, q.u, q.unit, q.dof, *common)
+            for place, q in (self.by_place() | of_cells).items()
+        ]
+        titles = [
+            "sample",
+            "quantity",
+            "value",
+            "u",
+            "unit",
+            "dof",
+            "gases",
+            "temperature",
+            "method",
+            "simulated",
+        ]
+        return pandas.DataFrame(rows, columns=titles).astype({"dof": float, "temperature": float})
+
+    def _covariance_section(self) -> dict[str, Any] | None:
+        if "covariance" in self.extras or not (self._covariance and self._covariance.make):
+            return None
+        matrix = [list(map(float, row)) for row in self._covariance.matrix]
+        return {"quantities": [list(place) for place in self.by_place()], "matrix": matrix}
+
     def as_json(self) -> dict[str, Any]:
+        """The content of results.json."""
+
         def section(quantities: dict[str, Quantity]) -> dict[str, Any]:
             return {name: quantity.as_json() for name, quantity in quantities.items()}
 
@@ -83,9 +159,12 @@ class Results:
             "format": RESULTS_FORMAT,
             "method": self.method,
             "simulated": self.simulated,
+            **({"gases": list(self.gases)} if self.gases else {}),
+            **({"temperature": self.temperature.as_json()} if self.temperature else {}),
             "samples": {name: section(sample) for name, sample in self.samples.items()},
             **{key: content for key, content in optional.items() if content},
             "findings": [asdict(finding) for finding in self.findings],
             "notes": self.notes,
+            **({"covariance": stored} if (stored := self._covariance_section()) else {}),
             **self.extras,
         }

@@ -14,6 +14,8 @@ MOVED: dict[str, tuple[str, ...]] = {
     "analysis.equation_of_state": ("analysis.physics.equation_of_state",),
     "analysis.literature": ("analysis.physics.literature",),
     "analysis.molecular": ("analysis.physics.molecular",),
+    "analysis.rigorous.propagation": ("analysis.rigorous.setups",),
+    "analysis.rigorous.readings": ("analysis.rigorous.kinds",),
     "config.clock": ("core.clock",),
     "config.errors": ("core.errors",),
     "config.numbers": ("core.numbers",),
@@ -75,6 +77,9 @@ MOVED: dict[str, tuple[str, ...]] = {
 RENAMED: dict[str, dict[str, str]] = {
     "analysis.gas.states": {"Fluid": "FluidLimits"},
     "analysis.gas.table": {"Series": "GasColumn"},
+    "analysis.rigorous.equations": {"Error": "RandomError"},
+    "analysis.screening.suspicions": {"Reading": "ReadingId"},
+    "comparing": {"Comparison": "MethodComparison"},
 }
 
 

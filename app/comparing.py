@@ -11,7 +11,9 @@ from virialab.reprocessing import prepare_study
 
 
 @dataclass(frozen=True)
-class Comparison:
+class MethodComparison:
+    """The results of both reductions, and the Monte Carlo check of the rigorous one if it was asked for."""
+
     classic: Results
     rigorous: Results
     monte_carlo: MonteCarlo | None = None
@@ -27,8 +29,8 @@ class Comparison:
 
 def compare(
     source: Path | str, *, trials: int | None = None, seed: int = 0, calibration: Path | str | None = None
-) -> Comparison:
+) -> MethodComparison:
     """Reduce a run or a study.toml both ways, writing nothing. `trials` adds the Monte Carlo cross-check."""
     study = prepare_study(source, calibration=calibration)
     checked = None if trials is None else monte_carlo(study, trials, seed)
-    return Comparison(reduce(study, "classic"), reduce(study, "rigorous"), checked)
+    return MethodComparison(reduce(study, "classic"), reduce(study, "rigorous"), checked)

@@ -8,7 +8,8 @@ from functools import cache
 from virialab.analysis.planning.expected_readings import ExpectedSample, expected_volume_ratios
 from virialab.analysis.results import UNITS, Place, Quantity
 from virialab.analysis.rigorous.equations import SHARED_SOURCES
-from virialab.analysis.rigorous.readings import Readings, arrange
+from virialab.analysis.rigorous.kinds import arrange
+from virialab.analysis.rigorous.readings import Readings
 from virialab.analysis.rigorous.sample_fit import SampleFit, fit_sample
 from virialab.analysis.rigorous.study_fit import StudyFit
 from virialab.analysis.rigorous.uncertain import Uncertain

@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from virialab.analysis.rigorous.equations import Error
+from virialab.analysis.rigorous.equations import RandomError
+from virialab.analysis.rigorous.kinds import MODELS
 from virialab.analysis.rigorous.mixing import MixingFit
-from virialab.analysis.rigorous.model import f_from_capacitance
-from virialab.analysis.rigorous.readings import ISOTHERMS
 from virialab.analysis.rigorous.sample_fit import FURTHER_TERMS, SampleFit
 
 Section = dict[str, Any]
@@ -16,10 +15,10 @@ Section = dict[str, Any]
 
 def _kind_summary(fit: SampleFit, kind: str) -> Section:
     squares, dof = fit.unwidened.scatter(kind)
-    leading = "A_eps" if kind == ISOTHERMS else "B_eps"
+    leading = MODELS[kind].fitted[0]
     column = fit.solution.free.index(leading) if leading in fit.fitted else 0
     factors = np.sqrt(fit.widenings[kind].factors)
-    errors = Error if kind == ISOTHERMS else (Error.STEP, Error.CELLS, Error.C0)
+    errors = RandomError if MODELS[kind].pressures else (RandomError.STEP, RandomError.CELLS, RandomError.C0)
     return {
         "chi2": float(squares.sum()),
         "dof": round(dof.sum()),
@@ -69,12 +68,9 @@ def sample_residuals(fit: SampleFit) -> Section:
     for kind, equations in fit.solution.equations.items():
         readings, values = equations.readings, equations.readings.values
         group, cell, step, line = map(list, zip(*readings.labels, strict=True))
-        if kind == ISOTHERMS:
-            columns: Section = {"unit": "Pa", "series": group}
-            numbers, scale = {"pressure": values["pressure"].round(1)}, 1.0
-        else:
-            columns = {"unit": "ppm", "run": group}
-            numbers, scale = {"f": f_from_capacitance(values["before"], values["c0"], 0, 0).round(8)}, 1e6
+        model = MODELS[kind]
+        columns: Section = {"unit": model.residual_unit, model.group_title: group}
+        numbers, scale = model.abscissa(values), model.residual_scale
         u = scale * equations.u_misfits(fit.widenings[kind].factors)
         decimals = 3 - math.floor(math.log10(u.min()))
         numbers |= {"residual": (scale * equations.misfits).round(decimals), "u": u.round(decimals)}

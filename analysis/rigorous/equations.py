@@ -1,8 +1,10 @@
 """A sample's readings as linear equations, with the errors that they carry and share.
 
 The two cells of a step share a pressure reading, so they are replaced by their mean and their difference,
-whose errors are independent. What remains shared belongs to a whole series or run, and is held as a few
-columns beside the equations. No matrix then grows faster than the number of readings.
+whose errors are independent. A step that uses an earlier step's reading again first loses the part of its error
+that the earlier one predicts (a Cholesky factorisation, one step at a time). What remains shared belongs to a
+whole series or run, and is held as a few columns beside the equations. No matrix then grows faster than the
+number of readings.
 """
 
 from dataclasses import dataclass
@@ -12,16 +14,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from virialab.analysis.fitting import Array
-from virialab.analysis.rigorous.misfit import State, misfit_and_slopes
+from virialab.analysis.rigorous.kinds import MODELS
+from virialab.analysis.rigorous.misfit import misfit_and_slopes
 from virialab.analysis.rigorous.model import Numbers
-from virialab.analysis.rigorous.readings import ISOTHERMS, Readings
+from virialab.analysis.rigorous.readings import Link, Readings
 from virialab.analysis.rigorous.reference import Reference
+from virialab.analysis.rigorous.sample_gas import State
+from virialab.analysis.rigorous.setups import plain_name
 from virialab.config.assumptions import ReadingUncertainties
 
 BRIDGE, GAUGE_NOISE, TEMPERATURE = "bridge", "gauge noise", "temperature"
 
 
-class Error(IntEnum):
+class RandomError(IntEnum):
     """The random errors whose sizes the residuals can tell apart."""
 
     STEP = 0  # of the mean of both cells at one step
@@ -32,7 +37,7 @@ class Error(IntEnum):
 
 
 # The columns of `Equations.shared`: what each is, and its line in a budget.
-SHARED_ERRORS = np.array([Error.C0, Error.C0, Error.ZERO, Error.DRIFT])
+SHARED_ERRORS = np.array([RandomError.C0, RandomError.C0, RandomError.ZERO, RandomError.DRIFT])
 SHARED_SOURCES = np.array([BRIDGE, BRIDGE, GAUGE_NOISE, TEMPERATURE])
 
 
@@ -44,42 +49,76 @@ class Equations:
     ) -> None:
         self.readings = readings
         self.misfits, slopes = misfit_and_slopes(readings, state, reference)
+        model = MODELS[readings.kind]
+        u_bridge, u_gauge, u_drift = (
+            readings.stated(name, stated) for name in ("u_capacitance", "u_pressure", "u_temperature_drift")
+        )
+        self.pressure_slopes = {name: slopes[name] for name in model.pressures}
         # Each reading's misfit for one standard uncertainty of each shared error.
         self._effects = np.zeros((len(SHARED_ERRORS), *self.misfits.shape))
-        self._effects[[0, 1], [0, 1]] = slopes["c0"] * stated.u_capacitance
-        if readings.kind == ISOTHERMS:
-            bridge = (slopes["capacitance"] * stated.u_capacitance) ** 2
-            self.by_pressure = slopes["pressure"]
-            self._effects[2] = self.by_pressure * stated.u_pressure
-            self._effects[3] = slopes["temperature_error"] * stated.u_temperature_drift
-        else:
-            bridge = (slopes["before"] ** 2 + slopes["after"] ** 2) * stated.u_capacitance**2
-        precision = (readings.present / bridge).sum(axis=0)
-        self._weights = readings.present / bridge / precision
+        self._effects[[0, 1], [0, 1]] = slopes.get("c0", 0.0) * u_bridge
+        if model.pressures:  # without one, the bath's drift cancels from a series
+            self.by_pressure = sum(self.pressure_slopes.values())
+            self._effects[2] = self.by_pressure * u_gauge
+            self._effects[3] = u_drift * sum(slopes[n] for n in state if plain_name(n) == "temperature_error")
+        # A cell's own noise is the bridge's, and the gauge's is then common to both cells.
+        by_bridge = {name: slopes[name] * u_bridge for name in model.capacitances}
+        by_gauge = {name: slopes[name] * u_gauge for name in model.pressures}
+        own = self._decorrelate(by_bridge or by_gauge, model.shared_reading)
+        precision = (readings.present / own).sum(axis=0)
+        self._weights = readings.present / own / precision
         self._kept = np.column_stack([readings.present.any(axis=0), readings.present.all(axis=0)])
 
         self.residuals: Array = self.combined(self.misfits)
         self.slopes: dict[str, Array] = {name: self.combined(slopes[name]) for name in state}
         self.shared: Array = self.combined(self._effects).T
-        self.errors: NDArray[np.intp] = np.nonzero(self._kept)[1]  # Error.STEP or Error.CELLS
+        self.errors: NDArray[np.intp] = np.nonzero(self._kept)[1]  # RandomError.STEP or RandomError.CELLS
         self.blocks: NDArray[np.intp] = readings.blocks[np.nonzero(self._kept)[0]]
         self.starts = np.flatnonzero(np.diff(self.blocks, prepend=-1))
-        self.variances: dict[str, Array] = {
-            BRIDGE: np.column_stack([1 / precision, bridge.sum(axis=0)])[self._kept],
-            GAUGE_NOISE: self.shared[:, 2] ** 2,
-        }
+        of_cells, none = (
+            np.column_stack([1 / precision, own.sum(axis=0)])[self._kept],
+            np.zeros(len(self.errors)),
+        )
+        self.variances: dict[str, Array] = (
+            {
+                BRIDGE: of_cells,
+                GAUGE_NOISE: sum((self.combined(each) ** 2 for each in by_gauge.values()), none),
+            }
+            if by_bridge
+            else {BRIDGE: none, GAUGE_NOISE: of_cells}
+        )
         self.variance = self.variances[BRIDGE] + self.variances[GAUGE_NOISE]
+
+    def _decorrelate(self, noise: dict[str, Array], shared_reading: tuple[str, str] | None) -> Array:
+        """Find what share of an earlier step's error each step repeats. Returns the variance that is new."""
+        variance = np.sum([each**2 for each in noise.values()], axis=0)
+        self._gains: list[tuple[Link, Array]] = []
+        if shared_reading:
+            name, earlier_name = shared_reading
+            for link in self.readings.links:
+                covariance = noise[name][:, link.steps] * noise[earlier_name][:, link.earlier]
+                gain = (
+                    self.readings.is_shared(link, name, earlier_name) * covariance / variance[:, link.earlier]
+                )
+                variance[:, link.steps] -= gain * covariance
+                self._gains.append((link, gain))
+        return np.asarray(variance)
 
     def combined(self, by_reading: Numbers) -> Numbers:
         """From (…, cell, step) to (…, equation)."""
+        by_reading = by_reading.copy() if self._gains else by_reading
+        for link, gain in self._gains:
+            by_reading[..., link.steps] -= gain * by_reading[..., link.earlier]
         mean = (self._weights * by_reading).sum(axis=-2)
         return np.stack([mean, by_reading[..., 0, :] - by_reading[..., 1, :]], axis=-1)[..., self._kept]
 
     def u_misfits(self, factors: Array) -> Array:
-        """Each reading's random uncertainty, with the variance of each Error multiplied by its factor."""
+        """Each reading's random uncertainty, with the variance of each RandomError multiplied by its factor."""
         variances = np.zeros(self._kept.shape)
         variances[self._kept] = self.variance * factors[self.errors]
         own = variances[:, 0] + self._weights[::-1] ** 2 * variances[:, 1]
+        for link, gain in reversed(self._gains):
+            own[:, link.steps] += gain**2 * own[:, link.earlier]
         return np.asarray(np.sqrt(own + np.tensordot(factors[SHARED_ERRORS], self._effects**2, axes=1)))
 
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from virialab.analysis.fitting import Array
-from virialab.analysis.rigorous.equations import SHARED_ERRORS, Equations, Error, Weights
+from virialab.analysis.rigorous.equations import SHARED_ERRORS, Equations, RandomError, Weights
 
-# By kind of reading: what the stated variance of each Error is multiplied by.
+# By kind of reading: what the stated variance of each RandomError is multiplied by.
 Factors = Mapping[str, Array]
 # Keeps the normal equations invertible, so that a coefficient which nothing determines gets a vast variance.
 _RIDGE = 1e-14
@@ -20,7 +20,7 @@ class Solution:
         self, equations: Mapping[str, Equations], free: Sequence[str], factors: Factors | None = None
     ) -> None:
         self.equations, self.free = equations, list(free)
-        self.factors = factors or {kind: np.ones(len(Error)) for kind in equations}
+        self.factors = factors or {kind: np.ones(len(RandomError)) for kind in equations}
         self.weights = {kind: Weights.of(each, self.factors[kind]) for kind, each in equations.items()}
         self._columns = {
             kind: np.column_stack([*(each.slopes[name] for name in free), each.residuals])
@@ -41,7 +41,7 @@ class Solution:
         return -self._weighted[kind][:, :-1] @ self.covariance
 
     def scatter(self, kind: str) -> tuple[Array, Array]:
-        """For each Error, its share of χ² and of the degrees of freedom."""
+        """For each RandomError, its share of χ² and of the degrees of freedom."""
         weights, errors = self.weights[kind], self.equations[kind].errors
 
         def shares(weighted: Array, precision: Array) -> tuple[Array, Array]:
@@ -52,8 +52,8 @@ class Solution:
         own = shares(self._weighted[kind], weights.diagonal())
         shared = shares(weights.by_block(self._weighted[kind]), 1 - weights.cores.diagonal(axis1=1, axis2=2))
         squares, freedom = (
-            np.bincount(errors, by_equation * weights.variance, len(Error))
-            + np.bincount(SHARED_ERRORS, by_block.sum(axis=0), len(Error))
+            np.bincount(errors, by_equation * weights.variance, len(RandomError))
+            + np.bincount(SHARED_ERRORS, by_block.sum(axis=0), len(RandomError))
             for by_equation, by_block in zip(own, shared, strict=True)
         )
         return np.asarray(squares, dtype=float), np.asarray(freedom, dtype=float)

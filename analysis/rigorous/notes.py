@@ -5,40 +5,44 @@ from collections.abc import Iterator
 
 from scipy.special import chdtrc
 
+from virialab.analysis.gauge_correction import gauge_number
 from virialab.analysis.physics.molecular import solve_quadrupole
 from virialab.analysis.quadrupole import probe_pair
+from virialab.analysis.reduction import FAR_TEMPERATURE
 from virialab.analysis.results import UNITS
 from virialab.analysis.rigorous.diagnostics import Section
-from virialab.analysis.rigorous.readings import EXPANSIONS, ISOTHERMS
+from virialab.analysis.rigorous.kinds import MODELS, can_give
 from virialab.analysis.rigorous.sample_fit import FURTHER_TERMS
 from virialab.analysis.rigorous.scatter import SIGNIFICANCE
 from virialab.analysis.rigorous.study_fit import StudyFit
-
-# Over this many kelvin, the expected temperature slopes no longer give a negligible error.
-_FAR_TEMPERATURE = 1.0
+from virialab.records.study import Study
 
 
 def _gaps(whole: StudyFit, sample: str) -> Iterator[str]:
     """What this sample's readings could not give, and why."""
     readings, fit = whole.readings[sample], whole.fits.get(sample)
     if fit is None:
-        yield f"no result, because {'the readings fit no gas' if readings else 'no reading is usable'}."
+        cause = f"the readings fit no gas: {whole.failures[sample]}" if readings else "no reading is usable"
+        yield f"no result, because {cause}."
         return
     for kind in readings:
         if kind not in fit.widenings:
-            yield f"the {kind} are left out, because no gas fits them with the rest; look for a wrong number."
-    if ISOTHERMS not in fit.widenings:
+            yield (
+                f"the {kind} are left out, because no gas fits them with the rest ({whole.failures[sample]}); "
+                "look for a wrong number."
+            )
+    if not can_give(fit.widenings, "A_eps"):
         if gas := whole.study.pure_gas(sample):
             origin = "another sample" if whole.measured(gas, "A_eps") else "the literature"
             yield f"without an isotherm there is no B_p, and A_eps is taken from {origin}."
-        else:
+        elif "B_eps" in fit.fitted:
             ratio = fit.fitted["B_eps"] / (fit.inputs["A_eps"] * fit.inputs["A_eps"])
             found = f"B_eps/A_eps² = {ratio.value:.5f} ± {ratio.u:.2g}"
             yield f"without an isotherm the composition is unknown, and the expansions give only {found}."
-    if EXPANSIONS not in fit.widenings:
+    if not can_give(fit.widenings, "B_eps"):
         yield "B_eps, C_eps and B_p need an expansion; isotherms alone give A_eps and m = B_eps - A_eps B_p."
-    wanted = {ISOTHERMS: ("B_p", "C_p"), EXPANSIONS: ("B_eps", "C_eps")}
-    if held := [name for kind in fit.widenings for name in wanted[kind] if name not in fit.fitted]:
+    wanted = dict.fromkeys(name for kind in fit.widenings for name in MODELS[kind].fitted if name in UNITS)
+    if held := [name for name in wanted if name not in fit.fitted]:
         yield (
             f"too few or too narrow readings to determine {' or '.join(held)}; "
             "the expected value is used instead, and its uncertainty is carried."
@@ -56,9 +60,9 @@ def _oddities(whole: StudyFit, sample: str) -> Iterator[str]:
         yield "x lies outside 0 to 1; check the gases and their A_eps."
     for readings in whole.readings[sample].values():
         temperatures = (values for name, values in readings.values.items() if name.startswith("temperature"))
-        if any(abs(each - whole.study.temperature.value).max() > _FAR_TEMPERATURE for each in temperatures):
+        if any(abs(each - whole.study.temperature.value).max() > FAR_TEMPERATURE for each in temperatures):
             yield (
-                f"some {readings.kind} are over {_FAR_TEMPERATURE:g} K from the study's temperature; "
+                f"some {readings.kind} are over {FAR_TEMPERATURE:g} K from the study's temperature; "
                 "the uncertainty leaves out that of bringing them to it."
             )
 
@@ -80,13 +84,22 @@ def _sample_notes(whole: StudyFit) -> Iterator[str]:
             yield f"{name} is not determined (it is within 2u of zero) for {', '.join(vague)}."
 
 
+def _setup_notes(study: Study) -> Iterator[str]:
+    used = {study.setup_of(series) for series in study.series if series.raw_pressures()}
+    if len({gauge_number(study, setup) for setup in used}) > 1:
+        yield (
+            "The series are under different calibrations, whose errors are taken as independent. "
+            "If they come from one piston, the uncertainty of A_eps is too small."
+        )
+
+
 def _is_significant(summary: Section) -> bool:
     return bool(summary["dof"] and chdtrc(summary["dof"], summary["chi2"]) < SIGNIFICANCE)
 
 
 def _scatter_notes(fits: Section) -> Iterator[str]:
     by_chance = [rule["widening"] for rule in fits["mixing"].values() if not _is_significant(rule)]
-    for kind, leading in ((ISOTHERMS, "A_eps"), (EXPANSIONS, "B_eps")):
+    for kind, model in MODELS.items():
         summaries = {sample: found[kind] for sample, found in fits["samples"].items() if kind in found}
         wide = {sample: summary for sample, summary in summaries.items() if _is_significant(summary)}
         by_chance += [summary["widening"] for sample, summary in summaries.items() if sample not in wide]
@@ -94,10 +107,13 @@ def _scatter_notes(fits: Section) -> Iterator[str]:
             listed = ", ".join(f"{sample} ×{summary['widening']:.1f}" for sample, summary in wide.items())
             yield (
                 f"The {kind} scatter more than the stated uncertainties allow, "
-                f"so the random uncertainty of {leading} is widened: {listed}."
+                f"so the random uncertainty of {model.fitted[0]} is widened: {listed}."
             )
     if (most := max(by_chance, default=1.0)) > 1.05:
-        yield f"Excess scatter that could be chance is also allowed for; it widens a fit by at most ×{most:.1f}."
+        yield (
+            "Some readings scatter more than stated, though no more than chance allows, so uncertainties were "
+            f"enlarged by up to {100 * (most - 1):.0f} %."
+        )
 
 
 def _mixing_notes(whole: StudyFit, fits: Section) -> Iterator[str]:
@@ -158,7 +174,7 @@ def _quadrupole_note(whole: StudyFit) -> str:
 
 
 def write_notes(whole: StudyFit, fits: Section) -> list[str]:
-    notes = [*_sample_notes(whole), *_scatter_notes(fits)]
+    notes = [*_sample_notes(whole), *_scatter_notes(fits), *_setup_notes(whole.study)]
     if len(whole.study.gases) == 1:
         return [*notes, "A pure gas has no cross coefficients and gives no quadrupole moment."]
     return [*notes, *_mixing_notes(whole, fits), _quadrupole_note(whole)]

@@ -5,15 +5,12 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from virialab.analysis.fitting import Array
-from virialab.analysis.gauge_correction import shared_pressure_errors
-from virialab.analysis.rigorous.equations import SHARED_ERRORS, SHARED_SOURCES, Equations
+from virialab.analysis.rigorous.equations import SHARED_ERRORS, SHARED_SOURCES, Equations, RandomError
 from virialab.analysis.rigorous.least_squares import Solution
-from virialab.analysis.rigorous.readings import ISOTHERMS
 from virialab.analysis.rigorous.scatter import Widening
+from virialab.analysis.rigorous.setups import gauge_errors
 from virialab.analysis.rigorous.uncertain import SCATTER, Influence, Uncertain, linearised
 from virialab.records.study import Study
-
-GAUGE_CALIBRATION = Influence("gauge calibration")
 
 
 def _condensed(effects: Array) -> Array:
@@ -49,7 +46,7 @@ def propagate(
     widenings: Mapping[str, Widening],
     inputs: Mapping[str, Uncertain],
 ) -> dict[str, Uncertain]:
-    """The free coefficients. Whatever else is in `inputs` was held, and passes its uncertainty on."""
+    """The fitted coefficients with their errors, including those of each input that was held fixed."""
     held = [name for name in inputs if name not in solution.free]
     by_held = np.zeros((len(held), len(solution.free)))
     effects: dict[Influence, Array] = {}
@@ -57,10 +54,11 @@ def propagate(
         response = solution.response(kind)
         by_held += np.array([equations.slopes[name] for name in held]) @ response
         effects |= _random_effects(sample, equations, response, widenings[kind])
-        if kind == ISOTHERMS:
-            errors = shared_pressure_errors(study, equations.readings.values["pressure"][0])
-            by_step = (equations.combined(equations.by_pressure)[:, None] * response)[equations.errors == 0]
-            effects[GAUGE_CALIBRATION] = errors.T @ by_step
+        means = equations.errors == RandomError.STEP  # the gauge's errors cancel between the cells
+        for name, by_pressure in equations.pressure_slopes.items():
+            for influence, errors in gauge_errors(study, equations.readings, name).items():
+                by_error = equations.combined(errors.T[:, None, :] * by_pressure)[:, means] @ response[means]
+                effects[influence] = effects.get(influence, 0.0) + by_error
     found = {}
     for column, name in enumerate(solution.free):
         own = Uncertain(state[name] + solution.step[column], {k: e[:, column] for k, e in effects.items()})

@@ -1,24 +1,21 @@
-"""A sample's readings as arrays: a row for each of the two cells, and a column for each step.
+"""A sample's readings of one kind as arrays: a row for each of the two cells, and a column for each step.
 
-A step is one pressure of an isotherm, or one ratio of an expansion: C1 with C3, or C2 with C4.
+A step gives each cell one equation: it is one pressure of an isotherm, or one ratio of an expansion.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from virialab.analysis.fitting import Array
-from virialab.records.study import Expansion, Isotherm
+from virialab.config.assumptions import ReadingUncertainties
+from virialab.records.study import Setup
 
 ISOTHERMS, EXPANSIONS = "isotherms", "expansions"
-_FIELDS = {
-    ISOTHERMS: ("capacitance", "c0", "pressure", "temperature"),
-    EXPANSIONS: ("before", "after", "c0", "temperature_before", "temperature_after"),
-}
 
 
 class Label(NamedTuple):
@@ -28,6 +25,24 @@ class Label(NamedTuple):
     cell: str
     step: int
     line: int
+
+
+class Entry(NamedTuple):
+    """One cell's values at one step."""
+
+    label: Label
+    # Equal for both cells of a step.
+    key: Hashable
+    values: tuple[float, ...]
+    # The key of the earlier step whose reading this one uses again.
+    follows: Hashable = None
+
+
+class Link(NamedTuple):
+    """The columns of some steps, and of the steps that they follow."""
+
+    steps: NDArray[np.intp]
+    earlier: NDArray[np.intp]
 
 
 @dataclass(frozen=True)
@@ -41,57 +56,70 @@ class Readings:
     blocks: NDArray[np.intp]
     # One for each reading that is present, step by step.
     labels: list[Label]
+    # Earliest steps first.
+    links: list[Link] = field(default_factory=list)
+    # Each setup but the study's own, by its number in the study, with the steps that were taken under it.
+    setups: dict[int, tuple[Setup, NDArray[np.bool_]]] = field(default_factory=dict)
+
+    def steps_by_setup(self, usual: Setup) -> list[tuple[Setup, NDArray[np.bool_]]]:
+        others = list(self.setups.values())
+        rest = ~np.any([np.zeros(len(self.blocks), dtype=bool), *(steps for _, steps in others)], axis=0)
+        return [(usual, rest), *others] if rest.any() else others
+
+    def stated(self, name: str, usual: ReadingUncertainties) -> Array:
+        """A reading uncertainty such as u_capacitance at each step, as that step's setup states it."""
+        found = np.full(len(self.blocks), getattr(usual, name))
+        for setup, steps in self.setups.values():
+            found[steps] = getattr(setup.readings, name)
+        return found
+
+    def is_shared(self, link: Link, name: str, earlier_name: str) -> NDArray[np.bool_]:
+        """For each cell and step of `link`, whether its value `name` is the reading of the step it follows."""
+        same = self.values[name][:, link.steps] == self.values[earlier_name][:, link.earlier]
+        return np.asarray(same & self.present[:, link.steps] & self.present[:, link.earlier])
 
 
-_Entry = tuple[Label, Hashable, tuple[float, ...]]  # the second is equal for both cells of a step
+# A step's key and which repeat of it this is; then each cell's entry.
+_Block = dict[tuple[Hashable, int], list[Entry | None]]
 
 
-def _arranged(kind: str, entries: Iterable[_Entry]) -> Readings | None:
-    cells: dict[str, dict[str, int]] = defaultdict(dict)
-    blocks: dict[Hashable, dict[Hashable, list[_Entry | None]]] = defaultdict(dict)
+def _links(blocks: Iterable[_Block]) -> list[Link]:
+    pairs: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    first = 0
+    for block in blocks:
+        columns = {key: column for column, key in enumerate(block, first)}
+        for (key, repeat), (a, b) in block.items():
+            if (entry := a or b) and (entry.follows, repeat) in columns:
+                pairs[entry.label.step].append((columns[key, repeat], columns[entry.follows, repeat]))
+        first += len(block)
+    return [Link(*np.array(pairs[step], dtype=np.intp).T) for step in sorted(pairs)]
+
+
+def arranged(
+    kind: str, fields: Sequence[str], entries: Iterable[tuple[int, Entry]], setups: Sequence[Setup]
+) -> Readings | None:
+    """The entries as arrays, or None if there are none. Each comes with its number in `setups`."""
+    cells: dict[Hashable, dict[str, int]] = defaultdict(dict)
+    blocks: dict[tuple[int, str, int], _Block] = defaultdict(dict)
     repeats: Counter[Hashable] = Counter()
-    for entry in entries:
-        label, step, _ = entry
-        known = cells[label.group]
-        pair, row = divmod(known.setdefault(label.cell, len(known)), 2)
-        repeats[same := (label.group, label.cell, step)] += 1
-        blocks[label.group, pair].setdefault((step, repeats[same]), [None, None])[row] = entry
+    for setup, entry in entries:
+        group, cell = entry.label.group, entry.label.cell
+        known = cells[setup, group]
+        pair, row = divmod(known.setdefault(cell, len(known)), 2)
+        repeats[same := (setup, group, cell, entry.key)] += 1
+        blocks[setup, group, pair].setdefault((entry.key, repeats[same]), [None, None])[row] = entry
     steps = [step for block in blocks.values() for step in block.values()]
     if not steps:
         return None
-    table = np.array([[entry[2] for entry in (a or b, b or a) if entry] for a, b in steps])
+    table = np.array([[entry.values for entry in (a or b, b or a) if entry] for a, b in steps])
+    sizes = [len(block) for block in blocks.values()]
+    numbers = np.repeat([setup for setup, *_ in blocks], sizes)
     return Readings(
         kind,
-        dict(zip(_FIELDS[kind], np.ascontiguousarray(table.T), strict=True)),
+        dict(zip(fields, np.ascontiguousarray(table.T), strict=True)),
         present=np.array([[entry is not None for entry in step] for step in steps]).T,
-        blocks=np.repeat(np.arange(len(blocks)), [len(block) for block in blocks.values()]),
-        labels=[entry[0] for step in steps for entry in step if entry],
+        blocks=np.repeat(np.arange(len(blocks)), sizes),
+        labels=[entry.label for step in steps for entry in step if entry],
+        links=_links(blocks.values()),
+        setups={number: (setups[number], numbers == number) for number, *_ in blocks if number},
     )
-
-
-def _points(isotherms: Iterable[Isotherm], temperature: float) -> Iterator[_Entry]:
-    for side in isotherms:
-        for number, point in enumerate(side.points, 1):
-            if point.pressure > 0 and point.capacitance > side.c0 > 0:
-                values = point.capacitance, side.c0, point.pressure, point.temperature or temperature
-                yield Label(side.series, side.cell, number, point.source.line), point.pressure, values
-
-
-def _ratios(expansions: Iterable[Expansion], temperature: float) -> Iterator[_Entry]:
-    for side in expansions:
-        for stage in (0, 1):
-            before, after = side.capacitances[stage::2]
-            if before is not None and after is not None and before > after > side.c0 > 0:
-                values = before, after, side.c0, *(own or temperature for own in side.temperatures[stage::2])
-                yield Label(side.run, side.cell, stage + 1, side.sources[stage].line), stage, values
-
-
-def arrange(
-    isotherms: Iterable[Isotherm], expansions: Iterable[Expansion], temperature: float
-) -> dict[str, Readings]:
-    """The usable readings of each kind that has any. `temperature` serves those with none of their own."""
-    kinds = (
-        _arranged(ISOTHERMS, _points(isotherms, temperature)),
-        _arranged(EXPANSIONS, _ratios(expansions, temperature)),
-    )
-    return {readings.kind: readings for readings in kinds if readings}

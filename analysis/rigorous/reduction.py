@@ -10,8 +10,9 @@ from virialab.records.study import Study
 
 
 def reduce_rigorous(study: Study) -> Results:
+    """Fit the whole measurement equation to a study that is corrected and screened."""
     whole = StudyFit(study)
-    results = Results("rigorous", simulated=study.simulated, findings=list(study.findings))
+    results = Results.of(study, "rigorous")
     numbers = whole.results()
     for place, number in numbers.items():
         quantity = number.quantity(UNITS[place[-1]])
@@ -38,4 +39,5 @@ def reduce_rigorous(study: Study) -> Results:
         },
         "residuals": {sample: sample_residuals(fit) for sample, fit in whole.fits.items()},
     }
+    results.correlate(results.extras["covariance"]["matrix"].copy)
     return results

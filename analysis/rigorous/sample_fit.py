@@ -1,4 +1,4 @@
-"""One sample's isotherms and expansions, fitted together."""
+"""One sample's readings of every kind, fitted together."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,15 +10,15 @@ from scipy.special import stdtr
 from virialab.analysis.fitting import Array
 from virialab.analysis.rigorous.equations import Equations
 from virialab.analysis.rigorous.inputs import expected_coefficients, plausible_range
+from virialab.analysis.rigorous.kinds import MODELS, can_give
 from virialab.analysis.rigorous.least_squares import Factors, Solution
 from virialab.analysis.rigorous.propagation import propagate
-from virialab.analysis.rigorous.readings import EXPANSIONS, ISOTHERMS, Readings
+from virialab.analysis.rigorous.readings import Readings
 from virialab.analysis.rigorous.reference import Reference, reference_for
 from virialab.analysis.rigorous.scatter import Widening, widen
 from virialab.analysis.rigorous.uncertain import Uncertain
 from virialab.records.study import Study
 
-_FITTED = {ISOTHERMS: ("A_eps", "B_p", "C_p", "tail"), EXPANSIONS: ("B_eps", "C_eps")}
 _FIRST_TO_HOLD = ("tail", "C_eps", "C_p", "B_p", "B_eps")
 # Each further term, with the one it follows. It is fitted if chance would give so large a one this rarely.
 FURTHER_TERMS = {"D_eps": "C_eps", "D_p": "C_p"}
@@ -26,15 +26,18 @@ _FURTHER_TERM_CHANCE = 0.001
 _NORMAL_LIMIT = 3.29  # of that chance
 # Several times the largest D_p of the shipped gases at room temperature, which is N2O's -2.5e5.
 _LARGEST_FURTHER_TERM = 2e6
+_MOST_STEPS = 50
 _Number = TypeVar("_Number", Uncertain, Array)
 
 
 class NoFit(Exception):
-    """The readings fit no gas."""
+    """The readings fit no gas. The message says what went wrong."""
 
 
 @dataclass(frozen=True)
 class SampleFit:
+    """One sample's fitted coefficients, and all that is needed to judge or repeat the fit."""
+
     reference: Reference
     # All that the model takes, at the values used for whatever was not fitted.
     inputs: dict[str, Uncertain]
@@ -48,7 +51,7 @@ class SampleFit:
 
 
 def measured_coefficients(fitted: Mapping[str, _Number], held: Mapping[str, _Number]) -> dict[str, _Number]:
-    """Those that a sample's readings measure. Without B_eps, isotherms give m rather than B_p."""
+    """The coefficients that a sample's readings measure. Without B_eps, isotherms give m rather than B_p."""
     if "B_eps" in fitted:
         return {name: fitted[name] for name in ("A_eps", "B_eps", "C_eps", "B_p", "C_p") if name in fitted}
     found = {"A_eps": fitted["A_eps"]} if "A_eps" in fitted else {}
@@ -65,10 +68,10 @@ class _Fitter:
         self.reference = reference_for(study, sample, readings)
         self.inputs = expected_coefficients(study, sample, self.reference) | dict(known)
         self.state = {name: number.value for name, number in self.inputs.items()}
-        if ISOTHERMS in readings:
+        if can_give(readings, "A_eps"):
             self.state["A_eps"] = self.reference.coefficients["A_eps"]
         if not self._move_to(self.state):
-            raise NoFit
+            raise NoFit("no density of the expected gas gives some of the readings")
         self.free = self._determinable()
 
     def _move_to(self, state: dict[str, float]) -> bool:
@@ -83,19 +86,19 @@ class _Fitter:
         return True
 
     def _determinable(self) -> list[str]:
-        free = [name for kind in self.readings for name in _FITTED[kind]]
+        free = list(dict.fromkeys(name for kind in self.readings for name in MODELS[kind].fitted))
         solution = Solution(self.equations, free)
         for name in _FIRST_TO_HOLD:
             if name in free and solution.u[free.index(name)] > plausible_range(self.reference, name):
                 free.remove(name)
                 if not free:
-                    raise NoFit
+                    raise NoFit("they are too few or too narrow to determine any coefficient")
                 solution = Solution(self.equations, free)
         return free
 
     def _converge(self, factors: Factors | None = None) -> Solution:
         """Gauss-Newton steps, until they are a negligible share of the uncertainty."""
-        for _ in range(50):
+        for _ in range(_MOST_STEPS):
             solution = Solution(self.equations, self.free, factors)
             if np.all(abs(solution.step) <= 1e-3 * solution.u):
                 return solution
@@ -104,8 +107,8 @@ class _Fitter:
                 if self._move_to(self.state | {name: self.state[name] + step for name, step in steps}):
                     break
             else:
-                break
-        raise NoFit
+                raise NoFit("the fit heads for coefficients with which no density gives some of the readings")
+        raise NoFit(f"the fit has not settled after {_MOST_STEPS} steps")
 
     def _propagate(self, solution: Solution, widenings: dict[str, Widening]) -> dict[str, Uncertain]:
         return propagate(self.study, self.sample, self.state, solution, widenings, self.inputs)
@@ -133,16 +136,16 @@ class _Fitter:
         solution = self._converge(widened.factors)
         fitted = self._propagate(solution, widenings)
         if not np.isfinite([[number.value, number.u] for number in fitted.values()]).all():
-            raise NoFit
+            raise NoFit("a coefficient or its uncertainty is not finite")
         return SampleFit(self.reference, self.inputs, fitted, solution, widenings, unwidened, implausible)
 
 
 def fit_sample(
     study: Study, sample: str, readings: dict[str, Readings], known: Mapping[str, Uncertain]
 ) -> SampleFit:
-    """`known` holds the bench's inputs, and may replace an expected coefficient. Raises NoFit."""
+    """Fit one sample, or raise NoFit. `known` holds the bench's inputs, and may replace an expected coefficient."""
     with np.errstate(all="ignore"):
         try:
             return _Fitter(study, sample, readings, known).fit()
         except np.linalg.LinAlgError:
-            raise NoFit from None
+            raise NoFit("they cannot tell the coefficients apart") from None

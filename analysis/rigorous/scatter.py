@@ -1,6 +1,6 @@
 """Widening the stated uncertainties to the scatter that the residuals show. They are never narrowed.
 
-One factor for everything would average away an error that a whole series shares, so each Error has its own,
+One factor for everything would average away an error that a whole series shares, so each RandomError has its own,
 by restricted maximum likelihood (Förstner's iteration).
 """
 
@@ -10,30 +10,34 @@ from dataclasses import dataclass
 from scipy.special import chdtrc
 
 from virialab.analysis.fitting import Array
-from virialab.analysis.rigorous.equations import Equations, Error
+from virialab.analysis.rigorous.equations import Equations, RandomError
 from virialab.analysis.rigorous.least_squares import Solution
 
 # The residuals say little about a shared error, so it is widened like the readings of its instrument unless
 # it stands out by more than this chance allows.
 SIGNIFICANCE = 0.01
-_FOLLOWS = {Error.C0: Error.CELLS, Error.ZERO: Error.STEP, Error.DRIFT: Error.STEP}
+_FOLLOWS = {
+    RandomError.C0: RandomError.CELLS,
+    RandomError.ZERO: RandomError.STEP,
+    RandomError.DRIFT: RandomError.STEP,
+}
 _LEAST_DOF = 0.3
 
 
 @dataclass(frozen=True)
 class Widening:
-    """For each Error of one kind of reading: its variance's factor, and the Error that this was found from."""
+    """For each RandomError of one kind of reading: its variance's factor, and the error whose scatter gave it."""
 
     factors: Array
-    found_from: list[Error]
+    found_from: list[RandomError]
     dof: Array
 
 
-def _next_widening(solution: Solution, kind: str, standing_out: set[Error]) -> Widening:
+def _next_widening(solution: Solution, kind: str, standing_out: set[RandomError]) -> Widening:
     squares, dof = solution.scatter(kind)
     estimates = (solution.factors[kind] * squares / dof.clip(min=1e-6)).clip(min=1.0)
-    found_from = list(Error)
-    for error, other in ((Error.STEP, Error.CELLS), (Error.CELLS, Error.STEP)):
+    found_from = list(RandomError)
+    for error, other in ((RandomError.STEP, RandomError.CELLS), (RandomError.CELLS, RandomError.STEP)):
         if dof[error] < _LEAST_DOF:
             estimates[error] = 1.0
             found_from[error] = other
@@ -43,7 +47,7 @@ def _next_widening(solution: Solution, kind: str, standing_out: set[Error]) -> W
     return Widening(estimates[found_from], found_from, dof.clip(min=1.0))
 
 
-def _most_surprising(solution: Solution, kind: str, known: set[Error]) -> set[Error]:
+def _most_surprising(solution: Solution, kind: str, known: set[RandomError]) -> set[RandomError]:
     squares, dof = solution.scatter(kind)
     counted = dof.clip(min=1.0)
     chances = chdtrc(counted, counted * squares / dof.clip(min=1e-6))
@@ -53,7 +57,7 @@ def _most_surprising(solution: Solution, kind: str, known: set[Error]) -> set[Er
 
 def widen(equations: Mapping[str, Equations], free: Sequence[str]) -> tuple[Solution, dict[str, Widening]]:
     solution = Solution(equations, free)
-    standing_out: dict[str, set[Error]] = {kind: set() for kind in equations}
+    standing_out: dict[str, set[RandomError]] = {kind: set() for kind in equations}
     for _ in range(100):
         widenings = {kind: _next_widening(solution, kind, standing_out[kind]) for kind in equations}
         factors = {kind: widening.factors for kind, widening in widenings.items()}

@@ -8,6 +8,7 @@ from virialab.analysis.physics.molecular import Terms, solve_quadrupole
 from virialab.analysis.quadrupole import probe_pair
 from virialab.analysis.results import Place
 from virialab.analysis.rigorous.inputs import bench_inputs, from_literature
+from virialab.analysis.rigorous.kinds import arrange_series, can_give
 from virialab.analysis.rigorous.mixing import (
     CROSS_FACTORS,
     MixingFit,
@@ -15,30 +16,42 @@ from virialab.analysis.rigorous.mixing import (
     fit_mixing_rule,
     pure_gas_shares,
 )
-from virialab.analysis.rigorous.readings import ISOTHERMS, Readings, arrange
+from virialab.analysis.rigorous.readings import Readings
 from virialab.analysis.rigorous.sample_fit import NoFit, SampleFit, fit_sample, measured_coefficients
+from virialab.analysis.rigorous.setups import own_name
 from virialab.analysis.rigorous.uncertain import Uncertain, linearised
 from virialab.analysis.volume_ratio import volume_delta
 from virialab.config.fields import Estimate
-from virialab.records.study import Expansion, Isotherm, Study
+from virialab.records.study import Study
 
 Fitter = Callable[[Study, str, dict[str, Readings], Mapping[str, Uncertain]], SampleFit]
 
 
 def _readings_by_sample(study: Study) -> dict[str, dict[str, Readings]]:
-    isotherms: dict[str, list[Isotherm]] = defaultdict(list)
-    expansions: dict[str, list[Expansion]] = defaultdict(list)
-    for series in study.isotherms:
-        isotherms[series.sample].append(series)
-    for side in study.expansions:
-        expansions[side.sample].append(side)
-    return {
-        name: arrange(isotherms[name], expansions[name], study.temperature.value) for name in study.samples
-    }
+    series = defaultdict(list)
+    for each in study.series:
+        if each.measures_sample:
+            series[each.labels["sample"]].append(each)
+    return {sample: arrange_series(of_sample, study.setups) for sample, of_sample in series.items()}
+
+
+def _other_setups_inputs(study: Study, usual: Mapping[str, Uncertain]) -> dict[str, Uncertain]:
+    """The bench's inputs that a series' own setup states otherwise than the study does in `usual`."""
+    known, found = {(name, each.value, each.u): each for name, each in usual.items()}, {}
+    for number, setup in enumerate(study.setups[1:], 1):
+        for name, own in bench_inputs(study.under(setup), volume_delta(study, setup.cells)).items():
+            apart = {
+                key._replace(identity=(*key.identity, f"setup {number}")): part
+                for key, part in own.components.items()
+            }
+            same = known.setdefault((name, own.value, own.u), Uncertain(own.value, apart))
+            if same is not usual.get(name):
+                found[own_name(name, number)] = same
+    return found
 
 
 class StudyFit:
-    """Whatever the readings cannot give is absent."""
+    """The fit of every sample of a study. A coefficient that the readings cannot determine is left out."""
 
     def __init__(
         self, study: Study, readings: dict[str, dict[str, Readings]] | None = None, fit: Fitter = fit_sample
@@ -47,15 +60,18 @@ class StudyFit:
         self.study, self._fit = study, fit
         self.delta = volume_delta(study)
         self.bench = bench_inputs(study, self.delta)
+        self.bench |= _other_setups_inputs(study, self.bench)
         self.readings = readings or _readings_by_sample(study)
         self.fits: dict[str, SampleFit] = {}
+        # Why a sample's readings could not all be fitted together.
+        self.failures: dict[str, str] = {}
         self.samples: dict[str, dict[str, Uncertain]] = {}
         self.rules: dict[str, MixingFit] = {}
         self.terms: Terms = {}
         self.b_ind = Uncertain(0.0)
         self.quadrupole: Uncertain | None = None
         # A pure sample without isotherms may borrow A_eps from one that has them.
-        for sample in sorted(self.readings, key=lambda name: ISOTHERMS not in self.readings[name]):
+        for sample in sorted(self.readings, key=lambda name: not can_give(self.readings[name], "A_eps")):
             self._fit_sample(sample)
         self.samples = {name: self.samples[name] for name in self.readings if self.samples.get(name)}
         if len(study.gases) == 2:
@@ -76,11 +92,14 @@ class StudyFit:
             known["A_eps"] = self.pure_a_eps(gas)
         alone = [{kind: each} for kind, each in readings.items()]
         for chosen in [readings, *alone] if len(alone) > 1 else alone:
-            with suppress(NoFit):
+            try:
                 fit = self.fits[sample] = self._fit(self.study, sample, chosen, known)
-                if gas or ISOTHERMS in chosen:
-                    self.samples[sample] = measured_coefficients(fit.fitted, fit.inputs)
-                return
+            except NoFit as reason:
+                self.failures.setdefault(sample, str(reason))
+                continue
+            if gas or can_give(chosen, "A_eps"):
+                self.samples[sample] = measured_coefficients(fit.fitted, fit.inputs)
+            return
 
     def measured(self, gas: str, name: str) -> dict[str, Uncertain]:
         """The coefficient of each pure sample of this gas that has it."""

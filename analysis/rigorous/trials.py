@@ -3,12 +3,13 @@
 import numpy as np
 
 from virialab.analysis.fitting import Array
-from virialab.analysis.gauge_correction import shared_pressure_errors
 from virialab.analysis.rigorous.equations import SHARED_ERRORS, Equations
-from virialab.analysis.rigorous.misfit import Values, misfit
-from virialab.analysis.rigorous.propagation import GAUGE_CALIBRATION
-from virialab.analysis.rigorous.readings import ISOTHERMS, Readings
+from virialab.analysis.rigorous.kinds import MODELS
+from virialab.analysis.rigorous.misfit import misfit
+from virialab.analysis.rigorous.readings import Readings
 from virialab.analysis.rigorous.sample_fit import SampleFit, measured_coefficients
+from virialab.analysis.rigorous.sample_gas import Values
+from virialab.analysis.rigorous.setups import by_step, gauge_errors
 from virialab.analysis.rigorous.uncertain import Influence, Uncertain
 from virialab.records.study import Study
 
@@ -35,25 +36,39 @@ class Draws:
 
 def _disturbed(study: Study, readings: Readings, draws: Draws) -> Values:
     """The readings, as they could have come out within their stated uncertainties."""
-    stated, values, blocks = study.readings, dict(readings.values), readings.blocks
+    model, values, blocks = MODELS[readings.kind], dict(readings.values), readings.blocks
+    u_bridge, u_gauge, u_drift = (
+        readings.stated(name, study.readings)
+        for name in ("u_capacitance", "u_pressure", "u_temperature_drift")
+    )
 
     def by_block(rows: int) -> Array:
         return draws.fresh(rows, int(blocks[-1]) + 1)[..., blocks]
 
-    values["c0"] = values["c0"] + stated.u_capacitance * by_block(2)
-    for name in ("capacitance",) if readings.kind == ISOTHERMS else ("before", "after"):
-        values[name] = values[name] + stated.u_capacitance * draws.fresh(2, len(blocks))
-    if readings.kind == ISOTHERMS:
-        curve = shared_pressure_errors(study, values["pressure"][0])
-        calibration = draws.shared(GAUGE_CALIBRATION, curve.shape[1]) @ curve.T
-        noise_and_zero = stated.u_pressure * (draws.fresh(1, len(blocks)) + by_block(1))
-        values["pressure"] = values["pressure"] + noise_and_zero + calibration[:, None]
-        values["temperature"] = values["temperature"] + stated.u_temperature_drift * by_block(1)
+    if "c0" in values:
+        values["c0"] = values["c0"] + u_bridge * by_block(2)
+    for name in model.capacitances:
+        values[name] = values[name] + u_bridge * draws.fresh(2, len(blocks))
+    for name in model.pressures:
+        for influence, curve in gauge_errors(study, readings, name).items():
+            values[name] = values[name] + (draws.shared(influence, curve.shape[1]) @ curve.T)[:, None]
+        values[name] = values[name] + u_gauge * draws.fresh(1, len(blocks))
+    if model.pressures:
+        zero, drift = u_gauge * by_block(1), u_drift * by_block(1)
+        values |= {name: values[name] + zero for name in model.pressures}
+        values |= {name: each + drift for name, each in values.items() if name.startswith("temperature")}
+    if model.shared_reading:
+        name, earlier_name = model.shared_reading
+        for link in readings.links:
+            own, earlier = values[name][..., link.steps], values[earlier_name][..., link.earlier]
+            values[name][..., link.steps] = np.where(
+                readings.is_shared(link, name, earlier_name), earlier, own
+            )
     return values
 
 
 def _excess_scatter(equations: Equations, factors: Array, draws: Draws) -> Array:
-    """It has no known cause, so it is added to the equations rather than to a reading."""
+    """The scatter beyond what was stated. Its cause is unknown, so it is added to the equations."""
     own = np.sqrt(equations.variance * (factors - 1)[equations.errors]) * draws.fresh(len(equations.errors))
     shared = np.sqrt(factors - 1)[SHARED_ERRORS] * draws.fresh(len(equations.starts), len(SHARED_ERRORS))
     return np.asarray(own + (shared[:, equations.blocks] * equations.shared).sum(axis=-1))
@@ -74,7 +89,8 @@ def refit_sample(study: Study, fit: SampleFit, draws: Draws) -> dict[str, Array]
         step = np.zeros_like(free)
         for equations, values, excess in problems:
             kind = equations.readings.kind
-            residuals = equations.combined(misfit(kind, values, spread, fit.reference)) + excess
+            local = by_step(spread, equations.readings)
+            residuals = equations.combined(misfit(kind, values, local, fit.reference)) + excess
             step += residuals @ solution.response(kind)
         free = free + step
         moving = (abs(step) > 1e-3 * solution.u).any(axis=1)

@@ -25,7 +25,10 @@ class Influence(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Uncertain:
-    """`value`, plus for each influence the dot product of its errors with `components`."""
+    """A value inside the fit, with how much each influence moves it. A user gets its `quantity`.
+
+    Its error is the sum, over the influences, of the dot product of their errors with `components`.
+    """
 
     value: float
     components: dict[Influence, Array] = field(default_factory=dict)
@@ -40,7 +43,7 @@ class Uncertain:
 
     @property
     def dof(self) -> float:
-        """By the Welch-Satterthwaite formula."""
+        """The effective degrees of freedom, by the Welch-Satterthwaite formula."""
         variance = self.u**2 or 1.0
         inverse = sum((part @ part / variance) ** 2 / key.dof for key, part in self.components.items())
         return float(1 / max(inverse, 1 / MANY_DOF))

@@ -1,4 +1,11 @@
-"""Find wrong numbers from the data's own redundancy. No value is ever altered."""
+"""Find wrong numbers from the data's own redundancy. No value is ever altered.
+
+Read `screen` below, `suspicions` (what a check says), `volume_ratios` (the shortest check), then `decisions`.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -7,7 +14,7 @@ from virialab.analysis.screening.expansions import check_expansions
 from virialab.analysis.screening.isotherms import check_isotherms
 from virialab.analysis.screening.labels import check_labels
 from virialab.analysis.screening.ranges import check_ranges
-from virialab.analysis.screening.suspicions import without
+from virialab.analysis.screening.suspicions import numbered_series, without
 from virialab.analysis.screening.vacuum import check_vacuum
 from virialab.analysis.screening.volume_ratios import check_volume_ratios
 from virialab.records.study import Study
@@ -15,19 +22,32 @@ from virialab.records.study import Study
 __all__ = ["screen"]
 
 
+# A new kind of series adds its check here. Each sees only what the user and the checks before it have left.
+CHECKS = [check_ranges, check_labels, check_isotherms, check_expansions, check_vacuum, check_volume_ratios]
+
+
+def _parts(study: Study) -> Iterator[tuple[Study, dict[str, list[int]]]]:
+    """The series that can be held against each other, and by kind, their numbers in the whole study."""
+    groups = defaultdict(list)
+    for owner, series in numbered_series(study):
+        setup = study.setup_of(series)
+        groups[setup.run, setup.temperature, setup.readings].append((owner, series))
+    for members in groups.values():
+        owners = defaultdict(list)
+        for owner, series in members:
+            owners[series.kind].append(owner)
+        yield study.under(study.setup_of(members[0][1]), (series for _, series in members)), owners
+
+
 def screen(study: Study) -> Study:
     """The study without its gross errors and the user's exclusions, and with every finding."""
     rulings = Rulings(study)
-    # Each check sees only what the user and the checks before it have left.
-    for check in (
-        check_ranges,
-        check_labels,
-        check_isotherms,
-        check_expansions,
-        check_vacuum,
-        check_volume_ratios,
-    ):
-        with np.errstate(all="ignore"):  # a missing reading is a NaN, which fails every comparison
-            for suspicion in list(check(study, frozenset(rulings.left_out))):
-                rulings.rule_on(suspicion)
-    return without(study, rulings.left_out, rulings.findings())
+    for part, owners in _parts(study):
+        in_part = {(kind, owner): n for kind, numbers in owners.items() for n, owner in enumerate(numbers)}
+        for check in CHECKS:
+            left_out = {r._replace(owner=in_part[r[:2]]) for r in rulings.left_out if r[:2] in in_part}
+            with np.errstate(all="ignore"):  # a missing reading is a NaN, which fails every comparison
+                for suspicion in list(check(part, left_out)):
+                    readings = tuple(r._replace(owner=owners[r.kind][r.owner]) for r in suspicion.readings)
+                    rulings.rule_on(replace(suspicion, readings=readings))
+    return replace(without(study, rulings.left_out, rulings.findings()), screened=True)

@@ -6,21 +6,20 @@ from dataclasses import replace
 from pathlib import PureWindowsPath
 
 from virialab.analysis.screening.suspicions import (
-    EXPANSION,
-    ISOTHERM,
-    VOLUME_RATIO,
-    Reading,
+    ReadingId,
     Severity,
     Suspicion,
     in_own_unit,
     in_pf,
+    numbered_series,
     side_name,
 )
 from virialab.config.decisions import DECISIONS_NAME, Decision
 from virialab.core.errors import InputError
 from virialab.core.text import one_line
 from virialab.records.findings import Finding, Source
-from virialab.records.study import Expansion, Isotherm, Study
+from virialab.records.series.base import Series, SeriesState
+from virialab.records.study import Study
 
 # Relative. It lets a pressure be given as the gauge showed it, or as corrected.
 _NEAR_PRESSURE = 0.01
@@ -36,77 +35,85 @@ def _is_at(decision: Decision, *sources: Source | None) -> bool:
     return any(s and decision.line in (None, s.line) and file in (None, *_file_names(s)) for s in sources)
 
 
-def _has_labels(decision: Decision, side: Isotherm | Expansion) -> bool:
-    group = (decision.series, side.series) if isinstance(side, Isotherm) else (decision.run, side.run)
-    pairs = ((decision.sample, side.sample), group, (decision.cell, side.cell))
-    return all(wanted is None or wanted.strip().casefold() == label.casefold() for wanted, label in pairs)
+def _has_labels(decision: Decision, series: Series) -> bool:
+    wanted = {
+        "sample": decision.sample,
+        "series": decision.series,
+        "run": decision.run,
+        "cell": decision.cell,
+    }
+    labels = series.labels
+    return all(
+        key in labels and label.strip().casefold() == labels[key].casefold()
+        for key, label in wanted.items()
+        if label is not None
+    )
 
 
-def _points(decision: Decision, side: Isotherm) -> list[int]:
-    chosen = [n for n, point in enumerate(side.points) if _is_at(decision, point.source)]
+def _states(decision: Decision, series: Series) -> list[SeriesState]:
+    states = series.states()
+    chosen = [state for state in states if _is_at(decision, state.source)]
     # In a log, C0 has a line of its own, which stands for the whole side.
-    if not chosen and _is_at(decision, side.c0_source):
-        chosen = list(range(len(side.points)))
+    if not chosen and _is_at(decision, getattr(series, "c0_source", None)):
+        chosen = states
+    chosen = [state for state in chosen if decision.stage in (None, state.position + 1)]
     if decision.pressure is None:
         return chosen
-    gaps = {n: abs(side.points[n].pressure / decision.pressure - 1) for n in chosen}
+    gaps = {state: abs((state.pressure or 0.0) / decision.pressure - 1) for state in chosen}
     nearest = min([_NEAR_PRESSURE, *gaps.values()])
-    return [n for n, gap in gaps.items() if gap == nearest]
+    return [state for state, gap in gaps.items() if gap == nearest]
 
 
-def _matches(study: Study, decision: Decision) -> Iterator[Reading]:
-    kinds = decision.kinds or (ISOTHERM, EXPANSION, VOLUME_RATIO)
-    for owner, series in enumerate(study.isotherms if ISOTHERM in kinds else ()):
-        if _has_labels(decision, series):
-            yield from (Reading(ISOTHERM, owner, position) for position in _points(decision, series))
-    for owner, side in enumerate(study.expansions if EXPANSION in kinds else ()):
-        for stage, source in enumerate(side.sources if _has_labels(decision, side) else ()):
-            wanted = decision.stage in (None, stage + 1) and _is_at(decision, source, side.c0_source)
-            if wanted and side.capacitances[stage] is not None:
-                yield Reading(EXPANSION, owner, stage)
-    if VOLUME_RATIO in kinds and decision.sample is None and decision.cell is None:
-        for owner, run in enumerate(study.volume_ratios):
-            if decision.volume_ratio in (None, owner + 1) and _is_at(decision, run.source):
-                yield Reading(VOLUME_RATIO, owner)
+def _description(study: Study, series: Series, owner: int, state: SeriesState) -> str:
+    name = side_name(series) if series.labels else f"{series.title} {owner + 1}"
+    pressure = None if state.pressure is None else in_own_unit(state.pressure, study)
+    if state.capacitance is None:
+        return f"{name}: p = {pressure}" if pressure else name
+    capacitance = in_pf(state.capacitance)
+    return (
+        f"{name}: C = {capacitance} at {pressure}"
+        if pressure
+        else f"{name}: C{state.position + 1} = {capacitance}"
+    )
 
 
-def _described(study: Study, reading: Reading) -> tuple[Source, str]:
-    kind, owner, position = reading
-    if kind == ISOTHERM:
-        point = (series := study.isotherms[owner]).points[position]
-        return (
-            point.source,
-            f"{side_name(series)}: C = {in_pf(point.capacitance)} at {in_own_unit(point.pressure, study)}",
-        )
-    if kind == EXPANSION:
-        side = study.expansions[owner]
-        return side.sources[
-            position
-        ], f"{side_name(side)}: C{position + 1} = {in_pf(side.capacitances[position] or 0)}"
-    return study.volume_ratios[owner].source, f"R_d run {owner + 1}"
+def _matches(study: Study, decision: Decision) -> Iterator[tuple[ReadingId, tuple[Source, str]]]:
+    """Each reading that a decision names, with its place and its description."""
+    kinds = decision.kinds
+    for owner, series in numbered_series(study):
+        of_kind = series.kind in kinds or not kinds
+        if of_kind and decision.volume_ratio in (None, owner + 1) and _has_labels(decision, series):
+            for state in _states(decision, series):
+                described = state.source, _description(study, series, owner, state)
+                yield ReadingId(series.kind, owner, state.position), described
 
 
 class Rulings:
-    """Raises InputError for a decision that fits no reading, or contradicts another."""
+    """Which readings are left out, and the findings so far.
+
+    Raises InputError for a decision that fits no reading, or contradicts another.
+    """
 
     def __init__(self, study: Study) -> None:
         self._study, self._findings = study, list(study.findings)
         self._problems: list[str] = []
+        self._described: dict[ReadingId, tuple[Source, str]] = {}
         self.excluded = self._resolve("exclude", study.decisions.exclude)
         self.forced = self._resolve("force", study.decisions.force)
         for reading in sorted(self.excluded.keys() & self.forced.keys()):
-            self._problems.append(f"{_described(study, reading)[1]} is both excluded and forced")
+            self._problems.append(f"{self._described[reading][1]} is both excluded and forced")
         if self._problems:
             raise InputError("\n".join(f"{DECISIONS_NAME}: {problem}" for problem in self._problems))
         self.left_out = set(self.excluded)
 
-    def _resolve(self, verb: str, decisions: tuple[Decision, ...]) -> dict[Reading, str]:
+    def _resolve(self, verb: str, decisions: tuple[Decision, ...]) -> dict[ReadingId, str]:
         """The reason for each reading that `decisions` name."""
-        reasons: dict[Reading, str] = {}
+        reasons: dict[ReadingId, str] = {}
         for number, decision in enumerate(decisions, 1):
             reason = one_line(decision.reason)
-            readings = list(_matches(self._study, decision))
-            files = {_described(self._study, reading)[0].file for reading in readings}
+            readings = dict(_matches(self._study, decision))
+            self._described |= readings
+            files = {source.file for source, _ in readings.values()}
             settled = self._settle(decision, reason, excluding=verb == "exclude")
             if decision.line and len(files) > 1:
                 self._problems.append(f"{verb}[{number}]: say which file: {' or '.join(sorted(files))}")
@@ -141,10 +148,10 @@ class Rulings:
         self._findings.append(Finding(*suspicion.source, message, excluded, decided=kept))
 
     def findings(self) -> tuple[Finding, ...]:
-        """All of them, in the order of the files."""
+        """Every finding, in the order of the files."""
         by_line: dict[tuple[Source, str], list[str]] = defaultdict(list)
         for reading, reason in self.excluded.items():
-            source, description = _described(self._study, reading)
+            source, description = self._described[reading]
             earlier = by_line[source, reason]
             earlier.append(description.rpartition(": ")[2] if earlier else description)
         exclusions = [

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Set
 
 import numpy as np
 
+from virialab.analysis.rigorous.model import capacitance_from_f
 from virialab.analysis.screening.curves import medians
-from virialab.analysis.screening.expansion_runs import STAGES, Halving, Runs, mean_known
+from virialab.analysis.screening.expansion_runs import Halving, Runs, mean_known, partner
 from virialab.analysis.screening.suspicions import (
     DOUBTFUL_BEYOND,
     EXPANSION,
     GROSS_BEYOND,
-    Reading,
+    ReadingId,
     Severity,
     Suspicion,
     c0_source,
@@ -35,22 +36,23 @@ class _Checks:
         self.study, self.runs = study, runs
         self.difference, self.tolerance = runs.mismatch()
         self.discordant = np.abs(self.difference) > self.tolerance
-        # A wrong C0 shifts all four stages of one cell alike.
-        last = self.difference[:, -1:]
-        unlike = np.abs(self.difference - last) > self.tolerance + 0.2 * np.abs(last)
-        closer = np.abs(self.difference[:, -2] - last[:, 0]) < np.abs(self.difference[:, -2]) / 2
-        self.shifted = self.discordant[:, -1] & closer & ~unlike.any(axis=1)
+        # A wrong C0 shifts all stages of one cell alike.
+        every, count = np.arange(len(runs.f)), len(runs.f)
+        last, before_last = (self.difference[every, runs.last_stage - back] for back in (0, 1))
+        unlike = np.abs(self.difference - last[:, None]) > self.tolerance + 0.2 * np.abs(last[:, None])
+        closer = np.abs(before_last - last) < np.abs(before_last) / 2
+        self.shifted = self.discordant[every, runs.last_stage] & closer & ~unlike.any(axis=1)
         self.discordant[self.shifted] = True
-        halved = runs.f * 2.0 ** np.arange(STAGES)
-        count = len(runs.f)
-        self.start = medians(np.repeat(np.arange(count), 2 * STAGES), halved.ravel(), count)
+        halved = runs.f * 2.0 ** np.arange(runs.stages)
+        self.start = medians(np.repeat(every, 2 * runs.stages), halved.ravel(), count)
         self.wild = np.abs(np.log(halved / self.start[:, None, None])) > np.log(_ROUGH_HALVING)
         self.wild[self.shifted] = False
         self.tame = np.where(self.wild, np.nan, runs.f)
         self.discordant &= ~self.wild.any(axis=1)
         self._fit_halving()
         # Gas pushed from one cell to the other leaves their mean on the curve; a wrong number does not.
-        mean_is_off = np.tile(self.halving.score > _CORROBORATING_SCORE, 2)
+        step_is_off = self.halving.score > _CORROBORATING_SCORE
+        mean_is_off = np.pad(step_is_off, ((0, 0), (0, 2))) | np.pad(step_is_off, ((0, 0), (2, 0)))
         slight = (np.abs(self.difference) > _CORROBORATED_SHARE * self.tolerance) & ~self.wild.any(axis=1)
         if (slight & mean_is_off).any():
             self.discordant |= slight & mean_is_off
@@ -66,7 +68,7 @@ class _Checks:
         message = (
             f"{side_name(side)}: C{stage + 1} = {in_pf(side.capacitances[stage] or 0)}; expected {expected}"
         )
-        return Suspicion(side.sources[stage], message, (Reading(EXPANSION, owner, int(stage)),), severity)
+        return Suspicion(side.sources[stage], message, (ReadingId(EXPANSION, owner, int(stage)),), severity)
 
     def _in_pf(self, run: int, cell: int, f: float, spread: float) -> str:
         return in_pf(self.runs.capacitance(run, cell, f), 3 * self.runs.c0[run, cell] * spread)
@@ -91,7 +93,7 @@ class _Checks:
         """The cell whose readings at these stages break the halving, if only one cell's do."""
         misfits = np.zeros(2)
         for stage in stages:
-            other = (stage + 2) % STAGES
+            other = partner(stage)
             references = (
                 self.tame[run, :, other] if self.discordant[run, other] else [self.agreed[run, other]] * 2
             )
@@ -108,18 +110,19 @@ class _Checks:
 
     def vacuum_readings(self) -> Iterator[Suspicion]:
         for run in np.flatnonzero(self.shifted).tolist():
-            culprit = self._culprit(run, [2, 3])
+            last = int(self.runs.last_stage[run])
+            culprit = self._culprit(run, [last - 1, last])
             for cell in (0, 1) if culprit is None else (culprit,):
                 owner = int(self.runs.owner[run, cell])
-                side, other = self.study.expansions[owner], self.runs.f[run, 1 - cell, -1]
-                c0 = (side.capacitances[-1] or 0) * (1 - other) / (1 + 2 * other)
-                spread = 3 * c0 * self.tolerance[run, -1] / DOUBTFUL_BEYOND
+                side, other = self.study.expansions[owner], self.runs.f[run, 1 - cell, last]
+                c0 = (side.capacitances[last] or 0) / capacitance_from_f(other, 1.0, 0.0, 0.0)
+                spread = 3 * c0 * self.tolerance[run, last] / DOUBTFUL_BEYOND
                 message = (
                     f"{side_name(side)}: C0 = {in_pf(side.c0)}; expected {in_pf(c0, spread)}, "
-                    f"{_SAME_GAS} and all four stages differ alike{'. Either C0 may be wrong' * (culprit is None)}"
+                    f"{_SAME_GAS} and all its stages differ alike{'. Either C0 may be wrong' * (culprit is None)}"
                 )
                 yield Suspicion(
-                    c0_source(side), message, readings_of(side, owner), self._severity(run, -1, culprit)
+                    c0_source(side), message, readings_of(side, owner), self._severity(run, last, culprit)
                 )
 
     def cells_agree(self) -> Iterator[Suspicion]:
@@ -150,7 +153,7 @@ class _Checks:
                     yield self._about(run, cell, stage, expected, severity)
 
 
-def check_expansions(study: Study, left_out: Set[Reading]) -> Iterator[Suspicion]:
+def check_expansions(study: Study, left_out: Set[ReadingId]) -> Iterator[Suspicion]:
     runs = Runs(study, left_out)
     if len(runs.f):
         checks = _Checks(study, runs)

@@ -6,7 +6,7 @@ import numpy as np
 
 from virialab.analysis.fitting import Array
 from virialab.analysis.screening.curves import Indices, Mask, Points, maxima, medians
-from virialab.analysis.screening.suspicions import ISOTHERM, Reading
+from virialab.analysis.screening.suspicions import ISOTHERM, ReadingId
 from virialab.records.study import Study
 
 # Each power of f in the virial series of p/T is at most about this many times f smaller than the last.
@@ -39,7 +39,7 @@ def _best_line(load: Array, rise: Array, slope: float) -> tuple[float, float]:
 class IsothermCurves:
     """Arrays run over the points in use. `load` is p/T, and `rise` is C/C0 − 1."""
 
-    def __init__(self, study: Study, left_out: Set[Reading]) -> None:
+    def __init__(self, study: Study, left_out: Set[ReadingId]) -> None:
         bath, self.count = study.temperature.value, len(study.isotherms)
         rows = [
             (

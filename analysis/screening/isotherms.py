@@ -12,7 +12,7 @@ from virialab.analysis.screening.suspicions import (
     DOUBTFUL_BEYOND,
     GROSS_BEYOND,
     ISOTHERM,
-    Reading,
+    ReadingId,
     Severity,
     Suspicion,
     c0_source,
@@ -37,7 +37,7 @@ _GROSS_ZERO = 0.03
 
 
 class _Checks:
-    def __init__(self, study: Study, left_out: Set[Reading]) -> None:
+    def __init__(self, study: Study, left_out: Set[ReadingId]) -> None:
         self.study, self.curves = study, IsothermCurves(study, left_out)
         self.series = numbered((side.sample, side.series) for side in study.isotherms)
         self.sound = self.curves.on_curve & (self.curves.score <= DOUBTFUL_BEYOND)
@@ -55,7 +55,7 @@ class _Checks:
             f"{side_name(side)}: C = {in_pf(point.capacitance)} at {in_own_unit(point.pressure, self.study)}"
         )
         return Suspicion(
-            point.source, f"{stated}; {message}", (Reading(ISOTHERM, owner, position),), severity
+            point.source, f"{stated}; {message}", (ReadingId(ISOTHERM, owner, position),), severity
         )
 
     def _about_side(self, owner: int, message: str, severity: Severity = Severity.DOUBTFUL) -> Suspicion:
@@ -184,7 +184,7 @@ class _Checks:
             yield self._about_side(owner, f"it gives A_eps = {a_eps[owner]:.4g} cm3/mol; expected {cause}")
 
 
-def check_isotherms(study: Study, left_out: Set[Reading]) -> Iterator[Suspicion]:
+def check_isotherms(study: Study, left_out: Set[ReadingId]) -> Iterator[Suspicion]:
     if study.isotherms:
         checks = _Checks(study, left_out)
         for check in (checks.smoothness, checks.intercepts, checks.cells_agree, checks.gases):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Set
 
 from virialab.analysis.screening.suspicions import (
     ISOTHERM,
-    Reading,
+    ReadingId,
     Severity,
     Suspicion,
     c0_source,
@@ -19,7 +19,7 @@ from virialab.records.study import Expansion, Isotherm, Study
 _SHORTEST_SERIES = 3
 
 
-def _repeated_points(side: Isotherm, owner: int, left_out: Set[Reading]) -> Iterator[Suspicion]:
+def _repeated_points(side: Isotherm, owner: int, left_out: Set[ReadingId]) -> Iterator[Suspicion]:
     first_lines: dict[tuple[float, float], int] = {}
     for position, point in enumerate(side.points):
         if (ISOTHERM, owner, position) in left_out:
@@ -27,10 +27,10 @@ def _repeated_points(side: Isotherm, owner: int, left_out: Set[Reading]) -> Iter
         line = first_lines.setdefault((point.pressure, point.capacitance), point.source.line)
         if line != point.source.line:
             message = f"{side_name(side)}: the same numbers as line {line}; expected each reading once"
-            yield Suspicion(point.source, message, (Reading(ISOTHERM, owner, position),))
+            yield Suspicion(point.source, message, (ReadingId(ISOTHERM, owner, position),))
 
 
-def check_labels(study: Study, left_out: Set[Reading]) -> Iterator[Suspicion]:
+def check_labels(study: Study, left_out: Set[ReadingId]) -> Iterator[Suspicion]:
     every_side: list[Isotherm | Expansion] = [*study.isotherms, *study.expansions]
     cells_in_group = Counter(group_name(side) for side in every_side)
     paired = 2 * sum(count > 1 for count in cells_in_group.values()) > len(cells_in_group)

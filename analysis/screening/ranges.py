@@ -4,9 +4,7 @@ from collections.abc import Iterator, Set
 from statistics import median
 
 from virialab.analysis.screening.suspicions import (
-    EXPANSION,
-    ISOTHERM,
-    Reading,
+    ReadingId,
     Severity,
     Suspicion,
     c0_source,
@@ -28,7 +26,7 @@ _GAS_RAISES = "as gas raises the capacitance"
 
 
 def _temperatures(
-    study: Study, side: Isotherm | Expansion, given: list[tuple[Reading, Source, float]]
+    study: Study, side: Isotherm | Expansion, given: list[tuple[ReadingId, Source, float]]
 ) -> Iterator[Suspicion]:
     bath = study.temperature.value
     if all(abs(kelvin - bath) <= _BATH_TOLERANCE for *_, kelvin in given):
@@ -47,18 +45,11 @@ def _temperatures(
         yield Suspicion(given[0][1], message, tuple(reading for reading, *_ in given))
 
 
-def _values(side: Isotherm | Expansion) -> Iterator[tuple[Source, float | None, float | None, float | None]]:
-    """The source, capacitance, pressure and temperature of each point or stage."""
-    if isinstance(side, Isotherm):
-        return ((p.source, p.capacitance, p.pressure, p.temperature) for p in side.points)
-    return zip(side.sources, side.capacitances, [None] * len(side.sources), side.temperatures, strict=True)
-
-
 def _check_side(
-    study: Study, side: Isotherm | Expansion, owner: int, left_out: Set[Reading]
+    study: Study, side: Isotherm | Expansion, owner: int, left_out: Set[ReadingId]
 ) -> Iterator[Suspicion]:
-    kind, c0 = ISOTHERM if isinstance(side, Isotherm) else EXPANSION, side.c0
-    values = [(n, *row) for n, row in enumerate(_values(side)) if (kind, owner, n) not in left_out]
+    kind, c0 = side.kind, side.c0
+    values = [state for state in side.states() if (kind, owner, state.position) not in left_out]
     known = [c for _, _, c, _, _ in values if c is not None]
     usable = _CAPACITANCES[0] < c0 < _CAPACITANCES[1]
     misfits = sum(not c0 < c < _LARGEST_PERMITTIVITY * c0 for c in known)
@@ -76,7 +67,7 @@ def _check_side(
     for position, source, capacitance, pressure, kelvin in values:
         if capacitance is None:
             continue
-        reading, name = Reading(kind, owner, position), "C" if kind == ISOTHERM else f"C{position + 1}"
+        reading, name = ReadingId(kind, owner, position), f"C{position + 1}" if pressure is None else "C"
         if not c0 < capacitance < _LARGEST_PERMITTIVITY * c0:
             problem = (
                 f"{name} = {in_pf(capacitance)}; expected a little more than C0 = {in_pf(c0)}, {_GAS_RAISES}"
@@ -90,6 +81,6 @@ def _check_side(
     yield from _temperatures(study, side, temperatures)
 
 
-def check_ranges(study: Study, left_out: Set[Reading]) -> Iterator[Suspicion]:
+def check_ranges(study: Study, left_out: Set[ReadingId]) -> Iterator[Suspicion]:
     for owner, side in sides_in_use(study, left_out):
         yield from _check_side(study, side, owner, left_out)

@@ -1,22 +1,24 @@
 """What a check says, and about which readings."""
 
-from collections.abc import Set
+from collections import defaultdict
+from collections.abc import Iterator, Set
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from itertools import groupby
 from typing import NamedTuple
 
 from virialab.core.units import PICOFARAD, from_si
 from virialab.records.findings import Finding, Source
-from virialab.records.study import Expansion, Isotherm, Study
+from virialab.records.study import Expansion, Isotherm, Series, Study, VolumeRatioRun
 
-ISOTHERM, EXPANSION, VOLUME_RATIO = "isotherm", "expansion", "volume_ratio"
+ISOTHERM, EXPANSION, VOLUME_RATIO = Isotherm.kind, Expansion.kind, VolumeRatioRun.kind
 # In standard deviations. Chance alone gives 6 once in 500 million readings, but real scatter has long tails.
 DOUBTFUL_BEYOND = 6.0
 GROSS_BEYOND = 20.0
 
 
-class Reading(NamedTuple):
-    """Which of a study's isotherms, expansions or R_d runs, and which point or stage of it, from 0."""
+class ReadingId(NamedTuple):
+    """Names a reading: the kind of its series, that series' number in the kind, and the state's position."""
 
     kind: str
     owner: int
@@ -32,9 +34,11 @@ class Severity(Enum):
 
 @dataclass(frozen=True)
 class Suspicion:
+    """What a check has against some readings, before the user's decisions make a finding of it."""
+
     source: Source
     message: str
-    readings: tuple[Reading, ...]
+    readings: tuple[ReadingId, ...]
     severity: Severity = Severity.DOUBTFUL
 
 
@@ -42,38 +46,40 @@ def gross_if(condition: object) -> Severity:
     return Severity.GROSS if condition else Severity.DOUBTFUL
 
 
-def readings_of(side: Isotherm | Expansion, owner: int) -> tuple[Reading, ...]:
-    if isinstance(side, Isotherm):
-        return tuple(Reading(ISOTHERM, owner, position) for position in range(len(side.points)))
-    return tuple(Reading(EXPANSION, owner, n) for n, c in enumerate(side.capacitances) if c is not None)
+def readings_of(side: Series, owner: int) -> tuple[ReadingId, ...]:
+    return tuple(ReadingId(side.kind, owner, state.position) for state in side.states())
 
 
-def sides_in_use(study: Study, left_out: Set[Reading]) -> list[tuple[int, Isotherm | Expansion]]:
-    """Each cell's side of a series or a run that has a reading left, with its number among its kind."""
-    touched = {reading[:2] for reading in left_out}
-    kinds: dict[str, tuple[Isotherm | Expansion, ...]] = {
-        ISOTHERM: study.isotherms,
-        EXPANSION: study.expansions,
-    }
+def numbered_series(study: Study) -> Iterator[tuple[int, Series]]:
+    """Each series, with its number among those of its kind."""
+    for _, of_kind in groupby(study.series, key=lambda series: series.kind):
+        yield from enumerate(of_kind)
+
+
+def sides_in_use(study: Study, left_out: Set[ReadingId]) -> list[tuple[int, Isotherm | Expansion]]:
+    """Each cell's side of an isotherm or an expansion that has a reading left, with its number."""
     return [
         (owner, side)
-        for kind, sides in kinds.items()
-        for owner, side in enumerate(sides)
-        if (side.points if isinstance(side, Isotherm) else any(c is not None for c in side.capacitances))
-        and ((kind, owner) not in touched or not left_out >= set(readings_of(side, owner)))
+        for owner, side in numbered_series(study)
+        if isinstance(side, Isotherm | Expansion)
+        and any((side.kind, owner, state.position) not in left_out for state in side.states())
     ]
 
 
-def group_name(side: Isotherm | Expansion) -> str:
-    return f"{side.sample} {f'series {side.series}' if isinstance(side, Isotherm) else f'run {side.run}'}"
+def group_name(side: Series) -> str:
+    """Such as "M33 series 2": the same for both cells."""
+    labels = side.labels
+    named = (f"{key} {side.in_run(label)}" for key, label in labels.items() if key not in ("sample", "cell"))
+    return " ".join([labels["sample"], *named])
 
 
-def side_name(side: Isotherm | Expansion) -> str:
-    return f"{group_name(side)}, cell {side.cell}"
+def side_name(side: Series) -> str:
+    cell = side.labels.get("cell")
+    return f"{group_name(side)}, cell {cell}" if cell else group_name(side)
 
 
 def c0_source(side: Isotherm | Expansion) -> Source:
-    return side.c0_source or (side.points[0].source if isinstance(side, Isotherm) else side.sources[0])
+    return side.c0_source or side.states()[0].source
 
 
 def in_pf(capacitance: float, within: float = 0.0) -> str:
@@ -87,23 +93,10 @@ def in_own_unit(pressure: float, study: Study, digits: int = 6) -> str:
     return f"{from_si(pressure, study.pressure_unit, 'Pa'):.{digits}g} {study.pressure_unit}"
 
 
-def without(study: Study, left_out: Set[Reading], findings: tuple[Finding, ...]) -> Study:
-    isotherms, expansions = list(study.isotherms), list(study.expansions)
-    for kind, owner in {reading[:2] for reading in left_out}:
-        if kind == ISOTHERM:
-            points = enumerate(isotherms[owner].points)
-            kept = tuple(point for n, point in points if (kind, owner, n) not in left_out)
-            isotherms[owner] = replace(isotherms[owner], points=kept)
-        elif kind == EXPANSION:
-            stages = enumerate(expansions[owner].capacitances)
-            values = tuple(None if (kind, owner, n) in left_out else c for n, c in stages)
-            expansions[owner] = replace(expansions[owner], capacitances=values)
-    return replace(
-        study,
-        isotherms=tuple(side for side in isotherms if side.points),
-        expansions=tuple(side for side in expansions if any(c is not None for c in side.capacitances)),
-        volume_ratios=tuple(
-            r for n, r in enumerate(study.volume_ratios) if (VOLUME_RATIO, n, 0) not in left_out
-        ),
-        findings=findings,
-    )
+def without(study: Study, left_out: Set[ReadingId], findings: tuple[Finding, ...]) -> Study:
+    """The study less these readings, and less any series that has none left."""
+    positions = defaultdict(set)
+    for kind, owner, position in left_out:
+        positions[kind, owner].add(position)
+    kept = (series.without(positions[series.kind, owner]) for owner, series in numbered_series(study))
+    return replace(study, series=tuple(filter(None, kept)), findings=findings)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Set
 import numpy as np
 
 from virialab.analysis.screening.suspicions import (
-    Reading,
+    ReadingId,
     Suspicion,
     c0_source,
     group_name,
@@ -72,7 +72,7 @@ def _lone_values(study: Study, sides: list[Side]) -> Iterator[Suspicion]:
         yield Suspicion(c0_source(side), message, readings_of(side, owner))
 
 
-def check_vacuum(study: Study, left_out: Set[Reading]) -> Iterator[Suspicion]:
+def check_vacuum(study: Study, left_out: Set[ReadingId]) -> Iterator[Suspicion]:
     sides = sides_in_use(study, left_out)
     swapped = list(_swapped_cells(sides))
     yield from swapped

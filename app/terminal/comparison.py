@@ -7,7 +7,7 @@ from rich.table import Table
 
 from virialab.analysis.results import B_EPS_12_CONVENTION, Place, Quantity, Results
 from virialab.analysis.rigorous.monte_carlo import CrossCheck, MonteCarlo
-from virialab.comparing import Comparison
+from virialab.comparing import MethodComparison
 from virialab.core.rounding import with_uncertainty
 from virialab.reports.truth import Truth, like, load_truth
 from virialab.terminal.results import Screen, shown
@@ -72,7 +72,7 @@ def show_monte_carlo(outcome: MonteCarlo) -> None:
         )
 
 
-def show_comparison(comparison: Comparison, source: Path) -> None:
+def show_comparison(comparison: MethodComparison, source: Path) -> None:
     screen, truth = Screen(), load_truth(source, comparison.rigorous)
     simulated = " of a SIMULATED run" if comparison.rigorous.simulated else ""
     screen.heading(f"Both reductions{simulated}; ± is one standard uncertainty.")

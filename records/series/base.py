@@ -47,6 +47,8 @@ class Series(ABC):
 
     # The procedure's name in a log.
     kind: ClassVar[str]
+    # What a person calls it.
+    title: ClassVar[str]
     # False for a series that measures the apparatus, whatever the gas.
     measures_sample: ClassVar[bool] = True
 

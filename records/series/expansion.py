@@ -45,6 +45,7 @@ class Expansion(Series):
     """
 
     kind: ClassVar[str] = "expansion"
+    title: ClassVar[str] = "cyclic expansion"
 
     sample: str
     run: str

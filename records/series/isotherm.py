@@ -51,6 +51,7 @@ class Isotherm(Series):
     """One cell's side of an isotherm. The two sides have the same `sample` and `series`."""
 
     kind: ClassVar[str] = "isotherm"
+    title: ClassVar[str] = "isotherm"
 
     sample: str
     series: str

@@ -23,6 +23,7 @@ class VolumeRatioRun(Series):
     """An R_d run: P_A, P_AB, P_B and P_BA, and the gauge readings they come from, if those are known."""
 
     kind: ClassVar[str] = "volume_ratio"
+    title: ClassVar[str] = "R_d run"
     measures_sample: ClassVar[bool] = False
 
     pressures: tuple[float, ...]

@@ -1,0 +1,50 @@
+"""A cyclic expansion's equation: two expansions leave R_d of the gas.
+
+A step is a ratio of stages: C1 with C3, C2 with C4, and so on. From the third, a step starts from the reading
+on which the last but one ended, so their errors are correlated.
+"""
+
+from collections.abc import Iterator
+
+from virialab.analysis.rigorous.kinds.base import SeriesModel
+from virialab.analysis.rigorous.model import Numbers, f_from_capacitance
+from virialab.analysis.rigorous.readings import EXPANSIONS, Entry, Label
+from virialab.analysis.rigorous.reference import Reference
+from virialab.analysis.rigorous.sample_gas import SampleGas, State, Values
+from virialab.records.study import Expansion
+
+
+def _entries(side: Expansion, temperature: float) -> Iterator[Entry]:
+    run = side.in_run(side.run)
+    for stage, (before, after) in enumerate(zip(side.capacitances, side.capacitances[2:], strict=False)):
+        if before is not None and after is not None and before > after > side.c0 > 0:
+            kelvins = (side.temperatures[n] or temperature for n in (stage, stage + 2))
+            label = Label(run, side.cell, stage + 1, side.sources[stage].line)
+            yield Entry(label, stage, (before, after, side.c0, *kelvins), follows=stage - 2)
+
+
+def _misfit(values: Values, state: State, reference: Reference) -> Numbers:
+    """n₃/(R_d n₁) − 1."""
+    before, after = (
+        SampleGas(EXPANSIONS, state, reference, values[f"temperature_{when}"]).amount(
+            values[when], values["c0"]
+        )
+        for when in ("before", "after")
+    )
+    return after / (before * state["R_d"]) - 1
+
+
+MODEL = SeriesModel(
+    EXPANSIONS,
+    Expansion.kind,
+    _entries,
+    fields=("before", "after", "c0", "temperature_before", "temperature_after"),
+    misfit=_misfit,
+    fitted=("B_eps", "C_eps"),
+    group_title="run",
+    abscissa=lambda values: {"f": f_from_capacitance(values["before"], values["c0"], 0, 0).round(8)},
+    residual_unit="ppm",
+    residual_scale=1e6,
+    capacitances=("before", "after"),
+    shared_reading=("before", "after"),
+)

@@ -1,0 +1,40 @@
+"""An isotherm's equation: the pressure that a capacitance implies is the pressure read."""
+
+from collections.abc import Iterator
+
+from virialab.analysis.rigorous.kinds.base import SeriesModel
+from virialab.analysis.rigorous.model import Numbers
+from virialab.analysis.rigorous.readings import ISOTHERMS, Entry, Label
+from virialab.analysis.rigorous.reference import Reference
+from virialab.analysis.rigorous.sample_gas import SampleGas, State, Values
+from virialab.records.study import Isotherm
+
+
+def _entries(side: Isotherm, temperature: float) -> Iterator[Entry]:
+    series = side.in_run(side.series)
+    for number, point in enumerate(side.points, 1):
+        if point.pressure > 0 and point.capacitance > side.c0 > 0:
+            values = point.capacitance, side.c0, point.pressure, point.temperature or temperature
+            yield Entry(Label(series, side.cell, number, point.source.line), point.pressure, values)
+
+
+def _misfit(values: Values, state: State, reference: Reference) -> Numbers:
+    """The pressure that a capacitance implies, less that measured."""
+    gas = SampleGas(ISOTHERMS, state, reference, values["temperature"])
+    density = gas.density(values["capacitance"], values["c0"], values["pressure"])
+    return gas.pressure(density) - values["pressure"]
+
+
+MODEL = SeriesModel(
+    ISOTHERMS,
+    Isotherm.kind,
+    _entries,
+    fields=("capacitance", "c0", "pressure", "temperature"),
+    misfit=_misfit,
+    fitted=("A_eps", "B_p", "C_p", "tail"),
+    group_title="series",
+    abscissa=lambda values: {"pressure": values["pressure"].round(1)},
+    residual_unit="Pa",
+    capacitances=("capacitance",),
+    pressures=("pressure",),
+)
