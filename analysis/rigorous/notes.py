@@ -111,7 +111,7 @@ def _scatter_notes(fits: Section) -> Iterator[str]:
             )
     if (most := max(by_chance, default=1.0)) > 1.05:
         yield (
-            "Some readings scatter more than stated, though no more than chance allows, so uncertainties were "
+            "Some readings scatter beyond what was stated, but within what chance allows, so uncertainties were "
             f"enlarged by up to {100 * (most - 1):.0f} %."
         )
 
