@@ -11,7 +11,7 @@ from GTC import ureal
 
 from virialab.analysis.fitting import Array, fit_powers
 from virialab.analysis.gauge_correction import gauge_number, shared_pressure_errors
-from virialab.analysis.physics.literature import literature_value
+from virialab.analysis.physics.literature import NotKnown, required_value, unknown_gas_notes
 from virialab.analysis.plotted_points import expansion_points, isotherm_points
 from virialab.analysis.quadrupole import add_classic_quadrupole
 from virialab.analysis.quantity import derived
@@ -158,12 +158,12 @@ class _Reduction:
         if values := self.measured(gas, name):
             return sum(values) / len(values)
         if (gas, name) not in self._literature:
-            stated = literature_value(self.study, gas, name)
+            stated = required_value(self.study, gas, name)
             self._literature[gas, name] = ureal(stated.value, stated.u)
         return self._literature[gas, name]
 
     def add_compositions(self) -> None:
-        """Step 2: each sample's x, from its A_eps."""
+        """Step 2: each sample's x, from its A_eps. Raises NotKnown without that of both gases."""
         first, second = (self.pure(gas, "A_eps") for gas in self.study.gases)
         for sample, found in self.samples.items():
             gas = self.study.pure_gas(sample)
@@ -231,16 +231,18 @@ def _matrix(numbers: list[Uncertain]) -> list[list[float]]:
 def reduce_classic(study: Study) -> Results:
     """Reduce a study that is corrected and screened as the thesis does."""
     reduction, results, mixture = _Reduction(study), Results.of(study, "classic"), {}
-    results.notes = reduction.notes
+    results.notes = [*reduction.notes, *unknown_gas_notes(study)]
     for name, estimate in (("delta", reduction.delta), ("R_d", reduction.r_d)):
         results.cells[name] = Quantity(estimate.value, estimate.u, UNITS[name])
     if len(study.gases) == 1:
         results.notes.append("A pure gas has no cross coefficients and gives no quadrupole moment.")
     else:
-        reduction.add_compositions()
         try:
+            reduction.add_compositions()
             mixture = reduction.fit_mixing_rules()
             results.mixture = _quantities(mixture)
+        except NotKnown as reason:
+            results.notes.append(f"No cross coefficients: {reason}.")
         except ValueError:
             results.notes.append("No cross coefficients: they need expansions at three compositions or more.")
         add_classic_quadrupole(results, study)

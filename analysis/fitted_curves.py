@@ -8,7 +8,8 @@ from numpy.polynomial import Polynomial
 
 from virialab.analysis.fitting import Array, fit_powers
 from virialab.analysis.gauge_correction import correction, shared_pressure_errors
-from virialab.analysis.plotted_points import clausius_mossotti, expansion_points, isotherm_points
+from virialab.analysis.physics.clausius_mossotti import clausius_mossotti
+from virialab.analysis.plotted_points import expansion_points, isotherm_points
 from virialab.analysis.results import Results
 from virialab.records.study import Setup, Study
 

@@ -7,14 +7,9 @@ from statistics import fmean
 import numpy as np
 
 from virialab.analysis.fitting import Array
-from virialab.analysis.rigorous.model import f_from_capacitance
+from virialab.analysis.physics.clausius_mossotti import clausius_mossotti as clausius_mossotti
 from virialab.core.units import CM3, GAS_CONSTANT
 from virialab.records.study import Expansion, Isotherm, Study
-
-
-def clausius_mossotti(capacitance: float, c0: float) -> float:
-    """f = (ε − 1)/(ε + 2), for a rigid capacitor."""
-    return float(f_from_capacitance(capacitance, c0, 0.0, 0.0))
 
 
 def isotherm_points(series: Isotherm, temperature: float) -> tuple[Array, Array]:

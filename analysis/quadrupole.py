@@ -9,8 +9,13 @@ from virialab.records.study import Study
 
 
 def probe_pair(study: Study) -> Pair:
-    """The study's gases, the spherical one first. Raises ValueError unless exactly one is linear."""
-    spherical, linear = sorted((molecule(study, gas) for gas in study.gases), key=lambda m: m.linear)
+    """The study's gases, the spherical one first. Raises ValueError unless both are known and one is linear."""
+    known = {gas: found for gas in study.gases if (found := molecule(study, gas))}
+    if lacking := [gas for gas in study.gases if gas not in known]:
+        raise ValueError(
+            f"it needs the molecular constants of {' and '.join(lacking)}, under theory.molecules"
+        )
+    spherical, linear = sorted(known.values(), key=lambda m: m.linear)
     if spherical.linear or not linear.linear:
         raise ValueError("the theory needs one spherical and one linear molecule")
     return Pair(spherical, linear, study.temperature.value)

@@ -121,9 +121,8 @@ def _shipped(name: str) -> Gas:
 
 @cache
 def shipped_gases() -> dict[str, Gas]:
-    """The gases that are shipped with A_eps, B_eps and a molecule. `constants_of` serves for any gas."""
-    tables = _shipped_tables().items()
-    return {name: _shipped(name) for name, table in tables if table.keys() >= {"B_eps", "molecule"}}
+    """The seven gases whose coefficients were each measured or computed directly. `constants_of` takes any."""
+    return {name: _shipped(name) for name in ("He", "Ne", "Ar", "N2", "CH4", "CO2", "N2O")}
 
 
 def constants_of(name: str, constants: Constants | None = None) -> Gas:

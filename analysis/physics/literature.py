@@ -20,10 +20,14 @@ def literature_value(study: Study, gas: str, name: str) -> Estimate | None:
     return stated or shipped_value(gas, name, study.temperature.value, study.constants)
 
 
+class NotKnown(ValueError):
+    """A coefficient is needed that was not measured, stated or shipped."""
+
+
 def required_value(study: Study, gas: str, name: str) -> Estimate:
-    """As `literature_value`, but raises ValueError where there is none."""
+    """As `literature_value`, but raises NotKnown where there is none."""
     if (found := literature_value(study, gas, name)) is None:
-        raise ValueError(f"the {name} of {gas} is neither measured nor known")
+        raise NotKnown(f"the {name} of {gas} is neither measured nor known")
     return found
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from virialab.analysis.physics.clausius_mossotti import clausius_mossotti, filled_capacitance
 from virialab.core.units import CM3, GAS_CONSTANT
 
 # Floats or arrays that broadcast together. They may be complex, which is how the fit takes exact derivatives.
@@ -42,15 +43,14 @@ def density_from_f(f: Numbers, dielectric: Sequence[Numbers]) -> Numbers:
 
 def capacitance_from_f(f: Numbers, c0: Numbers, pressure: Numbers, compressibility: Numbers) -> Numbers:
     """C = C0 ε (1 + κp)."""
-    return c0 * (1 + 2 * f) / (1 - f) * (1 + compressibility * pressure)
+    return filled_capacitance(f, c0) * (1 + compressibility * pressure)
 
 
 def f_from_capacitance(
     capacitance: Numbers, c0: Numbers, pressure: Numbers, compressibility: Numbers
 ) -> Numbers:
     """The inverse of `capacitance_from_f`."""
-    empty = c0 * (1 + compressibility * pressure)
-    return (capacitance - empty) / (capacitance + 2 * empty)
+    return clausius_mossotti(capacitance, c0 * (1 + compressibility * pressure))
 
 
 def virial_pressure(density: Numbers, temperature: Numbers, virials: Sequence[Numbers]) -> Numbers:

@@ -59,7 +59,8 @@ def _add_compositions(whole: StudyFit, samples: _Samples, draws: Draws) -> None:
     def pure(gas: str) -> Array:
         if shares := pure_gas_shares(whole.measured(gas, "A_eps")):
             return np.asarray(sum(share * samples[sample]["A_eps"] for sample, share in shares.items()))
-        return draws.of(from_literature(whole.study, gas, "A_eps"))
+        stated = from_literature(whole.study, gas, "A_eps")
+        return draws.of(stated) if stated else np.full(draws.trials, np.nan)
 
     first, second = map(pure, whole.study.gases)
     for sample, found in samples.items():

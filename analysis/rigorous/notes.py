@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from scipy.special import chdtrc
 
 from virialab.analysis.gauge_correction import gauge_number
+from virialab.analysis.physics.literature import literature_value, unknown_gas_notes
 from virialab.analysis.physics.molecular import solve_quadrupole
 from virialab.analysis.quadrupole import probe_pair
 from virialab.analysis.reduction import FAR_TEMPERATURE
@@ -121,13 +122,21 @@ def _mixing_notes(whole: StudyFit, fits: Section) -> Iterator[str]:
         f"{name} of {gas}"
         for gas in whole.study.gases
         for name in ("A_eps", *whole.rules)
-        if not whole.measured(gas, name) and any(not whole.study.pure_gas(sample) for sample in whole.samples)
+        if not whole.measured(gas, name)
+        and literature_value(whole.study, gas, name)
+        and any(not whole.study.pure_gas(sample) for sample in whole.samples)
     ]
     if borrowed:
         yield f"Taken from the literature, for want of a measurement: {', '.join(borrowed)}."
     for name in ("B_eps", "B_p"):
         if name not in whole.rules:
-            yield f"No cross coefficients of {name}: they need a mixture with both an isotherm and an expansion."
+            lacking = [
+                gas
+                for gas in whole.study.gases
+                if not (whole.measured(gas, name) or literature_value(whole.study, gas, name))
+            ]
+            more = f", and the {name} of {' and '.join(lacking)} or further mixtures" if lacking else ""
+            yield f"No cross coefficients of {name}: they need a mixture with both an isotherm and an expansion{more}."
             continue
         rule, summary = whole.rules[name], fits["mixing"][name]
         if not rule.dof:
@@ -174,7 +183,12 @@ def _quadrupole_note(whole: StudyFit) -> str:
 
 
 def write_notes(whole: StudyFit, fits: Section) -> list[str]:
-    notes = [*_sample_notes(whole), *_scatter_notes(fits), *_setup_notes(whole.study)]
+    notes = [
+        *unknown_gas_notes(whole.study),
+        *_sample_notes(whole),
+        *_scatter_notes(fits),
+        *_setup_notes(whole.study),
+    ]
     if len(whole.study.gases) == 1:
         return [*notes, "A pure gas has no cross coefficients and gives no quadrupole moment."]
     return [*notes, *_mixing_notes(whole, fits), _quadrupole_note(whole)]

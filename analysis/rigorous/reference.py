@@ -10,6 +10,7 @@ import numpy as np
 
 from virialab.analysis.physics.clausius_mossotti import clausius_mossotti
 from virialab.analysis.physics.equation_of_state import ExpectedGas
+from virialab.analysis.physics.literature import NotKnown
 from virialab.analysis.rigorous.model import Numbers, power_series
 from virialab.analysis.rigorous.readings import ISOTHERMS, Readings
 from virialab.config.gases import Gas, constants_of
@@ -142,7 +143,7 @@ def _with_dielectric(base: Reference, shares: list[tuple[Gas, float]], a_eps: fl
 def reference_for(
     study: Study, sample: str, readings: dict[str, Readings], a_eps: float | None = None
 ) -> Reference:
-    """`a_eps` serves where nothing else gives one. Raises ValueError if there is then none."""
+    """`a_eps` serves where nothing else gives one. Raises NotKnown if there is then none."""
     temperature, isotherms, pure = study.temperature.value, readings.get(ISOTHERMS), study.pure_gas(sample)
     gas, b_p = _identify(study, sample, isotherms), 0.0
     shares = [(constants_of(pure, study.constants), 1.0)] if pure else []
@@ -153,6 +154,6 @@ def reference_for(
     elif shares and all(each.A_eps for each, _ in shares):
         a_eps = sum(x * each.a_eps_at(temperature) for each, x in shares)
     if a_eps is None:
-        raise ValueError(f"nothing gives the A_eps of {sample}")
+        raise NotKnown("without an isotherm, nothing gives their A_eps")
     base = _from_equation(gas, readings, a_eps) if gas else _of_any_gas(temperature, b_p, readings)
     return _with_dielectric(base, shares, a_eps)

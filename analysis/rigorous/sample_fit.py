@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from virialab.analysis.fitting import Array
+from virialab.analysis.physics.literature import NotKnown
 from virialab.analysis.rigorous.equations import Equations
 from virialab.analysis.rigorous.inputs import expected_coefficients, plausible_range
 from virialab.analysis.rigorous.kinds import MODELS, can_give
@@ -65,7 +66,12 @@ class _Fitter:
         self, study: Study, sample: str, readings: dict[str, Readings], known: Mapping[str, Uncertain]
     ) -> None:
         self.study, self.sample, self.readings = study, sample, readings
-        self.reference = reference_for(study, sample, readings)
+        try:
+            self.reference = reference_for(
+                study, sample, readings, known["A_eps"].value if "A_eps" in known else None
+            )
+        except NotKnown as reason:
+            raise NoFit(str(reason)) from None
         self.inputs = expected_coefficients(study, sample, self.reference) | dict(known)
         self.state = {name: number.value for name, number in self.inputs.items()}
         if can_give(readings, "A_eps"):

@@ -12,7 +12,8 @@ from virialab.analysis.rigorous.model import (
 from virialab.analysis.rigorous.reference import Reference
 
 # The virial coefficients from A_eps to D_p; `tail`, the share of the reference equation's terms beyond C_p that
-# applies; and the bench's inputs, such as dilation, compressibility, R_d and temperature_error.
+# applies; the bench's inputs, such as dilation, compressibility, R_d and temperature_error; and for a gas of which
+# little is known, the errors in the reference's A_eps_slope, B_p_slope and dense_C_p.
 State = Mapping[str, Numbers]
 # What was read, by the names of a kind's `fields`.
 Values = Mapping[str, Numbers]
@@ -25,9 +26,9 @@ class SampleGas:
         self._kind, self._state, self._reference = kind, state, reference
         self._temperature = temperature + state["temperature_error"]
         warming = self._temperature - reference.temperature
-        a_eps = state["A_eps"] + reference.a_eps_per_kelvin * warming
+        a_eps = state["A_eps"] + (reference.a_eps_per_kelvin + state.get("A_eps_slope", 0.0)) * warming
         self._dielectric = a_eps, state["B_eps"], state["C_eps"], state["D_eps"]
-        self._b_p = state["B_p"] + reference.b_p_per_kelvin * warming
+        self._b_p = state["B_p"] + (reference.b_p_per_kelvin + state.get("B_p_slope", 0.0)) * warming
 
     def density(self, capacitance: Numbers, c0: Numbers, pressure: Numbers) -> Numbers:
         f = f_from_capacitance(capacitance, c0, pressure, self._state["compressibility"])
@@ -41,7 +42,8 @@ class SampleGas:
 
     def _unread_pressure(self, density: Numbers) -> Numbers:
         """A C_p fitted within the gauge's range does not carry to ten times the density: take the reference's."""
-        higher = self._reference.coefficients["C_p"], self._reference.tail(self._kind, density)
+        c_p = self._reference.coefficients["C_p"] + self._state.get("dense_C_p", 0.0)
+        higher = c_p, self._reference.tail(self._kind, density)
         return virial_pressure(density, self._temperature, (self._b_p, *higher))
 
     def amount(self, capacitance: Numbers, c0: Numbers) -> Numbers:

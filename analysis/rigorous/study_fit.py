@@ -88,8 +88,8 @@ class StudyFit:
     def _fit_sample(self, sample: str) -> None:
         """If the readings fit no gas, one kind of them alone still may."""
         readings, known = self.readings[sample], dict(self.bench)
-        if gas := self.study.pure_gas(sample):
-            known["A_eps"] = self.pure_a_eps(gas)
+        if (gas := self.study.pure_gas(sample)) and (a_eps := self.pure_a_eps(gas)):
+            known["A_eps"] = a_eps
         alone = [{kind: each} for kind, each in readings.items()]
         for chosen in [readings, *alone] if len(alone) > 1 else alone:
             try:
@@ -106,7 +106,7 @@ class StudyFit:
         pure = (sample for sample in self.samples if self.study.pure_gas(sample) == gas)
         return {sample: self.samples[sample][name] for sample in pure if name in self.samples[sample]}
 
-    def pure_a_eps(self, gas: str) -> Uncertain:
+    def pure_a_eps(self, gas: str) -> Uncertain | None:
         if not (measured := self.measured(gas, "A_eps")):
             return from_literature(self.study, gas, "A_eps")
         weighted = [(share, measured[sample]) for sample, share in pure_gas_shares(measured).items()]
@@ -117,7 +117,7 @@ class StudyFit:
         for sample, found in self.samples.items():
             if gas := self.study.pure_gas(sample):
                 self.samples[sample] = {"x": Uncertain(self.study.gases.index(gas)), **found}
-            elif first.value != second.value:
+            elif first and second and first.value != second.value:
                 self.samples[sample] = {"x": (found["A_eps"] - first) / (second - first), **found}
 
     def _mixing_points(self, name: str) -> list[Point]:
@@ -125,9 +125,9 @@ class StudyFit:
             Point(s, found["x"], found[name]) for s, found in self.samples.items() if {"x", name} <= {*found}
         ]
         return points + [
-            Point(gas, Uncertain(x), from_literature(self.study, gas, name), measured=False)
+            Point(gas, Uncertain(x), stated, measured=False)
             for x, gas in enumerate(self.study.gases)
-            if not self.measured(gas, name)
+            if not self.measured(gas, name) and (stated := from_literature(self.study, gas, name))
         ]
 
     def _add_quadrupole(self) -> None:

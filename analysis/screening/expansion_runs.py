@@ -6,7 +6,7 @@ from collections.abc import Set
 import numpy as np
 
 from virialab.analysis.fitting import Array
-from virialab.analysis.rigorous.model import capacitance_from_f, f_from_capacitance
+from virialab.analysis.physics.clausius_mossotti import clausius_mossotti, filled_capacitance
 from virialab.analysis.screening.curves import Indices, Mask, Points, medians, numbered
 from virialab.analysis.screening.suspicions import DOUBTFUL_BEYOND, EXPANSION, ReadingId
 from virialab.records.study import Study
@@ -71,11 +71,11 @@ class Runs:
             [len(sides[first].capacitances) - 1 for first, _ in pairs], dtype=np.intp
         )
         self.c0 = c0[self.owner]
-        self.f: Array = f_from_capacitance(values, c0[:, None], 0.0, 0.0)[self.owner]
+        self.f: Array = clausius_mossotti(values, c0[:, None])[self.owner]
         self.u_f = study.readings.u_capacitance / (3 * mean_known(self.c0, 1))
 
     def capacitance(self, run: int, cell: int, f: float) -> float:
-        return float(capacitance_from_f(f, self.c0[run, cell], 0.0, 0.0))
+        return float(filled_capacitance(f, self.c0[run, cell]))
 
     def mismatch(self) -> tuple[Array, Array]:
         """The first cell's f less the second's, beyond what is usual for the sample; and its tolerance."""

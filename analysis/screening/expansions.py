@@ -4,7 +4,7 @@ from collections.abc import Iterator, Set
 
 import numpy as np
 
-from virialab.analysis.rigorous.model import capacitance_from_f
+from virialab.analysis.physics.clausius_mossotti import filled_capacitance
 from virialab.analysis.screening.curves import medians
 from virialab.analysis.screening.expansion_runs import Halving, Runs, mean_known, partner
 from virialab.analysis.screening.suspicions import (
@@ -115,7 +115,7 @@ class _Checks:
             for cell in (0, 1) if culprit is None else (culprit,):
                 owner = int(self.runs.owner[run, cell])
                 side, other = self.study.expansions[owner], self.runs.f[run, 1 - cell, last]
-                c0 = (side.capacitances[last] or 0) / capacitance_from_f(other, 1.0, 0.0, 0.0)
+                c0 = (side.capacitances[last] or 0) / filled_capacitance(other, 1.0)
                 spread = 3 * c0 * self.tolerance[run, last] / DOUBTFUL_BEYOND
                 message = (
                     f"{side_name(side)}: C0 = {in_pf(side.c0)}; expected {in_pf(c0, spread)}, "

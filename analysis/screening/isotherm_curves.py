@@ -5,6 +5,7 @@ from collections.abc import Set
 import numpy as np
 
 from virialab.analysis.fitting import Array
+from virialab.analysis.physics.clausius_mossotti import clausius_mossotti, filled_capacitance
 from virialab.analysis.screening.curves import Indices, Mask, Points, maxima, medians
 from virialab.analysis.screening.suspicions import ISOTHERM, ReadingId
 from virialab.records.study import Study
@@ -83,7 +84,7 @@ class IsothermCurves:
         return near & self.has_curve[self.owner]
 
     def _f(self, owner: Indices | int, rise: Array) -> Array:
-        return np.asarray((rise - self._origin[owner]) / (rise + 3 + 2 * self._origin[owner]))
+        return np.asarray(clausius_mossotti(1 + rise, 1 + self._origin[owner]))
 
     def _design(self, owner: Indices | int, rise: Array) -> Array:
         return np.asarray((self._f(owner, rise) / self._top[owner])[:, None] ** _POWERS * self._scales[owner])
@@ -118,5 +119,5 @@ class IsothermCurves:
             root -= np.polynomial.polynomial.polyval(root, terms.T, tensor=False) / terms[:, 1]
         f = root * self._top
         spread = np.sqrt(self._curves.covariance[:, 0, 0]) * self._scales[:, 0]
-        rise = (1 + self._origin) * (1 + 2 * f) / (1 - f) - 1
+        rise = filled_capacitance(f, 1 + self._origin) - 1
         return np.where(self.has_curve, rise, np.nan), spread

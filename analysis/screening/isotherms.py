@@ -6,6 +6,7 @@ from collections.abc import Iterator, Set
 import numpy as np
 
 from virialab.analysis.fitting import Array
+from virialab.analysis.physics.clausius_mossotti import clausius_mossotti
 from virialab.analysis.screening.curves import Indices, maxima, medians, numbered
 from virialab.analysis.screening.isotherm_curves import NONIDEALITY, IsothermCurves
 from virialab.analysis.screening.suspicions import (
@@ -22,7 +23,7 @@ from virialab.analysis.screening.suspicions import (
     readings_of,
     side_name,
 )
-from virialab.config.gases import shipped_gases
+from virialab.config.gases import constants_of
 from virialab.core.units import CM3, GAS_CONSTANT
 from virialab.records.study import Study
 
@@ -32,6 +33,8 @@ _VACUUM_REPEATABILITY = 10.0
 _CELL_MISMATCH = 3e-4
 # Relative differences in A_ε: between series of one sample, and from the study's gases.
 _SAME_GAS, _KNOWN_GAS = 0.005, 0.1
+# In cm³/mol: from helium's A_ε to beyond that of the most polar vapours.
+_ANY_GAS = 0.5, 500.0
 # An offset that both cells share is the gauge's zero, and gross only beyond this share of the series' range.
 _GROSS_ZERO = 0.03
 
@@ -149,7 +152,7 @@ class _Checks:
     def _rough_a_eps(self) -> tuple[Array, Array]:
         """Each side's A_ε from a straight line, and the share by which non-ideality may falsify it."""
         curves, used = self.curves, self.sound & self.curves.has_curve[self.curves.owner]
-        owner, f = curves.owner[used], curves.rise[used] / (curves.rise[used] + 3)
+        owner, f = curves.owner[used], clausius_mossotti(1 + curves.rise[used], 1.0)
         y = f * GAS_CONSTANT / curves.load[used] / CM3
         n, sum_f, sum_y, sum_ff, sum_fy = (
             np.bincount(owner, f**2 * v, curves.count) for v in (1, f, y, f * f, f * y)
@@ -168,13 +171,19 @@ class _Checks:
 
     def gases(self) -> Iterator[Suspicion]:
         study, (a_eps, doubt) = self.study, self._rough_a_eps()
-        known = [shipped_gases()[gas].a_eps_at(study.temperature.value) for gas in study.gases]
+        gases = [constants_of(gas, study.constants) for gas in study.gases]
+        known = [gas.a_eps_at(study.temperature.value) for gas in gases if gas.A_eps]
+        low, high = (min(known), max(known)) if len(known) == len(gases) else _ANY_GAS
+        # A user's own value may be rough.
+        doubt_of_gas = max((3 * gas.A_eps.u / gas.A_eps.value for gas in gases if gas.A_eps), default=0.0)
         sample = numbered(side.sample for side in study.isotherms)
         usual = medians(sample, a_eps, len(sample))[sample]
-        foreign = np.abs(a_eps / a_eps.clip(min(known), max(known)) - 1) > _KNOWN_GAS + doubt
+        foreign = np.abs(a_eps / a_eps.clip(low, high) - 1) > max(_KNOWN_GAS, doubt_of_gas) + doubt
         odd = np.abs(a_eps / usual - 1) > _SAME_GAS + maxima(sample, doubt, len(sample))[sample]
         for owner in np.flatnonzero(foreign | odd).tolist():
-            if foreign[owner]:
+            if foreign[owner] and len(known) < len(gases):
+                cause = f"{low:g} to {high:g}, as for any gas. Check the columns' units"
+            elif foreign[owner]:
                 values = " to ".join(
                     f"{value:.3g} of {gas}" for gas, value in zip(study.gases, known, strict=True)
                 )

@@ -68,7 +68,7 @@ def test_any_pair_is_a_stable_gas_up_to_its_dew_point(gases, x, temperature):
 def test_a_triple_point_matters_only_if_there_is_enough_to_freeze():
     assert ExpectedGas(("Ar", "CO2"), 0.0, 200.0).dew_pressure == math.inf
     assert ExpectedGas(("Ar", "CO2"), 1e-4, 200.0).dew_pressure == math.inf
-    with pytest.raises(ValueError, match="200.00 K is below the triple point of CO2"):
+    with pytest.raises(ValueError, match=r"200\.00 K is below the triple point of CO2"):
         _ = ExpectedGas(("Ar", "CO2"), 0.1, 200.0).dew_pressure
 
 

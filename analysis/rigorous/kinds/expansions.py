@@ -6,8 +6,9 @@ on which the last but one ended, so their errors are correlated.
 
 from collections.abc import Iterator
 
+from virialab.analysis.physics.clausius_mossotti import clausius_mossotti
 from virialab.analysis.rigorous.kinds.base import SeriesModel
-from virialab.analysis.rigorous.model import Numbers, f_from_capacitance
+from virialab.analysis.rigorous.model import Numbers
 from virialab.analysis.rigorous.readings import EXPANSIONS, Entry, Label
 from virialab.analysis.rigorous.reference import Reference
 from virialab.analysis.rigorous.sample_gas import SampleGas, State, Values
@@ -42,7 +43,7 @@ MODEL = SeriesModel(
     misfit=_misfit,
     fitted=("B_eps", "C_eps"),
     group_title="run",
-    abscissa=lambda values: {"f": f_from_capacitance(values["before"], values["c0"], 0, 0).round(8)},
+    abscissa=lambda values: {"f": clausius_mossotti(values["before"], values["c0"]).round(8)},
     residual_unit="ppm",
     residual_scale=1e6,
     capacitances=("before", "after"),
