@@ -53,6 +53,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "reports.certificate_plots": ("reports.certificate.plots",),
     "reports.certificate_text": ("reports.certificate.text",),
     "reports.context_plots": ("reports.plots.context",),
+    "reports.plots.fits": ("reports.plots.kinds",),
     "reports.figures": ("reports.plots.figures",),
     "reports.fit_plots": ("reports.plots.fits",),
     "reports.gas_plots": ("reports.plots.gas",),

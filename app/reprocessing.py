@@ -1,22 +1,29 @@
 """From a run or a study.toml to results.json and the report."""
 
-from dataclasses import replace
 from pathlib import Path
 
-from virialab.analysis.gauge_correction import calibrated
 from virialab.analysis.reduction import check_method, reduce
-from virialab.analysis.results import Results
-from virialab.analysis.screening import screen
-from virialab.config.decisions import DECISIONS_NAME
+from virialab.analysis.results import RESULTS_NAME, Results
 from virialab.core.errors import InputError
-from virialab.records.calibration import read_calibration
 from virialab.records.log.file import LOG_NAME
 from virialab.records.saving import save_json
-from virialab.records.sources import load_study, locate
+from virialab.records.sources import locate
 from virialab.records.study import Study
+from virialab.reducing import corrected_study, prepare_study
 from virialab.reports import REPORT_NAME
+from virialab.results_file import load_results
 
-RESULTS_NAME = "results.json"
+__all__ = [
+    "RESULTS_NAME",
+    "analyse_run",
+    "check_output_folder",
+    "corrected_study",
+    "prepare_study",
+    "reprocess",
+    "write_results",
+]
+
+STALE_REPORT = f"The {REPORT_NAME} in this folder is of an earlier reduction, not of these results."
 
 
 def check_output_folder(out: Path) -> None:
@@ -26,33 +33,20 @@ def check_output_folder(out: Path) -> None:
         raise InputError(f"{out}: is a file or lies under one; --out needs a folder")
 
 
-def corrected_study(
-    source: Path | str,
-    *,
-    calibration: Path | str | None = None,
-    decisions: Path | str | None = None,
-    history: bool = False,
-) -> Study:
-    """Every readable value at `source`, with the pressures corrected for the gauge."""
-    study = load_study(Path(source), Path(decisions) if decisions else None, history=history)
-    return calibrated(study, read_calibration(Path(calibration)) if calibration else None)
+def _outdates_report(results: Results, out: Path) -> bool:
+    """Whether `out` holds a report that was made for other results than these."""
+    if not (out / REPORT_NAME).exists():
+        return False
+    try:
+        earlier = load_results(out)
+    except InputError:
+        return True
+    return STALE_REPORT in earlier.notes or _shown(earlier) != _shown(results)
 
 
-def prepare_study(
-    source: Path | str,
-    *,
-    calibration: Path | str | None = None,
-    decisions: Path | str | None = None,
-    strict: bool = False,
-    history: bool = False,
-) -> Study:
-    """The readings at `source`, corrected for the gauge and screened for mistakes. A report uses `history`."""
-    study = screen(corrected_study(source, calibration=calibration, decisions=decisions, history=history))
-    if strict and (unsettled := [finding for finding in study.findings if not finding.decided]):
-        lines = [str(replace(finding, excluded=False)) for finding in unsettled]
-        advice = f"Correct the data, or exclude or force the readings in {DECISIONS_NAME}."
-        raise InputError("\n".join([f"--strict refuses data with findings ({len(lines)}):", *lines, advice]))
-    return study
+def _shown(results: Results) -> object:
+    """What a reader would take from a report."""
+    return results.method, results.findings, {place: str(each) for place, each in results.by_place().items()}
 
 
 def write_results(
@@ -65,13 +59,21 @@ def write_results(
     calibration: Path | str | None = None,
     decisions: Path | str | None = None,
 ) -> None:
-    """`calibration` and `decisions` are those that `study` was prepared with, for the report to name."""
-    (out / REPORT_NAME).unlink(missing_ok=True)  # an earlier report must not pass for that of these results
-    save_json(out / RESULTS_NAME, results.as_json())
+    """Write results.json, and the report if asked. A report of other results is kept, and a note says so.
+
+    `calibration` and `decisions` are those that `study` was prepared with, for the report to name.
+    """
+    stale = _outdates_report(results, out)
+    # The note goes first, so that it stands even if the new report is never finished.
+    save_json(out / RESULTS_NAME, results.as_json() | {"notes": results.notes + [STALE_REPORT] * stale})
     if report:
         from virialab.reports.report.document import write_report  # slow to import
 
         write_report(study, results, locate(source), out, calibration=calibration, decisions=decisions)
+        if stale:
+            save_json(out / RESULTS_NAME, results.as_json())
+    elif stale:
+        results.notes.append(STALE_REPORT)
 
 
 def reprocess(
@@ -95,7 +97,7 @@ def reprocess(
 
 
 def analyse_run(run: Path | str, *, method: str | None = None, report: bool = True) -> Results:
-    """Reduce a run into its own folder, as the end of a campaign does."""
+    """Reduce a run into its own folder, as the end of a campaign does. `virialab.reduce` writes nothing."""
     study = prepare_study(run, history=report)
     results = reduce(study, method)
     write_results(study, results, Path(run), Path(run), report=report)

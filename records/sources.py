@@ -41,9 +41,12 @@ def locate(source: Path) -> Path:
     raise InputError(f"{source}: holds neither {LOG_NAME} nor {STUDY_NAME}")
 
 
-def load_study(source: Path, decisions: Path | None = None, *, history: bool = False) -> Study:
-    """Every readable value, unscreened. `decisions` replaces the decisions.toml beside the source."""
-    path = locate(source)
+def load_study(source: Path | str, decisions: Path | str | None = None, *, history: bool = False) -> Study:
+    """Every readable value of a run or a study.toml, not yet corrected or screened.
+
+    `decisions` replaces the decisions.toml beside the source.
+    """
+    path = locate(Path(source))
     if path.suffix.lower() in _TABLE_SUFFIXES:
         raise InputError(
             f"{path}: a table does not say which gas it holds, or how warm; name it under [tables] in a "
@@ -51,4 +54,4 @@ def load_study(source: Path, decisions: Path | None = None, *, history: bool = F
         )
     study = study_from_log(path, history=history) if is_log(path) else study_from_tables(path)
     decisions = decisions or decisions_beside(path)
-    return replace(study, decisions=load(Decisions, decisions)) if decisions else study
+    return replace(study, decisions=load(Decisions, Path(decisions))) if decisions else study

@@ -33,12 +33,12 @@ def _analyse_and_show(run: Path, method: str | None, report: bool) -> None:
             if not report:
                 raise
             # If it was the reduction that failed, and not a plot, this fails too.
-            show_results(analyse_run(run, method=method, report=False), source=run, out=run)
+            show_results(analyse_run(run, method=method, report=False), source=run, out=run, report=False)
             raise VirialabError(
                 f"The run is finished, but its report was not written ({error}). "
                 f"`virialab resume {run}` tries again."
             ) from error
-        show_results(results, source=run, out=run)
+        show_results(results, source=run, out=run, report=report)
     elif (run / CALIBRATION_NAME).exists():
         from virialab.terminal.calibration import show_calibration
 

@@ -32,7 +32,7 @@ def reprocess(
     results = reprocessing.reprocess(
         source, out, method=method, report=report, calibration=calibration, decisions=decisions, strict=strict
     )
-    show_results(results, source=source, out=out)
+    show_results(results, source=source, out=out, report=report)
 
 
 def register(app: typer.Typer) -> None:

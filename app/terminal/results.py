@@ -8,8 +8,9 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 
-from virialab.analysis.results import B_EPS_12_CONVENTION, UNITS, Quantity, Results
+from virialab.analysis.results import B_EPS_12_CONVENTION, RESULTS_NAME, UNITS, Quantity, Results
 from virialab.core.rounding import with_uncertainty
+from virialab.reports import REPORT_NAME
 from virialab.reports.truth import Truth, like, load_truth
 
 _SAMPLE_COLUMNS = ("x", "A_eps", "m", "B_eps", "C_eps", "B_p", "C_p")
@@ -97,10 +98,12 @@ def _mixture_table(results: Results, truth: Truth | None) -> Table:
     return table
 
 
-def show_results(results: Results, source: Path, out: Path) -> None:
+def show_results(results: Results, source: Path, out: Path, *, report: bool = True) -> None:
+    """Print the results of `source`, and which files in `out` hold them."""
     screen, truth = Screen(), load_truth(source, results)
     simulated = " of a SIMULATED run" if results.simulated else ""
     screen.heading(f"{results.method.capitalize()} reduction{simulated}; ± is one standard uncertainty.")
+    screen.say(results.subject)
     if results.samples:
         for columns in _column_groups(results, screen.width):
             screen.show(_sample_table(results, truth, columns))
@@ -108,7 +111,8 @@ def show_results(results: Results, source: Path, out: Path) -> None:
         screen.show(_mixture_table(results, truth))
     screen.say("", *([B_EPS_12_CONVENTION] if results.mixture else []), *results.notes)
     screen.findings(results)
-    written = [str(path) for name in ("results.json", "report.html") if (path := out / name).exists()]
+    names = (RESULTS_NAME, REPORT_NAME) if report else (RESULTS_NAME,)
+    written = [str(path) for name in names if (path := out / name).exists()]
     plain_console().print(
         f"\nWrote {' and '.join(written)}", soft_wrap=True
     )  # a folded path cannot be copied

@@ -6,18 +6,18 @@ from contextlib import contextmanager
 from matplotlib.figure import Figure
 
 from virialab.reports.plots.context import history_plots, quadrupole_plots, truth_plots
-from virialab.reports.plots.fits import EXPANSIONS, ISOTHERMS, gauge_plots, mixing_plots, sample_plots
+from virialab.reports.plots.fits import gauge_plots, mixing_plots, sample_plots
+from virialab.reports.plots.kinds import SERIES_PLOTS
 from virialab.reports.plots.panels import Plot, write
 from virialab.reports.plots.style import PURPLE, styled_figure
 from virialab.reports.report.subject import Subject
 
 
 def plots_by_topic(subject: Subject) -> dict[str, list[Plot]]:
-    """In the report's order. A topic that the data cannot give has no plot."""
+    """Every plot, by topic in the report's order. A topic that the data cannot give has no plot."""
     return {
         "gauge": gauge_plots(subject),
-        "isotherms": sample_plots(subject, ISOTHERMS),
-        "expansions": sample_plots(subject, EXPANSIONS),
+        **{each.name: sample_plots(subject, each) for each in SERIES_PLOTS},
         "mixing": mixing_plots(subject),
         "quadrupole": quadrupole_plots(subject),
         "truth": truth_plots(subject),
@@ -27,7 +27,7 @@ def plots_by_topic(subject: Subject) -> dict[str, list[Plot]]:
 
 @contextmanager
 def drawn(plot: Plot, simulated: bool) -> Iterator[Figure]:
-    """Save it inside the block. A figure may travel alone, so it says itself that it is simulated."""
+    """The plot as a figure, to be saved inside the block. A simulated one is marked, as it may travel alone."""
     width, height = plot.size
     with styled_figure(width, height) as figure:
         plot.draw(figure)

@@ -1,20 +1,19 @@
 """The thesis's plots, each with its residuals."""
 
 import math
-from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from virialab.analysis.fitted_curves import PlottedFit, expansion_fit, gauge_fit, isotherm_fit
+from virialab.analysis.fitted_curves import PlottedFit, gauge_fit
+from virialab.analysis.gauge_correction import gauge_number
 from virialab.analysis.mixing_curves import cross_line, line_b_eps_11, mixing_fit
-from virialab.analysis.results import Results
 from virialab.core.rounding import rounded_like
 from virialab.core.units import from_si
-from virialab.records.study import Study
+from virialab.records.study import Setup, Study
 from virialab.reports.notation import formula, plus_minus, shown, unit_of
+from virialab.reports.plots.kinds import SeriesPlot
 from virialab.reports.plots.panels import (
     COLUMN_WIDTH,
     MOST_POINTS,
@@ -40,10 +39,20 @@ _NARROW_SIZE, _NARROW = (COLUMN_WIDTH, 3.2), Box(0.62, 0.42, 2.8, 2.56)
 
 
 def gauge_plots(subject: Subject) -> list[Plot]:
-    calibration, fit = subject.study.calibration, gauge_fit(subject.study)
+    """The correction curve of each calibration in the study."""
+    study = subject.study
+    distinct = [setup for number, setup in enumerate(study.setups) if gauge_number(study, setup) == number]
+    return [
+        plot
+        for number, setup in enumerate(distinct, 1)
+        for plot in _gauge_plot(setup, study.pressure_unit, f"-{number}" if number > 1 else "")
+    ]
+
+
+def _gauge_plot(setup: Setup, unit: str, suffix: str) -> list[Plot]:
+    calibration, fit = setup.calibration, gauge_fit(setup)
     if calibration is None or fit is None:
         return []
-    unit = subject.study.pressure_unit
     scale = from_si(1.0, unit, "Pa")
 
     def draw(figure: Figure) -> None:
@@ -58,47 +67,8 @@ def gauge_plots(subject: Subject) -> list[Plot]:
         caption += f" The band is its standard uncertainty in use, at most {largest} Pa."
     if len(fit.x):
         caption += " Each point is the mean of the comparisons at one pressure; bars are the points' scatter."
-    return [Plot("gauge-correction", "Gauge correction", caption, _WIDE_SIZE, draw)]
-
-
-class _Readings(NamedTuple):
-    name: str
-    title: str
-    fit: Callable[[Study, Results, str], PlottedFit | None]
-    scales: Scales
-    x_label: str
-    y_label: str
-    captions: dict[str, str]
-
-
-_WIDENED = "Bars are each reading's random standard uncertainty, widened by any excess scatter."
-_AS_STATED = "Bars are the instruments' stated noise alone, so real readings may scatter by more."
-ISOTHERMS = _Readings(
-    "isotherms",
-    "f RT/p against p/RT",
-    isotherm_fit,
-    Scales(1e3, 1.0, 1e3),
-    "p/RT (mol/L)",
-    "f RT/p (cm³/mol); residual (10⁻³ cm³/mol)",
-    {
-        "classic": f"The line is the mean of those of each series and cell; its intercept is A_eps. {_AS_STATED}",
-        "rigorous": "The curve is the joint fit to isotherms and expansions; its intercept differs from A_eps by "
-        f"the shrinking of the capacitor. {_WIDENED}",
-    },
-)
-EXPANSIONS = _Readings(
-    "expansions",
-    "Δf against f",
-    expansion_fit,
-    Scales(1e3, 1e6, 1e6),
-    "f (10⁻³)",
-    "Δf (10⁻⁶); residual (10⁻⁶)",
-    {
-        "classic": f"Δf is f less its value two expansions later over R_d. The curve is a f² + b f³. {_AS_STATED}",
-        "rigorous": "Δf is f less its value two expansions later over R_d. The curve is the joint fit, with the "
-        f"swelling of the cells. {_WIDENED}",
-    },
-)
+    title = f"Gauge correction of {setup.run}" if setup.run else "Gauge correction"
+    return [Plot(f"gauge-correction{suffix}", title, caption, _WIDE_SIZE, draw)]
 
 
 def _grid(count: int) -> tuple[int, int]:
@@ -106,7 +76,9 @@ def _grid(count: int) -> tuple[int, int]:
     return rows, math.ceil(count / rows)
 
 
-def _draw_samples(subject: Subject, readings: _Readings, fits: dict[str, PlottedFit], figure: Figure) -> None:
+def _draw_samples(
+    subject: Subject, readings: SeriesPlot, fits: dict[str, PlottedFit], figure: Figure
+) -> None:
     (rows, columns), (width, height) = _grid(len(fits)), figure.get_size_inches()
     pitch, row_height = (width - 0.3) / columns, (height - 0.4) / rows
     kinds = sorted({kind for fit in fits.values() for kind in fit.kinds})
@@ -127,7 +99,7 @@ def _draw_samples(subject: Subject, readings: _Readings, fits: dict[str, Plotted
     add_legend(figure, 0.55, height - 0.05, kinds[:4], "upper left", 4)
 
 
-def sample_plots(subject: Subject, readings: _Readings) -> list[Plot]:
+def sample_plots(subject: Subject, readings: SeriesPlot) -> list[Plot]:
     """A panel for each sample, in as many figures as they need."""
     study, results = subject.study, subject.results
     fits = [(sample, fit) for sample in study.samples if (fit := readings.fit(study, results, sample))]
@@ -177,6 +149,7 @@ def _draw_line(subject: Subject, fit: PlottedFit, figure: Figure) -> None:
 
 
 def mixing_plots(subject: Subject) -> list[Plot]:
+    """B_p and B_eps against composition, and the straight line whose intercept is B_eps_12."""
     study, results, plots = subject.study, subject.results, []
     classic = results.method == "classic"
     bars = "Bars are whole standard uncertainties" + (

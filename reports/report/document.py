@@ -19,6 +19,7 @@ from virialab.records.study import Study
 from virialab.reports import REPORT_NAME, notation
 from virialab.reports.page import render_page
 from virialab.reports.plots.figures import drawn, plots_by_topic
+from virialab.reports.plots.kinds import SERIES_PLOTS
 from virialab.reports.plots.style import inline_svg
 from virialab.reports.report import literature_tables, provenance, result_tables, uncertainty_tables
 from virialab.reports.report.grid import Grid
@@ -95,6 +96,7 @@ def report_page(subject: Subject, sources: Sequence[Fingerprint]) -> str:
         mixture=result_tables.mixture_table(subject),
         findings=results.findings[:MOST_FINDINGS],
         figures=_figures(subject),
+        series_plots=SERIES_PLOTS,
         terms=literature_tables.terms_table(subject),
         moments=literature_tables.moments_table(subject),
         cross=literature_tables.cross_table(subject),
@@ -126,6 +128,6 @@ def write_report(
     calibration: Path | str | None = None,
     decisions: Path | str | None = None,
 ) -> None:
-    """`source` is the log or study.toml that `study` came from, with `calibration` and `decisions` if any."""
+    """Write report.html into `out`. `source`, `calibration` and `decisions` are what `study` was read from."""
     page = report_page(Subject(study, results, source), fingerprints(source, calibration, decisions))
     save_bytes(out / REPORT_NAME, page.encode("utf-8", errors="replace"))

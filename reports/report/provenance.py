@@ -8,8 +8,11 @@ import numpy
 import teqp
 
 from virialab import __version__
+from virialab.analysis.screening.suspicions import group_name
 from virialab.core.units import PICOFARAD, in_words
 from virialab.records.log.history import History
+from virialab.records.series import FORMATS
+from virialab.records.study import Study
 from virialab.reports.notation import formula, plus_minus, shown, typeset, typographic
 from virialab.reports.report.grid import Grid, Row, words
 from virialab.reports.report.subject import Subject
@@ -35,19 +38,24 @@ def _run_facts(history: History) -> Iterator[_Fact]:
     )
 
 
+def _counts(study: Study) -> Iterator[tuple[str, int]]:
+    """How many series there are of each kind. The two cells' sides count as one."""
+    yield "isotherm points", sum(len(series.points) for series in study.isotherms)
+    for each in FORMATS:
+        series = study.of_kind(each.series.kind)
+        yield (
+            f"{each.series.title}s",
+            len({group_name(one) if one.labels else n for n, one in enumerate(series)}),
+        )
+
+
 def record_facts(subject: Subject) -> Iterator[_Fact]:
     study = subject.study
     if subject.history:
         yield from _run_facts(subject.history)
     elif study.measured:
         yield "Measured", " to ".join(dict.fromkeys(map(str, study.measured)))
-    counts = {
-        "isotherm points": sum(len(series.points) for series in study.isotherms),
-        "isotherms": len({(series.sample, series.series) for series in study.isotherms}),
-        "cyclic expansions": len({(side.sample, side.run) for side in study.expansions}),
-        "volume-ratio runs": len(study.volume_ratios),
-    }
-    yield "After screening", "; ".join(f"{name}: {count}" for name, count in counts.items())
+    yield "After screening", "; ".join(f"{name}: {count}" for name, count in _counts(study))
     if calibration := study.calibration:
         due = f", due {calibration.due}" if calibration.due else ""
         yield "Calibration", f"{calibration.gauge}, calibrated {calibration.date}{due}"
@@ -67,7 +75,8 @@ def assumptions(subject: Subject) -> Iterator[_Fact]:
     )
     if study.calibration is None:
         yield "Pressure scale", f"{1e6 * readings.u_pressure_scale:g} ppm, common to all readings"
-    yield from ((typeset(name), shown(quantity)) for name, quantity in subject.results.cells.items())
+    if study.expansions or study.volume_ratios:  # nothing else involves a second cell
+        yield from ((typeset(name), shown(quantity)) for name, quantity in subject.results.cells.items())
     if subject.results.method != "classic":
         for name, each in (
             ("Swelling, λ", study.cells.dilation),

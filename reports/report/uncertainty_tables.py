@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from virialab.analysis.results import MANY_DOF, Quantity, Results
+from virialab.analysis.rigorous.kinds import MODELS
 from virialab.reports.notation import shown_like, typeset
 from virialab.reports.report.grid import SAMPLE, Grid, Heading, Row, Shaded, words
 from virialab.reports.report.result_tables import heading, mixture_places, sample_columns
@@ -81,9 +82,12 @@ def fit_quality_table(results: Results) -> Grid:
         return [f"{summary['chi2']:.1f} / {summary['dof']}", f"×{summary['widening']:.1f}"]
 
     fits = results.extras.get("fits", {})
+    kinds = [kind for kind in MODELS if any(kind in fit for fit in fits.get("samples", {}).values())]
     rows = [
-        Row([sample, *cells(fit.get("isotherms")), *cells(fit.get("expansions"))])
+        Row([sample, *(cell for kind in kinds for cell in cells(fit.get(kind)))])
         for sample, fit in fits.get("samples", {}).items()
     ]
-    names = ("Isotherms, χ² / ν", "u of A_eps", "Expansions, χ² / ν", "u of B_eps")
+    names = [
+        name for kind in kinds for name in (f"{kind.capitalize()}, χ² / ν", f"u of {MODELS[kind].fitted[0]}")
+    ]
     return Grid([SAMPLE, *(Heading(typeset(name)) for name in names)], rows)

@@ -75,32 +75,39 @@ class ExactGas:
                 )
         return [Isotherm(sample, series, cell, c0, tuple(points[cell])) for cell, c0 in VACUUM.items()]
 
-    def expansion(self, sample, run, density):
-        """B, A and B are emptied in turn, and the gas left is shared between the swollen cells."""
+    def expansion(self, sample, run, density, stages=4):
+        """B and A are emptied in turn, and the gas left is shared between the swollen cells."""
 
         def moles(d):
             return d * (1 + DILATION * self.pressure(d))
 
         densities = [1000.0 * density]
-        for kept in (1 + DELTA, 1 - DELTA, 1 + DELTA):
+        for kept in (1 + DELTA * (-1) ** n for n in range(stages - 1)):
             left = moles(densities[-1]) * kept / 2
             densities.append(brentq(lambda d, n=left: moles(d) - n, 0.9 * left, 1.1 * left))
         return [
             Expansion(
-                sample, str(run), cell, c0, tuple(self.capacitance(cell, d) for d in densities), (HERE,) * 4
+                sample,
+                str(run),
+                cell,
+                c0,
+                tuple(self.capacitance(cell, d) for d in densities),
+                (HERE,) * stages,
             )
             for cell, c0 in VACUUM.items()
         ]
 
 
-def exact_study(gases, samples, densities=None, series=2):
+def exact_study(gases, samples, densities=None, series=2, stages=4):
     """`samples` maps each name to its ExactGas."""
     densities = densities or min((DENSITIES.get(gas, USUAL_DENSITIES) for gas in gases), key=max)
     isotherms, expansions = [], []
     for name, gas in samples.items():
         isotherms += [side for number in range(series) for side in gas.isotherm(name, str(number))]
         expansions += [
-            side for run, density in enumerate(densities) for side in gas.expansion(name, run, density)
+            side
+            for run, density in enumerate(densities)
+            for side in gas.expansion(name, run, density, stages)
         ]
     cells = CellProperties(
         delta=Estimate(DELTA, 1e-4),

@@ -1,0 +1,65 @@
+"""From readings to results, writing nothing."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from virialab.analysis import reduction
+from virialab.analysis.gauge_correction import calibrated
+from virialab.analysis.results import Results
+from virialab.analysis.screening import screen
+from virialab.config.decisions import DECISIONS_NAME, Decisions
+from virialab.config.loading import load
+from virialab.core.errors import InputError
+from virialab.records.calibration import read_calibration
+from virialab.records.sources import load_study
+from virialab.records.study import Study
+
+
+def corrected_study(
+    source: Study | Path | str,
+    *,
+    calibration: Path | str | None = None,
+    decisions: Path | str | None = None,
+    history: bool = False,
+) -> Study:
+    """Every readable value at `source`, with the pressures corrected for the gauge."""
+    if isinstance(source, Study):
+        study = replace(source, decisions=load(Decisions, Path(decisions))) if decisions else source
+    else:
+        study = load_study(source, decisions, history=history)
+    return calibrated(study, read_calibration(calibration) if calibration else None)
+
+
+def prepare_study(
+    source: Study | Path | str,
+    *,
+    calibration: Path | str | None = None,
+    decisions: Path | str | None = None,
+    strict: bool = False,
+    history: bool = False,
+) -> Study:
+    """The readings at `source`, corrected for the gauge and screened for mistakes. A report uses `history`."""
+    study = corrected_study(source, calibration=calibration, decisions=decisions, history=history)
+    if not study.screened:
+        study = screen(study)
+    elif decisions:
+        raise InputError(f"{decisions}: cannot be applied to a study that is screened already; load it again")
+    if strict and (unsettled := [finding for finding in study.findings if not finding.decided]):
+        lines = [str(replace(finding, excluded=False)) for finding in unsettled]
+        advice = f"Correct the data, or exclude or force the readings in {DECISIONS_NAME}."
+        raise InputError("\n".join([f"--strict refuses data with findings ({len(lines)}):", *lines, advice]))
+    return study
+
+
+def reduce(
+    source: Study | Path | str,
+    method: str | None = None,
+    *,
+    calibration: Path | str | None = None,
+    decisions: Path | str | None = None,
+    strict: bool = False,
+) -> Results:
+    """Correct, screen and fit a Study, a run's folder, a log or a study.toml. No file is written or deleted."""
+    reduction.check_method(method)
+    study = prepare_study(source, calibration=calibration, decisions=decisions, strict=strict)
+    return reduction.reduce(study, method)

@@ -1,0 +1,99 @@
+"""results.json, read back."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+import orjson
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat
+
+from virialab.analysis.quantity import Quantity
+from virialab.analysis.results import RESULTS_NAME, Place, Results
+from virialab.config.loading import validate
+from virialab.core.errors import InputError
+from virialab.records.findings import Finding
+
+
+class _StoredQuantity(BaseModel):
+    value: float
+    u: NonNegativeFloat
+    unit: str
+    dof: float | None = None
+    budget: dict[str, float] = Field(default_factory=dict)
+
+    def quantity(self) -> Quantity:
+        return Quantity(self.value, self.u, self.unit, self.dof, self.budget)
+
+
+class _StoredResults(BaseModel):
+    """Any other key belongs to one method, and is kept as it is."""
+
+    model_config = ConfigDict(extra="allow")
+
+    format: Literal[1]
+    method: str
+    simulated: bool = False
+    gases: tuple[str, ...] = ()
+    temperature: _StoredQuantity | None = None
+    samples: dict[str, dict[str, _StoredQuantity]]
+    mixture: dict[str, _StoredQuantity] = Field(default_factory=dict)
+    quadrupole: _StoredQuantity | None = None
+    quadrupole_terms: dict[str, float] = Field(default_factory=dict)
+    cells: dict[str, _StoredQuantity] = Field(default_factory=dict)
+    findings: list[Finding] = Field(default_factory=list)
+    notes: list[str] = Field(default_factory=list)
+
+
+class _StoredCovariance(BaseModel):
+    quantities: list[Place]
+    matrix: list[list[float]]
+
+
+def _quantities(stored: dict[str, _StoredQuantity]) -> dict[str, Quantity]:
+    return {name: each.quantity() for name, each in stored.items()}
+
+
+def _matrix(content: Any, quantities: dict[Place, Quantity], path: Path) -> list[list[float]]:
+    """The stored covariance, in the order of `quantities`."""
+    stored = validate(_StoredCovariance, content, f"{path}: covariance")
+    rows = {place: row for row, place in enumerate(stored.quantities)}
+    if {len(stored.matrix), *map(len, stored.matrix)} != {len(rows)}:
+        raise InputError(
+            f"{path}: covariance: {len(rows)} quantities need {len(rows)} rows of {len(rows)} numbers"
+        )
+    for place, each in quantities.items():
+        if place not in rows or abs(stored.matrix[rows[place]][rows[place]] - each.u**2) > 1e-6 * each.u**2:
+            raise InputError(
+                f"{path}: the covariance does not give the u of {'.'.join(place)}; if the file was edited, "
+                "reprocess the readings"
+            )
+    order = [rows[place] for place in quantities]
+    return [[stored.matrix[row][column] for column in order] for row in order]
+
+
+def load_results(path: Path | str) -> Results:
+    """The Results in a results.json, or in the folder that holds one, with their correlations."""
+    path = Path(path, RESULTS_NAME) if Path(path).is_dir() else Path(path)
+    try:
+        content = orjson.loads(path.read_bytes().removeprefix(b"\xef\xbb\xbf"))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except orjson.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
+    stored = validate(_StoredResults, content, str(path))
+    results = Results(
+        stored.method,
+        simulated=stored.simulated,
+        gases=stored.gases,
+        temperature=stored.temperature.quantity() if stored.temperature else None,
+        samples={sample: _quantities(found) for sample, found in stored.samples.items()},
+        mixture=_quantities(stored.mixture),
+        quadrupole=stored.quadrupole.quantity() if stored.quadrupole else None,
+        quadrupole_terms=stored.quadrupole_terms,
+        cells=_quantities(stored.cells),
+        findings=stored.findings,
+        notes=stored.notes,
+        extras=dict(stored.model_extra or {}),
+    )
+    covariance = results.extras.get("covariance")
+    results.correlate(None if covariance is None else _matrix(covariance, results.by_place(), path).copy)
+    return results

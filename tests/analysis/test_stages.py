@@ -1,0 +1,118 @@
+"""Expansions of any number of stages."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from exact_readings import USUAL_DENSITIES, pure_study
+
+import virialab
+from virialab.analysis.rigorous.monte_carlo import monte_carlo
+from virialab.config.assumptions import CellProperties
+from virialab.config.fields import Estimate
+
+U_BRIDGE = 1e-17
+
+
+def noisy(study, seed):
+    chance = np.random.default_rng(seed)
+
+    def disturbed(side):
+        read = side.capacitances + chance.normal(0, U_BRIDGE, len(side.capacitances))
+        return replace(side, c0=side.c0 + chance.normal(0, U_BRIDGE), capacitances=tuple(read))
+
+    return replace(study, expansions=tuple(map(disturbed, study.expansions)))
+
+
+@pytest.mark.parametrize("stages", [3, 5, 8])
+def test_exact_readings_give_the_truth_and_no_finding(stages):
+    study, truth = pure_study("Ar", stages=stages)
+    results = virialab.reduce(study)
+    assert results.findings == []
+    assert len(results.extras["residuals"]["Ar"]["expansions"]["step"]) == len(study.expansions) * (
+        stages - 2
+    )
+    for name in ("B_eps", "B_p"):
+        found = results.samples["Ar"][name]
+        assert found.value == pytest.approx(truth[name], abs=found.u / 20)
+
+
+def u_from_the_raw_readings(study, truth):
+    """Least squares on every capacitance, each an independent reading; no ratio is formed.
+
+    The odd and the even stages of each side start from an unknown density, which two expansions quarter.
+    """
+    sides = study.expansions
+
+    def readings(unknowns):
+        (b, c), rest, found = unknowns[:2], unknowns[2:].reshape(-1, 3), []
+        for side, (c0, *starts) in zip(sides, rest, strict=True):
+            found.append(c0)
+            for stage, read in enumerate(side.capacitances):
+                d = 1e-3 * starts[stage % 2] / 4 ** (stage // 2)
+                f = truth["A_eps"] * d + b * d**2 + c * d**3
+                found += [] if read is None else [c0 * (1 + 2 * f) / (1 - f)]
+        return np.array(found)
+
+    own = [(1e12 * side.c0, (d := USUAL_DENSITIES[int(side.run)]), d / 2) for side in sides]
+    point = np.array([truth["B_eps"], truth["C_eps"], *np.ravel(own)])
+    slopes = np.array([readings(point + 1e-30j * step).imag / 1e-30 for step in np.eye(len(point))]).T
+    return 1e12 * U_BRIDGE * np.linalg.norm(np.linalg.pinv(slopes)[0])
+
+
+@pytest.mark.parametrize(("stages", "gap"), [(3, None), (4, None), (5, None), (8, None), (7, 0)])
+def test_ratios_that_share_a_reading_give_the_uncertainty_of_the_raw_readings(stages, gap):
+    study, truth = pure_study("Ar", stages=stages, series=0)
+    if gap is not None:
+        study = replace(
+            study, expansions=[s.without({gap}) if s.cell == "A" else s for s in study.expansions]
+        )
+    found = virialab.reduce(study).samples["Ar"]["B_eps"]
+    assert found.budget["bridge"] == pytest.approx(u_from_the_raw_readings(study, truth), rel=0.01)
+
+
+def test_chi_squared_and_the_residuals_are_as_large_as_they_should_be():
+    study = pure_study("Ar", stages=8, series=0, densities=list(np.linspace(3, 7, 60)))[0]
+    extras = virialab.reduce(noisy(study, 1)).extras
+    fit, residuals = extras["fits"]["samples"]["Ar"], extras["residuals"]["Ar"]["expansions"]
+    assert fit["dof"] == 60 * 2 * 6 - 2 and fit["chi2"] == pytest.approx(fit["dof"], rel=0.15)
+    assert np.std(np.divide(residuals["residual"], residuals["u"])) == pytest.approx(1, abs=0.15)
+
+
+def test_monte_carlo_disturbs_a_shared_reading_once():
+    study = pure_study("Ar", stages=7)[0]
+    exact = CellProperties(
+        **{
+            name: Estimate(getattr(study.cells, name).value)
+            for name in ("delta", "dilation", "compressibility")
+        }
+    )
+    check = monte_carlo(replace(study, cells=exact), 2000, workers=1).checks["samples", "Ar", "C_eps"]
+    assert check.deviation == pytest.approx(check.u, rel=0.05)
+
+
+@pytest.mark.parametrize(("stages", "stage"), [(3, 0), (3, 2), (6, 2), (6, 4), (6, 5)])
+def test_a_wrong_digit_in_any_stage_is_left_out_alone(stages, stage):
+    study = noisy(pure_study("Ar", stages=stages)[0], 2)
+    first, *others = study.expansions
+    slipped = tuple(c + 2e-14 * (n == stage) for n, c in enumerate(first.capacitances))
+    [finding] = virialab.reduce(
+        replace(study, expansions=(replace(first, capacitances=slipped), *others))
+    ).findings
+    assert finding.excluded and f"run 0, cell A: C{stage + 1} =" in finding.message
+
+
+def test_a_wrong_c0_is_found_among_runs_of_different_lengths():
+    short, long = (noisy(pure_study("Ar", stages=stages)[0], stages) for stages in (3, 6))
+    for wrong in (0, 6):
+        sides = [*short.expansions[:6], *long.expansions[6:]]
+        sides[wrong] = replace(sides[wrong], c0=sides[wrong].c0 + 1e-14)
+        [finding] = virialab.reduce(replace(short, expansions=sides)).findings
+        assert finding.excluded and f"run {wrong // 2}, cell A: C0 =" in finding.message
+
+
+def test_the_classic_method_says_which_stages_it_cannot_use():
+    three, four, six = (virialab.reduce(pure_study("Ar", stages=n)[0], "classic") for n in (3, 4, 6))
+    assert six.samples == four.samples and "B_eps" in three.samples["Ar"]
+    [note] = set(six.notes) - set(four.notes)
+    assert note.startswith("Ar: the classic method cannot use stages after the fourth")
