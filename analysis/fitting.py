@@ -11,6 +11,8 @@ Array = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class PolynomialFit:
+    """The outcome of a linear least-squares fit."""
+
     coefficients: Array
     residuals: Array
     # coefficients = projection @ y

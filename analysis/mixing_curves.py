@@ -65,7 +65,7 @@ def _plotted(points: list[_Point], curve: Polynomial, band: Array | None) -> Plo
 
 
 def mixing_fit(study: Study, results: Results, name: str) -> PlottedFit | None:
-    """`name` is B_eps or B_p. None if the reduction found no cross coefficient."""
+    """The points and curve of B_eps or B_p against x. None if the reduction found no cross coefficient."""
     if f"{name}_12" not in results.mixture:
         return None
     points, names = _points(study, results, name), [f"{name}_{pair}" for pair in PAIRS]

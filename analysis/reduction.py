@@ -11,6 +11,7 @@ FAR_TEMPERATURE = 1.0
 
 
 def check_method(method: str | None) -> str:
+    """The method's name, or the default's. Raises InputError for an unknown one."""
     if method is not None and method not in METHODS:
         raise InputError(f"--method: {method!r} is not one of {', '.join(METHODS)}")
     return method or DEFAULT_METHOD

@@ -21,7 +21,7 @@ def u_run_delta(run: VolumeRatioRun, u_pressure: float) -> float:
 
 
 def volume_delta(study: Study, cells: CellProperties | None = None) -> Estimate:
-    """Of `cells`, or else the study's own: the mean of their R_d runs, and without any, as stated."""
+    """δ of `cells`, or of the study's own: the mean of their R_d runs, and without any, as stated."""
     cells = cells or study.cells
     runs = [run for run in study.volume_ratios if study.setup_of(run).cells == cells]
     if not runs:

@@ -1,1 +1,5 @@
-"""The run log, tables of readings, and the Study that both give."""
+"""The run log, tables of readings, and the Study that both give.
+
+Read `study`, `series` (the kinds of readings in it), then `sources`, which finds a `log` or `tables` and reads it.
+`calibration` is calibration.json, and `findings` is how anything wrong is reported.
+"""

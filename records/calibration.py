@@ -26,12 +26,13 @@ Spread = Annotated[float, Field(ge=0)]
 
 
 def in_unit(pressure: float, unit: str, digits: int = 4) -> str:
+    """A pressure in Pa as text in `unit`, to that many significant digits."""
     rounded = float(f"{from_si(pressure, unit, 'Pa'):.{digits}g}")
     return f"{rounded:.10g} {unit}"
 
 
 class CalibrationPoint(Settings):
-    """`correction` is measured and `fitted` is the curve's. Every U has k = 2."""
+    """One pressure of a calibration. `correction` is measured and `fitted` is the curve's. U has k = 2."""
 
     reading: float
     correction: float
@@ -68,6 +69,8 @@ class Hysteresis(Settings):
 
 
 class CurveFit(Settings):
+    """How the correction curve's degree was chosen, and how well it fits."""
+
     degree: int
     criterion: str
     # The criterion's score, by degree.

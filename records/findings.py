@@ -5,12 +5,16 @@ from typing import NamedTuple
 
 
 class Source(NamedTuple):
+    """The file and line where a reading stands."""
+
     file: str
     line: int
 
 
 @dataclass(frozen=True, slots=True)
 class Finding:
+    """Something found wrong with the data at a file and line. If `excluded`, readings were left out for it."""
+
     file: str
     line: int
     message: str

@@ -12,7 +12,7 @@ from virialab.records.sources import decisions_beside, is_log
 
 @dataclass(frozen=True)
 class Fingerprint:
-    """`name` is the file's with its folder's: a report is passed around, and a full path is private."""
+    """A file's size and checksum. `name` has only its folder's name with it, since a full path is private."""
 
     name: str
     size: int
@@ -28,7 +28,7 @@ def _fingerprint(path: Path) -> Fingerprint:
 def fingerprints(
     source: Path, calibration: Path | str | None = None, decisions: Path | str | None = None
 ) -> list[Fingerprint]:
-    """Of a log, or of a study.toml and the files it names; then of the calibration and the decisions used."""
+    """The fingerprints of a log, or of a study.toml and its files; then of the calibration and decisions."""
     paths = [source]
     if not is_log(source):
         described = load(StudyFile, source)

@@ -9,6 +9,7 @@ from virialab.core.errors import VirialabError
 
 
 def save_bytes(path: Path, content: bytes) -> None:
+    """Write a file whole, or leave what was there. Raises VirialabError with the cause."""
     draft = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

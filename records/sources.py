@@ -27,6 +27,7 @@ def is_log(source: Path) -> bool:
 
 
 def decisions_beside(source: Path) -> Path | None:
+    """The decisions.toml beside a log or a study.toml, if there is one."""
     return _named(source.parent, DECISIONS_NAME)
 
 

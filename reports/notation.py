@@ -23,6 +23,7 @@ _RAISED_DIGITS = str.maketrans("-−0123456789", "⁻⁻⁰¹²³⁴⁵⁶⁷⁸
 
 
 def index_of(symbol: re.Match[str]) -> str:
+    """The subscript of a symbol such as B_eps_12."""
     return symbol[2].replace("eps", "ε") + (symbol[3] or "")
 
 
@@ -33,16 +34,17 @@ def typeset(text: str) -> Markup:
 
 
 def letter(name: str) -> str:
+    """A quantity's Greek letter, if it has one, and otherwise its name."""
     return _LETTERS.get(name, name)
 
 
 def abridged(name: str, longest: int) -> str:
-    """It keeps the end, which often tells similar names apart."""
+    """A name cut to `longest` characters. It keeps the end, which often tells similar names apart."""
     return name if len(name) <= longest else f"{name[: longest - 6]}…{name[-5:]}"
 
 
 def formula(gas: str) -> str:
-    """With subscripts, unless it is a name such as R134a."""
+    """A gas's formula with subscripts. A name such as R134a stays as it is."""
     return gas.translate(_LOWER_DIGITS) if _FORMULA.fullmatch(gas) else gas
 
 
@@ -56,7 +58,7 @@ def scale_of(quantity: Quantity) -> float:
 
 
 def typographic(number: str) -> str:
-    """With a true minus sign, and a power of ten in place of an e."""
+    """A number with a true minus sign, and a power of ten in place of an e."""
     mantissa, _, exponent = number.replace("-", "−").partition("e")
     if not exponent:
         return mantissa
@@ -68,6 +70,7 @@ def plus_minus(value: float, u: float) -> str:
 
 
 def shown(quantity: Quantity | None) -> str:
+    """A quantity as value ± u, in the unit that `unit_of` names."""
     return (
         plus_minus(quantity.value / scale_of(quantity), quantity.u / scale_of(quantity)) if quantity else ""
     )

@@ -26,4 +26,5 @@ def environment() -> Environment:
 
 
 def render_page(template: str, **values: Any) -> str:
+    """Fill in a template, escaping all text that is not markup."""
     return environment().get_template(template).render(values)

@@ -22,6 +22,7 @@ _TITLES = [
 
 
 def results_csv(subject: Subject, *, decimal_comma: bool = False) -> bytes:
+    """The content of results.csv."""
     results, data = subject.results, "simulated" if subject.simulated else "measured"
     cells = {("cells", name): quantity for name, quantity in results.cells.items()}
     rows: list[list[Value]] = []

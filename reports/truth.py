@@ -17,12 +17,15 @@ _POWERS = {"B_ind": 0, "B(αμ)": 0, "ΔB(αΘ)": 4}
 
 @dataclass(frozen=True)
 class Truth:
+    """The values that the simulator gave its gases."""
+
     samples: dict[str, dict[str, float]]
     # With `quadrupole`: the moment that the results' own theory gives for the true B_eps_12.
     mixture: dict[str, float]
 
 
 def load_truth(source: Path, results: Results) -> Truth | None:
+    """The truth.json beside a run's log, or None if there is no readable one."""
     try:
         stored = orjson.loads(((source if source.is_dir() else source.parent) / TRUTH_NAME).read_bytes())
         samples = {

@@ -1,1 +1,5 @@
-"""From comparisons with a deadweight tester to a gauge's correction and its uncertainty."""
+"""From comparisons with a deadweight tester to a gauge's correction and its uncertainty.
+
+Read `reference` (the piston's pressure), `series` (the readings), `curve`, `evaluation` (the whole fit), then
+`budget` (the certificate's uncertainties). `uncertainty` is what a later measurement uses.
+"""

@@ -15,11 +15,14 @@ ROUNDING = 1e-8
 
 
 def hysteresis_shape(shares: Array) -> Array:
+    """The hysteresis loop's width at each share of full scale: 1 midway, and 0 at the ends."""
     return np.asarray((4 * shares * (1 - shares)).clip(min=0))
 
 
 @dataclass(frozen=True)
 class Curve:
+    """A polynomial fitted to a gauge's corrections, with the score of each degree tried."""
+
     scale: float
     degree: int
     # Its columns are the powers and, where some point was met both ways, the hysteresis.
@@ -47,7 +50,7 @@ def _aicc(fit: PolynomialFit, scale: float) -> float:
 
 
 def fit_curve(seen: Observations, degree: int | None = None) -> Curve:
-    """Of the given degree, or the best one. Raises ValueError if the points are too few."""
+    """Fit the correction curve, of the given degree or the best. Raises ValueError if the points are too few."""
     points, scale = len(seen.members), float(seen.readings.max())
     needed = 5 if degree is None else max(degree + 2, 3)
     if points < needed or scale <= 0:

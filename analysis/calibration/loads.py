@@ -14,6 +14,8 @@ _GRAIN = 2e-4
 
 @dataclass(frozen=True)
 class Load:
+    """The masses to put on the piston, and the pressure that they make."""
+
     names: tuple[str, ...]
     # Absolute, under nominal conditions.
     pressure: float

@@ -39,6 +39,7 @@ def normal_gravity(latitude: float, altitude: float = 0.0) -> float:
 
 
 def local_gravity(piston: PistonCertificate) -> Estimate:
+    """Gravity as stated, or else as estimated from the latitude and altitude."""
     if piston.gravity:
         return piston.gravity
     gravity = normal_gravity(piston.latitude or 0.0, piston.altitude)
@@ -46,6 +47,7 @@ def local_gravity(piston: PistonCertificate) -> Estimate:
 
 
 def head_correction(gas_density: Number, air: Number, gravity: Number, height: Number) -> Number:
+    """What the column of gas adds to the pressure at `height` above the piston."""
     return -(gas_density - air) * gravity * height
 
 

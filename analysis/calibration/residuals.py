@@ -25,7 +25,7 @@ class Structure:
 
 
 def scatter(seen: Observations, curve: Curve) -> float:
-    """Of one comparison. Each zero is as noisy, and part of that noise shows in the residuals."""
+    """The standard deviation of one comparison. Each zero is as noisy, and shows partly in the residuals."""
     left = seen.zeroed_by - curve.basis @ (curve.fit.projection @ seen.zeroed_by)
     return math.sqrt(
         float(curve.fit.residuals @ curve.fit.residuals) / (curve.fit.dof + float(np.sum(left**2)))
@@ -67,6 +67,7 @@ def _smooth_misfit(means: Array, shares: Array, degree: int) -> float:
 
 
 def find_structure(seen: Observations, curve: Curve) -> Structure | None:
+    """What the gauge does that the curve does not follow, if the residuals show any."""
     means = np.array([curve.fit.residuals[members].mean() for members in seen.members])
     readings = np.array([seen.readings[members].mean() for members in seen.members])
     if np.abs(means).max() < 10 * ROUNDING * curve.scale:

@@ -51,6 +51,7 @@ def _opening_zero(series: int, zeros: dict[int, float]) -> int | None:
 
 
 def observe(run: CalibrationRun) -> Observations:
+    """A calibration's comparisons as arrays, with the zeros subtracted and the reference pressures worked out."""
     comparisons, piston = run.comparisons, run.piston
     if piston:
 
@@ -83,6 +84,7 @@ _CYCLES = ((1, 2), (3, 4), (5, 6))
 
 
 def zero_deviation(zeros: dict[int, float]) -> float | None:
+    """The most that the zero moved over a cycle up and down."""
     return max(_gaps(zeros, *_CYCLES), default=None)
 
 

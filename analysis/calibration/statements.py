@@ -15,6 +15,7 @@ def _spanned(run: CalibrationRun, name: str, unit: str, digits: int, offset: flo
 
 
 def conditions(run: CalibrationRun) -> dict[str, str]:
+    """The certificate's statements of how the readings were taken, by heading."""
     plan, piston = run.plan, run.piston
     series = sorted({comparison.series for comparison in run.comparisons} - {0})
     taken = f"{len(run.comparisons)} comparisons"
@@ -41,6 +42,7 @@ def conditions(run: CalibrationRun) -> dict[str, str]:
 
 
 def traceability(run: CalibrationRun) -> dict[str, str]:
+    """The certificate's statements of what the reference rests on, by heading."""
     if (piston := run.piston) is None:
         return run.traceability
     gravity, area = local_gravity(piston), piston.area

@@ -40,7 +40,7 @@ def curve_errors(calibration: Calibration, readings: ArrayLike) -> Array:
 
 
 def errors_in_use(calibration: Calibration, readings: ArrayLike) -> Array:
-    """The same, with the hysteresis that the mean curve leaves, and the drift since the calibration."""
+    """`curve_errors`, with the hysteresis that the mean curve leaves and the drift since the calibration."""
     shares, columns = _shares(calibration, readings), [curve_errors(calibration, readings)]
     if loop := calibration.hysteresis:
         columns.append(math.hypot(loop.value, loop.u) / 2 * hysteresis_shape(shares))

@@ -1,1 +1,4 @@
-"""What a campaign should give, before any of it is measured."""
+"""What a campaign should give, before any of it is measured.
+
+Read `expected_readings`, then `prediction`, which reduces them. `expected_calibration` stands in for the gauge's.
+"""

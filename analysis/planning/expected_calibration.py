@@ -18,6 +18,7 @@ _USUAL_DEGREE = 3
 
 
 def expected_calibration(campaign: Campaign, bench: Bench) -> Calibration | None:
+    """The calibration that a campaign names, or the one that its plan should give."""
     plan = campaign.calibration
     if plan is None or plan.file:
         return read_calibration(Path(plan.file)) if plan and plan.file else None

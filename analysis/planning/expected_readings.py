@@ -37,7 +37,10 @@ def _expected_value(study: Study, gas: str, name: str) -> float:
 
 
 class ExpectedSample:
-    """`study` holds the bench's properties and the literature's values. Densities are in mol/m³."""
+    """A sample that gives the readings expected of it.
+
+    `study` holds the bench's properties and the literature's values. Densities are in mol/m³.
+    """
 
     def __init__(self, study: Study, bench: Bench, sample: Sample) -> None:
         self._study, self._name = study, sample.name
@@ -103,6 +106,7 @@ class ExpectedSample:
 
 
 def expected_volume_ratios(study: Study, campaign: Campaign) -> tuple[VolumeRatioRun, ...]:
+    """The campaign's R_d runs, as cells with the stated δ would give them."""
     full, delta = campaign.volume_ratio.pressure, study.cells.delta.value
     pressures = full, full * (1 + delta) / 2, full, full * (1 - delta) / 2
     return (VolumeRatioRun(pressures, pressures, NOWHERE),) * campaign.volume_ratio.runs

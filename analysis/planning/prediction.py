@@ -22,7 +22,7 @@ from virialab.records.study import Study
 
 @dataclass(frozen=True)
 class Forecast:
-    """`random` is the part of the uncertainty that more readings would reduce."""
+    """A result as it is expected. `random` is the part of its uncertainty that more readings would reduce."""
 
     expected: Quantity
     random: float
@@ -45,7 +45,7 @@ def _forecast(name: str, number: Uncertain) -> Forecast:
 
 
 class Predictor:
-    """For one bench and one campaign's settings, with any samples. It fits each distinct sample once."""
+    """Forecasts any samples' results, for one bench and one campaign's settings. It fits each sample once."""
 
     def __init__(self, campaign: Campaign, bench: Bench, calibration: Calibration | None) -> None:
         self._campaign, self._bench = campaign, bench

@@ -28,7 +28,10 @@ def _kind_summary(fit: SampleFit, kind: str) -> Section:
 
 
 def sample_summary(fit: SampleFit) -> Section:
-    """`widening` is how many times the random uncertainty grew: of A_eps for isotherms, else of B_eps."""
+    """The χ² and degrees of freedom of a sample's fit, in all and for each kind of reading.
+
+    `widening` is how many times the random uncertainty grew: of A_eps for isotherms, else of B_eps.
+    """
     kinds = {kind: _kind_summary(fit, kind) for kind in fit.widenings}
     further = {name: {"value": n.value, "u": n.u} for name, n in fit.fitted.items() if name in FURTHER_TERMS}
     return {
@@ -41,7 +44,7 @@ def sample_summary(fit: SampleFit) -> Section:
 
 
 def rule_summary(rule: MixingFit) -> Section:
-    """`widening` is how many times the cross coefficient's uncertainty grew."""
+    """A mixing rule's χ² and points. `widening` is how many times the cross coefficient's uncertainty grew."""
     points = zip(rule.points, rule.excesses, rule.residuals.tolist(), rule.u_residuals.tolist(), strict=True)
     return {
         "chi2": rule.chi2,
@@ -63,7 +66,7 @@ def rule_summary(rule: MixingFit) -> Section:
 
 
 def sample_residuals(fit: SampleFit) -> Section:
-    """For each kind of reading, columns of equal length. `u` is the widened random uncertainty."""
+    """A sample's residuals, as columns for each kind of reading. `u` is the widened random uncertainty."""
     section = {}
     for kind, equations in fit.solution.equations.items():
         readings, values = equations.readings, equations.readings.values

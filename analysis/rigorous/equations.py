@@ -15,11 +15,11 @@ from numpy.typing import NDArray
 
 from virialab.analysis.fitting import Array
 from virialab.analysis.rigorous.kinds import MODELS
+from virialab.analysis.rigorous.measurement import State
 from virialab.analysis.rigorous.misfit import misfit_and_slopes
 from virialab.analysis.rigorous.model import Numbers
 from virialab.analysis.rigorous.readings import Link, Readings
 from virialab.analysis.rigorous.reference import Reference
-from virialab.analysis.rigorous.sample_gas import State
 from virialab.analysis.rigorous.setups import plain_name
 from virialab.config.assumptions import ReadingUncertainties
 

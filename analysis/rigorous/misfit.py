@@ -4,10 +4,10 @@ import numpy as np
 
 from virialab.analysis.fitting import Array
 from virialab.analysis.rigorous.kinds import MODELS
+from virialab.analysis.rigorous.measurement import State, Values
 from virialab.analysis.rigorous.model import Numbers
 from virialab.analysis.rigorous.readings import Readings
 from virialab.analysis.rigorous.reference import Reference
-from virialab.analysis.rigorous.sample_gas import State, Values
 from virialab.analysis.rigorous.setups import by_step
 
 _IMAGINARY_STEP = 1e-40

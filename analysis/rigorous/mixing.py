@@ -27,6 +27,8 @@ class Point:
 
 @dataclass(frozen=True)
 class MixingFit:
+    """A mixing rule's three coefficients, with its points and how well they fit."""
+
     coefficients: dict[str, Uncertain]
     points: list[Point]
     # The unexplained error, of mean 0, that was added to each point to bring χ² down to its degrees of freedom.
@@ -105,7 +107,7 @@ def _errors(variances: Array, dof: int, *identity: str) -> list[Uncertain]:
 
 
 def fit_mixing_rule(name: str, points: list[Point]) -> MixingFit:
-    """`name` is B_eps or B_p. Raises ValueError if there are too few compositions."""
+    """Fit the rule of B_eps or B_p. Raises ValueError if there are too few compositions."""
     rule, measured = _Rule(name, points), np.array([float(point.measured) for point in points])
     variance, sample_dof = _among_samples(name, points)
     of_samples = variance * measured

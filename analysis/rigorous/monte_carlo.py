@@ -46,6 +46,8 @@ class CrossCheck:
 
 @dataclass(frozen=True)
 class MonteCarlo:
+    """The cross-check of each uncertain result, by its place in results.json."""
+
     trials: int
     seed: int
     checks: dict[Place, CrossCheck]

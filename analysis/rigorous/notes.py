@@ -183,6 +183,7 @@ def _quadrupole_note(whole: StudyFit) -> str:
 
 
 def write_notes(whole: StudyFit, fits: Section) -> list[str]:
+    """The sentences of `Results.notes`: what is missing, what was assumed and what was widened."""
     notes = [
         *unknown_gas_notes(whole.study),
         *_sample_notes(whole),

@@ -4,7 +4,7 @@ A step gives each cell one equation: it is one pressure of an isotherm, or one r
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -47,7 +47,10 @@ class Link(NamedTuple):
 
 @dataclass(frozen=True)
 class Readings:
-    """Where one cell is not `present` at a step, `values` repeats the other and the fit gives it no weight."""
+    """A sample's readings of one kind, as arrays of (cell, step).
+
+    Where one cell is not `present` at a step, `values` repeats the other and the fit gives it no weight.
+    """
 
     kind: str
     values: dict[str, Array]
@@ -60,6 +63,8 @@ class Readings:
     links: list[Link] = field(default_factory=list)
     # Each setup but the study's own, by its number in the study, with the steps that were taken under it.
     setups: dict[int, tuple[Setup, NDArray[np.bool_]]] = field(default_factory=dict)
+    # From a rough A_eps to the rough density of each reading.
+    densities: Callable[[float], Array] | None = field(default=None, compare=False)
 
     def steps_by_setup(self, usual: Setup) -> list[tuple[Setup, NDArray[np.bool_]]]:
         others = list(self.setups.values())

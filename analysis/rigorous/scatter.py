@@ -56,6 +56,7 @@ def _most_surprising(solution: Solution, kind: str, known: set[RandomError]) -> 
 
 
 def widen(equations: Mapping[str, Equations], free: Sequence[str]) -> tuple[Solution, dict[str, Widening]]:
+    """Solve with each random error widened to the scatter that it shows. Returns the solution and the factors."""
     solution = Solution(equations, free)
     standing_out: dict[str, set[RandomError]] = {kind: set() for kind in equations}
     for _ in range(100):

@@ -5,10 +5,10 @@ import numpy as np
 from virialab.analysis.fitting import Array
 from virialab.analysis.rigorous.equations import SHARED_ERRORS, Equations
 from virialab.analysis.rigorous.kinds import MODELS
+from virialab.analysis.rigorous.measurement import Values
 from virialab.analysis.rigorous.misfit import misfit
 from virialab.analysis.rigorous.readings import Readings
 from virialab.analysis.rigorous.sample_fit import SampleFit, measured_coefficients
-from virialab.analysis.rigorous.sample_gas import Values
 from virialab.analysis.rigorous.setups import by_step, gauge_errors
 from virialab.analysis.rigorous.uncertain import Influence, Uncertain
 from virialab.records.study import Study

@@ -80,6 +80,7 @@ def linearised(value: float, slopes: Iterable[tuple[float, Uncertain]]) -> Uncer
 
 
 def covariance(numbers: Sequence[Uncertain]) -> Array:
+    """The covariance matrix of these numbers, from the influences that they share."""
     users: dict[Influence, list[int]] = defaultdict(list)
     for row, number in enumerate(numbers):
         for key in number.components:

@@ -37,6 +37,7 @@ def medians(group: Indices, values: Array, count: int) -> Array:
 
 
 def maxima(group: Indices, values: Array, count: int) -> Array:
+    """The largest value of each of `count` groups, ignoring NaN; 0 at the least."""
     largest = np.zeros(count)
     np.fmax.at(largest, group, values)
     return largest
@@ -44,6 +45,8 @@ def maxima(group: Indices, values: Array, count: int) -> Array:
 
 @dataclass(frozen=True)
 class Curves:
+    """A fitted curve for each group, and how far each point lies from its own."""
+
     coefficients: Array
     covariance: Array
     # For each point: its distance from the curve through the others, and that distance's standard deviation.
@@ -60,7 +63,7 @@ class Curves:
 
 @dataclass(frozen=True)
 class Points:
-    """`design` is scaled so that no coefficient is expected to be much larger than 1.
+    """Points in groups, for a curve each. `design` is scaled so that no coefficient should be much above 1.
 
     That weak prior keeps a curve with few points determined, and lets high powers in only as needed.
     """

@@ -26,6 +26,7 @@ _UNSTEADINESS = 3e-5
 
 
 def mean_known(values: Array, axis: int) -> Array:
+    """The mean along an axis, ignoring NaN."""
     return np.asarray(np.nansum(values, axis=axis) / np.sum(~np.isnan(values), axis=axis))
 
 

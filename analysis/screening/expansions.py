@@ -154,6 +154,7 @@ class _Checks:
 
 
 def check_expansions(study: Study, left_out: Set[ReadingId]) -> Iterator[Suspicion]:
+    """Suspect the stages and C0s on which the cells disagree, or at which the density does not halve."""
     runs = Runs(study, left_out)
     if len(runs.f):
         checks = _Checks(study, runs)

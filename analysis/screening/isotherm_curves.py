@@ -38,7 +38,7 @@ def _best_line(load: Array, rise: Array, slope: float) -> tuple[float, float]:
 
 
 class IsothermCurves:
-    """Arrays run over the points in use. `load` is p/T, and `rise` is C/C0 − 1."""
+    """The curve of each isotherm. Arrays run over the points in use; `load` is p/T, and `rise` is C/C0 − 1."""
 
     def __init__(self, study: Study, left_out: Set[ReadingId]) -> None:
         bath, self.count = study.temperature.value, len(study.isotherms)

@@ -194,6 +194,7 @@ class _Checks:
 
 
 def check_isotherms(study: Study, left_out: Set[ReadingId]) -> Iterator[Suspicion]:
+    """Suspect the points that leave their curve, and the series whose C0 or A_ε is out of place."""
     if study.isotherms:
         checks = _Checks(study, left_out)
         for check in (checks.smoothness, checks.intercepts, checks.cells_agree, checks.gases):

@@ -31,6 +31,7 @@ def _repeated_points(side: Isotherm, owner: int, left_out: Set[ReadingId]) -> It
 
 
 def check_labels(study: Study, left_out: Set[ReadingId]) -> Iterator[Suspicion]:
+    """Suspect repeated rows, very short series, and a cell whose partner is missing."""
     every_side: list[Isotherm | Expansion] = [*study.isotherms, *study.expansions]
     cells_in_group = Counter(group_name(side) for side in every_side)
     paired = 2 * sum(count > 1 for count in cells_in_group.values()) > len(cells_in_group)

@@ -82,5 +82,6 @@ def _check_side(
 
 
 def check_ranges(study: Study, left_out: Set[ReadingId]) -> Iterator[Suspicion]:
+    """Suspect each capacitance, pressure and temperature that no apparatus could give."""
     for owner, side in sides_in_use(study, left_out):
         yield from _check_side(study, side, owner, left_out)

@@ -26,6 +26,8 @@ class ReadingId(NamedTuple):
 
 
 class Severity(Enum):
+    """What becomes of a suspect reading: a doubtful one is flagged, and the others are left out."""
+
     DOUBTFUL = auto()
     GROSS = auto()
     # No reduction could use it, so it cannot be forced.
@@ -79,6 +81,7 @@ def side_name(side: Series) -> str:
 
 
 def c0_source(side: Isotherm | Expansion) -> Source:
+    """Where a side's C0 stands, or else its first reading."""
     return side.c0_source or side.states()[0].source
 
 
@@ -90,6 +93,7 @@ def in_pf(capacitance: float, within: float = 0.0) -> str:
 
 
 def in_own_unit(pressure: float, study: Study, digits: int = 6) -> str:
+    """A pressure as text, in the unit of the user's tables."""
     return f"{from_si(pressure, study.pressure_unit, 'Pa'):.{digits}g} {study.pressure_unit}"
 
 

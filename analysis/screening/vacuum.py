@@ -73,6 +73,7 @@ def _lone_values(study: Study, sides: list[Side]) -> Iterator[Suspicion]:
 
 
 def check_vacuum(study: Study, left_out: Set[ReadingId]) -> Iterator[Suspicion]:
+    """Suspect swapped cells, and a C0 unlike the cell's others."""
     sides = sides_in_use(study, left_out)
     swapped = list(_swapped_cells(sides))
     yield from swapped

@@ -28,6 +28,7 @@ def _name(study: Study, owner: int) -> str:
 
 
 def check_volume_ratios(study: Study, left_out: Set[ReadingId]) -> Iterator[Suspicion]:
+    """Suspect the R_d runs that do not halve their pressure, or whose δ is unlike the others'."""
     deltas = {}
     for owner, run in enumerate(study.volume_ratios):
         if (reading := ReadingId(VOLUME_RATIO, owner)) in left_out:

@@ -1,1 +1,4 @@
-"""Taking hold of a bench: its instruments, its clock and its locks."""
+"""Taking hold of a bench: its instruments, its clock and its locks.
+
+Read `wiring`, then `locks`.
+"""

@@ -1,1 +1,4 @@
-"""One module a command; each is a thin layer over a Python function."""
+"""One module a command; each is a thin layer over a Python function.
+
+Read `reprocess`, the shortest, then `campaign`.
+"""

@@ -97,5 +97,6 @@ def read_calibration_run(path: Path) -> CalibrationRun:
 
 
 def named_calibration(run: LoggedRun) -> Calibration | None:
+    """The earlier calibration that the campaign named, as it was copied into the log."""
     stored = run.header.get("calibration")
     return validate(Calibration, stored, "log.jsonl, line 1: calibration") if stored else None

@@ -12,6 +12,8 @@ from virialab.records.log.mending import RunReader
 
 @dataclass
 class Progress:
+    """Where a run stands, as worked out from its records so far."""
+
     header: Record = field(default_factory=dict)
     # The latest start or resume record.
     opening: Record = field(default_factory=dict)
@@ -84,6 +86,7 @@ class Progress:
 
 
 def read_progress(run: Path) -> Progress:
+    """Where the run in this folder or log stands."""
     reader, progress = RunReader(run, essentials_only=True), Progress()
     if not run.is_dir() or not reader.path.exists():
         raise InputError(f"{run}: is not a run's folder, as it holds no {LOG_NAME}")

@@ -27,6 +27,7 @@ class Value:
 
 
 def add_reading(values: dict[ValueKey, Value], line: int, record: Record) -> None:
+    """Count a logged reading toward the mean that it belongs to."""
     key = record["role"], record["point"], record.get("cell") or record["quantity"]
     value = values.get(key) or values.setdefault(key, Value(line))
     value.total += record["value"]
@@ -35,6 +36,8 @@ def add_reading(values: dict[ValueKey, Value], line: int, record: Record) -> Non
 
 @dataclass
 class FinishedStep:
+    """A step that was done, with the mean of each value that it recorded."""
+
     procedure: str
     sample: str
     number: int
@@ -58,6 +61,8 @@ class FinishedStep:
 
 @dataclass
 class LoggedRun:
+    """A log's first record, its finished steps, and what was found wrong with it."""
+
     header: Record
     steps: list[FinishedStep] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
@@ -68,6 +73,7 @@ class LoggedRun:
 
 
 def read_finished_steps(path: Path, *, history: bool = False) -> LoggedRun:
+    """Read a log for the analysis. With `history`, also keep the traces that a report plots."""
     reader = RunReader(path, essentials_only=not history)
     run = LoggedRun(reader.read_header())
     records, file = iter(reader), reader.path.name

@@ -86,6 +86,7 @@ def vacuum_capacitances(step: FinishedStep) -> Iterator[tuple[str, float, Source
 
 
 def gauge_zero(step: FinishedStep) -> float:
+    """What the gauge showed under vacuum during a step."""
     return step.overall_mean("zero", "pressure") or 0.0
 
 

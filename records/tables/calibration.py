@@ -93,7 +93,10 @@ def calibration_run_from_table(
     sheet: str | None = None,
     decimal: str | None = None,
 ) -> CalibrationRun:
-    """`u_reference` is relative, for rows that have none. A row whose reference is 0 is its series' zero."""
+    """Read a table of a gauge's readings against reference pressures.
+
+    `u_reference` is relative, for rows that have none. A row whose reference is 0 is its series' zero.
+    """
     table = read_table(path, COLUMNS, sheet=sheet, decimal=decimal)
     name, rows = _rows_of(gauge, table.rows, path)
     if len(rows) > _MOST_ROWS:

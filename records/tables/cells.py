@@ -22,7 +22,7 @@ def protect_text(text: str) -> str:
 
 
 def cell_text(cell: Cell, *, protected: bool) -> str:
-    """`protected` undoes `protect_text`."""
+    """A cell as a label. `protected` undoes `protect_text`."""
     if not isinstance(cell, str):
         return f"{cell:.15g}"
     if protected and cell.startswith("'") and _NOT_TAKEN_AS_TEXT.match(cell, 1):

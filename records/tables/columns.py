@@ -19,7 +19,7 @@ def _unaccented(text: str) -> str:
 
 @dataclass(frozen=True)
 class Column:
-    """`si_unit` is None for text and "" for a plain number; otherwise the header must name a unit.
+    """A column to look for. `si_unit` is None for text and "" for a plain number; else the header names a unit.
 
     A blank is a mistake only in a `required` column that allows no `blanks`. A required column may be
     missing where the one named in `unless` is there. `aliases` are other names for it, without accents.
@@ -62,6 +62,8 @@ def bare_unit(text: str) -> str:
 
 @dataclass(frozen=True)
 class Place:
+    """Where a column stands in a table, and how its numbers become SI."""
+
     column: Column
     position: int
     unit: str = ""
@@ -71,6 +73,8 @@ class Place:
 
 @dataclass
 class Layout:
+    """The columns that a header has, and what is wrong with it."""
+
     places: list[Place] = field(default_factory=list)
     # What makes the table unreadable, and what only deserves a mention.
     errors: list[str] = field(default_factory=list)
@@ -78,6 +82,7 @@ class Layout:
 
 
 def named_columns(header: list[Cell], columns: list[Column]) -> set[str]:
+    """The names of those `columns` that the header has."""
     return {column.name for column in columns if any(column.suffix(title) is not None for title in header)}
 
 
@@ -94,6 +99,7 @@ def _with_unit(column: Column, position: int, unit: str, unit_below: str) -> Pla
 
 
 def lay_out(header: list[Cell], units_row: list[Cell], columns: list[Column]) -> Layout:
+    """Find each column in a header, with its unit from there or from the row below."""
     layout = Layout()
     units_below = {position: bare_unit(str(cell)) for position, cell in enumerate(units_row)}
     for column in columns:

@@ -61,6 +61,7 @@ def _aligned(text: str) -> Iterator[Line]:
 
 
 def text_grids(text: str, path: Path) -> list[Grid]:
+    """A text as a grid, for each separator that it might use."""
     if text.count("\n", 0, len(text.rstrip(" \t\n,;"))) > MOST_ROWS:
         raise too_many_rows(path)
     text = text.rstrip()

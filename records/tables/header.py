@@ -16,6 +16,8 @@ _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 @dataclass(frozen=True)
 class Header:
+    """A line that may be a table's header, with the columns that it has and lacks."""
+
     grid: Grid
     line: int
     titles: list[Cell]
@@ -66,6 +68,7 @@ def _no_header(path: Path, closest: Header, columns: list[Column]) -> InputError
 
 
 def find_header(path: Path, columns: list[Column], sheet: str | None) -> Header:
+    """The header of the file's one table with these columns. Raises InputError if there is none, or several."""
     headers, failures = [], []
     for grid in _grids(path, sheet):
         try:

@@ -22,7 +22,7 @@ _SUMMARY = re.compile(r"(?:(?:sub|grand )?total|sum|mean|average|somme|moyenne|s
 
 @dataclass(frozen=True)
 class Row:
-    """A blank or unreadable number is None here and, unless it is blank and optional, a finding."""
+    """One row by column name. A blank or unreadable number is None and, unless blank and optional, a finding."""
 
     source: Source
     text: dict[str, str]
@@ -31,6 +31,8 @@ class Row:
 
 @dataclass(frozen=True)
 class Table:
+    """The rows that were read, and the findings about those that could not be."""
+
     rows: list[Row]
     findings: list[Finding]
     # The unit of each column that the table has, as its header writes it.

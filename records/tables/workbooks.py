@@ -69,7 +69,7 @@ def _lines(sheet: Any, path: Path) -> Iterator[Line]:
 
 
 def workbook_grids(content: bytes, path: Path) -> list[Grid]:
-    """A formula counts as the value that the spreadsheet last saved for it."""
+    """Each sheet of an xlsx file. A formula counts as the value that the spreadsheet last saved for it."""
     with _reading(path):
         _check_size(content, path)
         import openpyxl  # slow to import

@@ -11,6 +11,8 @@ Value = str | float | None
 
 @dataclass(frozen=True)
 class Sheet:
+    """A table to write: its column titles and its rows."""
+
     titles: list[str]
     rows: list[list[Value]]
 

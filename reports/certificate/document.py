@@ -14,6 +14,8 @@ _BUDGET_POINTS = 5
 
 
 class Column(NamedTuple):
+    """A column of the certificate's table of results."""
+
     heading: str
     cells: list[str]
 
@@ -72,6 +74,7 @@ def _coefficients(calibration: Calibration, figures: Figures) -> list[list[str]]
 
 
 def certificate_page(calibration: Calibration) -> str:
+    """The certificate as HTML."""
     figures, points = Figures(calibration), calibration.points
     chosen = sorted({round(n * (len(points) - 1) / (_BUDGET_POINTS - 1)) for n in range(_BUDGET_POINTS)})
     sampled = [points[index] for index in chosen]

@@ -1,4 +1,7 @@
-"""The figures, and the style that they share."""
+"""The figures, and the style that they share.
+
+Read `figures` (the list of them), `kinds` (each kind of series' plot), `fits`, then `panels` and `style`.
+"""
 
 import os
 import sys

@@ -25,7 +25,7 @@ _RESIDUAL_SHARE = 0.34
 
 @dataclass(frozen=True)
 class Plot:
-    """`name` is that of its file. `draw` is called on an empty figure of `size` inches."""
+    """A figure yet to be drawn. `name` is that of its file; `draw` is called on an empty figure of `size` inches."""
 
     name: str
     title: str
@@ -35,6 +35,8 @@ class Plot:
 
 
 class Box(NamedTuple):
+    """A panel's place in its figure, in inches."""
+
     left: float
     bottom: float
     width: float
@@ -80,7 +82,7 @@ def add_axes(figure: Figure, box: Box, x_ticks: int = 5, y_ticks: int = 4) -> Ax
 
 
 def draw_bars(axes: Axes, x: Array, y: Array, u: Array, colour: str) -> None:
-    """As one broken line, which is far smaller and quicker than `errorbar`."""
+    """Draw error bars as one broken line, which is far smaller and quicker than `errorbar`."""
     ends = np.column_stack([y - u, y + u, np.full(len(y), np.nan)])
     axes.plot(np.repeat(x, 3), ends.ravel(), color=colour, linewidth=0.55, alpha=0.65, solid_capstyle="butt")
 

@@ -76,6 +76,7 @@ def _figures(subject: Subject) -> dict[str, list[dict[str, Any]]]:
 
 
 def report_page(subject: Subject, sources: Sequence[Fingerprint]) -> str:
+    """The report as HTML. `sources` are the files that it says it was made from."""
     study, results = subject.study, subject.results
     script = files("virialab.reports").joinpath("templates", "report.js").read_text(encoding="utf-8")
     comparison, other_notes = _comparison(subject)

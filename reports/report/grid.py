@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 
 class Heading(NamedTuple):
+    """The heading of a column."""
+
     name: str
     unit: str = ""
     numeric: bool = True
@@ -20,7 +22,7 @@ class Shaded(NamedTuple):
 
 
 class Row(NamedTuple):
-    """`style` is "", "muted", "total", or "group" for the first row of several that belong together."""
+    """A row of a Grid. `style` is "", "muted", "total", or "group" for the first of several that belong together."""
 
     cells: list[str | Shaded]
     style: str = ""
@@ -28,6 +30,8 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
+    """A table of the report. It is false if it has no rows."""
+
     headings: list[Heading]
     rows: list[Row] = field(default_factory=list)
     # It shows B_eps_12, so the page states the convention under it.
@@ -41,4 +45,5 @@ SAMPLE = Heading("Sample", numeric=False, folded=True)
 
 
 def words(name: str) -> Heading:
+    """The heading of a column of text."""
     return Heading(name, numeric=False)

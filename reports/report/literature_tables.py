@@ -40,7 +40,7 @@ _NEAR_KELVIN = 5.0
 
 
 def terms_table(subject: Subject) -> Grid:
-    """A term's uncertainty is that which the moment's gives it."""
+    """Each theoretical share of B_eps_12. A term's uncertainty is that which the moment's gives it."""
     results, found, gas = subject.results, subject.results.quadrupole, subject.linear_gas
     if found is None or gas is None:
         return Grid([])
@@ -79,6 +79,7 @@ def terms_table(subject: Subject) -> Grid:
 
 
 def moments_table(subject: Subject) -> Grid:
+    """The quadrupole moment beside published values."""
     found, gas = subject.results.quadrupole, subject.linear_gas
     if found is None or gas is None:
         return Grid([])
@@ -95,6 +96,7 @@ def moments_table(subject: Subject) -> Grid:
 
 
 def cross_table(subject: Subject) -> Grid:
+    """The cross coefficients beside published values."""
     rows = [
         Row([*heading(name)[:2], shown(found), typographic(f"{published.value:g}"), published.source])
         for name, published in published_cross_coefficients(subject.study.gases).items()
@@ -108,7 +110,7 @@ def cross_table(subject: Subject) -> Grid:
 
 
 def pure_table(subject: Subject) -> Grid:
-    """Only what a pure sample measured: a mixing rule's ends may themselves rest on the literature."""
+    """Each pure sample beside the literature. A mixing rule's ends are left out, as they may rest on it."""
     study, temperature, rows = subject.study, subject.study.temperature.value, []
     for sample, found in subject.results.samples.items():
         if (gas := study.pure_gas(sample)) is None:

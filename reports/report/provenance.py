@@ -50,6 +50,7 @@ def _counts(study: Study) -> Iterator[tuple[str, int]]:
 
 
 def record_facts(subject: Subject) -> Iterator[_Fact]:
+    """When and how the readings were taken and reduced, as headings and text."""
     study = subject.study
     if subject.history:
         yield from _run_facts(subject.history)
@@ -67,6 +68,7 @@ def record_facts(subject: Subject) -> Iterator[_Fact]:
 
 
 def assumptions(subject: Subject) -> Iterator[_Fact]:
+    """What the reduction was told besides the readings, as headings and text."""
     study, readings = subject.study, subject.study.readings
     yield "Temperature", f"{plus_minus(study.temperature.value, study.temperature.u)} K"
     yield (

@@ -14,7 +14,7 @@ from virialab.reports.truth import Truth, load_truth
 
 @dataclass(frozen=True)
 class Subject:
-    """`source` is the log or the study.toml that `study` came from."""
+    """What a report is about: a study, its results, and the log or study.toml that it came from."""
 
     study: Study
     results: Results

@@ -71,11 +71,14 @@ def budget_tables(results: Results) -> list[Grid]:
 
 
 def budget_sources(results: Results) -> dict[str, str]:
+    """What each source in the results' budgets means."""
     used = {source for quantity in results.by_place().values() for source in quantity.budget}
     return {source: meaning for source, meaning in SOURCES.items() if source in used}
 
 
 def fit_quality_table(results: Results) -> Grid:
+    """Each sample's χ², and the widening that it led to, for each kind of reading."""
+
     def cells(summary: dict[str, Any] | None) -> list[str]:
         if summary is None:
             return ["", ""]

@@ -12,6 +12,7 @@ from scipy import stats
 
 from virialab.analysis.calibration.budget import certify
 from virialab.analysis.classic import _fit_through_samples
+from virialab.analysis.planning.expected_calibration import expected_calibration
 from virialab.analysis.reduction import reduce
 from virialab.analysis.rigorous.mixing import Point, fit_mixing_rule
 from virialab.analysis.rigorous.uncertain import Influence, Uncertain
@@ -31,6 +32,14 @@ def test_the_mean_of_nine_readings_is_three_times_as_sure_as_one():
     )
     assert of_one.u_capacitance / of_mean.u_capacitance == pytest.approx(3)
     assert of_one.u_pressure / of_mean.u_pressure == pytest.approx(3)
+
+
+def test_the_planner_expects_the_same_of_nine_readings_as_of_one_that_is_three_times_as_sure():
+    def scatter(readings, u):
+        given = short_configuration({"settling": {"readings": readings}}, {"readings": {"u_pressure": u}})
+        return expected_calibration(given.campaign, given.bench).fit.scatter
+
+    assert scatter(9, "90 Pa") == pytest.approx(scatter(1, "30 Pa"))
 
 
 def r_d_study(deltas):

@@ -82,7 +82,11 @@ def test_an_expansion_of_two_stages_is_refused():
 
 def table_study(folder, text):
     (folder / "e.csv").write_text(text, encoding="utf-8")
-    settings = 'gases = ["Ar"]\ntemperature = { value = 303.25, u = 0.01, unit = "K" }\n[tables]\nexpansions = "e.csv"\n'
+    settings = """
+        gases = ["Ar"]
+        temperature = { value = 303.25, u = 0.01, unit = "K" }
+        tables = { expansions = "e.csv" }
+    """
     (folder / "study.toml").write_text(settings, encoding="utf-8")
     return virialab.load_study(folder)
 

@@ -1,6 +1,8 @@
 """Each kind of series' equation. Read `base`, then `isotherms`."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
 
 from virialab.analysis.rigorous.kinds import expansions, isotherms
 from virialab.analysis.rigorous.readings import Readings, arranged
@@ -29,7 +31,7 @@ def arrange_series(series: Sequence[Series], setups: Sequence[Setup]) -> dict[st
             for entry in model.entries(each, setups[number].temperature.value)
         )
         if readings := arranged(name, model.fields, entries, setups):
-            found[name] = readings
+            found[name] = replace(readings, densities=partial(model.densities, readings.values))
     return found
 
 

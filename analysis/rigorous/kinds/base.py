@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from virialab.analysis.fitting import Array
+from virialab.analysis.rigorous.measurement import State, Values
 from virialab.analysis.rigorous.model import Numbers
 from virialab.analysis.rigorous.readings import Entry
 from virialab.analysis.rigorous.reference import Reference
-from virialab.analysis.rigorous.sample_gas import State, Values
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,8 @@ class SeriesModel:
     misfit: Callable[[Values, State, Reference], Numbers]
     # The coefficients that it determines. The first is the one by which its scatter is judged.
     fitted: tuple[str, ...]
+    # From its values and a rough A_eps to rough densities: the range over which higher terms are needed.
+    densities: Callable[[Values, float], Array]
     # For results.json: the title of a series' label, a column to plot residuals against, and their unit.
     group_title: str
     abscissa: Callable[[Values], dict[str, Array]]

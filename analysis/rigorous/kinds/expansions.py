@@ -8,10 +8,10 @@ from collections.abc import Iterator
 
 from virialab.analysis.physics.clausius_mossotti import clausius_mossotti
 from virialab.analysis.rigorous.kinds.base import SeriesModel
+from virialab.analysis.rigorous.measurement import ModelledGas, State, Values
 from virialab.analysis.rigorous.model import Numbers
 from virialab.analysis.rigorous.readings import EXPANSIONS, Entry, Label
 from virialab.analysis.rigorous.reference import Reference
-from virialab.analysis.rigorous.sample_gas import SampleGas, State, Values
 from virialab.records.study import Expansion
 
 
@@ -27,7 +27,7 @@ def _entries(side: Expansion, temperature: float) -> Iterator[Entry]:
 def _misfit(values: Values, state: State, reference: Reference) -> Numbers:
     """n₃/(R_d n₁) − 1."""
     before, after = (
-        SampleGas(EXPANSIONS, state, reference, values[f"temperature_{when}"]).amount(
+        ModelledGas(EXPANSIONS, state, reference, values[f"temperature_{when}"]).amount(
             values[when], values["c0"]
         )
         for when in ("before", "after")
@@ -42,6 +42,7 @@ MODEL = SeriesModel(
     fields=("before", "after", "c0", "temperature_before", "temperature_after"),
     misfit=_misfit,
     fitted=("B_eps", "C_eps"),
+    densities=lambda values, a_eps: clausius_mossotti(values["before"], values["c0"]) / a_eps,
     group_title="run",
     abscissa=lambda values: {"f": clausius_mossotti(values["before"], values["c0"]).round(8)},
     residual_unit="ppm",

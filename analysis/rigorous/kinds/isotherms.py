@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
+from virialab.analysis.physics.clausius_mossotti import clausius_mossotti
 from virialab.analysis.rigorous.kinds.base import SeriesModel
+from virialab.analysis.rigorous.measurement import ModelledGas, State, Values
 from virialab.analysis.rigorous.model import Numbers
 from virialab.analysis.rigorous.readings import ISOTHERMS, Entry, Label
 from virialab.analysis.rigorous.reference import Reference
-from virialab.analysis.rigorous.sample_gas import SampleGas, State, Values
 from virialab.records.study import Isotherm
 
 
@@ -20,7 +21,7 @@ def _entries(side: Isotherm, temperature: float) -> Iterator[Entry]:
 
 def _misfit(values: Values, state: State, reference: Reference) -> Numbers:
     """The pressure that a capacitance implies, less that measured."""
-    gas = SampleGas(ISOTHERMS, state, reference, values["temperature"])
+    gas = ModelledGas(ISOTHERMS, state, reference, values["temperature"])
     density = gas.density(values["capacitance"], values["c0"], values["pressure"])
     return gas.pressure(density) - values["pressure"]
 
@@ -32,6 +33,7 @@ MODEL = SeriesModel(
     fields=("capacitance", "c0", "pressure", "temperature"),
     misfit=_misfit,
     fitted=("A_eps", "B_p", "C_p", "tail"),
+    densities=lambda values, a_eps: clausius_mossotti(values["capacitance"], values["c0"]) / a_eps,
     group_title="series",
     abscissa=lambda values: {"pressure": values["pressure"].round(1)},
     residual_unit="Pa",

@@ -19,7 +19,7 @@ State = Mapping[str, Numbers]
 Values = Mapping[str, Numbers]
 
 
-class SampleGas:
+class ModelledGas:
     """The sample at its readings' own temperatures. The coefficients refer to the study's."""
 
     def __init__(self, kind: str, state: State, reference: Reference, temperature: Numbers) -> None:
