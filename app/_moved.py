@@ -30,7 +30,8 @@ MOVED: dict[str, tuple[str, ...]] = {
     "procedures.gas_knowledge": ("procedures.safety.gas_knowledge",),
     "procedures.guard": ("procedures.safety.guard",),
     "procedures.recorder": ("procedures.engine.recorder",),
-    "procedures.rehearsal": ("procedures.planning.rehearsal",),
+    "procedures.vacuum": ("procedures.valve_proofs",),
+    "procedures.rehearsal": ("rehearsing", "procedures.planning.limits"),
     "procedures.schedule": ("procedures.engine.schedule",),
     "procedures.station": ("procedures.engine.station",),
     "procedures.stopping": ("procedures.engine.stopping",),
@@ -80,6 +81,7 @@ RENAMED: dict[str, dict[str, str]] = {
     "analysis.gas.table": {"Series": "GasColumn"},
     "analysis.rigorous.equations": {"Error": "RandomError"},
     "analysis.screening.suspicions": {"Reading": "ReadingId"},
+    "config.bench": {"Apparatus": "ApparatusFigures"},
     "comparing": {"Comparison": "MethodComparison"},
 }
 

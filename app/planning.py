@@ -21,8 +21,8 @@ from virialab.core.errors import InputError
 from virialab.core.units import BAR, in_words
 from virialab.procedures.engine.schedule import campaign_seconds
 from virialab.procedures.planning.design import DesignSearch
-from virialab.procedures.planning.rehearsal import rehearse
 from virialab.records.saving import save_bytes
+from virialab.rehearsing import rehearse
 
 LONGEST_BUDGET = 366 * 86400.0
 

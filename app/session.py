@@ -8,21 +8,24 @@ from typing import Any
 from virialab import __version__
 from virialab.bench.awake import kept_awake
 from virialab.bench.locks import hold_bench, hold_run
+from virialab.bench.omissions import omissions
 from virialab.bench.wiring import connect, environment
 from virialab.config.bench import Bench
 from virialab.config.configuration import Configuration
 from virialab.config.loading import validate
-from virialab.core.errors import InputError, Interrupted, VirialabError
+from virialab.core.errors import InputError
 from virialab.core.tasks import InsistentOperator, Operator
 from virialab.procedures.engine.recorder import Observer, Recorder
 from virialab.procedures.engine.schedule import schedule
 from virialab.procedures.engine.station import Station
 from virialab.procedures.engine.stopping import StopRequest
-from virialab.procedures.planning.rehearsal import rehearse
+from virialab.procedures.safety.safe_state import left_safe
+from virialab.procedures.vacuum import bring_down
 from virialab.records.calibration import read_calibration
 from virialab.records.log.file import LOG_FORMAT, LOG_NAME, TRUTH_NAME, LogWriter
 from virialab.records.log.progress import Progress, read_progress
 from virialab.records.saving import save_json
+from virialab.rehearsing import rehearse
 from virialab.terminal.operator import ConsoleOperator
 from virialab.terminal.screen import say, wait_until_shown
 
@@ -45,24 +48,6 @@ def _check_same_instruments(earlier: Progress, identities: dict[str, str]) -> No
             raise InputError(
                 f"The {role} is now {identities[role]!r}, but this run was measured with {before!r}."
             )
-
-
-@contextmanager
-def _left_safe(station: Station) -> Iterator[None]:
-    try:
-        yield
-        station.shut_all_but()
-        station.recorder.write("end", status="finished", safe=True)
-    except BaseException as error:
-        safe = station.make_safe()
-        status = "interrupted" if isinstance(error, Interrupted | KeyboardInterrupt) else "failed"
-        with station.recorder.stopping():
-            station.recorder.write("end", status=status, reason=str(error) or type(error).__name__, safe=safe)
-        if isinstance(error, VirialabError):
-            error.args = (
-                f"{error} {'Every valve is shut.' if safe else 'MAKE SURE THAT EVERY VALVE IS SHUT.'}",
-            )
-        raise
 
 
 @contextmanager
@@ -108,7 +93,7 @@ def _session(
 
         if not earlier:  # nothing has moved yet, so a failure here needs no safe state
             begin()
-        with _left_safe(station):
+        with left_safe(station):
             if earlier:
                 _check_same_instruments(earlier, link.identities)
                 begin()
@@ -118,7 +103,10 @@ def _session(
                 if bench.bridge.link == "simulated" or bench.simulator_plays_operator:
                     save_json(run / TRUTH_NAME, where.world.truth())
             station.read_bench()
-            station.shut_all_but()
+            if not where.clock.simulated:
+                for warning in omissions(configuration):
+                    recorder.event("warning", warning)
+            bring_down(station)
             yield station
 
 
@@ -131,7 +119,10 @@ def open_station(
     operator: Operator | None = None,
     observers: Sequence[Observer] = (),
 ) -> Iterator[Station]:
-    """A Station that logs to the new folder `run`, for a campaign or for procedures called one by one."""
+    """A Station that logs to the new folder `run`, for a campaign or for procedures called one by one.
+
+    The bench is emptied first, and left safe however the block ends.
+    """
     run = Path(run)
     rehearse(configuration.campaign, configuration.bench)
     with hold_run(run):

@@ -26,5 +26,7 @@ def run_status(run: Path | str) -> dict[str, Any]:
         "records": progress.next_seq,
         "reason": end.get("reason"),
         "safe": end.get("safe", False),
+        # None where the log does not say.
+        "holds_gas": end.get("holds_gas"),
         "damage": [{"line": d.line, "message": d.message, "torn": d.torn} for d in progress.damage],
     }

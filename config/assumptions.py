@@ -32,6 +32,8 @@ class CellProperties(Settings):
     delta: PlainEstimate = Estimate(0.0, 0.003)
     dilation: Annotated[Estimate, WithUncertainty("1/Pa")] = Estimate(2.0e-11, 0.4e-11)
     compressibility: Annotated[Estimate, WithUncertainty("1/Pa")] = Estimate(-2.2e-12, 1.0e-12)
+    # Of the tubes outside the bath. The guard keeps the gas from condensing there.
+    dead_temperature: Annotated[Estimate, WithUncertainty("K")] | None = None
 
 
 class PureValues(Settings):

@@ -4,10 +4,13 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Self
 
+from pydantic import ValidationInfo, field_validator
+
 from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign
 from virialab.config.fields import Settings
-from virialab.config.loading import load
+from virialab.config.gases import require_own_gases
+from virialab.config.loading import load, validate
 from virialab.config.sim import Simulation
 
 
@@ -15,6 +18,17 @@ class Configuration(Settings):
     campaign: Campaign
     bench: Bench
     simulation: Simulation | None = None
+
+    @field_validator("simulation")
+    @classmethod
+    def _of_this_bench(cls, simulation: Simulation | None, info: ValidationInfo) -> Simulation | None:
+        if simulation is None or not {"campaign", "bench"} <= info.data.keys():
+            return simulation
+        require_own_gases("truth.gases", simulation.truth.gases, info.data["campaign"].gases)
+        plumbing, start = info.data["bench"].plumbing, simulation.start
+        if absent := {*start.pressure} - {*plumbing.volumes} or {*start.open} - {*plumbing.valves}:
+            raise ValueError(f"start names {', '.join(sorted(absent))}, which this bench does not have")
+        return simulation.of_bench(info.data["bench"])
 
     def with_seed(self, seed: int | None) -> Self:
         if seed is None or self.simulation is None:
@@ -26,9 +40,9 @@ def campaign_file(path: Path) -> Path:
     return path / "campaign.toml" if path.is_dir() else path
 
 
-def load_configuration(path: Path) -> Configuration:
+def load_configuration(path: Path | str) -> Configuration:
     """Read campaign.toml (or its folder) and the files it names, each relative to the one naming it."""
-    path = campaign_file(path)
+    path = campaign_file(Path(path))
     campaign = load(Campaign, path)
     if plan := campaign.calibration:
         named = {"file": plan.file, "previous": plan.previous}
@@ -36,8 +50,16 @@ def load_configuration(path: Path) -> Configuration:
         campaign = campaign.model_copy(update={"calibration": plan.model_copy(update=located)})
     bench_path = path.parent / campaign.bench
     bench = load(Bench, bench_path)
-    simulation = load(Simulation, bench_path.parent / bench.simulation) if bench.needs_simulator else None
-    return Configuration(campaign=campaign, bench=bench, simulation=simulation)
+    if not bench.needs_simulator:
+        return Configuration(campaign=campaign, bench=bench)
+    sim_path = bench_path.parent / bench.simulation
+    simulation = load(Simulation, sim_path)
+    if after := simulation.start.after:
+        start = simulation.start.model_copy(update={"after": str((sim_path.parent / after).absolute())})
+        simulation = simulation.model_copy(update={"start": start})
+    return validate(
+        Configuration, {"campaign": campaign, "bench": bench, "simulation": simulation}, str(sim_path)
+    )
 
 
 def shipped_folder(name: str) -> Path:

@@ -1,7 +1,14 @@
-"""The valves of the apparatus and the volumes that they join."""
+"""The description of an apparatus: its volumes, the valves that join them, and what each part bears.
 
+Every bench is a subset of one layout, in which the cells and all else hang on one line.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from enum import StrEnum
-from functools import cache
+from functools import cache, cached_property
+
+from virialab.core.errors import InputError
 
 
 class Volume(StrEnum):
@@ -60,3 +67,77 @@ def connected(volume: Volume, open_valves: frozenset[Valve]) -> tuple[Volume, ..
 @cache
 def groups(open_valves: frozenset[Valve]) -> tuple[tuple[Volume, ...], ...]:
     return tuple(dict.fromkeys(connected(volume, open_valves) for volume in Volume))
+
+
+# The volume that lies behind each valve on the line.
+BEHIND = {valve: volume for valve in Valve for volume in Volume if valve.value == volume.value}
+_PART_NAMES = {Valve.A: "cell A", Valve.B: "cell B", Valve.AB: "valve AB between the cells"}
+
+
+def name_of(volume: Volume) -> str:
+    return f"cell {volume}" if volume in CELLS else f"the {volume}"
+
+
+@dataclass(frozen=True)
+class Plumbing:
+    """One bench's apparatus, as `Bench.plumbing` draws it from bench.toml."""
+
+    # In the order in which the safe state shuts them.
+    valves: tuple[Valve, ...]
+    # What the cells, the line and the compressor bear.
+    rating: float
+    # The lower rating of each part that bears less, by the valve that shields it.
+    delicate: Mapping[Valve, float]
+    by_hand: frozenset[Valve] = frozenset()
+    in_bath: tuple[Volume, ...] = CELLS
+    # The lowest temperature of the volumes outside the bath, where it is stated.
+    room_temperature: float | None = None
+    has_transducer: bool = False
+
+    @cached_property
+    def volumes(self) -> tuple[Volume, ...]:
+        behind = {BEHIND[valve] for valve in self.valves if valve in BEHIND}
+        return tuple(volume for volume in Volume if volume in {Volume.LINE, Volume.GAUGE, *behind})
+
+    @cached_property
+    def cells(self) -> tuple[Volume, ...]:
+        return tuple(cell for cell in CELLS if cell in self.volumes)
+
+    @cached_property
+    def plain_joins(self) -> frozenset[Valve]:
+        """Places where a tube stands for the valve: a gauge that bears the full pressure needs none."""
+        return frozenset({Valve.GAUGE}).difference(self.valves)
+
+    @property
+    def outside_bath(self) -> tuple[Volume, ...]:
+        return tuple(volume for volume in self.volumes if volume not in self.in_bath)
+
+    @property
+    def room_limit(self) -> float | None:
+        """The room's temperature, if it is stated and the gas reaches any volume there."""
+        return self.room_temperature if self.outside_bath else None
+
+    def group(self, volume: Volume, open_valves: frozenset[Valve]) -> tuple[Volume, ...]:
+        """Every volume that shares its gas with `volume`, itself included."""
+        return connected(volume, open_valves | self.plain_joins)
+
+    def groups(self, open_valves: frozenset[Valve]) -> list[tuple[Volume, ...]]:
+        return [group for group in groups(open_valves | self.plain_joins) if group[0] in self.volumes]
+
+    def rating_of(self, volumes: Iterable[Volume]) -> float:
+        """What the weakest of `volumes` bears."""
+        joined = set(volumes)
+        return min([self.rating, *(p for valve, p in self.delicate.items() if BEHIND.get(valve) in joined)])
+
+    def valves_to(self, cells: Iterable[Volume]) -> list[Valve]:
+        """The valves that join `cells` to the line and to each other."""
+        found = [CELL_VALVES[cell] for cell in cells]
+        return [*found, Valve.AB] if len(found) == 2 and Valve.AB in self.valves else found
+
+    def require(self, purpose: str, *valves: Valve) -> None:
+        """Raises InputError, naming each part that `purpose` needs and this bench lacks."""
+        if missing := [valve for valve in valves if valve not in {*self.valves, *self.plain_joins}]:
+            parts = " and ".join(_PART_NAMES.get(valve, f"a {valve}") for valve in missing)
+            raise InputError(
+                f"{purpose} needs {parts}, but bench.toml's valves.channels lists no {' or '.join(missing)}"
+            )

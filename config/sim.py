@@ -2,8 +2,9 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from virialab.config.bench import Bench
 from virialab.config.faults import Fault
 from virialab.config.fields import (
     Capacitance,
@@ -19,7 +20,8 @@ from virialab.config.fields import (
     TemperatureSpread,
     Unit,
 )
-from virialab.config.gases import GasName
+from virialab.config.gases import AnyGasName, GasName
+from virialab.config.plumbing import Valve, Volume
 from virialab.config.sim_metrology import SimGauge, SimTester
 from virialab.core.units import BAR, CM3, PICOFARAD
 
@@ -37,7 +39,7 @@ class TrueGas(Settings):
 
 
 class Truth(Settings):
-    gases: dict[GasName, TrueGas] = Field(default_factory=dict)
+    gases: dict[AnyGasName, TrueGas] = Field(default_factory=dict)
     # Left out, each cross coefficient is an estimate from the pure gases.
     B_eps_12: float | None = None
     B_p_12: float | None = None
@@ -68,6 +70,8 @@ class SimPlumbing(Settings):
     pump_floor: PressureSpread = 0.5
     pump_breaks_above: Pressure = 4 * BAR
     cylinder_pressure: Pressure = 150 * BAR
+    # Of the volumes outside the bath. Left out, it is what bench.toml states, or else the bath's.
+    temperature: Temperature | None = None
 
 
 class SimLeaks(Settings):
@@ -95,11 +99,32 @@ class SimBridge(Settings):
     measuring_time: Duration | None = None
 
 
+class Start(Settings):
+    """How the bench is found. A volume that `pressure` leaves out is full of the room's air."""
+
+    gas: GasName = "air"
+    pressure: dict[Volume, PressureSpread] = Field(default_factory=dict)
+    # The bath's; left out, it stands at `bath.start`.
+    temperature: Temperature | None = None
+    open: tuple[Valve, ...] = ()
+    regulator: PressureSpread = 0.0
+    # A simulated run's folder: the bench is as that run left it.
+    after: str | None = None
+
+    @model_validator(mode="after")
+    def _one_description(self) -> Self:
+        stated = (self.gas != "air", self.pressure, self.temperature, self.open, self.regulator)
+        if self.after and any(stated):
+            raise ValueError("after says how the bench is found, so give no other key beside it")
+        return self
+
+
 class Simulation(Settings):
     format: Literal[1] = 1
     seed: int = Field(default=1980, ge=0, lt=2**63)
     imperfections: bool = True
     truth: Truth = Field(default_factory=Truth)
+    start: Start = Field(default_factory=Start)
     cells: SimCells = Field(default_factory=SimCells)
     plumbing: SimPlumbing = Field(default_factory=SimPlumbing)
     leaks: SimLeaks = Field(default_factory=SimLeaks)
@@ -108,6 +133,33 @@ class Simulation(Settings):
     gauge: SimGauge = Field(default_factory=SimGauge)
     tester: SimTester = Field(default_factory=SimTester)
     faults: tuple[Fault, ...] = Field(default=(), max_length=50)
+
+    def of_bench(self, bench: Bench) -> Self:
+        """These settings, with whatever they leave out taken from the description of `bench`."""
+        limits, figures = bench.limits, bench.apparatus
+        described: dict[str, dict[str, float | None]] = {
+            "gauge": {"full_scale": limits.gauge, "breaks_above": 1.015 * limits.gauge},
+            "tester": {"breaks_above": 1.5 * limits.tester},
+            "cells": {
+                "breaks_above": 1.1 * limits.cells,
+                "volume": figures.cell_volume,
+                **{
+                    f"vacuum_capacitance_{cell.lower()}": figures.vacuum_capacitance.of(cell)
+                    for cell in bench.plumbing.cells
+                },
+            },
+            "plumbing": {
+                "pump_breaks_above": 1.3 * limits.pump,
+                "compressor": figures.compressor_stroke,
+                "temperature": bench.plumbing.room_temperature,
+            },
+        }
+        parts = {}
+        for name, values in described.items():
+            part = getattr(self, name)
+            unset = {key: value for key, value in values.items() if key not in part.model_fields_set}
+            parts[name] = part.model_copy(update=unset)
+        return self.model_copy(update=parts)
 
     def effective(self) -> Self:
         """These settings, or with `imperfections` off, those of a flawless bench with rigid cells."""

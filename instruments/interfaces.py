@@ -94,6 +94,10 @@ class Valves(Instrument):
     @abstractmethod
     def selected_cell(self) -> Volume | None: ...
 
+    def without_a_person(self) -> "Valves | None":
+        """Those of these valves that can be read and moved with nobody at the bench."""
+        return None if self.manual else self
+
 
 @dataclass(frozen=True)
 class Instruments:

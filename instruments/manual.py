@@ -3,8 +3,8 @@
 import re
 from typing import ClassVar
 
-from virialab.config.bench import InstrumentSettings
-from virialab.config.plumbing import Valve, Volume
+from virialab.config.bench import MANUAL, InstrumentSettings, ValveSettings
+from virialab.config.plumbing import CELLS, Valve, Volume
 from virialab.core.errors import InputError, InstrumentError
 from virialab.core.tasks import Task
 from virialab.core.units import ZERO_CELSIUS, conversion
@@ -58,8 +58,8 @@ class ManualBridge(ManualDisplay, Bridge):
     si_unit, usual_unit = "F", "pF"
 
     def read_capacitance(self) -> Reading:
-        vacuum = self.bench.apparatus.vacuum_capacitance
-        lowest, highest = 0.99 * min(vacuum.A, vacuum.B), 1.4 * max(vacuum.A, vacuum.B)
+        vacuum = [self.bench.apparatus.vacuum_capacitance.of(cell) for cell in CELLS]
+        lowest, highest = 0.99 * min(vacuum), 1.4 * max(vacuum)
         return self._read("Balance the bridge and type the capacitance.", lowest, highest)
 
 
@@ -97,18 +97,22 @@ class ManualValves(ManualInstrument, Valves):
     _open: frozenset[Valve] | None = None
     _selected: Volume | None = None
 
+    @property
+    def _valves(self) -> list[Valve]:
+        by_hand = self.bench.plumbing.by_hand
+        return [valve for valve in Valve if valve in by_hand]
+
     def open_valves(self) -> frozenset[Valve]:
         if self._open is None:
-            self._open = self._ask_positions()
+            self._open = self._ask_positions() if self._valves else frozenset()
         return self._open
 
     def _ask_positions(self) -> frozenset[Valve]:
-        known = {valve.casefold(): valve for valve in Valve}
-        text = f"Type the valves that are open now ({', '.join(Valve)}), or 'none'."
+        known = {valve.casefold(): valve for valve in self._valves}
+        text = f"Type the valves that are open now ({', '.join(self._valves)}), or 'none'."
         for _ in range(_MOST_TRIES):
-            names = re.findall(
-                r"[^\s,;]+", self.operator.perform(Task("list_valves", text, typed=True)).casefold()
-            )
+            answer = self.operator.perform(Task("list_valves", text, {"valves": self._valves}, typed=True))
+            names = re.findall(r"[^\s,;]+", answer.casefold())
             if names == ["none"]:
                 return frozenset()
             if names and all(name in known for name in names):
@@ -124,17 +128,61 @@ class ManualValves(ManualInstrument, Valves):
 
     def shut_all(self) -> None:
         self._open = None
-        self.operator.perform(
-            Task("shut_all", f"SHUT EVERY VALVE, in this order: {', '.join(Valve)}.", wait=False)
-        )
+        if valves := self._valves:
+            text = f"SHUT EVERY VALVE, in this order: {', '.join(valves)}."
+            self.operator.perform(Task("shut_all", text, wait=False))
 
     def select_cell(self, cell: Volume) -> None:
-        if cell is not self._selected:
+        if cell is not self._selected and len(self.bench.plumbing.cells) > 1:
             self.operator.perform(Task("select_cell", f"Connect the bridge to cell {cell}.", {"cell": cell}))
-            self._selected = cell
+        self._selected = cell
 
     def selected_cell(self) -> Volume | None:
         return self._selected
+
+
+class PartlyManualValves(Valves):
+    """Some valves on relays and the rest by hand. Either may hold the cell selector."""
+
+    def __init__(self, relays: Valves, settings: ValveSettings, surroundings: Surroundings) -> None:
+        self._relays, self._hands = relays, ManualValves(settings, surroundings)
+        self._wired = settings.relays
+        self._selector = relays if settings.selector_relay else self._hands
+
+    def connect(self) -> str:
+        return self._relays.connect()
+
+    def close(self) -> None:
+        self._relays.close()
+
+    def open_valves(self) -> frozenset[Valve]:
+        return self._hands.open_valves() | self._relays.open_valves()
+
+    def move(self, valve: Valve, to_open: bool) -> frozenset[Valve]:
+        moved, others = (self._relays, self._hands) if valve in self._wired else (self._hands, self._relays)
+        return moved.move(valve, to_open) | others.open_valves()
+
+    def shut_all(self) -> None:
+        try:
+            self._relays.shut_all()
+        finally:
+            self._hands.shut_all()
+
+    def select_cell(self, cell: Volume) -> None:
+        self._selector.select_cell(cell)
+
+    def selected_cell(self) -> Volume | None:
+        return self._selector.selected_cell()
+
+    def without_a_person(self) -> Valves:
+        return self._relays
+
+
+def with_manual_valves(relays: Valves, settings: ValveSettings, surroundings: Surroundings) -> Valves:
+    """`relays`, joined by whatever bench.toml leaves to a person."""
+    if relays.manual or MANUAL not in (*settings.channels.values(), settings.selector):
+        return relays
+    return PartlyManualValves(relays, settings, surroundings)
 
 
 MANUAL_DRIVERS: dict[str, type[ManualInstrument]] = {

@@ -117,6 +117,7 @@ class _Calibration:
                 f"The gauge went from {in_bar(before)} to {in_bar(after)} with the tester shut off: the "
                 "tester's valve is stuck open or leaks."
             )
+        station.guard.proven_shut.add(Valve.TESTER)
 
     def run(self) -> None:
         last = self.plan.series_count
@@ -139,6 +140,7 @@ def calibrate_gauge(station: Station, plan: CalibrationPlan | None = None) -> No
     instrument, piston = station.instruments.tester, station.bench.piston
     if (problems := list(plan_problems(plan, station.bench))) or instrument is None or piston is None:
         raise InputError("\n".join(problems))
+    station.plumbing.require("a calibration", Valve.TESTER)
     previous = read_calibration(plan.previous).model_dump(mode="json") if plan.previous else None
     tester = Deadweight(station, instrument, piston, plan.float_limit)
     with station.recorder.step("calibration"):

@@ -8,7 +8,7 @@ from virialab.analysis.calibration.reference import local_gravity, reference_pre
 from virialab.config.piston import MOLAR_MASSES, PistonCertificate
 from virialab.config.plumbing import Valve
 from virialab.core.errors import BenchFault
-from virialab.core.units import ATMOSPHERE, in_bar, in_words
+from virialab.core.units import in_bar, in_words
 from virialab.instruments.interfaces import DeadweightTester, PistonState, Reading
 from virialab.instruments.typed_numbers import ask_number
 from virialab.procedures.engine.station import Station
@@ -54,7 +54,7 @@ class Deadweight:
         is_open = self._piston.mode == "gauge"
         slow = ["room_temperature", "piston_temperature", *["humidity"] * is_open]
         for name in [*slow * all_of_them, "barometer" if is_open else "bell_jar"]:
-            self._station.stop.check()
+            self._station.checkpoint()
             typed = ask_number(self._station.operator, f"read_{name}", *_QUESTIONS[name])
             value = self._station.log_reading(name, typed, COMPARISON, point)
             self._conditions = replace(self._conditions, **{name: value})
@@ -99,7 +99,7 @@ class Deadweight:
             station.wait(_POLL)
 
     def read(self) -> PistonState:
-        self._station.stop.check()
+        self._station.checkpoint()
         state = self._tester.read_piston()
         if state.floating and state.absolute is False and self._piston.mode == "vacuum":
             raise BenchFault(
@@ -126,7 +126,7 @@ class Deadweight:
             )
 
     def vent(self) -> None:
-        self._station.work_tester("lower_piston", "Vent the tester slowly.", ATMOSPHERE)
+        self._station.vent_tester()
 
     def join(self, load: Load) -> None:
         """Open the tester to the gauge, at no more than `load` balances."""

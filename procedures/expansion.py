@@ -8,6 +8,7 @@ from virialab.procedures.engine.station import Station
 from virialab.procedures.fill import connect_gas, fill_to_density
 from virialab.procedures.settling import record_both_cells, record_capacitance, settle_cells
 from virialab.procedures.vacuum import evacuate, read_vacuum
+from virialab.procedures.venting import let_off_line
 
 
 def _record_stage(station: Station, stage: int) -> dict[Volume, float]:
@@ -31,14 +32,13 @@ def _empty_one_cell(station: Station, emptied: Volume, held: dict[Volume, float]
 
 def run_expansion(station: Station, sample: Sample, density: float) -> None:
     """One run from `density`, in mol/m³. Cut short, it can only be repeated from its fill."""
+    station.plumbing.require("a cyclic expansion", Valve.B, Valve.AB)
     with station.recorder.step("expansion", sample.name):
         connect_gas(station, sample)
         read_vacuum(station, 0)
         fill_to_density(station, sample, density)
         station.shut(Valve.A, Valve.B)
-        station.open(Valve.VENT)  # so that no high pressure stands at the gauge's valve
-        station.wait(10.0)
-        station.shut(Valve.VENT)
+        let_off_line(station)  # so that no high pressure stands at the gauge's valve
         held = _record_stage(station, 1)
         for stage, emptied in ((2, Volume.B), (3, Volume.A), (4, Volume.B)):
             _empty_one_cell(station, emptied, held)

@@ -4,13 +4,15 @@ import math
 from collections.abc import Sequence
 
 from virialab.config.campaign import Sample
-from virialab.config.plumbing import CELL_VALVES, CELLS, Valve, Volume
-from virialab.core.errors import BenchFault
+from virialab.config.plumbing import CELLS, Valve, Volume
+from virialab.core.errors import BenchFault, InputError
 from virialab.core.units import ATMOSPHERE, BAR, CM3, in_bar
 from virialab.procedures.engine.station import Station
 from virialab.procedures.safety.gas_knowledge import SampleGas
+from virialab.procedures.safety.guard import EMPTY, Guard
 from virialab.procedures.settling import settle_bath, settle_pressure
-from virialab.procedures.vacuum import check_gauge_isolated, evacuate
+from virialab.procedures.vacuum import evacuate
+from virialab.procedures.valve_proofs import check_gauge_isolated
 
 _FLOW_POLL = 30.0
 _CLOSE_ENOUGH = 0.02
@@ -20,11 +22,16 @@ _MOST_TRIES = 40
 def connect_gas(station: Station, sample: Sample) -> SampleGas:
     """Make `sample` the identified gas at the supply, and settle the bath, unless that is done already."""
     if not station.bath_is_settled:
+        if any(station.guard.last_bound(cell) > EMPTY for cell in station.plumbing.cells):
+            evacuate(station, gauge=True)
         settle_bath(station)
     if (gas := station.gas.identified) and gas.sample == sample:
         return gas
-    evacuate(station, gauge=True, compressor=True)
-    gas = SampleGas(station.campaign, sample, station.bench.limits)
+    try:
+        gas = SampleGas(station.campaign, sample, station.bench.limits, station.plumbing.room_limit)
+    except ValueError as error:
+        raise InputError(f"{sample.name} cannot be used at this temperature: {error}") from None
+    evacuate(station, gauge=True)
     station.gas.connected = station.guard.regulator = None
     text = f"Connect the cylinder of {sample.name} to the supply, purge its regulator and back it off."
     station.ask("connect_gas", text, sample=sample.name, x=sample.x)
@@ -46,7 +53,7 @@ def _identify(station: Station, gas: SampleGas) -> None:
             "The gauge did not follow the cells: its valve is stuck shut, or the gas leaks away."
         )
     found = f / gas.expected.density(pressure)
-    if abs(found - nominal) > 0.03 * (nominal + knowledge.strongest - knowledge.weakest):
+    if abs(found - nominal) > 0.03 * (nominal + knowledge.strongest - knowledge.weakest) + knowledge.doubt:
         raise BenchFault(
             f"The gas at the supply has A_eps = {found / CM3:.3f} cm3/mol, where {gas.sample.name} should have "
             f"{nominal / CM3:.3f}: the wrong cylinder, a wrong x, or a stuck valve."
@@ -58,7 +65,8 @@ def _identify(station: Station, gas: SampleGas) -> None:
 
 def fill(station: Station, pressure: float, cells: Sequence[Volume] = CELLS) -> None:
     """Fill the line and `cells` from the regulator, with the gauge shut off."""
-    wanted = [CELL_VALVES[cell] for cell in cells] + [Valve.AB] * (len(cells) == 2)
+    cells = [cell for cell in cells if cell in station.plumbing.cells]
+    wanted = station.plumbing.valves_to(cells)
     station.shut_all_but(*wanted)
     station.open(*wanted)
     station.set_regulator(pressure)
@@ -76,7 +84,9 @@ def fill(station: Station, pressure: float, cells: Sequence[Volume] = CELLS) -> 
     least, most = station.gas.f_range(pressure)
     if gas:
         least = most = gas.a_eps * gas.expected.density(pressure)
-    for cell, f in station.survey().items():
+    seen = station.survey()
+    for cell in cells:
+        f = seen[cell]
         if f < 0.85 * least:
             raise BenchFault(
                 f"Cell {cell} did not fill to {in_bar(pressure)}: the cylinder is empty, the supply's or the "
@@ -89,9 +99,15 @@ def fill(station: Station, pressure: float, cells: Sequence[Volume] = CELLS) -> 
 def fill_to_density(station: Station, sample: Sample, density: float) -> None:
     """Fill both evacuated cells to about `density`, with the hand compressor where the supply falls short."""
     gas = connect_gas(station, sample)
-    if not station.guard.gauge_proven_shut:
-        _identify(station, gas)
+    station.guard.check_density(density, gas)
     pressure = gas.expected.pressure(density)
+    if pressure < BAR:
+        raise InputError(f"{density / 1e3:g} mol/L is less than the regulator can deliver")
+    if pressure > gas.supply_pressure:
+        purpose = f"{in_bar(pressure)} is above the supply_pressure of {in_bar(gas.supply_pressure)}, so it"
+        station.plumbing.require(purpose, Valve.COMPRESSOR)
+    if station.guard.unproven:
+        _identify(station, gas)
     fill(station, math.floor(min(pressure, gas.supply_pressure) / 1e3) * 1e3)
     if pressure <= gas.supply_pressure:
         return
@@ -111,6 +127,16 @@ def fill_to_density(station: Station, sample: Sample, density: float) -> None:
     station.shut(Valve.COMPRESSOR)
 
 
+def require_within_reach(guard: Guard, gas: SampleGas, pressure: float) -> None:
+    """Raises an error unless the cylinder alone can give `pressure`, and the gauge can bear it."""
+    guard.check_gauge_pressure(pressure)
+    if pressure > gas.supply_pressure:
+        raise InputError(
+            f"{in_bar(pressure)} is more than the {in_bar(gas.supply_pressure)} that the supply_pressure or "
+            f"the saturation of {gas.sample.name} allows"
+        )
+
+
 class Bleeder:
     """Lowers the gauge's pressure by pulses of the vent, learning how fast the vent is."""
 
@@ -120,8 +146,9 @@ class Bleeder:
 
     def bleed_to(self, target: float) -> None:
         station = self._station
-        if station.instruments.valves.manual:
-            text = f"Crack the vent until the gauge reads about {in_bar(target)}, then shut it."
+        if Valve.VENT not in set(station.plumbing.valves) - station.plumbing.by_hand:
+            outlet = "Crack the vent" if Valve.VENT in station.plumbing.valves else "Bleed gas off the line"
+            text = f"{outlet} until the gauge reads about {in_bar(target)}, then shut it."
             station.ask("bleed", text, pressure=target)
             return
         pressure, seconds = station.read_pressure(), 0.05

@@ -2,17 +2,22 @@
 
 from virialab.config.campaign import IsothermPlan, Sample
 from virialab.config.plumbing import Valve, Volume
-from virialab.core.errors import Spoilt
+from virialab.core.errors import InputError, Spoilt
+from virialab.core.units import in_bar
 from virialab.procedures.engine.station import Station
-from virialab.procedures.fill import Bleeder, connect_gas, fill
+from virialab.procedures.fill import Bleeder, connect_gas, fill, require_within_reach
+from virialab.procedures.safety.guard import VENTED
 from virialab.procedures.settling import record_both_cells, record_pressure, settle_pressure
 from virialab.procedures.vacuum import read_vacuum
 
 
 def run_isotherm(station: Station, sample: Sample, plan: IsothermPlan | None = None) -> None:
     plan = plan or station.campaign.isotherm
+    if plan.lowest < VENTED:
+        raise InputError(f"the vent cannot bleed below {in_bar(VENTED)}; raise isotherm.lowest")
     with station.recorder.step("isotherm", sample.name):
         gas = connect_gas(station, sample)
+        require_within_reach(station.guard, gas, plan.highest)
         read_vacuum(station, 0, gauge=True)
         fill(station, plan.highest)
         station.open(Valve.GAUGE)

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from statistics import fmean
 
-from virialab.config.plumbing import CELLS, Volume
+from virialab.config.plumbing import Volume
 from virialab.core.errors import Spoilt
 from virialab.core.units import in_words
 from virialab.procedures.engine.station import Station
@@ -48,12 +48,10 @@ def wait_until_steady(
 
 
 def settle_bath(station: Station) -> None:
-    """Bring the bath to the campaign's temperature and wait until it stays there."""
+    """Bring the bath to the campaign's temperature and wait until it stays there. The cells must be empty."""
     campaign = station.campaign
     with station.recorder.step("bath"):
-        station.stop.check()
-        station.instruments.bath.set_temperature(campaign.temperature)
-        station.recorder.write("setpoint", value=campaign.temperature)
+        station.set_bath(campaign.temperature)
         wait_until_steady(
             station,
             "The bath (has it tripped?)",
@@ -61,7 +59,7 @@ def settle_bath(station: Station) -> None:
             campaign.settling.temperature,
             accept=lambda kelvin: abs(kelvin - campaign.temperature) <= campaign.checks.bath_excursion / 2,
         )
-        station.bath_is_settled = True
+        station.bath_is_settled, station.bath_in_doubt = True, False
 
 
 def _watching_bath(station: Station, read: Callable[[], float]) -> Callable[[], float]:
@@ -105,10 +103,10 @@ def record_capacitance(station: Station, cell: Volume, role: str | None = None, 
 
 
 def record_both_cells(station: Station, role: str, point: int) -> dict[Volume, float]:
-    """The bath and the capacitances of two cells that should hold the same gas."""
+    """The bath and the capacitance of each cell. Two cells should hold the same gas."""
     station.check_bath(role, point)
-    found = {cell: record_capacitance(station, cell, role, point) for cell in CELLS}
-    f_a, f_b = (station.f(cell, found[cell]) for cell in CELLS)
+    found = {cell: record_capacitance(station, cell, role, point) for cell in station.plumbing.cells}
+    f_a, f_b = (station.f(cell, found[cell]) for cell in (min(found), max(found)))
     if abs(f_a - f_b) > _CELL_AGREEMENT * f_a + 2 * station.f_doubt(Volume.A):
         raise Spoilt(
             f"The cells disagree (f = {f_a:.4g} and {f_b:.4g}): a valve or the cell selector is stuck."

@@ -2,45 +2,13 @@
 
 from collections.abc import Sequence
 
-from virialab.config.plumbing import CELL_VALVES, CELLS, Valve, Volume
+from virialab.config.plumbing import CELLS, Valve, Volume
 from virialab.core.errors import BenchFault, Spoilt
-from virialab.core.units import ATMOSPHERE, BAR, PICOFARAD, in_bar, in_words
+from virialab.core.units import PICOFARAD, in_bar, in_words
 from virialab.procedures.engine.station import Station
-from virialab.procedures.safety.guard import VENTED
 from virialab.procedures.settling import record_capacitance, record_pressure, wait_until_steady
-
-# The least gas in the shut gauge that can prove its valve tight.
-PROOF_PRESSURE = 0.2 * BAR
-
-
-def _vent(station: Station) -> None:
-    """Let the line, and all that is joined to it, down to what the pump bears."""
-    seen = station.survey()
-    if station.guard.bound(Volume.LINE) <= station.bench.limits.pump:
-        return
-    station.open(Valve.VENT)
-    least_f, most_f = station.gas.f_range(VENTED)
-    deadline = station.clock.now() + station.campaign.settling.limit
-    while True:
-        station.wait(station.bench.limits.vent_time)
-        before, seen = seen, station.survey()
-        ceilings = {v: VENTED if v is Volume.GAUGE else 1.02 * most_f + station.f_doubt(v) for v in seen}
-        falls = {v: (before[v] - seen[v]) / (ATMOSPHERE if v is Volume.GAUGE else least_f) for v in seen}
-        full = [volume for volume in seen if seen[volume] > ceilings[volume]]
-        if not full and max(falls.values()) < 0.5:
-            break
-        if full and (falls[full[0]] < 0.005 or station.clock.now() > deadline):
-            hint = "" if station.vacuum else ", or bench.toml's vacuum_capacitance is wrong"
-            raise BenchFault(
-                f"{_name(full[0])} does not empty through the vent: its valve or the vent is stuck shut, "
-                f"or the supply valve is stuck open{hint}."
-            )
-    station.guard.observe_vented()
-    station.shut(Valve.VENT)
-
-
-def _name(volume: Volume) -> str:
-    return "The gauge" if volume is Volume.GAUGE else f"Cell {volume}"
+from virialab.procedures.valve_proofs import PROOF_PRESSURE, check_gauge_isolated, prove_valves
+from virialab.procedures.venting import let_down
 
 
 def _confirm_gauge_empty(station: Station) -> None:
@@ -83,40 +51,46 @@ def _confirm_cells_empty(station: Station, cells: Sequence[Volume], gauge_agrees
             station.vacuum[cell] = found
 
 
-def check_gauge_isolated(station: Station) -> float:
-    """The shut gauge's reading, which must not have followed the line."""
-    held, trapped = station.read_pressure(), station.trapped_in_gauge
-    if trapped is not None and abs(held - trapped) > 0.05 * trapped + 0.02 * BAR:
-        station.guard.gauge_proven_shut = False
-        raise BenchFault(
-            f"The shut gauge went from {in_bar(trapped)} to {in_bar(held)}: its valve is stuck open or leaks."
-        )
-    return held
-
-
 def evacuate(
     station: Station, cells: Sequence[Volume] = CELLS, *, gauge: bool = False, compressor: bool = False
 ) -> None:
-    """Empty the line and `cells`, and shut the pump off again. With no cell, `gauge` must be true."""
-    wanted = [CELL_VALVES[cell] for cell in cells]
-    wanted += [Valve.AB] * (len(cells) == 2) + [Valve.COMPRESSOR] * compressor
+    """Empty the line and `cells`, and shut the pump off again. With no cell, `gauge` must be true.
+
+    A compressor that has been used is emptied with the cells, whatever `compressor` says.
+    """
+    cells = [cell for cell in cells if cell in station.plumbing.cells]
+    wanted = station.plumbing.valves_to(cells)
+    if not station.compressor_is_empty and (cells or compressor):
+        wanted.append(Valve.COMPRESSOR)
     station.shut_all_but(*wanted, *([] if cells else [Valve.GAUGE]))
+    if cells and (station.guard.unproven - {Valve.GAUGE} or not all(map(station.may_open, wanted))):
+        prove_valves(station)
     station.open(*wanted)
     if cells:
-        _vent(station)
+        let_down(station)
+    # Only the gauge can tell whether a gas that could be any is low enough for the pump.
+    gauge |= station.gas.leftovers
     if gauge:
-        if Valve.GAUGE not in station.guard.open:
-            station.survey_gauge()
-            station.open(Valve.GAUGE)
-        _vent(station)
+        station.survey_gauge()
+        station.open(Valve.GAUGE)
+        let_down(station)
     station.open(Valve.PUMP)
     if gauge:
         _confirm_gauge_empty(station)
     if cells:
         _confirm_cells_empty(station, cells, gauge_agrees=gauge)
     if not gauge and check_gauge_isolated(station) > PROOF_PRESSURE:
-        station.guard.gauge_proven_shut = True
-    station.shut(Valve.PUMP)
+        station.guard.proven_shut.add(Valve.GAUGE)
+    station.guard.observe({Volume.LINE: station.campaign.checks.vacuum_pressure})
+    station.compressor_is_empty |= Valve.COMPRESSOR in wanted
+    station.gas.leftovers &= len(cells) < len(station.plumbing.cells)
+    station.shut(Valve.COMPRESSOR, Valve.PUMP)
+
+
+def bring_down(station: Station) -> None:
+    """Empty the whole bench, from whatever state it is in."""
+    evacuate(station, gauge=True)
+    station.shut_all_but()
 
 
 def read_vacuum(station: Station, point: int = 0, *, gauge: bool = False) -> dict[Volume, float]:
@@ -124,7 +98,8 @@ def read_vacuum(station: Station, point: int = 0, *, gauge: bool = False) -> dic
     with station.recorder.step("vacuum"):
         evacuate(station, gauge=gauge or not station.vacuum)
         station.open(Valve.PUMP)
-        station.vacuum = {cell: record_capacitance(station, cell, "vacuum", point) for cell in CELLS}
+        cells = station.plumbing.cells
+        station.vacuum = {cell: record_capacitance(station, cell, "vacuum", point) for cell in cells}
         if gauge:
             record_pressure(station, "zero", point)
         station.shut(Valve.PUMP)

@@ -4,7 +4,7 @@ from virialab.config.campaign import Sample
 from virialab.config.plumbing import CELL_VALVES, CELLS, Valve
 from virialab.core.errors import Spoilt
 from virialab.procedures.engine.station import Station
-from virialab.procedures.fill import connect_gas, fill
+from virialab.procedures.fill import connect_gas, fill, require_within_reach
 from virialab.procedures.settling import record_pressure, settle_pressure
 from virialab.procedures.vacuum import evacuate, read_vacuum
 
@@ -12,8 +12,9 @@ from virialab.procedures.vacuum import evacuate, read_vacuum
 def run_volume_ratio(station: Station, sample: Sample, pressure: float | None = None) -> None:
     """Records P_A, P_AB, P_B and P_BA as points 1 to 4."""
     pressure = pressure or station.campaign.volume_ratio.pressure
+    station.plumbing.require("an R_d run (set volume_ratio.runs = 0 to do without)", Valve.B, Valve.AB)
     with station.recorder.step("volume_ratio", sample.name):
-        connect_gas(station, sample)
+        require_within_reach(station.guard, connect_gas(station, sample), pressure)
         for point, cell in zip((1, 3), CELLS, strict=True):
             read_vacuum(station, point, gauge=True)
             fill(station, pressure, [cell])

@@ -1,17 +1,18 @@
 """Gas in the cells and the plumbing.
 
 Joined volumes share one pressure at once, but each cell's gas has its own temperature, so gas keeps moving
-between them until both have relaxed to the bath. The plumbing stays at the bath's temperature. Air, and the
-tester's gas, are played by the first gas of the campaign.
+between them until both have relaxed to the bath. The other volumes stand in the room.
 """
 
 import math
 from collections.abc import Sequence
 
-from virialab.config.plumbing import CELLS, Valve, Volume, connected, groups
+from virialab.config.bench import Limits
+from virialab.config.plumbing import CELLS, Plumbing, Valve, Volume, connected
 from virialab.config.sim import Simulation
 from virialab.core.units import ATMOSPHERE, GAS_CONSTANT
 from virialab.sim.bath import BathModel
+from virialab.sim.blend import AIR, TESTER_GAS, Blend, Makeup, mixed
 from virialab.sim.fluid import Fluid
 from virialab.sim.state import BenchState
 
@@ -20,36 +21,64 @@ _GAUGE_BACKLASH = 500.0  # a smaller change of pressure does not reverse the gau
 
 
 class Apparatus:
-    def __init__(self, settings: Simulation, fluid: Fluid, state: BenchState) -> None:
+    """Without `plumbing`, it has every part."""
+
+    def __init__(
+        self, settings: Simulation, fluid: Fluid, state: BenchState, plumbing: Plumbing | None = None
+    ) -> None:
         self.settings, self.fluid, self.state = settings, fluid, state
+        self.plumbing = plumbing or Plumbing(tuple(Valve), Limits().cells, {})
         self.bath = BathModel(settings.bath, state, settings.seed)
-        cells, plumbing = settings.cells, settings.plumbing
+        self._blend = Blend(fluid)
+        cells, tubes = settings.cells, settings.plumbing
         self.volumes = {
             Volume.A: cells.volume * (1 + cells.delta),
             Volume.B: cells.volume * (1 - cells.delta),
-            Volume.LINE: plumbing.line,
-            Volume.GAUGE: plumbing.gauge,
-            Volume.TESTER: plumbing.tester,
-            Volume.COMPRESSOR: plumbing.compressor,
+            Volume.LINE: tubes.line,
+            Volume.GAUGE: tubes.gauge,
+            Volume.TESTER: tubes.tester,
+            Volume.COMPRESSOR: tubes.compressor,
         }
+        self._in_room = dict.fromkeys(self.plumbing.outside_bath, tubes.temperature)
         self.leaks: dict[str, float] = dict(settings.leaks)
         self.stuck_valves: set[Valve] = set()
         self.pump_runs = True
-        self.cylinder_pressure = plumbing.cylinder_pressure
-        self._open = frozenset(Valve(name) for name in state.open_valves)
+        self.cylinder_pressure = tubes.cylinder_pressure
         self._balanced: set[Group] = set()
         if not state.moles:
-            self._start_at_room_pressure()
+            self._fill_as_found()
+        self._open = self.plumbing.plain_joins.union(map(Valve, state.open_valves))
+        self._groups = self.plumbing.groups(self._open)
 
-    def _start_at_room_pressure(self) -> None:
-        state, start = self.state, self.settings.bath.start
-        state.bath_setpoint = state.bath_from = start
-        density = self.fluid.density(ATMOSPHERE, start, 0.0)
+    def _fill_as_found(self) -> None:
+        state, start = self.state, self.settings.start
+        state.bath_setpoint = state.bath_from = start.temperature or self.settings.bath.start
+        state.open_valves, state.asked_open = list(start.open), list(start.open)
+        state.regulator, state.warming = start.regulator, dict.fromkeys(CELLS, 0.0)
         for volume, size in self.volumes.items():
-            state.moles[volume], state.x[volume] = density * size, 0.0
-            state.pressure[volume] = state.peak_pressure[volume] = ATMOSPHERE
-        state.warming = dict.fromkeys(CELLS, 0.0)
+            pressure = start.pressure.get(volume, ATMOSPHERE)
+            makeup = Makeup(0.0, {start.gas: 1.0}) if volume in start.pressure else AIR
+            swollen = size * (1 + (self.settings.cells.dilation * pressure if volume in CELLS else 0.0))
+            state.moles[volume] = swollen * self._blend.density(pressure, self._temperature(volume), makeup)
+            state.x[volume], state.strangers[volume] = makeup
+            state.pressure[volume] = state.peak_pressure[volume] = pressure
         state.peak_pressure["pump"] = 0.0
+
+    def _temperature(self, volume: Volume, bath: float | None = None) -> float:
+        return self._in_room.get(volume) or (bath or self.bath.temperature()) + self.state.warming.get(
+            volume, 0
+        )
+
+    def _makeup(self, volume: Volume) -> Makeup:
+        return Makeup(self.state.x[volume], self.state.strangers.get(volume, {}))
+
+    def _held_at(self, group: Group, pressure: float, makeup: Makeup) -> float:
+        """The moles that the group would hold at `pressure`, once at rest."""
+        bath, sizes = self.bath.temperature(), dict[float, float]()
+        for volume in group:
+            kelvin = self._in_room.get(volume) or bath
+            sizes[kelvin] = sizes.get(kelvin, 0.0) + self.volumes[volume]
+        return sum(size * self._blend.density(pressure, kelvin, makeup) for kelvin, size in sizes.items())
 
     def pressure(self, volume: Volume) -> float:
         self._balance(connected(volume, self._open))
@@ -61,7 +90,7 @@ class Apparatus:
         vacuum = cells.vacuum_capacitance_a if cell is Volume.A else cells.vacuum_capacitance_b
         return (
             vacuum
-            * self.fluid.permittivity(density, self.state.x[cell])
+            * self._blend.permittivity(density, self._makeup(cell))
             * (1 + cells.compressibility * pressure)
         )
 
@@ -72,17 +101,19 @@ class Apparatus:
             "gauge": settings.gauge.breaks_above,
             "tester": settings.tester.breaks_above,
             "pump": settings.plumbing.pump_breaks_above,
-            **dict.fromkeys(("A", "B", "line"), settings.cells.breaks_above),
+            **dict.fromkeys(("A", "B", "line", "compressor"), settings.cells.breaks_above),
         }
         return [part for part, strength in strengths.items() if self.state.peak_pressure[part] > strength]
 
     def move(self, valve: Valve, to_open: bool) -> None:
-        if valve in self.stuck_valves or (valve in self._open) == to_open:
+        is_free = valve in self.plumbing.valves and valve not in self.stuck_valves
+        if not is_free or (valve in self._open) == to_open:
             return
-        for group in groups(self._open):
+        for group in self._groups:
             self._balance(group)
         self._open = self._open | {valve} if to_open else self._open - {valve}
-        self.state.open_valves = sorted(self._open)
+        self._groups = self.plumbing.groups(self._open)
+        self.state.open_valves = sorted(self._open - self.plumbing.plain_joins)
         if to_open:
             self._balanced.clear()
             self._after_flow(connected(Volume.A if valve is Valve.AB else Volume.LINE, self._open))
@@ -92,8 +123,17 @@ class Apparatus:
         group = connected(Volume.COMPRESSOR, self._open)
         self._balance(group)
         state = self.state
-        moles = strokes * self.volumes[Volume.COMPRESSOR] * self._supply_density()
-        self._refill(group, sum(state.moles[v] for v in group) + moles, moles, state.cylinder_x)
+        moles = strokes * self._supplied([Volume.COMPRESSOR])
+        self._refill(group, sum(state.moles[v] for v in group) + moles, moles, Makeup(state.cylinder_x, {}))
+
+    def let_off(self, pressure: float, *, letting_air_in: bool = False) -> None:
+        """What a person does by loosening a fitting on the line until it is at `pressure`."""
+        group = connected(Volume.LINE, self._open)
+        is_above = self.pressure(Volume.LINE) > pressure
+        if is_above or letting_air_in:
+            before = sum(self.state.moles[volume] for volume in group)
+            after = self._held_at(group, pressure, self._makeup(Volume.LINE) if is_above else AIR)
+            self._refill(group, after, max(after - before, 0.0), AIR)
 
     def float_piston(self, pressure: float | None) -> None:
         self.state.piston_pressure = pressure
@@ -106,7 +146,7 @@ class Apparatus:
             return
         if self.leaks["AB"] and Valve.AB not in self._open:
             self._leak_across(seconds)
-        for group in groups(self._open):
+        for group in self._groups:
             self._flow(group, seconds)
         state.time = time
         decay = math.exp(-seconds / self.settings.cells.relaxation)
@@ -114,9 +154,9 @@ class Apparatus:
             state.warming[cell] *= decay
         self._balanced.clear()
 
-    def _supply_density(self) -> float:
+    def _supplied(self, group: Group) -> float:
         delivered = min(self.state.regulator, self.cylinder_pressure)
-        return self.fluid.density(delivered, self.bath.temperature(), self.state.cylinder_x)
+        return self._held_at(group, delivered, Makeup(self.state.cylinder_x, {}))
 
     def _leak_across(self, seconds: float) -> None:
         moles = self.state.moles
@@ -129,12 +169,12 @@ class Apparatus:
         moved = (held[0] / sizes[0] - held[1] / sizes[1]) / spread
         moved *= -math.expm1(-self.leaks["AB"] * spread * seconds)
         source = Volume.A if moved > 0 else Volume.B
-        x = self.state.x[source]
+        makeup = self._makeup(source)
         for side, before, gain in zip(sides, held, (-moved, moved), strict=True):
-            self._refill(side, before + gain, max(gain, 0.0), x)
+            self._refill(side, before + gain, max(gain, 0.0), makeup)
 
     def _flow(self, group: Group, seconds: float) -> None:
-        """Exchange gas with the outside: each opening pulls the density toward that on its far side."""
+        """Exchange gas with the outside: each opening pulls the amount toward that which balances its far side."""
         state, plumbing = self.state, self.settings.plumbing
         opened = self._open if Volume.LINE in group else frozenset()
         leak = sum(self.leaks.get(volume, 0.0) for volume in group)
@@ -144,32 +184,34 @@ class Apparatus:
             return
         size = sum(self.volumes[volume] for volume in group)
         moles = sum(state.moles[volume] for volume in group)
-        temperature = self.bath.temperature()
         if state.piston_pressure is not None and floating:
             if not drained:
-                held = size * self.fluid.density(state.piston_pressure, temperature, 0.0)
-                self._refill(group, held, held, 0.0)
+                held = self._held_at(group, state.piston_pressure, TESTER_GAS)
+                self._refill(group, held, held, TESTER_GAS)
                 return
             state.piston_pressure = None
 
-        room = ATMOSPHERE / (GAS_CONSTANT * temperature)
+        bath = self.bath.temperature()
+        room = (
+            ATMOSPHERE / GAS_CONSTANT * sum(self.volumes[v] / (self._in_room.get(v) or bath) for v in group)
+        )
         openings = [(leak, room)]
         if Valve.PUMP in opened and self.pump_runs:
             openings.append((plumbing.pump_flow, room * plumbing.pump_floor / ATMOSPHERE))
-        if Valve.VENT in opened and moles > room * size:  # the vent and the regulator let nothing back
+        if Valve.VENT in opened and moles > room:  # the vent and the regulator let nothing back
             openings.append((plumbing.vent_flow, room))
-        supplied = Valve.SUPPLY in opened and (supply := self._supply_density()) * size > moles
+        supplied = Valve.SUPPLY in opened and (supply := self._supplied(group)) > moles
         if supplied:
             openings.append((plumbing.supply_flow, supply))
         flow = sum(conductance for conductance, _ in openings)
         if not flow:
             return
-        final = size * sum(conductance * density for conductance, density in openings) / flow
+        final = sum(conductance * held for conductance, held in openings) / flow
         after = final + (moles - final) * math.exp(-flow * seconds / size)
-        self._refill(group, after, max(after - moles, 0.0), state.cylinder_x if supplied else 0.0)
+        self._refill(group, after, max(after - moles, 0.0), Makeup(state.cylinder_x, {}) if supplied else AIR)
 
-    def _refill(self, group: Group, moles: float, added: float, added_x: float) -> None:
-        """Leave `moles` in the group, `added` of them being new gas of composition `added_x`."""
+    def _refill(self, group: Group, moles: float, added: float, new_gas: Makeup) -> None:
+        """Leave `moles` in the group, `added` of them being `new_gas`."""
         state = self.state
         before = sum(state.moles[volume] for volume in group)
         size = sum(self.volumes[volume] for volume in group)
@@ -178,7 +220,8 @@ class Apparatus:
                 state.moles[volume] / before if before else self.volumes[volume] / size
             )
             if added:
-                state.x[volume] += (added_x - state.x[volume]) * added / moles
+                parts = [(moles - added, self._makeup(volume)), (added, new_gas)]
+                state.x[volume], state.strangers[volume] = mixed(parts)
         self._balanced.discard(group)
         if abs(moles - before) > 1e-6 * size:  # a slow leak's effect can wait until someone looks
             self._after_flow(group)
@@ -199,16 +242,15 @@ class Apparatus:
             return
         state, dilation = self.state, self.settings.cells.dilation
         total = sum(state.moles[volume] for volume in group)
-        x = sum(state.moles[v] * state.x[v] for v in group) / total if total else 0.0
-        x = min(max(x, 0.0), 1.0)
+        makeup = mixed([(state.moles[volume], self._makeup(volume)) for volume in group])
         bath = self.bath.temperature()
-        temperatures = [bath + state.warming.get(volume, 0.0) for volume in group]
+        temperatures = [self._temperature(volume, bath) for volume in group]
         rest_sizes = [self.volumes[volume] for volume in group]
         swelling = [dilation if volume in CELLS else 0.0 for volume in group]
         densities = dict.fromkeys(temperatures, total / sum(rest_sizes))
         pressure, sizes = state.pressure[group[0]], rest_sizes
         for _ in range(30):  # Newton's method, on the density at each distinct temperature
-            local = {t: self.fluid.pressure_and_slope(d, t, x) for t, d in densities.items()}
+            local = {t: self._blend.pressure_and_slope(d, t, makeup) for t, d in densities.items()}
             sizes = [size * (1 + k * pressure) for size, k in zip(rest_sizes, swelling, strict=True)]
             missing, capacity = total, 0.0
             for size, t in zip(sizes, temperatures, strict=True):
@@ -222,7 +264,8 @@ class Apparatus:
         shares = [size * densities[t] for size, t in zip(sizes, temperatures, strict=True)]
         scale = total / sum(shares) if any(shares) else 0.0
         for volume, share in zip(group, shares, strict=True):
-            state.moles[volume], state.x[volume], state.pressure[volume] = share * scale, x, pressure
+            state.moles[volume], state.pressure[volume] = share * scale, pressure
+            state.x[volume], state.strangers[volume] = makeup
         self._balanced.add(group)
         self._note_exposure(group, pressure)
 

@@ -2,7 +2,7 @@
 
 import socket
 import time
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from typing import Any
 
@@ -45,7 +45,7 @@ class ServedBench:
         self._ask({"sleep": seconds})
 
     def perform(self, task: Task) -> str:
-        return self._ask({"task": asdict(task)})
+        return self._ask({"task": asdict(replace(task, meanwhile=None))})
 
     def _ask(self, request: dict[str, Any]) -> str:
         try:

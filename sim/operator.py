@@ -41,7 +41,10 @@ class SimulatedOperator:
         if task.action not in _TASKS:
             raise InputError(f"The simulated operator cannot do the task {task.action!r}: {task.text}")
         seconds, effect = _TASKS[task.action]
-        self._world.clock.sleep(seconds)
+        while seconds > 0:
+            nap = min(seconds, task.meanwhile() if task.meanwhile and task.wait else seconds)
+            self._world.clock.sleep(nap)
+            seconds -= nap
         answer = effect(self._world, task.details)
         self._world.keep_state()
         return answer or ""
@@ -56,4 +59,4 @@ class AssistedOperator:
     def perform(self, task: Task) -> str:
         shown = self._simulated.perform(task)
         hint = f"[simulated bench{f', showing {shown}' if shown else ''}]"
-        return self._person.perform(replace(task, text=f"{hint} {task.text}"))
+        return self._person.perform(replace(task, meanwhile=None, text=f"{hint} {task.text}"))

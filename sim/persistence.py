@@ -1,6 +1,7 @@
 """The simulated bench's state on disk, so that it stays as it was when the program dies."""
 
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -11,6 +12,27 @@ from virialab.sim.state import BenchState
 
 STATE_NAME = "sim-state.json"
 _PAGE = 4096
+
+
+def left_by(run: Path) -> BenchState:
+    """The bench as a simulated run left it, for another campaign to find. That run's gas is now a stranger."""
+    _, state = StateFile(run).read()
+    if not state.gases:
+        raise InputError(f"{run / STATE_NAME}: does not name its gases; describe the bench under [start]")
+    for volume, x in state.x.items():
+        shares = state.strangers.setdefault(volume, {})
+        own = {state.gases[0]: max(1 - x - sum(shares.values()), 0.0)}
+        own[state.gases[-1]] = own.get(state.gases[-1], 0.0) + x
+        shares |= {gas: shares.get(gas, 0.0) + share for gas, share in own.items()}
+    return replace(
+        state,
+        time=0.0,
+        x=dict.fromkeys(state.x, 0.0),
+        peak_pressure=state.pressure | {"pump": 0.0},
+        cylinder_x=0.0,
+        bath_since=state.bath_since - state.time,
+        strikes={},
+    )
 
 
 class StateFile:

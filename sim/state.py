@@ -8,7 +8,7 @@ class BenchState:
     time: float = 0.0
     # By volume.
     moles: dict[str, float] = field(default_factory=dict)
-    x: dict[str, float] = field(default_factory=dict)
+    x: dict[str, float] = field(default_factory=dict)  # the share of the campaign's second gas
     pressure: dict[str, float] = field(default_factory=dict)
     warming: dict[str, float] = field(default_factory=dict)  # of each cell's gas above the bath
     peak_pressure: dict[str, float] = field(default_factory=dict)
@@ -35,3 +35,8 @@ class BenchState:
 
     # How often each fault of sim.toml, by its position, has struck.
     strikes: dict[str, int] = field(default_factory=dict)
+
+    # The campaign's gases, which `x` speaks of.
+    gases: list[str] = field(default_factory=list)
+    # By volume, the share of each gas not from the campaign's cylinders: air, and whatever was left over.
+    strangers: dict[str, dict[str, float]] = field(default_factory=dict)

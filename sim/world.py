@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from virialab.config.campaign import Campaign
-from virialab.config.plumbing import Valve
+from virialab.config.plumbing import Plumbing, Valve
 from virialab.config.sim import Simulation
 from virialab.core.clock import Clock
 from virialab.sim.apparatus import Apparatus
@@ -24,12 +24,14 @@ class World:
         clock: Clock,
         state: BenchState | None = None,
         keep: Callable[[BenchState], None] | None = None,
+        plumbing: Plumbing | None = None,
     ) -> None:
         """`keep` is handed the state after every action, so that it can outlive this process."""
         self.settings, self.campaign, self.clock = settings.effective(), campaign, clock
         self.state = state or BenchState()
-        self.fluid = Fluid(campaign.gases, campaign.temperature, self.settings.truth)
-        self._apparatus = Apparatus(self.settings, self.fluid, self.state)
+        self.state.gases = list(campaign.gases)
+        self.fluid = Fluid(campaign.gases, campaign.temperature, self.settings.truth, campaign.constants)
+        self._apparatus = Apparatus(self.settings, self.fluid, self.state, plumbing)
         self._sensors = Sensors(self._apparatus)
         self.faults = Faults(settings.faults, self.state, clock)
         self._keep = keep

@@ -13,13 +13,15 @@ from virialab.core.clock import Clock, RealClock, SimulatedClock
 from virialab.core.errors import VirialabError
 from virialab.core.tasks import Operator
 from virialab.instruments.interfaces import Instruments, Surroundings
+from virialab.instruments.manual import with_manual_valves
 from virialab.instruments.registry import build_instrument
 from virialab.procedures.engine.recorder import RecordedOperator, Recorder
+from virialab.procedures.safety.watch import WatchedOperator
 from virialab.records.log.progress import Progress
 from virialab.sim.client import ServedBench
 from virialab.sim.devices.visa import open_resource_manager, simulated_address
 from virialab.sim.operator import AssistedOperator, SimulatedOperator
-from virialab.sim.persistence import StateFile
+from virialab.sim.persistence import STATE_NAME, StateFile, left_by
 from virialab.sim.state import BenchState
 from virialab.sim.world import World
 
@@ -42,13 +44,15 @@ def _simulated_world(
         return None
     stored, bench = StateFile(run) if run else None, configuration.bench
     epoch, state, elapsed = datetime.now(UTC), BenchState(), 0.0
-    if stored and earlier and earlier.attempts:
+    if run and stored and earlier and (earlier.attempts or (run / STATE_NAME).exists()):
         epoch, state = stored.read()
         elapsed = max(state.time, (earlier.last_time - epoch).total_seconds()) + _SIMULATED_DOWNTIME
+    elif configuration.simulation.start.after:
+        state = left_by(Path(configuration.simulation.start.after))
     is_real = any(settings.is_remote for settings in bench.instruments.values())
     clock: Clock = RealClock(elapsed) if is_real else SimulatedClock(epoch, elapsed, speed)
     keep = partial(stored.write, epoch) if stored else None
-    world = World(configuration.simulation, configuration.campaign, clock, state, keep)
+    world = World(configuration.simulation, configuration.campaign, clock, state, keep, bench.plumbing)
     if bench.bath.is_remote:  # the simulated cells must take the real bath's temperature
         state.bath_setpoint = state.bath_from = configuration.campaign.temperature
     return world
@@ -94,7 +98,7 @@ def connect(
 
     `shut_on_failure` is for a bench left by a crash, which should not stay open for want of one instrument.
     """
-    bench, operator = configuration.bench, RecordedOperator(where.operator, recorder)
+    bench, operator = configuration.bench, WatchedOperator(RecordedOperator(where.operator, recorder))
     with ExitStack() as cleanup:
         manager = open_resource_manager(where.world, bench) if where.world else None
         if manager:
@@ -112,6 +116,8 @@ def connect(
             else:
                 drivers[role] = build_instrument(settings, surroundings)
             cleanup.callback(drivers[role].close)
+            if role == "valves":
+                drivers[role] = with_manual_valves(drivers[role], bench.valves, surroundings)
         connection = Connection(Instruments(**drivers), operator)
         try:
             for role, driver in drivers.items():

@@ -48,7 +48,9 @@ def _analyse_and_show(run: Path, method: str | None, report: bool) -> None:
 def _measure_and_show(measure: Callable[..., None], run: Path, method: str | None, report: bool) -> None:
     from virialab.analysis.reduction import check_method
     from virialab.core.errors import InputError, VirialabError
+    from virialab.records.log.ending import SafeState
     from virialab.records.log.file import LOG_NAME
+    from virialab.status import run_status
     from virialab.terminal.progress_bar import progress_bar
     from virialab.terminal.screen import unblocked_output, wait_until_shown
 
@@ -61,7 +63,11 @@ def _measure_and_show(measure: Callable[..., None], run: Path, method: str | Non
             if not isinstance(error, InputError) and (run / LOG_NAME).exists():
                 error.args = (f"{error}\nThe finished steps are kept. Continue with: virialab resume {run}",)
             raise
-        _analyse_and_show(run, method, report)
+        try:
+            _analyse_and_show(run, method, report)
+        finally:
+            ending = run_status(run)
+            print(SafeState(ending["safe"], ending["holds_gas"]))
     wait_until_shown(None)  # all is on disk, so a pager may take its time
 
 
@@ -107,19 +113,14 @@ def run(
 
 
 def check(campaign: CampaignFile) -> None:
-    """Validate a campaign, identify the instruments and estimate the duration. Moves nothing."""
+    """Rehearse a campaign on the simulator, identify the instruments and estimate the duration. Moves nothing."""
     from virialab.checking import check_campaign
     from virialab.config.configuration import load_configuration
-    from virialab.core.units import in_words
+    from virialab.terminal.readiness import show_readiness
 
     configuration = load_configuration(campaign)
     ready = check_campaign(configuration)
-    for role, identity in ready.identities.items():
-        print(f"{role:<16}{configuration.bench.instruments[role].link:<11}{identity}")
-    if ready.open_valves is not None:
-        print(f"Open valves: {', '.join(ready.open_valves) or 'none'}")
-    print(f"All {len(ready.steps)} steps are within the bench's limits. Nothing was moved.")
-    print(f"Estimated duration: {in_words(ready.seconds)}, if every prompt is answered at once.")
+    show_readiness(ready, configuration.bench)
 
 
 def resume(

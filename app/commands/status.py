@@ -13,6 +13,7 @@ def status(
 ) -> None:
     """Say where a run stands, live or not."""
     from virialab.core.units import in_words
+    from virialab.records.log.ending import SafeState
     from virialab.status import run_status
 
     found = run_status(run)
@@ -33,10 +34,12 @@ def status(
     for damage in found["damage"]:
         if not (damage["torn"] and state == "running"):
             print(f"log.jsonl, line {damage['line']}: {damage['message']}")
-    if state not in ("finished", "running"):
+    if state != "running":
         if found["reason"]:
             print(found["reason"])
-        print("Every valve was shut." if found["safe"] else "VALVES MAY BE OPEN.")
+        print("As the run left it:" if state != "killed" else "VALVES MAY BE OPEN.", end=" ")
+        print(SafeState(found["safe"], found["holds_gas"]))
+    if state not in ("finished", "running"):
         print(f"Continue with: virialab resume {run}")
 
 

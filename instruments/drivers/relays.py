@@ -32,7 +32,7 @@ class HP34970A(RemoteInstrument, Valves):
 
     def shut_all(self) -> None:
         def exchange() -> None:
-            for valve in Valve:  # one command each, as a list has no guaranteed order
+            for valve in self.settings.relays:  # one command each, as a list has no guaranteed order
                 self._switch_valve(valve, to_open=False)
             if still_open := self._read_valves():
                 raise TransientFault(f"the relays of {', '.join(sorted(still_open))} did not switch")
@@ -41,7 +41,8 @@ class HP34970A(RemoteInstrument, Valves):
 
     def select_cell(self, cell: Volume) -> None:
         def exchange() -> None:
-            self._switch(self.settings.selector, closed=cell is Volume.B)
+            if selector := self.settings.selector_relay:
+                self._switch(selector, closed=cell is Volume.B)
             if self._read_selector() is not cell:
                 raise TransientFault("the cell selector did not switch")
 
@@ -55,7 +56,7 @@ class HP34970A(RemoteInstrument, Valves):
         self.send(f"ROUT:{'CLOS' if closed else 'OPEN'} (@{channel})")
 
     def _switch_valve(self, valve: Valve, to_open: bool) -> None:
-        self._switch(self.settings.channels[valve], closed=to_open != (valve in self.settings.inverted))
+        self._switch(self.settings.relays[valve], closed=to_open != (valve in self.settings.inverted))
 
     def _read_relays(self, *channels: int) -> list[bool]:
         command = f"ROUT:CLOS? (@{','.join(map(str, channels))})"
@@ -63,12 +64,14 @@ class HP34970A(RemoteInstrument, Valves):
         return [state == "1" for state in reply.split(",")]
 
     def _read_selector(self) -> Volume:
-        self._selected = Volume.B if self._read_relays(self.settings.selector)[0] else Volume.A
+        selector = self.settings.selector_relay
+        self._selected = Volume.B if selector and self._read_relays(selector)[0] else Volume.A
         return self._selected
 
     def _read_valves(self) -> frozenset[Valve]:
         # In channel order, in case the instrument sorts the list.
-        wiring = sorted(self.settings.channels, key=self.settings.channels.__getitem__)
-        closed = self._read_relays(*(self.settings.channels[valve] for valve in wiring))
+        relays = self.settings.relays
+        wiring = sorted(relays, key=relays.__getitem__)
+        closed = self._read_relays(*(relays[valve] for valve in wiring)) if wiring else []
         inverted = self.settings.inverted
         return frozenset(v for v, state in zip(wiring, closed, strict=True) if state != (v in inverted))

@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any
 
 from virialab.config.campaign import Campaign, Sample
-from virialab.config.gases import shipped_gases
 from virialab.core.units import CM3
 from virialab.procedures.calibration import calibrate_gauge, calibration_seconds
 from virialab.procedures.engine.recorder import step_id
@@ -27,6 +26,8 @@ class Step:
     sample: str | None
     seconds: float
     run: Callable[[Station], object]
+    # The key of campaign.toml that a refusal of this step is blamed on.
+    key: str = ""
 
     def as_json(self) -> dict[str, Any]:
         return {"id": self.id, "kind": self.kind, "sample": self.sample, "seconds": round(self.seconds)}
@@ -51,7 +52,9 @@ def step_durations(campaign: Campaign) -> dict[str, float]:
 
 def _extra_settling(campaign: Campaign, sample: Sample, density: float) -> float:
     """A denser gas cools more and shows it more. `step_durations` holds for a first f of 0.027."""
-    first, second = (shipped_gases()[campaign.gases[end]].A_eps.value for end in (0, -1))
+    first, second = (
+        campaign.constants[campaign.gases[end]].a_eps_at(campaign.temperature) for end in (0, -1)
+    )
     f = (first + sample.x * (second - first)) * CM3 * density
     return max(2000.0 * math.log(f / 0.027), -3000.0)
 
@@ -59,27 +62,35 @@ def _extra_settling(campaign: Campaign, sample: Sample, density: float) -> float
 def schedule(campaign: Campaign) -> list[Step]:
     seconds, counts, steps = step_durations(campaign), Counter[tuple[str, str | None]](), list[Step]()
 
-    def add(kind: str, run: Callable[[Station], object], sample: str | None = None, more: float = 0) -> None:
+    def add(
+        kind: str, run: Callable[[Station], object], key: str, sample: str | None = None, more: float = 0
+    ) -> None:
         counts[kind, sample] += 1
         changes_gas = sample is not None and sample != steps[-1].sample
         duration = seconds[kind] + more + changes_gas * seconds["gas_change"]
-        steps.append(Step(step_id(kind, sample, counts[kind, sample]), kind, sample, duration, run))
+        steps.append(Step(step_id(kind, sample, counts[kind, sample]), kind, sample, duration, run, key))
 
     if campaign.samples:  # a calibration alone does not use the cells
-        add("bath", settle_bath)
-    add("leak_check", check_leaks)
+        add("bath", settle_bath, "temperature")
+    add("leak_check", check_leaks, "checks")
     if campaign.calibration and not campaign.calibration.file:
         seconds["calibration"] = calibration_seconds(campaign.calibration)
-        add("calibration", calibrate_gauge)
-    for sample in campaign.samples:
+        add("calibration", calibrate_gauge, "calibration")
+    for number, sample in enumerate(campaign.samples, 1):
         if sample.name == (campaign.volume_ratio.sample or campaign.samples[0].name):
             for _ in range(campaign.volume_ratio.runs):
-                add("volume_ratio", partial(run_volume_ratio, sample=sample), sample.name)
+                add(
+                    "volume_ratio",
+                    partial(run_volume_ratio, sample=sample),
+                    "volume_ratio.pressure",
+                    sample.name,
+                )
         for _ in range(sample.isotherms):
-            add("isotherm", partial(run_isotherm, sample=sample), sample.name)
-        for density in sample.densities:
+            add("isotherm", partial(run_isotherm, sample=sample), "isotherm.highest", sample.name)
+        for index, density in enumerate(sample.densities, 1):
             run = partial(run_expansion, sample=sample, density=density)
-            add("expansion", run, sample.name, _extra_settling(campaign, sample, density))
+            key = f"samples[{number}].densities[{index}]"
+            add("expansion", run, key, sample.name, _extra_settling(campaign, sample, density))
     return steps
 
 

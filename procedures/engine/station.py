@@ -1,36 +1,27 @@
-"""The bench as procedures see it: every reading logged, every valve move guarded."""
+"""The bench as procedures see it: every reading logged, every act guarded."""
 
-import math
-from contextlib import suppress
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from virialab.analysis.plotted_points import clausius_mossotti
 from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign
-from virialab.config.plumbing import CELLS, Valve, Volume
+from virialab.config.plumbing import Valve, Volume
 from virialab.core.clock import Clock
-from virialab.core.errors import BenchFault, GuardRefusal, Spoilt, VirialabError
+from virialab.core.errors import BenchFault, GuardRefusal, Spoilt
 from virialab.core.tasks import Operator, Task
-from virialab.core.units import BAR, in_bar
-from virialab.instruments.interfaces import Instruments, Reading
+from virialab.core.units import ATMOSPHERE, in_bar
+from virialab.instruments.interfaces import Instruments
+from virialab.procedures.engine.readout import Readout
 from virialab.procedures.engine.recorder import Recorder
 from virialab.procedures.engine.stopping import StopRequest
-from virialab.procedures.safety.gas_knowledge import GasKnowledge
-from virialab.procedures.safety.guard import Guard
-
-_RELIEF_SECONDS = 10.0
-
-
-def _gauge_bound(reading: float) -> float:
-    return 1.01 * reading + 0.02 * BAR  # the reading is not yet corrected
+from virialab.procedures.safety.guard import TEMPERATURE_SLACK
+from virialab.procedures.safety.safe_state import make_safe
+from virialab.procedures.safety.watch import Watch, WatchedOperator
 
 
-def _transducer_bound(reading: float) -> float:
-    return 1.02 * reading + 0.2 * BAR
-
-
-class Station:
-    """A reading given a `role` and a `point` enters the analysis; the others only steer."""
+class Station(Readout):
+    """The acts: valve moves, set-points, strokes, loads and waits. `Readout` has the readings."""
 
     def __init__(
         self,
@@ -42,110 +33,71 @@ class Station:
         clock: Clock,
         stop: StopRequest,
     ) -> None:
-        self.campaign, self.bench, self.instruments = campaign, bench, instruments
-        self.operator, self.recorder, self.clock, self.stop = operator, recorder, clock, stop
-        self.guard = Guard(bench.limits, clock, frozenset())
-        self.gas = GasKnowledge(campaign)
-        # Each cell's last vacuum reading, and the gauge's reading when it was last shut off.
-        self.vacuum: dict[Volume, float] = {}
+        super().__init__(campaign, bench, instruments, recorder, clock, stop)
+        self.watch = Watch(self)
+        self.operator = operator if isinstance(operator, WatchedOperator) else WatchedOperator(operator)
+        self.operator.meanwhile = self.watch.look
+        # The gauge's reading when it was last shut off.
         self.trapped_in_gauge: float | None = None
-        self.bath_is_settled = False
+        self.compressor_is_empty = Volume.COMPRESSOR not in self.plumbing.volumes
+        # False before the valves have been read, and while a person may be in the middle of moving one.
+        self.positions_known = False
 
     def wait(self, seconds: float) -> None:
-        with self.stop.waiting():
-            self.clock.sleep(seconds)
+        """Let time pass, watching any gas that is shut in."""
+        while True:
+            before = self.clock.now()
+            interval = self.watch.look() if seconds > 0 else 0.0
+            nap = min(seconds, interval)
+            with self.stop.waiting():
+                self.clock.sleep(nap)
+            self.checkpoint()
+            seconds -= max(self.clock.now() - before, nap)
+            if seconds <= 0:
+                return
 
     def ask(self, action: str, text: str, **details: Any) -> str:
-        self.stop.check()
+        self.checkpoint()
         return self.operator.perform(Task(action, text, details))
-
-    def log_reading(
-        self, quantity: str, reading: Reading, role: str | None, point: int, **more: str
-    ) -> float:
-        purpose = (
-            {"role": role, "point": point, **self.recorder.context} if role and self.recorder.context else {}
-        )
-        self.recorder.write(
-            "reading", quantity=quantity, **more, value=reading.value, raw=reading.raw, **purpose
-        )
-        return reading.value
-
-    def read_capacitance(self, cell: Volume, role: str | None = None, point: int = 0) -> float:
-        self.stop.check()
-        valves = self.instruments.valves
-        valves.select_cell(cell)
-        reading = self.instruments.bridge.read_capacitance()
-        if valves.selected_cell() is not cell:
-            self.recorder.event("alarm", f"The cell selector moved by itself; {reading.raw!r} is discarded.")
-            raise Spoilt("The cell selector moved by itself: were the relays reset?")
-        return self.log_reading("capacitance", reading, role, point, cell=cell)
-
-    def read_pressure(self, role: str | None = None, point: int = 0) -> float:
-        self.stop.check()
-        return self.log_reading("pressure", self.instruments.gauge.read_pressure(), role, point)
-
-    def read_temperature(self, role: str | None = None, point: int = 0) -> float:
-        self.stop.check()
-        return self.log_reading("temperature", self.instruments.bath.read_temperature(), role, point)
-
-    def check_bath(self, role: str | None = None, point: int = 0) -> None:
-        error = self.read_temperature(role, point) - self.campaign.temperature
-        if abs(error) > self.campaign.checks.bath_excursion:
-            self.bath_is_settled = False
-            raise Spoilt(f"The bath strayed {error:+.3f} K from its set-point.")
-
-    def f(self, cell: Volume, capacitance: float) -> float:
-        c0 = self.vacuum.get(cell) or self.bench.apparatus.vacuum_capacitance.of(cell)
-        return clausius_mossotti(capacitance, c0)
-
-    def read_f(self, cell: Volume) -> float:
-        return self.f(cell, self.read_capacitance(cell))
-
-    def f_doubt(self, cell: Volume) -> float:
-        """How far an f may be off through a poorly known vacuum capacitance."""
-        nominal = self.bench.apparatus.vacuum_capacitance
-        doubt = self.campaign.checks.vacuum_shift if cell in self.vacuum else nominal.tolerance
-        return doubt / (3 * nominal.of(cell))
-
-    def survey(self, everywhere: bool = False) -> dict[Volume, float]:
-        """Refresh the guard's bounds for the line's volumes, or all. Returns each cell's f and the gauge's p."""
-        volumes = tuple(Volume) if everywhere else self.guard.group(Volume.LINE)
-        seen, bounds = {}, {}
-        for cell in (cell for cell in CELLS if cell in volumes):
-            seen[cell] = self.read_f(cell)
-            # A capacitance below that of vacuum means the cell or its settings are not what we think.
-            credible = seen[cell] >= -2 * self.f_doubt(cell)
-            bounds[cell] = self.gas.pressure_bound(seen[cell] + self.f_doubt(cell)) if credible else math.inf
-        if Volume.GAUGE in volumes:
-            seen[Volume.GAUGE] = self.read_pressure()
-            bounds[Volume.GAUGE] = _gauge_bound(seen[Volume.GAUGE])
-        if transducer := self.instruments.line_transducer:
-            line = self.log_reading("line_pressure", transducer.read_pressure(), None, 0)
-            bounds[Volume.LINE] = _transducer_bound(line)
-        self.guard.observe(bounds)
-        return seen
-
-    def survey_gauge(self) -> None:
-        """Refresh the bound of the shut gauge alone."""
-        if Valve.GAUGE not in self.guard.open:
-            self.guard.observe({Volume.GAUGE: _gauge_bound(self.read_pressure())})
 
     def read_bench(self) -> None:
         """Log how the bench stands, commanding nothing but the cell selector."""
-        self.guard.open = self.instruments.valves.open_valves()
-        self.recorder.write("valves", open=sorted(self.guard.open))
+        self.note_positions(self.instruments.valves.open_valves())
         self.read_temperature()
         self.survey(everywhere=True)
 
+    def note_positions(self, found: frozenset[Valve]) -> None:
+        """Take the valves as they are found. Nothing is known behind one that opened unasked."""
+        opened, self.guard.open, self.positions_known = found - self.guard.open, found, True
+        if opened:
+            self.guard.forget(Volume)
+            self.guard.proven_shut -= opened
+            self.compressor_is_empty &= Valve.COMPRESSOR not in opened
+        self.recorder.write("valves", open=sorted(found))
+
+    def may_open(self, valve: Valve) -> bool:
+        try:
+            self._check(partial(self.guard.check_opening, valve))
+        except GuardRefusal:
+            return False
+        return True
+
+    def _check(self, check: Callable[[], None]) -> None:
+        try:
+            check()
+        except GuardRefusal:
+            self.survey(everywhere=True)  # the bounds may only be stale
+            check()
+
     def open(self, *valves: Valve) -> None:
         for valve in valves:
-            if valve not in self.guard.open:
-                self.stop.check()
-                try:
-                    self.guard.check_opening(valve)
-                except GuardRefusal:
-                    self.survey(everywhere=True)  # the bounds may only be stale
-                    self.guard.check_opening(valve)
+            if valve not in self.guard.open and valve not in self.plumbing.plain_joins:
+                self.checkpoint()
+                self.plumbing.require("this procedure", valve)
+                self._check(partial(self.guard.check_opening, valve))
+                self.compressor_is_empty &= valve is not Valve.COMPRESSOR
+                if valve is Valve.GAUGE:
+                    self.trapped_in_gauge = None
                 self._move(valve, to_open=True)
 
     def shut(self, *valves: Valve) -> None:
@@ -153,29 +105,42 @@ class Station:
             if valve in self.guard.open:
                 self._move(valve, to_open=False)
                 if valve is Valve.GAUGE:
-                    self.trapped_in_gauge = self.read_pressure()
+                    self.trapped_in_gauge = self.survey_of([Volume.GAUGE])[Volume.GAUGE]
 
     def shut_all_but(self, *valves: Valve) -> None:
         self.shut(*(valve for valve in Valve if valve not in valves))
 
     def _move(self, valve: Valve, to_open: bool) -> None:
         valves = self.instruments.valves
-        self._confirm_positions(valves.open_valves())
+        self.confirm_positions(valves.open_valves())
+        self.positions_known = False
+        if to_open:  # if the move fails halfway, the valve may be open all the same
+            self.guard.moved(valve, self.guard.open | {valve})
         found = valves.move(valve, to_open)
-        self.guard.moved(valve, self.guard.open | {valve} if to_open else self.guard.open - {valve})
+        if not to_open:
+            self.guard.moved(valve, self.guard.open - {valve})
+        self.positions_known = True
         self.recorder.write("valve", valve=valve, open=to_open)
-        self._confirm_positions(found)
+        self.confirm_positions(found)
 
-    def _confirm_positions(self, found: frozenset[Valve]) -> None:
+    def confirm_positions(self, found: frozenset[Valve]) -> None:
         believed = self.guard.open
         if found != believed:
-            self.guard.open, self.trapped_in_gauge = found, None
-            self.recorder.write("valves", open=sorted(found))
-            # A valve that opened by itself has voided the guard's bounds.
+            self.trapped_in_gauge = None
+            self.note_positions(found)
             fault = Spoilt if found < believed else BenchFault
             raise fault(
                 f"Valves moved by themselves ({', '.join(sorted(found ^ believed))}): were the relays reset?"
             )
+
+    def set_bath(self, kelvin: float) -> None:
+        present = self.read_temperature()
+        self._check(partial(self.guard.check_setpoint, kelvin, present))
+        self.instruments.bath.set_temperature(kelvin)
+        self.recorder.write("setpoint", value=kelvin)
+        if abs(kelvin - present) > TEMPERATURE_SLACK:
+            self.bath_is_settled = False
+            self.vacuum = {}  # a cell's vacuum capacitance changes with its temperature
 
     def set_regulator(self, pressure: float) -> None:
         self.guard.check_regulator(pressure, self.gas.connected)
@@ -195,12 +160,15 @@ class Station:
             raise GuardRefusal(
                 "The guard refuses to work the compressor: the gas or its pressure is unknown."
             )
-        return gas.expected.density(self.guard.regulator) * sizes.compressor_stroke / (2 * sizes.cell_volume)
+        # The compressor draws its gas where it stands, which may be colder than the bath.
+        coldest = min(filter(None, [self.plumbing.room_limit, self.campaign.temperature]))
+        drawn = gas.expected.at(coldest).density(self.guard.regulator) * sizes.compressor_stroke
+        return drawn / (len(self.plumbing.cells) * sizes.cell_volume)
 
     def compress(self, strokes: float) -> None:
         added = strokes * self.stroke_density()
         assert self.gas.connected is not None
-        present = self.gas.connected.density(max(self.read_f(cell) for cell in CELLS))
+        present = self.gas.connected.density(max(self.read_f(cell) for cell in self.plumbing.cells))
         self.guard.check_compression(present + added, self.gas.connected)
         self.ask("compress", f"Work the hand compressor for {strokes:g} strokes.", strokes=strokes)
 
@@ -211,25 +179,9 @@ class Station:
         self.guard.observe_tester(pressure)
         return answer
 
+    def vent_tester(self) -> None:
+        self.work_tester("lower_piston", "Vent the tester slowly.", ATMOSPHERE)
+
     def make_safe(self) -> bool:
-        """Shut every valve and let off the line. Returns whether the relays confirmed it."""
-        valves = self.instruments.valves
-        with self.recorder.stopping():
-            try:
-                valves.shut_all()
-            except Exception as error:  # whatever it was, a person must now act
-                self.recorder.event("alarm", f"SHUT EVERY VALVE BY HAND, the supply first. {error}")
-                return False
-            self.guard.open = frozenset()
-            self.recorder.write("valves", open=[])
-            if not valves.manual and self.guard.bound(Volume.LINE) > self.bench.limits.gauge:
-                # Otherwise only the gauge's valve would stand between it and the gas left in the line.
-                with suppress(VirialabError):
-                    self._move(Valve.VENT, to_open=True)
-                    self.clock.sleep(_RELIEF_SECONDS)
-                try:
-                    self._move(Valve.VENT, to_open=False)
-                except VirialabError as error:
-                    self.recorder.event("alarm", f"SHUT THE VENT BY HAND. {error}")
-                    return False
-        return not valves.manual
+        """Shut every valve, and let off the line and the compressor. Returns whether that was confirmed."""
+        return make_safe(self).confirmed

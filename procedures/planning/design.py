@@ -10,8 +10,7 @@ from virialab.config.campaign import Campaign, Sample
 from virialab.core.errors import InputError
 from virialab.core.units import in_words
 from virialab.procedures.engine.schedule import campaign_seconds
-from virialab.procedures.planning.rehearsal import density_problem, sample_problems
-from virialab.procedures.safety.gas_knowledge import SampleGas
+from virialab.procedures.planning.limits import highest_density, sample_problems
 
 # Starting densities, as shares of a sample's highest safe one.
 _LEVELS = (1.0, 0.8, 0.6, 0.4)
@@ -63,12 +62,7 @@ class DesignSearch:
         self._highest_density = cache(self._find_highest_density)
 
     def _find_highest_density(self, cylinder: Sample) -> float:
-        gas, cells = SampleGas(self._campaign, cylinder, self._bench.limits), self._bench.limits.cells
-        safe, unsafe = 0.0, 4e4
-        while unsafe - safe > 1:
-            middle = (safe + unsafe) / 2
-            safe, unsafe = (safe, middle) if density_problem(gas, middle, cells) else (middle, unsafe)
-        return _DENSITY_MARGIN * safe
+        return _DENSITY_MARGIN * highest_density(self._campaign, cylinder, self._bench)
 
     def _sample(self, allotment: _Allotment) -> Sample:
         (isotherms, *expansions), highest = allotment.runs, self._highest_density(allotment.cylinder)

@@ -1,41 +1,69 @@
-"""The interlock: it keeps an upper bound on the pressure in each volume, and refuses what it cannot show safe."""
+"""The interlock: it keeps an upper bound on the pressure in each volume, and refuses what it cannot show safe.
+
+Its one rule is that no act may take a part past its rating, or a gas to condensation.
+"""
 
 import math
 from collections.abc import Iterable, Mapping
+from typing import NoReturn
 
 from virialab.config.bench import Limits
-from virialab.config.plumbing import CELLS, JOINS, Valve, Volume, connected, groups
+from virialab.config.plumbing import JOINS, Plumbing, Valve, Volume, name_of
 from virialab.core.clock import Clock
 from virialab.core.errors import GuardRefusal
-from virialab.core.units import ATMOSPHERE, in_bar
+from virialab.core.units import ATMOSPHERE, BAR, in_bar
 from virialab.procedures.safety.gas_knowledge import SampleGas
 
 VENTED = 1.3 * ATMOSPHERE
+EMPTY = 0.2 * BAR
+# The change of the bath's temperature, in kelvin, that the margins of the bounds allow for.
+TEMPERATURE_SLACK = 0.5
+# The margins of the bounds, and the error of a regulator set by hand.
+_GAUGE_HEADROOM = 1.045
+_UNKNOWN = (math.inf, -math.inf)
 
 
 class Guard:
-    def __init__(self, limits: Limits, clock: Clock, open_valves: frozenset[Valve]) -> None:
+    """`check_…` raises GuardRefusal or allows an act; `observe…` and `moved` tell it what happened."""
+
+    def __init__(
+        self, limits: Limits, clock: Clock, open_valves: frozenset[Valve], plumbing: Plumbing | None = None
+    ) -> None:
         self.limits, self._clock = limits, clock
+        self.plumbing = plumbing or Plumbing(tuple(Valve), limits.cells, limits.delicate())
         self.open = open_valves
         self.regulator: float | None = None
-        # True once the gauge has been seen to keep its gas while the line was pumped.
-        self.gauge_proven_shut = False
-        self._bounds = dict.fromkeys(Volume, (math.inf, -math.inf))
+        # The valves of delicate parts that have been seen to hold. A relay's word is not proof.
+        self.proven_shut: set[Valve] = set()
+        self._bounds = dict.fromkeys(Volume, _UNKNOWN)
+
+    @property
+    def gauge_proven_shut(self) -> bool:
+        return Valve.GAUGE in self.proven_shut
+
+    @gauge_proven_shut.setter
+    def gauge_proven_shut(self, proven: bool) -> None:
+        (self.proven_shut.add if proven else self.proven_shut.discard)(Valve.GAUGE)
+
+    @property
+    def unproven(self) -> set[Valve]:
+        return self.plumbing.delicate.keys() - self.proven_shut
 
     def group(self, volume: Volume) -> tuple[Volume, ...]:
-        return connected(volume, self.open)
+        return self.plumbing.group(volume, self.open)
 
     def bound(self, volume: Volume) -> float:
-        """Infinite where nothing recent is known."""
+        """The most that `volume` can hold. Infinite where nothing recent is known."""
         pressure, since = self._bounds[volume]
         return pressure if self._clock.now() - since <= self.limits.evidence_age else math.inf
 
-    def _set(self, volumes: Iterable[Volume], pressure: float) -> None:
-        self._bounds.update(dict.fromkeys(volumes, (pressure, self._clock.now())))
+    def last_bound(self, volume: Volume) -> float:
+        """The latest bound however old: good enough to say what holds gas, but not to allow an act."""
+        return self._bounds[volume][0]
 
     def observe(self, evidence: Mapping[Volume, float]) -> None:
         """Bounds from sensors. Where joined volumes disagree, the highest counts."""
-        for group in groups(self.open):
+        for group in self.plumbing.groups(self.open):
             seen = [evidence[volume] for volume in group if volume in evidence]
             if seen and not (Volume.LINE in group and Valve.SUPPLY in self.open):
                 self._set(group, max(seen))
@@ -43,46 +71,48 @@ class Guard:
     def observe_vented(self) -> None:
         """The sensors joined to the open vent have stopped falling, at what the atmosphere would give."""
         if Valve.VENT in self.open:
-            self._set(self.group(Volume.LINE), VENTED)
+            self.observe({Volume.LINE: VENTED})
 
-    def check_opening(self, valve: Valve) -> None:
-        """Shutting a valve is always allowed."""
-        after = self.open | {valve}
-        if {Valve.SUPPLY, Valve.VENT} <= after:
-            _refuse(f"open valve {valve}", "the cylinder would empty through the vent")
-        if valve is Valve.VENT:
-            return  # it can only lower a pressure
-        group = connected(next(iter(JOINS[valve])), after)
-        at_line = after if Volume.LINE in group else frozenset()
-        # The regulator is set by hand, so the supply always counts as high.
-        highest = math.inf if Valve.SUPPLY in at_line else max(self.bound(volume) for volume in group)
-        exposed = {
-            "gauge": Volume.GAUGE in group,
-            "tester": Volume.TESTER in group and len(group) > 1,
-            "pump": Valve.PUMP in at_line,
-        }
-        for part in (part for part in exposed if exposed[part]):
-            if highest > (rating := getattr(self.limits, part)):
-                seen = f"up to {in_bar(highest)}" if math.isfinite(highest) else "a high or unknown pressure"
-                _refuse(f"open valve {valve}", f"the {part} bears {in_bar(rating)} and could see {seen}")
-        if valve is Valve.SUPPLY:
-            if self.regulator is None:
-                _refuse("open the supply", "the regulator's setting is unknown")
-            elif self.regulator > self.limits.gauge:
-                self._need_gauge_shut("open the supply")
+    def observe_tester(self, pressure: float) -> None:
+        self._set(self.group(Volume.TESTER), pressure)
+
+    def forget(self, volumes: Iterable[Volume]) -> None:
+        """Count `volumes`, and all that is joined to them, as unknown."""
+        self._bounds.update({joined: _UNKNOWN for volume in volumes for joined in self.group(volume)})
 
     def moved(self, valve: Valve, open_valves: frozenset[Valve]) -> None:
         self.open = open_valves
         if valve not in open_valves:
             return
-        group = self.group(next(iter(JOINS[valve])))
+        group = self.group(min(JOINS[valve]))
         if Volume.LINE in group and Valve.SUPPLY in open_valves:
-            self._set(group, math.inf)
+            self.forget(group)
         else:  # joining volumes makes the evidence neither better nor newer
             pressures, times = zip(*(self._bounds[volume] for volume in group), strict=True)
             self._bounds.update(dict.fromkeys(group, (max(pressures), min(times))))
-        if valve is Valve.GAUGE:
-            self.gauge_proven_shut = False
+        # The pump's valve always shuts on a vacuum, where nothing can show it; its first proof has to last.
+        if valve is not Valve.PUMP:
+            self.proven_shut.discard(valve)
+
+    def check_opening(self, valve: Valve) -> None:
+        """Shutting a valve is always allowed."""
+        request, after = f"open valve {valve}", self.open | {valve}
+        if {Valve.SUPPLY, Valve.VENT} <= after:
+            _refuse(request, "the cylinder would empty through the vent")
+        line = self.group(Volume.LINE)
+        joining = set(self.plumbing.group(Volume.LINE, after)).difference(line)
+        # The regulator is set by hand, so the supply always counts as high.
+        incoming = math.inf if valve is Valve.SUPPLY else max(map(self.bound, joining), default=0.0)
+        for shield, rating in self.plumbing.delicate.items():
+            highest = self.bound(Volume.LINE) if shield is valve else incoming
+            if shield in after and highest > rating:
+                seen = f"up to {in_bar(highest)}" if math.isfinite(highest) else "a high or unknown pressure"
+                _refuse(request, f"the {shield} bears {in_bar(rating)} and could see {seen}")
+        if valve is Valve.SUPPLY:
+            if self.regulator is None:
+                _refuse(request, "the regulator's setting is unknown")
+            incoming = self.regulator
+        self._need_proof(request, incoming, besides=valve)
 
     def check_regulator(self, pressure: float, gas: SampleGas | None) -> None:
         request = f"set the regulator to {in_bar(pressure)}"
@@ -90,47 +120,71 @@ class Guard:
             _refuse(request, "the supply valve is open")
         if gas is None:
             _refuse(request, "no gas is connected")
-        elif pressure > gas.pressure_limit:
+        if pressure > gas.pressure_limit:
+            _refuse(request, f"{gas.sample.name} may go to {in_bar(gas.pressure_limit)}, by {gas.limited_by}")
+        if pressure > self.limits.gauge and not gas.identified:
+            _refuse(request, "the gas has not been identified")
+        self._need_proof(request, pressure)  # the supply's own valve may have stuck open
+
+    def check_gauge_pressure(self, pressure: float) -> None:
+        """Before a fill that the gauge is then to read."""
+        if pressure * _GAUGE_HEADROOM > self.limits.gauge:
+            most = in_bar(math.floor(self.limits.gauge / _GAUGE_HEADROOM / 1e4) * 1e4)
+            _refuse(f"fill to {in_bar(pressure)}", f"that is too near the gauge's rating; stay below {most}")
+
+    def check_density(self, density: float, gas: SampleGas) -> None:
+        """Before a fill that aims at `density`, which it may overshoot a little."""
+        if density > (highest := gas.highest_density):
             _refuse(
-                request,
-                f"{gas.sample.name} may go to {in_bar(gas.pressure_limit)}, by the cells or by saturation",
+                f"fill to {density / 1e3:g} mol/L",
+                f"{gas.sample.name} may go to {math.floor(highest / 10) / 100:g} mol/L, by {gas.limited_by}",
             )
-        elif pressure > self.limits.gauge:
-            if not gas.identified:
-                _refuse(request, "the gas has not been identified")
-            self._need_gauge_shut(request)
 
     def check_compression(self, density_after: float, gas: SampleGas) -> None:
-        request = "work the compressor"
-        if set(self.group(Volume.LINE)) != {Volume.LINE, Volume.COMPRESSOR, *CELLS}:
-            _refuse(request, "it must be joined to both cells and to nothing else")
-        if self.open & {Valve.SUPPLY, Valve.PUMP, Valve.VENT}:
-            _refuse(request, "the supply, the pump or the vent is open")
-        self._need_gauge_shut(request)
+        request, line = "work the compressor", self.group(Volume.LINE)
+        if not {Volume.COMPRESSOR, *self.plumbing.cells} <= set(line):
+            _refuse(request, "it must be joined to every cell")
+        if outlets := self.open & {Valve.SUPPLY, Valve.PUMP, Valve.VENT, *self.plumbing.delicate}:
+            _refuse(request, f"valve {min(outlets)} is open")
+        self._need_proof(request, math.inf)
         if density_after > gas.density_limit:
             _refuse(request, f"{gas.sample.name} would come too near saturation")
         if gas.pressure_bound(density_after) > self.limits.cells:
             _refuse(request, f"the cells could pass their rating of {in_bar(self.limits.cells)}")
-        self._set(self.group(Volume.LINE), math.inf)
+        self.forget(line)
 
     def check_tester(self, pressure: float) -> None:
         """Before the operator brings the tester, which has its own gas, to `pressure`."""
         group = self.group(Volume.TESTER)
         request = f"bring the tester to {in_bar(pressure)}"
-        if len(group) > 1 and (set(group) & set(CELLS) or Valve.PUMP in self.open):
+        if Volume.LINE in group and (set(group) & set(self.plumbing.cells) or Valve.PUMP in self.open):
             _refuse(request, "it is joined to a cell or to the pump")
         # The gauge's rating holds even with a valve between them, as that valve may have stuck.
-        if pressure > (rating := min(self.limits.tester, self.limits.gauge)):
+        if pressure > (rating := min(self.limits.tester, self.limits.gauge, self.limits.cells)):
             _refuse(request, f"the gauge and the tester bear {in_bar(rating)}")
-        self._set(group, math.inf)
+        if pressure > self.limits.pump and Valve.PUMP in self.unproven:
+            _refuse(request, "the pump's valve has not been proven shut")
+        self.forget(group)
 
-    def observe_tester(self, pressure: float) -> None:
-        self._set(self.group(Volume.TESTER), pressure)
+    def check_setpoint(self, kelvin: float, present: float) -> None:
+        """Before the bath, which now reads `present`, is set. It is only ever moved under empty cells."""
+        request, limits = f"set the bath to {kelvin:.2f} K", self.limits
+        if not limits.coldest_bath <= kelvin <= limits.hottest_bath:
+            _refuse(request, f"the bath's range is {limits.coldest_bath:g} to {limits.hottest_bath:g} K")
+        if abs(kelvin - present) <= TEMPERATURE_SLACK:
+            return
+        for volume in self.plumbing.in_bath:
+            if volume in self.plumbing.volumes and self.bound(volume) > EMPTY:
+                _refuse(request, f"{name_of(volume)} may hold gas, which could burst it or condense")
 
-    def _need_gauge_shut(self, request: str) -> None:
-        if not self.gauge_proven_shut:
-            _refuse(request, "the gauge's valve has not been proven shut")
+    def _set(self, volumes: Iterable[Volume], pressure: float) -> None:
+        self._bounds.update(dict.fromkeys(volumes, (pressure, self._clock.now())))
+
+    def _need_proof(self, request: str, pressure: float, besides: Valve | None = None) -> None:
+        for shield, rating in self.plumbing.delicate.items():
+            if pressure > rating and shield is not besides and shield not in self.proven_shut:
+                _refuse(request, f"the {shield}'s valve has not been proven shut")
 
 
-def _refuse(request: str, cause: str) -> None:
+def _refuse(request: str, cause: str) -> NoReturn:
     raise GuardRefusal(f"The guard refuses to {request}: {cause}.")

@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from virialab.config.plumbing import Valve, Volume
+from virialab.config.plumbing import Volume
 from virialab.core.units import BAR, PICOFARAD, PSI, ZERO_CELSIUS
 from virialab.sim.devices.firmware import SILENCE, Firmware
 
@@ -170,18 +170,19 @@ class HP34970A(Firmware):
     }
 
     def power_on(self) -> None:
-        self._valves = {channel: valve for valve, channel in self.bench.valves.channels.items()}
+        self._valves = {channel: valve for valve, channel in self.bench.valves.relays.items()}
 
     def reset(self) -> None:
-        self.world.state.selected_cell = Volume.A
-        for valve in Valve:
+        if self.bench.valves.selector_relay:
+            self.world.state.selected_cell = Volume.A
+        for valve in self.bench.valves.relays:
             self.world.move_valve(valve, valve in self.bench.valves.inverted)
 
     def _is_closed(self, channel: int) -> bool:
         state, wiring = self.world.state, self.bench.valves
         if valve := self._valves.get(channel):
             return (valve in state.asked_open) != (valve in wiring.inverted)
-        return channel == wiring.selector and state.selected_cell == Volume.B
+        return channel == wiring.selector_relay and state.selected_cell == Volume.B
 
     def read(self, channels: str) -> str:
         return ",".join("1" if self._is_closed(int(number)) else "0" for number in channels.split(","))
@@ -190,7 +191,7 @@ class HP34970A(Firmware):
         channel, closing, wiring = int(number), verb.upper() == "CLOS", self.bench.valves
         if valve := self._valves.get(channel):
             self.world.move_valve(valve, closing != (valve in wiring.inverted))
-        elif channel == wiring.selector:
+        elif channel == wiring.selector_relay:
             self.world.state.selected_cell = Volume.B if closing else Volume.A
         return SILENCE
 

@@ -105,7 +105,9 @@ def test_an_abort_during_start_up_measures_nothing(tmp_path):
         run_campaign(
             short_configuration(CAMPAIGN), tmp_path, observers=interrupt_when(lambda r: r["kind"] == "start")
         )
-    assert not records(tmp_path, "reading") and not records(tmp_path, "step")
+    assert not records(tmp_path, "step") and {moved["valve"] for moved in records(tmp_path, "valve")} == {
+        "vent"
+    }
 
 
 def test_a_bug_in_a_procedure_also_reaches_the_safe_state(tmp_path, monkeypatch):
@@ -138,7 +140,7 @@ def test_a_full_disk_stops_the_run_safely_and_loudly(tmp_path):
 
 
 def test_a_failed_run_goes_on_once_the_fault_is_mended_but_not_with_another_gauge(tmp_path):
-    fault = {"kind": "dead_pump", "duration": "1.9 h"}
+    fault = {"kind": "dead_pump", "duration": "6 min"}
     with pytest.raises(BenchFault):
         run_campaign(short_configuration(CAMPAIGN, simulation={"faults": [fault]}), tmp_path)
     with pytest.raises(InputError, match="measured with 'RUSKA"):

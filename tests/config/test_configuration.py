@@ -17,7 +17,7 @@ def test_a_configuration_survives_the_log():
     [
         ({"campaign": {"temperatur": "3 K"}}, r"campaign.toml: temperatur: unknown key"),
         ({"campaign": {"temperature": 303}}, r"temperature: '303' has no unit"),
-        ({"campaign": {"temperature": "600 K"}}, r"temperature: the bath's range"),
+        ({"campaign": {"temperature": "600 K"}}, r"temperature: .*the bath's range"),
         ({"campaign": {"gases": ["Ar", "N20"]}}, r"unknown gas 'N20'. Did you mean N2O"),
         ({"campaign": {"format": 2}}, r"format: .*upgrade"),
         ({"campaign": {"isotherm": {"highest": "20 bar"}}}, r"isotherm.highest: .*gauge's rating"),

@@ -46,7 +46,8 @@ def short_tables(campaign=None, bench=None, simulation=None):
     }
     return {
         "campaign": merged(merged(demo["campaign"], shorter), campaign or {}),
-        "bench": merged(demo["bench"], bench or {}),
+        # With no room stated, any gas may go as far as the bath allows.
+        "bench": merged(merged(demo["bench"], {"apparatus": {"room_temperature": None}}), bench or {}),
         "simulation": merged(demo["sim"], simulation or {}),
     }
 

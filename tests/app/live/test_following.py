@@ -157,12 +157,12 @@ def test_a_free_lock_is_left_alone(replay, monkeypatch):
 
 
 def test_a_failed_run_gives_its_cause(tmp_path):
-    fault = {"faults": [{"kind": "dead_pump"}]}
+    fault = {"faults": [{"kind": "dead_pump", "at": "1 h"}]}
     with pytest.raises(BenchFault):
         run_campaign(short_configuration({"samples": [sample("Ar")]}, simulation=fault), tmp_path / "run")
     sections = LiveView(tmp_path / "run").sections()
     assert sections["title"].startswith("Failed") and "the pump is dead" in sections["notices"]
-    assert "leak check 1" in sections["progress"] and sections["plumbing"].count("valve shut") == len(Valve)
+    assert "calibration 1" in sections["progress"] and sections["plumbing"].count("valve shut") == len(Valve)
 
 
 def test_a_half_written_line_waits_and_a_damaged_one_is_reported(live):

@@ -1,0 +1,49 @@
+"""What a campaign's settings leave out or leave unchanged, and their user should know."""
+
+from collections.abc import Iterator
+
+from virialab.config.bench import Bench
+from virialab.config.configuration import Configuration, shipped_folder
+from virialab.config.loading import load
+from virialab.config.plumbing import name_of
+
+
+def _template_figures(bench: Bench) -> Iterator[str]:
+    template = load(Bench, shipped_folder("templates") / "bench.toml")
+    if bench.apparatus.vacuum_capacitance.A == template.apparatus.vacuum_capacitance.A:
+        yield "apparatus.vacuum_capacitance"
+    if bench.plumbing.room_temperature == template.plumbing.room_temperature:
+        yield "apparatus.room_temperature"
+    if bench.limits.model_dump() == template.limits.model_dump():
+        yield "every rating in [limits]"
+    for key in ("dilation", "compressibility"):
+        if getattr(bench.cells, key) == getattr(template.cells, key):
+            yield f"cells.{key}"
+    if bench.piston and template.piston:
+        for key in ("name", "certificate", "mass_certificate", "area", "gravity", "head", "tare", "masses"):
+            if getattr(bench.piston, key) == getattr(template.piston, key):
+                yield f"piston.{key}"
+
+
+def omissions(configuration: Configuration) -> Iterator[str]:
+    """Each as a warning in words. None of them stops a run."""
+    campaign, bench = configuration.campaign, configuration.bench
+    plumbing = bench.plumbing
+    if campaign.samples and plumbing.outside_bath and plumbing.room_temperature is None:
+        yield (
+            f"bench.toml does not say how cold {', '.join(map(name_of, plumbing.outside_bath))} get, so "
+            "condensation is judged at the bath's temperature alone. State apparatus.room_temperature."
+        )
+    if campaign.calibration is None and any(sample.isotherms for sample in campaign.samples):
+        yield (
+            "campaign.toml has no [calibration], so the gauge's readings are taken as true, and its error "
+            "goes into A_eps. Calibrate it, or name a calibration.json there."
+        )
+    is_real = not bench.simulator_port and any(
+        each.link != "simulated" for each in bench.instruments.values()
+    )
+    if is_real and (unchanged := list(_template_figures(bench))):
+        yield (
+            f"bench.toml still has the demo's figures for {', '.join(unchanged)}. Check each against your "
+            "own bench."
+        )

@@ -1,0 +1,185 @@
+"""The reading half of a Station: every reading is checked, logged, and turned into the guard's evidence."""
+
+import math
+from collections.abc import Iterable
+
+from virialab.analysis.physics.clausius_mossotti import clausius_mossotti
+from virialab.config.bench import Bench
+from virialab.config.campaign import Campaign
+from virialab.config.plumbing import Valve, Volume
+from virialab.core.clock import Clock
+from virialab.core.errors import Spoilt
+from virialab.core.units import BAR, in_words
+from virialab.instruments.interfaces import Instruments, Reading
+from virialab.procedures.engine.recorder import Recorder
+from virialab.procedures.engine.stopping import StopRequest
+from virialab.procedures.safety.gas_knowledge import GasKnowledge
+from virialab.procedures.safety.guard import TEMPERATURE_SLACK, Guard
+from virialab.procedures.safety.plausibility import plausible_spans
+
+_SENSED = {"pressure": Volume.GAUGE, "line_pressure": Volume.LINE}
+
+
+def gauge_bound(reading: float) -> float:
+    return 1.01 * max(reading, 0.0) + 0.02 * BAR  # the reading is not yet corrected
+
+
+def _transducer_bound(reading: float) -> float:
+    return 1.02 * max(reading, 0.0) + 0.2 * BAR
+
+
+class Readout:
+    """A reading given a `role` and a `point` enters the analysis; the others only steer."""
+
+    def __init__(
+        self,
+        campaign: Campaign,
+        bench: Bench,
+        instruments: Instruments,
+        recorder: Recorder,
+        clock: Clock,
+        stop: StopRequest,
+    ) -> None:
+        self.campaign, self.bench, self.instruments = campaign, bench, instruments
+        self.recorder, self.clock, self.stop = recorder, clock, stop
+        self.plumbing = bench.plumbing
+        self.guard = Guard(bench.limits, clock, frozenset(), self.plumbing)
+        self.gas = GasKnowledge(campaign, leftovers=True)
+        # Each cell's last vacuum reading.
+        self.vacuum: dict[Volume, float] = {}
+        # The value and the time of the latest reading of each quantity.
+        self.latest: dict[str, tuple[float, float]] = {}
+        self.bath_is_settled = False
+        # True from an excursion or a failed reading until the bath has settled again.
+        self.bath_in_doubt = False
+        # While true a stop request is held back, so that it cannot break the safe state.
+        self.making_safe = False
+        self._spans = plausible_spans(bench)
+        self._bounds_hold_at = campaign.temperature
+        self._asleep = self._seconds_suspended()
+
+    def checkpoint(self) -> None:
+        """A place where stopping loses nothing. It also notices that the computer has slept."""
+        if not self.making_safe:
+            self.stop.check()
+        before, self._asleep = self._asleep, self._seconds_suspended()
+        if self._asleep > before:
+            self.guard.forget(Volume)
+            self.bath_is_settled = False
+            message = f"The computer slept for {in_words(self._asleep - before)}, with the bench unwatched."
+            self.recorder.event("alarm", message)
+            if not self.making_safe:
+                raise Spoilt(message)
+
+    def _seconds_suspended(self) -> float:
+        return float(getattr(self.clock, "suspended", float)())  # only a real clock can tell
+
+    def log_reading(
+        self, quantity: str, reading: Reading, role: str | None, point: int, **more: str
+    ) -> float:
+        """Every reading passes here. One that cannot be true spoils the step, and its volume is unknown."""
+        if (span := self._spans.get(quantity)) and (problem := span.problem(reading.value)):
+            sensed = Volume(more["cell"]) if "cell" in more else _SENSED.get(quantity)
+            self.guard.forget([sensed] if sensed else self.plumbing.in_bath)
+            message = f"The {quantity.replace('_', ' ')} reading {reading.raw!r} cannot be true. {problem}"
+            self.recorder.event("alarm", message)
+            raise Spoilt(message)
+        purpose = (
+            {"role": role, "point": point, **self.recorder.context} if role and self.recorder.context else {}
+        )
+        self.recorder.write(
+            "reading", quantity=quantity, **more, value=reading.value, raw=reading.raw, **purpose
+        )
+        self.latest[quantity] = reading.value, self.clock.now()
+        return reading.value
+
+    def read_capacitance(self, cell: Volume, role: str | None = None, point: int = 0) -> float:
+        self.checkpoint()
+        if cell not in self.plumbing.cells:
+            self.plumbing.require("this reading", Valve(cell))
+        valves = self.instruments.valves
+        valves.select_cell(cell)
+        reading = self.instruments.bridge.read_capacitance()
+        if valves.selected_cell() is not cell:
+            self.recorder.event("alarm", f"The cell selector moved by itself; {reading.raw!r} is discarded.")
+            raise Spoilt("The cell selector moved by itself: were the relays reset?")
+        return self.log_reading("capacitance", reading, role, point, cell=cell)
+
+    def read_pressure(self, role: str | None = None, point: int = 0) -> float:
+        self.checkpoint()
+        return self.log_reading("pressure", self.instruments.gauge.read_pressure(), role, point)
+
+    def read_temperature(self, role: str | None = None, point: int = 0) -> float:
+        self.checkpoint()
+        in_doubt, self.bath_in_doubt = self.bath_in_doubt, True  # it stays so if the reading fails
+        kelvin = self.log_reading("temperature", self.instruments.bath.read_temperature(), role, point)
+        self.bath_in_doubt = in_doubt
+        if kelvin > self._bounds_hold_at + TEMPERATURE_SLACK:
+            self.guard.forget(self.plumbing.in_bath)
+        return kelvin
+
+    def check_bath(self, role: str | None = None, point: int = 0) -> None:
+        error = self.read_temperature(role, point) - self.campaign.temperature
+        if abs(error) > self.campaign.checks.bath_excursion:
+            self.bath_is_settled, self.bath_in_doubt = False, True
+            raise Spoilt(f"The bath strayed {error:+.3f} K from its set-point.")
+
+    @property
+    def temperature(self) -> float:
+        """The bath's latest reading; before the first, the campaign's temperature."""
+        return self.latest.get("temperature", (self.campaign.temperature,))[0]
+
+    def f(self, cell: Volume, capacitance: float) -> float:
+        c0 = self.vacuum.get(cell) or self.bench.apparatus.vacuum_capacitance.of(cell)
+        return float(clausius_mossotti(capacitance, c0))
+
+    def read_f(self, cell: Volume) -> float:
+        return self.f(cell, self.read_capacitance(cell))
+
+    def f_doubt(self, cell: Volume) -> float:
+        """How far an f may be off through a poorly known vacuum capacitance."""
+        nominal = self.bench.apparatus.vacuum_capacitance
+        doubt = self.campaign.checks.vacuum_shift if cell in self.vacuum else nominal.tolerance
+        return doubt / (3 * nominal.of(cell))
+
+    def cell_bound(self, cell: Volume, f: float, temperature: float | None = None) -> float:
+        # A capacitance below that of vacuum means the cell or its settings are not what we think.
+        if f < -2 * self.f_doubt(cell):
+            return math.inf
+        return self.gas.pressure_bound(f + self.f_doubt(cell), temperature or self.temperature)
+
+    def survey(self, everywhere: bool = False) -> dict[Volume, float]:
+        """Refresh the guard's bounds for the line's volumes, or all. Returns each cell's f and the gauge's p."""
+        seen = self.survey_of(self.plumbing.volumes if everywhere else [Volume.LINE])
+        if everywhere:
+            self._bounds_hold_at = max(self.temperature, self.campaign.temperature)
+        return seen
+
+    def survey_of(self, volumes: Iterable[Volume]) -> dict[Volume, float]:
+        """Read every sensor that is joined to one of `volumes`."""
+        joined = {member for volume in volumes for member in self.guard.group(volume)}
+        seen = {cell: self.read_f(cell) for cell in self.plumbing.cells if cell in joined}
+        bounds = {cell: self.cell_bound(cell, f) for cell, f in seen.items()}
+        if Volume.GAUGE in joined:
+            seen[Volume.GAUGE] = self.read_pressure()
+            bounds[Volume.GAUGE] = gauge_bound(seen[Volume.GAUGE])
+        if Volume.LINE in joined and (transducer := self.instruments.line_transducer):
+            line = self.log_reading("line_pressure", transducer.read_pressure(), None, 0)
+            bounds[Volume.LINE] = _transducer_bound(line)
+        self.guard.observe(bounds)
+        return seen
+
+    def reads_unattended(self, volume: Volume) -> bool:
+        """Whether `volume` is joined to a sensor, and to none that needs a person."""
+        instruments, cells = self.instruments, self.plumbing.cells
+        leads_by_hand = len(cells) > 1 and not self.bench.valves.selector_relay
+        by_hand = dict.fromkeys(cells, instruments.bridge.manual or leads_by_hand)
+        by_hand[Volume.GAUGE] = instruments.gauge.manual
+        if instruments.line_transducer:
+            by_hand[Volume.LINE] = instruments.line_transducer.manual
+        return {by_hand[joined] for joined in self.guard.group(volume) if joined in by_hand} == {False}
+
+    def survey_gauge(self) -> None:
+        """Refresh the bound of the shut gauge alone."""
+        if Volume.LINE not in self.guard.group(Volume.GAUGE):
+            self.survey_of([Volume.GAUGE])

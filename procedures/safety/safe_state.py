@@ -1,0 +1,125 @@
+"""The state in which every run ends: valves shut, the line and the compressor let off, the rest listed."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
+
+from virialab.config.plumbing import Valve, Volume, name_of
+from virialab.core.errors import Interrupted, VirialabError
+from virialab.core.tasks import Task
+from virialab.core.units import BAR
+from virialab.procedures.safety.guard import VENTED
+from virialab.records.log.ending import SafeState
+
+if TYPE_CHECKING:
+    from virialab.procedures.engine.station import Station
+
+_LINE_SECONDS = 15.0
+# The cells are let off for this many times `limits.vent_time`.
+_CELL_VENT_TIMES = 4
+
+
+def make_safe(station: "Station", *, empty_cells: bool = False) -> SafeState:
+    """It waits for no person and raises no error. The cells keep their gas, unless the bath is in doubt."""
+    was_making_safe, station.making_safe = station.making_safe, True
+    try:
+        with station.recorder.stopping():
+            confirmed = _shut_everything(station)
+            vented: tuple[Volume, ...] = ()
+            if confirmed and not station.stop.hurried:
+                with suppress(Exception):  # what could not be let off is listed
+                    vented = _let_off(station, empty_cells or station.bath_in_doubt)
+                confirmed = not station.guard.open or _shut_everything(station)
+            return SafeState(confirmed, tuple(_holding_gas(station, vented)))
+    finally:
+        station.making_safe = was_making_safe
+
+
+def _shut_everything(station: "Station") -> bool:
+    valves, by_hand = station.instruments.valves, station.plumbing.by_hand
+    needs_a_person = bool(by_hand) and (not station.positions_known or bool(station.guard.open & by_hand))
+    try:
+        if (relays := valves.without_a_person()) and not station.stop.hurried:
+            with suppress(Exception):  # a relay that closed by itself has voided the guard's bounds
+                if unasked := relays.open_valves() - station.guard.open:
+                    station.note_positions(station.guard.open | unasked)
+        if shutter := valves if needs_a_person else relays:
+            shutter.shut_all()
+    except Exception as error:  # whatever it was, a person must now act
+        station.recorder.event("alarm", f"SHUT EVERY VALVE BY HAND, the supply first. {error}")
+        return False
+    station.note_positions(frozenset())
+    station.positions_known = not needs_a_person
+    return not needs_a_person
+
+
+def _let_off(station: "Station", empty_cells: bool) -> tuple[Volume, ...]:
+    """Vent the line, and whatever else the guard allows. Returns the volumes that were open to the vent."""
+    guard, plumbing = station.guard, station.plumbing
+    wanted = [Volume.COMPRESSOR] * (not station.compressor_is_empty) + [*plumbing.cells] * empty_cells
+    filled = [volume for volume in wanted if guard.last_bound(volume) > VENTED]
+    if not filled and guard.last_bound(Volume.LINE) <= VENTED:
+        return ()
+    wired = set(plumbing.valves) - plumbing.by_hand
+    if Valve.VENT not in wired:
+        places = ", ".join(map(name_of, [Volume.LINE, *filled]))
+        text = f"Let off the gas in {places} by hand, keeping it from the gauge."
+        station.operator.perform(Task("relieve", text, {"volumes": filled}, wait=False))
+        return ()
+    station.open(Valve.VENT)
+    for volume in filled:
+        if Valve(volume) in wired:
+            with suppress(VirialabError):
+                guard.check_opening(Valve(volume))
+                station.open(Valve(volume))
+    with_cells = set(guard.group(Volume.LINE)) & set(plumbing.cells)
+    station.clock.sleep(_CELL_VENT_TIMES * station.bench.limits.vent_time if with_cells else _LINE_SECONDS)
+    _look_at(station, Volume.LINE)
+    return guard.group(Volume.LINE)
+
+
+def _look_at(station: "Station", volume: Volume) -> bool:
+    """Read `volume` if that needs no person. Returns whether it was read."""
+    if station.reads_unattended(volume) and not station.stop.hurried:
+        with suppress(Exception):
+            station.survey_of([volume])
+            return True
+    return False
+
+
+def _holding_gas(station: "Station", vented: tuple[Volume, ...]) -> Iterator[str]:
+    for volume in station.plumbing.volumes:
+        is_read = station.guard.last_bound(volume) > VENTED and _look_at(station, volume)
+        if (bound := station.guard.last_bound(volume)) <= VENTED:
+            continue
+        if volume in vented and not is_read:
+            yield f"perhaps {name_of(volume)}, which was vented but has no sensor to show it"
+        elif bound <= 1.5 * station.plumbing.rating:
+            if_helium = " if its gas is helium" * (station.gas.leftovers and volume in station.plumbing.cells)
+            yield f"{name_of(volume)}, at up to {bound / BAR:.3g} bar{if_helium}"
+        else:
+            yield f"{name_of(volume)}, at an unknown pressure"
+
+
+@contextmanager
+def left_safe(station: "Station") -> Iterator[None]:
+    """However the block ends, make the bench safe and log how it is left. An error's message says so too."""
+    try:
+        yield
+        station.shut_all_but()  # manual valves can still be asked for, one by one
+    except BaseException as error:
+        state = make_safe(station)
+        status = "interrupted" if isinstance(error, Interrupted | KeyboardInterrupt) else "failed"
+        with station.recorder.stopping():
+            _log_end(station, state, status=status, reason=str(error) or type(error).__name__)
+        if isinstance(error, VirialabError):
+            error.args = (f"{error} {state}",)
+        else:
+            error.add_note(str(state))
+        raise
+    state = make_safe(station)
+    _log_end(station, state, status="finished")
+
+
+def _log_end(station: "Station", state: SafeState, **how: str) -> None:
+    station.recorder.write("end", **how, safe=state.confirmed, holds_gas=state.holds_gas)

@@ -1,0 +1,145 @@
+"""Watching gas that is shut in, while the program waits for time to pass or for a person."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from virialab.config.plumbing import Valve, Volume, name_of
+from virialab.core.errors import BenchFault, Spoilt
+from virialab.core.tasks import Operator, Task
+from virialab.core.units import BAR, ZERO_CELSIUS, in_bar
+from virialab.procedures.engine.readout import gauge_bound
+from virialab.procedures.safety.guard import TEMPERATURE_SLACK, VENTED
+from virialab.procedures.safety.safe_state import make_safe
+
+if TYPE_CHECKING:
+    from virialab.procedures.engine.station import Station
+
+# While the bath strays it is read this many times as often.
+_CLOSER = 6
+# Gas of unknown pressure may warm by this many kelvin before someone is told.
+_UNKNOWN_GAS_WARMING = 2.0
+
+
+def has_moved(trapped: float, reading: float) -> bool:
+    """Whether a shut-in pressure has changed by more than the room's temperature explains."""
+    return abs(reading - trapped) > 0.05 * trapped + 0.02 * BAR
+
+
+def gauge_not_shut(trapped: float, reading: float) -> BenchFault:
+    return BenchFault(
+        f"The shut gauge went from {in_bar(trapped)} to {in_bar(reading)}: its valve is stuck open or leaks."
+    )
+
+
+@dataclass
+class WatchedOperator:
+    """Has every prompt keep the watch, those of manual instruments too. A person may take all night."""
+
+    operator: Operator
+    meanwhile: Callable[[], float] | None = None
+
+    def perform(self, task: Task) -> str:
+        return self.operator.perform(replace(task, meanwhile=self.meanwhile))
+
+
+class Watch:
+    """It uses only the instruments that need no person."""
+
+    def __init__(self, station: "Station") -> None:
+        self._station = station
+        self._interval = station.bench.limits.watch_interval
+        self._due, self._looking = -math.inf, False
+        self._previous: tuple[float, float] | None = None
+        self._first_temperature: float | None = None
+
+    def look(self) -> float:
+        """Look at the bench if that is due, and return the seconds until the next look.
+
+        On danger it raises an alarm, lets the gas off, and raises Spoilt or BenchFault.
+        """
+        station = self._station
+        if self._looking or station.making_safe:
+            return self._interval
+        # A look that is nearly due is taken now, so that a wait of one interval needs only one.
+        if station.clock.now() > self._due - self._interval / 2:
+            self._looking = True
+            try:
+                danger = self._danger()
+            finally:
+                self._looking = False
+            self._due = station.clock.now() + self._interval
+            if danger:
+                station.recorder.event("alarm", f"{danger} The gas is being let off.")
+                make_safe(station, empty_cells=True)
+                raise danger
+        return self._due - station.clock.now()
+
+    def _danger(self) -> BenchFault | None:
+        station, guard = self._station, self._station.guard
+        self._interval = station.bench.limits.watch_interval
+        if station.positions_known and (relays := station.instruments.valves.without_a_person()):
+            station.confirm_positions(relays.open_valves() | (guard.open & station.plumbing.by_hand))
+        filled = [volume for volume in station.plumbing.volumes if guard.last_bound(volume) > VENTED]
+        return self._danger_to_gauge(filled) or self._danger_from_bath(filled)
+
+    def _reading(self, quantity: str, read: Callable[[], float]) -> float:
+        """A reading that a procedure has just taken serves."""
+        value, when = self._station.latest.get(quantity, (0.0, -math.inf))
+        return value if self._station.clock.now() - when < self._interval / _CLOSER else read()
+
+    def _danger_to_gauge(self, filled: list[Volume]) -> BenchFault | None:
+        station, rating = self._station, self._station.bench.limits.gauge
+        is_joined = Volume.LINE in station.guard.group(Volume.GAUGE)
+        is_exposed = Volume.LINE in filled and (is_joined or station.guard.last_bound(Volume.LINE) > rating)
+        if not is_exposed or station.instruments.gauge.manual or station.gas.leftovers:
+            return None
+        reading, trapped = self._reading("pressure", station.read_pressure), station.trapped_in_gauge
+        if gauge_bound(reading) > rating:
+            return BenchFault(f"The gauge reads {in_bar(reading)}, too near its rating of {in_bar(rating)}.")
+        if not is_joined and trapped is not None and reading > trapped and has_moved(trapped, reading):
+            station.guard.proven_shut.discard(Valve.GAUGE)
+            return gauge_not_shut(trapped, reading)
+        return None
+
+    def _danger_from_bath(self, filled: list[Volume]) -> BenchFault | None:
+        station = self._station
+        if station.instruments.bath.manual or not set(filled) & set(station.plumbing.cells):
+            self._previous = None
+            return None
+        kelvin = self._reading("temperature", station.read_temperature)
+        previous, self._previous = self._previous, (kelvin, station.clock.now())
+        if station.gas.leftovers:
+            self._warn_of_warming(kelvin)
+            return None
+        if abs(kelvin - station.campaign.temperature) <= TEMPERATURE_SLACK:
+            return None  # the guard has allowed this gas at this temperature
+        self._interval /= _CLOSER
+        rate = (kelvin - previous[0]) / max(station.clock.now() - previous[1], 1.0) if previous else 0.0
+        ahead = kelvin + 2 * self._interval * rate
+        bath = f"The bath is at {kelvin - ZERO_CELSIUS:.1f} degC"
+        was_settled, station.bath_is_settled = station.bath_is_settled, False
+        station.bath_in_doubt |= was_settled
+        if not all(map(station.reads_unattended, station.plumbing.cells)):
+            return Spoilt(f"{bath}, and nobody is reading the cells.") if was_settled else None
+        for cell in station.plumbing.cells:
+            f, gas = station.read_f(cell), station.gas.identified
+            rating = station.plumbing.rating_of(station.guard.group(cell))
+            if station.cell_bound(cell, f, max(kelvin, ahead)) > rating:
+                return Spoilt(f"{bath}, which takes the gas in {name_of(cell)} near {in_bar(rating)}.")
+            if gas and gas.condenses(gas.density(f), min(kelvin, ahead)):
+                return Spoilt(f"{bath}, at which the gas in {name_of(cell)} could condense.")
+        return None
+
+    def _warn_of_warming(self, kelvin: float) -> None:
+        """Gas from before this run cannot be let off until the valves have been proven."""
+        if self._first_temperature is None:
+            self._first_temperature = kelvin
+        elif kelvin > self._first_temperature + _UNKNOWN_GAS_WARMING:
+            self._first_temperature = kelvin
+            self._station.recorder.event(
+                "alarm",
+                f"The bath is warming, to {kelvin - ZERO_CELSIUS:.1f} degC so far, and the cells may hold gas "
+                "at any pressure. Switch its heater off.",
+            )

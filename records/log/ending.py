@@ -1,0 +1,22 @@
+"""How a run left the bench, as its last record says it."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class SafeState:
+    """`confirmed` means that every valve is known to be shut. `holds_gas` is in words, a volume each.
+
+    It is None where nothing says what holds gas: after a kill, and in a log of the first release.
+    """
+
+    confirmed: bool
+    holds_gas: tuple[str, ...] | None = None
+
+    def __str__(self) -> str:
+        valves = "Every valve is shut." if self.confirmed else "MAKE SURE THAT EVERY VALVE IS SHUT."
+        if self.holds_gas is None:
+            return f"{valves} ANY PART MAY STILL HOLD GAS."
+        if self.holds_gas:
+            return f"{valves} STILL HOLDING GAS: {'; '.join(self.holds_gas)}."
+        return f"{valves} Nothing is left under pressure."
