@@ -83,6 +83,11 @@ RENAMED: dict[str, dict[str, str]] = {
     "analysis.screening.suspicions": {"Reading": "ReadingId"},
     "config.bench": {"Apparatus": "ApparatusFigures"},
     "comparing": {"Comparison": "MethodComparison"},
+    "records.tables.columns": {"Place": "ColumnPlace"},
+    "records.tables.grids": {"Grid": "CellGrid"},
+    "reports.certificate.document": {"Column": "ResultColumn"},
+    "reports.report.grid": {"Row": "GridRow"},
+    "reports.truth": {"Truth": "TrueValues"},
 }
 
 

@@ -16,7 +16,7 @@ _POWERS = {"B_ind": 0, "B(αμ)": 0, "ΔB(αΘ)": 4}
 
 
 @dataclass(frozen=True)
-class Truth:
+class TrueValues:
     """The values that the simulator gave its gases."""
 
     samples: dict[str, dict[str, float]]
@@ -24,7 +24,7 @@ class Truth:
     mixture: dict[str, float]
 
 
-def load_truth(source: Path, results: Results) -> Truth | None:
+def load_truth(source: Path, results: Results) -> TrueValues | None:
     """The truth.json beside a run's log, or None if there is no readable one."""
     try:
         stored = orjson.loads(((source if source.is_dir() else source.parent) / TRUTH_NAME).read_bytes())
@@ -39,7 +39,7 @@ def load_truth(source: Path, results: Results) -> Truth | None:
         terms = {n: (results.quadrupole_terms[n] / results.quadrupole.value**k, k) for n, k in powers.items()}
         with suppress(ValueError):
             mixture["quadrupole"] = solve_quadrupole(terms, mixture["B_eps_12"])[0]
-    return Truth(samples, mixture)
+    return TrueValues(samples, mixture)
 
 
 def like(true: float | None, found: Quantity | None) -> str:

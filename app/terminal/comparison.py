@@ -9,7 +9,7 @@ from virialab.analysis.results import B_EPS_12_CONVENTION, Place, Quantity, Resu
 from virialab.analysis.rigorous.monte_carlo import CrossCheck, MonteCarlo
 from virialab.comparing import MethodComparison
 from virialab.core.rounding import with_uncertainty
-from virialab.reports.truth import Truth, like, load_truth
+from virialab.reports.truth import TrueValues, like, load_truth
 from virialab.terminal.results import Screen, shown
 
 
@@ -25,7 +25,7 @@ def _table(rows: Mapping[Place, list[str]], *headings: str) -> Table:
     return table
 
 
-def _true_value(truth: Truth, place: Place) -> float | None:
+def _true_value(truth: TrueValues, place: Place) -> float | None:
     return (truth.samples.get(place[1], {}) if place[0] == "samples" else truth.mixture).get(place[-1])
 
 
@@ -35,7 +35,7 @@ def _gap(classic: Quantity | None, rigorous: Quantity | None) -> str:
     )
 
 
-def _side_by_side(classic: Results, rigorous: Results, truth: Truth | None) -> Table:
+def _side_by_side(classic: Results, rigorous: Results, truth: TrueValues | None) -> Table:
     old, new = classic.by_place(), rigorous.by_place()
     rows = {}
     places = dict.fromkeys([*new, *(place for place in old if place[-1] != "m")])

@@ -11,7 +11,7 @@ from rich.table import Table
 from virialab.analysis.results import B_EPS_12_CONVENTION, RESULTS_NAME, UNITS, Quantity, Results
 from virialab.core.rounding import with_uncertainty
 from virialab.reports import REPORT_NAME
-from virialab.reports.truth import Truth, like, load_truth
+from virialab.reports.truth import TrueValues, like, load_truth
 
 _SAMPLE_COLUMNS = ("x", "A_eps", "m", "B_eps", "C_eps", "B_p", "C_p")
 _USUAL_WIDTH, _LONGEST_NAME, _GAP = 80, 24, 3
@@ -79,7 +79,7 @@ def _column_groups(results: Results, width: int) -> Iterator[list[str]]:
     yield list(group)
 
 
-def _sample_table(results: Results, truth: Truth | None, columns: list[str]) -> Table:
+def _sample_table(results: Results, truth: TrueValues | None, columns: list[str]) -> Table:
     table = Screen.table("sample", [f"{name}\n{UNITS[name] if name != 'x' else ''}" for name in columns])
     for sample, found in results.samples.items():
         table.add_row(sample, *(shown(found.get(name)) for name in columns))
@@ -89,7 +89,7 @@ def _sample_table(results: Results, truth: Truth | None, columns: list[str]) -> 
     return table
 
 
-def _mixture_table(results: Results, truth: Truth | None) -> Table:
+def _mixture_table(results: Results, truth: TrueValues | None) -> Table:
     table = Screen.table("", ["found", *(["simulator's truth"] if truth else []), "unit"])
     quantities = results.mixture | ({"quadrupole": results.quadrupole} if results.quadrupole else {})
     for name, quantity in quantities.items():

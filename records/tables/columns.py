@@ -61,7 +61,7 @@ def bare_unit(text: str) -> str:
 
 
 @dataclass(frozen=True)
-class Place:
+class ColumnPlace:
     """Where a column stands in a table, and how its numbers become SI."""
 
     column: Column
@@ -75,7 +75,7 @@ class Place:
 class Layout:
     """The columns that a header has, and what is wrong with it."""
 
-    places: list[Place] = field(default_factory=list)
+    places: list[ColumnPlace] = field(default_factory=list)
     # What makes the table unreadable, and what only deserves a mention.
     errors: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
@@ -86,16 +86,16 @@ def named_columns(header: list[Cell], columns: list[Column]) -> set[str]:
     return {column.name for column in columns if any(column.suffix(title) is not None for title in header)}
 
 
-def _with_unit(column: Column, position: int, unit: str, unit_below: str) -> Place:
+def _with_unit(column: Column, position: int, unit: str, unit_below: str) -> ColumnPlace:
     """Raises ValueError with the cause."""
     if not column.si_unit:
-        return Place(column, position)
+        return ColumnPlace(column, position)
     if not (unit or unit_below):
         raise ValueError(f"it names no unit; write it like {column.name}_<unit> or {column.name} (<unit>)")
     scale_and_offset = conversion(unit or unit_below, column.si_unit)
     if unit and unit_below and conversion(unit_below, column.si_unit) != scale_and_offset:
         raise ValueError(f"the row below says {unit_below}; keep the unit that is right")
-    return Place(column, position, unit or unit_below, *scale_and_offset)
+    return ColumnPlace(column, position, unit or unit_below, *scale_and_offset)
 
 
 def lay_out(header: list[Cell], units_row: list[Cell], columns: list[Column]) -> Layout:

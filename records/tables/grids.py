@@ -22,7 +22,7 @@ _WORD = re.compile(r"\S+(?:\s+[(\[][^()\[\]]{1,20}[)\]])?")
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellGrid:
     """One way to see a file: a sheet of a workbook, or text cut at one separator."""
 
     # Yields the number and the cells of each line that holds anything.
@@ -60,10 +60,10 @@ def _aligned(text: str) -> Iterator[Line]:
             yield number, cells
 
 
-def text_grids(text: str, path: Path) -> list[Grid]:
+def text_grids(text: str, path: Path) -> list[CellGrid]:
     """A text as a grid, for each separator that it might use."""
     if text.count("\n", 0, len(text.rstrip(" \t\n,;"))) > MOST_ROWS:
         raise too_many_rows(path)
     text = text.rstrip()
-    separated = [Grid(partial(_separated, text, mark, path), mark) for mark in "\t;,|" if mark in text]
-    return [*separated, Grid(partial(_aligned, text), " ")]
+    separated = [CellGrid(partial(_separated, text, mark, path), mark) for mark in "\t;,|" if mark in text]
+    return [*separated, CellGrid(partial(_aligned, text), " ")]

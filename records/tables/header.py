@@ -7,7 +7,7 @@ from pathlib import Path
 from virialab.core.errors import InputError
 from virialab.core.text import decode, quoted, read_bytes
 from virialab.records.tables.columns import Column, named_columns
-from virialab.records.tables.grids import Cell, Grid, text_grids
+from virialab.records.tables.grids import Cell, CellGrid, text_grids
 from virialab.records.tables.workbooks import workbook_grids
 
 LONGEST_PREAMBLE = 100
@@ -18,14 +18,14 @@ _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 class Header:
     """A line that may be a table's header, with the columns that it has and lacks."""
 
-    grid: Grid
+    grid: CellGrid
     line: int
     titles: list[Cell]
     found: set[str]
     missing: list[Column]
 
 
-def _grids(path: Path, sheet: str | None) -> list[Grid]:
+def _grids(path: Path, sheet: str | None) -> list[CellGrid]:
     content = read_bytes(path)
     if content.startswith(_OLD_OFFICE):
         raise InputError(
@@ -40,11 +40,11 @@ def _grids(path: Path, sheet: str | None) -> list[Grid]:
     return chosen
 
 
-def _sheets(grids: list[Grid]) -> str:
+def _sheets(grids: list[CellGrid]) -> str:
     return ", ".join(quoted(str(grid.sheet)) for grid in grids)
 
 
-def _best_line(grid: Grid, columns: list[Column]) -> Header | None:
+def _best_line(grid: CellGrid, columns: list[Column]) -> Header | None:
     """The first line that names every required column, or else the one that comes closest."""
     best = None
     for line, cells in islice(grid.lines(), LONGEST_PREAMBLE + 1):

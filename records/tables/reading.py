@@ -10,7 +10,7 @@ from virialab.core.errors import InputError
 from virialab.core.text import quoted
 from virialab.records.findings import Finding, Source
 from virialab.records.tables import cells
-from virialab.records.tables.columns import Column, Place, lay_out, named_columns
+from virialab.records.tables.columns import Column, ColumnPlace, lay_out, named_columns
 from virialab.records.tables.grids import Cell, Line
 from virialab.records.tables.header import Header, find_header
 
@@ -149,7 +149,7 @@ class _Reader:
                 else:
                     row.numbers[place.column.name] = self._number(place, cell, mark, row.source.line)
 
-    def _number(self, place: Place, cell: Cell, mark: str, line: int) -> float | None:
+    def _number(self, place: ColumnPlace, cell: Cell, mark: str, line: int) -> float | None:
         number = cells.cell_number(cell, mark)
         if number is not None and math.isfinite(number := number * place.scale + place.offset):
             return number

@@ -13,7 +13,7 @@ from typing import Any
 
 from virialab.core.errors import InputError
 from virialab.core.text import MEGABYTE
-from virialab.records.tables.grids import MOST_COLUMNS, MOST_ROWS, Cell, Grid, Line, too_many_rows
+from virialab.records.tables.grids import MOST_COLUMNS, MOST_ROWS, Cell, CellGrid, Line, too_many_rows
 
 LARGEST_UNPACKED = 100 * MEGABYTE
 _LAST_ROW_OF_A_SHEET = 1 << 20
@@ -68,11 +68,11 @@ def _lines(sheet: Any, path: Path) -> Iterator[Line]:
             yield number, cells
 
 
-def workbook_grids(content: bytes, path: Path) -> list[Grid]:
+def workbook_grids(content: bytes, path: Path) -> list[CellGrid]:
     """Each sheet of an xlsx file. A formula counts as the value that the spreadsheet last saved for it."""
     with _reading(path):
         _check_size(content, path)
         import openpyxl  # slow to import
 
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-    return [Grid(partial(_lines, sheet, path), sheet=sheet.title) for sheet in book.worksheets]
+    return [CellGrid(partial(_lines, sheet, path), sheet=sheet.title) for sheet in book.worksheets]

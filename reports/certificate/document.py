@@ -13,14 +13,14 @@ from virialab.reports.page import render_page
 _BUDGET_POINTS = 5
 
 
-class Column(NamedTuple):
+class ResultColumn(NamedTuple):
     """A column of the certificate's table of results."""
 
     heading: str
     cells: list[str]
 
 
-def _results(calibration: Calibration, figures: Figures) -> list[Column]:
+def _results(calibration: Calibration, figures: Figures) -> list[ResultColumn]:
     """Without the columns that the series taken cannot fill."""
     shown = {
         "reference": ("Reference", figures.plain),
@@ -36,7 +36,7 @@ def _results(calibration: Calibration, figures: Figures) -> list[Column]:
         "U_drift": ("U of drift", figures.upward),
     }
     columns = [
-        Column(heading, [write(getattr(point, key)) for point in calibration.points])
+        ResultColumn(heading, [write(getattr(point, key)) for point in calibration.points])
         for key, (heading, write) in shown.items()
     ]
     return [column for column in columns if any(column.cells)]
@@ -44,11 +44,11 @@ def _results(calibration: Calibration, figures: Figures) -> list[Column]:
 
 def _budget(
     points: list[CalibrationPoint], of: Callable[[CalibrationPoint], dict[str, float]], figures: Figures
-) -> list[Column]:
+) -> list[ResultColumn]:
     """A line for each influence, the largest first, to one more digit than the results."""
     names = {name: max(of(each).get(name, 0.0) for each in points) for point in points for name in of(point)}
     return [
-        Column(name, [figures.fine(of(point).get(name)) for point in points])
+        ResultColumn(name, [figures.fine(of(point).get(name)) for point in points])
         for name in sorted(names, key=lambda name: -names[name])
     ]
 

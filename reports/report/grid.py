@@ -21,7 +21,7 @@ class Shaded(NamedTuple):
     share: float
 
 
-class Row(NamedTuple):
+class GridRow(NamedTuple):
     """A row of a Grid. `style` is "", "muted", "total", or "group" for the first of several that belong together."""
 
     cells: list[str | Shaded]
@@ -33,7 +33,7 @@ class Grid:
     """A table of the report. It is false if it has no rows."""
 
     headings: list[Heading]
-    rows: list[Row] = field(default_factory=list)
+    rows: list[GridRow] = field(default_factory=list)
     # It shows B_eps_12, so the page states the convention under it.
     has_cross_terms: bool = False
 

@@ -22,7 +22,7 @@ from virialab.reports.notation import (
     typographic,
     unit_of,
 )
-from virialab.reports.report.grid import SAMPLE, Grid, Heading, Row, words
+from virialab.reports.report.grid import SAMPLE, Grid, GridRow, Heading, words
 from virialab.reports.report.result_tables import heading
 from virialab.reports.report.subject import Subject
 
@@ -60,8 +60,8 @@ def terms_table(subject: Subject) -> Grid:
     stated = subject.study.theory.B_ind
     u_b_ind = stated.u if stated else found.budget.get("B_ind", 0.0) * slope(found.value)
     b_ind = results.quadrupole_terms["B_ind"]
-    rows = [Row([typeset("B_ind"), _MEANINGS["B_ind"], *[plus_minus(b_ind, u_b_ind)] * len(moments)])]
-    rows += [Row([name, _MEANINGS[name], *(term(name, m) for m in moments.values())]) for name in terms]
+    rows = [GridRow([typeset("B_ind"), _MEANINGS["B_ind"], *[plus_minus(b_ind, u_b_ind)] * len(moments)])]
+    rows += [GridRow([name, _MEANINGS[name], *(term(name, m) for m in moments.values())]) for name in terms]
     predicted = [
         plus_minus(b_ind + sum(terms_at(terms, m.value).values()), math.hypot(u_b_ind, slope(m.value) * m.u))
         for m in list(moments.values())[1:]
@@ -75,7 +75,7 @@ def terms_table(subject: Subject) -> Grid:
     columns = [
         Heading(name if name == "This study" else f"With |Θ| of {name}", "cm⁶/mol²") for name in moments
     ]
-    return Grid([words("Term"), words("Arises from"), *columns], [*rows, Row([*total], "total")])
+    return Grid([words("Term"), words("Arises from"), *columns], [*rows, GridRow([*total], "total")])
 
 
 def moments_table(subject: Subject) -> Grid:
@@ -88,9 +88,9 @@ def moments_table(subject: Subject) -> Grid:
         factors = 1 / MOMENT_SCALE, MOMENT_IN_SI / MOMENT_SCALE
         return [plus_minus(value * k, u * k) if u else f"{value * k:.3g}" for k in factors]
 
-    rows = [Row(["This study", typeset("B_eps_12"), *both_units(found.value, found.u)])]
+    rows = [GridRow(["This study", typeset("B_eps_12"), *both_units(found.value, found.u)])]
     published = published_moments(gas, subject.study.constants)
-    rows += [Row([m.source, typeset(m.technique), *both_units(m.value, m.u)]) for m in published]
+    rows += [GridRow([m.source, typeset(m.technique), *both_units(m.value, m.u)]) for m in published]
     units = Heading("|Θ|", unit_of(found)), Heading("|Θ|", "10⁻⁴⁰ C m²")
     return Grid([words(f"Moment of {formula(gas)}"), words("From"), *units], rows)
 
@@ -98,7 +98,7 @@ def moments_table(subject: Subject) -> Grid:
 def cross_table(subject: Subject) -> Grid:
     """The cross coefficients beside published values."""
     rows = [
-        Row([*heading(name)[:2], shown(found), typographic(f"{published.value:g}"), published.source])
+        GridRow([*heading(name)[:2], shown(found), typographic(f"{published.value:g}"), published.source])
         for name, published in published_cross_coefficients(subject.study.gases).items()
         if (found := subject.results.mixture.get(name))
     ]
@@ -124,7 +124,7 @@ def pure_table(subject: Subject) -> Grid:
             ours, theirs = found[name], values[name]
             gap = signed((ours.value - theirs.value) / math.hypot(ours.u, theirs.u))
             cells = [*heading(name)[:2], shown(ours), plus_minus(theirs.value, theirs.u), gap]
-            rows.append(Row(["" if index else sample, *cells], "" if index else "group"))
+            rows.append(GridRow(["" if index else sample, *cells], "" if index else "group"))
     numbers = map(Heading, ("This study", "Literature", "gap/u"))
     return Grid([SAMPLE, words(""), words("Unit"), *numbers], rows)
 

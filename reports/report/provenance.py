@@ -14,7 +14,7 @@ from virialab.records.log.history import History
 from virialab.records.series import FORMATS
 from virialab.records.study import Study
 from virialab.reports.notation import formula, plus_minus, shown, typeset, typographic
-from virialab.reports.report.grid import Grid, Row, words
+from virialab.reports.report.grid import Grid, GridRow, words
 from virialab.reports.report.subject import Subject
 
 _Fact = tuple[str, str]
@@ -97,4 +97,4 @@ def instruments_table(history: History | None) -> Grid:
         bench = session.get("bench") or session["configuration"]["bench"]
         for role, identity in session["instruments"].items():
             rows[role.replace("_", " "), identity, bench[role]["link"]] = None
-    return Grid([words("Instrument"), words("Identity"), words("Link")], [Row([*row]) for row in rows])
+    return Grid([words("Instrument"), words("Identity"), words("Link")], [GridRow([*row]) for row in rows])

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from virialab.analysis.results import UNITS, Place, Quantity, Results
 from virialab.reports.notation import formula, shown, shown_like, signed, typeset, unit_of
-from virialab.reports.report.grid import SAMPLE, Grid, Heading, Row, words
+from virialab.reports.report.grid import SAMPLE, Grid, GridRow, Heading, words
 from virialab.reports.report.subject import Subject
 
 _COEFFICIENTS = ("x", "A_eps", "m", "B_eps", "C_eps", "B_p", "C_p")
@@ -34,7 +34,9 @@ def mixture_places(*results: Results) -> list[Place]:
 
 def samples_table(results: Results) -> Grid:
     columns = sample_columns(results)
-    rows = [Row([s, *(shown(found.get(name)) for name in columns)]) for s, found in results.samples.items()]
+    rows = [
+        GridRow([s, *(shown(found.get(name)) for name in columns)]) for s, found in results.samples.items()
+    ]
     return Grid([SAMPLE, *map(heading, columns)], rows)
 
 
@@ -45,7 +47,7 @@ def mixture_table(subject: Subject) -> Grid:
     first, second = map(formula, subject.study.gases)
     pairs = {"11": first, "12": f"{first}–{second}", "22": second}
     rows = [
-        Row([typeset(name), unit_of(cross), *(shown(mixture[f"{name}_{pair}"]) for pair in pairs)])
+        GridRow([typeset(name), unit_of(cross), *(shown(mixture[f"{name}_{pair}"]) for pair in pairs)])
         for name in ("B_eps", "B_p")
         if (cross := mixture.get(f"{name}_12"))
     ]
@@ -61,12 +63,12 @@ def _by_sample(samples: Iterable[str], columns: list[str], lines: dict[str, _Lin
         for index, (name, line) in enumerate(lines.items()):
             cells = [line(("samples", sample, column)) for column in columns]
             style = "muted" if index == len(lines) - 1 else "" if index else "group"
-            rows.append(Row(["" if index else sample, name, *cells], style))
+            rows.append(GridRow(["" if index else sample, name, *cells], style))
     return Grid([SAMPLE, words(""), *map(heading, columns)], rows)
 
 
 def _by_quantity(places: list[Place], lines: dict[str, _Line]) -> Grid:
-    rows = [Row([*heading(place[-1])[:2], *(line(place) for line in lines.values())]) for place in places]
+    rows = [GridRow([*heading(place[-1])[:2], *(line(place) for line in lines.values())]) for place in places]
     return Grid([words("Mixture"), words("Unit"), *map(Heading, lines)], rows, has_cross_terms=True)
 
 

@@ -9,7 +9,7 @@ from virialab.analysis.results import Place, Results
 from virialab.records.log.history import History, read_history
 from virialab.records.sources import is_log
 from virialab.records.study import Study
-from virialab.reports.truth import Truth, load_truth
+from virialab.reports.truth import TrueValues, load_truth
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Subject:
         return self.study.history or (read_history(self.source) if is_log(self.source) else None)
 
     @cached_property
-    def truth(self) -> Truth | None:
+    def truth(self) -> TrueValues | None:
         return load_truth(self.source, self.results) if self.simulated else None
 
     @property

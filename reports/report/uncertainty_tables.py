@@ -7,7 +7,7 @@ from typing import Any
 from virialab.analysis.results import MANY_DOF, Quantity, Results
 from virialab.analysis.rigorous.kinds import MODELS
 from virialab.reports.notation import shown_like, typeset
-from virialab.reports.report.grid import SAMPLE, Grid, Heading, Row, Shaded, words
+from virialab.reports.report.grid import SAMPLE, Grid, GridRow, Heading, Shaded, words
 from virialab.reports.report.result_tables import heading, mixture_places, sample_columns
 
 SOURCES = {
@@ -47,7 +47,9 @@ def _budget(entries: list[tuple[list[str], Quantity, str]], first: list[Heading]
         )
     sources = [s for s, _ in shares.most_common() if any(_contribution(q, s) != "·" for _, q, _ in entries)]
     rows = [
-        Row([*opening, shown_like(q.u, q), *(_contribution(q, source) for source in sources), _dof(q)], style)
+        GridRow(
+            [*opening, shown_like(q.u, q), *(_contribution(q, source) for source in sources), _dof(q)], style
+        )
         for opening, q, style in entries
     ]
     return Grid([*first, Heading("u"), *(Heading(typeset(source)) for source in sources), Heading("ν")], rows)
@@ -87,7 +89,7 @@ def fit_quality_table(results: Results) -> Grid:
     fits = results.extras.get("fits", {})
     kinds = [kind for kind in MODELS if any(kind in fit for fit in fits.get("samples", {}).values())]
     rows = [
-        Row([sample, *(cell for kind in kinds for cell in cells(fit.get(kind)))])
+        GridRow([sample, *(cell for kind in kinds for cell in cells(fit.get(kind)))])
         for sample, fit in fits.get("samples", {}).items()
     ]
     names = [

@@ -8,6 +8,8 @@ from exact_readings import USUAL_DENSITIES, pure_study
 
 import virialab
 from virialab.analysis.rigorous.monte_carlo import monte_carlo
+from virialab.analysis.rigorous.study_fit import StudyFit
+from virialab.analysis.rigorous.trials import Draws, _disturbed
 from virialab.config.assumptions import CellProperties
 from virialab.config.fields import Estimate
 
@@ -79,7 +81,7 @@ def test_chi_squared_and_the_residuals_are_as_large_as_they_should_be():
     assert np.std(np.divide(residuals["residual"], residuals["u"])) == pytest.approx(1, abs=0.15)
 
 
-def test_monte_carlo_disturbs_a_shared_reading_once():
+def test_monte_carlo_agrees_for_long_expansions():
     study = pure_study("Ar", stages=7)[0]
     exact = CellProperties(
         **{
@@ -89,6 +91,14 @@ def test_monte_carlo_disturbs_a_shared_reading_once():
     )
     check = monte_carlo(replace(study, cells=exact), 2000, workers=1).checks["samples", "Ar", "C_eps"]
     assert check.deviation == pytest.approx(check.u, rel=0.05)
+
+
+def test_a_trial_gives_both_ratios_the_same_value_of_the_reading_that_they_share():
+    study = pure_study("Ar", stages=5, series=0)[0]
+    readings = StudyFit(study).readings["Ar"]["expansions"]
+    values = _disturbed(study, readings, Draws(np.random.default_rng(0), 20))
+    c3_in_first, c3_in_third = values["after"][..., 0::3], values["before"][..., 2::3]
+    assert np.array_equal(c3_in_first, c3_in_third) and c3_in_first.std(axis=0).all()
 
 
 @pytest.mark.parametrize(("stages", "stage"), [(3, 0), (3, 2), (6, 2), (6, 4), (6, 5)])
