@@ -31,7 +31,7 @@ _REDUCED_DENSITIES = np.arange(3.7, 0.4, -0.075)
 
 
 @dataclass(frozen=True)
-class Isotherm:
+class MixtureModel:
     """teqp's model of two gases, at one temperature. Pressures here are p/RT, and energies are over RT."""
 
     model: Any
@@ -66,22 +66,22 @@ class Isotherm:
 
 
 class _Search:
-    def __init__(self, isotherm: Isotherm, x: float) -> None:
-        self._isotherm, self._shares = isotherm, np.array([1 - x, x])
+    def __init__(self, mixture: MixtureModel, x: float) -> None:
+        self._mixture, self._shares = mixture, np.array([1 - x, x])
         odds = x / (1 - x) * np.exp(np.concatenate([-_NEARBY, _NEARBY]))
         trials = np.clip(np.concatenate([_SPREAD, odds / (1 + odds)]), 1e-12, 1 - 1e-12)
-        table = [state for trial in trials.tolist() for state in isotherm.dense_states(trial)]
+        table = [state for trial in trials.tolist() for state in mixture.dense_states(trial)]
         dense_x, self._density, self._energy = np.array(table).reshape(-1, 3).T
         self._dense_shares = np.column_stack([1 - dense_x, dense_x])
 
     def pressure(self, density: float) -> float:
-        temperature = self._isotherm.temperature
-        z = 1 + self._isotherm.model.get_Ar01(temperature, density, self._shares)
+        temperature = self._mixture.temperature
+        z = 1 + self._mixture.model.get_Ar01(temperature, density, self._shares)
         return float(density * z * GAS_CONSTANT * temperature)
 
     def _drop(self, density: float) -> Array | None:
         """The densities in the phase that the gas would rather form, if there is one."""
-        gas = self._isotherm.phase(density * self._shares)
+        gas = self._mixture.phase(density * self._shares)
         gain = self._energy + gas[2] / self._density - self._dense_shares @ gas[:2]
         if not gain.size or gain[best := gain.argmin()] > -1e-7:
             return None
@@ -92,7 +92,7 @@ class _Search:
 
         def imbalance(logs: Array) -> Array:
             gas, dense = np.exp(logs[0]) * self._shares, np.exp(logs[1:])
-            difference = self._isotherm.phase(dense) - self._isotherm.phase(gas)
+            difference = self._mixture.phase(dense) - self._mixture.phase(gas)
             return np.asarray(difference / [1, 1, drop.sum()])
 
         logs = np.log([density, *drop])
@@ -121,8 +121,8 @@ class _Search:
         return _CAUTION * self.pressure(stable)
 
     def dew_pressure(self, start: float) -> float:
-        critical = self._isotherm.model.get_reducing_density(self._shares)
-        density, pressure = start / (GAS_CONSTANT * self._isotherm.temperature), 0.0
+        critical = self._mixture.model.get_reducing_density(self._shares)
+        density, pressure = start / (GAS_CONSTANT * self._mixture.temperature), 0.0
         while self._drop(density) is not None and density > 1e-30:
             density /= 10
         while pressure < HIGHEST_PRESSURE and density < 2 * critical:
@@ -135,12 +135,12 @@ class _Search:
         return math.inf
 
 
-def dew_pressure(isotherm: Isotherm, x: float, raoult: float) -> float:
+def dew_pressure(mixture: MixtureModel, x: float, raoult: float) -> float:
     """In Pa, for 0 < x < 1; infinite if there is none. `raoult` is the dew pressure of an ideal solution."""
-    if isotherm.temperature > _WARMEST * max(isotherm.model.get_Tcvec()):
+    if mixture.temperature > _WARMEST * max(mixture.model.get_Tcvec()):
         return math.inf
     x, start = min(max(x, 1e-12), 1 - 1e-12), min(raoult / 10, 2e5)
-    found = _Search(isotherm, x).dew_pressure(start)
+    found = _Search(mixture, x).dew_pressure(start)
     if math.isinf(found):
-        found = _Search(Isotherm(isotherm.model, _BLIND_BAND * isotherm.temperature), x).dew_pressure(start)
+        found = _Search(MixtureModel(mixture.model, _BLIND_BAND * mixture.temperature), x).dew_pressure(start)
     return found

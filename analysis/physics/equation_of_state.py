@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import teqp
 
-from virialab.analysis.physics.dew_point import HIGHEST_PRESSURE, Isotherm, dew_pressure
+from virialab.analysis.physics.dew_point import HIGHEST_PRESSURE, MixtureModel, dew_pressure
 from virialab.config.fluid_data import fluid_data, model_data
 from virialab.config.gases import Constants, Gas, constants_of
 from virialab.core.units import CM3, GAS_CONSTANT
@@ -86,7 +86,7 @@ def _dew_pressure(parts: tuple[tuple[str, Gas, float], ...], temperature: float)
         return min((alone for _, _, alone in fluid), default=math.inf)
     (first, _, first_alone), (second, x, second_alone) = fluid
     raoult = 1 / max(1 / first_alone + 1 / second_alone, 1 / HIGHEST_PRESSURE)
-    return dew_pressure(Isotherm(_model((first, second)), temperature), x, raoult)
+    return dew_pressure(MixtureModel(_model((first, second)), temperature), x, raoult)
 
 
 class ExpectedGas:

@@ -1,12 +1,14 @@
 from dataclasses import replace
 
 import pytest
+from CoolProp.CoolProp import PropsSI
 from disguises import GASES, NAME, disguised, with_noise
 from exact_readings import ExactGas, exact_study
 
 from virialab.analysis.reduction import METHODS, reduce
 from virialab.analysis.rigorous.monte_carlo import monte_carlo
 from virialab.analysis.screening import screen
+from virialab.config.gases import constants_of
 
 
 def gaps(found, true, names=("A_eps", "B_eps", "C_eps", "B_p")):
@@ -20,6 +22,15 @@ def test_a_disguised_gas_is_found_without_bias(gas):
     results = reduce(study)
     assert max(gaps(results.samples[NAME], true)) < 0.7
     assert any("no reference equation" in note for note in results.notes)
+
+
+@pytest.mark.parametrize("gas", ["C2H6", "SF6"])
+def test_terms_beyond_c_p_are_in_its_uncertainty(gas):
+    study, _ = disguised(gas)
+    precise = study.readings.model_copy(update={"u_pressure": 1.0, "u_capacitance": 1e-18})
+    found = reduce(replace(study, readings=precise)).samples[NAME]["C_p"]
+    true = 1e12 * PropsSI("Cvirial", "T", 303.25, "Dmolar", 1e-3, constants_of(gas).fluid)
+    assert found.value == pytest.approx(true, abs=found.u)
 
 
 def test_a_polar_gas_a_little_off_temperature_has_that_in_its_uncertainty():
