@@ -13,7 +13,7 @@ from virialab.analysis.rigorous.reference import Reference
 
 # The virial coefficients from A_eps to D_p; `tail`, the share of the reference equation's terms beyond C_p that
 # applies; the bench's inputs, such as dilation, compressibility, R_d and temperature_error; and for a gas of which
-# little is known, the errors in the reference's A_eps_slope, B_p_slope and dense_C_p.
+# little is known, the errors in the reference's A_eps_slope, B_p_slope and dense_C_p, and E_p.
 State = Mapping[str, Numbers]
 # What was read, by the names of a kind's `fields`.
 Values = Mapping[str, Numbers]
@@ -37,7 +37,11 @@ class ModelledGas:
     def pressure(self, density: Numbers) -> Numbers:
         """By the fitted virial series, which holds where pressures were read."""
         state, tail = self._state, self._reference.tail(self._kind, density)
-        higher = state["C_p"], state["D_p"] + state["tail"] * tail
+        higher = (
+            state["C_p"],
+            state["D_p"] + state["tail"] * tail,
+            *([state["E_p"]] if "E_p" in state else []),
+        )
         return virial_pressure(density, self._temperature, (self._b_p, *higher))
 
     def _unread_pressure(self, density: Numbers) -> Numbers:

@@ -128,6 +128,9 @@ def _mixing_notes(whole: StudyFit, fits: Section) -> Iterator[str]:
     ]
     if borrowed:
         yield f"Taken from the literature, for want of a measurement: {', '.join(borrowed)}."
+    if not all(map(whole.pure_a_eps, whole.study.gases)):
+        yield "No cross coefficients: they need the x of the mixtures."
+        return
     for name in ("B_eps", "B_p"):
         if name not in whole.rules:
             lacking = [

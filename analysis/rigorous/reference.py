@@ -25,6 +25,8 @@ _INTERPOLATION = np.linalg.inv(np.vander(_NODES, increasing=True))
 # |D_p| below b³. benchmarks/any_gas.py prints these.
 _COVOLUME, _USUAL_C_P, _C_P_RANGE = 50.0, 0.15, 0.3
 _B_P_RANGE = 500.0
+# Of E_p/b⁴, which is never fitted. It matters only to very precise readings of a gas as far from ideal as SF6.
+_E_P_RANGE = 0.3
 # B_eps/A_eps² and |C_eps|/A_eps³ are largest for CO2 among the shipped gases: 1.2 and 10.
 _B_EPS_RANGE, _C_EPS_RANGE = 1.5, 12.0
 # Of -T/A_eps times dA_eps/dT, which is 0 with no dipole and nears 1 with a strong one.
@@ -53,9 +55,8 @@ class Reference:
         return power_series(density / scale, polynomial)
 
 
-def _raw_f(readings: Readings) -> Numbers:
-    capacitance = readings.values["capacitance" if readings.kind == ISOTHERMS else "before"]
-    return clausius_mossotti(capacitance, readings.values["c0"])
+def _raw_f(isotherms: Readings) -> Numbers:
+    return clausius_mossotti(isotherms.values["capacitance"], isotherms.values["c0"])
 
 
 def _rough_a_eps(gas: ExpectedGas, isotherms: Readings) -> float:
@@ -98,7 +99,8 @@ def _identify(study: Study, sample: str, isotherms: Readings | None) -> Expected
 def _from_equation(gas: ExpectedGas, readings: dict[str, Readings], a_eps: float) -> Reference:
     b_p, c_p, tails = gas.b_p, gas.c_p, {}
     for kind, each in readings.items():
-        scale = 1.05 * float(_raw_f(each).max()) / a_eps
+        assert each.densities
+        scale = 1.05 * float(each.densities(a_eps).max())
         densities = scale * _NODES
         z = np.array([gas.compressibility(density / CM3) for density in densities])
         beyond = (z - power_series(densities, (1.0, b_p, c_p))) / densities**3
@@ -117,6 +119,7 @@ def _of_any_gas(temperature: float, b_p: float, readings: dict[str, Readings]) -
         "B_p": _B_P_RANGE + abs(b_p),
         "C_p": _C_P_RANGE * size**2,
         "tail": 1.0,
+        "E_p": _E_P_RANGE * size**4,
         "dense_C_p": _C_P_RANGE * size**2,
         "B_p_slope": (size + _COVOLUME) / (2 * temperature),
     }

@@ -79,7 +79,7 @@ def test_a_run_and_its_export_outlive_a_change_of_the_shipped_constants(short_ru
 
 def pure_campaign(gas, densities):
     campaign = {"gases": [gas], "samples": [sample("S", 0, densities)], "pure": None}
-    campaign |= {"constants": {gas: OWN}} if gas == "NF3" else {}
+    campaign |= {"constants": {gas: OWN}, "isotherm": {"highest": "170 psi"}} if gas == "NF3" else {}
     return short_configuration(campaign, simulation={"truth": None})
 
 

@@ -58,6 +58,12 @@ def test_the_error_shows_exactly_what_a_bench_needs(gas, keys):
     assert campaign(gas, **tables).constants[gas].A_eps.value == 5
 
 
+def test_the_manuals_example_is_enough_for_a_bench():
+    page = (Path(__file__).parents[2] / "docs" / "gases.md").read_text(encoding="utf-8")
+    shown = tomllib.loads(re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1])
+    assert campaign("Ar", **shown, samples=[sample("S", 0.5)]).constants["my gas"].has_equation
+
+
 def test_an_a_eps_under_pure_also_serves_the_guard():
     assert campaign("CO", pure={"co": {"A_eps": {"value": 5, "u": 0.1}}}).constants["CO"].a_eps_at(300) == 5
 
