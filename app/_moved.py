@@ -82,6 +82,7 @@ RENAMED: dict[str, dict[str, str]] = {
     "analysis.rigorous.equations": {"Error": "RandomError"},
     "analysis.screening.suspicions": {"Reading": "ReadingId"},
     "config.bench": {"Apparatus": "ApparatusFigures"},
+    "live.bench": {"BenchState": "LoggedBench"},
     "comparing": {"Comparison": "MethodComparison"},
     "records.tables.columns": {"Place": "ColumnPlace"},
     "records.tables.grids": {"Grid": "CellGrid"},

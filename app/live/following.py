@@ -9,7 +9,7 @@ from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign
 from virialab.config.loading import validate
 from virialab.core.errors import InputError
-from virialab.live.bench import BenchState
+from virialab.live.bench import LoggedBench
 from virialab.live.pressures import Pressures
 from virialab.records.log.file import LOG_NAME
 from virialab.records.log.mending import RunReader
@@ -32,7 +32,7 @@ class Follower:
         if not has_begun(run):
             raise InputError(f"{run}: is not a run's folder, as it holds no {LOG_NAME} with a record")
         self.run, self._reader = run, RunReader(run / LOG_NAME)
-        self.progress, self.state = Progress(), BenchState()
+        self.progress, self.state = Progress(), LoggedBench()
         self._signature, self._size = self._look()
         self._held, self._probed_at, self._probed_seq = False, 0.0, -1
         header = self._reader.read_header()
@@ -46,6 +46,7 @@ class Follower:
 
     def _configure(self) -> None:
         self.bench = validate(Bench, self.progress.bench, f"{self._reader.path}: bench")
+        self.state.plumbing = self.bench.plumbing
         self.pressures = Pressures(self.campaign, self.bench)
 
     def _look(self) -> tuple[bytes, int]:
@@ -61,13 +62,13 @@ class Follower:
         return same
 
     def _read(self) -> None:
-        opening, progress, state = self.progress.opening, self.progress, self.state
+        progress, state = self.progress, self.state
         for _, record in self._reader:
             progress.apply(record)
             state.apply(record)
+            if record is progress.opening:  # a resume may bring another bench
+                self._configure()
         progress.damage, progress.next_seq = self._reader.damage, self._reader.next_seq
-        if progress.opening is not opening:
-            self._configure()
 
     def refresh(self) -> None:
         self._read()

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from virialab.core.units import in_words
 from virialab.live.following import Follower
+from virialab.records.log.ending import SafeState
 from virialab.records.log.file import LOG_NAME, Record, moment
 
 _POINT_NAMES = {"point": "point", "comparison": "point", "stage": "stage", "ratio": "pressure"}
@@ -22,7 +23,7 @@ class Notice:
 def _activity(follower: Follower) -> str:
     current, recorded = follower.progress.current, follower.state.recorded
     if current is None:
-        return "Between steps."
+        return "Checking the valves and emptying the bench." if follower.state.leftovers else "Between steps."
     text = f"{current['step'][:1].upper()}{current['step'][1:]}"
     if current["attempt"] > 1:
         text += f", attempt {current['attempt']}"
@@ -53,12 +54,13 @@ def _stopped(follower: Follower) -> Notice:
     end, resume = follower.progress.end, f"Continue with: virialab resume {follower.run}"
     if end is None:
         cause = "The log has no final record, and no program on this computer holds the run."
-        return Notice("alarm", "Interrupted", f"{cause} VALVES MAY BE OPEN. {resume}")
+        return Notice("alarm", "Interrupted", f"{cause} VALVES MAY BE OPEN. {SafeState(False)} {resume}")
+    left = SafeState(end["safe"], end.get("holds_gas"))
     if end["status"] == "finished":
-        return Notice("finished", "Finished", "The run ended as planned, and every valve was shut.")
-    valves = "Every valve was shut." if end["safe"] else "VALVES MAY BE OPEN."
-    tone = "warning" if end["safe"] and end["status"] == "interrupted" else "alarm"
-    return Notice(tone, end["status"].capitalize(), f"{end['reason']} {valves} {resume}")
+        tone = "alarm" if not left.confirmed else "warning" if left.holds_gas else "finished"
+        return Notice(tone, "Finished", f"The run ended as planned. {left}")
+    tone = "warning" if left.confirmed and end["status"] == "interrupted" else "alarm"
+    return Notice(tone, end["status"].capitalize(), f"{end['reason']} {left} {resume}")
 
 
 def notices(follower: Follower) -> list[Notice]:

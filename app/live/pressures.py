@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 from datetime import datetime
 
-from virialab.analysis.plotted_points import clausius_mossotti
+from virialab.analysis.physics.clausius_mossotti import clausius_mossotti
 from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign
-from virialab.config.plumbing import Volume
-from virialab.core.units import BAR, in_words
-from virialab.live.bench import BenchState
+from virialab.config.plumbing import Valve, Volume
+from virialab.core.units import BAR, CM3, in_words
+from virialab.live.bench import LoggedBench
 from virialab.procedures.safety.gas_knowledge import GasKnowledge, SampleGas
 from virialab.records.log.file import Record, moment
 
@@ -27,7 +27,7 @@ _RESOLVED = 30
 
 @dataclass(frozen=True)
 class Pressure:
-    """`pascal` is None where nothing is known. `level` is empty, low, high (for the gauge) or unknown."""
+    """`pascal` is None where nothing is known. `level` is empty, low, high or unknown."""
 
     text: str
     basis: str
@@ -44,10 +44,14 @@ def _two_digits(bar: float, *, up: bool = False) -> str:
 class Pressures:
     def __init__(self, campaign: Campaign, bench: Bench) -> None:
         self._campaign, self._bench = campaign, bench
-        self._any_gas = GasKnowledge(campaign)
-        self._gases = {sample.name: SampleGas(campaign, sample, bench.limits) for sample in campaign.samples}
+        self._any_gas, self._campaign_gas = GasKnowledge(campaign, leftovers=True), GasKnowledge(campaign)
+        room = bench.plumbing.room_limit
+        self._gases = {each.name: SampleGas(campaign, each, bench.limits, room) for each in campaign.samples}
+        # A pressure is high if this part could not bear it.
+        self.weak_part = Valve.GAUGE if Valve.GAUGE in bench.plumbing.delicate else Valve.PUMP
+        self.highest_low = bench.plumbing.delicate.get(self.weak_part, bench.limits.cells)
 
-    def of(self, volume: Volume, state: BenchState, now: datetime, *, live: bool) -> Pressure:
+    def of(self, volume: Volume, state: LoggedBench, now: datetime, *, live: bool) -> Pressure:
         """Once a run has stopped nobody reads the bench, so whatever was known of it is stale."""
         measured, inferred = state.measured.get(volume), state.inferred.get(volume)
         if measured and inferred:  # a sensor is better than an estimate, unless it is older by a whole wait
@@ -62,26 +66,42 @@ class Pressures:
         else:
             sensor, (text, pascal) = f"cell {reading['cell']}", self._estimate(reading, state)
             if not math.isfinite(pascal):
-                return Pressure("unknown", f"{sensor} out of range")
+                return Pressure(
+                    "unknown", "could be any gas" if state.leftovers else f"{sensor} out of range"
+                )
         age = (now - moment(reading)).total_seconds()
         if stale := not live or age > self._bench.limits.evidence_age:
             basis = f"stale: {in_words(age)} old" if live else "stale: run stopped"
         elif age > _RECENT:
             basis = f"read {in_words(age)} ago"
+        elif state.leftovers and not measured:
+            basis = "could be any gas"
         else:
             basis = state.flow(volume) or f"from {sensor}"
-        level = "empty" if pascal < _EMPTY else "low" if pascal <= self._bench.limits.gauge else "high"
+        level = "empty" if pascal < _EMPTY else "low" if pascal <= self.highest_low else "high"
         return Pressure(text, basis, level, pascal, stale)
 
-    def _estimate(self, reading: Record, state: BenchState) -> tuple[str, float]:
+    def _estimate(self, reading: Record, state: LoggedBench) -> tuple[str, float]:
         cell, nominal = Volume(reading["cell"]), self._bench.apparatus.vacuum_capacitance
         c0 = state.vacuum.get(cell) or nominal.of(cell)
         doubt = (self._campaign.checks.vacuum_shift if cell in state.vacuum else nominal.tolerance) / (3 * c0)
-        f, gas = clausius_mossotti(reading["value"], c0), self._gases.get(state.sample or "")
+        f, gas = float(clausius_mossotti(reading["value"], c0)), self._identified(state)
         if f < -2 * doubt or (gas and math.isinf(gas.pressure_bound(gas.density(f)))):
             return "", math.inf
         if gas and f > _RESOLVED * doubt:
             pascal = gas.expected.pressure(gas.density(f))
             return f"≈ {_two_digits(pascal / BAR)} bar", pascal
-        bound = max(self._any_gas.pressure_bound(max(f, 0.0) + doubt), 0.01 * BAR)
+        knowledge = self._any_gas if state.leftovers else self._campaign_gas
+        bath = state.bath[-1]["value"] if state.bath else None
+        bound = max(knowledge.pressure_bound(max(f, 0.0) + doubt, bath), 0.01 * BAR)
+        if bound > self._bench.limits.cells:  # such a bound tells nobody anything
+            return "", math.inf
         return f"< {float(_two_digits(bound / BAR, up=True)):g} bar", bound
+
+    def _identified(self, state: LoggedBench) -> SampleGas | None:
+        """The gas in the cells. A cylinder's label counts only once the run has checked it."""
+        gas = self._gases.get(state.sample or "")
+        if gas is None or state.identified_a_eps is None or state.leftovers:
+            return None
+        gas.a_eps = state.identified_a_eps * CM3
+        return gas

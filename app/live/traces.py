@@ -38,13 +38,16 @@ def cells_panel(follower: Follower) -> Panel:
     state, nominal = follower.state, follower.bench.apparatus.vacuum_capacitance
     series = {
         f"cell {cell}": _points(
-            trace, follower.progress.last_time, 60, state.vacuum.get(cell) or nominal.of(cell), PICOFARAD
+            state.in_step[cell],
+            follower.progress.last_time,
+            60,
+            state.vacuum.get(cell) or nominal.of(cell),
+            PICOFARAD,
         )
-        for cell, trace in state.in_step.items()
+        for cell in state.plumbing.cells
     }
-    return Panel(
-        "", "Each cell's capacitance above its vacuum value.", chart(series, "minutes", "C − C₀ (pF)")
-    )
+    caption = f"{'Each' if len(series) > 1 else 'The'} cell's capacitance above its vacuum value."
+    return Panel("", caption, chart(series, "minutes", "C − C₀ (pF)"))
 
 
 def settling_panel(follower: Follower) -> Panel:

@@ -11,10 +11,10 @@ from markupsafe import Markup
 
 from virialab.analysis.reduction import check_method
 from virialab.analysis.results import Results
-from virialab.config.plumbing import Volume
 from virialab.core.errors import VirialabError
-from virialab.core.units import in_bar, in_words
+from virialab.core.units import in_words
 from virialab.live import charts, traces
+from virialab.live.diagram import diagram
 from virialab.live.following import Follower
 from virialab.live.notices import Notice, event_line, notices
 from virialab.live.results import ResultsSoFar
@@ -86,12 +86,7 @@ class LiveView:
 
     def _sections(self, follower: Follower) -> dict[str, str]:
         progress, state, told = follower.progress, follower.state, notices(follower)
-        name, live, now = (
-            follower.campaign.title or self._run.name,
-            follower.status == "running",
-            follower.now,
-        )
-        valves_known = state.open is not None and (live or bool(progress.end and progress.end["safe"]))
+        name, live = follower.campaign.title or self._run.name, follower.status == "running"
         return {
             "title": f"{told[0].title} · {name}",
             "heading": _render("heading", name=name, run=self._run, follower=follower),
@@ -104,17 +99,12 @@ class LiveView:
                 done=len(progress.done & progress.plan.keys()),
                 stretches=_stretches(progress),
             ),
-            "plumbing": _render(
-                "plumbing",
-                pressures={volume: follower.pressures.of(volume, state, now, live=live) for volume in Volume},
-                open_valves=state.open if valves_known else None,
-                sample=state.sample,
-                rating=in_bar(follower.bench.limits.gauge),
-            ),
+            "plumbing": _render("plumbing", diagram=diagram(follower)),
             "traces": _render(
                 "traces",
                 settling=traces.settling_panel(follower),
                 cells=traces.cells_panel(follower),
+                cell_names=state.plumbing.cells,
                 bath=traces.bath_panel(follower),
             ),
             "results": self._results(progress),

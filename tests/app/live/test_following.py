@@ -16,7 +16,7 @@ from virialab.config.plumbing import Valve, Volume
 from virialab.core.errors import BenchFault, InputError
 from virialab.core.rounding import with_uncertainty
 from virialab.live import charts, following, traces
-from virialab.live.bench import BenchState
+from virialab.live.bench import LoggedBench
 from virialab.live.following import Follower
 from virialab.live.notices import notices
 from virialab.live.view import LiveView
@@ -89,7 +89,7 @@ def test_old_and_impossible_readings_are_marked(live):
 
 @given(st.lists(st.tuples(st.sampled_from(Valve), st.booleans()) | st.sampled_from("AB"), max_size=30))
 def test_joined_volumes_never_show_different_readings(moves):
-    state = BenchState()
+    state = LoggedBench()
     for seq, move in enumerate(moves):
         if isinstance(move, str):
             state.apply({"seq": seq, "kind": "reading", "quantity": "capacitance", "cell": move, "value": 1})
