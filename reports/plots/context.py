@@ -166,9 +166,10 @@ def history_plots(subject: Subject) -> list[Plot]:
         return []
     caption = (
         "Raw readings at each instrument's own resolution, thinned to the lowest and highest of each stretch. "
-        "Dashes mark the bath's allowed offset from its set-point; its first approach to it is left out. "
-        "The gauge is shut off during expansions, where the capacitance shows the gas's density."
+        "Dashes mark the bath's allowed offset from its set-point; its first approach to it is left out."
     )
+    if subject.study.expansions:
+        caption += " The gauge is shut off during expansions, where the capacitance shows the gas's density."
     size = PAGE_WIDTH, 0.7 + len(strips) * (_STRIP_HEIGHT + 0.1)
     return [
         Plot("history", "Bath, pressure and cells", caption, size, partial(_draw_history, history, strips))
