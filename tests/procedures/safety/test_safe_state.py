@@ -1,0 +1,280 @@
+"""The safe state, on a simulated bench whose true pressures can be seen."""
+
+import pytest
+from benches import short_configuration
+
+from virialab.bench.stand_ins import stand_ins
+from virialab.config.plumbing import Valve, Volume
+from virialab.core.clock import SimulatedClock
+from virialab.core.errors import BenchFault, Interrupted, LogError
+from virialab.procedures.engine.recorder import Recorder
+from virialab.procedures.engine.station import Station
+from virialab.procedures.engine.stopping import StopRequest
+from virialab.procedures.safety.safe_state import left_safe, make_safe
+from virialab.sim.world import World
+
+BAR = 1e5
+TRANSDUCER = {"line_transducer": {"model": "DruckPACE", "link": "simulated"}}
+NO_SENSOR = "which was vented but has no sensor to show it"
+
+
+class Rig:
+    """A station that knows its argon, its valves and the pressures in `bar`. It is its log and its operator."""
+
+    def __init__(self, opened="", *, bench=None, by_hand="", **bar):
+        start = {"gas": "Ar", "open": opened.split(), "pressure": {k: f"{p} bar" for k, p in bar.items()}}
+        hands = {"valves": {"channels": dict.fromkeys(by_hand.split(), "manual")}}
+        given = short_configuration(None, hands | (bench or {}), {"start": start, "imperfections": False})
+        campaign, bench, clock = given.campaign, given.bench, SimulatedClock()
+        self.world = World(given.simulation.of_bench(bench), campaign, clock, plumbing=bench.plumbing)
+        self.records, self.tasks, self.moves = [], [], []
+        recorder = Recorder(clock)
+        recorder.begin(self, "resume")
+        instruments = stand_ins(self.world, bench, self)
+        self.station = Station(campaign, bench, instruments, self, recorder, clock, StopRequest())
+        self.station.gas.leftovers = False
+        self._answer = " ".join(set(opened.split()) & set(by_hand.split())) or "none"
+        self.station.note_positions(instruments.valves.open_valves())
+        self.tasks.clear()
+        self.guard = self.station.guard
+        self.guard.proven_shut = set(bench.plumbing.delicate) - self.guard.open
+        self.guard.observe({volume: bar.get(volume, 1) * BAR for volume in Volume})
+        move = self.world.move_valve
+        self.world.move_valve = lambda *how: (self.moves.append(how), move(*how))
+
+    def append(self, record):
+        self.records.append(record)
+
+    def sync(self):
+        pass
+
+    def perform(self, task):
+        self.tasks.append(task)
+        return self._answer if task.typed else ""
+
+    @property
+    def opened(self):
+        return [valve for valve, to_open in self.moves if to_open]
+
+    def bar(self, volume):
+        return self.world.apparatus().pressure(Volume(volume)) / BAR
+
+    def logged(self, kind):
+        return [record for record in self.records if record["kind"] == kind]
+
+
+def failing(error):
+    def fail(*_):
+        raise error
+
+    return fail
+
+
+def test_the_supply_is_shut_first_and_the_vent_last():
+    rig = Rig("supply compressor A B AB", bench=TRANSDUCER)
+    assert make_safe(rig.station).confirmed
+    assert rig.moves[0] == (Valve.SUPPLY, False) and rig.moves[-1] == (Valve.VENT, False)
+    assert not rig.world.state.open_valves and not rig.guard.open and rig.station.positions_known
+
+
+def test_an_empty_bench_is_only_shut():
+    rig = Rig("gauge A")
+    state = make_safe(rig.station)
+    assert (state.confirmed, state.holds_gas, rig.opened) == (True, (), [])
+    assert not rig.logged("reading") and not rig.station.making_safe
+
+
+def test_the_line_and_the_compressor_are_let_off_and_the_cells_keep_their_gas():
+    rig = Rig("A compressor", bench=TRANSDUCER, A=100, line=100, compressor=100)
+    state = make_safe(rig.station)
+    assert rig.opened == [Valve.VENT, Valve.COMPRESSOR] and not rig.world.state.open_valves
+    assert rig.bar("line") < 1.5 and rig.bar("compressor") < 1.5 and rig.bar("A") > 95
+    held = state.holds_gas[0]
+    assert state.confirmed and held.startswith("cell A, at up to ") and held.endswith(" bar")
+    assert rig.bar("A") < float(held.split()[-2]) < 1.5 * rig.bar("A")
+    assert 10 < rig.station.clock.now() < 30
+
+
+def test_a_full_compressor_is_let_off_through_an_empty_line():
+    rig = Rig(compressor=60)
+    assert make_safe(rig.station).holds_gas == (
+        f"perhaps the line, {NO_SENSOR}",
+        f"perhaps the compressor, {NO_SENSOR}",
+    )
+    assert rig.bar("compressor") < 1.3
+
+
+def test_a_compressor_that_is_known_to_be_empty_stays_shut():
+    rig = Rig(line=50)
+    rig.guard.forget([Volume.COMPRESSOR])
+    rig.station.compressor_is_empty = True
+    make_safe(rig.station)
+    assert rig.opened == [Valve.VENT]
+
+
+@pytest.mark.parametrize("why", ["asked", "bath in doubt"])
+def test_the_cells_are_emptied_when_their_gas_is_in_danger(why):
+    rig = Rig(A=150, B=80)
+    rig.station.bath_in_doubt = why == "bath in doubt"
+    state = make_safe(rig.station, empty_cells=why == "asked")
+    assert max(rig.bar("A"), rig.bar("B")) < 1.1 and not rig.world.state.open_valves
+    assert state.confirmed and 240 <= rig.station.clock.now() < 260
+
+
+def test_gas_that_the_guard_keeps_in_is_listed_and_the_rest_is_let_off():
+    rig = Rig(line=10, compressor=60, A=10, bench=TRANSDUCER)
+    rig.guard.proven_shut.discard(Valve.GAUGE)
+    state = make_safe(rig.station, empty_cells=True)
+    assert rig.opened == [Valve.VENT, Valve.A] and "the compressor, at up to 60 bar" in state.holds_gas
+    assert not any(reading["quantity"] == "pressure" for reading in rig.logged("reading"))
+
+
+def test_a_blocked_vent_is_seen_by_a_sensor_on_the_line():
+    rig = Rig(line=50, bench=TRANSDUCER)
+    rig.world.apparatus().move = lambda valve, to_open: None
+    assert make_safe(rig.station).holds_gas == ("the line, at up to 51.2 bar",)
+
+
+def test_a_pressure_that_no_part_could_hold_is_called_unknown():
+    rig = Rig()
+    rig.guard.observe({Volume.TESTER: 300 * BAR})
+    assert make_safe(rig.station).holds_gas == ("the tester, at up to 300 bar",)
+    rig.guard.observe({Volume.TESTER: 301 * BAR})
+    assert make_safe(rig.station).holds_gas == ("the tester, at an unknown pressure",)
+
+
+def test_left_over_gas_in_a_cell_is_bounded_as_helium_and_that_is_said():
+    rig = Rig(A=5, tester=5)
+    rig.station.gas.leftovers = True
+    cell, tester = make_safe(rig.station).holds_gas
+    assert cell.endswith(" bar if its gas is helium") and tester == "the tester, at up to 5 bar"
+
+
+def test_a_relay_that_closed_by_itself_voids_what_was_known():
+    rig = Rig()
+    rig.world.move_valve(Valve.SUPPLY, True)
+    state = make_safe(rig.station)
+    assert state.confirmed and f"perhaps the line, {NO_SENSOR}" in state.holds_gas
+    assert not rig.world.state.open_valves
+
+
+def test_relays_that_cannot_be_read_are_shut_all_the_same():
+    rig = Rig("A")
+    rig.station.instruments.valves.open_valves = failing(OSError("no reply"))
+    assert make_safe(rig.station).confirmed and not rig.world.state.open_valves
+
+
+def test_relays_that_fail_call_for_a_person_and_nothing_is_opened():
+    rig = Rig("A", A=50, line=50)
+    rig.station.instruments.valves.shut_all = failing(RuntimeError("no power"))
+    state = make_safe(rig.station)
+    assert not state.confirmed and not rig.opened and len(state.holds_gas) == 2
+    assert rig.logged("event")[0]["message"] == "SHUT EVERY VALVE BY HAND, the supply first. no power"
+
+
+def test_a_vent_that_cannot_be_shut_again_is_not_called_safe():
+    rig = Rig(line=50)
+    valves = rig.station.instruments.valves
+    valves.shut_all = lambda: setattr(valves, "shut_all", failing(RuntimeError("no power")))
+    assert not make_safe(rig.station).confirmed
+
+
+def test_a_vent_that_fails_to_open_leaves_the_line_listed():
+    rig = Rig(line=50)
+    rig.station.instruments.valves.move = failing(RuntimeError("jammed"))
+    state = make_safe(rig.station)
+    assert state.confirmed and state.holds_gas == ("the line, at up to 50 bar",)
+
+
+def test_a_sensor_that_fails_does_not_hide_the_gas():
+    rig = Rig(A=50, line=50, bench=TRANSDUCER)
+    instruments = rig.station.instruments
+    instruments.bridge.read_capacitance = instruments.line_transducer.read_pressure = failing(OSError())
+    assert make_safe(rig.station).holds_gas == ("cell A, at up to 50 bar", f"perhaps the line, {NO_SENSOR}")
+
+
+def test_neither_a_stop_request_nor_a_failed_log_breaks_it():
+    rig = Rig("A", A=50, line=50)
+    rig.station.stop.request("Ctrl-C")
+    rig.append = failing(LogError("the disk is full"))
+    assert make_safe(rig.station).confirmed and rig.bar("line") < 1.1
+
+
+def test_in_a_hurry_it_shuts_the_valves_and_does_nothing_else():
+    rig = Rig("A", A=50, line=50)
+    rig.station.stop.hurried, asked = True, []
+    rig.station.instruments.valves.open_valves = lambda: asked.append("the relays")
+    state = make_safe(rig.station)
+    assert state.confirmed and state.holds_gas == ("cell A, at up to 50 bar", "the line, at up to 50 bar")
+    assert not (rig.world.state.open_valves or rig.opened or asked or rig.logged("reading"))
+
+
+@pytest.mark.parametrize(("opened", "known"), [("supply A", True), ("A", False)])
+def test_a_hand_valve_that_may_be_open_is_asked_for_without_waiting(opened, known):
+    rig = Rig(opened, by_hand="supply")
+    rig.station.positions_known = known
+    assert not make_safe(rig.station).confirmed and not rig.station.positions_known
+    assert [(task.action, task.wait) for task in rig.tasks] == [("shut_all", False)]
+    assert Valve.A not in rig.world.state.open_valves
+
+
+def test_shut_hand_valves_need_nobody_and_relays_need_nobody_wherever_they_stand():
+    by_hand, wired = Rig("A", by_hand="supply"), Rig("A")
+    wired.station.positions_known = False
+    for rig in (by_hand, wired):
+        assert make_safe(rig.station).confirmed and rig.station.positions_known and not rig.tasks
+
+
+def test_a_vent_that_is_turned_by_hand_is_asked_for_without_waiting():
+    rig = Rig(by_hand="vent", line=50, compressor=60)
+    state, [task] = make_safe(rig.station), rig.tasks
+    assert not task.wait and "the line, the compressor by hand" in task.text and not rig.opened
+    assert state.holds_gas == ("the line, at up to 50 bar", "the compressor, at up to 60 bar")
+
+
+def test_gas_behind_a_hand_valve_is_listed_and_nobody_is_waited_for():
+    rig = Rig(by_hand="compressor", line=50, compressor=60)
+    assert "the compressor, at up to 60 bar" in make_safe(rig.station).holds_gas and not rig.tasks
+
+
+def test_a_block_that_ends_normally_lets_off_the_line_and_logs_what_is_left():
+    rig = Rig("A", bench=TRANSDUCER, A=50, line=50)
+    with left_safe(rig.station):
+        pass
+    end = rig.records[-1]
+    assert (end["kind"], end["status"], end["safe"]) == ("end", "finished", True) and rig.bar("line") < 1.1
+    assert [held[:6] for held in end["holds_gas"]] == ["cell A"]
+
+
+def test_a_block_that_ends_normally_waits_for_each_hand_valve():
+    rig = Rig(by_hand="A")
+    rig.station.open(Valve.A)
+    with left_safe(rig.station):
+        rig.tasks.clear()
+    assert [task.wait for task in rig.tasks] == [True] and rig.records[-1]["safe"]
+
+
+@pytest.mark.parametrize(
+    ("error", "status", "reason"),
+    [
+        (BenchFault("A leak."), "failed", "A leak."),
+        (Interrupted("Stopped."), "interrupted", "Stopped."),
+        (KeyboardInterrupt(), "interrupted", "KeyboardInterrupt"),
+        (ValueError("a bug"), "failed", "a bug"),
+    ],
+)
+def test_any_error_leaves_the_bench_safe_and_says_how(error, status, reason):
+    rig = Rig("A", A=50, line=50)
+    with pytest.raises(type(error)) as raised, left_safe(rig.station):
+        raise error
+    [end] = rig.logged("end")
+    assert (end["status"], end["reason"], end["safe"]) == (status, reason, True) and rig.bar("line") < 1.1
+    said = str(error) if isinstance(error, BenchFault | Interrupted) else error.__notes__[0]
+    assert raised.value is error and "Every valve is shut. STILL HOLDING GAS: cell A" in said
+
+
+def test_a_failed_log_does_not_hide_the_error_that_ended_the_run():
+    rig = Rig()
+    with pytest.raises(BenchFault, match="A leak"), left_safe(rig.station):
+        rig.append = failing(LogError("the disk is full"))
+        raise BenchFault("A leak.")
