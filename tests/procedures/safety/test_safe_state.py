@@ -4,6 +4,7 @@ import pytest
 from benches import short_configuration
 
 from virialab.bench.stand_ins import stand_ins
+from virialab.bench.wiring import connect, environment
 from virialab.config.plumbing import Valve, Volume
 from virialab.core.clock import SimulatedClock
 from virialab.core.errors import BenchFault, Interrupted, LogError
@@ -75,6 +76,20 @@ def test_the_supply_is_shut_first_and_the_vent_last():
     assert make_safe(rig.station).confirmed
     assert rig.moves[0] == (Valve.SUPPLY, False) and rig.moves[-1] == (Valve.VENT, False)
     assert not rig.world.state.open_valves and not rig.guard.open and rig.station.positions_known
+
+
+def test_the_relays_driver_shuts_the_supply_first_and_the_vent_last():
+    configuration, moves = short_configuration(), []
+    with (
+        environment(configuration, None) as where,
+        connect(configuration, where, Recorder(where.clock)) as link,
+    ):
+        for valve in Valve:
+            link.instruments.valves.move(valve, True)
+        move = where.world.move_valve
+        where.world.move_valve = lambda valve, to_open: (moves.append(valve), move(valve, to_open))
+        link.instruments.valves.shut_all()
+    assert (moves[0], moves[-1], set(moves)) == (Valve.SUPPLY, Valve.VENT, set(Valve))
 
 
 def test_an_empty_bench_is_only_shut():
