@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from benches import sample
 from CoolProp.CoolProp import PropsSI
-from guards import BAR, campaign_of, gas_of
+from guards import BAR, campaign_of, gas_of, limits
 
 from virialab.config.gases import shipped_gases
-from virialab.procedures.safety.gas_knowledge import GasKnowledge
+from virialab.procedures.safety.gas_knowledge import GasKnowledge, SampleGas
 
 T, R = 303.25, 8.314462618
 STATES = [("He", T), ("Ne", 235), ("Ar", 235), ("Ar", 420), ("N2", T), ("CH4", 235), ("CO2", 310), ("N2O", T)]
@@ -64,6 +64,13 @@ def test_an_unidentified_gas_is_bounded_whatever_it_is(name, kelvin):
         assert true < own.pressure_bound(f / 1.02) and true < any_at_all.pressure_bound(f / 1.02)
 
 
+def test_a_gas_is_unidentified_until_it_has_been_measured():
+    campaign = campaign_of("Ar")
+    knowledge = GasKnowledge(campaign)
+    knowledge.connected = SampleGas(campaign, campaign.samples[0], limits())
+    assert knowledge.identified is None
+
+
 def test_an_unidentified_gas_counts_as_the_one_that_shows_least_on_the_bridge():
     campaign, f = campaign_of("N2O", "Ar"), f_of("Ar", 500)
     for knowledge in (GasKnowledge(campaign), knowing(campaign, identified=False)):
@@ -94,7 +101,8 @@ def test_a_warmer_bath_raises_the_bound_and_a_colder_one_does_not_lower_it(ident
     knowledge, f = knowing(campaign_of("Ar"), identified), f_of("Ar", 6000)
     assert knowledge.pressure_bound(f, T + 100) > pressure_of("Ar", 6000, T + 100)
     assert knowledge.pressure_bound(f, T + 0.15) > knowledge.pressure_bound(f)
-    assert knowledge.pressure_bound(f, T - 50) == knowledge.pressure_bound(f)
+    for colder in (T - 0.05, T - 50):
+        assert knowledge.pressure_bound(f, colder) == knowledge.pressure_bound(f)
 
 
 @pytest.mark.parametrize("identified", [True, False])

@@ -23,9 +23,6 @@ def spans(**limits):
     return plausible_spans(short_configuration(bench={"apparatus": CELLS, "limits": LIMITS | limits}).bench)
 
 
-SPANS = spans()
-
-
 @pytest.mark.parametrize(
     ("quantity", "lowest", "highest", "shown"),
     [
@@ -37,16 +34,17 @@ SPANS = spans()
     ],
 )
 def test_a_span_reaches_past_the_ratings_and_no_further(quantity, lowest, highest, shown):
-    span = SPANS[quantity]
+    span = spans()[quantity]
     for edge, outwards in ((lowest, -1e-6 * abs(lowest)), (highest, 1e-6 * highest)):
         assert span.problem(edge - outwards) is None
         assert f"is not within {shown}: " in span.problem(edge + outwards)
 
 
-@pytest.mark.parametrize("quantity", SPANS)
-@pytest.mark.parametrize("value", [math.nan, math.inf, -math.inf, 9.9e37, -5 * BAR, None, "1e-10", 1j])
-def test_what_a_broken_instrument_gives_lies_in_no_span(quantity, value):
-    assert SPANS[quantity].problem(value)
+@pytest.mark.parametrize("quantity", spans())
+def test_what_a_broken_instrument_gives_lies_in_no_span(quantity):
+    span = spans()[quantity]
+    for value in (math.nan, math.inf, -math.inf, 9.9e37, -5 * BAR, None, "1e-10", 1j):
+        assert span.problem(value), value
 
 
 def test_zero_kelvin_cannot_be_true_even_of_a_cryostat():

@@ -11,6 +11,7 @@ from virialab.core.errors import BenchFault, Interrupted, LogError
 from virialab.procedures.engine.recorder import Recorder
 from virialab.procedures.engine.station import Station
 from virialab.procedures.engine.stopping import StopRequest
+from virialab.procedures.safety.guard import VENTED
 from virialab.procedures.safety.safe_state import left_safe, make_safe
 from virialab.sim.world import World
 
@@ -117,6 +118,17 @@ def test_a_full_compressor_is_let_off_through_an_empty_line():
         f"perhaps the compressor, {NO_SENSOR}",
     )
     assert rig.bar("compressor") < 1.3
+
+
+def test_what_has_been_seen_vented_counts_as_empty():
+    rig = Rig()
+    rig.guard.observe(dict.fromkeys(Volume, VENTED))
+    assert make_safe(rig.station).holds_gas == () and not rig.opened and not rig.logged("reading")
+
+
+def test_the_lines_sensor_shows_the_compressor_empty_while_the_two_are_joined():
+    rig = Rig(compressor=5, bench=TRANSDUCER)
+    assert make_safe(rig.station).holds_gas == ()
 
 
 def test_a_compressor_that_is_known_to_be_empty_stays_shut():
@@ -270,17 +282,17 @@ def test_a_block_that_ends_normally_waits_for_each_hand_valve():
 
 
 @pytest.mark.parametrize(
-    ("error", "status", "reason"),
+    ("kind", "status", "reason"),
     [
-        (BenchFault("A leak."), "failed", "A leak."),
-        (Interrupted("Stopped."), "interrupted", "Stopped."),
-        (KeyboardInterrupt(), "interrupted", "KeyboardInterrupt"),
-        (ValueError("a bug"), "failed", "a bug"),
+        (BenchFault, "failed", "A leak."),
+        (Interrupted, "interrupted", "Stopped."),
+        (KeyboardInterrupt, "interrupted", "KeyboardInterrupt"),
+        (ValueError, "failed", "a bug"),
     ],
 )
-def test_any_error_leaves_the_bench_safe_and_says_how(error, status, reason):
-    rig = Rig("A", A=50, line=50)
-    with pytest.raises(type(error)) as raised, left_safe(rig.station):
+def test_any_error_leaves_the_bench_safe_and_says_how(kind, status, reason):
+    rig, error = Rig("A", A=50, line=50), kind() if kind is KeyboardInterrupt else kind(reason)
+    with pytest.raises(kind) as raised, left_safe(rig.station):
         raise error
     [end] = rig.logged("end")
     assert (end["status"], end["reason"], end["safe"]) == (status, reason, True) and rig.bar("line") < 1.1

@@ -1,0 +1,98 @@
+"""When a step whose last record is lost counts as done, and which readings are no number."""
+
+import pytest
+
+from virialab.records.log.file import Damage, encode
+from virialab.records.log.mending import RunReader
+
+FILLER, FINISHED = {"kind": "note"}, {"kind": "end", "status": "finished"}
+
+
+def step(name, status, **more):
+    return {"kind": "step", "step": name, "status": status, **more}
+
+
+def lost(record=FILLER):
+    return record | {"harm": "lost"}
+
+
+def damaged(record):
+    return record | {"harm": "damaged"}
+
+
+@pytest.fixture
+def read(tmp_path):
+    """The plan is a, b, c. A record's time is its number."""
+
+    def write_and_read(*records):
+        start = {"kind": "start", "format": 1, "plan": [{"id": name} for name in "abc"]}
+        lines = [encode({"seq": n, "time": n, **record}) for n, record in enumerate([start, *records])]
+        kept = [line.replace(b"damaged", b"") for line in lines if b'"lost"' not in line]
+        (tmp_path / "log.jsonl").write_bytes(b"".join(kept))
+        reader = RunReader(tmp_path)
+        reader.read_header()
+        return list(reader), reader.damage
+
+    return write_and_read
+
+
+A, B, C = (step(name, "started") for name in "abc")
+
+
+@pytest.mark.parametrize(
+    ("records", "is_done"),
+    [
+        ([A, lost(), B], True),
+        ([C, lost(), FINISHED], True),
+        ([A, *[lost()] * 5, B], True),
+        ([A, damaged(step("a", "done")), C], True),
+        ([*[lost()] * 6, A, lost(), B], True),
+        ([A, *[lost()] * 6, B], False),
+        ([A, *[lost()] * 6, FILLER, lost(), B], False),
+        ([A, lost(), C], False),
+        ([A, lost(), FINISHED], False),
+        ([A, B], False),
+        ([A, damaged(step("a", "spoilt")), B], False),
+        ([A, damaged(step("a", "abandoned")), B], False),
+        ([A, damaged(step("a", "spoi?t", reason="A leak.")), B], False),
+    ],
+)
+def test_a_step_with_no_outcome_is_kept_only_where_it_must_have_been_done(read, records, is_done):
+    found, damage = read(*records)
+    assert sum(record.get("status") == "done" for _, record in found) == is_done
+    assert damage[-1].mended == is_done
+    assert damage[-1].message.endswith("is kept" if is_done else "its readings are left out")
+
+
+def test_the_supplied_record_stands_where_the_lost_one_stood(read):
+    found, damage = read(A, damaged(FILLER), FILLER, damaged(step("a", "done")), B)
+    line, record = found[-2]
+    assert (line, record["step"], record["status"], record["time"], damage[-1].line) == (5, "a", "done", 5, 5)
+
+
+@pytest.mark.parametrize(
+    "records",
+    [
+        [A, step("a", "done"), B],
+        [A, step("a", "spoilt"), B],
+        [C, {"kind": "end", "status": "failed"}],
+        [C, {"kind": "note", "status": "finished"}],
+    ],
+)
+def test_nothing_is_added_to_a_whole_log(read, records):
+    found, damage = read(*records)
+    assert len(found) == len(records) and not damage
+
+
+@pytest.mark.parametrize("value", [None, 1e20, -1e20, 9.9e37])
+def test_an_absurd_reading_is_left_out_and_reported_if_it_would_have_counted(read, value):
+    reading = {"kind": "reading", "value": value, "raw": "OVER"}
+    sound = [reading | {"value": size} for size in (-9e19, 0, 9e19)]
+    found, damage = read(reading, reading | {"role": "p"}, *sound)
+    assert [line for line, _ in found] == [4, 5, 6]
+    assert damage == [Damage(3, "the reading 'OVER' is no number")]
+
+
+def test_it_passes_on_every_record_unless_asked_for_the_essentials(read, tmp_path):
+    assert len(read({"kind": "valve"})[0]) == 1
+    assert [record["kind"] for _, record in RunReader(tmp_path, essentials_only=True)] == ["start"]
