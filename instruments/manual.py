@@ -59,7 +59,7 @@ class ManualBridge(ManualDisplay, Bridge):
 
     def read_capacitance(self) -> Reading:
         vacuum = [self.bench.apparatus.vacuum_capacitance.of(cell) for cell in CELLS]
-        lowest, highest = 0.99 * min(vacuum), 1.4 * max(vacuum)
+        lowest, highest = 0.99 * min(vacuum), 2 * max(vacuum)
         return self._read("Balance the bridge and type the capacitance.", lowest, highest)
 
 

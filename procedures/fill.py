@@ -17,6 +17,7 @@ from virialab.procedures.valve_proofs import check_gauge_isolated
 _FLOW_POLL = 30.0
 _CLOSE_ENOUGH = 0.02
 _MOST_TRIES = 40
+_TRIAL_STROKE = 0.1
 
 
 def connect_gas(station: Station, sample: Sample) -> SampleGas:
@@ -111,14 +112,18 @@ def fill_to_density(station: Station, sample: Sample, density: float) -> None:
     fill(station, math.floor(min(pressure, gas.supply_pressure) / 1e3) * 1e3)
     if pressure <= gas.supply_pressure:
         return
+    before = gas.density(station.read_f(Volume.A))
     station.open(Valve.COMPRESSOR)
     present = gas.density(station.read_f(Volume.A))
+    # The empty compressor takes some gas as its valve opens. If it took none, the valve may be stuck shut.
+    most = math.inf if present < 0.99 * before else _TRIAL_STROKE
     for _ in range(_MOST_TRIES):
         strokes = math.floor(20 * (density - present) / station.stroke_density()) / 20
         if present >= (1 - _CLOSE_ENOUGH) * density or strokes <= 0:
             break
         # In stages, so that a wrong count or volume shows before it matters.
-        strokes = min(strokes, max(1.0, math.floor(0.2 * density / station.stroke_density())))
+        strokes = min(strokes, most, max(1.0, math.floor(0.2 * density / station.stroke_density())))
+        most = math.inf
         station.compress(strokes)
         before, present = present, gas.density(station.read_f(Volume.A))
         check_gauge_isolated(station)

@@ -31,6 +31,8 @@ def left_by(run: Path) -> BenchState:
         peak_pressure=state.pressure | {"pump": 0.0},
         cylinder_x=0.0,
         bath_since=state.bath_since - state.time,
+        bath_disturbance=0.0,
+        bath_tripped=False,
         strikes={},
     )
 

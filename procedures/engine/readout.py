@@ -49,6 +49,7 @@ class Readout:
         self.vacuum: dict[Volume, float] = {}
         # The value and the time of the latest reading of each quantity.
         self.latest: dict[str, tuple[float, float]] = {}
+        self.latest_f: dict[Volume, float] = {}
         self.bath_is_settled = False
         # True from an excursion or a failed reading until the bath has settled again.
         self.bath_in_doubt = False
@@ -103,7 +104,9 @@ class Readout:
         if valves.selected_cell() is not cell:
             self.recorder.event("alarm", f"The cell selector moved by itself; {reading.raw!r} is discarded.")
             raise Spoilt("The cell selector moved by itself: were the relays reset?")
-        return self.log_reading("capacitance", reading, role, point, cell=cell)
+        capacitance = self.log_reading("capacitance", reading, role, point, cell=cell)
+        self.latest_f[cell] = self.f(cell, capacitance)
+        return capacitance
 
     def read_pressure(self, role: str | None = None, point: int = 0) -> float:
         self.checkpoint()

@@ -1,7 +1,5 @@
 """The bench as procedures see it: every reading logged, every act guarded."""
 
-from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from virialab.config.bench import Bench
@@ -42,13 +40,14 @@ class Station(Readout):
         self.compressor_is_empty = Volume.COMPRESSOR not in self.plumbing.volumes
         # False before the valves have been read, and while a person may be in the middle of moving one.
         self.positions_known = False
+        # The f that the cells will reach once the operator has done what was asked.
+        self.coming_f = 0.0
 
     def wait(self, seconds: float) -> None:
         """Let time pass, watching any gas that is shut in."""
         while True:
+            nap = min(seconds, self.watch.look(seconds)) if seconds > 0 else 0.0
             before = self.clock.now()
-            interval = self.watch.look() if seconds > 0 else 0.0
-            nap = min(seconds, interval)
             with self.stop.waiting():
                 self.clock.sleep(nap)
             self.checkpoint()
@@ -76,25 +75,17 @@ class Station(Readout):
         self.recorder.write("valves", open=sorted(found))
 
     def may_open(self, valve: Valve) -> bool:
-        try:
-            self._check(partial(self.guard.check_opening, valve))
-        except GuardRefusal:
-            return False
-        return True
-
-    def _check(self, check: Callable[[], None]) -> None:
-        try:
-            check()
-        except GuardRefusal:
+        if not self.guard.allows(valve):
             self.survey(everywhere=True)  # the bounds may only be stale
-            check()
+        return self.guard.allows(valve)
 
     def open(self, *valves: Valve) -> None:
         for valve in valves:
             if valve not in self.guard.open and valve not in self.plumbing.plain_joins:
                 self.checkpoint()
                 self.plumbing.require("this procedure", valve)
-                self._check(partial(self.guard.check_opening, valve))
+                if not self.may_open(valve):
+                    self.guard.check_opening(valve)
                 self.compressor_is_empty &= valve is not Valve.COMPRESSOR
                 if valve is Valve.GAUGE:
                     self.trapped_in_gauge = None
@@ -135,7 +126,12 @@ class Station(Readout):
 
     def set_bath(self, kelvin: float) -> None:
         present = self.read_temperature()
-        self._check(partial(self.guard.check_setpoint, kelvin, present))
+        try:
+            self.guard.check_setpoint(kelvin, present)
+        except GuardRefusal:
+            seen, cells = self.survey(everywhere=True), self.plumbing.cells
+            empty = [cell for cell in cells if abs(seen[cell]) <= self.f_doubt(cell)]
+            self.guard.check_setpoint(kelvin, present, [v for cell in empty for v in self.guard.group(cell)])
         self.instruments.bath.set_temperature(kelvin)
         self.recorder.write("setpoint", value=kelvin)
         if abs(kelvin - present) > TEMPERATURE_SLACK:
@@ -168,9 +164,14 @@ class Station(Readout):
     def compress(self, strokes: float) -> None:
         added = strokes * self.stroke_density()
         assert self.gas.connected is not None
+        self.check_bath()  # the guard's limits hold at the campaign's temperature
         present = self.gas.connected.density(max(self.read_f(cell) for cell in self.plumbing.cells))
         self.guard.check_compression(present + added, self.gas.connected)
-        self.ask("compress", f"Work the hand compressor for {strokes:g} strokes.", strokes=strokes)
+        self.coming_f = (present + added) * self.gas.connected.a_eps
+        try:
+            self.ask("compress", f"Work the hand compressor for {strokes:g} strokes.", strokes=strokes)
+        finally:
+            self.coming_f = 0.0
 
     def work_tester(self, action: str, text: str, pressure: float, **details: Any) -> str:
         """Ask for a task that leaves the tester, and all that is joined to it, at `pressure`."""

@@ -7,7 +7,7 @@ from virialab.analysis.physics.equation_of_state import ExpectedGas
 from virialab.config.bench import Limits
 from virialab.config.campaign import Campaign, Sample
 from virialab.config.gases import constants_of
-from virialab.core.units import CM3, GAS_CONSTANT, ZERO_CELSIUS, in_bar
+from virialab.core.units import ATMOSPHERE, CM3, GAS_CONSTANT, ZERO_CELSIUS, in_bar
 
 # Allows for an uncalibrated gauge's error in A_eps, and for gas a few kelvin above the bath.
 _MARGIN = 1.025
@@ -25,7 +25,7 @@ _DENSEST = 4e4
 _OVERSHOOT = 1.01
 # Helium shows least on the bridge, so it stands for a gas that could be any. No gas shows more than this.
 HELIUM_A_EPS, _STRONGEST_A_EPS = 0.517 * CM3, 120 * CM3
-_AIR_A_EPS = 4.4 * CM3
+_LEAST_AIR_A_EPS, _MOST_AIR_A_EPS = 4.25 * CM3, 4.4 * CM3
 
 
 class SampleGas:
@@ -97,7 +97,10 @@ class SampleGas:
         gas = self.expected
         if temperature is not None and temperature > gas.temperature + 0.1:
             gas = gas.at(temperature)
-        return gas.pressure(density) * (self._margin + self._margin_per_density * density)
+            density *= max(self.expected.a_eps / gas.a_eps, 1.0)  # a polar gas shows less when warm
+        with_margin = gas.pressure(density) * (self._margin + self._margin_per_density * density)
+        # Above its critical density a gas is so stiff that an error in the density counts for more.
+        return max(with_margin, gas.pressure(density * (_MARGIN + self._margin_per_density * density / 2)))
 
     def condenses(self, density: float, temperature: float) -> bool:
         try:
@@ -131,9 +134,15 @@ class GasKnowledge:
         """At the campaign's temperature, or at `temperature` if that is higher."""
         if gas := self.identified:
             return gas.pressure_bound(gas.density(f), temperature)
-        density = max(f, 0.0) / (HELIUM_A_EPS if self.leftovers else self.weakest)
         rt = GAS_CONSTANT * max(self._temperature, temperature or 0.0)
-        return density * rt * (1 + _HARDEST_B_P * density) * _MARGIN
+
+        def bound(a_eps: float) -> float:
+            density = max(f, 0.0) / a_eps
+            return density * rt * (1 + _HARDEST_B_P * density) * _MARGIN
+
+        # Air comes in from the room, so it is never at much more than the room's pressure.
+        air = min(bound(_LEAST_AIR_A_EPS), _MARGIN * ATMOSPHERE)
+        return max(bound(HELIUM_A_EPS if self.leftovers else self.weakest), air)
 
     def f_range(self, pressure: float) -> tuple[float, float]:
         """The least and the most f that a low pressure could give."""
@@ -142,6 +151,6 @@ class GasKnowledge:
         elif self.leftovers:
             least, most = HELIUM_A_EPS, _STRONGEST_A_EPS
         else:
-            least, most = self.weakest, max(self.strongest, _AIR_A_EPS)
+            least, most = self.weakest, max(self.strongest, _MOST_AIR_A_EPS)
         density = pressure / (GAS_CONSTANT * self._temperature)
         return least * density, most * density

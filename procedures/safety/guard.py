@@ -4,7 +4,7 @@ Its one rule is that no act may take a part past its rating, or a gas to condens
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import NoReturn
 
 from virialab.config.bench import Limits
@@ -36,6 +36,8 @@ class Guard:
         # The valves of delicate parts that have been seen to hold. A relay's word is not proof.
         self.proven_shut: set[Valve] = set()
         self._bounds = dict.fromkeys(Volume, _UNKNOWN)
+        # The last set-point given under empty cells, so that small steps cannot add up under full ones.
+        self._bath_anchor: float | None = None
 
     @property
     def gauge_proven_shut(self) -> bool:
@@ -66,7 +68,7 @@ class Guard:
         for group in self.plumbing.groups(self.open):
             seen = [evidence[volume] for volume in group if volume in evidence]
             if seen and not (Volume.LINE in group and Valve.SUPPLY in self.open):
-                self._set(group, max(seen))
+                self._set(group, max(*seen, self._from_the_room(group)))
 
     def observe_vented(self) -> None:
         """The sensors joined to the open vent have stopped falling, at what the atmosphere would give."""
@@ -89,10 +91,20 @@ class Guard:
             self.forget(group)
         else:  # joining volumes makes the evidence neither better nor newer
             pressures, times = zip(*(self._bounds[volume] for volume in group), strict=True)
-            self._bounds.update(dict.fromkeys(group, (max(pressures), min(times))))
+            self._bounds.update(
+                dict.fromkeys(group, (max(*pressures, self._from_the_room(group)), min(times)))
+            )
         # The pump's valve always shuts on a vacuum, where nothing can show it; its first proof has to last.
         if valve is not Valve.PUMP:
             self.proven_shut.discard(valve)
+
+    def allows(self, valve: Valve) -> bool:
+        """Whether `valve` may be opened."""
+        try:
+            self.check_opening(valve)
+        except GuardRefusal:
+            return False
+        return True
 
     def check_opening(self, valve: Valve) -> None:
         """Shutting a valve is always allowed."""
@@ -102,7 +114,8 @@ class Guard:
         line = self.group(Volume.LINE)
         joining = set(self.plumbing.group(Volume.LINE, after)).difference(line)
         # The regulator is set by hand, so the supply always counts as high.
-        incoming = math.inf if valve is Valve.SUPPLY else max(map(self.bound, joining), default=0.0)
+        outside = {Valve.SUPPLY: math.inf, Valve.VENT: VENTED}
+        incoming = max(map(self.bound, joining), default=outside.get(valve, 0.0))
         for shield, rating in self.plumbing.delicate.items():
             highest = self.bound(Volume.LINE) if shield is valve else incoming
             if shield in after and highest > rating:
@@ -120,7 +133,7 @@ class Guard:
             _refuse(request, "the supply valve is open")
         if gas is None:
             _refuse(request, "no gas is connected")
-        if pressure > gas.pressure_limit:
+        if _exceeds(pressure, gas.pressure_limit):
             _refuse(request, f"{gas.sample.name} may go to {in_bar(gas.pressure_limit)}, by {gas.limited_by}")
         if pressure > self.limits.gauge and not gas.identified:
             _refuse(request, "the gas has not been identified")
@@ -128,13 +141,13 @@ class Guard:
 
     def check_gauge_pressure(self, pressure: float) -> None:
         """Before a fill that the gauge is then to read."""
-        if pressure * _GAUGE_HEADROOM > self.limits.gauge:
+        if _exceeds(pressure * _GAUGE_HEADROOM, self.limits.gauge):
             most = in_bar(math.floor(self.limits.gauge / _GAUGE_HEADROOM / 1e4) * 1e4)
             _refuse(f"fill to {in_bar(pressure)}", f"that is too near the gauge's rating; stay below {most}")
 
     def check_density(self, density: float, gas: SampleGas) -> None:
         """Before a fill that aims at `density`, which it may overshoot a little."""
-        if density > (highest := gas.highest_density):
+        if _exceeds(density, highest := gas.highest_density):
             _refuse(
                 f"fill to {density / 1e3:g} mol/L",
                 f"{gas.sample.name} may go to {math.floor(highest / 10) / 100:g} mol/L, by {gas.limited_by}",
@@ -147,7 +160,7 @@ class Guard:
         if outlets := self.open & {Valve.SUPPLY, Valve.PUMP, Valve.VENT, *self.plumbing.delicate}:
             _refuse(request, f"valve {min(outlets)} is open")
         self._need_proof(request, math.inf)
-        if density_after > gas.density_limit:
+        if _exceeds(density_after, gas.density_limit):
             _refuse(request, f"{gas.sample.name} would come too near saturation")
         if gas.pressure_bound(density_after) > self.limits.cells:
             _refuse(request, f"the cells could pass their rating of {in_bar(self.limits.cells)}")
@@ -160,30 +173,44 @@ class Guard:
         if Volume.LINE in group and (set(group) & set(self.plumbing.cells) or Valve.PUMP in self.open):
             _refuse(request, "it is joined to a cell or to the pump")
         # The gauge's rating holds even with a valve between them, as that valve may have stuck.
-        if pressure > (rating := min(self.limits.tester, self.limits.gauge, self.limits.cells)):
+        if _exceeds(pressure, rating := min(self.limits.tester, self.limits.gauge, self.limits.cells)):
             _refuse(request, f"the gauge and the tester bear {in_bar(rating)}")
         if pressure > self.limits.pump and Valve.PUMP in self.unproven:
             _refuse(request, "the pump's valve has not been proven shut")
         self.forget(group)
 
-    def check_setpoint(self, kelvin: float, present: float) -> None:
-        """Before the bath, which now reads `present`, is set. It is only ever moved under empty cells."""
+    def check_setpoint(self, kelvin: float, present: float, seem_empty: Collection[Volume] = ()) -> None:
+        """Before the bath, which now reads `present`, is set. It is only ever moved under empty cells.
+
+        `seem_empty` are cells whose capacitance cannot be told from that of vacuum.
+        """
         request, limits = f"set the bath to {kelvin:.2f} K", self.limits
         if not limits.coldest_bath <= kelvin <= limits.hottest_bath:
             _refuse(request, f"the bath's range is {limits.coldest_bath:g} to {limits.hottest_bath:g} K")
-        if abs(kelvin - present) <= TEMPERATURE_SLACK:
-            return
-        for volume in self.plumbing.in_bath:
-            if volume in self.plumbing.volumes and self.bound(volume) > EMPTY:
-                _refuse(request, f"{name_of(volume)} may hold gas, which could burst it or condense")
+        bathed = [volume for volume in self.plumbing.volumes if volume in self.plumbing.in_bath]
+        filled = [volume for volume in bathed if volume not in seem_empty and self.bound(volume) > EMPTY]
+        self._bath_anchor = self._bath_anchor or present
+        if not filled:
+            self._bath_anchor = kelvin
+        elif abs(kelvin - self._bath_anchor) > TEMPERATURE_SLACK:
+            _refuse(request, f"{name_of(filled[0])} may hold gas, which could burst it or condense")
+
+    def _from_the_room(self, group: tuple[Volume, ...]) -> float:
+        """An open vent may let air in."""
+        return VENTED if Valve.VENT in self.open and Volume.LINE in group else 0.0
 
     def _set(self, volumes: Iterable[Volume], pressure: float) -> None:
         self._bounds.update(dict.fromkeys(volumes, (pressure, self._clock.now())))
 
     def _need_proof(self, request: str, pressure: float, besides: Valve | None = None) -> None:
         for shield, rating in self.plumbing.delicate.items():
-            if pressure > rating and shield is not besides and shield not in self.proven_shut:
+            is_shut = shield in self.proven_shut and shield not in self.open
+            if pressure > rating and shield is not besides and not is_shut:
                 _refuse(request, f"the {shield}'s valve has not been proven shut")
+
+
+def _exceeds(value: float, limit: float) -> bool:
+    return not value <= limit  # so that NaN is refused
 
 
 def _refuse(request: str, cause: str) -> NoReturn:

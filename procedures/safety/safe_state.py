@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from virialab.config.plumbing import Valve, Volume, name_of
-from virialab.core.errors import Interrupted, VirialabError
+from virialab.core.errors import BenchFault, Interrupted, VirialabError
 from virialab.core.tasks import Task
 from virialab.core.units import BAR
 from virialab.procedures.safety.guard import VENTED
@@ -14,22 +14,28 @@ from virialab.records.log.ending import SafeState
 if TYPE_CHECKING:
     from virialab.procedures.engine.station import Station
 
-_LINE_SECONDS = 15.0
+_LINE_SECONDS = 30.0
 # The cells are let off for this many times `limits.vent_time`.
 _CELL_VENT_TIMES = 4
 
 
-def make_safe(station: "Station", *, empty_cells: bool = False) -> SafeState:
-    """It waits for no person and raises no error. The cells keep their gas, unless the bath is in doubt."""
+def make_safe(station: "Station", *, empty_cells: bool = False, after_fault: bool = False) -> SafeState:
+    """It waits for no person and raises no error. The cells keep their gas, unless the bath is in doubt.
+
+    `after_fault`, a valve may be stuck, so no sensor is believed about a volume on the far side of one.
+    """
     was_making_safe, station.making_safe = station.making_safe, True
     try:
         with station.recorder.stopping():
             confirmed = _shut_everything(station)
             vented: tuple[Volume, ...] = ()
+            unsensed = [Volume.LINE] + [Volume.COMPRESSOR] * (not station.compressor_is_empty)
+            station.guard.forget(unsensed * after_fault)
             if confirmed and not station.stop.hurried:
                 with suppress(Exception):  # what could not be let off is listed
                     vented = _let_off(station, empty_cells or station.bath_in_doubt)
                 confirmed = not station.guard.open or _shut_everything(station)
+            station.guard.forget(unsensed * after_fault)
             return SafeState(confirmed, tuple(_holding_gas(station, vented)))
     finally:
         station.making_safe = was_making_safe
@@ -57,7 +63,9 @@ def _let_off(station: "Station", empty_cells: bool) -> tuple[Volume, ...]:
     """Vent the line, and whatever else the guard allows. Returns the volumes that were open to the vent."""
     guard, plumbing = station.guard, station.plumbing
     wanted = [Volume.COMPRESSOR] * (not station.compressor_is_empty) + [*plumbing.cells] * empty_cells
-    filled = [volume for volume in wanted if guard.last_bound(volume) > VENTED]
+    filled = [
+        volume for volume in wanted if guard.last_bound(volume) > VENTED and guard.allows(Valve(volume))
+    ]
     if not filled and guard.last_bound(Volume.LINE) <= VENTED:
         return ()
     wired = set(plumbing.valves) - plumbing.by_hand
@@ -67,11 +75,7 @@ def _let_off(station: "Station", empty_cells: bool) -> tuple[Volume, ...]:
         station.operator.perform(Task("relieve", text, {"volumes": filled}, wait=False))
         return ()
     station.open(Valve.VENT)
-    for volume in filled:
-        if Valve(volume) in wired:
-            with suppress(VirialabError):
-                guard.check_opening(Valve(volume))
-                station.open(Valve(volume))
+    station.open(*(Valve(volume) for volume in filled if Valve(volume) in wired))
     with_cells = set(guard.group(Volume.LINE)) & set(plumbing.cells)
     station.clock.sleep(_CELL_VENT_TIMES * station.bench.limits.vent_time if with_cells else _LINE_SECONDS)
     _look_at(station, Volume.LINE)
@@ -108,7 +112,7 @@ def left_safe(station: "Station") -> Iterator[None]:
         yield
         station.shut_all_but()  # manual valves can still be asked for, one by one
     except BaseException as error:
-        state = make_safe(station)
+        state = make_safe(station, after_fault=isinstance(error, BenchFault))
         status = "interrupted" if isinstance(error, Interrupted | KeyboardInterrupt) else "failed"
         with station.recorder.stopping():
             _log_end(station, state, status=status, reason=str(error) or type(error).__name__)

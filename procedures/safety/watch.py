@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 # While the bath strays it is read this many times as often.
 _CLOSER = 6
+# No bath heats faster than this, in K/s.
+_FASTEST_BATH = 5 / 60
 # Gas of unknown pressure may warm by this many kelvin before someone is told.
 _UNKNOWN_GAS_WARMING = 2.0
 
@@ -54,16 +56,15 @@ class Watch:
         self._previous: tuple[float, float] | None = None
         self._first_temperature: float | None = None
 
-    def look(self) -> float:
-        """Look at the bench if that is due, and return the seconds until the next look.
+    def look(self, ahead: float = 0.0) -> float:
+        """Look at the bench if that is due now or within `ahead` seconds. Returns the seconds to the next look.
 
         On danger it raises an alarm, lets the gas off, and raises Spoilt or BenchFault.
         """
         station = self._station
         if self._looking or station.making_safe:
             return self._interval
-        # A look that is nearly due is taken now, so that a wait of one interval needs only one.
-        if station.clock.now() > self._due - self._interval / 2:
+        if station.clock.now() + max(ahead, 1.0) > self._due:
             self._looking = True
             try:
                 danger = self._danger()
@@ -74,7 +75,7 @@ class Watch:
                 station.recorder.event("alarm", f"{danger} The gas is being let off.")
                 make_safe(station, empty_cells=True)
                 raise danger
-        return self._due - station.clock.now()
+        return max(self._due - station.clock.now(), 1.0)
 
     def _danger(self) -> BenchFault | None:
         station, guard = self._station, self._station.guard
@@ -82,7 +83,7 @@ class Watch:
         if station.positions_known and (relays := station.instruments.valves.without_a_person()):
             station.confirm_positions(relays.open_valves() | (guard.open & station.plumbing.by_hand))
         filled = [volume for volume in station.plumbing.volumes if guard.last_bound(volume) > VENTED]
-        return self._danger_to_gauge(filled) or self._danger_from_bath(filled)
+        return self._danger_from_bath(filled) or self._danger_to_gauge(filled)
 
     def _reading(self, quantity: str, read: Callable[[], float]) -> float:
         """A reading that a procedure has just taken serves."""
@@ -98,7 +99,14 @@ class Watch:
         reading, trapped = self._reading("pressure", station.read_pressure), station.trapped_in_gauge
         if gauge_bound(reading) > rating:
             return BenchFault(f"The gauge reads {in_bar(reading)}, too near its rating of {in_bar(rating)}.")
-        if not is_joined and trapped is not None and reading > trapped and has_moved(trapped, reading):
+        # A gauge that stands in a warming bath rises with no leak.
+        warming = max(station.temperature / station.campaign.temperature, 1.0)
+        if (
+            not is_joined
+            and trapped is not None
+            and reading > trapped * warming
+            and has_moved(trapped * warming, reading)
+        ):
             station.guard.proven_shut.discard(Valve.GAUGE)
             return gauge_not_shut(trapped, reading)
         return None
@@ -114,7 +122,14 @@ class Watch:
             self._warn_of_warming(kelvin)
             return None
         if abs(kelvin - station.campaign.temperature) <= TEMPERATURE_SLACK:
-            return None  # the guard has allowed this gas at this temperature
+            # The guard has allowed this gas at this temperature, but a dense one leaves little time.
+            f = max([station.coming_f, *station.latest_f.values()])
+            if (
+                station.gas.pressure_bound(f, kelvin + _FASTEST_BATH * self._interval)
+                > 1.05 * station.plumbing.rating
+            ):
+                self._interval /= _CLOSER
+            return None
         self._interval /= _CLOSER
         rate = (kelvin - previous[0]) / max(station.clock.now() - previous[1], 1.0) if previous else 0.0
         ahead = kelvin + 2 * self._interval * rate
@@ -124,7 +139,7 @@ class Watch:
         if not all(map(station.reads_unattended, station.plumbing.cells)):
             return Spoilt(f"{bath}, and nobody is reading the cells.") if was_settled else None
         for cell in station.plumbing.cells:
-            f, gas = station.read_f(cell), station.gas.identified
+            f, gas = max(station.read_f(cell), station.coming_f), station.gas.identified
             rating = station.plumbing.rating_of(station.guard.group(cell))
             if station.cell_bound(cell, f, max(kelvin, ahead)) > rating:
                 return Spoilt(f"{bath}, which takes the gas in {name_of(cell)} near {in_bar(rating)}.")

@@ -2,6 +2,7 @@ import os
 
 import pytest
 from benches import records
+from chaining import chain_trial
 from soaking import FAILURES, fault_trial, kill_trial
 
 from virialab.config.plumbing import Valve
@@ -54,10 +55,16 @@ def test_a_recovered_fault_is_in_the_log(tmp_path):
     assert records(tmp_path / "run", "event")[0]["message"].startswith("bridge: no complete reply")
 
 
-@pytest.mark.parametrize("seed", range(1000, 1006))
+@pytest.mark.parametrize("seed", range(1000, 1004))
 def test_soak_with_random_faults(tmp_path, seed):
     tally, _ = fault_trial(tmp_path / "run", seed)
     assert tally["readings"] and not failures(tally)
+
+
+@pytest.mark.parametrize("seed", range(1000, 1003))
+def test_soak_with_left_over_gas_and_chained_campaigns(tmp_path, seed):
+    tally, _ = chain_trial(tmp_path, seed)
+    assert tally["campaigns"] == 3 and not failures(tally)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")

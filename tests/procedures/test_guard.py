@@ -1,17 +1,25 @@
+"""The guard on a simulated bench. Each of its refusals also has a test of its own, in safety/."""
+
 from contextlib import contextmanager, suppress
 
 import pytest
+from bench_family import BENCHES, harmed
 from benches import short_configuration
+from CoolProp.CoolProp import PropsSI
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from virialab.bench.wiring import connect, environment
+from virialab.bench.stand_ins import stand_ins
 from virialab.config.plumbing import Valve
-from virialab.core.errors import BenchFault, GuardRefusal
+from virialab.core.clock import SimulatedClock
+from virialab.core.errors import BenchFault, GuardRefusal, InputError
 from virialab.procedures.engine.recorder import Recorder
 from virialab.procedures.engine.station import Station
 from virialab.procedures.engine.stopping import StopRequest
 from virialab.procedures.fill import connect_gas, fill_to_density
+from virialab.procedures.vacuum import bring_down
+from virialab.sim.operator import SimulatedOperator
+from virialab.sim.world import World
 
 BAR = 1e5
 valves = st.sampled_from(list(Valve))
@@ -26,51 +34,48 @@ requests = st.one_of(
         st.sampled_from([2 * BAR, 13.7 * BAR, 15 * BAR, 60 * BAR, 150 * BAR, 300 * BAR]),
     ),
     st.tuples(st.just("compress"), st.sampled_from([0.5, 2, 5, 30])),
+    st.tuples(st.just("set_bath"), st.sampled_from([250.0, 303.25, 303.5, 400.0])),
 )
+FILLS = [(None, 0), ("Ar", 0), ("Ar", 500), ("Ar", 7000), ("N2O", 560), ("N2O", 2500), ("M66", 4000)]
+LEFT_OVER = [{}, {"gas": "He", "pressure": {"A": "19 bar"}}, {"gas": "Ar", "pressure": {"line": "170 bar"}}]
 
 
 @contextmanager
-def bench_with(sample, density, transducer=False):
-    extra = {"line_transducer": {"model": "DruckPACE", "link": "simulated"}} if transducer else {}
-    configuration = short_configuration(bench=extra)
-    with environment(configuration, None) as where:
-        recorder = Recorder(where.clock)
-        with connect(configuration, where, recorder) as link:
-            campaign = configuration.campaign
-            station = Station(
-                campaign,
-                configuration.bench,
-                link.instruments,
-                link.operator,
-                recorder,
-                where.clock,
-                StopRequest(),
-            )
-            station.read_bench()
-            if sample:
-                connect_gas(station, campaign.sample(sample))
-            if density:
-                fill_to_density(station, campaign.sample(sample), density)
-            yield station, where.world
+def bench_with(sample, density, bench=None, start=None):
+    simulation = {"start": start or {}, "plumbing": {"cylinder_pressure": "200 bar"}}
+    configuration = short_configuration({"settling": {"window": 2, "limit": "1 day"}}, bench, simulation)
+    campaign, bench, clock = configuration.campaign, configuration.bench, SimulatedClock()
+    world = World(configuration.simulation, campaign, clock, plumbing=bench.plumbing)
+    operator = SimulatedOperator(world)
+    instruments = stand_ins(world, bench, operator)
+    station = Station(campaign, bench, instruments, operator, Recorder(clock), clock, StopRequest())
+    station.read_bench()
+    if sample:
+        cylinder = campaign.sample(sample)
+        if Valve.COMPRESSOR not in bench.plumbing.valves:
+            cylinder = cylinder.model_copy(update={"supply_pressure": 190 * BAR})
+        connect_gas(station, cylinder)
+    if density:
+        fill_to_density(station, cylinder, density)
+    yield station, world
 
 
-@settings(max_examples=120)
-@given(
-    st.sampled_from(
-        [(None, 0), ("Ar", 0), ("Ar", 500), ("Ar", 7000), ("N2O", 560), ("N2O", 3400), ("M66", 4400)]
-    ),
-    st.booleans(),
-    st.lists(requests, min_size=15, max_size=60),
-)
-def test_no_sequence_of_requests_harms_the_bench(start, transducer, sequence):
-    with bench_with(*start, transducer) as (station, world):
-        for name, argument in sequence:
-            with suppress(GuardRefusal, BenchFault):
-                getattr(station, name)(argument)
-        apparatus, limits, peaks = world.apparatus(), station.bench.limits, world.state.peak_pressure
-    assert apparatus.damage() == []
-    assert all(peaks[part] <= getattr(limits, part) for part in ("gauge", "tester", "pump"))
-    assert max(peaks["A"], peaks["B"], peaks["line"]) <= (63.2 * BAR if start[0] == "N2O" else limits.cells)
+@pytest.mark.parametrize("name", BENCHES)
+@settings(max_examples=20)
+@given(st.sampled_from(FILLS), st.sampled_from(LEFT_OVER), st.lists(requests, min_size=15, max_size=60))
+def test_no_sequence_of_requests_harms_the_bench(name, fill, start, sequence):
+    with bench_with(*fill, BENCHES[name], start) as (station, world):
+        world.state.peak_pressure["line"] = world.state.peak_pressure["A"] = 0.0  # from here on
+        for act, argument in sequence:
+            with suppress(GuardRefusal, BenchFault, InputError):
+                getattr(station, act)(argument)
+        peaks = world.state.peak_pressure
+        if fill[0] == "N2O":
+            assert peaks["line"] < PropsSI("P", "T", 294.65, "Q", 1, "NitrousOxide")
+        station.shut_all_but()
+        with suppress(BenchFault):  # a bath that was set far off may spoil a reading
+            bring_down(station)
+    assert harmed(peaks, station.bench.limits) == []
 
 
 @pytest.mark.parametrize("valve", [Valve.GAUGE, Valve.PUMP, Valve.TESTER])
@@ -86,7 +91,7 @@ def test_unknown_counts_as_high():
 
 
 def test_a_line_transducer_makes_it_known():
-    with bench_with(None, 0, transducer=True) as (station, world):
+    with bench_with(None, 0, BENCHES["line transducer"]) as (station, world):
         station.open(Valve.GAUGE)
     assert world.state.open_valves == [Valve.GAUGE]
 

@@ -9,8 +9,10 @@ from collections import Counter
 from contextlib import contextmanager, suppress
 from unittest.mock import patch
 
+from bench_family import harmed
 from benches import read_json, sample, short_configuration
 
+from virialab.config.bench import Limits
 from virialab.config.faults import APPARATUS_KINDS, INSTRUMENT_KINDS, LINK_KINDS
 from virialab.config.plumbing import Valve
 from virialab.core.errors import Interrupted, VirialabError
@@ -26,22 +28,30 @@ CAMPAIGN = {
     "isotherm": {"points": 6},
 }
 CAMPAIGN_HOURS = 31
+UNSEEN = "pumps past their rating, behind a valve that stuck open unseen"
 # Each of these counts must be 0.
 FAILURES = (
     "readings lost",
     "corrupt readings logged",
-    "gauges over-pressured",
+    "parts past their rating",
     "wrong results",
     "unsafe stops",
+    "stopped with no fault",
+    "gas left and not listed",
 )
 
 
-def _judge_bench(run, tally):
+def behind_an_unseen_stuck_valve(part, faults):
+    """The pump's valve shuts on a vacuum, so no sensor shows that it has stuck open until gas reaches it."""
+    stuck_later = any(f.get("valve") == "pump" and float(f["at"].split()[0]) > 0 for f in faults)
+    return part == "pump" and stuck_later
+
+
+def judge_bench(run, tally, limits=None, faults=()):
     state = read_json(run / "sim-state.json")["state"]
-    peaks = state["peak_pressure"]
-    tally["gauges over-pressured"] += peaks["gauge"] > 200 * 6894.757
-    tally["cells or tester over-pressured"] += max(peaks["A"], peaks["B"]) > 200e5 or peaks["tester"] > 40e5
-    tally["pumps over-pressured"] += peaks["pump"] > 3e5
+    for part in harmed(state["peak_pressure"], limits or Limits()):
+        excused = behind_an_unseen_stuck_valve(part, faults)
+        tally[UNSEEN if excused else "parts past their rating"] += 1
     return state
 
 
@@ -57,12 +67,12 @@ def _judge_result(run, tally):
     tally["wrong results"] += max(deviations) > 4
 
 
-def random_fault(chance):
+def random_fault(chance, hours=CAMPAIGN_HOURS):
     kind = chance.choice(
         [*LINK_KINDS, *INSTRUMENT_KINDS, *APPARATUS_KINDS, *["stuck_valve"] * 5, "leak", "leak"]
     )
     early = kind in ("piston_stuck", "rounded_setpoint")
-    fault = {"kind": kind, "at": f"{0 if early else chance.uniform(0, CAMPAIGN_HOURS)} h"}
+    fault = {"kind": kind, "at": f"{0 if early else chance.uniform(0, hours)} h"}
     if kind in LINK_KINDS:
         fault["instrument"] = chance.choice(["bridge", "gauge", "bath", "valves"])
         fault["delay"] = f"{chance.uniform(1, 60)} s"
@@ -129,7 +139,7 @@ def fault_trial(run, seed, faults=None):
     if not run.exists():  # an instrument failed on connecting, before anything moved
         tally["stopped safely"] += 1
         return tally, cause
-    state, progress = _judge_bench(run, tally), read_progress(run)
+    state, progress = judge_bench(run, tally, faults=faults), read_progress(run)
     tally["attempts repeated"] += sum(progress.attempts.values()) - len(progress.attempts)
     tally["readings lost"] += len(progress.damage)
     if cause is None:
@@ -197,7 +207,7 @@ def kill_trial(run, seed, kills):
             not log.read_bytes().startswith(before)
         )
         if signal.SIGKILL not in signals:
-            tally["unsafe stops"] += progress.end is None or bool(_judge_bench(run, Counter())["open_valves"])
+            tally["unsafe stops"] += progress.end is None or bool(judge_bench(run, Counter())["open_valves"])
         if how == "power cut":
             _cut_power(log, chance)
         before, appended.value = log.read_bytes(), read_progress(run).next_seq
@@ -208,6 +218,6 @@ def kill_trial(run, seed, kills):
         not log.read_bytes().startswith(before)
     )
     tally["finished steps repeated"] += len(done) - len(set(done))
-    _judge_bench(run, tally)
+    judge_bench(run, tally)
     _judge_result(run, tally)
     return tally

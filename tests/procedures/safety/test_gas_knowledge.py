@@ -52,7 +52,8 @@ def test_an_identified_gas_is_bounded_closely_even_with_a_eps_one_percent_out(na
     for density in np.linspace(10, knowledge.connected.highest_density, 8):
         f, true = f_of(name, density, kelvin), pressure_of(name, density, kelvin)
         assert true < knowledge.pressure_bound(f / 1.01)
-        assert knowledge.pressure_bound(f) < 1.25 * true
+        # A fluid as stiff as a liquid has its margin in density, not in pressure.
+        assert knowledge.pressure_bound(f) < max(1.25 * true, pressure_of(name, 1.15 * density, kelvin))
 
 
 @pytest.mark.parametrize(("name", "kelvin"), STATES)

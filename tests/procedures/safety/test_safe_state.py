@@ -108,7 +108,7 @@ def test_the_line_and_the_compressor_are_let_off_and_the_cells_keep_their_gas():
     held = state.holds_gas[0]
     assert state.confirmed and held.startswith("cell A, at up to ") and held.endswith(" bar")
     assert rig.bar("A") < float(held.split()[-2]) < 1.5 * rig.bar("A")
-    assert 10 < rig.station.clock.now() < 30
+    assert 10 < rig.station.clock.now() < 35
 
 
 def test_a_full_compressor_is_let_off_through_an_empty_line():
