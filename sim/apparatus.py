@@ -215,13 +215,15 @@ class Apparatus:
         state = self.state
         before = sum(state.moles[volume] for volume in group)
         size = sum(self.volumes[volume] for volume in group)
+        if added:
+            kept = (moles - added) / before if before else 0.0
+            makeup = mixed([(added, new_gas), *((kept * state.moles[v], self._makeup(v)) for v in group)])
         for volume in group:
             state.moles[volume] = moles * (
                 state.moles[volume] / before if before else self.volumes[volume] / size
             )
             if added:
-                parts = [(moles - added, self._makeup(volume)), (added, new_gas)]
-                state.x[volume], state.strangers[volume] = mixed(parts)
+                state.x[volume], state.strangers[volume] = makeup
         self._balanced.discard(group)
         if abs(moles - before) > 1e-6 * size:  # a slow leak's effect can wait until someone looks
             self._after_flow(group)
@@ -242,7 +244,13 @@ class Apparatus:
             return
         state, dilation = self.state, self.settings.cells.dilation
         total = sum(state.moles[volume] for volume in group)
-        makeup = mixed([(state.moles[volume], self._makeup(volume)) for volume in group])
+        makeup = self._makeup(group[0])
+        # Volumes that have been balanced together share one makeup, until gas is added.
+        if any(
+            state.strangers.get(volume) is not makeup.strangers or state.x[volume] != makeup.x
+            for volume in group[1:]
+        ):
+            makeup = mixed([(state.moles[volume], self._makeup(volume)) for volume in group])
         bath = self.bath.temperature()
         temperatures = [self._temperature(volume, bath) for volume in group]
         rest_sizes = [self.volumes[volume] for volume in group]

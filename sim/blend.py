@@ -55,6 +55,8 @@ class Blend:
 
     def _parts(self, makeup: Makeup) -> list[tuple[float, Fluid, float]]:
         """Each part's weight, fluid and x."""
+        if sum(makeup.strangers.values()) <= _TRACE:
+            return [(1.0, self._own, makeup.x)]
         parts = [(share, _stranger(gas), 0.0) for gas, share in makeup.strangers.items() if share > _TRACE]
         if (own := 1 - sum(makeup.strangers.values())) > _TRACE:
             parts.append((own, self._own, min(makeup.x / own, 1.0)))
