@@ -54,10 +54,12 @@ def test_the_settings_shown_are_valid():
     def shown(name):
         return [tomllib.loads(text) for _, text in blocks(ROOT / "docs" / name, "toml")]
 
-    [links], [faults], [study, decisions] = map(shown, ("bench.md", "simulator.md", "reprocessing.md"))
-    bench = merged(short_tables()["bench"], {"tester": None}) | links
-    assert validate(Bench, bench, "bench.md").valves.link == "manual"
-    assert len(short_configuration(simulation=faults).simulation.faults) == 2
+    for table in shown("bench.md"):
+        bench = merged(short_tables()["bench"], {"tester": None}) | table
+        assert validate(Bench, bench, "bench.md").model_fields_set >= table.keys()
+    for table in shown("simulator.md"):
+        assert short_configuration(simulation=table).simulation.model_fields_set >= table.keys()
+    [study, decisions] = shown("reprocessing.md")
     assert validate(StudyFile, study, "study.toml").tables.expansions.sheet == "expansions"
     assert validate(Decisions, decisions, "decisions.toml").force[0].line == 63
 
