@@ -1,1 +1,5 @@
-"""What carries out procedures: the station, the recorder and the schedule."""
+"""What carries out procedures.
+
+Read `readout` (readings) and `station` (acts), then `recorder`, `schedule` (the steps of a campaign) and
+`campaign` (doing and repeating them).
+"""
