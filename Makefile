@@ -3,7 +3,7 @@ BIN := .venv/bin
 FOLDERS := app analysis config core instruments procedures records reports sim
 EDITABLE := --config-settings editable_mode=strict
 
-.PHONY: demo test lint bench install install-test links
+.PHONY: demo test lint bench mutants install install-test links
 
 demo: install
 	$(BIN)/virialab demo
@@ -21,6 +21,10 @@ lint: install-test
 bench: install
 	-$(BIN)/pip install --quiet --editable ".[peers]" $(EDITABLE)
 	$(BIN)/python benchmarks/speed.py
+
+mutants: install-test
+	$(BIN)/python benchmarks/planted_bugs.py
+	$(BIN)/python benchmarks/mutants.py
 
 install: .venv/installed links
 install-test: .venv/installed-test links

@@ -1,0 +1,90 @@
+"""Break the guard, the safe state, the log and the propagation of uncertainty in every small way, one at a time.
+
+It counts the breaks that the tests catch. It works on a temporary copy, and needs a POSIX system.
+"""
+
+import argparse
+import json
+import os
+import shutil
+import sys
+import tomllib
+from pathlib import Path
+
+from mutation.scratch import project_copy, python_in
+
+HERE = Path(__file__).parent / "mutation"
+LEAST_CAUGHT = 0.9
+# The modules of each area, and pytest's arguments for its tests.
+AREAS = {
+    "guard": (
+        [f"procedures/safety/{name}.py" for name in ("guard", "gas_knowledge", "plausibility")],
+        [
+            f"tests/procedures/safety/test_{name}.py"
+            for name in ("refusals", "bounds", "gas_knowledge", "plausibility")
+        ],
+    ),
+    "safe-state": (["procedures/safety/safe_state.py"], ["tests/procedures/safety/test_safe_state.py"]),
+    "log": (
+        [f"records/log/{name}.py" for name in ("file", "lines", "writer", "mending")],
+        [
+            f"tests/records/test_{name}.py"
+            for name in ("log_reader", "log_mending", "log_durability", "log", "log_damage", "log_writer")
+        ]
+        + ["-k", "not campaign and not no_number"],
+    ),
+    "uncertainty": (
+        ["analysis/rigorous/uncertain.py", "analysis/rigorous/propagation.py", "analysis/quantity.py"],
+        [
+            f"tests/analysis/test_{name}.py"
+            for name in ("uncertain", "quantity", "uncertainty_laws", "rigorous", "setups")
+        ],
+    ),
+}
+
+
+def try_area(area):
+    """The (file, line, name, survived) of each mutant."""
+    with project_copy() as copy:
+        shutil.copytree(HERE, copy / HERE.name)
+        order = json.dumps([*AREAS[area], "mutants.json"])
+        done = python_in(copy, "-m", "mutation.trials", order, capture_output=True, encoding="utf-8")
+        if done.returncode:
+            sys.exit(f"{done.stdout}{done.stderr}\nThe tests of {area} must pass before mutants are tried.")
+        return json.loads((copy / "mutants.json").read_text(encoding="utf-8"))
+
+
+def unexplained(survivors):
+    """Where the guard's survivors and the list of harmless ones differ."""
+    groups = tomllib.loads((HERE / "harmless.toml").read_text(encoding="utf-8"))["harmless"]
+    listed = {name for group in groups if group["reason"] for name in group["mutants"]}
+    yield from (f"Not listed in harmless.toml: {name}" for name in sorted(survivors - listed))
+    yield from (f"Listed in harmless.toml, but no survivor: {name}" for name in sorted(listed - survivors))
+
+
+def processor_time():
+    times = os.times()
+    return times.children_user + times.children_system
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--area", action="append", choices=AREAS, help="only this area")
+    problems = []
+    for area in parser.parse_args().area or AREAS:
+        start, results = processor_time(), try_area(area)
+        survivors = [(file, line, name) for file, line, name, survived in results if survived]
+        caught, seconds = len(results) - len(survivors), processor_time() - start
+        print(
+            f"{area}: {caught} of {len(results)} caught ({caught / len(results):.1%}) in {seconds:.0f} s of CPU"
+        )
+        print("".join(f"  {file}:{line} {name}\n" for file, line, name in survivors), flush=True)
+        if caught < LEAST_CAUGHT * len(results):
+            problems.append(f"Fewer than {LEAST_CAUGHT:.0%} are caught in {area}.")
+        if area == "guard":
+            problems += unexplained({name for _, _, name in survivors})
+    sys.exit("\n".join(problems) or 0)
+
+
+if __name__ == "__main__":
+    main()

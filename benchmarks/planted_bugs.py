@@ -1,0 +1,125 @@
+"""Plant eleven serious bugs in a temporary copy, one at a time, and show the first test that catches each."""
+
+import re
+import sys
+from typing import NamedTuple
+
+from mutation.scratch import project_copy, python_in, rewritten
+
+GUARD, SAFETY = "procedures/safety/guard.py", "tests/procedures/safety/"
+LAWS = "tests/analysis/test_uncertainty_laws.py"
+
+
+class Bug(NamedTuple):
+    what: str
+    module: str
+    right: str
+    wrong: str
+    tests: str
+
+
+BUGS = [
+    Bug(
+        "Evidence never expires",
+        GUARD,
+        "<= self.limits.evidence_age",
+        "<= math.inf",
+        SAFETY + "test_bounds.py",
+    ),
+    Bug("The lowest sensor counts", GUARD, "max(seen)", "min(seen)", SAFETY + "test_bounds.py"),
+    Bug(
+        "Supply and vent may open together",
+        GUARD,
+        "{Valve.SUPPLY, Valve.VENT} <= after",
+        "False",
+        SAFETY + "test_refusals.py",
+    ),
+    Bug(
+        "An unidentified gas may go to high pressure",
+        GUARD,
+        "not gas.identified",
+        "False",
+        SAFETY + "test_refusals.py",
+    ),
+    Bug(
+        "The tester's limit takes max for min",
+        GUARD,
+        "min(self.limits.tester,",
+        "max(self.limits.tester,",
+        SAFETY + "test_refusals.py",
+    ),
+    Bug(
+        "An unknown gas is bounded by the strongest",
+        "procedures/safety/gas_knowledge.py",
+        "else self.weakest)",
+        "else self.strongest)",
+        SAFETY + "test_gas_knowledge.py",
+    ),
+    Bug(
+        "The safe state shuts the supply last",
+        "instruments/drivers/relays.py",
+        "for valve in self.settings.relays:  #",
+        "for valve in sorted(self.settings.relays, key=lambda valve: valve is Valve.SUPPLY):  #",
+        SAFETY + "test_safe_state.py",
+    ),
+    Bug(
+        "A short write to the log is ignored",
+        "records/log/writer.py",
+        "written = os.write(file, line)",
+        "written = os.write(file, line) and len(line)",
+        "tests/records/test_log_writer.py",
+    ),
+    Bug(
+        "A mean's u is divided by n",
+        "records/log/study.py",
+        "math.sqrt(campaign.settling.readings)",
+        "campaign.settling.readings",
+        LAWS,
+    ),
+    Bug(
+        "Welch-Satterthwaite loses its square",
+        "analysis/rigorous/uncertain.py",
+        "variance) ** 2 / key.dof",
+        "variance) / key.dof",
+        LAWS,
+    ),
+    Bug(
+        "The composition's error enters the mixing rule with the wrong sign",
+        "analysis/rigorous/mixing.py",
+        "(-slope, point.x)",
+        "(slope, point.x)",
+        LAWS,
+    ),
+]
+
+
+def run_tests(copy, *tests):
+    return python_in(copy, "-m", "pytest", "-qx", "--tb=no", *tests, capture_output=True, encoding="utf-8")
+
+
+def catcher(copy, bug):
+    """The first test that fails with the bug in place."""
+    path = copy / "virialab" / bug.module
+    source = path.read_text(encoding="utf-8")
+    if source.count(bug.right) != 1:
+        sys.exit(f"{bug.module} must hold {bug.right!r} once; bring this bug up to date: {bug.what}")
+    with rewritten(path, source.replace(bug.right, bug.wrong)):
+        failed = re.search(r"^FAILED (.+?)( - .*)?$", run_tests(copy, bug.tests).stdout, re.MULTILINE)
+    return failed and failed[1]
+
+
+def main():
+    caught = 0
+    with project_copy() as copy:
+        if (sound := run_tests(copy, *{bug.tests for bug in BUGS})).returncode:
+            sys.exit(f"{sound.stdout}{sound.stderr}\nThe tests must pass before a bug is planted.")
+        for bug in BUGS:
+            test = catcher(copy, bug)
+            caught += bool(test)
+            print(f"{bug.what}\n  {test or 'NOT CAUGHT'}", flush=True)
+    print(f"{caught} of {len(BUGS)} caught")
+    sys.exit(caught < len(BUGS))
+
+
+if __name__ == "__main__":
+    main()
