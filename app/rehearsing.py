@@ -102,8 +102,13 @@ def _play(campaign: Campaign, bench: Bench) -> tuple[Rehearsal, list[str]]:
 
 
 def _check_length(campaign: Campaign) -> None:
-    isotherms = sum(sample.isotherms for sample in campaign.samples)
-    steps = isotherms + sum(len(sample.densities) for sample in campaign.samples) + campaign.volume_ratio.runs
+    visits = [
+        sample for sample in campaign.samples for _ in filter(sample.is_measured_at, campaign.bath_order)
+    ]
+    isotherms = sum(sample.isotherms for sample in visits)
+    steps = (
+        isotherms + sum(len(each.densities + each.burnett) for each in visits) + campaign.volume_ratio.runs
+    )
     if steps > MOST_STEPS or isotherms * campaign.isotherm.points > MOST_ISOTHERM_POINTS:
         raise InputError(
             f"campaign.toml: samples: a campaign may hold {MOST_STEPS} runs and {MOST_ISOTHERM_POINTS} isotherm "

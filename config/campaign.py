@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, TypeAdapter, ValidationError, model_validator
 
 from virialab.config.assumptions import ClassicChoices, PureValues, Theory
 from virialab.config.calibration import CalibrationPlan
@@ -26,17 +26,27 @@ from virialab.config.gases import (
     require_bench_constants,
     require_own_gases,
 )
+from virialab.config.temperatures import MOST_TEMPERATURES, in_bath_order, require_distinct
 from virialab.core.units import BAR, PICOFARAD, PSI
 
 
 class Sample(Settings):
-    """One cylinder. `x` is its nominal mole fraction of the second gas; 0 and 1 mean pure."""
+    """One cylinder. `x` is its nominal mole fraction of the second gas; 0 and 1 mean pure.
+
+    It gets an expansion from each of `densities`, and a Burnett run from each pressure of `burnett`.
+    """
 
     name: Name
     x: Fraction = 0.0
     isotherms: int = Field(default=2, ge=0, le=100)
     densities: tuple[Density, ...] = ()
+    burnett: tuple[Pressure, ...] = ()
     supply_pressure: Pressure = 100 * BAR
+    # Those of the campaign's temperatures at which it is measured; left out, all.
+    temperatures: tuple[Temperature, ...] = ()
+
+    def is_measured_at(self, kelvin: float) -> bool:
+        return not self.temperatures or any(abs(each - kelvin) < 1e-6 for each in self.temperatures)
 
 
 class IsothermPlan(Settings):
@@ -49,6 +59,17 @@ class IsothermPlan(Settings):
         if self.lowest >= 0.8 * self.highest:
             raise ValueError("lowest must be below 80 % of highest")
         return self
+
+
+class ExpansionPlan(Settings):
+    stages: int = Field(default=4, ge=3, le=20)
+
+
+class BurnettPlan(Settings):
+    """A run ends after `expansions`, or before one that would end below `lowest`."""
+
+    expansions: int = Field(default=8, ge=2, le=30)
+    lowest: Pressure = 1 * BAR
 
 
 class VolumeRatioPlan(Settings):
@@ -95,11 +116,15 @@ class Campaign(Settings):
     title: str = ""
     bench: str = "bench.toml"
     gases: GasNames
+    # With several `temperatures`, it is the one in force: at first, the one that the bath goes to first.
     temperature: Temperature
+    temperatures: tuple[Temperature, ...] = Field(default=(), max_length=MOST_TEMPERATURES)
     samples: tuple[Sample, ...] = ()
     calibration: CalibrationPlan | None = None
     volume_ratio: VolumeRatioPlan = Field(default_factory=VolumeRatioPlan)
     isotherm: IsothermPlan = Field(default_factory=IsothermPlan)
+    expansion: ExpansionPlan = Field(default_factory=ExpansionPlan)
+    burnett: BurnettPlan = Field(default_factory=BurnettPlan)
     settling: Settling = Field(default_factory=Settling)
     checks: Checks = Field(default_factory=Checks)
     # Once validated, it holds all that is known of each gas, so that the log carries it.
@@ -107,6 +132,34 @@ class Campaign(Settings):
     pure: dict[AnyGasName, PureValues] = Field(default_factory=dict)
     theory: Theory = Field(default_factory=Theory)
     classic: ClassicChoices = Field(default_factory=ClassicChoices)
+    # What `virialab extend` has added to a run, in order.
+    extensions: tuple["Campaign", ...] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _first_of_several(cls, given: Any) -> Any:
+        keys = {str(key).casefold(): value for key, value in given.items()} if isinstance(given, dict) else {}
+        if "temperatures" not in keys or "temperature" in keys:
+            return given
+        try:
+            first = in_bath_order(TypeAdapter(tuple[Temperature, ...]).validate_python(keys["temperatures"]))[
+                0
+            ]
+        except IndexError:
+            raise ValueError("temperatures: the list is empty") from None
+        except ValidationError:  # which the field itself then reports
+            first = 300.0
+        return given | {"temperature": f"{first!r} K"}
+
+    @model_validator(mode="after")
+    def _consistent_temperatures(self) -> Self:
+        require_distinct(self.temperatures)
+        if self.temperature not in self.bath_order:
+            raise ValueError("temperature: give either this or temperatures, not both")
+        for number, sample in enumerate(self.samples, 1):
+            if sum(map(sample.is_measured_at, self.bath_order)) < len(sample.temperatures):
+                raise ValueError(f"samples[{number}].temperatures: each must be one of the campaign's, once")
+        return self
 
     @model_validator(mode="after")
     def _consistent_samples(self) -> Self:
@@ -147,4 +200,24 @@ class Campaign(Settings):
         return self.gases[int(sample.x)] if sample.x in (0, 1) else None
 
     def sample(self, name: str) -> Sample:
-        return {sample.name: sample for sample in self.samples}[name]
+        return {sample.name: sample for sample in self.every_sample}[name]
+
+    @property
+    def bath_order(self) -> list[float]:
+        """Its own temperatures, in the order in which they are measured."""
+        return in_bath_order(self.temperatures or [self.temperature])
+
+    def at(self, kelvin: float) -> Self:
+        """The campaign while that temperature is in force."""
+        return self if kelvin == self.temperature else self.model_copy(update={"temperature": kelvin})
+
+    @property
+    def every_sample(self) -> list[Sample]:
+        """With those of its extensions, each name once."""
+        parts = (self, *self.extensions)
+        return list({sample.name: sample for part in parts for sample in part.samples}.values())
+
+    @property
+    def every_temperature(self) -> list[float]:
+        """With those of its extensions, coldest first."""
+        return sorted({kelvin for part in (self, *self.extensions) for kelvin in part.bath_order})

@@ -38,6 +38,15 @@ class TrueGas(Settings):
     C_eps: float | None = None
 
 
+class TruthAt(Settings):
+    """What is true at one of a campaign's temperatures, in place of what [truth] says of all."""
+
+    temperature: Temperature
+    gases: dict[AnyGasName, TrueGas] = Field(default_factory=dict)
+    B_eps_12: float | None = None
+    B_p_12: float | None = None
+
+
 class Truth(Settings):
     gases: dict[AnyGasName, TrueGas] = Field(default_factory=dict)
     # Left out, each cross coefficient is an estimate from the pure gases.
@@ -45,6 +54,18 @@ class Truth(Settings):
     B_p_12: float | None = None
     # The true x of each sample; left out, it is the nominal one.
     cylinders: dict[str, Fraction] = Field(default_factory=dict)
+    at: tuple[TruthAt, ...] = ()
+
+    def at_temperature(self, kelvin: float) -> Self:
+        for each in self.at:
+            if abs(each.temperature - kelvin) < 0.01:
+                stated = {
+                    name: value
+                    for name in ("B_eps_12", "B_p_12")
+                    if (value := getattr(each, name)) is not None
+                }
+                return self.model_copy(update=stated | {"gases": self.gases | each.gases})
+        return self
 
 
 class SimCells(Settings):

@@ -1,4 +1,4 @@
-"""The cyclic expansion: three halvings of the density, alternating between the cells."""
+"""The cyclic expansion: halvings of the density, alternating between the cells."""
 
 from virialab.config.campaign import Sample
 from virialab.config.plumbing import CELL_VALVES, Valve, Volume, other_cell
@@ -40,12 +40,16 @@ def run_expansion(station: Station, sample: Sample, density: float) -> None:
         station.shut(Valve.A, Valve.B)
         let_off_line(station)  # so that no high pressure stands at the gauge's valve
         held = _record_stage(station, 1)
-        for stage, emptied in ((2, Volume.B), (3, Volume.A), (4, Volume.B)):
+        emptied = Volume.B
+        for stage in range(2, station.campaign.expansion.stages + 1):
             _empty_one_cell(station, emptied, held)
+            emptied = other_cell(emptied)
             station.open(Valve.AB)
             before, held = held, _record_stage(station, stage)
-            ratio = station.f(Volume.A, held[Volume.A]) / station.f(Volume.A, before[Volume.A])
-            if not 0.45 < ratio < 0.55:
-                raise Spoilt(f"An expansion left {ratio:.3f} of the gas, not half: a stuck valve or a leak.")
-        _empty_one_cell(station, Volume.A, held)
+            f_before, f = (station.f(Volume.A, each[Volume.A]) for each in (before, held))
+            if abs(f - f_before / 2) > 0.05 * f_before + station.f_doubt(Volume.A):
+                raise Spoilt(
+                    f"An expansion left {f / f_before:.3f} of the gas, not half: a stuck valve or a leak."
+                )
+        _empty_one_cell(station, emptied, held)
         read_vacuum(station, 1)

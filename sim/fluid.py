@@ -41,7 +41,16 @@ class Fluid:
         ends = (self._gases[gases[i]] for i in (0, -1))
         self._curves = dict(zip((0.0, 1.0), map(_saturation_curves, ends), strict=True))
         self._is_mixture = len(gases) == 2
-        self._temperature = temperature
+        self._truth = truth
+        self.hold_at(temperature)
+
+    def hold_at(self, temperature: float) -> None:
+        """Take the dielectric coefficients of this temperature. They do not follow the bath's small excursions."""
+        self._temperature, truth, gases = (
+            temperature,
+            self._truth.at_temperature(temperature),
+            list(self._gases),
+        )
         self._prepared: dict[float, tuple[Any, float]] = {}
         self._first, self._second = (self._pure(gases[i], truth) for i in (0, -1))
         b_p_11, b_p_22 = self._equation_b_p(0.0), self._equation_b_p(1.0)

@@ -1,11 +1,13 @@
 """One simulated bench: the physical model, brought up to its clock whenever something touches it."""
 
 from collections.abc import Callable
+from copy import copy
 from typing import Any
 
 from virialab.config.campaign import Campaign
 from virialab.config.plumbing import Plumbing, Valve
 from virialab.config.sim import Simulation
+from virialab.config.temperatures import nearest
 from virialab.core.clock import Clock
 from virialab.sim.apparatus import Apparatus
 from virialab.sim.faults import Faults
@@ -33,6 +35,7 @@ class World:
         self.fluid = Fluid(campaign.gases, campaign.temperature, self.settings.truth, campaign.constants)
         self._apparatus = Apparatus(self.settings, self.fluid, self.state, plumbing)
         self._sensors = Sensors(self._apparatus)
+        self._follow_setpoint()
         self.faults = Faults(settings.faults, self.state, clock)
         self._keep = keep
 
@@ -60,28 +63,41 @@ class World:
 
     def set_bath(self, kelvin: float) -> None:
         self.apparatus().bath.steer(kelvin, self.state.bath_disturbance, self.state.bath_tripped)
+        self._follow_setpoint()
         self.keep_state()
+
+    def _follow_setpoint(self) -> None:
+        if len(kelvins := self.campaign.every_temperature) > 1:
+            self.fluid.hold_at(nearest(kelvins, self.state.bath_setpoint))
 
     def true_x(self, sample: str, nominal: float) -> float:
         return nominal if nominal in (0, 1) else self.settings.truth.cylinders.get(sample, nominal)
 
     def truth(self) -> dict[str, Any]:
-        """The content of truth.json."""
+        """The content of truth.json, which has the shape of results.json."""
+        if len(kelvins := self.campaign.every_temperature) == 1:
+            return {"format": 1, **self._truth_of(self.fluid)}
+        fluid, parts = copy(self.fluid), []
+        for kelvin in kelvins:
+            fluid.hold_at(kelvin)
+            parts.append({"temperature": {"value": kelvin, "u": 0.0, "unit": "K"}, **self._truth_of(fluid)})
+        return {"format": 1, "temperatures": parts}
 
+    def _truth_of(self, fluid: Fluid) -> dict[str, Any]:
         def exact(name: str, value: float) -> dict[str, float | str]:
             return {"value": value, "u": 0.0, "unit": _UNITS[name.rstrip("_12")]}
 
         is_mixture = len(self.campaign.gases) == 2
         samples = {}
-        for sample in self.campaign.samples:
+        for sample in self.campaign.every_sample:
             x = self.true_x(sample.name, sample.x)
-            values = (x, *self.fluid.dielectric_virials(x), self.fluid.b_p(x))
+            values = (x, *fluid.dielectric_virials(x), fluid.b_p(x))
             samples[sample.name] = {
                 name: exact(name, value)
                 for name, value in zip(_UNITS, values, strict=True)
                 if is_mixture or name != "x"
             }
-        truth: dict[str, Any] = {"format": 1, "samples": samples}
+        truth: dict[str, Any] = {"samples": samples}
         if is_mixture:
-            truth["mixture"] = {name: exact(name, value) for name, value in self.fluid.mixture.items()}
+            truth["mixture"] = {name: exact(name, value) for name, value in fluid.mixture.items()}
         return truth

@@ -13,6 +13,7 @@ from virialab.instruments.interfaces import Instruments
 from virialab.procedures.engine.readout import Readout
 from virialab.procedures.engine.recorder import Recorder
 from virialab.procedures.engine.stopping import StopRequest
+from virialab.procedures.safety.gas_knowledge import GasKnowledge
 from virialab.procedures.safety.guard import TEMPERATURE_SLACK
 from virialab.procedures.safety.safe_state import make_safe
 from virialab.procedures.safety.watch import Watch, WatchedOperator
@@ -123,6 +124,14 @@ class Station(Readout):
             raise fault(
                 f"Valves moved by themselves ({', '.join(sorted(found ^ believed))}): were the relays reset?"
             )
+
+    def follow(self, campaign: Campaign) -> None:
+        """Work to these settings from here on. For another temperature, the cells must have been emptied."""
+        if campaign.temperature != self.campaign.temperature:
+            self.guard.check_empty(f"work at {campaign.temperature:.2f} K")
+            self.gas = GasKnowledge(campaign, leftovers=self.gas.leftovers)
+            self.bath_is_settled = False
+        self.campaign = campaign
 
     def set_bath(self, kelvin: float) -> None:
         present = self.read_temperature()

@@ -179,6 +179,12 @@ class Guard:
             _refuse(request, "the pump's valve has not been proven shut")
         self.forget(group)
 
+    def check_empty(self, request: str) -> None:
+        """Before the limits of one temperature replace those of another."""
+        for cell in self.plumbing.cells:
+            if self.bound(cell) > EMPTY:
+                _refuse(request, f"{name_of(cell)} may hold gas, which could burst it or condense")
+
     def check_setpoint(self, kelvin: float, present: float, seem_empty: Collection[Volume] = ()) -> None:
         """Before the bath, which now reads `present`, is set. It is only ever moved under empty cells.
 
