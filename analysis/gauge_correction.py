@@ -17,6 +17,9 @@ from virialab.records.study import Series, Setup, Study
 __all__ = ["calibrated", "correction", "gauge_number", "shared_pressure_errors"]
 
 _CALIBRATION_FILE = Source(CALIBRATION_NAME, 1)
+# An uncalibrated gauge's errors at its highest reading, as shares of it: those that grow as p, as p² and as p³.
+# The quartz gauge of 1980 needed corrections of 0.5 %.
+UNCALIBRATED_ERRORS = (0.01, 0.01, 0.005)
 
 
 def shared_pressure_errors(study: Study | Setup, pressures: ArrayLike) -> Array:
@@ -24,7 +27,10 @@ def shared_pressure_errors(study: Study | Setup, pressures: ArrayLike) -> Array:
 
     Each column means the same error in every call with the same calibration.
     """
-    of_scale = np.asarray(pressures, dtype=float).reshape(-1, 1) * study.readings.u_pressure_scale
+    column = np.asarray(pressures, dtype=float).reshape(-1, 1)
+    of_scale = column * study.readings.u_pressure_scale
+    if study.calibration is None and (span := study.uncalibrated_span):
+        return np.asarray(span * (column / span) ** np.arange(1, 4) * UNCALIBRATED_ERRORS)
     if study.calibration is None:
         return np.asarray(of_scale)
     errors = errors_in_use(study.calibration, pressures)
@@ -33,8 +39,11 @@ def shared_pressure_errors(study: Study | Setup, pressures: ArrayLike) -> Array:
 
 def gauge_number(study: Study, setup: Setup) -> int:
     """The first of the study's setups whose pressures have the same shared errors as those of `setup`."""
-    gauges = [(each.calibration, each.readings.u_pressure_scale) for each in study.setups]
-    return gauges.index((setup.calibration, setup.readings.u_pressure_scale))
+
+    def errors_of(each: Setup) -> object:
+        return each.calibration, each.readings.u_pressure_scale, bool(each.uncalibrated_span)
+
+    return [errors_of(each) for each in study.setups].index(errors_of(setup))
 
 
 def _doubts(study: Study, calibration: Calibration) -> Iterator[str]:
@@ -91,17 +100,28 @@ def _corrected(study: Study, given: Calibration | None) -> Study:
     chosen, place = (given, _CALIBRATION_FILE) if given else _own_calibration(study)
     raw = _gauge_readings(study)
     if chosen is None:
+        stated = study.readings.is_stated("u_pressure_scale")
+        accuracy = (
+            f"u_pressure_scale = {study.readings.u_pressure_scale:g}"
+            if stated
+            else f"only {UNCALIBRATED_ERRORS[0]:.0%} in scale and in shape, since no u_pressure_scale is stated"
+        )
         message = (
             "there is no calibration, so the gauge's readings are NOT corrected, and are taken as right to "
-            f"u_pressure_scale = {study.readings.u_pressure_scale:g}. Give one with --calibration"
+            f"{accuracy}. Give one with --calibration"
         )
-        return replace(study, findings=tuple(Finding(*source, message) for _, source in raw[:1]))
+        return replace(
+            study,
+            uncalibrated_span=0.0 if stated else max((abs(reading) for reading, _ in raw), default=0.0),
+            findings=tuple(Finding(*source, message) for _, source in raw[:1]),
+        )
     readings = [reading for reading, _ in raw]
     pressures = dict(zip(readings, (readings + correction(chosen, readings)).tolist(), strict=True))
     return replace(
         study,
         series=tuple(series.corrected(pressures) for series in study.series),
         calibration=chosen,
+        uncalibrated_span=0.0,
         findings=tuple(_findings(study, chosen, place)),
     )
 
@@ -116,15 +136,17 @@ def calibrated(study: Study, calibration: Calibration | None = None) -> Study:
     for series in study.series:
         groups.setdefault(series.setup, []).append(series)
     corrected: dict[Setup | None, Iterator[Series]] = {}
-    used: dict[Setup | None, Calibration | None] = {}
+    used: dict[Setup | None, Study] = {}
     for setup, members in groups.items():
         part = _corrected(study.under(setup or study.setup, members), calibration)
         findings += part.findings if members or not study.series else ()
-        used[setup], settled = part.calibration, setup and replace(setup, calibration=part.calibration)
+        used[setup], span = part, part.uncalibrated_span
+        settled = setup and replace(setup, calibration=part.calibration, uncalibrated_span=span)
         corrected[setup] = iter([replace(each, setup=settled) if setup else each for each in part.series])
     return replace(
         study,
         series=tuple(next(corrected[series.setup]) for series in study.series),
-        calibration=used[None],
+        calibration=used[None].calibration,
+        uncalibrated_span=used[None].uncalibrated_span,
         findings=(*study.findings, *(new for new in dict.fromkeys(findings) if new not in study.findings)),
     )

@@ -1,11 +1,13 @@
 """What the analysis must be told besides the readings. Campaigns and study.toml share these sections."""
 
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import Field
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from virialab.config.fields import (
     Capacitance,
+    Capacity,
     Estimate,
     PlainEstimate,
     Pressure,
@@ -14,26 +16,111 @@ from virialab.config.fields import (
     WithUncertainty,
 )
 from virialab.config.gases import AnyGasName, Molecule
-from virialab.core.units import PICOFARAD, PSI
+from virialab.config.measured_cells import LARGEST_DEFORMATION, MeasuredCells, read_cells
+from virialab.core.units import CM3, PICOFARAD, PSI
+
+PressureEstimate = Annotated[Estimate, WithUncertainty("Pa")]
 
 
-class ReadingUncertainties(Settings):
+class _WithAssumptions(Settings):
+    """Settings in which a default is an assumption. It is never written out, lest it be read back as stated."""
+
+    _assumable: ClassVar[tuple[str, ...]] = ()
+
+    def is_stated(self, key: str) -> bool:
+        return key in self.model_fields_set and getattr(self, key) is not None
+
+    @model_serializer(mode="wrap")
+    def _without_assumptions(self, write: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {k: v for k, v in write(self).items() if k not in self._assumable or self.is_stated(k)}
+
+    def _require_within(self, key: str, low: float, high: float, span: str) -> None:
+        given: Estimate | None = getattr(self, key)
+        if given and not (low <= given.value <= high and given.u <= high - low):
+            raise ValueError(f"{key} must lie {span}, and its u within that span; check its unit")
+
+
+class ReadingUncertainties(_WithAssumptions):
+    _assumable = ("u_pressure_scale",)
+
     u_capacitance: Capacitance = 1e-5 * PICOFARAD
     u_pressure: Pressure = 0.005 * PSI
-    # Relative and common to all readings. A calibration, where there is one, replaces it.
+    # Relative and common to all readings. A calibration, where there is one, replaces it. The default holds only
+    # for pressures that come corrected: a gauge's raw readings are taken as far worse.
     u_pressure_scale: float = Field(default=1.5e-4, ge=0, lt=0.1)
     # The bath's unrecorded wander from one series to the next. The default is that of rounding to 0.01 K.
     u_temperature_drift: TemperatureSpread = 0.003
 
 
-class CellProperties(Settings):
-    """The defaults are estimates for the stainless-steel cells of the 1980 apparatus."""
+class CellProperties(_WithAssumptions):
+    """The defaults are estimates for the stainless-steel cells of the 1980 apparatus.
 
+    An effect that is left out is zero, with the uncertainty that analysis/rigorous/effects.py gives it.
+    """
+
+    _assumable = ("delta", "dilation", "compressibility", "volume")
+
+    # A cells.json, or its folder. What it measures replaces what is stated here.
+    file: str | None = None
+    # That file's content, once it is read, so that a log or an exported study carries it.
+    measured: MeasuredCells | None = None
     delta: PlainEstimate = Estimate(0.0, 0.003)
     dilation: Annotated[Estimate, WithUncertainty("1/Pa")] = Estimate(2.0e-11, 0.4e-11)
     compressibility: Annotated[Estimate, WithUncertainty("1/Pa")] = Estimate(-2.2e-12, 1.0e-12)
+    # Of one cell, in the bath.
+    volume: Capacity = 100 * CM3
+    # Of each cell, inside its valves and outside the bath.
+    dead_volume: Annotated[Estimate, WithUncertainty("m^3")] | None = None
     # Of the tubes outside the bath. The guard keeps the gas from condensing there.
     dead_temperature: Annotated[Estimate, WithUncertainty("K")] | None = None
+    # The part of C0 that the gas does not fill.
+    stray_capacitance: Annotated[Estimate, WithUncertainty("F")] | None = None
+    # The gauge's height above the cells.
+    gas_head: Annotated[Estimate, WithUncertainty("m")] | None = None
+    # The gas in a full layer on one cell's walls and plates.
+    adsorption: Annotated[Estimate, WithUncertainty("mol")] | None = None
+    # The share of C0 by which the bridge reads high midway between C0 and 1.1 C0, if it is right at both.
+    bridge_nonlinearity: PlainEstimate | None = None
+
+    @model_validator(mode="after")
+    def _plausible(self) -> Self:
+        for key in ("dilation", "compressibility"):
+            self._require_within(key, -LARGEST_DEFORMATION, LARGEST_DEFORMATION, "within 1e-8 /Pa of zero")
+        self._require_within("dead_volume", 0, self.volume / 2, "between zero and half of volume")
+        self._require_within("dead_temperature", 150, 600, "between 150 and 600 K")
+        self._require_within("stray_capacitance", -1e-9, 1e-9, "within 1000 pF of zero")
+        self._require_within("gas_head", -20, 20, "within 20 m of zero")
+        self._require_within("adsorption", 0, 10 * self.volume, "between zero and 0.01 mol a litre of cell")
+        self._require_within("bridge_nonlinearity", -1e-3, 1e-3, "within 1e-3 of zero")
+        return self
+
+    def as_measured(self, measured: MeasuredCells) -> Self:
+        """These cells, with what a cells.json says in place of what was stated or assumed."""
+        changes = {name: getattr(measured, name).estimate for name in ("dilation", "compressibility")}
+        return self.model_copy(update=changes | {"measured": measured, "file": None})
+
+    def with_file_read(self, folder: Path) -> Self:
+        """These cells, as measured in their `file` if they name one. `folder` holds the settings."""
+        return self.as_measured(read_cells(folder / self.file.replace("\\", "/"))) if self.file else self
+
+
+class Vacuum(_WithAssumptions):
+    """The gas that the pump leaves. `is_stated` tells a statement from the default."""
+
+    _assumable = ("between_stages", "at_zero")
+
+    # In a cell emptied during an expansion.
+    between_stages: PressureEstimate = Estimate(0.0, 10.0)
+    # When C0 and the gauge's zero are read.
+    at_zero: PressureEstimate = Estimate(0.0, 10.0)
+    # between_stages less at_zero, as a run measured it with the bridge.
+    measured_excess: PressureEstimate | None = None
+
+    @model_validator(mode="after")
+    def _plausible(self) -> Self:
+        for key in self._assumable:
+            self._require_within(key, 0, 1e4, "between zero and 10 kPa")
+        return self
 
 
 class PureValues(Settings):

@@ -44,6 +44,8 @@ class Molecule(Settings):
     polarizability: Capacity
     linear: bool = False
     dipole_debye: float = Field(default=0.0, ge=0)
+    # The classic method's, where the thesis used another.
+    printed_dipole_debye: float | None = Field(default=None, ge=0)
     anisotropy: float = Field(default=0.0, ge=-0.5, le=1)
     shape: float = Field(default=0.0, ge=-0.25, le=0.5)
 
@@ -71,6 +73,7 @@ class Gas(Settings):
     A_eps_debye: float = 0.0
     B_eps: PlainEstimate | None = None
     C_eps: PlainEstimate | None = None
+    C_eps_slope: float = 0.0
     quadrupole: PlainEstimate | None = None
     source: str = ""
     molecule: Molecule | None = None

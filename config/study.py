@@ -11,7 +11,9 @@ from virialab.config.assumptions import (
     PureValues,
     ReadingUncertainties,
     Theory,
+    Vacuum,
 )
+from virialab.config.cylinders import Cylinder
 from virialab.config.fields import Estimate, Label, Settings, WithUncertainty
 from virialab.config.gases import AnyGasName, Gas, GasNames, full_constants, require_own_gases
 
@@ -57,6 +59,8 @@ class StudyFile(Settings):
     pure_samples: dict[str, AnyGasName] = Field(default_factory=dict)
     readings: ReadingUncertainties = Field(default_factory=ReadingUncertainties)
     cells: CellProperties = Field(default_factory=CellProperties)
+    vacuum: Vacuum = Field(default_factory=Vacuum)
+    cylinders: dict[Label, Cylinder] = Field(default_factory=dict)
     # Once validated, it holds all that is known of each gas.
     constants: dict[AnyGasName, Gas] = Field(default_factory=dict)
     pure: dict[AnyGasName, PureValues] = Field(default_factory=dict)

@@ -12,7 +12,9 @@ from virialab.config.assumptions import (
     PureValues,
     ReadingUncertainties,
     Theory,
+    Vacuum,
 )
+from virialab.config.cylinders import Cylinder
 from virialab.config.decisions import Decisions
 from virialab.config.fields import Estimate
 from virialab.config.gases import Gas
@@ -80,6 +82,11 @@ class Study:
     pressure_unit: str = "kPa"
     # What is known of each gas. One that is left out has its shipped constants.
     constants: dict[str, Gas] = field(default_factory=dict)
+    vacuum: Vacuum = field(default_factory=Vacuum, kw_only=True)
+    # By sample.
+    cylinders: dict[str, Cylinder] = field(default_factory=dict, kw_only=True)
+    # The highest raw reading of a gauge that has neither a calibration nor a stated accuracy; otherwise 0.
+    uncalibrated_span: float = field(default=0.0, kw_only=True)
     series: tuple[Series, ...] = field(default=(), kw_only=True, repr=False)
     # Whether its gross errors have been left out already.
     screened: bool = field(default=False, kw_only=True, compare=False)

@@ -63,7 +63,8 @@ class Pair:
         (a_i, a_j), linear = self.polarizabilities, self.second
         r, depth, y, h = self.diameter, self.well_depth, self.y, self.h
         q = (math.pi * AVOGADRO * a_i) ** 2
-        tau = (linear.dipole_debye * 1e-18) ** 2 / (depth * r**3)
+        dipole = (as_printed and linear.printed_dipole_debye) or linear.dipole_debye
+        tau = (dipole * 1e-18) ** 2 / (depth * r**3)
         main = 4 * q * h(8) / (9 * BOLTZMANN_ERG * self.temperature * r**5 * y**4)
         induction = 123 / 1260 if as_printed else 47 / 840
         reinduced = 8 / 45 * q * a_j * h(11) / (y**2 * depth * r**8)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import ClassVar, NamedTuple, Self
 
-from virialab.config.assumptions import CellProperties, ReadingUncertainties
+from virialab.config.assumptions import CellProperties, ReadingUncertainties, Vacuum
 from virialab.config.fields import Estimate
 from virialab.records.calibration import Calibration, CalibrationRun
 from virialab.records.findings import Source
@@ -25,6 +25,8 @@ class Setup:
     calibration_run: CalibrationRun | None = None
     gauge_identity: str = ""
     measured: tuple[date, date] | None = None
+    vacuum: Vacuum = field(default_factory=Vacuum)
+    uncalibrated_span: float = 0.0
 
     def __hash__(self) -> int:
         return hash((self.run, self.temperature))

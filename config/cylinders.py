@@ -1,0 +1,66 @@
+"""[cylinders.NAME]: what a sample's certificate says, and what else is known of that one gas."""
+
+from collections.abc import Collection, Mapping
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from virialab.config.fields import PlainEstimate, Pressure, Settings
+from virialab.config.gases import AnyGasName, constants_of
+
+# The correction is of first order in the impurities.
+_MOST_IMPURE = 0.02
+_SHARE_OF_A_BARE_NUMBER = 0.1
+
+
+class Impurity(Settings):
+    """A mole fraction. Written as a bare number, it is taken as right to a tenth."""
+
+    value: float = Field(ge=0, le=1)
+    u: float = Field(ge=0, le=1)
+    # In cm³/mol, for a gas whose A_eps is not shipped.
+    A_eps: float | None = Field(default=None, gt=0, le=1000)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_number(cls, given: object) -> object:
+        if isinstance(given, int | float) and not isinstance(given, bool):
+            return {"value": given, "u": _SHARE_OF_A_BARE_NUMBER * abs(given)}
+        return given
+
+
+class Cylinder(Settings):
+    # The certified mole fraction of the second gas, among the two.
+    x: PlainEstimate | None = None
+    impurities: dict[AnyGasName, Impurity] = Field(default_factory=dict)
+    # In cm¹²/mol⁴.
+    D_eps: PlainEstimate | None = None
+    # The pressure at which this gas takes half of `cells.adsorption`.
+    half_coverage: Pressure | None = None
+
+    @model_validator(mode="after")
+    def _plausible(self) -> Self:
+        if self.x and not 0 <= self.x.value <= 1:
+            raise ValueError("x is a mole fraction, from 0 to 1")
+        if sum(each.value for each in self.impurities.values()) > _MOST_IMPURE:
+            raise ValueError(
+                f"impurities are mole fractions, such as 2e-6 for 2 ppm, and {_MOST_IMPURE} at most in all"
+            )
+        for gas, each in self.impurities.items():
+            if each.A_eps is None and constants_of(gas).A_eps is None:
+                raise ValueError(
+                    f"impurities.{gas}: its A_eps is not shipped; write {{ value = …, u = …, A_eps = … }}, "
+                    "with A_eps in cm³/mol"
+                )
+        return self
+
+
+def require_own_cylinders(
+    cylinders: Mapping[str, Cylinder], samples: Mapping[str, str | None], gases: Collection[str]
+) -> None:
+    """Raise ValueError unless each cylinder suits one of `samples`, which gives the gas of each pure one."""
+    for name, cylinder in cylinders.items():
+        if name not in samples:
+            raise ValueError(f"cylinders.{name}: there is no such sample; they are {', '.join(samples)}")
+        if cylinder.x and (len(gases) == 1 or (samples[name] and cylinder.x.value not in (0, 1))):
+            raise ValueError(f"cylinders.{name}.x: the sample is a pure gas; list the rest under impurities")
