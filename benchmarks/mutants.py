@@ -37,7 +37,7 @@ AREAS = {
         ["analysis/rigorous/uncertain.py", "analysis/rigorous/propagation.py", "analysis/quantity.py"],
         [
             f"tests/analysis/test_{name}.py"
-            for name in ("uncertain", "quantity", "uncertainty_laws", "rigorous", "setups")
+            for name in ("uncertain", "propagation", "quantity", "uncertainty_laws", "rigorous", "setups")
         ],
     ),
 }

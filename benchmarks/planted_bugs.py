@@ -26,7 +26,7 @@ BUGS = [
         "<= math.inf",
         SAFETY + "test_bounds.py",
     ),
-    Bug("The lowest sensor counts", GUARD, "max(seen)", "min(seen)", SAFETY + "test_bounds.py"),
+    Bug("The lowest sensor counts", GUARD, "max(*seen,", "max(min(seen),", SAFETY + "test_bounds.py"),
     Bug(
         "Supply and vent may open together",
         GUARD,

@@ -131,3 +131,20 @@ def test_closing_leaves_nothing_open_and_a_second_closing_does_nothing(log):
     log.unlink()
     writer.close()
     assert not log.exists()
+
+
+def test_a_copy_of_just_the_right_size_is_not_taken_for_the_log(log, monkeypatch):
+    (writer, _), write = writer_of(log), os.write
+
+    def write_then_replace(file, line):
+        written = write(file, line)
+        Path(shutil.copy(log, log.with_name("copy"))).replace(log)
+        return written
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "write", write_then_replace)
+        writer.append(NOTE)
+    synced = []
+    monkeypatch.setattr(os, "fsync", lambda file: synced.append(os.fstat(file).st_ino))
+    writer.sync()
+    assert synced == [log.stat().st_ino]

@@ -121,3 +121,11 @@ def test_the_testers_volumes_are_unknown_until_the_operator_has_done():
     assert unknown(guard) == {"tester", "line", "gauge"}
     guard.observe_tester(9 * BAR)
     assert in_bar(guard, "tester line gauge A") == [9, 9, 9, 1]
+
+
+def test_an_open_vent_lets_air_into_what_it_is_joined_to_whatever_a_sensor_says():
+    guard = guard_with("A", dict.fromkeys(Volume, 0))
+    open_valve(guard, "vent")
+    assert guard.bound(Volume.A) > 1.085 * BAR
+    guard.observe({Volume.A: 0, Volume.B: 0})
+    assert guard.bound(Volume.A) > 1.085 * BAR and guard.bound(Volume.B) == 0

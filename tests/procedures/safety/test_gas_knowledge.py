@@ -47,11 +47,11 @@ def estimated(name, kelvin, **more):
 
 
 @pytest.mark.parametrize(("name", "kelvin"), STATES)
-def test_an_identified_gas_is_bounded_closely_even_with_a_eps_one_percent_out(name, kelvin):
+def test_an_identified_gas_is_bounded_closely_even_with_a_eps_two_percent_out(name, kelvin):
     knowledge = knowing(campaign_of(name, kelvin=kelvin))
     for density in np.linspace(10, knowledge.connected.highest_density, 8):
         f, true = f_of(name, density, kelvin), pressure_of(name, density, kelvin)
-        assert true < knowledge.pressure_bound(f / 1.01)
+        assert true < knowledge.pressure_bound(f / 1.02)
         # A fluid as stiff as a liquid has its margin in density, not in pressure.
         assert knowledge.pressure_bound(f) < max(1.25 * true, pressure_of(name, 1.15 * density, kelvin))
 
@@ -219,3 +219,23 @@ def test_the_range_of_f_at_a_pressure_holds_every_gas_that_may_be_there():
     assert a_eps_range(GasKnowledge(campaign_of("Ne")))[1] == pytest.approx(4.39, rel=0.01)  # air
     least, most = a_eps_range(GasKnowledge(campaign, leftovers=True))
     assert 0.51 < least <= 0.51725 and 100 < most < 150  # helium, and the most polar refrigerants
+
+
+def test_air_is_bounded_in_a_campaign_whose_gases_all_show_more_than_it():
+    knowledge = GasKnowledge(campaign_of("N2O"))
+    for bar in (0.1, 0.5, 1.01):
+        f = f_of("N2", 0.78 * bar * BAR / (R * T)) + 0.22 * 3.96e-6 * bar * BAR / (R * T)  # the rest as O2
+        assert 1 < knowledge.pressure_bound(f) / (bar * BAR) < 1.06
+    assert knowledge.pressure_bound(f_of("N2O", 200)) < 1.15 * pressure_of("N2O", 200)
+
+
+def test_a_polar_gas_is_bounded_in_a_warmer_bath_where_it_shows_less():
+    polar = {"fluid": "R23", "A_eps": {"value": 63.0, "u": 0.1}, "A_eps_debye": 16_600.0}
+    knowledge = knowing(campaign_of("mine", constants={"mine": polar}))
+    f = 1000e-6 * (63 + 16_600 * (1 / 400 - 1 / T))
+    assert 1 < knowledge.pressure_bound(f, 400) / pressure_of("R23", 1000, 400) < 1.1
+
+
+def test_above_its_critical_density_a_gas_is_bounded_with_its_density_a_tenth_out():
+    gas = gas_of(campaign_of("CO2", kelvin=310))
+    assert gas.pressure_bound(16_000) > pressure_of("CO2", 1.1 * 16_000, 310)

@@ -248,3 +248,52 @@ def test_the_bath_waits_for_every_volume_in_it_and_for_none_that_the_bench_lacks
         guard.check_setpoint(350, 300)
     guard.observe({Volume.LINE: 0})
     guard.check_setpoint(350, 300)
+
+
+def test_the_regulator_is_not_raised_with_the_pump_open_although_its_proof_lasts():
+    guard = guard_with()
+    guard.moved(Valve.PUMP, valves("pump"))
+    with refused("the pump's valve has not been proven shut"):
+        guard.check_regulator(100 * BAR, gas_of(ARGON))
+
+
+def test_a_gauge_for_vacuum_is_kept_from_the_rooms_air():
+    guard = guard_with("gauge", {"gauge": 0, "line": 0}, gauge="0.2 bar")
+    with refused("the gauge bears 0.2 bar and could see up to 1.3"):
+        guard.check_opening(Valve.VENT)
+
+
+def test_asking_whether_a_valve_may_open_raises_nothing():
+    guard = guard_with(bar={"line": 20})
+    assert guard.allows(Valve.TESTER) and not guard.allows(Valve.GAUGE)
+
+
+@pytest.mark.parametrize(
+    "check",
+    [
+        lambda guard, gas: guard.check_regulator(math.nan, gas),
+        lambda guard, gas: guard.check_gauge_pressure(math.nan),
+        lambda guard, gas: guard.check_density(math.nan, gas),
+        lambda guard, gas: guard.check_compression(math.nan, gas),
+        lambda guard, gas: guard.check_tester(math.nan),
+    ],
+    ids=["regulator", "gauge", "density", "compression", "tester"],
+)
+def test_nan_is_refused(check):
+    with pytest.raises(GuardRefusal):
+        check(guard_with(COMPRESSING), gas_of(ARGON))
+
+
+def test_small_steps_of_the_bath_do_not_add_up_under_full_cells():
+    guard = guard_with(bar={"A": 0, "B": 0})
+    guard.check_setpoint(350, 300)
+    guard.observe({Volume.A: 100 * BAR})
+    guard.check_setpoint(350.4, 350)
+    with refused("cell A may hold gas"):
+        guard.check_setpoint(350.8, 350.4)
+
+
+def test_a_cell_that_cannot_be_told_from_empty_does_not_hold_the_bath():
+    guard_with().check_setpoint(350, 300, seem_empty=[Volume.A, Volume.B])
+    with refused("cell B may hold gas"):
+        guard_with().check_setpoint(350, 300, seem_empty=[Volume.A])

@@ -104,8 +104,8 @@ def test_the_line_and_the_compressor_are_let_off_and_the_cells_keep_their_gas():
     rig = Rig("A compressor", bench=TRANSDUCER, A=100, line=100, compressor=100)
     state = make_safe(rig.station)
     assert rig.opened == [Valve.VENT, Valve.COMPRESSOR] and not rig.world.state.open_valves
-    assert rig.bar("line") < 1.5 and rig.bar("compressor") < 1.5 and rig.bar("A") > 95
-    held = state.holds_gas[0]
+    assert rig.bar("line") < 1.1 and rig.bar("compressor") < 1.1 and rig.bar("A") > 95
+    [held] = state.holds_gas
     assert state.confirmed and held.startswith("cell A, at up to ") and held.endswith(" bar")
     assert rig.bar("A") < float(held.split()[-2]) < 1.5 * rig.bar("A")
     assert 10 < rig.station.clock.now() < 35
@@ -117,7 +117,7 @@ def test_a_full_compressor_is_let_off_through_an_empty_line():
         f"perhaps the line, {NO_SENSOR}",
         f"perhaps the compressor, {NO_SENSOR}",
     )
-    assert rig.bar("compressor") < 1.3
+    assert rig.bar("compressor") < 1.1
 
 
 def test_what_has_been_seen_vented_counts_as_empty():
@@ -305,3 +305,17 @@ def test_a_failed_log_does_not_hide_the_error_that_ended_the_run():
     with pytest.raises(BenchFault, match="A leak"), left_safe(rig.station):
         rig.append = failing(LogError("the disk is full"))
         raise BenchFault("A leak.")
+
+
+@pytest.mark.parametrize("compressor_is_empty", [True, False])
+def test_after_a_fault_of_the_bench_the_line_is_vented_whatever_was_believed(compressor_is_empty):
+    rig = Rig()
+    rig.station.compressor_is_empty = compressor_is_empty
+    with pytest.raises(BenchFault, match="perhaps the line"), left_safe(rig.station):
+        raise BenchFault("A valve is stuck.")
+    assert rig.opened == [Valve.VENT] + [Valve.COMPRESSOR] * (not compressor_is_empty)
+
+
+def test_after_a_fault_the_lines_sensor_does_not_vouch_for_the_compressor():
+    rig = Rig(compressor=5, bench=TRANSDUCER)
+    assert make_safe(rig.station, after_fault=True).holds_gas == (f"perhaps the compressor, {NO_SENSOR}",)
