@@ -141,11 +141,13 @@ def write_campaign(plan: Plan, original: Path | str, out: Path | str) -> None:
     campaign, tables = plan.campaign, {key.lower(): value for key, value in read_toml(original).items()}
     tables.pop("samples", None)
     tables["bench"] = _seen_from(out.parent, original.parent / campaign.bench)
-    moved = {"volume_ratio": {"sample": campaign.volume_ratio.sample}}
+    moved: dict[str, dict[str, object]] = {"volume_ratio": {"sample": campaign.volume_ratio.sample}}
     if campaign.calibration:
-        named = {"file": campaign.calibration.file, "previous": campaign.calibration.previous}
+        file = campaign.calibration.file
+        previous = [_seen_from(out.parent, Path(path)) for path in campaign.calibration.previous_files]
         moved["calibration"] = {
-            key: path and _seen_from(out.parent, Path(path)) for key, path in named.items()
+            "file": file and _seen_from(out.parent, Path(file)),
+            "previous": previous[0] if len(previous) == 1 else previous or None,
         }
     for section, changes in moved.items():
         table = {key.lower(): value for key, value in tables.get(section, {}).items()} | changes

@@ -65,6 +65,13 @@ class PistonCertificate(Settings):
     head: Annotated[Estimate, WithUncertainty("m")]
     gas: Literal["N2", "air", "Ar", "He"] = "N2"
 
+    # Relative: how far the area and the masses may have moved since their certificates.
+    u_drift: Share = 0.0
+    # The most that the piston's axis may be off the vertical, in radians.
+    tilt: float = Field(default=0.0, ge=0, le=0.05)
+    # The least change of pressure that the floating piston shows.
+    mobility: PressureSpread = 0.0
+
     # Of the values that the operator types.
     u_temperature: TemperatureSpread = 0.2
     u_barometer: PressureSpread = 10.0
@@ -89,7 +96,9 @@ class PistonCertificate(Settings):
             raise ValueError(f"masses: {twice[0]!r} names two pieces")
         return self
 
-    def pieces(self, load: tuple[str, ...]) -> list[tuple[float, float]]:
-        """The mass and density of the tare and of each piece named in `load`."""
+    def pieces(self, load: tuple[str, ...] | float) -> list[tuple[float, float]]:
+        """The mass and density of the tare and of each piece named in `load`, or of a total mass in kg."""
+        if not isinstance(load, tuple | list):
+            return [*self.pieces(()), (load - self.tare.mass, self.density)]
         by_name = {piece.name: piece for piece in self.masses}
         return [(p.mass, p.density or self.density) for p in (self.tare, *(by_name[name] for name in load))]

@@ -141,7 +141,7 @@ def calibrate_gauge(station: Station, plan: CalibrationPlan | None = None) -> No
     if (problems := list(plan_problems(plan, station.bench))) or instrument is None or piston is None:
         raise InputError("\n".join(problems))
     station.plumbing.require("a calibration", Valve.TESTER)
-    previous = read_calibration(plan.previous).model_dump(mode="json") if plan.previous else None
+    previous = read_calibration(plan.previous_files[-1]).model_dump(mode="json") if plan.previous else None
     tester = Deadweight(station, instrument, piston, plan.float_limit)
     with station.recorder.step("calibration"):
         station.recorder.note(

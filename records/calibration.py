@@ -1,15 +1,17 @@
 """calibration.json: a gauge's correction curve, and all that its certificate states. Pressures are in Pa."""
 
 import datetime
+import hashlib
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from statistics import fmean
+from typing import Annotated, Any, Literal, Self
 
 import orjson
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
-from virialab.config.calibration import CalibrationPlan, PressureUnit
-from virialab.config.fields import Settings
+from virialab.config.calibration import CalibrationPlan, DecisionRule, PressureMode, PressureUnit
+from virialab.config.fields import Estimate, Settings
 from virialab.config.loading import validate
 from virialab.config.piston import PistonCertificate
 from virialab.core.errors import InputError
@@ -17,9 +19,11 @@ from virialab.core.text import read_text
 from virialab.core.units import ATMOSPHERE, from_si
 from virialab.records.findings import Source
 
-CALIBRATION_NAME = "calibration.json"
+CALIBRATION_NAME, DIGITAL_NAME = "calibration.json", "certificate.xml"
 # The share of its span by which a calibration's range may be passed without remark.
 RANGE_MARGIN = 0.02
+# Pa: the u of a vacuum that nobody measured, which a careful builder could not rule out.
+U_UNKNOWN_VACUUM = 10.0
 
 Day = Annotated[str, AfterValidator(lambda text: datetime.date.fromisoformat(text).isoformat())]
 Spread = Annotated[float, Field(ge=0)]
@@ -57,8 +61,38 @@ class CalibrationPoint(Settings):
     def reference(self) -> float:
         return self.reading + self.correction
 
-    def is_within(self, tolerance: float) -> bool:
-        return abs(self.correction) + self.U_measured <= tolerance
+    def is_within(self, tolerance: float, rule: DecisionRule = "guarded") -> bool:
+        return abs(self.correction) + self.U_measured * (rule == "guarded") <= tolerance
+
+
+class RawReading(Settings):
+    """One comparison as it was taken. `point` counts the calibration's points from 0."""
+
+    series: int
+    point: int
+    reference: float
+    reading: float
+
+
+class AtZero(Settings):
+    """The pressure left at the gauge while its zero was read."""
+
+    value: float
+    u: Spread
+    origin: Literal["stated", "measured", "assumed"]
+
+
+class Trend(Settings):
+    """The line through a gauge's corrections at `reading` against time. `rate` and its `U` are in Pa a year."""
+
+    reading: float
+    # Of each calibration: its date, its correction, and the U that it shares with none of the others.
+    corrections: tuple[tuple[Day, float, Spread], ...]
+    rate: float
+    U: Spread
+    # The days for which the latest calibration can be expected to hold, and what limits them.
+    interval: int
+    limited_by: str
 
 
 class Hysteresis(Settings):
@@ -83,7 +117,7 @@ class CurveFit(Settings):
 class Calibration(Settings):
     """correction = Σ coefficients[k] (reading / scale)^k is added to a zero-corrected reading."""
 
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 2
     gauge: str
     date: Day
     due: Day | None = None
@@ -115,9 +149,35 @@ class Calibration(Settings):
     remarks: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
+    # Format 1 has none of the keys from here on.
+    mode: PressureMode = "absolute"
+    # True if no zero could be read, so that the curve is of the readings as shown.
+    of_raw_readings: bool = False
+    at_zero: AtZero | None = None
+    # By the identity of a standard's error, what one u of it does to the coefficients. It is in `covariance` too.
+    shared: dict[str, tuple[float, ...]] = Field(default_factory=dict)
+    readings: tuple[RawReading, ...] = ()
+    zeros: dict[int, float] = Field(default_factory=dict)
+    decision_rule: DecisionRule = "guarded"
+    due_agreed: bool = True
+    issued: Day | None = None
+    # By each key of `config.calibration.PARTICULARS` that was given.
+    particulars: dict[str, str] = Field(default_factory=dict)
+    # The gauge's earlier calibrations, oldest first, with only their curves.
+    earlier: tuple["Calibration", ...] = ()
+    trend: Trend | None = None
+
+    @model_serializer(mode="wrap")
+    def _in_its_own_format(self, write: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        written, names = write(self), list(type(self).model_fields)
+        later = names[names.index("mode") :] if self.format == 1 else []
+        return {key: value for key, value in written.items() if key not in later}
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         size, matrix = len(self.coefficients), self.covariance
+        if any(len(effect) != size for effect in self.shared.values()):
+            raise ValueError(f"shared: each needs {size} numbers, one for each coefficient")
         if len(matrix) != size or any(len(row) != size for row in matrix):
             raise ValueError(f"covariance: {size} coefficients need {size} rows of {size} numbers")
         for i in range(size):
@@ -141,6 +201,12 @@ class Calibration(Settings):
     @property
     def range_in_words(self) -> str:
         return " to ".join(map(self.shown, self.valid_range))
+
+    @property
+    def number(self) -> str:
+        """The laboratory's own, or else one made of the date and the content."""
+        digest = hashlib.sha256(ascii(self.model_dump(mode="json")).encode()).hexdigest()
+        return self.particulars.get("number") or f"{self.date.replace('-', '')}-{digest[:8].upper()}"
 
     def is_overdue(self, day: datetime.date) -> bool:
         return self.due is not None and day.isoformat() > self.due
@@ -182,6 +248,12 @@ class Comparison:
     u_reference: float = 0.0
     load: tuple[str, ...] = ()
     conditions: Conditions = Conditions()
+    # In kg, with the piston and its carrier, where a table gives that and not the pieces.
+    total_mass: float | None = None
+
+    @property
+    def weight(self) -> tuple[str, ...] | float:
+        return self.load if self.total_mass is None else self.total_mass
 
 
 @dataclass(frozen=True)
@@ -202,6 +274,37 @@ class CalibrationRun:
     simulated: bool = False
     traceability: dict[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+    mode: PressureMode = "absolute"
+    # Calibrations before `previous` that it does not hold itself.
+    older: tuple[Calibration, ...] = ()
+    # The step of the readings' last digit. `on_marks`, the gauge was set to round values, which hide its own.
+    digit: float = 0.0
+    on_marks: bool = False
+    # True if the gauge was set to show 0 at each zero, which is then not rounded.
+    tared: bool = False
+    of_raw_readings: bool = False
+    # The pressure left at the zeros: by series where it was measured, and as the bench or the table states it.
+    left_at_zeros: dict[int, float] = field(default_factory=dict)
+    vacuum: Estimate | None = None
+
+    @property
+    def resolution(self) -> float:
+        return self.plan.resolution or self.digit
+
+    @property
+    def at_zero(self) -> AtZero | None:
+        """None where no zero was read under vacuum. The plan's word counts before any other."""
+        plan = self.plan
+        if self.mode == "gauge" or not self.zeros:
+            return None
+        if plan.at_zero is not None:
+            return AtZero(value=plan.at_zero, u=plan.u_at_zero or 0.0, origin="stated")
+        known = self.vacuum or Estimate(0.0, U_UNKNOWN_VACUUM)
+        u = known.u if plan.u_at_zero is None else plan.u_at_zero
+        if self.left_at_zeros:
+            return AtZero(value=fmean(self.left_at_zeros.values()), u=u, origin="measured")
+        return AtZero(value=known.value, u=u, origin="stated" if self.vacuum else "assumed")
 
 
 def _identity_parts(identity: str) -> tuple[list[str], str]:

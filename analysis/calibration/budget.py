@@ -1,16 +1,20 @@
 """The uncertainty budget of each measured point, propagated by GTC, and the verdict that rests on it."""
 
+import datetime
 import math
 from statistics import fmean
 
 import numpy as np
 from GTC import component, uncertainty, ureal
 
+from virialab.analysis.calibration.curve import ROUNDING
 from virialab.analysis.calibration.evaluation import RECTANGLE, fit_calibration, unmeasured_lag
+from virialab.analysis.calibration.history import trend_of
 from virialab.analysis.calibration.reference import Number, influences, reference_pressure
 from virialab.analysis.calibration.series import observe
 from virialab.analysis.fitting import Array
-from virialab.records.calibration import Calibration, CalibrationPoint, CalibrationRun, Comparison
+from virialab.core.errors import InputError
+from virialab.records.calibration import Calibration, CalibrationPoint, CalibrationRun
 
 
 def _gauge_influences(
@@ -18,7 +22,8 @@ def _gauge_influences(
 ) -> dict[str, float]:
     """`weights` average the point's comparisons."""
     widths = {
-        "resolution": run.plan.resolution,
+        "resolution": run.resolution,
+        "resolution of the zero": run.resolution if run.zeros and not run.tared else None,
         "zero deviation": calibration.zero_deviation,
         "repeatability": point.repeatability,
         "reproducibility": point.reproducibility,
@@ -41,12 +46,17 @@ def certify(run: CalibrationRun) -> Calibration:
     """The whole evaluation, as a certificate states it."""
     calibration, seen = fit_calibration(run), observe(run)
     stated = influences(run.piston) if run.piston else dict.fromkeys(seen.reference_effects, 1.0)
+    stated |= dict.fromkeys(seen.gauge_effects, 1.0)
     shared = {name: ureal(0.0, u, label=name) for name, u in stated.items() if u}
 
-    def reference(comparison: Comparison) -> Number:
+    def moved_by(effects: dict[str, Array], index: int) -> Number:
+        return sum(float(effect[index]) * shared[name] for name, effect in effects.items())
+
+    def reference(index: int) -> Number:
+        taken = run.comparisons[index]
         if run.piston:
-            return reference_pressure(run.piston, comparison.load, comparison.conditions, shared)
-        return comparison.reference + comparison.u_reference * shared.get("reference", 0.0)
+            return reference_pressure(run.piston, taken.weight, taken.conditions, shared, mode=run.mode)
+        return taken.reference + moved_by(seen.reference_effects, index)
 
     points = []
     for point, members in zip(calibration.points, seen.members, strict=True):
@@ -54,13 +64,26 @@ def certify(run: CalibrationRun) -> Calibration:
         of_gauge = _gauge_influences(run, calibration, point, weights)
         own = {name: ureal(0.0, u, label=name) for name, u in of_gauge.items() if u}
         weighted = zip(weights.tolist(), members, strict=True)
-        true = sum(weight * reference(run.comparisons[index]) for weight, index in weighted)
+        true = sum(
+            weight * (reference(index) - moved_by(seen.gauge_effects, index)) for weight, index in weighted
+        )
         correction = true - point.reading - sum(own.values())
         budget = {name: float(component(correction, error)) for name, error in (shared | own).items()}
         measured = {"U_measured": 2 * float(uncertainty(correction)), "budget_measured": budget}
         points.append(point.model_copy(update=measured))
 
-    changes: dict[str, object] = {"points": tuple(points)}
+    if min(min(point.U, point.U_measured) for point in points) < ROUNDING * calibration.scale:
+        raise InputError(
+            f"{run.source.file}: the readings show neither scatter nor the display's last digit, so U would be "
+            'zero. State the resolution, as in --resolution "0.1 kPa"'
+        )
+    issued = max(datetime.date.today().isoformat(), calibration.date)
+    changes: dict[str, object] = {"points": tuple(points), "issued": issued}
     if (tolerance := calibration.tolerance) is not None:
-        changes["passed"] = all(point.is_within(tolerance) for point in points)
-    return calibration.model_copy(update=changes)
+        passed = all(point.is_within(tolerance, calibration.decision_rule) for point in points)
+        if passed and run.on_marks and not run.plan.resolution:  # a failure stands, whatever U lacks
+            changes["remarks"] = (*calibration.remarks, "No verdict is given until the resolution is stated.")
+        else:
+            changes["passed"] = passed
+    certified = calibration.model_copy(update=changes)
+    return certified.model_copy(update={"trend": trend_of([*certified.earlier, certified])})

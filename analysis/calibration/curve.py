@@ -16,7 +16,7 @@ ROUNDING = 1e-8
 
 def hysteresis_shape(shares: Array) -> Array:
     """The hysteresis loop's width at each share of full scale: 1 midway, and 0 at the ends."""
-    return np.asarray((4 * shares * (1 - shares)).clip(min=0))
+    return np.asarray((4 * abs(shares) * (1 - abs(shares))).clip(min=0))
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def _aicc(fit: PolynomialFit, scale: float) -> float:
 
 def fit_curve(seen: Observations, degree: int | None = None) -> Curve:
     """Fit the correction curve, of the given degree or the best. Raises ValueError if the points are too few."""
-    points, scale = len(seen.members), float(seen.readings.max())
+    points, scale = len(seen.members), float(np.abs(seen.readings).max())
     needed = 5 if degree is None else max(degree + 2, 3)
     if points < needed or scale <= 0:
         advice = ", or 3 with a stated degree" if degree is None else ""

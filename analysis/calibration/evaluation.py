@@ -9,10 +9,24 @@ from scipy.special import stdtrit
 
 from virialab.analysis.calibration import statements
 from virialab.analysis.calibration.curve import CRITERION, Curve, fit_curve, hysteresis_shape
-from virialab.analysis.calibration.drift import with_drift
-from virialab.analysis.calibration.residuals import Structure, find_outlier, find_structure, scatter
-from virialab.analysis.calibration.series import Observations, characteristics, observe, zero_deviation
+from virialab.analysis.calibration.history import with_history
+from virialab.analysis.calibration.residuals import (
+    Structure,
+    find_outlier,
+    find_structure,
+    repeated_rounding,
+    scatter,
+)
+from virialab.analysis.calibration.series import (
+    Observations,
+    characteristics,
+    observe,
+    true_zeros,
+    zero_deviation,
+)
+from virialab.analysis.calibration.sharing import identities
 from virialab.analysis.fitting import Array
+from virialab.config.calibration import PARTICULARS
 from virialab.core.errors import InputError
 from virialab.records.calibration import (
     Calibration,
@@ -20,6 +34,7 @@ from virialab.records.calibration import (
     CalibrationRun,
     CurveFit,
     Hysteresis,
+    RawReading,
     in_unit,
 )
 
@@ -34,13 +49,17 @@ def unmeasured_lag(run: CalibrationRun, shares: Array) -> Array:
 
 
 def _coefficient_errors(
-    run: CalibrationRun, seen: Observations, curve: Curve, noise: float
+    run: CalibrationRun, seen: Observations, curve: Curve, noise: float, rounding: float
 ) -> dict[str, Array]:
     """By influence, a matrix L such that L Lᵀ is its part of the coefficients' covariance."""
-    errors = {name: curve.projection @ effect[:, None] for name, effect in seen.reference_effects.items()}
+    effects = seen.reference_effects | seen.gauge_effects
+    errors = {name: curve.projection @ effect[:, None] for name, effect in effects.items()}
     errors["scatter of the readings"] = noise * curve.projection
+    if rounding:  # it is the same in every series, so they do not average it
+        of_zero = np.full(len(seen.readings), bool(run.zeros) and not run.tared)
+        errors["resolution"] = rounding * curve.projection @ np.column_stack([seen.at_level, of_zero])
     if run.zeros:
-        wander = RECTANGLE * (zero_deviation(run.zeros) or 0.0) * np.ones(len(seen.readings))
+        wander = RECTANGLE * (zero_deviation(true_zeros(run)) or 0.0) * np.ones(len(seen.readings))
         errors["zero"] = curve.projection @ np.column_stack([noise * seen.zeroed_by, wander])
     if run.plan.hysteresis and not curve.has_hysteresis:
         lag = unmeasured_lag(run, seen.readings / curve.scale)
@@ -78,7 +97,7 @@ def _warnings(run: CalibrationRun, curve: Curve, structure: Structure | None, un
             f"The residuals show structure that the curve does not follow, most of all at {where}. "
             f"U includes {in_unit(structure.u, unit, 2)} (standard) for it."
         )
-    if (worst := find_outlier(curve, run.plan.resolution)) is not None:
+    if (worst := find_outlier(curve, run.resolution)) is not None:
         suspect = run.comparisons[worst]
         yield (
             f"The reading of {in_unit(suspect.reading, unit)} ({suspect.source.file}, line {suspect.source.line}) "
@@ -98,10 +117,17 @@ def fit_calibration(run: CalibrationRun) -> Calibration:
         curve = fit_curve(seen, plan.degree)
     except ValueError as error:
         raise InputError(f"{run.source.file}: {error}") from None
-    spread = max(scatter(seen, curve), RECTANGLE * plan.resolution)
+    spread = max(scatter(seen, curve), RECTANGLE * run.resolution)
+    structure, rounding = (
+        find_structure(seen, curve, run.resolution),
+        repeated_rounding(seen, curve, run.resolution),
+    )
     # The scatter is itself estimated. Student's t keeps k = 2 at 95 % when the comparisons are few.
     noise = spread * float(stdtrit(curve.fit.dof, _WITHIN_TWO_SIGMA)) / 2
-    structure, errors = find_structure(seen, curve), _coefficient_errors(run, seen, curve, noise)
+    # Rounding and structure are in the scatter, but have lines of their own.
+    unexplained = math.sqrt(max(spread**2 - rounding**2 - (structure.u**2 if structure else 0.0), 0.0))
+    errors = _coefficient_errors(run, seen, curve, noise * unexplained / (spread or 1.0), rounding)
+    traceability = statements.traceability(run)
     factor = np.hstack(list(errors.values()))
     hysteresis = None
     if curve.has_hysteresis:
@@ -110,12 +136,12 @@ def fit_calibration(run: CalibrationRun) -> Calibration:
     elif plan.hysteresis:  # with the curve's share, this gives a reading taken the other way the whole loop
         hysteresis = Hysteresis(value=0.0, u=plan.hysteresis)
     due = datetime.date.fromisoformat(run.date) + datetime.timedelta(seconds=plan.valid_for)
-    has_reference = bool(seen.reference_effects)
+    has_reference = bool(seen.reference_effects.keys() - {"drift of the reference"})
     calibration = Calibration(
         gauge=run.gauge,
         date=run.date,
         due=due.isoformat() if run.dated else None,
-        valid_range=(float(seen.readings.min()), curve.scale),
+        valid_range=(float(seen.readings.min()), float(seen.readings.max())),
         scale=curve.scale,
         coefficients=curve.coefficients.tolist(),
         covariance=(factor @ factor.T).tolist(),
@@ -131,14 +157,32 @@ def fit_calibration(run: CalibrationRun) -> Calibration:
             scatter=spread,
             dof=curve.fit.dof,
         ),
-        zero_deviation=zero_deviation(run.zeros),
+        zero_deviation=zero_deviation(true_zeros(run)),
         tolerance=plan.tolerance,
         laboratory=plan.laboratory,
         unit=unit,
         simulated=run.simulated,
         conditions=statements.conditions(run),
-        traceability=statements.traceability(run),
+        traceability=traceability,
         remarks=tuple(statements.remarks(run, has_reference=has_reference, has_hysteresis=bool(hysteresis))),
         warnings=tuple(_warnings(run, curve, structure, unit)),
+        mode=run.mode,
+        of_raw_readings=run.of_raw_readings,
+        at_zero=run.at_zero,
+        shared={
+            key: errors[name][:, 0].tolist()
+            for name, key in identities(traceability).items()
+            if name in errors
+        },
+        readings=tuple(
+            RawReading(series=c.series, point=number, reference=seen.references[index], reading=c.reading)
+            for number, members in enumerate(seen.members)
+            for index in members
+            for c in [run.comparisons[index]]
+        ),
+        zeros=run.zeros,
+        decision_rule=plan.decision_rule,
+        due_agreed=plan.due_agreed,
+        particulars={key: getattr(plan, key) for key in PARTICULARS if getattr(plan, key)},
     )
-    return with_drift(calibration, run.previous) if run.previous else calibration
+    return with_history(calibration, [*run.older, run.previous]) if run.previous else calibration

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from virialab.analysis.calibration.reference import reference_pressure
-from virialab.config.calibration import CalibrationPlan
+from virialab.config.calibration import CalibrationPlan, PressureMode
 from virialab.config.piston import PistonCertificate
 from virialab.core.units import in_bar
 from virialab.records.calibration import Conditions
@@ -21,8 +21,13 @@ class Load:
     pressure: float
 
 
-def plan_loads(plan: CalibrationPlan, piston: PistonCertificate) -> list[Load]:
-    """For each target the nearest load, of the fewest pieces. Raises ValueError if one is out of reach."""
+def plan_loads(
+    plan: CalibrationPlan, piston: PistonCertificate, mode: PressureMode = "absolute"
+) -> list[Load]:
+    """For each target the nearest load, of the fewest pieces. Raises ValueError if one is out of reach.
+
+    The plan's pressures are in the gauge's `mode`.
+    """
 
     def pressure(*names: str) -> float:
         return float(reference_pressure(piston, names, Conditions()))
@@ -38,7 +43,7 @@ def plan_loads(plan: CalibrationPlan, piston: PistonCertificate) -> list[Load]:
                 reachable[key] = added + step, (*names, piece.name)
 
     loads, spacing = [], (plan.highest - plan.lowest) / (plan.points - 1)
-    for target in plan.targets:
+    for target in (each + Conditions().barometer * (mode == "gauge") for each in plan.targets):
         least = min(abs(bare + added - target) for added, _ in reachable.values())
         near = (names for added, names in reachable.values() if abs(bare + added - target) <= least + grain)
         names = min(near, key=len)

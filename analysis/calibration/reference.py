@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from virialab.config.calibration import PressureMode
 from virialab.config.fields import Estimate
 from virialab.config.piston import MOLAR_MASSES, PistonCertificate
 from virialab.core.units import GAS_CONSTANT, ZERO_CELSIUS
@@ -58,6 +59,11 @@ def influences(piston: PistonCertificate) -> dict[str, float]:
         if piston.mode == "vacuum"
         else {"barometer": piston.u_barometer, "air density": U_AIR_DENSITY, "mass density": piston.u_density}
     )
+    if_stated = {
+        "drift of the reference": piston.u_drift,
+        "tilt": (1 - math.cos(piston.tilt)) / math.sqrt(3),
+        "mobility": piston.mobility / math.sqrt(3),
+    }
     return {
         "piston area": piston.area.u,
         "masses": piston.u_mass,
@@ -67,16 +73,22 @@ def influences(piston: PistonCertificate) -> dict[str, float]:
         "distortion": piston.distortion.u,
         "gas head": piston.head.u,
         **above,
+        **{name: u for name, u in if_stated.items() if u},
     }
 
 
 def reference_pressure(
     piston: PistonCertificate,
-    load: tuple[str, ...],
+    load: tuple[str, ...] | float,
     conditions: Conditions,
     errors: Mapping[str, Number] | None = None,
+    *,
+    mode: PressureMode = "absolute",
 ) -> Number:
-    """The absolute pressure at the gauge, with each of `errors` added to the input that `influences` names."""
+    """The pressure at the gauge, with each of `errors` added to the input that `influences` names.
+
+    `load` is the pieces' names, or the total mass. In gauge `mode` the piston must be open to the room.
+    """
 
     def error(name: str) -> Number:
         return errors.get(name, 0.0) if errors else 0.0
@@ -91,8 +103,10 @@ def reference_pressure(
     volume = sum(mass / density for mass, density in pieces) / (1 + error("mass density"))
     warming = conditions.piston_temperature + error("piston temperature") - piston.reference_temperature
     swelling = 1 + (piston.expansion.value + error("thermal expansion")) * warming
-    force = gravity * (mass - air * volume) + piston.surface_force
+    force = gravity * (mass - air * volume) * (1 + error("tilt")) + piston.surface_force
+    force *= 1 + error("drift of the reference")
     rigid = force / ((piston.area.value + error("piston area")) * swelling)
     across = 2 * rigid / (1 + (1 + 4 * (piston.distortion.value + error("distortion")) * rigid) ** 0.5)
     gas = (above + across) * MOLAR_MASSES[piston.gas] / (GAS_CONSTANT * conditions.room_temperature)
-    return above + across + head_correction(gas, air, gravity, piston.head.value + error("gas head"))
+    across += error("mobility") + head_correction(gas, air, gravity, piston.head.value + error("gas head"))
+    return across if mode == "gauge" else above + across

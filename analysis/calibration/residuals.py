@@ -32,19 +32,27 @@ def scatter(seen: Observations, curve: Curve) -> float:
     )
 
 
-def _repeated_misfit(seen: Observations, curve: Curve) -> float:
+def _left(seen: Observations, curve: Curve, *columns: Array) -> tuple[float, int]:
+    """The sum of squares that the curve, the zeros and `columns` leave, and its degrees of freedom."""
+    basis = np.hstack([curve.basis, seen.zeroed_by, *columns])
+    weights, _, rank, _ = np.linalg.lstsq(basis, curve.fit.residuals, rcond=1e-3 if columns else 1e-9)
+    return float(np.sum((curve.fit.residuals - basis @ weights) ** 2)), len(basis) - int(rank)
+
+
+def repeated_rounding(seen: Observations, curve: Curve, resolution: float) -> float:
+    """The standard deviation of the rounding that every series repeats. Noise takes it away."""
+    pure, dof = _left(seen, curve, seen.at_level)
+    return math.sqrt(max(resolution**2 / 12 - (pure / dof if dof > 0 else 0.0), 0.0))
+
+
+def _repeated_misfit(seen: Observations, curve: Curve, resolution: float) -> float:
     """The variance by which the series agree with each other better than with the curve: an F test."""
-    at_level = (seen.levels[:, None] == np.unique(seen.levels)).astype(float)
-
-    def left(*columns: Array) -> tuple[float, int]:
-        basis = np.hstack([curve.basis, seen.zeroed_by, *columns])
-        weights, _, rank, _ = np.linalg.lstsq(basis, curve.fit.residuals, rcond=1e-3 if columns else 1e-9)
-        return float(np.sum((curve.fit.residuals - basis @ weights) ** 2)), len(basis) - int(rank)
-
-    (total, total_dof), (pure, pure_dof) = left(), left(at_level)
+    at_level = seen.at_level
+    (total, total_dof), (pure, pure_dof) = _left(seen, curve), _left(seen, curve, at_level)
     if pure_dof < 1 or total_dof <= pure_dof:
         return 0.0
     misfit, noise = (total - pure) / (total_dof - pure_dof), max(pure / pure_dof, 1e-30)
+    noise += resolution**2 / 12 * len(at_level) / len(seen.members)  # rounding repeats too
     if not fdtrc(total_dof - pure_dof, pure_dof, max(misfit, 0.0) / noise) < _FALSE_ALARM:
         return 0.0
     return (misfit - noise) * len(seen.members) / len(at_level)
@@ -66,13 +74,15 @@ def _smooth_misfit(means: Array, shares: Array, degree: int) -> float:
     return float(means @ means) / dof * (1 - found / expected)
 
 
-def find_structure(seen: Observations, curve: Curve) -> Structure | None:
+def find_structure(seen: Observations, curve: Curve, resolution: float = 0.0) -> Structure | None:
     """What the gauge does that the curve does not follow, if the residuals show any."""
     means = np.array([curve.fit.residuals[members].mean() for members in seen.members])
     readings = np.array([seen.readings[members].mean() for members in seen.members])
     if np.abs(means).max() < 10 * ROUNDING * curve.scale:
         return None
-    variance = max(_repeated_misfit(seen, curve), _smooth_misfit(means, readings / curve.scale, curve.degree))
+    variance = max(
+        _repeated_misfit(seen, curve, resolution), _smooth_misfit(means, readings / curve.scale, curve.degree)
+    )
     if not variance:
         return None
     stretches = [list(run) for _, run in groupby(range(len(means)), key=lambda point: means[point] > 0)]

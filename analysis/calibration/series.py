@@ -1,6 +1,6 @@
 """The comparisons as arrays, and what the rising and falling series say about each point."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import fmean
 
 import numpy as np
@@ -23,6 +23,8 @@ class Observations:
     zeroed_by: Array
     # By influence, what one standard uncertainty of it does to each reference.
     reference_effects: dict[str, Array]
+    # The same for what moves the readings.
+    gauge_effects: dict[str, Array] = field(default_factory=dict)
 
     @property
     def corrections(self) -> Array:
@@ -32,6 +34,11 @@ class Observations:
     def directions(self) -> Array:
         """1 rising, −1 falling, 0 unknown."""
         return np.where(self.series == 0, 0.0, np.where(self.series % 2, 1.0, -1.0))
+
+    @property
+    def at_level(self) -> Array:
+        """One column for each point, with 1 for its comparisons."""
+        return np.asarray(self.levels[:, None] == np.unique(self.levels), dtype=float)
 
     @property
     def members(self) -> list[NDArray[np.intp]]:
@@ -50,13 +57,26 @@ def _opening_zero(series: int, zeros: dict[int, float]) -> int | None:
     return min(zeros, key=lambda other: abs(other - opening), default=None)
 
 
+def true_zeros(run: CalibrationRun) -> dict[int, float]:
+    """By series, what the gauge would have read had nothing been left in it."""
+    if (at_zero := run.at_zero) is None:
+        return run.zeros
+    measured = run.left_at_zeros if at_zero.origin == "measured" else {}
+    return {series: zero - measured.get(series, at_zero.value) for series, zero in run.zeros.items()}
+
+
 def observe(run: CalibrationRun) -> Observations:
     """A calibration's comparisons as arrays, with the zeros subtracted and the reference pressures worked out."""
     comparisons, piston = run.comparisons, run.piston
     if piston:
 
         def pressures(errors: dict[str, float]) -> Array:
-            return np.array([reference_pressure(piston, c.load, c.conditions, errors) for c in comparisons])
+            return np.array(
+                [
+                    reference_pressure(piston, c.weight, c.conditions, errors, mode=run.mode)
+                    for c in comparisons
+                ]
+            )
 
         references = pressures({})
         effects = {name: pressures({name: u}) - references for name, u in influences(piston).items()}
@@ -64,15 +84,29 @@ def observe(run: CalibrationRun) -> Observations:
         references = np.array([c.reference for c in comparisons])
         stated = np.array([c.u_reference for c in comparisons])
         effects = {"reference": stated} if stated.any() else {}
+        if run.plan.u_standard_drift:
+            effects["drift of the reference"] = run.plan.u_standard_drift * references
     opening = [_opening_zero(c.series, run.zeros) for c in comparisons]
     zeroed_by = np.array([[float(zero == series) for series in run.zeros] for zero in opening])
+    readings = np.array([c.reading for c in comparisons]) - zeroed_by @ np.array([*true_zeros(run).values()])
+    of_gauge = {}
+    if at_zero := run.at_zero:
+        # The gauge shows what was left with its own error of slope, which the lowest point gives.
+        lowest = int(np.argmin(references))
+        if references[lowest] > 2 * at_zero.value:
+            slope = (readings[lowest] - at_zero.value) / (references[lowest] - at_zero.value)
+            readings += (slope - 1) * at_zero.value
+        of_gauge["pressure left at the zero"] = np.full(len(readings), at_zero.u)
+    if warming := run.plan.temperature_coefficient * run.plan.u_temperature:
+        of_gauge["gauge temperature"] = warming * readings
     return Observations(
-        readings=np.array([c.reading for c in comparisons]) - zeroed_by @ np.array([*run.zeros.values()]),
+        readings=readings,
         references=references,
         series=np.array([c.series for c in comparisons]),
         levels=np.array([c.level for c in comparisons]),
         zeroed_by=zeroed_by,
         reference_effects=effects,
+        gauge_effects=of_gauge,
     )
 
 

@@ -16,20 +16,21 @@ def _shares(calibration: Calibration, readings: ArrayLike) -> Array:
     return np.array(np.divide(readings, calibration.scale), dtype=float, ndmin=1)
 
 
-def _powers(calibration: Calibration, readings: ArrayLike) -> Array:
+def powers_of(calibration: Calibration, readings: ArrayLike) -> Array:
+    """One row a reading, by which the coefficients are multiplied."""
     shares = _shares(calibration, readings)
     return np.asarray(np.vander(shares, len(calibration.coefficients), increasing=True), dtype=float)
 
 
 def correction(calibration: Calibration, readings: ArrayLike) -> Array:
     """What to add to zero-corrected readings, in Pa."""
-    return np.asarray(_powers(calibration, readings) @ np.array(calibration.coefficients))
+    return np.asarray(powers_of(calibration, readings) @ np.array(calibration.coefficients))
 
 
 def curve_errors(calibration: Calibration, readings: ArrayLike) -> Array:
     """A matrix L, one row a reading, such that L Lᵀ is the covariance of the curve's errors."""
     variances, directions = np.linalg.eigh(np.array(calibration.covariance))
-    columns = [_powers(calibration, readings) @ (directions * np.sqrt(variances.clip(min=0)))]
+    columns = [powers_of(calibration, readings) @ (directions * np.sqrt(variances.clip(min=0)))]
     if calibration.u_structure:
         # Structure is the same whenever a pressure recurs: waves just shorter than the polynomial follows.
         half_waves = len(calibration.coefficients) + np.arange(_WAVES)

@@ -7,6 +7,7 @@ from virialab.analysis.calibration.loads import plan_loads
 from virialab.config.bench import Bench
 from virialab.config.calibration import CalibrationPlan
 from virialab.config.campaign import Campaign
+from virialab.config.plumbing import Valve
 from virialab.core.errors import InputError
 from virialab.core.units import in_bar
 from virialab.records.calibration import RANGE_MARGIN, read_calibration
@@ -24,11 +25,15 @@ def plan_problems(plan: CalibrationPlan, bench: Bench) -> Iterator[str]:
     if plan.degree is not None and plan.degree > plan.points - 2:
         yield f"calibration.degree: {plan.points} points allow a degree of {plan.points - 2} at most"
     highest = plan.highest
+    if plan.measure_at_zero and Valve.PUMP not in bench.plumbing.valves:
+        yield "calibration.measure_at_zero: this bench has no pump, so no zero is read under vacuum"
     if bench.piston is None:
         yield "calibration: bench.toml has no [piston], with the tester's area and masses"
+    elif bench.gauge_mode == "gauge" and bench.piston.mode != "gauge":
+        yield 'calibration: a gauge in gauge mode needs a piston that is open to the room, piston.mode = "gauge"'
     else:
         try:
-            highest = max(highest, plan_loads(plan, bench.piston)[-1].pressure)
+            highest = max(highest, plan_loads(plan, bench.piston, bench.gauge_mode)[-1].pressure)
         except ValueError as error:
             yield f"calibration: {error}"
     if _HEADROOM * highest > (rating := min(bench.limits.gauge, bench.limits.tester)):
@@ -62,20 +67,25 @@ def calibration_problems(campaign: Campaign, bench: Bench) -> Iterator[str]:
             yield f"calibration.file: {plan.file} was due on {named.due}; calibrate the gauge again"
         if named.simulated and not (bench.needs_simulator or bench.simulator_port):
             yield f"calibration.file: {plan.file} is simulated, but the bench is not"
+        if campaign.samples and named.mode != "absolute":
+            yield f"calibration.file: {plan.file} is of gauge pressures, but a campaign's are absolute"
         yield from _uncovered(campaign, *named.valid_range)
         return
     yield from plan_problems(plan, bench)
     yield from _uncovered(campaign, plan.lowest, plan.highest)
-    if (
-        plan.previous
-        and (day := read_calibration(plan.previous).date) > (today + datetime.timedelta(1)).isoformat()
-    ):
-        yield f"calibration.previous: {plan.previous} is dated {day}, which is yet to come"
+    for path in plan.previous_files:
+        previous = read_calibration(path)
+        if previous.date > (today + datetime.timedelta(1)).isoformat():
+            yield f"calibration.previous: {path} is dated {previous.date}, which is yet to come"
+        if previous.mode != bench.gauge_mode:
+            yield f"calibration.previous: {path} is of {previous.mode} pressures, unlike this bench's gauge"
 
 
 def check_gauge_identity(plan: CalibrationPlan | None, identity: str) -> None:
     """Raises InputError if the plan names a calibration of another gauge than the one connected."""
-    if plan and (path := plan.file or plan.previous):
+    if plan is None:
+        return
+    for path in [plan.file] if plan.file else plan.previous_files:
         named = read_calibration(path)
         if not named.is_of(identity):
             raise InputError(

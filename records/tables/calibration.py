@@ -152,6 +152,7 @@ def calibration_run_from_table(
         plan=plan.model_copy(update={"unit": plan.unit or table.units["reading"]}),
         source=Source(file, rows[0].source.line),
         zeros={series: fmean(readings) for series, readings in zeros.items()},
+        tared=not any(reading for readings in zeros.values() for reading in readings),
         traceability={"Table": file, "SHA-256 of the table": hashlib.sha256(read_bytes(path)).hexdigest()},
         warnings=(
             *(f"{file}, {problem} (left out)" for problem in listed),

@@ -104,7 +104,7 @@ def naming(folder, short_run, **changes):
         ({"due": "2001-01-01"}, "was due on 2001-01-01"),
         ({"valid_range": [1e5, 10e5]}, "isotherm.highest: 13.1 bar is outside"),
         ({"covariance": [[1.0]]}, "covariance"),
-        ({"format": 2}, "upgrade"),
+        ({"format": 3}, "upgrade"),
     ],
     ids=str,
 )

@@ -1,0 +1,93 @@
+"""A gauge over several calibrations: its rate of drift, and the interval that this supports."""
+
+import datetime
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from virialab.analysis.calibration.drift import check_comparable, with_drift
+from virialab.analysis.calibration.sharing import joint_errors, shared_effects
+from virialab.analysis.calibration.uncertainty import correction, curve_errors
+from virialab.analysis.fitting import Array
+from virialab.records.calibration import Calibration, Trend
+
+YEAR = 365.25
+_READINGS = 7
+# No interval is supported beyond this many times the span of the history.
+_REACH = 2
+
+
+def day_number(date: str) -> int:
+    return datetime.date.fromisoformat(date).toordinal()
+
+
+def _curve_only(calibration: Calibration) -> Calibration:
+    shared = {key: tuple(effect.tolist()) for key, effect in shared_effects(calibration).items()}
+    dropped = dict.fromkeys(("points", "readings", "earlier", "remarks"), ()) | {"trend": None}
+    return calibration.model_copy(update={"format": 2, "shared": shared, **dropped})
+
+
+def in_order(calibrations: Iterable[Calibration]) -> list[Calibration]:
+    """These and the earlier ones that they hold, each once, oldest first. They must be of one gauge."""
+    given = list(calibrations)
+    every = [*(earlier for each in given for earlier in each.earlier), *given]
+    found = sorted({(c.date, c.coefficients): c for c in every}.values(), key=lambda each: each.date)
+    for each in found:
+        check_comparable(found[-1], each)
+    return found
+
+
+def with_history(calibration: Calibration, earlier: Iterable[Calibration]) -> Calibration:
+    """`calibration` with its drift since the latest of `earlier`, and the curves of them all."""
+    past = in_order(earlier)
+    return with_drift(calibration, past[-1]).model_copy(update={"earlier": tuple(map(_curve_only, past))})
+
+
+def _line(years: Array, corrections: Array, errors: Array) -> tuple[float, float]:
+    """The slope by generalised least squares, and its u, widened if the points stray from a line."""
+    covariance = errors @ errors.T
+    weights = np.linalg.inv(covariance + np.eye(len(years)) * (1e-12 * np.trace(covariance) + 1e-12))
+    basis = np.vander(years - years.mean(), 2)
+    spread = np.linalg.inv(basis.T @ weights @ basis)
+    fitted = spread @ basis.T @ weights @ corrections
+    left = corrections - basis @ fitted
+    excess = float(left @ weights @ left) / max(len(years) - 2, 1)
+    return float(fitted[0]), math.sqrt(spread[0, 0] * max(excess, 1.0))
+
+
+def _room_to_drift(latest: Calibration, readings: list[float]) -> tuple[Array, str]:
+    """How far the gauge may move at each reading, and what it would then reach."""
+    expanded = 2 * np.linalg.norm(curve_errors(latest, readings), axis=1)
+    if latest.tolerance is None:
+        return expanded, "the drift could equal the curve's U"
+    room = latest.tolerance - abs(correction(latest, readings)) - expanded
+    return room.clip(min=0), "the uncorrected gauge could leave its tolerance"
+
+
+def trend_of(history: Sequence[Calibration]) -> Trend | None:
+    """At the reading that drifts fastest. None without two dates, or a range that all cover."""
+    days = np.array([day_number(each.date) for each in history])
+    lowest, highest = max(c.valid_range[0] for c in history), min(c.valid_range[1] for c in history)
+    if not np.ptp(days) or lowest >= highest:
+        return None
+    readings = np.linspace(lowest, highest, _READINGS).tolist()
+    corrections = np.array([correction(each, readings) for each in history])
+    errors = joint_errors(history, readings)
+    rates, spreads = np.array(
+        [_line(days / YEAR, corrections[:, n], errors[:, n]) for n in range(_READINGS)]
+    ).T
+    fastest = abs(rates) + 2 * spreads
+    room, reached = _room_to_drift(history[-1], readings)
+    interval, longest = float(YEAR * (room / fastest).min()), _REACH * int(np.ptp(days))
+    worst = int(np.argmax(fastest))
+    unshared = np.count_nonzero(errors[:, worst], axis=0) < len(history)
+    expanded = 2 * np.linalg.norm(errors[:, worst, unshared], axis=1)
+    return Trend(
+        reading=readings[worst],
+        corrections=tuple(zip((c.date for c in history), corrections[:, worst], expanded, strict=True)),
+        rate=rates[worst],
+        U=2 * spreads[worst],
+        interval=int(min(interval, longest)),
+        limited_by=f"after that {reached}" if interval < longest else "that is twice the span of the history",
+    )
