@@ -44,9 +44,9 @@ def _header(configuration: Configuration) -> dict[str, Any]:
 
 def _check_same_instruments(earlier: Progress, identities: dict[str, str]) -> None:
     for role in ("bridge", "gauge"):
-        if (before := earlier.header["instruments"][role]) != identities[role]:
+        if (before := earlier.header["instruments"].get(role)) != identities.get(role):
             raise InputError(
-                f"The {role} is now {identities[role]!r}, but this run was measured with {before!r}."
+                f"The {role} is now {identities.get(role)!r}, but this run was measured with {before!r}."
             )
 
 

@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from virialab.config.assumptions import CellProperties, ReadingUncertainties
+from virialab.config.assumptions import CellProperties, ReadingUncertainties, Vacuum
 from virialab.config.fields import (
     Capacitance,
     Capacity,
@@ -21,7 +21,9 @@ from virialab.core.units import BAR, CM3, PICOFARAD, PSI
 ROLES = ("bridge", "gauge", "bath", "valves", "tester", "line_transducer")
 Ending = Literal["CR", "LF", "CRLF"]
 Channel = Annotated[int, Field(ge=101, le=320)]
-MANUAL = "manual"
+MANUAL, ABSENT = "manual", "none"
+# All the valves that a bench may have if it only calibrates.
+_OF_A_STAND = {Valve.GAUGE, Valve.TESTER, Valve.PUMP, Valve.VENT}
 
 
 def _relay_or_hand(given: int | str) -> int | str:
@@ -47,7 +49,8 @@ class SerialPort(Settings):
 
 
 class InstrumentSettings(Settings):
-    link: Literal["simulated", "visa", "serial", "manual"]
+    # "none" says that the bench has no such instrument.
+    link: Literal["simulated", "visa", "serial", "manual", "none"]
     model: str = ""
     address: str = ""
     serial_number: str = ""
@@ -64,7 +67,7 @@ class InstrumentSettings(Settings):
 
     @model_validator(mode="after")
     def _reachable(self) -> Self:
-        if self.link != "manual" and not self.model:
+        if self.link not in (MANUAL, ABSENT) and not self.model:
             raise ValueError("model is required unless the link is manual")
         if self.link in ("visa", "serial") and not self.address:
             raise ValueError(f"address is required for a {self.link} link")
@@ -73,6 +76,11 @@ class InstrumentSettings(Settings):
     @property
     def is_remote(self) -> bool:
         return self.link in ("visa", "serial")
+
+
+class GaugeSettings(InstrumentSettings):
+    # "gauge": it reads the pressure above the room's. Such a gauge can be calibrated, but not used with cells.
+    mode: Literal["absolute", "gauge"] = "absolute"
 
 
 class BridgeSettings(InstrumentSettings):
@@ -92,10 +100,18 @@ class ValveSettings(InstrumentSettings):
 
     @model_validator(mode="after")
     def _a_bench_of_this_family(self) -> Self:
-        if missing := [valve for valve in (Valve.SUPPLY, Valve.PUMP, Valve.A) if valve not in self.channels]:
-            raise ValueError(
-                f"channels lacks {', '.join(missing)}; every bench has a supply, a pump and cell A"
-            )
+        if self.link == ABSENT and self.channels:
+            raise ValueError(f'link = "{ABSENT}" needs channels = {{}}; or leave [valves] out')
+        needed: tuple[Valve, ...]
+        needed, rule = (
+            (Valve.SUPPLY, Valve.PUMP, Valve.A),
+            "a bench that measures gases has a supply, a pump and cell A",
+        )
+        if self.channels.keys() <= _OF_A_STAND:
+            needed = (Valve.GAUGE, Valve.TESTER) if Valve.PUMP in self.channels else ()
+            rule = "without these the pump's valve cannot be proven shut"
+        if missing := [valve for valve in needed if valve not in self.channels]:
+            raise ValueError(f"channels lacks {', '.join(missing)}; {rule}")
         if Valve.AB in self.channels and Valve.B not in self.channels:
             raise ValueError("channels lists AB, which joins two cells, but not B")
         if strays := [valve for valve in self.inverted if not isinstance(self.channels.get(valve), int)]:
@@ -103,7 +119,7 @@ class ValveSettings(InstrumentSettings):
         used = [*self.relays.values(), *filter(None, [self.selector_relay])]
         if len(set(used)) < len(used):
             raise ValueError("channels and selector must all be different relays")
-        if not used and self.link != MANUAL:
+        if not used and self.link not in (MANUAL, ABSENT):
             raise ValueError(f'no valve has a relay; write link = "{MANUAL}"')
         return self
 
@@ -151,10 +167,15 @@ class VacuumCapacitances(Settings):
         return self.B if cell is Volume.B and self.B else self.A
 
 
+def _no_cells() -> VacuumCapacitances:
+    """Stands in where there is no cell. No cell has a whole farad."""
+    return VacuumCapacitances.model_construct(A=1.0)
+
+
 class ApparatusFigures(Settings):
     """[apparatus]: rough figures, used to steer and to guard. They never enter a result."""
 
-    vacuum_capacitance: VacuumCapacitances
+    vacuum_capacitance: VacuumCapacitances = Field(default_factory=_no_cells)
     cell_volume: Capacity = 100 * CM3
     compressor_stroke: Capacity = 20 * CM3
     in_bath: tuple[Volume, ...] = CELLS
@@ -174,17 +195,24 @@ class Bench(Settings):
     operator: Literal["console", "simulated"] | None = None
     # The control port of `virialab sim serve`, which then keeps the time and plays the operator.
     simulator_port: int | None = Field(default=None, ge=1, le=65535)
-    bridge: BridgeSettings
-    gauge: InstrumentSettings
-    bath: InstrumentSettings
-    valves: ValveSettings
+    # A bench with no cells only calibrates, and needs no bridge, bath or valves.
+    bridge: BridgeSettings = Field(default_factory=lambda: BridgeSettings(link="none"))
+    gauge: GaugeSettings
+    bath: InstrumentSettings = Field(default_factory=lambda: InstrumentSettings(link="none"))
+    valves: ValveSettings = Field(default_factory=lambda: ValveSettings(link="none", channels={}))
     tester: InstrumentSettings | None = None
     line_transducer: InstrumentSettings | None = None
     piston: PistonCertificate | None = None
     limits: Limits = Field(default_factory=Limits)
-    apparatus: ApparatusFigures
+    apparatus: ApparatusFigures = Field(default_factory=ApparatusFigures)
     cells: CellProperties = Field(default_factory=CellProperties)
+    vacuum: Vacuum = Field(default_factory=Vacuum)
     readings: BenchUncertainties = Field(default_factory=BenchUncertainties)
+
+    @field_validator("gauge", mode="before")
+    @classmethod
+    def _any_instrument(cls, given: object) -> object:
+        return given.model_dump(mode="json") if type(given) is InstrumentSettings else given
 
     @model_validator(mode="after")
     def _guard_sees_the_real_gas(self) -> Self:
@@ -203,7 +231,21 @@ class Bench(Settings):
 
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
-        valves = self.valves.channels
+        valves, present = self.valves.channels, self.instruments
+        if "gauge" not in present:
+            raise ValueError("gauge.link: every bench has a gauge")
+        if self.gauge_mode == "gauge" and Valve.PUMP in valves:
+            raise ValueError("gauge.mode: a bench with a pump needs a gauge that reads absolute pressure")
+        if Valve.A not in valves:
+            if "tester" not in present:
+                raise ValueError(
+                    "valves: a bench needs [valves] with cell A to measure, or a [tester] to calibrate"
+                )
+            return self
+        has = {"bridge": "bridge" in present, "bath": "bath" in present}
+        has["apparatus.vacuum_capacitance"] = self.apparatus.vacuum_capacitance.A != _no_cells().A
+        if missing := [key for key, is_there in has.items() if not is_there]:
+            raise ValueError(f"{missing[0]}: this key is required, since valves.channels lists cell A")
         if Valve.GAUGE not in valves and self.limits.gauge < self.limits.cells:
             raise ValueError(
                 "valves.channels lacks gauge; only a gauge that bears the cells' rating may do without a valve"
@@ -230,7 +272,13 @@ class Bench(Settings):
 
     @property
     def instruments(self) -> dict[str, InstrumentSettings]:
-        return {role: getattr(self, role) for role in ROLES if getattr(self, role) is not None}
+        given = {role: getattr(self, role) for role in ROLES}
+        return {role: settings for role, settings in given.items() if settings and settings.link != ABSENT}
+
+    @property
+    def gauge_mode(self) -> Literal["absolute", "gauge"]:
+        # A program may have copied plain InstrumentSettings into the gauge's place.
+        return self.gauge.mode if isinstance(self.gauge, GaugeSettings) else "absolute"
 
     @property
     def needs_simulator(self) -> bool:

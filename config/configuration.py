@@ -45,11 +45,18 @@ def load_configuration(path: Path | str) -> Configuration:
     path = campaign_file(Path(path))
     campaign = load(Campaign, path)
     if plan := campaign.calibration:
+
+        def locate(names: str | tuple[str, ...]) -> object:
+            return (
+                str((path.parent / names).absolute()) if isinstance(names, str) else tuple(map(locate, names))
+            )
+
         named = {"file": plan.file, "previous": plan.previous}
-        located = {key: str((path.parent / name).absolute()) for key, name in named.items() if name}
+        located = {key: locate(names) for key, names in named.items() if names}
         campaign = campaign.model_copy(update={"calibration": plan.model_copy(update=located)})
     bench_path = path.parent / campaign.bench
     bench = load(Bench, bench_path)
+    bench = bench.model_copy(update={"cells": bench.cells.with_file_read(bench_path.parent)})
     if not bench.needs_simulator:
         return Configuration(campaign=campaign, bench=bench)
     sim_path = bench_path.parent / bench.simulation

@@ -96,8 +96,8 @@ class Plumbing:
 
     @cached_property
     def volumes(self) -> tuple[Volume, ...]:
-        behind = {BEHIND[valve] for valve in self.valves if valve in BEHIND}
-        return tuple(volume for volume in Volume if volume in {Volume.LINE, Volume.GAUGE, *behind})
+        behind = {BEHIND[valve] for valve in (*self.valves, *self.plain_joins) if valve in BEHIND}
+        return tuple(volume for volume in Volume if volume in {Volume.LINE, *behind})
 
     @cached_property
     def cells(self) -> tuple[Volume, ...]:
@@ -105,8 +105,12 @@ class Plumbing:
 
     @cached_property
     def plain_joins(self) -> frozenset[Valve]:
-        """Places where a tube stands for the valve: a gauge that bears the full pressure needs none."""
-        return frozenset({Valve.GAUGE}).difference(self.valves)
+        """Places where a tube stands for the valve: a gauge that bears the full pressure needs none.
+
+        Nor does the tester, on a bench with no cells, where it is the only source of pressure.
+        """
+        optional = {Valve.GAUGE} if Valve.A in self.valves else {Valve.GAUGE, Valve.TESTER}
+        return frozenset(optional).difference(self.valves)
 
     @property
     def outside_bath(self) -> tuple[Volume, ...]:

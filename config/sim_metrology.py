@@ -1,7 +1,7 @@
 """The true behaviour of the simulated gauge and deadweight tester."""
 
 from random import Random
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
@@ -21,6 +21,8 @@ RelativeError = Annotated[float, Field(gt=-0.1, lt=0.1)]
 
 
 class SimGauge(Settings):
+    # Left out, it is what bench.toml states.
+    mode: Literal["absolute", "gauge"] = "absolute"
     full_scale: Pressure = 200 * PSI
     breaks_above: Pressure = 14 * BAR
     # The error is the sum of nonlinearity[k] (p / full_scale)^(k + 1).
@@ -54,6 +56,7 @@ class SimTester(Settings):
     thermometer_offset: TemperatureOffset = 0.0
     barometer_offset: PressureOffset = 0.0
     bell_jar_offset: PressureOffset = 0.0
+    vacuum_gauge_offset: PressureOffset = 0.0
 
     room_temperature: Temperature = 294.65
     room_pressure: Pressure = 100600.0

@@ -8,7 +8,7 @@ from virialab.core.units import PICOFARAD, in_bar, in_words
 from virialab.procedures.engine.station import Station
 from virialab.procedures.settling import record_capacitance, record_pressure, wait_until_steady
 from virialab.procedures.valve_proofs import PROOF_PRESSURE, check_gauge_isolated, prove_valves
-from virialab.procedures.venting import let_down
+from virialab.procedures.venting import let_down, open_to_room
 
 
 def _confirm_gauge_empty(station: Station) -> None:
@@ -88,8 +88,13 @@ def evacuate(
 
 
 def bring_down(station: Station) -> None:
-    """Empty the whole bench, from whatever state it is in."""
-    evacuate(station, gauge=True)
+    """Empty the whole bench, from whatever state it is in. One with no pump is left at room pressure."""
+    if Valve.PUMP not in station.plumbing.valves:
+        open_to_room(station)
+    else:
+        if not station.plumbing.cells and station.guard.unproven - {Valve.GAUGE}:
+            prove_valves(station)
+        evacuate(station, gauge=True)
     station.shut_all_but()
 
 
@@ -110,6 +115,9 @@ def check_leaks(station: Station) -> float:
     """The rise of pressure in the evacuated apparatus over `checks.leak_hold`."""
     checks = station.campaign.checks
     with station.recorder.step("leak_check"):
+        if Valve.PUMP not in station.plumbing.valves:
+            station.recorder.note(skipped="With no pump, a leak shows only as a piston that sinks.")
+            return 0.0
         read_vacuum(station, gauge=True)
         before = record_pressure(station)
         station.wait(checks.leak_hold)

@@ -28,13 +28,26 @@ def have_line_checked(station: Station) -> None:
         station.open(Valve.VENT)
         station.wait(_LINE_SECONDS)
     how = "See that the vent has really opened" if has_vent else "Open the line slowly to the room"
+    first = "Back off the supply's regulator. " * (Valve.SUPPLY in station.plumbing.valves)
     station.ask(
         "check_line",
-        f"Back off the supply's regulator. {how}, and that the line stays at room pressure, with no gas "
+        f"{first}{how}, and that the line stays at room pressure, with no gas "
         f"streaming out or being sucked in{'' if has_vent else '; then close it again'}. If not, type stop.",
     )
     station.guard.observe({Volume.LINE: VENTED})
     station.shut(Valve.VENT)
+
+
+def open_to_room(station: Station) -> None:
+    """On a bench with no cells, join the gauge to the tester and have that vented."""
+    station.vent_tester()
+    if not {Valve.GAUGE, Valve.TESTER} <= station.guard.open | station.plumbing.plain_joins:
+        if station.guard.bound(Volume.LINE) > station.bench.limits.gauge:
+            have_line_checked(station)
+        station.survey_gauge()
+        station.open(Valve.TESTER, Valve.GAUGE)
+        station.vent_tester()
+    station.gas.leftovers = False  # there is no cell to hold any
 
 
 def let_down(station: Station) -> None:

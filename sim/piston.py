@@ -4,9 +4,11 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from virialab.config.plumbing import Volume
 from virialab.config.sim_metrology import SimTester
 from virialab.core.units import GAS_CONSTANT, ZERO_CELSIUS, conversion
 from virialab.sim.manual import Details, Effect
+from virialab.sim.sensors import room_pressure
 from virialab.sim.world import World
 
 _DAY = 86400.0
@@ -17,14 +19,9 @@ def _room_temperature(tester: SimTester, time: float) -> float:
     return tester.room_temperature + 0.15 * math.sin(2 * math.pi * time / _DAY)
 
 
-def _room_pressure(tester: SimTester, time: float) -> float:
-    """At the gauge's height."""
-    return tester.room_pressure + 300 * math.sin(2 * math.pi * time / (3 * _DAY))
-
-
 def balanced_pressure(tester: SimTester, stated: dict[str, Any], time: float) -> float:
     """The absolute pressure at the gauge while the piston floats. `stated` holds the certificate's figures."""
-    kelvin, room = _room_temperature(tester, time), _room_pressure(tester, time)
+    kelvin, room = _room_temperature(tester, time), room_pressure(tester, time)
     gravity, head = stated["gravity"] * (1 + tester.gravity_error), stated["head"] + tester.head_error
     air, above = 0.0, tester.bell_jar
     if stated["mode"] == "gauge":
@@ -56,6 +53,16 @@ def lower_piston(world: World, details: Details) -> None:
     apparatus.float_piston(None)
 
 
+def open_tester(world: World, details: Details) -> None:
+    lower_piston(world, {"pressure": room_pressure(world.settings.tester, world.clock.now())})
+
+
+def read_residual(world: World, details: Details) -> str:
+    """A vacuum gauge beside the gauge."""
+    shown = world.apparatus().pressure(Volume.GAUGE) + world.settings.tester.vacuum_gauge_offset
+    return f"{max(shown, 0.0) / conversion(details['unit'], 'Pa')[0]:.3f}"
+
+
 def _display(shown: Callable[[SimTester, float], float], si_unit: str) -> tuple[float, Effect]:
     def read(world: World, details: Details) -> str:
         scale, offset = conversion(details["unit"], si_unit) if si_unit else (1.0, 0.0)
@@ -68,13 +75,15 @@ def _display(shown: Callable[[SimTester, float], float], si_unit: str) -> tuple[
 TESTER_TASKS: dict[str, tuple[float, Effect]] = {
     "float_piston": (120.0, float_piston),
     "lower_piston": (60.0, lower_piston),
+    "open_tester": (60.0, open_tester),
+    "read_residual": (5.0, read_residual),
     "remount_gauge": (900.0, lambda world, details: None),
     "read_room_temperature": _display(_room_temperature, "K"),
     "read_piston_temperature": _display(
         lambda tester, time: _room_temperature(tester, time) + _PISTON_WARMTH + tester.thermometer_offset, "K"
     ),
     "read_barometer": _display(
-        lambda tester, time: _room_pressure(tester, time) + tester.barometer_offset, "Pa"
+        lambda tester, time: room_pressure(tester, time) + tester.barometer_offset, "Pa"
     ),
     "read_humidity": _display(lambda tester, time: 100 * tester.humidity, ""),
     "read_bell_jar": _display(lambda tester, time: max(tester.bell_jar + tester.bell_jar_offset, 0.0), "Pa"),

@@ -4,6 +4,7 @@ import math
 import random
 
 from virialab.config.plumbing import Volume
+from virialab.config.sim_metrology import SimTester
 from virialab.core.units import BAR
 from virialab.sim.apparatus import Apparatus
 
@@ -12,6 +13,11 @@ _LINE_TRANSDUCER_NOISE = 0.02 * BAR
 
 def _rounded(value: float, step: float) -> float:
     return round(value / step) * step if step else round(value, 25)  # no display shows 1e-100
+
+
+def room_pressure(tester: SimTester, time: float) -> float:
+    """At the gauge's height. The weather takes three days to come round."""
+    return tester.room_pressure + 300 * math.sin(2 * math.pi * time / (3 * 86400.0))
 
 
 class Sensors:
@@ -37,6 +43,8 @@ class Sensors:
         gauge, true = self._settings.gauge, self._apparatus.pressure(Volume.GAUGE)
         if self._state.peak_pressure[Volume.GAUGE] > gauge.breaks_above:
             return 1.1 * gauge.full_scale  # a broken gauge stays against its stop
+        if gauge.mode == "gauge":
+            true -= room_pressure(self._settings.tester, self._state.time)
         share = min(true / gauge.full_scale, 1.0)
         lag = 2 * gauge.hysteresis * share * (1 - share) * (1 if self._state.gauge_rising else -1)
         return _rounded(

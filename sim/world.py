@@ -31,8 +31,9 @@ class World:
         """`keep` is handed the state after every action, so that it can outlive this process."""
         self.settings, self.campaign, self.clock = settings.effective(), campaign, clock
         self.state = state or BenchState()
-        self.state.gases = list(campaign.gases)
-        self.fluid = Fluid(campaign.gases, campaign.temperature, self.settings.truth, campaign.constants)
+        gases = campaign.gases or ("N2",)  # a calibration alone meets only the gas of the tester
+        self.state.gases = list(gases)
+        self.fluid = Fluid(gases, campaign.temperature, self.settings.truth, campaign.constants)
         self._apparatus = Apparatus(self.settings, self.fluid, self.state, plumbing)
         self._sensors = Sensors(self._apparatus)
         self._follow_setpoint()

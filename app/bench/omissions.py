@@ -16,7 +16,7 @@ def _template_figures(bench: Bench) -> Iterator[str]:
         yield "apparatus.room_temperature"
     if bench.limits.model_dump() == template.limits.model_dump():
         yield "every rating in [limits]"
-    for key in ("dilation", "compressibility"):
+    for key in ("dilation", "compressibility") if bench.plumbing.cells else ():
         if getattr(bench.cells, key) == getattr(template.cells, key):
             yield f"cells.{key}"
     if bench.piston and template.piston:

@@ -12,6 +12,7 @@ from virialab.config.configuration import Configuration
 from virialab.core.clock import Clock, RealClock, SimulatedClock
 from virialab.core.errors import VirialabError
 from virialab.core.tasks import Operator
+from virialab.instruments.absent import absent_instruments
 from virialab.instruments.interfaces import Instruments, Surroundings
 from virialab.instruments.manual import with_manual_valves
 from virialab.instruments.registry import build_instrument
@@ -118,7 +119,7 @@ def connect(
             cleanup.callback(drivers[role].close)
             if role == "valves":
                 drivers[role] = with_manual_valves(drivers[role], bench.valves, surroundings)
-        connection = Connection(Instruments(**drivers), operator)
+        connection = Connection(Instruments(**absent_instruments() | drivers), operator)
         try:
             for role, driver in drivers.items():
                 serial_number = bench.instruments[role].serial_number

@@ -18,6 +18,7 @@ from virialab.procedures.safety.guard import TEMPERATURE_SLACK, Guard
 from virialab.procedures.safety.plausibility import plausible_spans
 
 _SENSED = {"pressure": Volume.GAUGE, "line_pressure": Volume.LINE}
+_HIGHEST_BAROMETER = 1.08 * BAR
 
 
 def gauge_bound(reading: float) -> float:
@@ -145,6 +146,10 @@ class Readout:
         doubt = self.campaign.checks.vacuum_shift if cell in self.vacuum else nominal.tolerance
         return doubt / (3 * nominal.of(cell))
 
+    def gauge_bound(self, reading: float) -> float:
+        """The most absolute pressure that this bench's gauge can hold at `reading`."""
+        return gauge_bound(reading + _HIGHEST_BAROMETER * (self.bench.gauge_mode == "gauge"))
+
     def cell_bound(self, cell: Volume, f: float, temperature: float | None = None) -> float:
         # A capacitance below that of vacuum means the cell or its settings are not what we think.
         if f < -2 * self.f_doubt(cell):
@@ -165,7 +170,7 @@ class Readout:
         bounds = {cell: self.cell_bound(cell, f) for cell, f in seen.items()}
         if Volume.GAUGE in joined:
             seen[Volume.GAUGE] = self.read_pressure()
-            bounds[Volume.GAUGE] = gauge_bound(seen[Volume.GAUGE])
+            bounds[Volume.GAUGE] = self.gauge_bound(seen[Volume.GAUGE])
         if Volume.LINE in joined and (transducer := self.instruments.line_transducer):
             line = self.log_reading("line_pressure", transducer.read_pressure(), None, 0)
             bounds[Volume.LINE] = _transducer_bound(line)

@@ -122,9 +122,9 @@ class GasKnowledge:
         pure = [constants_of(gas, campaign.constants) for gas in campaign.gases]
         nominal = [gas.a_eps_at(campaign.temperature) * CM3 for gas in pure]
         # How far the nominal A_eps of a sample may be from the truth.
-        self.doubt = 3 * CM3 * max(gas.A_eps.u if gas.A_eps else 0.0 for gas in pure)
-        self.weakest = max(min(nominal) - self.doubt, HELIUM_A_EPS)
-        self.strongest = max(nominal) + self.doubt
+        self.doubt = 3 * CM3 * max((gas.A_eps.u for gas in pure if gas.A_eps), default=0.0)
+        self.weakest = max(min(nominal, default=0.0) - self.doubt, HELIUM_A_EPS)
+        self.strongest = max(nominal, default=_STRONGEST_A_EPS) + self.doubt
 
     @property
     def identified(self) -> SampleGas | None:

@@ -9,7 +9,6 @@ from virialab.config.plumbing import Valve, Volume, name_of
 from virialab.core.errors import BenchFault, Spoilt
 from virialab.core.tasks import Operator, Task
 from virialab.core.units import BAR, ZERO_CELSIUS, in_bar
-from virialab.procedures.engine.readout import gauge_bound
 from virialab.procedures.safety.guard import TEMPERATURE_SLACK, VENTED
 from virialab.procedures.safety.safe_state import make_safe
 
@@ -97,7 +96,7 @@ class Watch:
         if not is_exposed or station.instruments.gauge.manual or station.gas.leftovers:
             return None
         reading, trapped = self._reading("pressure", station.read_pressure), station.trapped_in_gauge
-        if gauge_bound(reading) > rating:
+        if station.gauge_bound(reading) > rating:
             return BenchFault(f"The gauge reads {in_bar(reading)}, too near its rating of {in_bar(rating)}.")
         # A gauge that stands in a warming bath rises with no leak.
         warming = max(station.temperature / station.campaign.temperature, 1.0)
