@@ -47,7 +47,7 @@ class Equations:
     def __init__(
         self, readings: Readings, state: State, reference: Reference, stated: ReadingUncertainties
     ) -> None:
-        self.readings = readings
+        self.readings, self.state = readings, state
         self.misfits, slopes = misfit_and_slopes(readings, state, reference)
         model = MODELS[readings.kind]
         u_bridge, u_gauge, u_drift = (

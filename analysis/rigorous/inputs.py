@@ -3,6 +3,8 @@
 import math
 
 from virialab.analysis.physics.literature import literature_value
+from virialab.analysis.rigorous.cylinders import cylinder_inputs
+from virialab.analysis.rigorous.effects import apparatus_inputs
 from virialab.analysis.rigorous.equations import TEMPERATURE
 from virialab.analysis.rigorous.reference import Reference
 from virialab.analysis.rigorous.uncertain import LITERATURE, Uncertain
@@ -18,8 +20,7 @@ _ALLOWANCES = {"B_eps": 10.0, "C_eps": 500.0, "B_p": 20.0, "C_p": 5000.0, "tail"
 
 def bench_inputs(study: Study, delta: Estimate) -> dict[str, Uncertain]:
     return {
-        "dilation": Uncertain.stated(study.cells.dilation, "swelling"),
-        "compressibility": Uncertain.stated(study.cells.compressibility, "shrinking"),
+        **apparatus_inputs(study.cells, study.vacuum),
         "R_d": Uncertain.stated(density_ratio(delta), "delta"),
         "temperature_error": Uncertain.stated(Estimate(0.0, study.temperature.u), TEMPERATURE),
     }
@@ -57,4 +58,4 @@ def expected_coefficients(study: Study, sample: str, reference: Reference) -> di
     for name in ("A_eps", "B_eps", "B_p"):
         if gas and (stated := from_literature(study, gas, name)):
             expected[name] = stated
-    return expected
+    return expected | cylinder_inputs(study, sample, reference)

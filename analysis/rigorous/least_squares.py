@@ -6,6 +6,7 @@ import numpy as np
 
 from virialab.analysis.fitting import Array
 from virialab.analysis.rigorous.equations import SHARED_ERRORS, Equations, RandomError, Weights
+from virialab.analysis.rigorous.uncertain import Uncertain
 
 # By kind of reading: what the stated variance of each RandomError is multiplied by.
 Factors = Mapping[str, Array]
@@ -14,12 +15,20 @@ _RIDGE = 1e-14
 
 
 class Solution:
-    """The change in the `free` coefficients that best removes the residuals."""
+    """The change in the `free` coefficients that best removes the residuals.
+
+    One with an entry in `priors` is also drawn toward that value, as if it were one more reading.
+    """
 
     def __init__(
-        self, equations: Mapping[str, Equations], free: Sequence[str], factors: Factors | None = None
+        self,
+        equations: Mapping[str, Equations],
+        free: Sequence[str],
+        factors: Factors | None = None,
+        priors: Mapping[str, Uncertain] | None = None,
     ) -> None:
         self.equations, self.free = equations, list(free)
+        self.priors = {name: prior for name, prior in (priors or {}).items() if name in free}
         self.factors = factors or {kind: np.ones(len(RandomError)) for kind in equations}
         self.weights = {kind: Weights.of(each, self.factors[kind]) for kind, each in equations.items()}
         self._columns = {
@@ -28,6 +37,9 @@ class Solution:
         }
         self._weighted = {kind: self.weights[kind].times(columns) for kind, columns in self._columns.items()}
         products = np.sum([self._columns[kind].T @ self._weighted[kind] for kind in equations], axis=0)
+        for name, prior in self.priors.items():
+            row, present = self.free.index(name), next(iter(equations.values())).state[name]
+            products[row, [row, -1]] += np.array([1.0, present - prior.value]) / prior.u**2
         norms = np.sqrt(np.diag(products)[:-1].clip(min=1e-200))
         scale = np.outer(norms, norms)
         inverse = np.linalg.inv(products[:-1, :-1] / scale + _RIDGE * np.eye(len(free)))
@@ -39,6 +51,10 @@ class Solution:
     def response(self, kind: str) -> Array:
         """The change in each coefficient for a unit error in each equation, as (equation, coefficient)."""
         return -self._weighted[kind][:, :-1] @ self.covariance
+
+    def prior_response(self, name: str) -> Array:
+        """The change in each coefficient for a unit change in the prior of `name`."""
+        return np.asarray(self.covariance[self.free.index(name)] / self.priors[name].u ** 2)
 
     def scatter(self, kind: str) -> tuple[Array, Array]:
         """For each RandomError, its share of χ² and of the degrees of freedom."""

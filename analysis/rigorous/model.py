@@ -13,6 +13,8 @@ from virialab.core.units import CM3, GAS_CONSTANT
 
 # Floats or arrays that broadcast together. They may be complex, which is how the fit takes exact derivatives.
 Numbers = Any
+# The rise of capacitance, as a share of C0, over which a bridge's nonlinearity is stated.
+BRIDGE_SPAN = 0.1
 
 
 def power_series(x: Numbers, coefficients: Sequence[Numbers]) -> Numbers:
@@ -51,6 +53,16 @@ def f_from_capacitance(
 ) -> Numbers:
     """The inverse of `capacitance_from_f`."""
     return clausius_mossotti(capacitance, c0 * (1 + compressibility * pressure))
+
+
+def bridge_error(capacitance: Numbers, c0: Numbers, nonlinearity: Numbers) -> Numbers:
+    """How much a bridge reads high: a parabola, whose peak is that share of C0."""
+    share = (capacitance / c0 - 1) / BRIDGE_SPAN
+    return 4 * nonlinearity * c0 * share * (1 - share)
+
+
+def ideal_density(pressure: Numbers, temperature: Numbers) -> Numbers:
+    return pressure * (CM3 / GAS_CONSTANT) / temperature
 
 
 def virial_pressure(density: Numbers, temperature: Numbers, virials: Sequence[Numbers]) -> Numbers:

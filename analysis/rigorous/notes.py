@@ -49,8 +49,8 @@ def _gaps(whole: StudyFit, sample: str) -> Iterator[str]:
             "the expected value is used instead, and its uncertainty is carried."
         )
     for term, last in FURTHER_TERMS.items():
-        if term in fit.fitted:
-            yield f"a term beyond {last} is needed, so {term} is fitted too, at a cost in precision."
+        if term in fit.fitted and term not in fit.solution.priors:
+            yield f"the term beyond {last} is larger than expected, so {term} is fitted freely, at a cost in precision."
         elif term in fit.implausible:
             yield f"the residuals bend more than any real {term} could make them; suspect the instruments."
 

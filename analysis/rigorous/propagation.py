@@ -63,5 +63,6 @@ def propagate(
     for column, name in enumerate(solution.free):
         own = Uncertain(state[name] + solution.step[column], {k: e[:, column] for k, e in effects.items()})
         slopes = zip(by_held[:, column], (inputs[other] for other in held), strict=True)
-        found[name] = linearised(own.value, [(1.0, own), *slopes])
+        priors = ((solution.prior_response(other)[column], each) for other, each in solution.priors.items())
+        found[name] = linearised(own.value, [(1.0, own), *slopes, *priors])
     return found

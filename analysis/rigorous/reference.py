@@ -8,11 +8,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from virialab.analysis.fitting import Array
 from virialab.analysis.physics.clausius_mossotti import clausius_mossotti
 from virialab.analysis.physics.equation_of_state import ExpectedGas
 from virialab.analysis.physics.literature import NotKnown
+from virialab.analysis.rigorous.effects import ROOM
 from virialab.analysis.rigorous.model import Numbers, power_series
 from virialab.analysis.rigorous.readings import ISOTHERMS, Readings
+from virialab.analysis.rigorous.tubes import Tubes
+from virialab.config.fluid_data import fluid_data
 from virialab.config.gases import Gas, constants_of
 from virialab.core.units import CM3, GAS_CONSTANT
 from virialab.records.study import Study
@@ -31,6 +35,9 @@ _E_P_RANGE = 0.3
 _B_EPS_RANGE, _C_EPS_RANGE = 1.5, 12.0
 # Of -T/A_eps times dA_eps/dT, which is 0 with no dipole and nears 1 with a strong one.
 _POLARITY_RANGE = 0.6
+# In kg/mol for each cm³/mol of A_eps, for a gas with no equation: methane has 0.002, and argon 0.01.
+_USUAL_MASS = 0.006
+_IDEAL_TUBES = Tubes(ROOM.value, np.zeros(1), np.ones(1), np.zeros(1))
 
 
 @dataclass(frozen=True)
@@ -45,6 +52,9 @@ class Reference:
     _tails: dict[str, tuple[float, list[float]]]
     # Each term of which nothing is known for this gas, and how far from its expected value it could be.
     unknown: dict[str, float] = field(default_factory=dict)
+    tubes: Tubes = _IDEAL_TUBES
+    # In kg/mol.
+    molar_mass: float = 0.0
 
     def tail(self, kind: str, density: Numbers) -> Numbers:
         """(Z − 1 − B_p d − C_p d²)/d³, over the densities that readings of this kind reach.
@@ -143,6 +153,25 @@ def _with_dielectric(base: Reference, shares: list[tuple[Gas, float]], a_eps: fl
     return replace(base, coefficients=coefficients, a_eps_per_kelvin=warmer - cooler, unknown=unknown)
 
 
+def _with_tubes(base: Reference, gas: ExpectedGas | None, highest_density: float, room: float) -> Reference:
+    """With what the dead volume and the gas head need."""
+
+    def z(densities: Array, temperature: float) -> Array:
+        if gas:
+            there = gas.at(temperature)
+            return np.array([there.compressibility(density) for density in (densities / CM3).tolist()])
+        b_p = base.coefficients["B_p"] + base.b_p_per_kelvin * base.temperature * (
+            1 - base.temperature / temperature
+        )
+        return np.asarray(power_series(densities, (1.0, b_p, base.coefficients["C_p"])))
+
+    mass = _USUAL_MASS * base.coefficients["A_eps"]
+    if gas:
+        parts = zip(gas.constants.values(), gas.fractions.tolist(), strict=True)
+        mass = sum(x * (fluid_data(each)["EOS"][0]["molar_mass"] or mass) for each, x in parts if x)
+    return replace(base, tubes=Tubes.of(z, base.temperature, room, highest_density), molar_mass=mass)
+
+
 def reference_for(
     study: Study, sample: str, readings: dict[str, Readings], a_eps: float | None = None
 ) -> Reference:
@@ -159,4 +188,6 @@ def reference_for(
     if a_eps is None:
         raise NotKnown("without an isotherm, nothing gives their A_eps")
     base = _from_equation(gas, readings, a_eps) if gas else _of_any_gas(temperature, b_p, readings)
-    return _with_dielectric(base, shares, a_eps)
+    highest = 1.05 * max(float(each.densities(a_eps).max()) for each in readings.values() if each.densities)
+    room = (study.cells.dead_temperature or ROOM).value
+    return _with_tubes(_with_dielectric(base, shares, a_eps), gas, highest, room)

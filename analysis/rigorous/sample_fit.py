@@ -9,6 +9,7 @@ from scipy.special import stdtr
 
 from virialab.analysis.fitting import Array
 from virialab.analysis.physics.literature import NotKnown
+from virialab.analysis.rigorous.cylinders import expected_d_eps
 from virialab.analysis.rigorous.equations import Equations
 from virialab.analysis.rigorous.inputs import expected_coefficients, plausible_range
 from virialab.analysis.rigorous.kinds import MODELS, can_give
@@ -21,7 +22,8 @@ from virialab.analysis.rigorous.uncertain import Uncertain
 from virialab.records.study import Study
 
 _FIRST_TO_HOLD = ("tail", "C_eps", "C_p", "B_p", "B_eps")
-# Each further term, with the one it follows. It is fitted if chance would give so large a one this rarely.
+# Each further term, with the one it follows. It is set free if chance would take it so far from what was expected
+# this rarely. Short of that, D_eps is fitted with its prior, and D_p is left to the reference equation.
 FURTHER_TERMS = {"D_eps": "C_eps", "D_p": "C_p"}
 _FURTHER_TERM_CHANCE = 0.001
 _NORMAL_LIMIT = 3.29  # of that chance
@@ -78,7 +80,20 @@ class _Fitter:
             self.state["A_eps"] = self.reference.coefficients["A_eps"]
         if not self._move_to(self.state):
             raise NoFit("no density of the expected gas gives some of the readings")
+        self.priors: dict[str, Uncertain] = {}
         self.free = self._determinable()
+        self._carry_d_eps()
+
+    def _carry_d_eps(self) -> None:
+        b_eps = self.state["B_eps"]
+        if "B_eps" in self.free:
+            b_eps += Solution(self.equations, self.free, priors=self.priors).step[self.free.index("B_eps")]
+        prior = self.inputs["D_eps"] = expected_d_eps(self.study, self.sample, self.reference, b_eps)
+        if prior.value and not self._move_to(self.state | {"D_eps": prior.value}):
+            raise NoFit("with the stated D_eps, no density gives some of the readings")
+        if prior.u and "C_eps" in self.free:
+            self.free.append("D_eps")
+            self.priors["D_eps"] = prior
 
     def _move_to(self, state: dict[str, float]) -> bool:
         """Linearise there, unless no density gives some reading."""
@@ -105,7 +120,7 @@ class _Fitter:
     def _converge(self, factors: Factors | None = None) -> Solution:
         """Gauss-Newton steps, until they are a negligible share of the uncertainty."""
         for _ in range(_MOST_STEPS):
-            solution = Solution(self.equations, self.free, factors)
+            solution = Solution(self.equations, self.free, factors, self.priors)
             if np.all(abs(solution.step) <= 1e-3 * solution.u):
                 return solution
             for share in 0.5 ** np.arange(8):
@@ -120,14 +135,21 @@ class _Fitter:
         return propagate(self.study, self.sample, self.state, solution, widenings, self.inputs)
 
     def _significant(self, term: str) -> Uncertain | None:
-        """The further term, if the readings show one."""
+        """The further term as the readings alone give it, if that is not what was expected."""
         if FURTHER_TERMS[term] not in self.free:
             return None
-        extended = Solution(self.equations, [*self.free, term])
-        if extended.is_singular or abs(extended.step[-1]) < _NORMAL_LIMIT * extended.u[-1]:
+        free = [*(name for name in self.free if name != term), term]
+        priors = {name: prior for name, prior in self.priors.items() if name != term}
+        extended, expected = Solution(self.equations, free, priors=priors), self.inputs[term]
+        departure = self.state[term] + extended.step[-1] - expected.value
+        if extended.is_singular or abs(departure) < _NORMAL_LIMIT * np.hypot(extended.u[-1], expected.u):
             return None
-        found = self._propagate(*widen(self.equations, extended.free))[term]
-        return found if 2 * stdtr(found.dof, -abs(found.value) / found.u) < _FURTHER_TERM_CHANCE else None
+        widened, widenings = widen(self.equations, free, priors)
+        found = self._propagate(widened, widenings)[term]
+        # A prior that fights the readings distorts the fit, whatever the cause.
+        u = np.hypot(widened.u[-1] if term in self.priors else found.u, expected.u)
+        chance = 2 * stdtr(found.dof, -abs(found.value - expected.value) / u)
+        return found if chance < _FURTHER_TERM_CHANCE else None
 
     def fit(self) -> SampleFit:
         unwidened, implausible = self._converge(), []
@@ -136,9 +158,10 @@ class _Fitter:
             if found and abs(found.value) - 2 * found.u > _LARGEST_FURTHER_TERM:
                 implausible.append(term)
             elif found:
-                self.free.append(term)
+                self.free = list(dict.fromkeys([*self.free, term]))
+                self.priors.pop(term, None)
                 unwidened = self._converge()
-        widened, widenings = widen(self.equations, self.free)
+        widened, widenings = widen(self.equations, self.free, self.priors)
         solution = self._converge(widened.factors)
         fitted = self._propagate(solution, widenings)
         if not np.isfinite([[number.value, number.u] for number in fitted.values()]).all():

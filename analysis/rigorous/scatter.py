@@ -12,6 +12,7 @@ from scipy.special import chdtrc
 from virialab.analysis.fitting import Array
 from virialab.analysis.rigorous.equations import Equations, RandomError
 from virialab.analysis.rigorous.least_squares import Solution
+from virialab.analysis.rigorous.uncertain import Uncertain
 
 # The residuals say little about a shared error, so it is widened like the readings of its instrument unless
 # it stands out by more than this chance allows.
@@ -55,16 +56,18 @@ def _most_surprising(solution: Solution, kind: str, known: set[RandomError]) -> 
     return {min(found, key=lambda error: (chances[error], -squares[error]))} if found else set()
 
 
-def widen(equations: Mapping[str, Equations], free: Sequence[str]) -> tuple[Solution, dict[str, Widening]]:
+def widen(
+    equations: Mapping[str, Equations], free: Sequence[str], priors: Mapping[str, Uncertain] | None = None
+) -> tuple[Solution, dict[str, Widening]]:
     """Solve with each random error widened to the scatter that it shows. Returns the solution and the factors."""
-    solution = Solution(equations, free)
+    solution = Solution(equations, free, priors=priors)
     standing_out: dict[str, set[RandomError]] = {kind: set() for kind in equations}
     for _ in range(100):
         widenings = {kind: _next_widening(solution, kind, standing_out[kind]) for kind in equations}
         factors = {kind: widening.factors for kind, widening in widenings.items()}
         change = max(abs(factors[kind] / solution.factors[kind] - 1).max() for kind in equations)
         if change:
-            solution = Solution(equations, free, factors)
+            solution = Solution(equations, free, factors, priors)
         if change < 0.003:
             more = {kind: _most_surprising(solution, kind, standing_out[kind]) for kind in equations}
             if not any(more.values()):

@@ -83,10 +83,13 @@ def refit_sample(study: Study, fit: SampleFit, draws: Draws) -> dict[str, Array]
         (each, _disturbed(study, each.readings, draws), _excess_scatter(each, solution.factors[kind], draws))
         for kind, each in solution.equations.items()
     ]
+    priors = {name: draws.of(prior) for name, prior in solution.priors.items()}
     for _ in range(30):
         state |= dict(zip(solution.free, free.T, strict=True))
         spread = {name: value[:, None, None] for name, value in state.items()}
         step = np.zeros_like(free)
+        for name, drawn in priors.items():
+            step += np.outer(drawn - state[name], solution.prior_response(name))
         for equations, values, excess in problems:
             kind = equations.readings.kind
             local = by_step(spread, equations.readings)

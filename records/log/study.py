@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from virialab.config.assumptions import ReadingUncertainties
 from virialab.config.bench import Bench
@@ -11,6 +12,7 @@ from virialab.config.campaign import Campaign
 from virialab.config.fields import Estimate
 from virialab.config.loading import validate
 from virialab.records.log.calibration import logged_calibration_run, named_calibration
+from virialab.records.log.residual_gas import measured_excess
 from virialab.records.log.steps import read_finished_steps
 from virialab.records.series import FORMATS
 from virialab.records.study import Study
@@ -19,6 +21,7 @@ from virialab.records.study import Study
 def study_without_readings(campaign: Campaign, bench: Bench) -> Study:
     """All that a campaign's settings tell the analysis."""
     averaging = math.sqrt(campaign.settling.readings)
+    scale: dict[str, Any] = {"u_pressure_scale": bench.readings.u_pressure_scale}
     return Study(
         title=campaign.title,
         gases=campaign.gases,
@@ -27,9 +30,10 @@ def study_without_readings(campaign: Campaign, bench: Bench) -> Study:
         readings=ReadingUncertainties.model_construct(
             u_capacitance=bench.readings.u_capacitance / averaging,
             u_pressure=bench.readings.u_pressure / averaging,
-            u_pressure_scale=bench.readings.u_pressure_scale,
+            **(scale if bench.readings.is_stated("u_pressure_scale") else {}),
         ),
         cells=bench.cells,
+        vacuum=bench.vacuum,
         constants=campaign.constants,
         pure=campaign.pure,
         theory=campaign.theory,
@@ -37,15 +41,31 @@ def study_without_readings(campaign: Campaign, bench: Bench) -> Study:
     )
 
 
+def _as_stated(bench: Any) -> Any:
+    """A log with no [vacuum] holds the default u_pressure_scale as if it had been stated."""
+    readings = bench.get("readings") if isinstance(bench, dict) and "vacuum" not in bench else None
+    if (
+        isinstance(readings, dict)
+        and readings.get("u_pressure_scale") == ReadingUncertainties().u_pressure_scale
+    ):
+        return bench | {
+            "readings": {key: each for key, each in readings.items() if key != "u_pressure_scale"}
+        }
+    return bench
+
+
 def study_from_log(path: Path, *, history: bool = False) -> Study:
     """The finished steps of a run, live or not. Pressures are not yet corrected by a calibration."""
     run = read_finished_steps(path, history=history)
     stored = run.header["configuration"]
     campaign = validate(Campaign, stored["campaign"], f"{path}, line 1: campaign")
-    bench = validate(Bench, stored["bench"], f"{path}, line 1: bench")
+    bench = validate(Bench, _as_stated(stored["bench"]), f"{path}, line 1: bench")
     days = [date.fromisoformat(step.time[:10]) for step in run.steps]
+    blank = study_without_readings(campaign, bench)
+    excess = measured_excess(campaign, run.steps, blank.readings.u_capacitance)
     return replace(
-        study_without_readings(campaign, bench),
+        blank,
+        vacuum=blank.vacuum.model_copy(update={"measured_excess": excess}) if excess else blank.vacuum,
         measured=(min(days), max(days)) if days else None,
         series=tuple(
             series

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from benches import THESIS
-from exact_readings import DELTA, TEMPERATURE, ExactGas, exact_study, pure_study
+from exact_readings import DELTA, TEMPERATURE, ExactGas, exact_study, pure_study, without_d_eps
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -143,7 +143,7 @@ def test_shared_errors_do_not_average_away():
 
 def test_excess_scatter_widens_the_uncertainty_and_is_reported():
     study, true = pure_study("Ar", densities=np.linspace(3, 7, 12).tolist())
-    calm, rough = (reduce(noisy(study, 1, factor)) for factor in (1, 20))
+    calm, rough = (reduce(noisy(without_d_eps(study), 1, factor)) for factor in (1, 20))
     assert not any("scatter more" in note for note in calm.notes)
     assert any("expansions scatter more" in note for note in rough.notes)
     fit, b_eps = rough.extras["fits"]["samples"]["Ar"]["expansions"], rough.samples["Ar"]["B_eps"]
@@ -154,7 +154,7 @@ def test_excess_scatter_widens_the_uncertainty_and_is_reported():
 def test_a_further_term_is_fitted_and_reported():
     gas = ExactGas(("CO2",), (7.35, 58.0, -3000.0, 5e5))
     results = reduce(exact_study(("CO2",), {"CO2": gas}, densities=np.linspace(1, 4, 12).tolist()))
-    assert any("D_eps is fitted" in note for note in results.notes)
+    assert any("D_eps is fitted freely" in note for note in results.notes)
     assert_unbiased(results.samples["CO2"], gas.truth)
 
 

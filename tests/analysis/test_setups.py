@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from exact_readings import DILATION, pure_study
+from exact_readings import DILATION, pure_study, without_d_eps
 
 import virialab
 from virialab.analysis.rigorous.monte_carlo import monte_carlo
@@ -22,7 +22,7 @@ def budget(study, name):
 
 @pytest.fixture(scope="module")
 def argon():
-    return pure_study("Ar", series=1)[0]
+    return without_d_eps(pure_study("Ar", series=1)[0])
 
 
 @pytest.mark.parametrize("method", ["classic", "rigorous"])

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from exact_readings import USUAL_DENSITIES, pure_study
+from exact_readings import USUAL_DENSITIES, pure_study, without_d_eps
 
 import virialab
 from virialab.analysis.rigorous.monte_carlo import monte_carlo
@@ -69,13 +69,13 @@ def test_ratios_that_share_a_reading_give_the_uncertainty_of_the_raw_readings(st
         study = replace(
             study, expansions=[s.without({gap}) if s.cell == "A" else s for s in study.expansions]
         )
-    found = virialab.reduce(study).samples["Ar"]["B_eps"]
+    found = virialab.reduce(without_d_eps(study)).samples["Ar"]["B_eps"]
     assert found.budget["bridge"] == pytest.approx(u_from_the_raw_readings(study, truth), rel=0.01)
 
 
 def test_chi_squared_and_the_residuals_are_as_large_as_they_should_be():
     study = pure_study("Ar", stages=8, series=0, densities=list(np.linspace(3, 7, 60)))[0]
-    extras = virialab.reduce(noisy(study, 1)).extras
+    extras = virialab.reduce(noisy(without_d_eps(study), 1)).extras
     fit, residuals = extras["fits"]["samples"]["Ar"], extras["residuals"]["Ar"]["expansions"]
     assert fit["dof"] == 60 * 2 * 6 - 2 and fit["chi2"] == pytest.approx(fit["dof"], rel=0.15)
     assert np.std(np.divide(residuals["residual"], residuals["u"])) == pytest.approx(1, abs=0.15)

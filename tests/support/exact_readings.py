@@ -1,12 +1,13 @@
 """Noise-free readings from CoolProp and the textbook equations, with none of our simulator or analysis."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import CoolProp
 import numpy as np
 from scipy.optimize import brentq
 
 from virialab.config.assumptions import CellProperties
+from virialab.config.cylinders import Cylinder
 from virialab.config.fields import Estimate
 from virialab.config.gases import constants_of, shipped_gases
 from virialab.records.findings import Source
@@ -115,6 +116,11 @@ def exact_study(gases, samples, densities=None, series=2, stages=4):
         compressibility=Estimate(COMPRESSIBILITY, 1e-12),
     )
     return Study(gases, Estimate(TEMPERATURE, 0.012), tuple(isotherms), tuple(expansions), cells=cells)
+
+
+def without_d_eps(study):
+    """The study, told that its samples have no fourth term, so that the readings alone set their weights."""
+    return replace(study, cylinders=dict.fromkeys(study.samples, Cylinder(D_eps=Estimate(0.0))))
 
 
 def pure_study(name, **options):

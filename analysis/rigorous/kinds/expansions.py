@@ -25,14 +25,13 @@ def _entries(side: Expansion, temperature: float) -> Iterator[Entry]:
 
 
 def _misfit(values: Values, state: State, reference: Reference) -> Numbers:
-    """n₃/(R_d n₁) − 1."""
-    before, after = (
-        ModelledGas(EXPANSIONS, state, reference, values[f"temperature_{when}"]).amount(
-            values[when], values["c0"]
-        )
+    """n₃/(R_d n₁) − 1, without what the emptied cells brought: half of one's gas, and a quarter of the other's."""
+    first, last = (
+        ModelledGas(EXPANSIONS, state, reference, values[f"temperature_{when}"])
         for when in ("before", "after")
     )
-    return after / (before * state["R_d"]) - 1
+    before, after = first.amount(values["before"], values["c0"]), last.amount(values["after"], values["c0"])
+    return (after - (1 - state["R_d"]) * last.residual) / (before * state["R_d"]) - 1
 
 
 MODEL = SeriesModel(

@@ -23,7 +23,7 @@ def _misfit(values: Values, state: State, reference: Reference) -> Numbers:
     """The pressure that a capacitance implies, less that measured."""
     gas = ModelledGas(ISOTHERMS, state, reference, values["temperature"])
     density = gas.density(values["capacitance"], values["c0"], values["pressure"])
-    return gas.pressure(density) - values["pressure"]
+    return gas.gauge_pressure(density) - values["pressure"]
 
 
 MODEL = SeriesModel(

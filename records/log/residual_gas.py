@@ -1,0 +1,45 @@
+"""The gas that a run left in its emptied cells, as the bridge saw it."""
+
+import math
+from collections.abc import Iterable
+
+from virialab.config.campaign import Campaign
+from virialab.config.fields import Estimate
+from virialab.core.units import CM3, GAS_CONSTANT
+from virialab.records.log.steps import FinishedStep
+
+# Relative: the capacitance becomes a pressure through the A_eps of a sample's nominal composition.
+_U_NOMINAL = 0.03
+
+
+def _pascals_per_share(campaign: Campaign, x: float) -> float:
+    """The pressure that raises a capacitance by its own size, were the gas ideal and linear."""
+    shares = zip(campaign.gases, (1 - x, x), strict=False)
+    a_eps = sum(share * campaign.constants[gas].a_eps_at(campaign.temperature) for gas, share in shares)
+    return GAS_CONSTANT * campaign.temperature / (3 * a_eps * CM3)
+
+
+def measured_excess(
+    campaign: Campaign, steps: Iterable[FinishedStep], u_capacitance: float
+) -> Estimate | None:
+    """How much more gas, in Pa, a cell held when emptied between stages than when its C0 was read.
+
+    It is the mean over the steps, since one reading resolves only some tens of pascals. None if none was read.
+    """
+    compositions = {sample.name: sample.x for sample in campaign.every_sample}
+    found: list[tuple[float, float]] = []
+    for step in steps:
+        for cell in "AB":
+            emptied = [
+                v.mean for (role, _, read), v in step.values.items() if (role, read) == ("emptied", cell)
+            ]
+            if emptied and step.sample in compositions and (c0 := step.overall_mean("vacuum", cell)):
+                per_farad = _pascals_per_share(campaign, compositions[step.sample]) / c0
+                u = per_farad * u_capacitance * math.sqrt(1 / len(emptied) + 1 / 2)  # C0 is read twice
+                found.append((per_farad * (sum(emptied) / len(emptied) - c0), u**-2))
+    if not found:
+        return None
+    total = sum(weight for _, weight in found)
+    mean = sum(pressure * weight for pressure, weight in found) / total
+    scatter = sum((pressure - mean) ** 2 * weight for pressure, weight in found) / max(len(found) - 1, 1)
+    return Estimate(mean, math.hypot(math.sqrt(max(scatter, 1.0) / total), _U_NOMINAL * mean))
