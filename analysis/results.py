@@ -66,6 +66,8 @@ class Results:
     cells: dict[str, Quantity] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # How each table of readings was understood.
+    tables: list[str] = field(default_factory=list, kw_only=True, compare=False)
     # Further sections of results.json that belong to one method.
     extras: dict[str, Any] = field(default_factory=dict)
     _covariance: Covariance | None = field(default=None, kw_only=True, compare=False, repr=False)
@@ -80,6 +82,7 @@ class Results:
             gases=tuple(study.gases),
             temperature=temperature,
             findings=list(study.findings),
+            tables=list(study.table_notes),
         )
 
     @property
@@ -165,6 +168,7 @@ class Results:
             **{key: content for key, content in optional.items() if content},
             "findings": [asdict(finding) for finding in self.findings],
             "notes": self.notes,
+            **({"tables": self.tables} if self.tables else {}),
             **({"covariance": stored} if (stored := self._covariance_section()) else {}),
             **self.extras,
         }

@@ -43,6 +43,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "records.log_study": ("records.log.study",),
     "records.progress": ("records.log.progress",),
     "records.study_tables": ("records.tables.export",),
+    "records.tables.columns": ("records.tables.layout",),
     "records.table_calibration": ("records.tables.calibration",),
     "records.table_study": (
         "records.tables.study",

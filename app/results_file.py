@@ -41,6 +41,7 @@ class _StoredResults(BaseModel):
     cells: dict[str, _StoredQuantity] = Field(default_factory=dict)
     findings: list[Finding] = Field(default_factory=list)
     notes: list[str] = Field(default_factory=list)
+    tables: list[str] = Field(default_factory=list)
 
 
 class _StoredCovariance(BaseModel):
@@ -92,6 +93,7 @@ def load_results(path: Path | str) -> Results:
         cells=_quantities(stored.cells),
         findings=stored.findings,
         notes=stored.notes,
+        tables=stored.tables,
         extras=dict(stored.model_extra or {}),
     )
     covariance = results.extras.get("covariance")

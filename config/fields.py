@@ -133,7 +133,7 @@ def _printable(name: str) -> str:
 
 Name = Annotated[str, Field(max_length=80), AfterValidator(_printable)]
 # The name of a sample, series or run, which may be a bare number.
-Label = Annotated[str, BeforeValidator(lambda given: str(given) if isinstance(given, int) else given)]
+Label = Annotated[str, BeforeValidator(lambda given: str(given) if isinstance(given, int | float) else given)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
 Pressure = Annotated[float, Field(gt=0), Unit("Pa")]
 PressureSpread = Annotated[float, Field(ge=0), Unit("Pa")]

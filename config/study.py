@@ -3,7 +3,14 @@
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, ModelWrapValidatorHandler, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    ModelWrapValidatorHandler,
+    PlainValidator,
+    TypeAdapter,
+    model_validator,
+)
 
 from virialab.config.assumptions import (
     CellProperties,
@@ -29,17 +36,43 @@ class TableFile(Settings):
     file: str
     sheet: Label | None = None
     decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    # The file's own title for each column that cannot be guessed, and the titles to pass over.
+    columns: dict[str, Label] = Field(default_factory=dict)
+    ignore: tuple[Label, ...] = ()
+    # The labels of all its rows, where it has no column for them.
+    sample: Label | None = None
+    series: Label | None = None
+    run: Label | None = None
+    cell: Label | None = None
+
+    @property
+    def labels(self) -> dict[str, str]:
+        return self.model_dump(include={"sample", "series", "run", "cell"}, exclude_none=True)
 
 
-NamedTable = Annotated[
+_OneFile = Annotated[
     TableFile, BeforeValidator(lambda given: {"file": given} if isinstance(given, str) else given)
 ]
+
+
+def _one_or_several(given: object) -> object:
+    """Unlike a union, this reports a mistake only for the form that was written."""
+    several = isinstance(given, list | tuple)
+    return TypeAdapter(tuple[_OneFile, ...] if several else _OneFile).validate_python(given)
+
+
+NamedTable = Annotated[TableFile | tuple[TableFile, ...], PlainValidator(_one_or_several)]
 
 
 class Tables(Settings):
     isotherms: NamedTable | None = None
     expansions: NamedTable | None = None
     volume_ratios: NamedTable | None = None
+
+    def files(self, key: str) -> tuple[TableFile, ...]:
+        named: TableFile | tuple[TableFile, ...] = getattr(self, key, None) or ()
+        return named if isinstance(named, tuple) else (named,)
 
 
 class StudyFile(Settings):

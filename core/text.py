@@ -19,6 +19,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_TOML_ESCAPES = str.maketrans({"\b": r"\b", "\t": r"\t", "\n": r"\n", "\f": r"\f", "\r": r"\r"})
+_WHOLE_NUMBER = re.compile(r"(\d+)[.,]0+")
 _STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 # Western languages never string this many accented letters together; other code pages, read as cp1252, do.
 _NOT_WESTERN = re.compile(rb"[\xc0-\xff]{3}|[\x80-\x9f\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
@@ -31,6 +33,11 @@ def read_bytes(path: Path, limit: int = LARGEST_FILE) -> bytes:
         with path.open("rb") as file:
             content = file.read(limit + 1)
     except (OSError, ValueError) as error:
+        if (escaped := str(path).translate(_TOML_ESCAPES)) != str(path):
+            raise InputError(
+                f'{one_line(escaped)}: cannot be read, since a backslash in "double quotes" stands for a '
+                "control character; write / in its place, or put the path in 'single quotes'"
+            ) from None
         raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
     if len(content) > limit:
         raise InputError(f"{path}: is larger than the limit of {limit // MEGABYTE} MB for such a file")
@@ -63,8 +70,27 @@ def _as_cp1252(content: bytes, utf8_text: str, path: Path) -> str:
     raise InputError(f"{path}, line {line}: the text {cause}; save the file as UTF-8")
 
 
-def decode(content: bytes, path: Path) -> str:
-    """UTF-8, UTF-16, UTF-32 or cp1252, with any line ending, as text whose lines end in a line feed."""
+def _recoded(content: bytes, path: Path, encoding: str) -> bytes:
+    try:
+        return content.decode(encoding).encode()
+    except LookupError:
+        raise InputError(f"{path}: {quoted(encoding)} is no known encoding; use one such as cp1251") from None
+    except ValueError:
+        raise InputError(f"{path}: is not in the encoding {quoted(encoding)}") from None
+
+
+def is_unicode(content: bytes) -> bool:
+    """If not, `decode` has to assume an encoding or be told one."""
+    return bool(_wide_encoding(content)) or not _STRAY_BYTE.search(content.decode(errors="surrogateescape"))
+
+
+def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
+    """UTF-8, UTF-16, UTF-32 or cp1252, with any line ending, as text whose lines end in a line feed.
+
+    A stated `encoding` is used instead, unless the file starts with a byte-order mark.
+    """
+    if encoding and not content.startswith((codecs.BOM_UTF8, *(mark for mark, _ in _MARKS))):
+        content = _recoded(content, path, encoding)
     encoding = _wide_encoding(content) or "utf-8"
     try:
         text = content.decode(encoding, errors="surrogateescape" if encoding == "utf-8" else "strict")
@@ -85,6 +111,12 @@ def read_text(path: Path, limit: int = LARGEST_FILE) -> str:
 def quoted(text: str) -> str:
     """A user's text for a message: on one line, short, and with no control character."""
     return repr(text if len(text) <= 60 else f"{text[:60]}…")
+
+
+def label_key(label: str) -> str:
+    """What two spellings of one label have in common: M08 and m08, or 2 and 2.0."""
+    whole = _WHOLE_NUMBER.fullmatch(label := label.strip())
+    return whole[1] if whole else label.casefold()
 
 
 def one_line(text: str) -> str:

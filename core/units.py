@@ -10,6 +10,7 @@ from virialab.core.numbers import parse_lone_number, tidy_number
 PSI = 6894.757293168361
 BAR = 1e5
 ATMOSPHERE = 101325.0
+TORR = ATMOSPHERE / 760
 PICOFARAD = 1e-12
 CM3 = 1e-6
 ZERO_CELSIUS = 273.15
@@ -19,7 +20,8 @@ GAS_CONSTANT = BOLTZMANN * AVOGADRO
 
 # Starting pint takes longer than a whole reduction, so it is asked only about units not listed here.
 COMMON_UNITS: dict[str, dict[str, float]] = {
-    "Pa": {"hPa": 1e2, "kPa": 1e3, "MPa": 1e6, "mbar": 1e2, "bar": BAR, "psi": PSI, "atm": ATMOSPHERE},
+    "Pa": {"hPa": 1e2, "kPa": 1e3, "MPa": 1e6, "mbar": 1e2, "bar": BAR, "psi": PSI, "atm": ATMOSPHERE}
+    | {"Torr": TORR, "mTorr": TORR / 1000},
     "F": {"nF": 1e-9, "pF": PICOFARAD, "fF": 1e-15, "aF": 1e-18},
     "K": {"mK": 1e-3, "degC": 1.0, "°C": 1.0},
     "s": {"ms": 1e-3, "min": 60.0, "h": 3600.0, "day": 86400.0},
@@ -35,12 +37,18 @@ COMMON_UNITS: dict[str, dict[str, float]] = {
 }
 _EXAMPLE_UNITS = {"Pa": "bar", "F": "pF", "s": "min", "m^3": "cm^3", "mol/m^3": "mol/L"}
 _SPELLINGS = {
-    "Pa": {"psia": "psi", "bara": "bar"},
-    "K": dict.fromkeys(("c", "℃", "ºc", "oc", "celsius"), "degC"),
+    "Pa": {"mmhg": "mmHg", "inhg": "inHg", "kg/cm^2": "kgf/cm^2", "kgf/cm^2": "kgf/cm^2"},
+    "K": dict.fromkeys(("c", "℃", "ºc", "oc", "celsius", "deg.c"), "degC")
+    | dict.fromkeys(("°k", "degk", "kelvin"), "K"),
 }
 # MPa and mPa, or mK and MK, differ only by their case.
 _CASE_MATTERS = ("mpa", "mk")
-_ABOVE_ATMOSPHERE = ("psig", "barg", "kpag")
+# A pressure's unit, then what it is counted from: bar(a), psia, kPa abs; barg, psi gauge, bar rel.
+_WITH_DATUM = re.compile(
+    r"([hkm]?pa|m?bar|psi|atm|m?torr|(?:mm|in) ?hg|kgf?/cm\^?[2²])[\s_,(\[-]*"
+    r"(?:(a|abs|absolute?|absolu)|g|gauge|gage|rel|relative?|ü)\.?[)\]]?",
+    re.IGNORECASE,
+)
 _QUANTITY = re.compile(r"([-+]?[.,]?\d(?:[\d.,']| \d{3}(?!\d))*(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
 _BARE_POWER = re.compile(r"(?<=[A-Za-z])([23])\b")
 # pint evaluates arithmetic, so it sees only names with small powers.
@@ -54,11 +62,19 @@ def _registry() -> Any:
     return pint.UnitRegistry()
 
 
+def above_atmosphere(unit: str) -> str | None:
+    """For a unit of gauge pressure, such as psig or bar(g), the plain unit. Otherwise None."""
+    match = _WITH_DATUM.fullmatch(unit.strip())
+    return match[1] if match and not match[2] else None
+
+
 def _usual_spelling(name: str, si_unit: str) -> str:
     """`name` as the quick table spells it, where its case and spaces cannot change the meaning."""
-    folded = name.replace(" ", "").casefold()
-    if folded in _ABOVE_ATMOSPHERE:
+    if above_atmosphere(name):
         raise ValueError(f"{name!r} is not a unit of absolute pressure; add the atmosphere's pressure first")
+    if absolute := _WITH_DATUM.fullmatch(name):
+        name = absolute[1]
+    folded = name.replace(" ", "").casefold()
     for known in (si_unit, *COMMON_UNITS.get(si_unit, {})):
         if known.casefold() != folded:
             continue

@@ -87,6 +87,8 @@ class Study:
     cylinders: dict[str, Cylinder] = field(default_factory=dict, kw_only=True)
     # The highest raw reading of a gauge that has neither a calibration nor a stated accuracy; otherwise 0.
     uncalibrated_span: float = field(default=0.0, kw_only=True)
+    # How each table was understood, and what in it was skipped.
+    table_notes: tuple[str, ...] = field(default=(), kw_only=True, compare=False, repr=False)
     series: tuple[Series, ...] = field(default=(), kw_only=True, repr=False)
     # Whether its gross errors have been left out already.
     screened: bool = field(default=False, kw_only=True, compare=False)

@@ -16,7 +16,7 @@ from virialab.analysis.screening.suspicions import (
 )
 from virialab.config.decisions import DECISIONS_NAME, Decision
 from virialab.core.errors import InputError
-from virialab.core.text import one_line
+from virialab.core.text import label_key, one_line
 from virialab.records.findings import Finding, Source
 from virialab.records.series.base import Series, SeriesState
 from virialab.records.study import Study
@@ -25,14 +25,15 @@ from virialab.records.study import Study
 _NEAR_PRESSURE = 0.01
 
 
-def _file_names(source: Source) -> tuple[str, str]:
-    """With and without the name of a workbook's sheet."""
-    return source.file.casefold(), source.file.casefold().partition("[")[0]
+def _is_in(file: str, source: Source) -> bool:
+    """A source names its folder only where two files have one name. `file` may leave out a workbook's sheet."""
+    given, name = PureWindowsPath(file).as_posix().casefold(), source.file.casefold()
+    return any(f"/{given}".endswith(f"/{each}") for each in (name, name.partition("[")[0]))
 
 
 def _is_at(decision: Decision, *sources: Source | None) -> bool:
-    file = decision.file and PureWindowsPath(decision.file).name.casefold()
-    return any(s and decision.line in (None, s.line) and file in (None, *_file_names(s)) for s in sources)
+    file = decision.file
+    return any(s and decision.line in (None, s.line) and (file is None or _is_in(file, s)) for s in sources)
 
 
 def _has_labels(decision: Decision, series: Series) -> bool:
@@ -44,7 +45,7 @@ def _has_labels(decision: Decision, series: Series) -> bool:
     }
     labels = series.labels
     return all(
-        key in labels and label.strip().casefold() == labels[key].casefold()
+        key in labels and label_key(label) == label_key(labels[key])
         for key, label in wanted.items()
         if label is not None
     )

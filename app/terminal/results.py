@@ -58,6 +58,9 @@ class Screen:
         self.say("", text, style=style)
 
     def findings(self, results: Results) -> None:
+        if results.tables:
+            self.heading("How the tables were read:")
+            self.say(*results.tables)
         if results.findings:
             self.heading(f"Findings ({len(results.findings)}):", "bold yellow")
             self.say(*map(str, results.findings))

@@ -5,14 +5,15 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 from virialab.core.errors import InputError
-from virialab.records.findings import Source
+from virialab.records.findings import Finding, Source
 from virialab.records.log.steps import FinishedStep
 from virialab.records.series.base import Series, SeriesState
 from virialab.records.series.formats import (
-    CELL,
     SAMPLE,
+    TEMPERATURE,
     SeriesFormat,
     TableContext,
+    cells_side_by_side,
     titled,
     vacuum_capacitances,
 )
@@ -30,10 +31,12 @@ _COLUMN_STAGES = range(1, MOST_TABLE_STAGES + 2)
 EXPANSION_COLUMNS = [
     SAMPLE,
     Column("run", aliases=("essai", "lauf", "versuch")),
-    CELL,
+    cells_side_by_side(*(f"c{stage}" for stage in (*_COLUMN_STAGES, 0))),
     *(Column(f"c{stage}", "F", required=stage <= FEWEST_STAGES) for stage in (*_COLUMN_STAGES, 0)),
     *(Column(f"weight_{n}", "", required=False, aliases=(f"poids_{n}", f"gewicht_{n}")) for n in (1, 2)),
     *(Column(f"t{stage}", "K", required=False) for stage in _COLUMN_STAGES),
+    # Of every stage that has none of its own.
+    TEMPERATURE,
 ]
 
 
@@ -100,17 +103,21 @@ def _from_log(step: FinishedStep) -> Iterator[Expansion]:
         )
 
 
-def _capacitances(row: Row, reported: Set[tuple[int, str]], context: TableContext) -> list[float | None]:
-    """A row may end early after C4. Any other blank is a finding, unless the reader `reported` it already."""
+def _capacitances(row: Row, context: TableContext) -> list[float | None]:
+    """A row may end early after C4. Any other blank is a finding, unless the reader has reported it."""
     if row.numbers.get(f"c{MOST_TABLE_STAGES + 1}") is not None:
         raise InputError(
             f"{row.source.file}, line {row.source.line}: a table holds {MOST_TABLE_STAGES} stages at most"
         )
+    reported = {problem.partition(":")[0] for problem in row.problems}
     read = [stage for stage in _COLUMN_STAGES if row.numbers.get(f"c{stage}") is not None]
     last = max([len(STAGES) if "c4" in row.numbers else FEWEST_STAGES, *read])
     for stage in range(FEWEST_STAGES + 1, last + 1):
-        if stage not in read and (row.source.line, f"c{stage}") not in reported:
+        if stage not in read and f"c{stage}" not in reported:
             context.leave_out(row, f"c{stage}: the cell is blank; expected a number")
+    for name in (*(f"t{stage}" for stage in _COLUMN_STAGES[last:]), *["weight_2"] * (last < len(STAGES))):
+        if row.numbers.get(name) is not None:
+            context.findings.append(Finding(*row.source, f"{name} is not used, as the row ends with c{last}"))
     return [row.numbers.get(f"c{stage}") for stage in range(1, last + 1)]
 
 
@@ -125,9 +132,8 @@ def _weights(row: Row, capacitances: list[float | None], context: TableContext) 
 
 
 def _from_table(table: Table, context: TableContext) -> Iterator[Expansion]:
-    reported = {(finding.line, finding.message.partition(":")[0]) for finding in table.findings}
-    for (sample, run, cell), row in context.labelled(table, "sample", "run", "cell"):
-        capacitances = _capacitances(row, reported, context)
+    for (sample, run, cell), row in context.by_series(table, "run"):
+        capacitances = _capacitances(row, context)
         if (c0 := row.numbers["c0"]) is not None:
             first, second = _weights(row, capacitances, context)
             yield Expansion(
@@ -137,7 +143,10 @@ def _from_table(table: Table, context: TableContext) -> Iterator[Expansion]:
                 c0,
                 capacitances=tuple(capacitances),
                 sources=(row.source,) * len(capacitances),
-                temperatures=tuple(row.numbers.get(f"t{n + 1}") for n in range(len(capacitances))),
+                temperatures=tuple(
+                    row.numbers.get(f"t{n + 1}") or row.numbers.get("temperature")
+                    for n in range(len(capacitances))
+                ),
                 weights=(first, second),
                 c0_source=row.source,
             )

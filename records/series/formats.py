@@ -2,18 +2,28 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
+from virialab.core.text import label_key
 from virialab.core.units import from_si
 from virialab.records.findings import Finding, Source
 from virialab.records.log.steps import FinishedStep
 from virialab.records.series.base import Series
 from virialab.records.tables import Column, Row, Table
+from virialab.records.tables.columns import TABLE_NAME
 from virialab.records.tables.writing import Value
 
-SAMPLE = Column("sample", aliases=("echantillon", "probe"))
-CELL = Column("cell", aliases=("cellule", "zelle"))
+SAMPLE = Column("sample", aliases=("echantillon", "probe"), default=TABLE_NAME)
+CELL = Column("cell", aliases=("cellule", "zelle"), default="A")
+PRESSURE = Column(
+    "pressure",
+    "Pa",
+    aliases=("pression", "druck", "absolute pressure"),
+    symbols=("p", "p abs"),
+    absolute=True,
+)
+TEMPERATURE = Column("temperature", "K", required=False, aliases=("temperatur",), symbols=("t", "temp", "θ"))
 _SI_UNITS = {"pF": "F", "K": "K"}
 
 Labels = tuple[str, ...]
@@ -21,14 +31,14 @@ _Series = TypeVar("_Series", bound=Series)
 
 
 class _Spellings:
-    """Names that differ only in letter case are one name, unless both are given beforehand."""
+    """Names that differ only in letter case, or as 2 and 2.0 do, are one name, unless both are given beforehand."""
 
     def __init__(self, given: Iterable[str]) -> None:
         self._exact = list(given)
-        self._usual = {name.casefold(): name for name in reversed(self._exact)}
+        self._usual = {label_key(name): name for name in reversed(self._exact)}
 
     def __call__(self, name: str) -> str:
-        return name if name in self._exact else self._usual.setdefault(name.casefold(), name)
+        return name if name in self._exact else self._usual.setdefault(label_key(name), name)
 
 
 class TableContext:
@@ -45,17 +55,42 @@ class TableContext:
 
     def labelled(self, table: Table, *names: str) -> Iterator[tuple[Labels, Row]]:
         """Each row with its labels in these columns. A blank repeats the row above, as merged cells do."""
-        above = [""] * len(names)
+        last: dict[tuple[str, int], list[str]] = {}
         for row in table.rows:
+            above = last.get(column := (row.source.file, row.side or 0), [""] * len(names))
             labels: list[str] = []
             for level, name in enumerate(names):
                 inherited = above[level] if labels == above[:level] else ""
                 labels.append(self._spellings[name](row.text[name]) or inherited)
-            above = labels
+            last[column] = labels
             if all(labels):
                 yield tuple(labels), row
             else:
                 self.leave_out(row, f"{names[labels.index('')]}: the cell is blank; expected a name")
+
+    def by_series(self, table: Table, label: str) -> Iterator[tuple[Labels, Row]]:
+        """Each row with its sample, `label` and cell.
+
+        People count from 1 again on each sheet, or under each header. So where labels come back there with
+        another C0, they are of another series, and are named after that place.
+        """
+        rows = list(self.labelled(table, "sample", label, "cell"))
+        first: dict[Labels, tuple[Source, set[float]]] = {}
+        vacuum: dict[tuple[Source, Labels], set[float]] = defaultdict(set)
+        for labels, row in rows:
+            if (c0 := row.numbers["c0"]) is not None:
+                vacuum[Source(row.source.file, row.header_line), labels].add(c0)
+        renamed = {}
+        for (header, labels), values in vacuum.items():
+            earlier, earlier_values = first.setdefault(labels, (header, values))
+            if not values & earlier_values:
+                place = [header.file] * (header.file != earlier.file) + [f"line {header.line}"] * (
+                    header.line != next(h.line for h, _ in vacuum if h.file == header.file)
+                )
+                renamed[header, labels[:2]] = f"{labels[1]} ({', '.join(place)})"
+        for (sample, name, cell), row in rows:
+            header = Source(row.source.file, row.header_line)
+            yield (sample, renamed.get((header, (sample, name)), name), cell), row
 
 
 @dataclass(frozen=True)
@@ -73,6 +108,11 @@ class SeriesFormat(Generic[_Series]):
     # From a series, its number among its kind, the first line of its rows and a state's position, to the keys
     # of decisions.toml that name that state in the table written.
     decision_keys: Callable[[_Series, int, int, int], dict[str, Any]]
+
+
+def cells_side_by_side(*own_columns: str) -> Column:
+    """The cell's column, for a table in which each cell may have its own copy of some columns, as C_A and C_B."""
+    return replace(CELL, tags="[AB]", owns=own_columns)
 
 
 def vacuum_capacitances(step: FinishedStep) -> Iterator[tuple[str, float, Source]]:

@@ -10,11 +10,13 @@ from virialab.records.findings import Source
 from virialab.records.log.steps import FinishedStep
 from virialab.records.series.base import Series, SeriesState
 from virialab.records.series.formats import (
-    CELL,
+    PRESSURE,
     SAMPLE,
+    TEMPERATURE,
     Labels,
     SeriesFormat,
     TableContext,
+    cells_side_by_side,
     gauge_zero,
     titled,
     vacuum_capacitances,
@@ -24,12 +26,18 @@ from virialab.records.tables.writing import Value
 
 ISOTHERM_COLUMNS = [
     SAMPLE,
-    Column("series", aliases=("serie", "reihe", "messreihe")),
-    CELL,
-    Column("pressure", "Pa", aliases=("pression", "druck"), unless="gauge_reading"),
-    Column("capacitance", "F", aliases=("capacite", "kapazitat", "kapazitaet")),
-    Column("c0", "F", blanks=True),
-    Column("temperature", "K", required=False, aliases=("temperatur",)),
+    Column(
+        "series",
+        aliases=("serie", "reihe", "messreihe"),
+        default="1",
+        tags=r"[1-9]\d?|up|down|rising|falling",
+        owns=("capacitance", "pressure"),
+    ),
+    cells_side_by_side("capacitance", "c0"),
+    replace(PRESSURE, unless="gauge_reading"),
+    Column("capacitance", "F", aliases=("capacite", "kapazitat", "kapazitaet"), symbols=("c", "cap")),
+    Column("c0", "F", aliases=("vacuum capacitance",), blanks=True, symbols=("c vac", "c vacuum")),
+    TEMPERATURE,
     Column("gauge_reading", "Pa", required=False),
 ]
 
@@ -132,7 +140,7 @@ def _point(row: Row, context: TableContext) -> IsothermPoint | None:
 
 def _from_table(table: Table, context: TableContext) -> Iterator[Isotherm]:
     sides: dict[Labels, list[Row]] = defaultdict(list)
-    for labels, row in context.labelled(table, "sample", "series", "cell"):
+    for labels, row in context.by_series(table, "series"):
         sides[labels].append(row)
     for (sample, series, cell), rows in sides.items():
         first = _row_with_c0(rows, f"{sample} series {series}, cell {cell}", context)

@@ -1,7 +1,8 @@
-"""The one reader of tables: CSV, TSV, typed text and xlsx, in the forms that people save.
+"""The one reader of tables: text, LabVIEW files and workbooks, in the forms that people save.
 
-Read `reading`, which finds the `header` in the `grids` of a file, places its `columns` and parses its `cells`.
-`study` and `calibration` make records of the rows; `export` and `writing` go the other way.
+Read `reading`, the pipeline. It finds a `header` in the `grids` of a file, works out the `layout` of its `columns`
+from their `titles`, sorts the lines into `blocks` and makes `rows` of their `cells`. `telling` enters the rest in
+the `account`. `study` and `calibration` make records of the rows; `export` and `writing` go the other way.
 """
 
 from virialab.records.tables.columns import Column

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from virialab.core.numbers import decimal_mark, is_ambiguous, parse_number, tidy_number
+from virialab.core.numbers import decimal_mark, is_ambiguous, parse_number, split_uncertainty, tidy_number
 from virialab.core.text import one_line, quoted
 from virialab.records.tables.grids import Cell
 
@@ -14,6 +14,37 @@ _NOT_TAKEN_AS_TEXT = re.compile(
     r"|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-/. ]?\d+$",
     re.IGNORECASE,
 )
+_STARTS_AS_NUMBER = re.compile(r"\W{0,2}\d")
+# A spreadsheet's error, such as #REF! or #N/A, is no comment.
+_COMMENT = re.compile(r"#(?![A-ZÜ/0]{3,8}[!?]$|N/?[AV]$)")
+
+
+def at(row: list[Cell], position: int) -> Cell:
+    return row[position] if position < len(row) else ""
+
+
+def filled(row: list[Cell]) -> list[str]:
+    return [cell_text(cell, protected=False) for cell in row if cell != ""]
+
+
+def looks_numeric(cell: Cell) -> bool:
+    """Whether it is a number, or begins like one."""
+    return not isinstance(cell, str) or _STARTS_AS_NUMBER.match(cell) is not None
+
+
+def holds_number(cell: Cell) -> bool:
+    """Whether it is a number, with or without an uncertainty or a unit. A date or a time is not."""
+    if not isinstance(cell, str):
+        return True
+    value = split_uncertainty(tidy_number(cell))[0]
+    return any(
+        parse_number(text) is not None for text in (value, re.sub(r"\s*[^\d\s.,]\D*$", "", value[:80]))
+    )
+
+
+def is_comment(row: list[Cell]) -> bool:
+    first = next((cell for cell in row if cell != ""), "")
+    return isinstance(first, str) and _COMMENT.match(first) is not None
 
 
 def protect_text(text: str) -> str:

@@ -1,20 +1,29 @@
-"""Which column of a table holds what, and in which unit."""
+"""The columns that a reader looks for, and the titles that people give them."""
 
 import re
 import unicodedata
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
-from virialab.core.text import quoted
-from virialab.core.units import conversion
 from virialab.records.tables.grids import Cell
 
 _LONGEST_TITLE = 80
-_BEFORE_UNIT = re.compile(r"^(?:[\s_,/:(\[-]|(?:in|en)[\s_])+|[\s)\]]+$", re.IGNORECASE)
+_AROUND_UNIT = re.compile(r"^(?:[\s_,/:()\[-]|(?:in|en)[\s_](?!hg))+|[\s_,)\]]+$", re.IGNORECASE)
+_AFTER_LABEL = ("", "1", "#", "no", "no.", "nr", "nr.", "id", "name")
+# As a column's `default`: the name of the sheet, or else of the file.
+TABLE_NAME = "<the table's name>"
 
 
+@lru_cache(maxsize=1000)
 def _unaccented(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
+def _title_pattern(names: tuple[str, ...]) -> re.Pattern[str]:
+    forms = (
+        r"[\s_(-]*".join(re.findall(r"[^\W\d_]+|\d+", name)) for name in sorted(names, key=len, reverse=True)
+    )
+    return re.compile(rf"(?:#\s*)?(?:{'|'.join(forms)})(?![^\W_])(.*)", re.IGNORECASE | re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -31,12 +40,27 @@ class Column:
     aliases: tuple[str, ...] = ()
     unless: str | None = None
     blanks: bool = False
+    # Short names, such as T, that may also mean something else. They yield to a full name.
+    symbols: tuple[str, ...] = ()
+    # The label of every row, where the table has no such column.
+    default: str | None = None
+    # A pattern for those of its labels that may stand in other columns' titles, as the A of C_A. Each such
+    # side of the table needs its own copy of the columns in `owns`. A label alone stands for the first of them.
+    tags: str | None = None
+    owns: tuple[str, ...] = ()
+    # An absolute pressure, which may be given as a gauge pressure beside a barometer's column.
+    absolute: bool = False
+    # A pressure that may be in a gauge unit, such as psig, and is then left as it is.
+    gauge_units: bool = False
+    # The column that takes the uncertainty of a cell such as 100.02(5).
+    u_column: str | None = None
 
     @cached_property
     def _pattern(self) -> re.Pattern[str]:
-        names = sorted((self.name, *self.aliases), key=len, reverse=True)
-        forms = (r"[\s_-]*".join(re.findall(r"[^\W\d_]+|\d+", name)) for name in names)
-        return re.compile(rf"(?:#\s*)?(?:{'|'.join(forms)})(?![^\W_])(.*)", re.IGNORECASE | re.DOTALL)
+        return _title_pattern((self.name, *self.aliases, *self.symbols))
+
+    def is_named_in_full(self, title: str) -> bool:
+        return _title_pattern((self.name, *self.aliases)).fullmatch(_unaccented(title)) is not None
 
     def suffix(self, title: Cell) -> str | None:
         """What follows this column's name in `title`, or None if the title is not this column's."""
@@ -46,18 +70,15 @@ class Column:
         if match is None:
             return None
         rest = bare_unit(match[1])
-        return (
-            rest
-            if self.si_unit or rest.casefold() in ("", "1", "#", "no", "no.", "nr", "nr.", "id")
-            else None
-        )
+        return rest if self.si_unit or rest.casefold() in _AFTER_LABEL else None
 
     def is_missing(self, found: set[str]) -> bool:
-        return self.required and self.name not in found and self.unless not in found
+        return self.required and self.default is None and not found & {self.name, self.unless}
 
 
 def bare_unit(text: str) -> str:
-    return _BEFORE_UNIT.sub("", text[:_LONGEST_TITLE])
+    unit = _AROUND_UNIT.sub("", text[:_LONGEST_TITLE])
+    return f"{unit})" if unit.count("(") > unit.count(")") else unit
 
 
 @dataclass(frozen=True)
@@ -69,57 +90,29 @@ class ColumnPlace:
     unit: str = ""
     scale: float = 1.0
     offset: float = 0.0
+    # Its unit is one of gauge pressure.
+    above_atmosphere: bool = False
+
+    @property
+    def needs_barometer(self) -> bool:
+        return self.above_atmosphere and self.column.absolute
 
 
-@dataclass
-class Layout:
-    """The columns that a header has, and what is wrong with it."""
-
-    places: list[ColumnPlace] = field(default_factory=list)
-    # What makes the table unreadable, and what only deserves a mention.
-    errors: list[str] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
+BAROMETER = Column(
+    "barometer",
+    "Pa",
+    aliases=(
+        "baro",
+        "barometric pressure",
+        "atmosphere",
+        "atmospheric pressure",
+        "ambient pressure",
+        "luftdruck",
+    ),
+    symbols=("p atm", "p amb", "p baro"),
+)
 
 
 def named_columns(header: list[Cell], columns: list[Column]) -> set[str]:
     """The names of those `columns` that the header has."""
     return {column.name for column in columns if any(column.suffix(title) is not None for title in header)}
-
-
-def _with_unit(column: Column, position: int, unit: str, unit_below: str) -> ColumnPlace:
-    """Raises ValueError with the cause."""
-    if not column.si_unit:
-        return ColumnPlace(column, position)
-    if not (unit or unit_below):
-        raise ValueError(f"it names no unit; write it like {column.name}_<unit> or {column.name} (<unit>)")
-    scale_and_offset = conversion(unit or unit_below, column.si_unit)
-    if unit and unit_below and conversion(unit_below, column.si_unit) != scale_and_offset:
-        raise ValueError(f"the row below says {unit_below}; keep the unit that is right")
-    return ColumnPlace(column, position, unit or unit_below, *scale_and_offset)
-
-
-def lay_out(header: list[Cell], units_row: list[Cell], columns: list[Column]) -> Layout:
-    """Find each column in a header, with its unit from there or from the row below."""
-    layout = Layout()
-    units_below = {position: bare_unit(str(cell)) for position, cell in enumerate(units_row)}
-    for column in columns:
-        places, problems, surely_meant = [], [], column.required
-        for position, title in enumerate(header):
-            if (unit := column.suffix(title)) is None:
-                continue
-            try:
-                places.append(_with_unit(column, position, unit, units_below.get(position, "")))
-            except ValueError as error:
-                problems.append(f"column {quoted(str(title))}: {error}")
-                # temperature_of_room is somebody else's column; temperature (deg) is ours.
-                surely_meant |= not unit or str(title).endswith((f"({unit})", f"[{unit}]"))
-        if len(places) > 1:
-            titles = " and ".join(quoted(str(header[place.position])) for place in places[:2])
-            layout.errors.append(f"both {titles} could be the {column.name}; rename the one not to be used")
-        elif places:
-            layout.places += places
-        elif surely_meant:
-            layout.errors += problems
-        else:
-            layout.remarks += [f"{problem}. The column is not used" for problem in problems]
-    return layout

@@ -47,6 +47,7 @@ def study_settings(study: Study, tables: dict[str, Any], calibration: str | None
     sections = {
         "readings": study.readings,
         "cells": study.cells,
+        "vacuum": study.vacuum,
         "theory": study.theory,
         "classic": study.classic,
     }
@@ -67,6 +68,11 @@ def study_settings(study: Study, tables: dict[str, Any], calibration: str | None
         "constants": {
             gas: constants_of(gas, study.constants).model_dump(mode="json", exclude_defaults=True)
             for gas in study.gases
+        },
+        "cylinders": {
+            name: cylinder.model_dump(mode="json", exclude_none=True)
+            for name, cylinder in study.cylinders.items()
+            if name in study.samples
         },
         "pure": {
             gas: values.model_dump(mode="json", exclude_none=True) for gas, values in study.pure.items()

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -17,8 +17,20 @@ MOST_COLUMNS = 200
 Cell = str | float
 Line = tuple[int, list[Cell]]
 
-# A word of a typed table, with the unit in brackets that may follow it.
-_WORD = re.compile(r"\S+(?:\s+[(\[][^()\[\]]{1,20}[)\]])?")
+# In place of a formula whose value the workbook does not hold.
+UNSAVED_FORMULA = "=(no saved value)"
+
+# A word of a typed table, with what belongs to it: p / MPa, C (pF), 100.66 ± 0.01.
+_WORD = re.compile(r"\S+(?: (?:/|±|\+/?-) \S+)?(?:\s+[(\[](?:[^()\[\]]|\(\w{1,5}\)){1,20}[)\]])?")
+
+
+@dataclass(frozen=True)
+class Hidden:
+    """What a spreadsheet does not show of a sheet. Rows count from 1, and columns from 0."""
+
+    sheet: bool = False
+    rows: Container[int] = ()
+    columns: Container[int] = ()
 
 
 @dataclass(frozen=True)
@@ -29,10 +41,27 @@ class CellGrid:
     lines: Callable[[], Iterator[Line]]
     separator: str | None = None
     sheet: str | None = None
+    hidden: Callable[[], Hidden] = Hidden
 
 
 def too_many_rows(path: Path) -> InputError:
-    return InputError(f"{path}: has more than the limit of {MOST_ROWS:,} rows; split it into several studies")
+    return InputError(f"{path}: has more than the limit of {MOST_ROWS:,} rows; split it into several files")
+
+
+def too_many_columns(path: Path, line: int) -> InputError:
+    return InputError(f"{path}, line {line}: has more than the limit of {MOST_COLUMNS} columns")
+
+
+def all_lines(grid: CellGrid, path: Path) -> list[Line]:
+    """The lines of a grid that is to be used. Passing a limit is a refusal, never a cut."""
+    lines: list[Line] = []
+    for line, cells in grid.lines():
+        if len(lines) > MOST_ROWS:
+            raise too_many_rows(path)
+        if any(cell != "" for cell in cells[MOST_COLUMNS:]):
+            raise too_many_columns(path, line)
+        lines.append((line, cells[:MOST_COLUMNS]))
+    return lines
 
 
 def _separated(text: str, separator: str, path: Path) -> Iterator[Line]:
@@ -45,7 +74,7 @@ def _separated(text: str, separator: str, path: Path) -> Iterator[Line]:
                 cell.partition("\n")[2].count(separator) >= max(3, len(cells) - 1) for cell in cells
             ):
                 raise csv.Error
-            if any(stripped := [cell.strip() for cell in cells[:MOST_COLUMNS]]):
+            if any(stripped := [cell.strip() for cell in cells]):
                 yield line, [*stripped]
             line = reader.line_num + 1
     except csv.Error:
@@ -56,14 +85,12 @@ def _separated(text: str, separator: str, path: Path) -> Iterator[Line]:
 
 def _aligned(text: str) -> Iterator[Line]:
     for number, line in enumerate(io.StringIO(text), 1):
-        if cells := _WORD.findall(line[:10_000]):
+        if cells := _WORD.findall(line):
             yield number, cells
 
 
 def text_grids(text: str, path: Path) -> list[CellGrid]:
     """A text as a grid, for each separator that it might use."""
-    if text.count("\n", 0, len(text.rstrip(" \t\n,;"))) > MOST_ROWS:
-        raise too_many_rows(path)
     text = text.rstrip()
     separated = [CellGrid(partial(_separated, text, mark, path), mark) for mark in "\t;,|" if mark in text]
     return [*separated, CellGrid(partial(_aligned, text), " ")]

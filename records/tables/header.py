@@ -1,17 +1,35 @@
-"""Find a table in its file: the sheet or the separator, and the header under any title."""
+"""Find the tables in a file: the sheets or the separator, and the header under any title."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
 from virialab.core.errors import InputError
-from virialab.core.text import decode, quoted, read_bytes
-from virialab.records.tables.columns import Column, named_columns
-from virialab.records.tables.grids import Cell, CellGrid, text_grids
-from virialab.records.tables.workbooks import workbook_grids
+from virialab.core.text import decode, is_unicode, quoted, read_bytes
+from virialab.records.tables import cells
+from virialab.records.tables.columns import Column
+from virialab.records.tables.grids import MOST_COLUMNS, Cell, CellGrid, Line, text_grids
+from virialab.records.tables.layout import Layout, lay_out
+from virialab.records.tables.titles import tag_pattern
+from virialab.records.tables.workbooks import is_workbook, workbook_grids
 
 LONGEST_PREAMBLE = 100
-_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_UNIT_ONLY = re.compile(r"(?:\D|(?<=[^\W\d_])\^?-?[123]\b){0,24}")
+_LABVIEW_UNITS = "Y_Unit_Label"
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The columns to look for, with the file's own `titles` for some of them, and the titles to `ignore`."""
+
+    columns: list[Column]
+    titles: Mapping[str, str] = field(default_factory=dict)
+    ignore: Collection[str] = ()
+
+    def lay_out(self, header: list[Cell], units_row: list[Cell]) -> Layout:
+        return lay_out(header, units_row, self.columns, titles=self.titles, ignore=self.ignore)
 
 
 @dataclass(frozen=True)
@@ -23,72 +41,145 @@ class Header:
     titles: list[Cell]
     found: set[str]
     missing: list[Column]
+    layout: Layout = field(default_factory=Layout)
+    has_units_row: bool = False
+
+    @property
+    def is_whole(self) -> bool:
+        return bool(self.found) and not self.missing
+
+    @property
+    def lack(self) -> str:
+        """What it lacks, for a message."""
+        titles = ", ".join(map(quoted, cells.filled(self.titles)[:20]))
+        return f"no column {_names(self.missing)}; the columns are {titles}"
 
 
-def _grids(path: Path, sheet: str | None) -> list[CellGrid]:
+def _names(columns: list[Column]) -> str:
+    return ", ".join(f"{column.name}{'_<unit>' if column.si_unit else ''}" for column in columns)
+
+
+def _without_hash(row: list[Cell], grid: CellGrid, below: list[Line]) -> list[Cell]:
+    """numpy puts # before a header. It is a title of its own only if the rows have a cell for it."""
+    if not (row and cells.is_comment(row[:1])):
+        return row
+    if row[0] != "#":
+        return [str(row[0]).lstrip("# "), *row[1:]]
+    width = next((len(cells_) for _, cells_ in below if not cells.is_comment(cells_)), 0)
+    return row[1:] if width < len(row) and (grid.separator == " " or width == len(row) - 1) else row
+
+
+def _with_tags_above(titles: list[Cell], above: list[Cell], columns: list[Column]) -> list[Cell]:
+    """Titles that repeat are told apart by a row above them, such as "cell A" and "cell B" in merged cells."""
+    if len(set(cells.filled(titles))) == len(cells.filled(titles)):
+        return titles
+    patterns = [tag_pattern(column) for column in columns if column.tags]
+    over = [cells.cell_text(cells.at(above, n), protected=False) for n in range(len(titles))]
+    merged = [next(filter(None, over[n::-1]), "") for n in range(len(titles))]
+    return [
+        f"{tag} {title}"
+        if titles.count(title) > 1 and title and any(p.fullmatch(tag) for p in patterns)
+        else title
+        for title, tag in zip(titles, merged, strict=True)
+    ]
+
+
+def _is_units_row(row: list[Cell], layout: Layout) -> bool:
+    """Whether it has only short words, and none under a column that takes no unit."""
+    unitless = [str(cells.at(row, place.position)) for place in layout.places if not place.column.si_unit]
+    words = [cell for cell in cells.filled(row) if cell != "1"]
+    return (
+        bool(words)
+        and all(_UNIT_ONLY.fullmatch(word) for word in words)
+        and all(cell.strip("-–()[]1") == "" for cell in unitless)
+    )
+
+
+def header_at(grid: CellGrid, lines: list[Line], index: int, wanted: Wanted) -> Header:
+    """One of the `lines` taken as a header, with the units and the tags that the lines around it give."""
+    (line, row), below = lines[index], lines[index + 1 : index + 20]
+    titles = _without_hash(row[:MOST_COLUMNS], grid, below)
+    titles = _with_tags_above(titles, lines[index - 1][1] if index else [], wanted.columns)
+    layout, has_units_row = wanted.lay_out(titles, []), False
+    if layout.found and below:
+        units = _without_hash(below[0][1], grid, below[1:])
+        with_units = wanted.lay_out(titles, units)
+        if cells.is_comment(below[0][1]):
+            has_units_row = bool(layout.errors) and not with_units.errors
+        else:
+            has_units_row = _is_units_row(units, with_units)
+        layout = with_units if has_units_row else layout
+    for _, above in reversed(lines[max(index - 10, 0) : index]):
+        if above[0] == _LABVIEW_UNITS and layout.errors:
+            layout = wanted.lay_out(titles, ["", *above[1:]])
+    missing = [column for column in wanted.columns if column.is_missing(layout.found)]
+    return Header(grid, line, titles, layout.found, missing, layout, has_units_row)
+
+
+def _merit(header: Header, lines: list[Line]) -> tuple[bool, bool, bool, int]:
+    """A sentence about the columns can pass for a header, but it seldom has units and numbers under it."""
+    numeric = [place.position for place in header.layout.places if place.column.si_unit is not None]
+    has_numbers = bool(numeric) and any(
+        line > header.line and not cells.is_comment(row) and cells.looks_numeric(cells.at(row, max(numeric)))
+        for line, row in lines
+    )
+    return (
+        header.is_whole,
+        header.is_whole and not header.layout.errors,
+        header.is_whole and has_numbers,
+        len(header.found),
+    )
+
+
+def best_header(grids: list[CellGrid], wanted: Wanted) -> Header | None:
+    """The first line that names every required column, or else the closest, in any view of one sheet or text."""
+    best, failures = None, []
+    for grid in grids:
+        lines: list[Line] = []
+        try:
+            lines.extend(islice(grid.lines(), LONGEST_PREAMBLE + 20))
+        except InputError as error:  # perhaps only because this is not the file's separator
+            failures.append(error)
+        for index in range(min(len(lines), LONGEST_PREAMBLE + 1)):
+            header = header_at(grid, lines, index, wanted)
+            merit = _merit(header, lines)
+            if all(merit):
+                return header
+            if best is None or merit > best[0]:
+                best = merit, header
+    if failures and not (best and best[1].is_whole):
+        raise failures[0]
+    return best[1] if best else None
+
+
+def file_views(path: Path, encoding: str | None) -> tuple[list[list[CellGrid]], bool]:
+    """For each sheet, or for a text, the grids that it may be. Also, whether cp1252 had to be assumed."""
     content = read_bytes(path)
-    if content.startswith(_OLD_OFFICE):
-        raise InputError(
-            f"{path}: is an old xls workbook, or one with a password; save it as plain xlsx or CSV"
-        )
-    if not content.startswith(_ZIP):
-        return text_grids(decode(content, path), path)
-    grids = workbook_grids(content, path)
-    chosen = [grid for grid in grids if sheet is None or str(grid.sheet).casefold() == sheet.casefold()]
-    if not chosen:
-        raise InputError(f"{path}: has no sheet {sheet!r}, only {_sheets(grids)}")
-    return chosen
+    if is_workbook(content):
+        return [[grid] for grid in workbook_grids(content, path)], False
+    return [text_grids(decode(content, path, encoding), path)], not encoding and not is_unicode(content)
 
 
-def _sheets(grids: list[CellGrid]) -> str:
-    return ", ".join(quoted(str(grid.sheet)) for grid in grids)
-
-
-def _best_line(grid: CellGrid, columns: list[Column]) -> Header | None:
-    """The first line that names every required column, or else the one that comes closest."""
-    best = None
-    for line, cells in islice(grid.lines(), LONGEST_PREAMBLE + 1):
-        found = named_columns(cells, columns)
-        header = Header(grid, line, cells, found, [column for column in columns if column.is_missing(found)])
-        if found and not header.missing:
-            return header
-        if best is None or len(found) > len(best.found):
-            best = header
-    return best
-
-
-def _no_header(path: Path, closest: Header, columns: list[Column]) -> InputError:
-    missing = ", ".join(f"{c.name}{'_<unit>' if c.si_unit else ''}" for c in closest.missing or columns)
-    if not closest.found:
-        return InputError(
-            f"{path}: none of its first {LONGEST_PREAMBLE} rows is a header that names {missing}"
-        )
-    titles = ", ".join(quoted(str(title)) for title in closest.titles[:20] if title != "")
-    return InputError(f"{path}, line {closest.line}: no column {missing}; the columns are {titles}")
+def sheet_headers(path: Path, views: list[list[CellGrid]], wanted: Wanted, sheet: str | None) -> list[Header]:
+    """The best header of each sheet that was asked for. Raises InputError unless one of them is whole."""
+    sheets = [str(grids[0].sheet) for grids in views if grids[0].sheet is not None]
+    if sheet is not None and sheets:
+        views = [grids for grids in views if str(grids[0].sheet).casefold() == sheet.casefold()]
+        if not views:
+            raise InputError(f"{path}: has no sheet {sheet!r}, only {', '.join(map(quoted, sheets))}")
+    headers = [header for grids in views if (header := best_header(grids, wanted))]
+    if any(header.is_whole for header in headers):
+        return headers
+    if not headers:
+        raise InputError(f"{path}: the file is empty")
+    closest = max(headers, key=lambda header: len(header.found))
+    if closest.found:
+        raise InputError(f"{path}, line {closest.line}: {closest.lack}")
+    names = _names(closest.missing or wanted.columns)
+    raise InputError(f"{path}: none of its first {LONGEST_PREAMBLE} rows is a header that names {names}")
 
 
 def find_header(path: Path, columns: list[Column], sheet: str | None) -> Header:
-    """The header of the file's one table with these columns. Raises InputError if there is none, or several."""
-    headers, failures = [], []
-    for grid in _grids(path, sheet):
-        try:
-            header = _best_line(grid, columns)
-        except InputError as error:  # perhaps only because this is not the file's separator
-            failures.append(error)
-            continue
-        if header and header.found and not header.missing and grid.separator:
-            return header
-        headers += [header] if header else []
-    whole = [header for header in headers if header.found and not header.missing]
-    if len(whole) > 1:
-        raise InputError(
-            f"{path}: the sheets {_sheets([header.grid for header in whole])} all hold such a table; keep one, "
-            f'or in study.toml write {{ file = "{path.name}", sheet = "{whole[0].grid.sheet}" }}'
-        )
-    if whole:
-        return whole[0]
-    if failures:
-        raise failures[0]
-    if not headers:
-        raise InputError(f"{path}: the file is empty")
-    raise _no_header(path, max(headers, key=lambda header: len(header.found)), columns)
+    """The header of the file's first table with these columns. Raises InputError if there is none."""
+    headers = sheet_headers(path, file_views(path, None)[0], Wanted(columns), sheet)
+    return next(header for header in headers if header.is_whole)

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
+from virialab.config.cylinders import require_own_cylinders
 from virialab.config.gas_names import listed_fluids, suggestion, toml_key
 from virialab.config.loading import LARGEST_SETTINGS, load
 from virialab.config.study import StudyFile, TableFile
@@ -12,28 +14,102 @@ from virialab.records.calibration import read_calibration
 from virialab.records.findings import Finding
 from virialab.records.series import FORMATS
 from virialab.records.series.formats import TableContext
-from virialab.records.study import Study
-from virialab.records.tables import Table, read_table
+from virialab.records.study import Series, Study
+from virialab.records.tables import Column, Table, read_table
+
+
+class _Read(NamedTuple):
+    """A table, with its key under [tables] and its file."""
+
+    key: str
+    file: Path
+    table: Table
+
+    def repeats(self, other: "_Read") -> bool:
+        """Whether the two have a reading in common. Each may take its own columns of one sheet."""
+        sheets = set(self.table.used_sheets or [""]) & set(other.table.used_sheets or [""])
+        if self[:2] != other[:2] or not sheets:
+            return False
+        return any(row.numbers == self.table.rows[0].numbers for row in other.table.rows) or any(
+            row.numbers == other.table.rows[0].numbers for row in self.table.rows
+        )
 
 
 def _beside(path: Path, name: str) -> Path:
     return path.parent / name.replace("\\", "/")
 
 
-def _read_tables(path: Path, described: StudyFile) -> dict[str, Table]:
-    """Each table that is named, by its key. One error lists all that cannot be read."""
-    tables, errors = {}, []
-    for each in FORMATS:
-        named: TableFile | None = getattr(described.tables, each.table, None)
+def _read_file(path: Path, named: TableFile, columns: list[Column], files: set[Path]) -> Table:
+    file = _beside(path, named.file)
+    has_namesake = sum(other.name.casefold() == file.name.casefold() for other in files) > 1
+    return read_table(
+        file,
+        columns,
+        sheet=named.sheet,
+        decimal=named.decimal,
+        encoding=named.encoding,
+        titles=named.columns,
+        ignore=named.ignore,
+        labels=named.labels,
+        name=named.file.replace("\\", "/") if has_namesake else None,
+    )
+
+
+def _read_tables(path: Path, described: StudyFile) -> list[_Read]:
+    """Each table that is named. One error lists all that cannot be read."""
+    named = [(each, file) for each in FORMATS for file in described.tables.files(each.table)]
+    files = {_beside(path, file.file) for _, file in named}
+    tables: list[_Read] = []
+    errors = []
+    for each, file in named:
         try:
-            if named:
-                file = _beside(path, named.file)
-                tables[each.table] = read_table(file, each.columns, sheet=named.sheet, decimal=named.decimal)
+            read = _Read(each.table, _beside(path, file.file), _read_file(path, file, each.columns, files))
         except InputError as error:
             errors.append(str(error))
+            continue
+        if any(read.repeats(earlier) for earlier in tables):
+            errors.append(f"{path}: tables.{each.table} names {file.file} twice; name each table once")
+        tables.append(read)
     if errors:
         raise InputError("\n".join(dict.fromkeys(errors)))
     return tables
+
+
+def _joined(tables: list[Table]) -> Table:
+    units = {name: unit for table in reversed(tables) for name, unit in table.units.items()}
+    return Table([row for t in tables for row in t.rows], [f for t in tables for f in t.findings], units)
+
+
+def _series(tables: list[_Read], context: TableContext) -> Iterator[Series]:
+    """Raises InputError for a table that gives none."""
+    for each in FORMATS:
+        own = [read for read in tables if read.key == each.table]
+        series = list(each.from_table(_joined([read.table for read in own]), context)) if own else []
+        used = {state.source.file for found in series for state in found.states()}
+        for read in own:
+            files = {row.source.file for row in read.table.rows}
+            if not files & used:
+                causes = [
+                    f for f in (*read.table.findings, *context.findings) if f.excluded and f.file in files
+                ]
+                first = [f"On line {cause.line}, {cause.message}" for cause in causes[:1]]
+                raise InputError(". ".join([f"{read.file}: none of its rows can be used", *first]))
+        yield from series
+
+
+def _told(tables: list[_Read]) -> tuple[list[Finding], list[str]]:
+    """The tables' findings and notes. A sheet that one table passes over may be another's."""
+    used = {(read.file, sheet) for read in tables for sheet in read.table.used_sheets}
+    untrue = [
+        told
+        for read in tables
+        for sheet, told in read.table.unused_sheets.items()
+        if (read.file, sheet) in used
+    ]
+    return (
+        [finding for read in tables for finding in read.table.findings if finding not in untrue],
+        list(dict.fromkeys(note for read in tables for note in read.table.notes if note not in untrue)),
+    )
 
 
 def _misspelt_gases(path: Path, described: StudyFile) -> Iterator[Finding]:
@@ -53,17 +129,17 @@ def study_from_tables(path: Path) -> Study:
     """The study that the study.toml at `path` describes. Gauge readings are not yet corrected."""
     described = load(StudyFile, path)
     tables, choices = _read_tables(path, described), described.classic
-    named = (*described.pure_samples, *choices.mixture_weights, *choices.linear_fit_excludes)
-    context = TableContext((*described.samples, *described.gases, *named))
-    series = tuple(
-        found
-        for each in FORMATS
-        if each.table in tables
-        for found in each.from_table(tables[each.table], context)
+    named = (
+        *described.pure_samples,
+        *choices.mixture_weights,
+        *choices.linear_fit_excludes,
+        *described.cylinders,
     )
-    units = (table.units.get(name) for table in tables.values() for name in ("pressure", "gauge_reading"))
+    context = TableContext((*described.samples, *described.gases, *named))
+    series, (findings, notes) = tuple(_series(tables, context)), _told(tables)
+    units = (read.table.units.get(name) for read in tables for name in ("pressure", "gauge_reading"))
     calibration = read_calibration(_beside(path, described.calibration)) if described.calibration else None
-    return Study(
+    study = Study(
         title=described.title,
         measured=described.measured,
         simulated=described.simulated,
@@ -72,7 +148,9 @@ def study_from_tables(path: Path) -> Study:
         series=series,
         pure_samples=described.pure_samples,
         readings=described.readings,
-        cells=described.cells,
+        cells=described.cells.with_file_read(path.parent),
+        vacuum=described.vacuum,
+        cylinders=described.cylinders,
         constants=described.constants,
         pure=described.pure,
         theory=described.theory,
@@ -80,9 +158,17 @@ def study_from_tables(path: Path) -> Study:
         gauge_identity=described.gauge,
         calibration=calibration,
         pressure_unit=next(filter(None, units), "kPa"),
+        table_notes=tuple(notes),
         findings=(
             *_misspelt_gases(path, described),
-            *(finding for table in tables.values() for finding in table.findings),
+            *findings,
             *context.findings,
         ),
     )
+    try:
+        require_own_cylinders(
+            study.cylinders, {name: study.pure_gas(name) for name in study.samples}, study.gases
+        )
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
+    return study

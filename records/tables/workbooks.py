@@ -1,23 +1,24 @@
-"""The sheets of an xlsx workbook as grids."""
+"""The sheets of a workbook as grids: xlsx, xls or ods."""
 
 import io
-import re
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 from virialab.core.errors import InputError
 from virialab.core.text import MEGABYTE
-from virialab.records.tables.grids import MOST_COLUMNS, MOST_ROWS, Cell, CellGrid, Line, too_many_rows
+from virialab.records.tables.grids import UNSAVED_FORMULA, Cell, CellGrid, Hidden, Line
+from virialab.records.tables.open_document import ods_grids
 
 LARGEST_UNPACKED = 100 * MEGABYTE
-_LAST_ROW_OF_A_SHEET = 1 << 20
-_END_OF_ROW = re.compile(rb"</(?:\w+:)?row>")
+_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_LAST_ROW_OF_A_SHEET, _LAST_COLUMN_OF_A_SHEET = 1 << 20, 1 << 14
 
 
 @contextmanager
@@ -28,25 +29,10 @@ def _reading(path: Path) -> Iterator[None]:
             yield
     except InputError:
         raise
-    except Exception as error:  # zipfile, the XML parser and openpyxl raise many unrelated types
+    except Exception as error:  # zipfile, the XML parser, openpyxl and xlrd raise many unrelated types
         raise InputError(
-            f"{path}: is damaged, or not an xlsx workbook; save it again as xlsx or CSV"
+            f"{path}: is damaged, has a password, or is no workbook; save it again as xlsx or CSV"
         ) from error
-
-
-def _check_size(content: bytes, path: Path) -> None:
-    """Parsing is slow, so the limits are checked first. zipfile never unpacks more than a part declares."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > LARGEST_UNPACKED:
-            raise InputError(
-                f"{path}: unpacks to more than the limit of {LARGEST_UNPACKED // MEGABYTE} MB; "
-                "copy the table alone to a new workbook"
-            )
-        for part in archive.infolist():
-            with archive.open(part) as file:
-                blocks = iter(partial(file.read, MEGABYTE), b"")
-                if sum(len(_END_OF_ROW.findall(block)) for block in blocks) > MOST_ROWS + 1:
-                    raise too_many_rows(path)
 
 
 def _cell(value: object) -> Cell:
@@ -55,24 +41,108 @@ def _cell(value: object) -> Cell:
     return "" if value is None else unicodedata.normalize("NFC", str(value).strip())
 
 
-def _lines(sheet: Any, path: Path) -> Iterator[Line]:
-    sheet.reset_dimensions()  # some programs declare them wrongly
-    rows = sheet.iter_rows(values_only=True)
+def _lines(rows: Iterable[Iterable[object]], path: Path) -> Iterator[Line]:
+    remaining = iter(rows)
     for number in range(1, _LAST_ROW_OF_A_SHEET + 1):
         with _reading(path):
-            values = next(rows, None)
-            cells = [_cell(value) for value in (values or ())[:MOST_COLUMNS]]
+            values = next(remaining, None)
         if values is None:
             return
+        cells = [_cell(value) for value in values]
         if any(cell != "" for cell in cells):
             yield number, cells
+    raise InputError(f"{path}: has more rows than a spreadsheet can hold")
+
+
+def _is_unsaved(cell: ElementTree.Element) -> bool:
+    """A formula that gives text may well have saved an empty one."""
+    return cell.find("{*}f") is not None and not cell.findtext("{*}v") and cell.get("t") != "str"
+
+
+def _xlsx_markup(sheet: Any, path: Path) -> tuple[Hidden, dict[int, list[int]]]:
+    """What openpyxl's quick mode does not tell: what is hidden, and by row, the formulas with no saved value."""
+    from openpyxl.utils import coordinate_to_tuple
+
+    rows: set[int] = set()
+    columns: set[int] = set()
+    unsaved: dict[int, list[int]] = {}
+    with _reading(path), sheet._get_source() as source:
+        xml, number = source.read(), 0
+        worth_parsing = any(sign in xml for sign in (b"hidden=", b"<f", b":f>"))
+        for _, element in ElementTree.iterparse(io.BytesIO(xml)) if worth_parsing else ():
+            tag, hidden = element.tag.rpartition("}")[2], element.get("hidden") in ("1", "true")
+            if tag == "col" and hidden:
+                last = min(int(element.attrib["max"]), _LAST_COLUMN_OF_A_SHEET)
+                columns.update(range(max(int(element.attrib["min"]) - 1, 0), last))
+            elif tag == "row":
+                number = int(element.get("r", number + 1))
+                rows.update([number] if hidden else [])
+                element.clear()
+            elif tag == "c" and "r" in element.attrib and _is_unsaved(element):
+                row, column = coordinate_to_tuple(element.attrib["r"])
+                unsaved.setdefault(row, []).append(column - 1)
+    return Hidden(sheet.sheet_state != "visible", rows, columns), unsaved
+
+
+def _xlsx_grid(sheet: Any, path: Path) -> CellGrid:
+    markup = cache(partial(_xlsx_markup, sheet, path))
+
+    def rows() -> Iterator[Iterable[object]]:
+        sheet.reset_dimensions()  # some programs declare them wrongly
+        for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+            unsaved = markup()[1].get(number, ()) if None in values else ()
+            yield [UNSAVED_FORMULA if n in unsaved else value for n, value in enumerate(values)]
+
+    return CellGrid(lambda: _lines(rows(), path), sheet=sheet.title, hidden=lambda: markup()[0])
+
+
+def _xls_grid(sheet: Any, path: Path) -> CellGrid:
+    import xlrd
+
+    def value(cell: Any) -> object:
+        """xlrd gives errors, truth values and dates as numbers."""
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, sheet.book.datemode)
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    hidden = Hidden(
+        bool(sheet.visibility),
+        {number + 1 for number, row in sheet.rowinfo_map.items() if row.hidden},
+        {number for number, column in sheet.colinfo_map.items() if column.hidden},
+    )
+    return CellGrid(
+        lambda: _lines(([value(cell) for cell in row] for row in sheet.get_rows()), path),
+        sheet=sheet.name,
+        hidden=lambda: hidden,
+    )
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP, _OLD_OFFICE))
 
 
 def workbook_grids(content: bytes, path: Path) -> list[CellGrid]:
-    """Each sheet of an xlsx file. A formula counts as the value that the spreadsheet last saved for it."""
+    """Each sheet of a workbook. A formula counts as the value that the spreadsheet last saved for it."""
     with _reading(path):
-        _check_size(content, path)
+        if content.startswith(_OLD_OFFICE):
+            import xlrd
+
+            old = xlrd.open_workbook(
+                file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+            )
+            return [_xls_grid(sheet, path) for sheet in old.sheets()]
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            # zipfile never unpacks more than a part declares.
+            if sum(part.file_size for part in archive.infolist()) > LARGEST_UNPACKED:
+                raise InputError(
+                    f"{path}: unpacks to more than the limit of {LARGEST_UNPACKED // MEGABYTE} MB; "
+                    "copy the table alone to a new workbook"
+                )
+            if "content.xml" in archive.namelist():
+                return ods_grids(archive.read("content.xml"))
         import openpyxl  # slow to import
 
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-    return [CellGrid(partial(_lines, sheet, path), sheet=sheet.title) for sheet in book.worksheets]
+    return [_xlsx_grid(sheet, path) for sheet in book.worksheets]

@@ -10,9 +10,9 @@ def test_the_quick_table_agrees_with_pint():
     registry = pint.UnitRegistry()
     for si_unit, units in COMMON_UNITS.items():
         for unit in units:
-            assert to_si(3.5, unit, si_unit) / registry.Quantity(3.5, unit).to(si_unit).m == pytest.approx(
-                1, rel=1e-13
-            )
+            assert to_si(3.5, unit, si_unit) / registry.Quantity(3.5, unit.replace("Torr", "torr")).to(
+                si_unit
+            ).m == pytest.approx(1, rel=1e-13)
 
 
 def test_other_units_go_to_pint():

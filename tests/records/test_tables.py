@@ -47,7 +47,7 @@ def read(tmp_path):
         "sep=;\nsample;pressure (Pa);c0 [pF]\nMé;180\u202f303;99,98916\nM2;44.500,0;100,24321",
         "C0_PF\tnote\t Pressure [bar] \tSAMPLE\n99.98916\ta, b; c\t1.80303\tMé\n100.24321\t\t0.445 bar\tM2",
         'sample,pressure,c0,note\n,(kPa),pF,\nMé,180.303,99.98916,"two\nlines"\nM2,44.5,100.24321',
-        "sample,pressure_u_kPa,pressure_kPa,c_0 (pF)\nMé,1,180.303,99.98916\nM2,1,44.5,100.24321",
+        "sample,pressure_kPa,c_0 (pF)\nMé,180.303,99.98916\nM2,44.5,100.24321",
         "sample  pressure (kPa)  c0_pF\n------  ---  ---\nMé   180.303   99.98916\nM2    44.5    100.24321",
         "| sample | pressure_kPa | c0_pF |\n|---|---|---|\n| Mé | 180.303 | 99.98916 |\n| M2 | 44.5 | 100.24321 |",
     ],
@@ -85,14 +85,14 @@ def test_all_unreadable_cells_are_found_in_one_pass_on_their_own_lines(read):
         ("SAMPLE,PRESSURE_MPA,C0_PF\na,1,2", "milli or mega"),
         ("sample,pressure_kPa,pressure_psi,c0_pF\na,1,2,3", "could be the pressure; rename"),
         (HEADER + ",bar,pF\na,1,2", "row below says bar"),
-        (HEADER + "a,1,2\nsample,pressure_bar,c0_pF\na,1,2", "line 3: a second header"),
+        (HEADER + "a,1,2\nsample,pressure,c0_pF\na,1,2", "line 3: column 'pressure': it names no unit"),
         (HEADER + "a,180,3,99,9\nb,44,5,99,9", "line 2: 5 cells under a header of 3.*semicolons"),
         (HEADER + 'a,"1,803",99.9\nb,"1,445",99.9', "line 2: pressure: '1,803' could mean 1803.*decimal ="),
         (HEADER + '"a,1,2\nb,1,2\nc,1,2\n', "line 2: a quote"),
         ("x\nsample,p,c0_pF\na,1,2", "line 2: no column pressure_<unit>; the columns are"),
         (HEADER, "no row of numbers"),
         ("\n\n", "empty"),
-        (b"\xd0\xcf\x11\xe0" + bytes(99), "old xls"),
+        (b"\xd0\xcf\x11\xe0" + bytes(99), "has a password"),
         (b"PK\x03\x04" + bytes(99), "damaged"),
         (random.Random(1).randbytes(5000), "binary"),
     ],
@@ -134,8 +134,7 @@ def test_a_workbook_gives_the_same_values_from_the_sheet_that_has_them(tmp_path)
 
     book.copy_worksheet(sheet)
     book.save(path)
-    with pytest.raises(InputError, match='sheet = "Mesures"'):
-        read_table(path, COLUMNS)
+    assert values(read_table(path, COLUMNS)) == 2 * EXPECTED
     assert read_table(path, COLUMNS, sheet="mesures").rows[0].source == ("book.xlsx[Mesures]", 4)
 
 
@@ -144,15 +143,19 @@ def test_limits(read, tmp_path):
         read(HEADER + "a,1,2\n" * (MOST_ROWS + 1))
     with pytest.raises(InputError, match="limit of 20 MB"):
         read(b"1" * 20_000_001)
-    for block, cause in ((bytes(1_000_000), "unpacks to more"), (b"<row></row>" * 1000, "100,000 rows")):
-        with (
-            zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-            archive.open("xl/worksheets/sheet1.xml", "w") as part,
-        ):
-            for _ in range(101):
-                part.write(block)
-        with pytest.raises(InputError, match=cause):
-            read_table(tmp_path / "big.xlsx", COLUMNS)
+    with pytest.raises(InputError, match="line 3: has more than the limit of 200 columns"):
+        read(HEADER + "a,1,2\na,1,2" + "," * 300 + "7")
+    with pytest.raises(InputError, match="line 2: has more than the limit of 200 columns"):
+        read("sample pressure_kPa c0_pF\na 1 2" + " 7" * 300)
+    assert len(read(HEADER + "a,1,2" + "," * 300 + "\n" * 2 * MOST_ROWS + "a,1,2").rows) == 2
+    with (
+        zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("xl/worksheets/sheet1.xml", "w") as part,
+    ):
+        for _ in range(101):
+            part.write(bytes(1_000_000))
+    with pytest.raises(InputError, match="unpacks to more"):
+        read_table(tmp_path / "big.xlsx", COLUMNS)
 
 
 NAMES = st.one_of(

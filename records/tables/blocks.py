@@ -1,0 +1,168 @@
+"""Sort the lines of a sheet into headers, the rows of data under each, and all that is neither."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from virialab.core.errors import InputError
+from virialab.core.text import quoted
+from virialab.records.tables import cells
+from virialab.records.tables.account import Account, line_ranges
+from virialab.records.tables.grids import UNSAVED_FORMULA, Cell, Line, all_lines
+from virialab.records.tables.header import Header, Wanted, header_at
+
+_RULE = re.compile(r"[-=_:+|# ]*|```\w*")
+_SUMMARY = re.compile(r"(?:(?:sub|grand )?total|sum|mean|average|somme|moyenne|summe|gesamt|mittelwert)\W*")
+_REMARK = re.compile(r"(?:^|\s)#(?:\s.*|[a-z].*|$)", re.DOTALL)
+_COMMENTS, _PREAMBLE = "comments", "the preamble"
+
+
+@dataclass
+class Block:
+    """The rows under one header, and under every repetition of it."""
+
+    header: Header
+    lines: list[Line] = field(default_factory=list)
+    # By line, the line of the header that it stands under.
+    headed_by: dict[int, int] = field(default_factory=dict)
+
+
+def _next_header(lines: list[Line], index: int, last: Header, hashed: bool, wanted: Wanted) -> Header | None:
+    """The header that a line is, if any. A comment can be one only where the last header was a comment."""
+    row = lines[index][1]
+    if any(map(cells.looks_numeric, row)) or (cells.is_comment(row) and not hashed):
+        return None
+    header = header_at(last.grid, lines, index, wanted)
+    if header.titles == last.titles and header.layout.errors and not header.has_units_row:
+        return Header(last.grid, header.line, last.titles, last.found, last.missing, last.layout)
+    return header if header.layout.with_units > 1 or (header.is_whole and not cells.is_comment(row)) else None
+
+
+def _shape(row: list[Cell]) -> tuple[str, int]:
+    """What a line of a preamble has in common with its repetitions."""
+    words = cells.filled(row)
+    return re.sub(r"[\d.,]+|[:=].*", "", words[0]), len(words)
+
+
+def _take_preamble(lines: list[Line], first_preamble: list[Line]) -> list[Line]:
+    """Remove from the end of `lines` those that repeat the end of the first preamble."""
+    taken = []
+    shapes = [shape for _, row in first_preamble if (shape := _shape(row))[0]]
+    while lines and (shape := _shape(lines[-1][1])) in shapes:
+        shapes.remove(shape)
+        taken.append(lines.pop())
+    return taken
+
+
+def _sections(
+    lines: list[Line], first: Header, wanted: Wanted, account: Account
+) -> list[tuple[Header, list[Line]]]:
+    """Each header, with the lines up to the next one's preamble."""
+    start = next(index for index, (line, _) in enumerate(lines) if line == first.line)
+    preamble, hashed = lines[:start], cells.is_comment(lines[start][1])
+    for line, row in preamble:
+        account.skip(line, _COMMENTS if cells.is_comment(row) else _PREAMBLE)
+    if stray := [line for line, row in preamble if _could_be_data(row, first)]:
+        account.flag(stray[0], f"the numbers on {line_ranges(stray)} stand above the header and are not used")
+    sections: list[tuple[Header, list[Line]]] = [(first, [])]
+    for index in range(start + 1, len(lines)):
+        header, under = sections[-1]
+        if header.has_units_row and lines[index - 1][0] == header.line:
+            continue
+        if following := _next_header(lines, index, header, hashed, wanted):
+            for line, _ in _take_preamble(under, [each for each in preamble if each[0] not in stray]):
+                account.skip(line, _PREAMBLE)
+            sections.append((following, []))
+            hashed = cells.is_comment(lines[index][1])
+        else:
+            under.append(lines[index])
+    return sections
+
+
+def _could_be_data(row: list[Cell], header: Header) -> bool:
+    """Whether a line above the header has numbers under it. LabVIEW's have a name where its rows have a time."""
+    numeric = [place.position for place in header.layout.places if place.column.si_unit is not None]
+    count = sum(cells.holds_number(cells.at(row, position)) for position in numeric)
+    return count > 1 and not cells.is_comment(row) and header.titles[0] != "X_Value"
+
+
+def _without_remark(row: list[Cell], header: Header) -> list[Cell]:
+    """The row without a # remark that follows its last number."""
+    last = max(place.position for place in header.layout.places)
+    start = len(header.titles) if header.grid.separator == " " else last
+    for position, cell in enumerate(row[start:], start):
+        if isinstance(cell, str) and "#" in cell:
+            kept = _REMARK.sub("", cell).strip()
+            if kept != cell and (cells.holds_number(kept) or (not kept and position >= len(header.titles))):
+                return [*row[:position], *([kept] if kept else [])]
+    return row
+
+
+def _is_data(line: int, row: list[Cell], header: Header, account: Account) -> bool:
+    """Only a rule is passed over in silence."""
+    places = header.layout.places
+    first = next(str(cell) for cell in row if cell != "")
+    if cells.is_comment(row):
+        account.skip(line, _COMMENTS)
+        if first[1:2].isdigit() and any(p.position == 0 and p.column.si_unit is None for p in places):
+            account.leave_out(
+                line, f"{quoted(first)} starts a comment; if it is a name, write it as '{first[:20]}"
+            )
+        return False
+    if _SUMMARY.fullmatch(first.casefold()) and (  # beside another label, it is a name
+        sum(cells.at(row, p.position) != "" for p in places if p.column.si_unit is None) < 2
+    ):
+        account.leave_out(line, f"{quoted(first)} marks a summary of other rows, not a reading")
+        return False
+    numbers = [cells.at(row, place.position) for place in places if place.column.si_unit is not None]
+    if not numbers or any(cells.looks_numeric(cell) or cell == UNSAVED_FORMULA for cell in numbers):
+        return True
+    if not all(map(_RULE.fullmatch, words := cells.filled(row))):
+        account.leave_out(line, f"the row {quoted(' '.join(words))} holds no number that is looked for")
+    return False
+
+
+def _is_misaligned(row: list[Cell], header: Header) -> bool:
+    width, separator = len(header.titles), header.grid.separator
+    if separator == " ":
+        return len(row) != width
+    return separator == "," and any(cells.cell_number(cell, ".") is not None for cell in row[width:])
+
+
+def _drop_misaligned(block: Block, path: Path, account: Account) -> None:
+    misaligned = {line: len(row) for line, row in block.lines if _is_misaligned(row, block.header)}
+    width = len(block.header.titles)
+    if 2 * len(misaligned) > len(block.lines):
+        line, count = next(iter(misaligned.items()))
+        raise InputError(
+            f"{path}, line {line}: {count} cells under a header of {width}, like most rows. If the "
+            "separator also stands inside cells, as a decimal comma does, separate the cells with "
+            "semicolons or tabs; otherwise give every column a name"
+        )
+    for line, count in misaligned.items():
+        account.leave_out(line, f"{count} cells under a header of {width}, so which is which cannot be told")
+    block.lines = [(line, row) for line, row in block.lines if line not in misaligned]
+
+
+def sheet_blocks(first: Header, wanted: Wanted, path: Path, account: Account) -> list[Block]:
+    """The blocks that have data, from the header `first` on. Every other line goes into the `account`."""
+    blocks: dict[str, Block] = {}
+    for header, lines in _sections(all_lines(first.grid, path), first, wanted, account):
+        if not header.is_whole:
+            rest = line_ranges([header.line, *(line for line, _ in lines)])
+            account.flag(header.line, f"the table on {rest} is not used: it has {header.lack}")
+            continue
+        if errors := header.layout.errors:
+            place = path.with_name(account.file.rpartition("/")[2])
+            raise InputError("\n".join(f"{place}, line {header.line}: {error}" for error in errors))
+        block = blocks.setdefault(repr((header.titles, header.layout.places)), Block(header))
+        for line, row in lines:
+            if not cells.is_comment(row) and (shorter := _without_remark(row, header)) is not row:
+                account.skip(line, "remarks after #")
+                row = shorter
+            if _is_data(line, row, header, account):
+                block.lines.append((line, row))
+                block.headed_by[line] = header.line
+    for block in blocks.values():
+        _drop_misaligned(block, path, account)
+    return [block for block in blocks.values() if block.lines]

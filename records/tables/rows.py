@@ -1,0 +1,150 @@
+"""The lines of a block as rows of text and SI numbers, with a finding for each cell that cannot be read."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from virialab.core.errors import InputError
+from virialab.core.numbers import split_uncertainty
+from virialab.core.text import quoted
+from virialab.records.findings import Source
+from virialab.records.tables import cells
+from virialab.records.tables.account import Account
+from virialab.records.tables.blocks import Block
+from virialab.records.tables.columns import BAROMETER, ColumnPlace
+from virialab.records.tables.grids import UNSAVED_FORMULA, Cell
+from virialab.records.tables.layout import Side
+
+
+@dataclass(frozen=True)
+class Row:
+    """One row by column name. A blank or unreadable number is None and, unless blank and optional, a finding.
+
+    A line gives several rows where cells or series stand side by side.
+    """
+
+    source: Source
+    text: dict[str, str]
+    numbers: dict[str, float | None]
+    # The findings about its own cells.
+    problems: tuple[str, ...] = field(default=(), compare=False)
+    # The line of the header that it stands under.
+    header_line: int = field(default=0, compare=False)
+    # Its place among the line's rows, from 0. None unless they stand side by side.
+    side: int | None = field(default=None, compare=False)
+
+
+class _Value(NamedTuple):
+    number: float | None
+    u: float | None = None
+    problem: str = ""
+
+
+def _value(place: ColumnPlace, cell: Cell, u: float | None, mark: str, trusted: bool) -> _Value:
+    if not trusted and cells.is_in_doubt(cell, mark):
+        return _Value(None, None, f"{cells.doubt_about(cell)}, as the column's decimal mark is {mark!r}")
+    number = cells.cell_number(cell, mark)
+    if number is not None and math.isfinite(number := number * place.scale + place.offset):
+        return _Value(number, u and u * place.scale)
+    if cell == "" and (place.column.blanks or not place.column.required):
+        return _Value(None)
+    found = "the cell is blank" if cell == "" else f"{quoted(str(cell))} is not a number"
+    return _Value(None, None, f"{found}; expected a number{f' in {place.unit}' if place.unit else ''}")
+
+
+def _written(block: Block, place: ColumnPlace) -> list[tuple[Cell, float | None]]:
+    """Each cell of a column without its unit, and apart from its uncertainty."""
+    bare = (cells.number_text(cells.at(row, place.position), place.unit) for _, row in block.lines)
+    return [split_uncertainty(cell) if isinstance(cell, str) else (cell, None) for cell in bare]
+
+
+def _refuse_unsaved_formulas(block: Block, path: Path) -> None:
+    for line, row in block.lines:
+        for place in block.header.layout.places if UNSAVED_FORMULA in row else ():
+            if cells.at(row, place.position) == UNSAVED_FORMULA:
+                raise InputError(
+                    f"{path}, line {line}: {place.column.name} is a formula whose value was never saved, as "
+                    "happens when a program writes the workbook. Open it in a spreadsheet and save it"
+                )
+
+
+def _column_values(
+    block: Block, path: Path, decimal: str | None, account: Account
+) -> dict[int, list[_Value]]:
+    """Each numeric column by its position. Its decimal mark is the one that its own numbers, or all, prove."""
+    written = {p: _written(block, p) for p in block.header.layout.places if p.column.si_unit is not None}
+    marks = {place: cells.count_marks(cell for cell, _ in column) for place, column in written.items()}
+    usual = cells.prevailing(sum(marks.values(), Counter[str]()))
+    if usual is None:
+        commas = any("," in str(cell) for column in written.values() for cell, _ in column)
+        usual = "," if commas and block.header.grid.separator == ";" else "."
+    values = {}
+    for place, column in written.items():
+        mark = decimal or cells.prevailing(marks[place]) or usual
+        doubtful = (
+            [] if decimal else [n for n, (cell, _) in enumerate(column) if cells.is_in_doubt(cell, mark)]
+        )
+        if 10 * len(doubtful) > max(len(column), 10):
+            raise InputError(
+                f"{path}, line {block.lines[doubtful[0]][0]}: {place.column.name}: "
+                f"{cells.doubt_about(column[doubtful[0]][0])}, and the other numbers do not settle it. Use "
+                "one decimal mark and no thousands separator, or in study.toml write "
+                f'{{ file = "{path.name}", decimal = "," }} or decimal = "."'
+            )
+        values[place.position] = [_value(place, cell, u, mark, not doubtful) for cell, u in column]
+        stated = [u for _, u in column if u is not None]
+        if stated and place.column.u_column in (None, *block.header.found):
+            account.note(
+                f"the uncertainties written in {len(stated)} cells of {place.column.name}, up to "
+                f"{f'{max(stated):.3g} {place.unit}'.strip()}, are not used"
+            )
+    return values
+
+
+def _numbers(
+    side: Side, values: dict[int, list[_Value]], index: int
+) -> tuple[dict[str, float | None], tuple[str, ...]]:
+    """A side's numbers on one line, and what is wrong with them."""
+    read = [(place, values[place.position][index]) for place in side.places if place.position in values]
+    numbers = {place.column.name: value.number for place, value in read}
+    atmosphere = numbers.pop(BAROMETER.name, None) if any(p.needs_barometer for p in side.places) else None
+    for place, value in read:
+        if place.needs_barometer and value.number is not None:
+            numbers[place.column.name] = None if atmosphere is None else value.number + atmosphere
+        if place.column.u_column and value.u is not None:
+            numbers.setdefault(place.column.u_column, value.u)
+    return numbers, tuple(f"{place.column.name}: {value.problem}" for place, value in read if value.problem)
+
+
+def block_rows(
+    block: Block, labels: Mapping[str, str], path: Path, decimal: str | None, account: Account
+) -> Iterator[Row]:
+    """The block's rows. `labels` stand for the columns of text that it does not have."""
+    _refuse_unsaved_formulas(block, path)
+    values, sides = _column_values(block, path, decimal, account), block.header.layout.sides
+    protected, all_tagged = block.header.grid.sheet is None, all(side.tag for side in sides)
+    shared = set.intersection(*({place.position for place in side.places} for side in sides))
+    for index, (line, row) in enumerate(block.lines):
+        # One side may be shorter than another.
+        present = [
+            side
+            for side in sides
+            if any(p.position not in shared and cells.at(row, p.position) != "" for p in side.places)
+        ]
+        for side in present or sides[:1]:
+            text = {
+                place.column.name: cells.cell_text(cells.at(row, place.position), protected=protected)
+                for place in side.places
+                if place.column.si_unit is None
+            }
+            if side.tag:
+                text[side.tagged] = f"{text.get(side.tagged, '') if all_tagged else ''} {side.tag}".strip()
+            numbers, problems = _numbers(side, values, index)
+            for problem in problems:
+                account.leave_out(line, problem)
+            source = Source(account.file, line)
+            nth = sides.index(side) if len(sides) > 1 else None
+            yield Row(source, {**labels, **text}, numbers, problems, block.headed_by[line], nth)
