@@ -9,9 +9,15 @@ import numpy as np
 
 from virialab.analysis.calibration.series import observe
 from virialab.core.errors import VirialabError
-from virialab.core.units import from_si
+from virialab.core.units import ZERO_CELSIUS, from_si
 from virialab.procedures.engine.recorder import Recorder
-from virialab.records.calibration import CALIBRATION_NAME, Calibration, CalibrationRun, read_calibration
+from virialab.records.calibration import (
+    CALIBRATION_NAME,
+    Calibration,
+    CalibrationRun,
+    Comparison,
+    read_calibration,
+)
 from virialab.records.log.calibration import read_calibration_run
 from virialab.records.log.file import Record
 from virialab.records.log.progress import Progress
@@ -23,23 +29,49 @@ CERTIFICATE_NAME, POINTS_NAME = "certificate.html", "calibration-points.csv"
 _LONGEST_DRAWING = 60.0
 
 
+def _tester_cells(run: CalibrationRun, taken: Comparison) -> dict[str, Value]:
+    assert run.piston is not None
+    read, in_air = taken.conditions, run.piston.mode == "gauge"
+    named = " + ".join(taken.load) or run.piston.tare.name  # a blank would mean a zero
+    above = (
+        {"barometer_Pa": read.barometer, "humidity": read.humidity}
+        if in_air
+        else {"bell_jar_Pa": read.bell_jar}
+    )
+    return {
+        "load": named if taken.total_mass is None else "",
+        "total_mass_kg": round(sum(mass for mass, _ in run.piston.pieces(taken.weight)), 10),
+        "piston_temperature_degC": round(read.piston_temperature - ZERO_CELSIUS, 9),
+        "room_temperature_degC": round(read.room_temperature - ZERO_CELSIUS, 9),
+        **above,
+    }
+
+
 def write_points(run: CalibrationRun, out: Path) -> Path:
-    """The raw readings and their references, as a table that `virialab calibrate` reads."""
-    seen, unit = observe(run), run.plan.unit or "kPa"
+    """The raw readings, their references and the piston's loads, as a table that `virialab calibrate` reads."""
+    seen, unit, at_zero = observe(run), run.plan.unit or "kPa", run.at_zero
     spreads = np.linalg.norm([0 * seen.references, *seen.reference_effects.values()], axis=0)
+    in_mode = f"{unit}(g)" if run.mode == "gauge" else unit
 
-    def row(series: int, pressures: tuple[float, ...], load: tuple[str, ...] = ()) -> list[Value]:
-        return [run.gauge, f"M{series}", *(from_si(p, unit, "Pa") for p in pressures), " + ".join(load)]
+    def row(series: int, *pressures: float) -> dict[str, Value]:
+        titles = (f"reading_{in_mode}", f"reference_{in_mode}", f"u_reference_{unit}")
+        numbers = {title: from_si(p, unit, "Pa") for title, p in zip(titles, pressures, strict=True)}
+        return {"gauge": run.gauge, "series": f"M{series}" if series else "", **numbers}
 
-    rows = [row(series, (zero, 0.0, 0.0)) for series, zero in run.zeros.items()]
-    for taken, reference, u in zip(run.comparisons, seen.references, spreads, strict=True):
-        rows.append(row(taken.series, (taken.reading, reference, u), taken.load))
-    titles = [
-        "gauge",
-        "series",
-        *(f"{name}_{unit}" for name in ("reading", "reference", "u_reference")),
-        "load",
+    def vacuum(series: int) -> dict[str, Value]:
+        if at_zero is None or at_zero.origin == "assumed":
+            return {}
+        measured = run.left_at_zeros if at_zero.origin == "measured" else {}
+        return {"at_zero_Pa": measured.get(series, at_zero.value), "u_at_zero_Pa": at_zero.u}
+
+    zeros = [row(series, zero, 0.0, 0.0) | vacuum(series) for series, zero in run.zeros.items()]
+    loaded = [
+        row(taken.series, taken.reading, reference, u) | (_tester_cells(run, taken) if run.piston else {})
+        for taken, reference, u in zip(run.comparisons, seen.references, spreads, strict=True)
     ]
+    step: dict[str, Value] = {"resolution_Pa": run.resolution} if run.resolution else {}
+    titles = list(dict.fromkeys(title for each in (*loaded, *zeros, step) for title in each))
+    rows = [[(each | step).get(title, "") for title in titles] for each in (*zeros, *loaded)]
     save_bytes(out / POINTS_NAME, as_csv(Sheet(titles, rows)))
     return out / POINTS_NAME
 
@@ -48,7 +80,7 @@ def write_calibration(run: CalibrationRun, out: Path, *, certificate: bool = Tru
     from virialab.analysis.calibration.budget import certify  # slow to import
 
     calibration = certify(run)
-    if run.piston:
+    if run.piston and run.source.file != POINTS_NAME:  # which may be the very file
         write_points(run, out)
     save_json(out / CALIBRATION_NAME, calibration.model_dump(mode="json"))
     if certificate:

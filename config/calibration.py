@@ -19,7 +19,7 @@ PressureMode = Literal["absolute", "gauge"]
 DecisionRule = Literal["guarded", "simple"]
 Words = Annotated[str, Field(max_length=2000)]
 # The keys that only put words on the certificate.
-PARTICULARS = ("number", "customer", "address", "country", "operator", "position")
+PARTICULARS = ("number", "customer", "address", "country", "calibrated_by", "position")
 
 
 class SequenceRules(NamedTuple):
@@ -81,7 +81,7 @@ class CalibrationPlan(Settings):
     # Of the laboratory; the country is its two-letter code.
     address: Words = ""
     country: Annotated[str, Field(pattern="^([A-Z]{2})?$")] = ""
-    operator: Words = ""
+    calibrated_by: Words = ""
     # How the gauge was mounted.
     position: Words = ""
     # The laboratory's own statement of traceability.

@@ -234,6 +234,15 @@ class Conditions:
     humidity: float = 50.0
 
 
+PLAUSIBLE_CONDITIONS = {
+    "room_temperature": (278.15, 318.15),
+    "piston_temperature": (278.15, 318.15),
+    "bell_jar": (0.0, 200.0),
+    "barometer": (5e4, 1.1e5),
+    "humidity": (0.0, 100.0),
+}
+
+
 @dataclass(frozen=True)
 class Comparison:
     """A raw reading against a table's `reference`, or else against the pressure that `load` makes."""

@@ -1,14 +1,20 @@
 """The calibration that a log holds or names."""
 
 from collections import defaultdict
-from dataclasses import fields, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 
+from pydantic import TypeAdapter
+
 from virialab.config.calibration import CalibrationPlan
+from virialab.config.fields import Estimate
 from virialab.config.loading import validate
 from virialab.config.piston import PistonCertificate
 from virialab.core.errors import InputError
+from virialab.core.units import ATMOSPHERE, PSI
 from virialab.records.calibration import Calibration, CalibrationRun, Comparison, Conditions
+from virialab.records.digits import last_digit
 from virialab.records.findings import Source
 from virialab.records.log.file import Record
 from virialab.records.log.mending import RunReader
@@ -16,6 +22,8 @@ from virialab.records.log.steps import FinishedStep, LoggedRun, add_reading
 
 # The roles of a calibration's readings. A zero's point is its series.
 COMPARISON, GAUGE_ZERO = "comparison", "gauge_zero"
+# In Pa, the units in whose decades a gauge may round: Pa, psi, torr, inHg and kgf/cm².
+_DISPLAY_UNITS = (1.0, PSI, ATMOSPHERE / 760, 3386.389, 98066.5)
 
 
 def _comparisons(step: FinishedStep) -> tuple[Comparison, ...]:
@@ -23,7 +31,7 @@ def _comparisons(step: FinishedStep) -> tuple[Comparison, ...]:
     noted = {note["comparison"]: note for note in step.notes if "comparison" in note}
     conditions, found = Conditions(), []
     for point in step.points(COMPARISON):
-        read = {field.name: step.mean(COMPARISON, point, field.name) for field in fields(Conditions)}
+        read = {each.name: step.mean(COMPARISON, point, each.name) for each in fields(Conditions)}
         conditions = replace(conditions, **{name: value for name, value in read.items() if value is not None})
         if (note := noted.get(point)) and (value := step.values.get((COMPARISON, point, "pressure"))):
             source, load = Source(step.source.file, value.line), tuple(note["load"])
@@ -35,32 +43,92 @@ def _comparisons(step: FinishedStep) -> tuple[Comparison, ...]:
     return tuple(found)
 
 
+@dataclass(frozen=True)
+class Cycles:
+    """What an attempt at a calibration took. A cycle is a rising series and the falling one after it."""
+
+    comparisons: tuple[Comparison, ...] = ()
+    zeros: dict[int, float] = field(default_factory=dict)
+    left_at_zeros: dict[int, float] = field(default_factory=dict)
+    # Single readings, whose digits show the resolution.
+    shown: tuple[float, ...] = ()
+    # The last series of the last complete cycle, and the day on which this was read.
+    complete: int = 0
+    day: str = ""
+
+    def whole(self) -> "Cycles":
+        """Without the cycle that was broken off."""
+        return replace(
+            self,
+            comparisons=tuple(taken for taken in self.comparisons if taken.series <= self.complete),
+            zeros={series: zero for series, zero in self.zeros.items() if series <= self.complete},
+            left_at_zeros={series: p for series, p in self.left_at_zeros.items() if series <= self.complete},
+        )
+
+    def as_json(self) -> object:
+        return TypeAdapter(Cycles).dump_python(self, mode="json")
+
+
+def _setup(step: FinishedStep) -> Record:
+    return next((note for note in step.notes if "piston" in note), {})
+
+
+def _kept(step: FinishedStep) -> Cycles:
+    stored = _setup(step).get("kept")
+    return TypeAdapter(Cycles).validate_python(stored) if stored else Cycles()
+
+
+def _cycles(step: FinishedStep) -> Cycles:
+    """With those that it kept from earlier attempts."""
+    kept, own = _kept(step), _comparisons(step)
+
+    def by_series(channel: str) -> dict[int, float]:
+        means = {series: step.mean(GAUGE_ZERO, series, channel) for series in step.points(GAUGE_ZERO)}
+        return {series: mean for series, mean in means.items() if mean is not None}
+
+    # The first release noted no end of a cycle, but the start of the next shows it.
+    ends = [note["cycle_ends"] for note in step.notes if "cycle_ends" in note]
+    return Cycles(
+        comparisons=kept.comparisons + own,
+        zeros=kept.zeros | by_series("pressure"),
+        left_at_zeros=kept.left_at_zeros | by_series("residual"),
+        shown=kept.shown + tuple(note["shown"] for note in step.notes if "shown" in note),
+        complete=max([kept.complete, *ends, *(taken.series - 1 for taken in own if taken.series % 2)]),
+        day=kept.day or step.time[:10],
+    )
+
+
 def _calibration_run(header: Record, step: FinishedStep) -> CalibrationRun:
     place = f"{step.source.file}, line {step.source.line}"
     stored = header["configuration"]
     # For a damaged log, which has its own finding.
-    as_started = {
+    setup = _setup(step) or {
         "plan": stored["campaign"]["calibration"] or {},
         "piston": stored["bench"]["piston"],
-        "previous": None,
     }
-    setup = next((note for note in step.notes if "piston" in note), as_started)
-    plan, comparisons = validate(CalibrationPlan, setup["plan"], place), _comparisons(step)
-    zeros = {series: step.mean(GAUGE_ZERO, series, "pressure") for series in step.points(GAUGE_ZERO)}
+    plan, taken, kept = validate(CalibrationPlan, setup["plan"], place), _cycles(step), _kept(step)
     planned = plan.points * plan.series_count
-    missing = f"The calibration is incomplete: it has {len(comparisons)} of its {planned} comparisons."
+    missing = f"The calibration is incomplete: it has {len(taken.comparisons)} of its {planned} comparisons."
+    resumed = f"It was interrupted. M1 to M{kept.complete}, of {kept.day}, were kept, and the rest taken after that."
     return CalibrationRun(
         gauge=header["instruments"]["gauge"],
         date=step.time[:10],
-        comparisons=comparisons,
+        comparisons=taken.comparisons,
         plan=plan,
         source=step.source,
-        zeros={series: zero for series, zero in zeros.items() if zero is not None},
+        zeros=taken.zeros,
+        left_at_zeros=taken.left_at_zeros,
+        vacuum=Estimate(*setup["vacuum"]) if setup.get("vacuum") else None,
+        mode=setup.get("mode", "absolute"),
+        of_raw_readings=setup.get("of_raw_readings", False),
+        digit=last_digit(taken.shown or [c.reading for c in taken.comparisons], _DISPLAY_UNITS),
         piston=validate(PistonCertificate, setup["piston"], place),
-        previous=validate(Calibration, setup["previous"], place) if setup["previous"] else None,
+        previous=validate(Calibration, setup["previous"], place) if setup.get("previous") else None,
+        older=tuple(validate(Calibration, each, place) for each in setup.get("older", ())),
         simulated=header["simulated"],
         traceability={"Tester": header["instruments"].get("tester", "")},
-        warnings=(missing,) if len(comparisons) < planned else (),
+        remarks=(resumed,) if kept.complete else (),
+        warnings=(missing,) if len(taken.comparisons) < planned else (),
     )
 
 
@@ -70,30 +138,56 @@ def logged_calibration_run(run: LoggedRun) -> CalibrationRun | None:
     return _calibration_run(run.header, steps[0]) if steps else None
 
 
-def read_calibration_run(path: Path) -> CalibrationRun:
-    """The finished calibration in a log, or else the attempt that got furthest."""
-    reader = RunReader(path, essentials_only=True)
-    header, file = reader.read_header(), reader.path.name
+def _attempts(reader: RunReader) -> Iterator[tuple[str, FinishedStep, bool]]:
+    """Each attempt at a calibration, with its step's name and whether it was done."""
+    file, done = reader.path.name, set()
     attempts: dict[tuple[str, int], FinishedStep] = defaultdict(
         lambda: FinishedStep("calibration", "", 1, Source(file, 1), "", {}, [])
     )
     for line, record in reader:
-        if not record.get("step", "").startswith("calibration"):
+        if not record.get("step", "").startswith("calibration") or "attempt" not in record:
             continue
-        step = attempts[record["step"], record["attempt"]]
+        step = attempts[key := (record["step"], record["attempt"])]
         if record["kind"] == "reading":
             add_reading(step.values, line, record)
         elif record["kind"] == "note":
             step.notes.append(record)
-        elif record.get("status") != "done":
+        elif record.get("status") == "done":
+            done.add(key)
+        else:
             continue
         step.source, step.time = Source(file, line), record["time"]
-        if record.get("status") == "done":
-            return _calibration_run(header, step)
-    furthest = max(reversed(attempts.values()), key=lambda step: len(_comparisons(step)), default=None)
-    if furthest is None or not _comparisons(furthest):
+    return ((key[0], step, key in done) for key, step in attempts.items())
+
+
+def read_calibration_run(path: Path) -> CalibrationRun:
+    """The finished calibration in a log, or else the attempt that got furthest."""
+    reader = RunReader(path, essentials_only=True)
+    header, attempts = reader.read_header(), list(_attempts(reader))
+    if finished := [(name, step) for name, step, done in attempts if done]:
+        return _calibration_run(
+            header, dict(finished)[finished[0][0]]
+        )  # one that was redone replaces the first
+    steps = [step for _, step, _ in reversed(attempts)]
+    furthest = max(steps, key=lambda step: len(_cycles(step).comparisons), default=None)
+    if furthest is None or not _cycles(furthest).comparisons:
         raise InputError(f"{reader.path}: holds no comparison of the gauge with the tester")
     return _calibration_run(header, furthest)
+
+
+def complete_cycles(path: Path, name: str, plan: CalibrationPlan, piston: PistonCertificate) -> Cycles:
+    """Those of the latest broken-off attempt at the step `name`, if it had this plan and this piston."""
+    reader, found = RunReader(path, essentials_only=True), Cycles()
+    reader.read_header()
+    for step_name, step, done in _attempts(reader):
+        if step_name == name and (setup := _setup(step)):
+            as_then = (
+                validate(CalibrationPlan, setup["plan"], name),
+                validate(PistonCertificate, setup["piston"], name),
+            )
+            found = _cycles(step).whole() if as_then == (plan, piston) and not done else Cycles()
+    is_intact = len(found.comparisons) == plan.points * found.complete  # a damaged log may have lost some
+    return found if found.complete and is_intact else Cycles()
 
 
 def named_calibration(run: LoggedRun) -> Calibration | None:

@@ -3,31 +3,46 @@
 import datetime
 import hashlib
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 
-from virialab.config.calibration import CalibrationPlan
+from virialab.config.calibration import CalibrationPlan, PressureMode
+from virialab.config.fields import Estimate
 from virialab.core.errors import InputError
 from virialab.core.text import quoted, read_bytes
-from virialab.records.calibration import CalibrationRun, Comparison
+from virialab.core.units import conversion
+from virialab.records.calibration import U_UNKNOWN_VACUUM, CalibrationRun, Comparison
+from virialab.records.digits import are_marks, last_digit
 from virialab.records.findings import Source
-from virialab.records.tables import Column, Row, read_table
+from virialab.records.tables import Column, Row, Table, read_table
+from virialab.records.tables.loads import LOAD_COLUMNS, MASS_COLUMNS, LoadReader
 
-COLUMNS = [
+_OF_THE_GAUGE = [
     Column("reading", "Pa", aliases=("gauge reading", "indication", "lecture", "anzeige")),
+    Column("series", required=False, aliases=("serie", "direction")),
+    Column("gauge", required=False),
+    Column("resolution", "Pa", required=False),
+    Column("at_zero", "Pa", required=False),
+    Column("u_at_zero", "Pa", required=False),
+]
+COLUMNS = [
+    *_OF_THE_GAUGE,
     Column("correction", "Pa", unless="reference", aliases=("korrektur",), blanks=True),
     Column("reference", "Pa", required=False, aliases=("reference pressure", "referenz")),
     Column("u_reference", "Pa", required=False),
-    Column("series", required=False, aliases=("serie", "direction")),
-    Column("gauge", required=False),
 ]
 _DIRECTIONS = {"": 0, "up": 1, "rising": 1, "down": 2, "falling": 2}
 # Pressures closer than this share of the span are one point of the calibration.
 _SAME_LEVEL = 0.002
 # No gauge worth calibrating is wrong by this share of its span.
 _ABSURD = 0.2
-_HIGHEST = 1e10
+# No zero is off by this share of the span.
+_FAR_FROM_ZERO = 0.02
+_ZERO, _HIGHEST = 1e-9, 1e10
 _MOST_ROWS = 3000
 
 
@@ -50,26 +65,71 @@ def _rows_of(gauge: str | None, rows: list[Row], path: Path) -> tuple[str, list[
     return known[chosen], [r for r, name in zip(rows, names, strict=True) if name.casefold() in (chosen, "")]
 
 
-def _read_row(row: Row, has_series: bool) -> tuple[int, float, float]:
-    """Its series, reading and reference. Raises ValueError with the cause."""
+def _series(row: Row, has_series: bool) -> int:
+    label = row.text.get("series", "").casefold()
+    if numbered := re.fullmatch(r"m? ?([1-6])(?:[.,]0+)?", label):
+        return int(numbered[1])
+    if label not in _DIRECTIONS or (has_series and not label):
+        raise ValueError(f"series: {quoted(label)} is none of M1 to M6, up or down")
+    return _DIRECTIONS[label]
+
+
+def _read_row(row: Row, series: int, mode: PressureMode, loads: LoadReader | None) -> Comparison:
+    """A zero has a reference of 0. Raises ValueError with the cause."""
     reading, reference, correction = (row.numbers.get(key) for key in ("reading", "reference", "correction"))
-    if reading is None or (reference is None and correction is None):
+    if reading is None or (reference is None and correction is None and loads is None):
         raise ValueError("it needs a reading, and a reference or a correction")
+    for name in ("u_reference", "at_zero", "u_at_zero", "resolution"):
+        if not 0 <= (row.numbers.get(name) or 0.0) < _HIGHEST:
+            raise ValueError(
+                f"{name} is not {'an uncertainty' if name.startswith('u_') else 'a possible pressure'}"
+            )
+    if loads:
+        return loads.loaded(row, Comparison(reading, series, 0, row.source), mode)
     reference = reading + (correction or 0.0) if reference is None else reference
     if max(abs(reading), abs(reference)) > _HIGHEST:
         raise ValueError("no gauge reads such a pressure")
-    if reference < -1e-9:
-        raise ValueError("the reference is below zero, but pressures must be absolute")
-    if correction and abs(reference - reading - correction) > abs(correction) + 1e-4 * reference:
+    if reference < -_ZERO and mode == "absolute":
+        raise ValueError("the reference is below zero, but pressures are absolute without --mode gauge")
+    if correction and abs(reference - reading - correction) > abs(correction) + 1e-4 * abs(reference):
         raise ValueError("the correction is not the reference less the reading; is its sign reversed?")
-    if not 0 <= (row.numbers.get("u_reference") or 0.0) < _HIGHEST:
-        raise ValueError("u_reference is not an uncertainty")
-    label = row.text.get("series", "").casefold()
-    if numbered := re.fullmatch(r"m? ?([1-6])(?:[.,]0+)?", label):
-        return int(numbered[1]), reading, reference
-    if label not in _DIRECTIONS or (has_series and not label):
-        raise ValueError(f"series: {quoted(label)} is none of M1 to M6, up or down")
-    return _DIRECTIONS[label], reading, reference
+    reference = reference if abs(reference) > _ZERO else 0.0
+    return Comparison(reading, series, 0, row.source, reference, row.numbers.get("u_reference") or 0.0)
+
+
+def _read_rows(
+    table: Table, rows: list[Row], mode: PressureMode, loads: LoadReader | None, u_reference: float
+) -> tuple[list[tuple[Row, Comparison]], list[str]]:
+    """The usable rows, and what is wrong with each of the others."""
+    has_series = any(row.text.get("series") for row in rows)
+    unreadable = {finding.line: finding.message for finding in table.findings if finding.excluded}
+    problems, read = {}, {}
+    for number, row in enumerate(rows):
+        try:
+            if row.source.line in unreadable:
+                raise ValueError(unreadable[row.source.line])
+            read[number] = _read_row(row, _series(row, has_series), mode, loads)
+        except ValueError as error:
+            problems[number] = str(error)
+    top = max((min(abs(taken.reading), abs(taken.reference)) for taken in read.values()), default=0.0)
+    gives_u = any(row.numbers.get("u_reference") is not None for row in rows)
+    for number, taken in read.items():
+        if (
+            taken.reference
+            and gives_u
+            and rows[number].numbers.get("u_reference") is None
+            and not u_reference
+        ):
+            problems[number] = "u_reference is blank here, though other rows give it"
+        if top and abs(taken.reference - taken.reading) > _ABSURD * top:
+            what = "the load's pressure" if loads else "the reference"
+            problems[number] = (
+                f"the reading and {what} are too far apart; check the decimal mark, unit and mode"
+            )
+        elif loads and not taken.reference and abs(taken.reading) > _FAR_FROM_ZERO * top > 0:
+            problems[number] = "it has no load, so it is a zero, but its reading is far from 0"
+    usable = [(rows[number], taken) for number, taken in read.items() if number not in problems]
+    return usable, [f"line {rows[number].source.line}: {problems[number]}" for number in sorted(problems)]
 
 
 def _levels(pressures: Sequence[float]) -> list[int]:
@@ -82,6 +142,55 @@ def _levels(pressures: Sequence[float]) -> list[int]:
     return [levels[pressure] for pressure in pressures]
 
 
+def _by_series(values: Iterable[tuple[int, float | None]]) -> dict[int, float]:
+    found: dict[int, list[float]] = {}
+    for series, value in values:
+        if value is not None:
+            found.setdefault(series, []).append(value)
+    return {series: fmean(each) for series, each in found.items()}
+
+
+def _with_zeros(run: CalibrationRun, rows: list[tuple[Row, Comparison]]) -> CalibrationRun:
+    zeros = _by_series((taken.series, taken.reading) for _, taken in rows)
+    left = _by_series((taken.series, row.numbers.get("at_zero")) for row, taken in rows)
+    spreads = [u for row, _ in rows if (u := row.numbers.get("u_at_zero")) is not None]
+    run = replace(run, zeros=zeros, tared=not any(zeros.values()))
+    if not left:
+        return run
+    vacuum = Estimate(fmean(left.values()), max(spreads, default=U_UNKNOWN_VACUUM))
+    return replace(run, vacuum=vacuum, left_at_zeros=left if len(set(left.values())) > 1 else {})
+
+
+def _with_digit(run: CalibrationRun, rows: list[Row], unit: str) -> CalibrationRun:
+    if written := [step for row in rows if (step := row.numbers.get("resolution")) is not None]:
+        return replace(run, digit=max(written))
+    units, taken = [conversion(unit, "Pa")[0]], run.comparisons
+    readings, corrections = [c.reading for c in taken], [c.reference - c.reading for c in taken]
+    step = last_digit([*readings, *run.zeros.values()], units)
+    if not are_marks(readings, corrections, step, len({c.level for c in taken})):
+        return replace(run, digit=step)
+    # Whoever writes down a correction has read the gauge to its last digit.
+    of_corrections = last_digit((row.numbers.get("correction") or 0.0 for row in rows), units)
+    return replace(run, digit=of_corrections, on_marks=not of_corrections)
+
+
+def _read(read: Callable[[list[Column]], Table], *, of_loads: bool) -> Table:
+    """The table as references or as loads. If it is of the other kind, the error says so."""
+    try:
+        return read([*_OF_THE_GAUGE, *LOAD_COLUMNS] if of_loads else COLUMNS)
+    except InputError as error:
+        for columns in (LOAD_COLUMNS, MASS_COLUMNS):
+            with suppress(InputError):
+                table = read([*_OF_THE_GAUGE, *columns])
+                if of_loads:
+                    return table
+                error.args = (
+                    f"{error}\nIt has loads: give --bench FILE, whose [piston] turns them into pressures.",
+                )
+                break
+        raise
+
+
 def calibration_run_from_table(
     path: Path,
     plan: CalibrationPlan,
@@ -92,70 +201,58 @@ def calibration_run_from_table(
     skip_bad_rows: bool = False,
     sheet: str | None = None,
     decimal: str | None = None,
+    mode: PressureMode | None = None,
+    loads: LoadReader | None = None,
+    vacuum: Estimate | None = None,
 ) -> CalibrationRun:
-    """Read a table of a gauge's readings against reference pressures.
+    """Read a table of a gauge's readings against reference pressures or, with `loads`, against a piston's loads.
 
-    `u_reference` is relative, for rows that have none. A row whose reference is 0 is its series' zero.
+    `u_reference` is relative, for rows that have none. A row whose reference is 0, or that has no load, is its
+    series' zero. `vacuum` is what was left then, unless the table says.
     """
-    table = read_table(path, COLUMNS, sheet=sheet, decimal=decimal)
+    table = _read(partial(read_table, path, sheet=sheet, decimal=decimal), of_loads=loads is not None)
     name, rows = _rows_of(gauge, table.rows, path)
     if len(rows) > _MOST_ROWS:
         raise InputError(
             f"{path}: has {len(rows)} rows; give one for each settled reading, {_MOST_ROWS} at most"
         )
-    file, has_series = rows[0].source.file, any(row.text.get("series") for row in rows)
-    unreadable = {finding.line: finding.message for finding in table.findings if finding.excluded}
-    problems, read = {}, {}
-    for row in rows:
-        try:
-            if row.source.line in unreadable:
-                raise ValueError(unreadable[row.source.line])
-            read[row.source.line] = _read_row(row, has_series)
-        except ValueError as error:
-            problems[row.source.line] = str(error)
-    top = max((min(reading, reference) for _, reading, reference in read.values()), default=0.0)
-    lacking_u = {row.source.line for row in rows if row.numbers.get("u_reference") is None}
-    for line, (_, reading, reference) in read.items():
-        if reference and line in lacking_u and len(lacking_u) < len(rows) and not u_reference:
-            problems[line] = "u_reference is blank here, though other rows give it"
-        if abs(reference - reading) > _ABSURD * top:
-            problems[line] = (
-                "the reading and the reference are too far apart; check the decimal mark and unit"
-            )
-    listed = [f"line {line}: {problems[line]}" for line in sorted(problems)]
-    if problems and not skip_bad_rows:
+    mode, file = mode or "absolute", rows[0].source.file
+    if loads and mode == "gauge" and loads.piston.mode != "gauge":
+        raise InputError(
+            f'{path}: gauge pressures need a piston that is open to the room, piston.mode = "gauge"'
+        )
+    usable, listed = _read_rows(table, rows, mode, loads, u_reference)
+    if listed and not skip_bad_rows:
         advice = f"Correct {'these rows' if len(listed) > 1 else 'it'}, or go on without by --skip-bad-rows."
         raise InputError("\n".join([*(f"{path}, {problem}" for problem in listed[:20]), advice]))
-
-    usable = [(row, *read[row.source.line]) for row in rows if row.source.line not in problems]
-    zeros: dict[int, list[float]] = {}
-    for _, series, reading, reference in usable:
-        if reference < 1e-9:
-            zeros.setdefault(series, []).append(reading)
-    usable = [entry for entry in usable if entry[3] >= 1e-9]
-    if not usable:
+    loaded = [taken for _, taken in usable if taken.reference]
+    if not loaded:
         raise InputError(f"{path}: has no usable row above zero pressure")
     # Either the reference or the gauge was set to the same values in each series.
-    levels = min(_levels([entry[3] for entry in usable]), _levels([entry[2] for entry in usable]), key=max)
-    comparisons = tuple(
-        Comparison(
-            reading, series, level, row.source, true, row.numbers.get("u_reference") or u_reference * true
-        )
-        for (row, series, reading, true), level in zip(usable, levels, strict=True)
-    )
+    levels = min(_levels([c.reference for c in loaded]), _levels([c.reading for c in loaded]), key=max)
     in_rows = {row.source.line for row in table.rows}
-    return CalibrationRun(
+    run = CalibrationRun(
         gauge=name,
         date=(date or datetime.date.today()).isoformat(),
         dated=date is not None,
-        comparisons=comparisons,
+        comparisons=tuple(
+            replace(taken, level=level, u_reference=taken.u_reference or u_reference * abs(taken.reference))
+            for taken, level in zip(loaded, levels, strict=True)
+        ),
         plan=plan.model_copy(update={"unit": plan.unit or table.units["reading"]}),
         source=Source(file, rows[0].source.line),
-        zeros={series: fmean(readings) for series, readings in zeros.items()},
-        tared=not any(reading for readings in zeros.values() for reading in readings),
+        piston=loads.piston if loads else None,
+        mode=mode,
+        vacuum=vacuum,
         traceability={"Table": file, "SHA-256 of the table": hashlib.sha256(read_bytes(path)).hexdigest()},
+        remarks=tuple(loads.assumed() if loads else ()),
         warnings=(
             *(f"{file}, {problem} (left out)" for problem in listed),
             *(str(finding) for finding in table.findings if finding.line not in in_rows),
         ),
     )
+    run = _with_zeros(run, [(row, taken) for row, taken in usable if not taken.reference])
+    if loads and loads.lacks_tare(loaded, next(iter(run.zeros.values()), 0.0)):
+        tare = loads.piston.tare.mass
+        raise InputError(f"{path}: the masses seem to leave out the tare; add its {tare:g} kg to each")
+    return _with_digit(run, [row for row, _ in usable], table.units["reading"])
