@@ -35,7 +35,7 @@ def make_safe(station: "Station", *, empty_cells: bool = False, after_fault: boo
                 with suppress(Exception):  # what could not be let off is listed
                     vented = _let_off(station, empty_cells or station.bath_in_doubt)
                 confirmed = not station.guard.open or _shut_everything(station)
-            station.guard.forget(unsensed * after_fault)
+            station.guard.forget([*unsensed, *station.plumbing.cells, Volume.GAUGE] * after_fault)
             return SafeState(confirmed, tuple(_holding_gas(station, vented)))
     finally:
         station.making_safe = was_making_safe

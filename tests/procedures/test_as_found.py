@@ -274,3 +274,12 @@ def test_the_compressor_is_not_worked_hard_against_a_valve_that_is_stuck_shut(tm
     with pytest.raises(BenchFault, match=r"adds no gas.*perhaps the compressor"):
         run_campaign(short_configuration(campaign, simulation=simulation), tmp_path)
     assert unharmed(tmp_path)
+
+
+def test_gas_behind_a_cells_valve_that_is_stuck_shut_is_listed(tmp_path):
+    simulation = {
+        "start": {"gas": "Ar", "pressure": {"A": "20 bar"}},
+        "faults": [{"kind": "stuck_valve", "valve": "A"}],
+    }
+    with pytest.raises(BenchFault, match="STILL HOLDING GAS: cell A"):
+        run_campaign(on_bench("single cell", simulation=simulation), tmp_path)

@@ -119,6 +119,7 @@ def chain_trial(folder, seed):
     name = chance.choice(list(BENCHES))
     bench = on_bench(name).bench
     start = random_start(chance, bench.plumbing, bench.limits)
+    left_stuck = False
     for number in range(3):
         run, snapshot = folder / f"run-{number}", folder / f"killed-{number}"
         faults = random_faults(chance, bench.plumbing)
@@ -134,12 +135,13 @@ def chain_trial(folder, seed):
             raise
         except VirialabError as error:
             tally["cut short" if isinstance(error, Interrupted) else "stopped by a fault"] += 1
-            tally["stopped with no fault"] += not faults and not isinstance(error, Interrupted)
+            tally["stopped with no fault"] += not (faults or left_stuck) and not isinstance(error, Interrupted)
             causes.append(f"[{name}, campaign {number}, {faults}] {error}")
         if not (run / "sim-state.json").exists():  # an instrument failed on connecting
             continue
         state = judge_bench(run, tally, bench.limits, faults)
         tally["gas left and not listed"] += _unlisted(state, read_progress(run).end, bench.plumbing, faults)
+        left_stuck = set(state["open_valves"]) != set(state["asked_open"])
         if tally["parts past their rating"] or tally[UNSEEN]:
             break
         start = {"after": str(snapshot if snapshot.exists() and chance.random() < 0.5 else run)}
