@@ -79,9 +79,12 @@ def _per_volume(
 
 
 def residual_is_measured(vacuum: Vacuum) -> bool:
-    """A statement gives way to the bench's own measurement, unless it is the more precise."""
-    excess = vacuum.measured_excess
-    return bool(excess and not (vacuum.is_stated("between_stages") and vacuum.between_stages.u < excess.u))
+    """A statement gives way to the bench's own measurement, unless it is more precise and agrees with it."""
+    excess, stated, at_zero = vacuum.measured_excess, vacuum.between_stages, vacuum.at_zero
+    if not (excess and vacuum.is_stated("between_stages")):
+        return bool(excess)
+    apart = abs(at_zero.value + excess.value - stated.value)
+    return stated.u >= excess.u or apart > 3 * math.hypot(excess.u, stated.u, at_zero.u)
 
 
 def _residual_pressures(vacuum: Vacuum) -> dict[str, Uncertain]:

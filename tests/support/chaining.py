@@ -135,7 +135,9 @@ def chain_trial(folder, seed):
             raise
         except VirialabError as error:
             tally["cut short" if isinstance(error, Interrupted) else "stopped by a fault"] += 1
-            tally["stopped with no fault"] += not (faults or left_stuck) and not isinstance(error, Interrupted)
+            tally["stopped with no fault"] += not (faults or left_stuck) and not isinstance(
+                error, Interrupted
+            )
             causes.append(f"[{name}, campaign {number}, {faults}] {error}")
         if not (run / "sim-state.json").exists():  # an instrument failed on connecting
             continue
