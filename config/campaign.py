@@ -26,6 +26,7 @@ from virialab.config.gases import (
     require_bench_constants,
     require_own_gases,
 )
+from virialab.config.operator import OperatorHours
 from virialab.config.temperatures import MOST_TEMPERATURES, in_bath_order, require_distinct
 from virialab.core.units import BAR, PICOFARAD, PSI
 
@@ -127,6 +128,7 @@ class Campaign(Settings):
     burnett: BurnettPlan = Field(default_factory=BurnettPlan)
     settling: Settling = Field(default_factory=Settling)
     checks: Checks = Field(default_factory=Checks)
+    operator: OperatorHours | None = None
     # Once validated, it holds all that is known of each gas, so that the log carries it.
     constants: dict[AnyGasName, Gas] = Field(default_factory=dict)
     pure: dict[AnyGasName, PureValues] = Field(default_factory=dict)

@@ -17,6 +17,10 @@ class OperatorHours(Settings):
     away: tuple[date, ...] = ()
     # How long a step waits for an answer before it is put off and the bench emptied.
     patience: Duration = 1800.0
+    # Whether the cylinders are used in the order of [[samples]], even where another would end sooner.
+    keep_order: bool = False
+    # Whether isotherms too are filled from a regulator that is left above the gauge's rating.
+    one_setting: bool = False
 
     @field_validator("hours")
     @classmethod

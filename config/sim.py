@@ -1,5 +1,6 @@
 """sim.toml: the truth, and every imperfection of the simulated bench."""
 
+from datetime import datetime
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -131,6 +132,8 @@ class Start(Settings):
     regulator: PressureSpread = 0.0
     # A simulated run's folder: the bench is as that run left it.
     after: str | None = None
+    # When the simulated clock starts; left out, now. With no offset it is in the operator's time zone.
+    time: datetime | None = None
 
     @model_validator(mode="after")
     def _one_description(self) -> Self:
@@ -140,9 +143,17 @@ class Start(Settings):
         return self
 
 
+class Absence(Settings):
+    """The simulated operator stays away for `duration`, from `at` after the start."""
+
+    at: Duration
+    duration: Duration
+
+
 class Simulation(Settings):
     format: Literal[1] = 1
     seed: int = Field(default=1980, ge=0, lt=2**63)
+    absences: tuple[Absence, ...] = ()
     imperfections: bool = True
     truth: Truth = Field(default_factory=Truth)
     start: Start = Field(default_factory=Start)

@@ -88,6 +88,10 @@ class SimulatedClock:
         self._elapsed = elapsed
         self._speed = speed
 
+    @property
+    def speed(self) -> float | None:
+        return self._speed
+
     def now(self) -> float:
         return self._elapsed
 

@@ -23,6 +23,10 @@ class Spoilt(BenchFault):
     """This attempt's readings cannot be used, but another attempt may succeed."""
 
 
+class SetAside(Spoilt):
+    """This attempt is given up at someone's wish, or for want of a person. It is no fault of the bench."""
+
+
 class GuardRefusal(VirialabError):
     """The guard cannot show that a request is safe."""
 

@@ -22,6 +22,10 @@ class Task:
     typed: bool = False
     # Called on the waiting thread at once, then again after the real seconds that it returns. It may raise.
     meanwhile: Callable[[], float] | None = field(default=None, compare=False, repr=False)
+    # Called every moment on the waiting thread, it gives an answer made in another place. It may raise.
+    elsewhere: Callable[[], str | None] | None = field(default=None, compare=False, repr=False)
+    # The tasks that a checklist is made of. Its answer is those of the typed ones, with spaces between.
+    parts: tuple["Task", ...] = ()
 
 
 class Operator(Protocol):
@@ -34,12 +38,26 @@ def is_yes(answer: str) -> bool:
     return answer.strip().casefold() in ("", "y", "yes")
 
 
+def is_stop(answer: str) -> bool:
+    return bool(re.match(r"\W*stop\b", answer, re.IGNORECASE))
+
+
+def one_by_one(ask: Callable[[Task], str], checklist: Task) -> str:
+    """Do a checklist's parts as separate tasks."""
+    parts = (
+        replace(part, meanwhile=checklist.meanwhile, elsewhere=checklist.elsewhere)
+        for part in checklist.parts
+    )
+    answers = [(part, insist(ask, part)) for part in parts]
+    return " ".join("".join(answer.split()) or "?" for part, answer in answers if part.typed)
+
+
 def insist(ask: Callable[[Task], str], task: Task) -> str:
     """Ask until the answer is yes, or anything at all for a typed task. `stop` raises Interrupted."""
     asked = task
     for _ in range(_MOST_TRIES):
         answer = ask(asked) or ""
-        if task.wait and re.match(r"\W*stop\b", answer, re.IGNORECASE):
+        if task.wait and is_stop(answer):
             raise Interrupted("Stopped by the operator.")
         if task.typed or not task.wait or is_yes(answer):
             return answer
@@ -50,9 +68,11 @@ def insist(ask: Callable[[Task], str], task: Task) -> str:
 
 @dataclass(frozen=True)
 class InsistentOperator:
-    """Any operator, held to the rules of `insist`."""
+    """Any operator, held to the rules of `insist`. It gets a checklist whole only if it `takes_checklists`."""
 
     operator: Operator
 
     def perform(self, task: Task) -> str:
+        if task.parts and not getattr(self.operator, "takes_checklists", False):
+            return one_by_one(self.operator.perform, task)
         return insist(self.operator.perform, task)

@@ -9,7 +9,7 @@ from typing import Any
 import orjson
 
 from virialab.core.errors import InstrumentError
-from virialab.core.tasks import Task
+from virialab.core.tasks import Task, one_by_one
 
 HOST = "127.0.0.1"
 
@@ -45,7 +45,9 @@ class ServedBench:
         self._ask({"sleep": seconds})
 
     def perform(self, task: Task) -> str:
-        return self._ask({"task": asdict(replace(task, meanwhile=None))})
+        if task.parts:
+            return one_by_one(self.perform, task)
+        return self._ask({"task": asdict(replace(task, meanwhile=None, elsewhere=None))})
 
     def _ask(self, request: dict[str, Any]) -> str:
         try:

@@ -41,6 +41,8 @@ def _where_it_is_seen(usual: TextIO, other: TextIO) -> TextIO:
 class ConsoleOperator:
     """Keys pressed before a question never answer it. With `scripted`, lines waiting in a pipe or file do."""
 
+    takes_checklists = True
+
     def __init__(self, stop: StopRequest, *, scripted: bool = True) -> None:
         self._stop, self._scripted = stop, scripted
         self._keyboard = keyboard.Keyboard()
@@ -61,6 +63,8 @@ class ConsoleOperator:
                 due = task.meanwhile() + time.monotonic()  # outside `waiting`, so no signal cuts it short
             with _stopping_without_input(), self._stop.waiting():
                 answer = listen(min(max(due - time.monotonic(), 0.0), _POLL_SECONDS))
+            if answer is None and task.elsewhere and (answer := task.elsewhere()) is not None:
+                _where_it_is_seen(sys.stdout, sys.stderr).write(f"{answer} [answered elsewhere]\n")
             if answer is not None:
                 return answer.strip()
 
@@ -81,3 +85,22 @@ class ConsoleOperator:
             asked.set()
         screen.write(question)
         return lambda seconds: self._keyboard.line(descriptor, seconds) if asked.wait(seconds) else None
+
+
+class RemoteOperator:
+    """For a run with no terminal: each prompt waits for `virialab answer`, or for the live page."""
+
+    takes_checklists = True
+
+    def perform(self, task: Task) -> str:
+        unblocking(sys.stderr).write(f">>> {task.text}\n")
+        due = 0.0 if task.meanwhile else math.inf
+        while task.wait:
+            if task.elsewhere is None:
+                raise Interrupted(f"Stopped: nobody can answer this before the run has begun: {task.text}")
+            if task.meanwhile and time.monotonic() >= due:
+                due = task.meanwhile() + time.monotonic()
+            if (answer := task.elsewhere()) is not None:
+                return answer.strip()
+            time.sleep(_POLL_SECONDS / 4)
+        return ""

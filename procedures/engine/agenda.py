@@ -1,9 +1,9 @@
 """The order in which steps fit best into the operator's hours, and when each would then be done."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from itertools import groupby
+from functools import lru_cache, reduce
+from itertools import chain, groupby
 from typing import NamedTuple
 
 from virialab.core.hours import Hours
@@ -12,6 +12,9 @@ from virialab.core.hours import Hours
 _MARGIN = 180.0
 # So many part-made orders of one cylinder's steps are followed up.
 _BEAM = 60
+# About so many part-made orders of cylinders are followed up in all, each with this many for the next.
+_SEQUENCES, _CHOICES = 160, 8
+_WORTH_A_CHANGE = 3600.0
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,9 @@ class Demand:
     setting: float = 0.0
     # Whether it is a setting above the gauge's rating, which can be lowered as soon as the cells are full.
     is_high: bool = False
+
+
+_Block = tuple[Demand, ...]
 
 
 class Slot(NamedTuple):
@@ -63,7 +69,7 @@ def _cost(slots: tuple[Slot, ...]) -> tuple[float, int]:
     return round(slots[-1].ends), sum("regulator" in slot.needs for slot in slots)
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=4096)
 def _soonest(
     demands: tuple[Demand, ...], hours: Hours, now: float, regulator: float | None, has_gas: bool
 ) -> tuple[Slot, ...]:
@@ -89,6 +95,45 @@ def _soonest(
     return min(ways.values(), key=_cost)
 
 
+def _blocks(demands: Iterable[Demand]) -> list[_Block]:
+    return [tuple(block) for _, block in groupby(demands, key=lambda demand: demand.block)]
+
+
+def _ends(block: _Block, hours: Hours, now: float) -> float:
+    begins = hours.next_visit(now) if block[0].gas_change else now
+    return _soonest(block, hours, begins, None, False)[-1].ends
+
+
+def _best_sequence(blocks: list[_Block], hours: Hours, now: float) -> tuple[float, list[_Block]]:
+    """The given order, unless another ends sooner by more than the estimates can be trusted."""
+    work = [sum(demand.seconds for demand in block) for block in blocks]
+    attended = [sum(demand.seconds for demand in block if demand.attended) for block in blocks]
+    ways: list[tuple[float, tuple[int, ...]]] = [(now, ())]
+    for _ in blocks:
+        found: dict[frozenset[int], tuple[float, tuple[int, ...]]] = {}
+        for free, order in ways:
+            for index in [n for n in range(len(blocks)) if n not in order][:_CHOICES]:
+                way = _ends(blocks[index], hours, free), (*order, index)
+                found[frozenset(way[1])] = min(way, found.get(frozenset(way[1]), way))
+        # An hour of work that needs a person takes about three of the calendar's.
+        ways = sorted(found.values(), key=lambda w: w[0] - sum(work[n] + 2 * attended[n] for n in w[1]))
+        del ways[max(_SEQUENCES // len(blocks), 2) :]
+    given = reduce(lambda free, block: _ends(block, hours, free), blocks, now)
+    ends, order = ways[0]
+    return (ends, [blocks[n] for n in order]) if ends < given - _WORTH_A_CHANGE else (given, blocks)
+
+
+def in_best_sequence(demands: Sequence[Demand], hours: Hours, now: float) -> list[Demand]:
+    """With the cylinders of each temperature in the order that ends first. None is connected yet."""
+    ordered: list[Demand] = []
+    for are_cylinders, group in groupby(_blocks(demands), key=lambda block: bool(block[0].gas_change)):
+        blocks = list(group)
+        for part in [blocks] if are_cylinders else [[block] for block in blocks]:
+            now, best = _best_sequence(part, hours, now)
+            ordered += chain(*best)
+    return ordered
+
+
 def agenda(
     demands: Sequence[Demand],
     hours: Hours,
@@ -98,13 +143,9 @@ def agenda(
     has_gas: bool = False,
     reorder: bool = True,
 ) -> list[Slot]:
-    """Every step in its place. `regulator` and `has_gas` say how the first block finds the bench.
-
-    Cylinders and temperatures keep their order.
-    """
+    """Every step in its place, block by block. `regulator` and `has_gas` say how the first finds the bench."""
     slots: list[Slot] = []
-    for _, block in groupby(demands, key=lambda demand: demand.block):
-        steps = tuple(block)
+    for steps in _blocks(demands):
         for part in [steps] if reorder else [(step,) for step in steps]:
             if part[0].gas_change and not has_gas:
                 regulator = None

@@ -7,7 +7,7 @@ from itertools import count
 from typing import Any
 
 from virialab.core.clock import Clock
-from virialab.core.errors import Interrupted, LogError, Spoilt
+from virialab.core.errors import Interrupted, LogError, SetAside, Spoilt
 from virialab.core.tasks import Operator, Task, insist
 from virialab.procedures.engine.stopping import StopRequest
 from virialab.records.log.file import HEADER_COPY, ROUTINE_KINDS, LogWriter, Record
@@ -34,6 +34,8 @@ class Recorder:
         self.progress = progress or Progress()
         # The step and attempt that readings now belong to.
         self.context: dict[str, Any] = {}
+        # The step that a campaign is about to do, which need not be the first that is left of its kind.
+        self.due: str | None = None
         self._clock, self._stop = clock, stop or StopRequest()
         self._immediate = [observer for observer in observers if isinstance(observer, Immediate)]
         self._feeds = [
@@ -142,6 +144,8 @@ class Recorder:
             yield
             return
         number = next(n for n in count(1) if step_id(kind, sample, n) not in self.progress.done)
+        if self.due and self.due == step_id(kind, sample, due := int(self.due.rpartition(" ")[2])):
+            number = due
         name = step_id(kind, sample, number)
         context = {"step": name, "attempt": self.progress.attempts.get(name, 0) + 1}
         described = {**context, "procedure": kind, "sample": sample, "number": number}
@@ -151,7 +155,9 @@ class Recorder:
             yield
         except BaseException as error:
             with self.stopping():
-                status = "spoilt" if isinstance(error, Spoilt) else "abandoned"
+                status = (
+                    "spoilt" if isinstance(error, Spoilt) and not isinstance(error, SetAside) else "abandoned"
+                )
                 self.write("step", status=status, reason=str(error) or type(error).__name__, **described)
             raise
         else:
@@ -165,8 +171,14 @@ class RecordedOperator:
         self._operator, self._recorder = operator, recorder
 
     def perform(self, task: Task) -> str:
-        self._recorder.write("prompt", action=task.action, text=task.text, details=task.details)
-        answer = insist(self._operator.perform, task)
+        parts = [{"action": part.action, "details": part.details} for part in task.parts]
+        details = task.details | ({"parts": parts} if parts else {})
+        self._recorder.write("prompt", action=task.action, text=task.text, details=details)
+        try:
+            answer = insist(self._operator.perform, task)
+        except SetAside:
+            self._recorder.write("withdrawn", action=task.action)
+            raise
         if task.wait:
             self._recorder.write(
                 "answer", action=task.action, answer=answer.encode(errors="replace").decode()

@@ -2,8 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -31,6 +31,9 @@ class Step:
     key: str = ""
     # Where the campaign has several.
     temperature: float | None = None
+    # The settings in force during it, and the keyword arguments of its procedure.
+    campaign: Campaign | None = None
+    arguments: Mapping[str, Any] = field(default_factory=dict)
 
     def as_json(self) -> dict[str, Any]:
         return {"id": self.id, "kind": self.kind, "sample": self.sample, "seconds": round(self.seconds)} | (
@@ -143,7 +146,8 @@ def schedule(campaign: Campaign) -> list[Step]:
             name, run = step_id(kind, sample, counts[kind, sample]), partial(_run_under, visit, procedure)
             if several and sample:
                 key += f" at {visit.temperature:.2f} K"
-            steps.append(Step(name, kind, sample, duration, run, key, visit.temperature if several else None))
+            kelvin, arguments = visit.temperature if several else None, getattr(procedure, "keywords", {})
+            steps.append(Step(name, kind, sample, duration, run, key, kelvin, visit, arguments))
     return steps
 
 

@@ -66,8 +66,11 @@ class History:
     # The first warnings and alarms, and how many there were.
     events: list[Record] = field(default_factory=list)
     event_count: int = 0
+    # Notes, pauses, skips and repeats that people asked for.
+    requests: list[Record] = field(default_factory=list)
     steps_done: int = 0
     finished: bool = False
+    _done: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         self.last = self.header
@@ -110,6 +113,8 @@ class History:
                 self._note_step(record)
             case "resume":
                 self.sessions.append(record)
+            case "steer" if record["action"] != "answer":
+                self.requests.append(record)
             case "event":
                 self.event_count += 1
                 self.events += [record][: MOST_EVENTS - len(self.events)]
@@ -121,7 +126,8 @@ class History:
         if record["status"] == "done":
             if record["procedure"] == "bath" and not self.steps_done:
                 self.traces.pop(TEMPERATURE, None)
-            self.steps_done += 1
+            self._done.add(record["step"])
+            self.steps_done = len(self._done)
         elif sample and (not self.samples or self.samples[-1][0] != sample):
             self.samples.append((sample, moment(record)))
 

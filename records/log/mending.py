@@ -41,6 +41,8 @@ class RunReader(LogReader):
                     yield from self._close(self._started, *entry)
                 self._started = record if record["status"] == "started" else None
                 self._earlier_gaps = len(self.gaps)
+            elif record.get("reordered") or (kind == "steer" and record["action"] in ("skip", "redo")):
+                self._plan = []  # the order of steps then proves nothing
             yield entry
 
     def _close(self, started: Record, line: int, following: Record) -> Iterator[tuple[int, Record]]:

@@ -19,6 +19,12 @@ class Progress:
     opening: Record = field(default_factory=dict)
     plan: dict[str, dict[str, Any]] = field(default_factory=dict)
     done: set[str] = field(default_factory=set)
+    skipped: set[str] = field(default_factory=set)
+    # The `steer` record of a pause that is asked for, and whether the run has come to rest.
+    pause: Record | None = None
+    paused: bool = False
+    # The latest `agenda` record: the next step, when a person is next needed, and when the run should end.
+    agenda: Record | None = None
     attempts: dict[str, int] = field(default_factory=dict)
     # The record that started the step under way, the prompt awaiting an answer, and the final record.
     current: Record | None = None
@@ -42,12 +48,35 @@ class Progress:
                 self.attempts[record["step"]] = record["attempt"]
             case "prompt":
                 self.prompt = record
-            case "answer":
+            case "answer" | "withdrawn":
                 self.prompt = None
+            case "steer":
+                self._apply_request(record)
+            case "paused":
+                self.paused, self.agenda = True, None
+            case "agenda":
+                self.agenda = record
             case "resume":
                 self.opening, self.end, self.prompt = record, None, None
+                self.pause, self.paused, self.agenda = None, False, None
             case "end":
-                self.end, self.prompt = record, None
+                self.end, self.prompt, self.agenda = record, None, None
+                self.pause, self.paused = None, False
+
+    def _apply_request(self, record: Record) -> None:
+        match record["action"]:
+            case "pause":
+                self.pause = record
+            case "continue":
+                self.pause, self.paused = None, False
+            case "skip":
+                self.skipped.add(record["about"])
+            case "redo":
+                self.skipped.discard(record["about"])
+                self.done.discard(record["about"])
+
+    def is_left(self, step: str) -> bool:
+        return step not in self.done and step not in self.skipped
 
     def _apply_step(self, record: Record) -> None:
         step, started = record["step"], self.current
@@ -55,6 +84,7 @@ class Progress:
         self.current = record if record["status"] == "started" else None
         if record["status"] == "done":
             self.done.add(step)
+            self.skipped.discard(step)  # the request came as it ended
             if started and step in self.plan:
                 self._seconds_planned += self.plan[step]["seconds"]
                 self._seconds_taken += (moment(record) - moment(started)).total_seconds()
@@ -78,7 +108,7 @@ class Progress:
         """Bench time: the plan's estimate, scaled by how the finished steps compared with theirs."""
         prior = 6 * 3600.0  # keeps one slow first step from swinging the estimate
         pace = (self._seconds_taken + prior) / (self._seconds_planned + prior)
-        left: float = pace * sum(step["seconds"] for name, step in self.plan.items() if name not in self.done)
+        left: float = pace * sum(step["seconds"] for name, step in self.plan.items() if self.is_left(name))
         if self.current and self.current["step"] in self.plan:
             spent = (self.last_time - moment(self.current)).total_seconds()
             left -= min(spent, pace * self.plan[self.current["step"]]["seconds"])

@@ -72,6 +72,14 @@ class LoggedRun:
         return [step for step in self.steps if step.procedure == kind]
 
 
+def _supersede(run: LoggedRun, described: tuple[str, str, int], who: str) -> None:
+    """A step that was asked for again counts until its repeat is done."""
+    for step in [each for each in run.steps if (each.procedure, each.sample, each.number) == described]:
+        run.steps.remove(step)
+        message = f"this {step.procedure.replace('_', ' ')} is replaced by the repeat that {who} asked for"
+        run.findings.append(Finding(step.source.file, step.source.line, message, excluded=True))
+
+
 def read_finished_steps(path: Path, *, history: bool = False) -> LoggedRun:
     """Read a log for the analysis. With `history`, also keep the traces that a report plots."""
     reader = RunReader(path, essentials_only=not history)
@@ -83,6 +91,9 @@ def read_finished_steps(path: Path, *, history: bool = False) -> LoggedRun:
     values: dict[tuple[str, int], dict[ValueKey, Value]] = defaultdict(dict)
     notes: dict[tuple[str, int], list[Record]] = defaultdict(list)
     finished = resumed = False
+    # By step: who asked for it again, and the finding that it was skipped.
+    redone: dict[str, str] = {}
+    skipped: dict[str, Finding] = {}
     for line, record in records:
         kind = record["kind"]
         if resumed and "step" in record and record.get("status") != "done":
@@ -99,10 +110,19 @@ def read_finished_steps(path: Path, *, history: bool = False) -> LoggedRun:
             taken, noted = values.pop(attempt, {}), notes.pop(attempt, [])
             if record["status"] == "done":
                 described = record["procedure"], record["sample"], record["number"]
+                if record["step"] in redone:
+                    _supersede(run, described, redone.pop(record["step"]))
                 run.steps.append(FinishedStep(*described, Source(file, line), record["time"], taken, noted))
             else:
                 message = f"attempt {attempt[1]} at {attempt[0]} was {record['status']}: {record['reason']}"
                 run.findings.append(Finding(file, line, message, excluded=True))
+        elif kind == "steer" and record["action"] == "redo":
+            redone[record["about"]] = record["who"]
+            skipped.pop(record["about"], None)
+        elif kind == "steer" and record["action"] == "skip":
+            skipped[record["about"]] = Finding(
+                file, line, f"{record['about']} was skipped by {record['who']}"
+            )
         elif kind == "resume":
             resumed = True
         elif kind == "end":
@@ -110,6 +130,7 @@ def read_finished_steps(path: Path, *, history: bool = False) -> LoggedRun:
     run.findings += [
         Finding(file, d.line, d.message, excluded=not d.mended) for d in reader.damage if not d.torn
     ]
+    run.findings += skipped.values()
     if not finished:
         message = f"the run is not finished: {len(run.steps)} of {len(run.header['plan'])} steps are done"
         run.findings.append(Finding(file, reader.line, message))
