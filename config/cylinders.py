@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from virialab.config.fields import PlainEstimate, Pressure, Settings
 from virialab.config.gases import AnyGasName, constants_of
+from virialab.config.report import ShortText
 
 # The correction is of first order in the impurities.
 _MOST_IMPURE = 0.02
@@ -37,6 +38,10 @@ class Cylinder(Settings):
     D_eps: PlainEstimate | None = None
     # The pressure at which this gas takes half of `cells.adsorption`.
     half_coverage: Pressure | None = None
+    # As on its label, for the report. Only `impurities` enter the results.
+    supplier: ShortText | None = None
+    lot: ShortText | None = None
+    purity: ShortText | None = None
 
     @model_validator(mode="after")
     def _plausible(self) -> Self:

@@ -68,6 +68,12 @@ def above_atmosphere(unit: str) -> str | None:
     return match[1] if match and not match[2] else None
 
 
+def says_absolute(unit: str) -> bool:
+    """Whether it is a unit such as psia or bar(a)."""
+    match = _WITH_DATUM.fullmatch(unit.strip())
+    return bool(match and match[2])
+
+
 def _usual_spelling(name: str, si_unit: str) -> str:
     """`name` as the quick table spells it, where its case and spaces cannot change the meaning."""
     if above_atmosphere(name):

@@ -32,7 +32,8 @@ def fingerprints(
     paths = [source]
     if not is_log(source):
         described = load(StudyFile, source)
-        names = [table.file for _, table in described.tables if table] + [described.calibration]
+        names = [table.file for key, _ in described.tables for table in described.tables.files(key)]
+        names.append(described.calibration or "")
         paths += [source.parent / name.replace("\\", "/") for name in names if name]
     if calibration:
         paths.append(Path(calibration, CALIBRATION_NAME) if Path(calibration).is_dir() else Path(calibration))

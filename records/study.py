@@ -18,6 +18,7 @@ from virialab.config.cylinders import Cylinder
 from virialab.config.decisions import Decisions
 from virialab.config.fields import Estimate
 from virialab.config.gases import Gas
+from virialab.config.report import ReportDetails
 from virialab.records.calibration import Calibration, CalibrationRun
 from virialab.records.findings import Finding
 from virialab.records.log.history import History
@@ -87,6 +88,7 @@ class Study:
     cylinders: dict[str, Cylinder] = field(default_factory=dict, kw_only=True)
     # The highest raw reading of a gauge that has neither a calibration nor a stated accuracy; otherwise 0.
     uncalibrated_span: float = field(default=0.0, kw_only=True)
+    report: ReportDetails = field(default_factory=ReportDetails, kw_only=True)
     # How each table was understood, and what in it was skipped.
     table_notes: tuple[str, ...] = field(default=(), kw_only=True, compare=False, repr=False)
     series: tuple[Series, ...] = field(default=(), kw_only=True, repr=False)

@@ -3,8 +3,7 @@
 import datetime
 import hashlib
 import re
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -18,23 +17,11 @@ from virialab.core.units import conversion
 from virialab.records.calibration import U_UNKNOWN_VACUUM, CalibrationRun, Comparison
 from virialab.records.digits import are_marks, last_digit
 from virialab.records.findings import Source
-from virialab.records.tables import Column, Row, Table, read_table
-from virialab.records.tables.loads import LOAD_COLUMNS, MASS_COLUMNS, LoadReader
+from virialab.records.tables import Row, read_table
+from virialab.records.tables.calibration_columns import COLUMNS as COLUMNS
+from virialab.records.tables.calibration_columns import pressure_mode, read_calibration_table
+from virialab.records.tables.loads import LoadReader
 
-_OF_THE_GAUGE = [
-    Column("reading", "Pa", aliases=("gauge reading", "indication", "lecture", "anzeige")),
-    Column("series", required=False, aliases=("serie", "direction")),
-    Column("gauge", required=False),
-    Column("resolution", "Pa", required=False),
-    Column("at_zero", "Pa", required=False),
-    Column("u_at_zero", "Pa", required=False),
-]
-COLUMNS = [
-    *_OF_THE_GAUGE,
-    Column("correction", "Pa", unless="reference", aliases=("korrektur",), blanks=True),
-    Column("reference", "Pa", required=False, aliases=("reference pressure", "referenz")),
-    Column("u_reference", "Pa", required=False),
-]
 _DIRECTIONS = {"": 0, "up": 1, "rising": 1, "down": 2, "falling": 2}
 # Pressures closer than this share of the span are one point of the calibration.
 _SAME_LEVEL = 0.002
@@ -66,7 +53,8 @@ def _rows_of(gauge: str | None, rows: list[Row], path: Path) -> tuple[str, list[
 
 
 def _series(row: Row, has_series: bool) -> int:
-    label = row.text.get("series", "").casefold()
+    # Beside "reading down", a plain "reading" is the first series.
+    label = row.text.get("series", "" if row.side is None else "1").casefold()
     if numbered := re.fullmatch(r"m? ?([1-6])(?:[.,]0+)?", label):
         return int(numbered[1])
     if label not in _DIRECTIONS or (has_series and not label):
@@ -98,16 +86,15 @@ def _read_row(row: Row, series: int, mode: PressureMode, loads: LoadReader | Non
 
 
 def _read_rows(
-    table: Table, rows: list[Row], mode: PressureMode, loads: LoadReader | None, u_reference: float
+    rows: list[Row], mode: PressureMode, loads: LoadReader | None, u_reference: float
 ) -> tuple[list[tuple[Row, Comparison]], list[str]]:
     """The usable rows, and what is wrong with each of the others."""
     has_series = any(row.text.get("series") for row in rows)
-    unreadable = {finding.line: finding.message for finding in table.findings if finding.excluded}
     problems, read = {}, {}
     for number, row in enumerate(rows):
         try:
-            if row.source.line in unreadable:
-                raise ValueError(unreadable[row.source.line])
+            if row.problems:
+                raise ValueError("; ".join(row.problems))
             read[number] = _read_row(row, _series(row, has_series), mode, loads)
         except ValueError as error:
             problems[number] = str(error)
@@ -129,7 +116,8 @@ def _read_rows(
         elif loads and not taken.reference and abs(taken.reading) > _FAR_FROM_ZERO * top > 0:
             problems[number] = "it has no load, so it is a zero, but its reading is far from 0"
     usable = [(rows[number], taken) for number, taken in read.items() if number not in problems]
-    return usable, [f"line {rows[number].source.line}: {problems[number]}" for number in sorted(problems)]
+    listed = (f"{rows[n].source.file}, line {rows[n].source.line}: {problems[n]}" for n in sorted(problems))
+    return usable, list(dict.fromkeys(listed))
 
 
 def _levels(pressures: Sequence[float]) -> list[int]:
@@ -174,23 +162,6 @@ def _with_digit(run: CalibrationRun, rows: list[Row], unit: str) -> CalibrationR
     return replace(run, digit=of_corrections, on_marks=not of_corrections)
 
 
-def _read(read: Callable[[list[Column]], Table], *, of_loads: bool) -> Table:
-    """The table as references or as loads. If it is of the other kind, the error says so."""
-    try:
-        return read([*_OF_THE_GAUGE, *LOAD_COLUMNS] if of_loads else COLUMNS)
-    except InputError as error:
-        for columns in (LOAD_COLUMNS, MASS_COLUMNS):
-            with suppress(InputError):
-                table = read([*_OF_THE_GAUGE, *columns])
-                if of_loads:
-                    return table
-                error.args = (
-                    f"{error}\nIt has loads: give --bench FILE, whose [piston] turns them into pressures.",
-                )
-                break
-        raise
-
-
 def calibration_run_from_table(
     path: Path,
     plan: CalibrationPlan,
@@ -204,33 +175,35 @@ def calibration_run_from_table(
     mode: PressureMode | None = None,
     loads: LoadReader | None = None,
     vacuum: Estimate | None = None,
+    encoding: str | None = None,
 ) -> CalibrationRun:
     """Read a table of a gauge's readings against reference pressures or, with `loads`, against a piston's loads.
 
     `u_reference` is relative, for rows that have none. A row whose reference is 0, or that has no load, is its
     series' zero. `vacuum` is what was left then, unless the table says.
     """
-    table = _read(partial(read_table, path, sheet=sheet, decimal=decimal), of_loads=loads is not None)
+    read = partial(read_table, path, sheet=sheet, decimal=decimal, encoding=encoding)
+    table = read_calibration_table(read, of_loads=loads is not None)
     name, rows = _rows_of(gauge, table.rows, path)
     if len(rows) > _MOST_ROWS:
         raise InputError(
             f"{path}: has {len(rows)} rows; give one for each settled reading, {_MOST_ROWS} at most"
         )
-    mode, file = mode or "absolute", rows[0].source.file
+    mode, file = pressure_mode(table, mode, path), rows[0].source.file
     if loads and mode == "gauge" and loads.piston.mode != "gauge":
         raise InputError(
             f'{path}: gauge pressures need a piston that is open to the room, piston.mode = "gauge"'
         )
-    usable, listed = _read_rows(table, rows, mode, loads, u_reference)
+    usable, listed = _read_rows(rows, mode, loads, u_reference)
     if listed and not skip_bad_rows:
         advice = f"Correct {'these rows' if len(listed) > 1 else 'it'}, or go on without by --skip-bad-rows."
-        raise InputError("\n".join([*(f"{path}, {problem}" for problem in listed[:20]), advice]))
+        raise InputError("\n".join([*listed[:20], advice]))
     loaded = [taken for _, taken in usable if taken.reference]
     if not loaded:
         raise InputError(f"{path}: has no usable row above zero pressure")
     # Either the reference or the gauge was set to the same values in each series.
     levels = min(_levels([c.reference for c in loaded]), _levels([c.reading for c in loaded]), key=max)
-    in_rows = {row.source.line for row in table.rows}
+    of_rows = {(*row.source, problem) for row in table.rows for problem in row.problems}
     run = CalibrationRun(
         gauge=name,
         date=(date or datetime.date.today()).isoformat(),
@@ -245,10 +218,10 @@ def calibration_run_from_table(
         mode=mode,
         vacuum=vacuum,
         traceability={"Table": file, "SHA-256 of the table": hashlib.sha256(read_bytes(path)).hexdigest()},
-        remarks=tuple(loads.assumed() if loads else ()),
+        remarks=(*(loads.assumed() if loads else ()), *table.notes),
         warnings=(
-            *(f"{file}, {problem} (left out)" for problem in listed),
-            *(str(finding) for finding in table.findings if finding.line not in in_rows),
+            *(f"{problem} (left out)" for problem in listed),
+            *(str(each) for each in table.findings if (each.file, each.line, each.message) not in of_rows),
         ),
     )
     run = _with_zeros(run, [(row, taken) for row, taken in usable if not taken.reference])

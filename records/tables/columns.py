@@ -10,6 +10,7 @@ from virialab.records.tables.grids import Cell
 _LONGEST_TITLE = 80
 _AROUND_UNIT = re.compile(r"^(?:[\s_,/:()\[-]|(?:in|en)[\s_](?!hg))+|[\s_,)\]]+$", re.IGNORECASE)
 _AFTER_LABEL = ("", "1", "#", "no", "no.", "nr", "nr.", "id", "name")
+PER_CENT = ("%", "%rh", "% rh", "percent")
 # As a column's `default`: the name of the sheet, or else of the file.
 TABLE_NAME = "<the table's name>"
 
@@ -70,6 +71,8 @@ class Column:
         if match is None:
             return None
         rest = bare_unit(match[1])
+        if self.si_unit == "" and rest.casefold() in PER_CENT:
+            return rest
         return rest if self.si_unit or rest.casefold() in _AFTER_LABEL else None
 
     def is_missing(self, found: set[str]) -> bool:

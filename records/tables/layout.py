@@ -44,6 +44,12 @@ def title_key(title: Cell) -> str:
     return " ".join(cell_text(title, protected=False).casefold().split())
 
 
+def is_ignored(title: Cell, ignore: Collection[str]) -> bool:
+    """A * at the end of an entry stands for any text."""
+    key = title_key(title)
+    return any(key.startswith(e[:-1]) if e.endswith("*") else key == e for e in map(title_key, ignore))
+
+
 def _chosen_meaning(
     ours: str, theirs: str, position: int, below: str, columns: list[Column]
 ) -> Meaning | None:
@@ -131,8 +137,7 @@ def lay_out(
 
     `titles` gives the header's own title for a column, and `ignore` the titles to pass over.
     """
-    ignored = set(map(title_key, ignore))
-    header = ["" if title_key(title) in ignored else title for title in header]
+    header = ["" if is_ignored(title, ignore) else title for title in header]
     meanings = _meanings(header, units_row, columns, titles or {})
     layout = Layout(found={meaning.place.column.name for meaning in meanings})
     layout.with_units = sum(bool(meaning.place.unit and not meaning.problem) for meaning in meanings)

@@ -17,7 +17,7 @@ LOAD_COLUMNS = [
     Column("room_temperature", "K", required=False, aliases=("ambient temperature", "air temperature")),
     Column("bell_jar", "Pa", required=False, aliases=("bell jar pressure",)),
     Column("barometer", "Pa", required=False, aliases=("barometric pressure", "atmospheric pressure")),
-    Column("humidity", "", required=False, aliases=("humidity percent", "relative humidity")),
+    Column("humidity", "", required=False, aliases=("humidity percent", "relative humidity", "rh")),
 ]
 # For a table whose total masses stand under a title such as load_kg.
 MASS_COLUMNS = [Column("mass", "kg", aliases=("load",), blanks=True), *LOAD_COLUMNS[2:]]

@@ -9,7 +9,7 @@ from virialab.records.tables.account import Account, line_ranges
 from virialab.records.tables.blocks import Block
 from virialab.records.tables.grids import UNSAVED_FORMULA, CellGrid
 from virialab.records.tables.header import Header, Wanted
-from virialab.records.tables.layout import title_key
+from virialab.records.tables.layout import is_ignored
 
 
 def _title(header: Header, position: int) -> str:
@@ -36,15 +36,15 @@ def tell_understanding(block: Block, labels: Mapping[str, str], account: Account
 
 def tell_unused_columns(block: Block, wanted: Wanted, assumed: list[str], account: Account) -> None:
     """Numbers are a finding. So is text that varies, where it may be one of the labels that were `assumed`."""
-    header, ignored = block.header, set(map(title_key, wanted.ignore))
+    header = block.header
     used = {place.position for place in header.layout.places}
     for position in sorted(set(range(max(len(row) for _, row in block.lines))) - used):
         held = [cell for _, row in block.lines if (cell := cells.at(row, position)) != ""]
         if not held:
             continue
         unused = f"column {_title(header, position)} is not used"
-        if title_key(cells.at(header.titles, position)) in ignored:
-            account.note(f"{unused}, as asked")
+        if is_ignored(cells.at(header.titles, position), wanted.ignore):
+            account.note(unused)
         elif count := sum(cells.holds_number(cell) or cell == UNSAVED_FORMULA for cell in held):
             reason = f": {header.layout.reasons[position]}" if position in header.layout.reasons else ""
             account.flag(header.line, f"{unused}, though it holds {count} number{'s' * (count > 1)}{reason}")

@@ -1,0 +1,86 @@
+"""The columns of a calibration's table, and what their units say of its mode."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from virialab.config.calibration import PressureMode
+from virialab.core.errors import InputError
+from virialab.core.units import says_absolute
+from virialab.records.tables import Column, Table
+from virialab.records.tables.loads import LOAD_COLUMNS, MASS_COLUMNS
+
+_pressure = partial(Column, si_unit="Pa", required=False, gauge_units=True)
+_OF_THE_GAUGE = [
+    _pressure(
+        "reading",
+        required=True,
+        aliases=("gauge reading", "indication", "lecture", "anzeige"),
+        symbols=("p ind", "p gauge", "p dut"),
+    ),
+    Column(
+        "series",
+        required=False,
+        aliases=("serie", "direction"),
+        tags=r"m? ?[1-6]|up|down|rising|falling",
+        owns=("reading",),
+    ),
+    Column("gauge", required=False),
+    _pressure("resolution"),
+    Column("at_zero", "Pa", required=False),
+    _pressure("u_at_zero"),
+]
+COLUMNS = [
+    *_OF_THE_GAUGE,
+    _pressure("correction", required=True, unless="reference", aliases=("korrektur",), blanks=True),
+    _pressure(
+        "reference",
+        aliases=("reference pressure", "referenz"),
+        symbols=("p ref", "ref"),
+        u_column="u_reference",
+    ),
+    _pressure("u_reference", symbols=("u p ref", "u ref")),
+]
+# calibration-points.csv holds both the loads and their pressures. One of the two is read, and the other noted.
+_OWN_LOADS = (
+    "load",
+    "total_mass_kg",
+    "piston_temperature_*",
+    "room_temperature_*",
+    "barometer_Pa",
+    "bell_jar_Pa",
+    "humidity*",
+)
+_OWN_REFERENCES = ("reference_*", "u_reference_*")
+
+
+def read_calibration_table(read: Callable[..., Table], *, of_loads: bool) -> Table:
+    """The table as references or as loads. If it is of the other kind, the error says so."""
+    ignore = _OWN_REFERENCES if of_loads else _OWN_LOADS
+    try:
+        return read([*_OF_THE_GAUGE, *LOAD_COLUMNS] if of_loads else COLUMNS, ignore=ignore)
+    except InputError as error:
+        for columns in (LOAD_COLUMNS, MASS_COLUMNS):
+            with suppress(InputError):
+                table = read([*_OF_THE_GAUGE, *columns])
+                if of_loads:
+                    return table
+                error.args = (
+                    f"{error}\nIt has loads: give --bench FILE, whose [piston] turns them into pressures.",
+                )
+                break
+        raise
+
+
+def pressure_mode(table: Table, stated: PressureMode | None, path: Path) -> PressureMode:
+    """A unit such as psig says that the pressures are counted from the room's."""
+    pressures = [name for name in ("reading", "reference") if name in table.units]
+    in_gauge_units = [name for name in pressures if name in table.gauge_mode]
+    absolute = [name for name in pressures if says_absolute(table.units[name])]
+    mode = "gauge" if in_gauge_units else stated or "absolute"
+    if in_gauge_units and stated == "absolute":
+        raise InputError(f"{path}: the {in_gauge_units[0]} is a gauge pressure, but the mode is absolute")
+    if absolute and mode == "gauge":
+        raise InputError(f"{path}: the {absolute[0]} is an absolute pressure, but the rest is in gauge mode")
+    return mode
