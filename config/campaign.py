@@ -27,6 +27,7 @@ from virialab.config.gases import (
     require_own_gases,
 )
 from virialab.config.operator import OperatorHours
+from virialab.config.report import ReportDetails
 from virialab.config.temperatures import MOST_TEMPERATURES, in_bath_order, require_distinct
 from virialab.core.units import BAR, PICOFARAD, PSI
 
@@ -134,6 +135,7 @@ class Campaign(Settings):
     pure: dict[AnyGasName, PureValues] = Field(default_factory=dict)
     theory: Theory = Field(default_factory=Theory)
     classic: ClassicChoices = Field(default_factory=ClassicChoices)
+    report: ReportDetails = Field(default_factory=ReportDetails)
     # What `virialab extend` has added to a run, in order.
     extensions: tuple["Campaign", ...] = ()
 
@@ -166,12 +168,16 @@ class Campaign(Settings):
     @model_validator(mode="after")
     def _consistent_samples(self) -> Self:
         names = [sample.name for sample in self.samples]
+        if len(self.gases) == 1:  # x = 1 then says "all of this gas"
+            vars(self)["samples"] = tuple(
+                s.model_copy(update={"x": 0.0}) if s.x == 1 else s for s in self.samples
+            )
         for number, sample in enumerate(self.samples, 1):
             key = f"samples[{number}]"
             if names.index(sample.name) + 1 != number:
                 raise ValueError(f"{key}.name: {sample.name!r} is used twice")
             if len(self.gases) == 1 and sample.x != 0:
-                raise ValueError(f"{key}.x: a campaign with one gas has no mole fraction")
+                raise ValueError(f"{key}.x: a campaign with one gas has no mixtures; leave x out")
             if len(self.gases) == 2 and "x" not in sample.model_fields_set:
                 raise ValueError(f"{key}.x: give the nominal mole fraction of {self.gases[1]}")
             if sample.name in self.gases and self.pure_gas(sample) != sample.name:
