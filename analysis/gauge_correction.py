@@ -58,6 +58,8 @@ def _doubts(study: Study, calibration: Calibration) -> Iterator[str]:
             yield f"it was due on {due}, but the measurements went on until {last}"
         elif made - first > due - made:
             yield f"it was made on {made}, longer after the measurements of {first} than it is valid for"
+    if calibration.of_raw_readings:
+        yield "it was made without a zero, so it takes off the gauge's zero of that day a second time"
     yield from calibration.warnings
 
 
@@ -114,6 +116,10 @@ def _corrected(study: Study, given: Calibration | None) -> Study:
             study,
             uncalibrated_span=0.0 if stated else max((abs(reading) for reading, _ in raw), default=0.0),
             findings=tuple(Finding(*source, message) for _, source in raw[:1]),
+        )
+    if chosen.mode != "absolute" and raw:
+        raise InputError(
+            f"The calibration of {chosen.date} is of gauge pressures, but these readings are absolute."
         )
     readings = [reading for reading, _ in raw]
     pressures = dict(zip(readings, (readings + correction(chosen, readings)).tolist(), strict=True))

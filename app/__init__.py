@@ -35,6 +35,7 @@ _NAMES_BY_MODULE = {
     ],
     "exporting": ["export"],
     "figures": ["save_figures"],
+    "gauge_drift": ["gauge_history", "interpolate_calibration"],
     "planning": ["predict"],
     "records.sources": ["load_study"],
     "records.study": ["Study"],
@@ -65,6 +66,8 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from virialab.core.errors import VirialabError as VirialabError
     from virialab.exporting import export as export
     from virialab.figures import save_figures as save_figures
+    from virialab.gauge_drift import gauge_history as gauge_history
+    from virialab.gauge_drift import interpolate_calibration as interpolate_calibration
     from virialab.planning import predict as predict
     from virialab.records.sources import load_study as load_study
     from virialab.records.study import Study as Study

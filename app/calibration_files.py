@@ -13,6 +13,7 @@ from virialab.core.units import ZERO_CELSIUS, from_si
 from virialab.procedures.engine.recorder import Recorder
 from virialab.records.calibration import (
     CALIBRATION_NAME,
+    DIGITAL_NAME,
     Calibration,
     CalibrationRun,
     Comparison,
@@ -83,9 +84,16 @@ def write_calibration(run: CalibrationRun, out: Path, *, certificate: bool = Tru
     if run.piston and run.source.file != POINTS_NAME:  # which may be the very file
         write_points(run, out)
     save_json(out / CALIBRATION_NAME, calibration.model_dump(mode="json"))
+    _write_digital(calibration, out)
     if certificate:
         _write_certificate(calibration, out)
     return calibration
+
+
+def _write_digital(calibration: Calibration, out: Path) -> None:
+    from virialab.reports.digital_certificate import certificate_xml
+
+    save_bytes(out / DIGITAL_NAME, certificate_xml(calibration))
 
 
 def _write_certificate(calibration: Calibration, out: Path) -> None:
@@ -116,6 +124,9 @@ class Certifier:
         with self._outliving(CALIBRATION_NAME):
             if self._lacks(CALIBRATION_NAME):
                 self._certify()
+        with self._outliving(DIGITAL_NAME):
+            if self._lacks(DIGITAL_NAME) and not self._lacks(CALIBRATION_NAME):
+                _write_digital(read_calibration(self._run / CALIBRATION_NAME), self._run)
         with self._outliving(POINTS_NAME):
             if self._lacks(POINTS_NAME):
                 write_points(read_calibration_run(self._run), self._run)

@@ -1,9 +1,9 @@
 """campaign.toml: what to measure."""
 
-from collections.abc import Mapping
-from typing import Any, Literal, Self
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, TypeAdapter, ValidationError, model_validator
+from pydantic import Field, TypeAdapter, ValidationError, WrapValidator, model_validator
 
 from virialab.config.assumptions import ClassicChoices, PureValues, Theory
 from virialab.config.calibration import CalibrationPlan
@@ -113,13 +113,18 @@ class Checks(Settings):
     leak_rise: Pressure = 60.0
 
 
+def _none_or_some(given: object, validate: Callable[[object], object]) -> object:
+    return () if given in ([], ()) else validate(given)
+
+
 class Campaign(Settings):
     format: Literal[1] = 1
     title: str = ""
     bench: str = "bench.toml"
-    gases: GasNames
+    # A campaign that only calibrates may leave out both of these.
+    gases: Annotated[GasNames, WrapValidator(_none_or_some)] = ()
     # With several `temperatures`, it is the one in force: at first, the one that the bath goes to first.
-    temperature: Temperature
+    temperature: Temperature = 293.15
     temperatures: tuple[Temperature, ...] = Field(default=(), max_length=MOST_TEMPERATURES)
     samples: tuple[Sample, ...] = ()
     calibration: CalibrationPlan | None = None
@@ -154,6 +159,13 @@ class Campaign(Settings):
         except ValidationError:  # which the field itself then reports
             first = 300.0
         return given | {"temperature": f"{first!r} K"}
+
+    @model_validator(mode="after")
+    def _all_that_samples_need(self) -> Self:
+        given = {"gases": bool(self.gases), "temperature": "temperature" in self.model_fields_set}
+        if self.samples and (missing := [key for key, is_given in given.items() if not is_given]):
+            raise ValueError("; ".join(f"{key}: this key is required" for key in missing))
+        return self
 
     @model_validator(mode="after")
     def _consistent_temperatures(self) -> Self:

@@ -1,5 +1,6 @@
 """Calibrating the gauge against the deadweight tester."""
 
+from dataclasses import astuple
 from itertools import count
 
 from virialab.analysis.calibration.loads import Load, plan_loads
@@ -7,13 +8,15 @@ from virialab.config.calibration import CalibrationPlan
 from virialab.config.plumbing import Valve
 from virialab.core.errors import BenchFault, InputError, Spoilt
 from virialab.core.units import BAR, in_bar
+from virialab.instruments.typed_numbers import ask_number
 from virialab.procedures.deadweight import Deadweight
 from virialab.procedures.engine.station import Station
 from virialab.procedures.planning.calibration_checks import plan_problems
 from virialab.procedures.settling import record_pressure
 from virialab.procedures.vacuum import evacuate
+from virialab.procedures.venting import open_to_room
 from virialab.records.calibration import read_calibration
-from virialab.records.log.calibration import COMPARISON, GAUGE_ZERO
+from virialab.records.log.calibration import COMPARISON, GAUGE_ZERO, Cycles, complete_cycles
 
 # The share of the highest pressure by which a gauge that sees the tester may differ from it.
 _FOLLOWING = 0.03
@@ -36,14 +39,17 @@ class _Calibration:
     ) -> None:
         self.station, self.plan, self.tester, self.loads = station, plan, tester, loads
         self._numbers = count()
+        self._has_pump = Valve.PUMP in station.plumbing.valves
 
     def _check_following(self, reading: float, load: Load) -> None:
-        expected, top = self.tester.pressure(load), self.tester.pressure(self.loads[-1])
-        would_harm = expected > 0.4 * top and reading / expected * top > self.station.bench.limits.gauge
+        expected, top = self.tester.expected_reading(load), self.tester.expected_reading(self.loads[-1])
+        rating = self.station.bench.limits.gauge - (self.tester.pressure(load) - expected)
+        would_harm = expected > 0.4 * top and reading / expected * top > rating
         if would_harm or abs(reading - expected) > _FOLLOWING * self.plan.highest:
             raise BenchFault(
                 f"The gauge reads {in_bar(reading)} where the load gives {in_bar(expected)}: the load, or the "
-                "mode or area in bench.toml's [piston], is wrong, or a valve between them is stuck shut."
+                "mode or area in bench.toml's [piston], or its gauge.mode, is wrong, or a valve between them is "
+                "stuck shut."
             )
 
     def _visit(self, load: Load) -> None:
@@ -65,11 +71,25 @@ class _Calibration:
             self.tester.vent()
 
     def read_zeros(self, *series: int) -> None:
-        evacuate(self.station, [], gauge=True)
-        self.station.open(Valve.PUMP)
+        """Under the pump's vacuum, or open to the room in gauge mode. With neither there is no zero."""
+        station = self.station
+        if self._has_pump:
+            evacuate(station, [], gauge=True)
+            station.open(Valve.PUMP)
+        elif station.bench.gauge_mode == "gauge":
+            self.tester.open_to_room()
+            station.wait(self.plan.dwell)
+        else:
+            self.tester.vent()
+            return
         for number in series:
-            record_pressure(self.station, GAUGE_ZERO, number)
-        self.station.shut(Valve.PUMP)
+            record_pressure(station, GAUGE_ZERO, number)
+            if self.plan.measure_at_zero:
+                text = "Type the vacuum gauge's reading of the pressure left at the gauge."
+                most = station.campaign.checks.vacuum_pressure
+                left = ask_number(station.operator, "read_residual", text, "Pa", "Pa", 0.0, most)
+                station.log_reading("residual", left, GAUGE_ZERO, number)
+        station.shut(Valve.PUMP)
 
     def _compare(self, series: int, level: int, *, opens_series: bool) -> None:
         station, tester, load = self.station, self.tester, self.loads[level]
@@ -79,10 +99,13 @@ class _Calibration:
             station.wait(self.plan.dwell)
             tester.read_conditions(number, all_of_them=opens_series)
             reading = record_pressure(station, COMPARISON, number)
+            shown = station.latest["pressure"][0]
             if (state := tester.read()).floating:
                 self._check_following(reading, load)
                 tester.check_terminal(state, load)
-                station.recorder.note(comparison=number, series=series, level=level, load=load.names)
+                station.recorder.note(
+                    comparison=number, series=series, level=level, load=load.names, shown=shown
+                )
                 return
         raise BenchFault(f"The piston does not stay afloat at {in_bar(load.pressure)}: look for a leak.")
 
@@ -119,36 +142,60 @@ class _Calibration:
             )
         station.guard.proven_shut.add(Valve.TESTER)
 
-    def run(self) -> None:
-        last = self.plan.series_count
-        evacuate(self.station, gauge=True)
-        self.station.shut_all_but(Valve.GAUGE)
+    def run(self, first: int) -> None:
+        """Take the series from `first` on."""
+        station, last = self.station, self.plan.series_count
+        if self._has_pump:
+            evacuate(station, gauge=True)
+            station.shut_all_but(Valve.GAUGE)
+        else:
+            open_to_room(station)
         self.preload()
-        self.read_zeros(1)
-        for series in range(1, last + 1):
+        if first <= last and first != _AFTER_REMOUNTING:
+            self.read_zeros(first)
+        for series in range(first, last + 1):
             if series == _AFTER_REMOUNTING:
                 self.remount()
             self.run_series(series)
             if series % 2 == 0:
                 self.read_zeros(series, *([series + 1] if series == 2 and last > 2 else []))
-        self.prove_tester_shut()
+            if series % 2 == 0 or series == last:
+                station.recorder.note(cycle_ends=series)
+        if station.plumbing.cells:
+            self.prove_tester_shut()
+        else:
+            self.tester.vent()
 
 
 def calibrate_gauge(station: Station, plan: CalibrationPlan | None = None) -> None:
-    """Take the readings of `plan`, or of the campaign's. It ends with the tester vented and proven shut off."""
+    """Take the readings of `plan`, or of the campaign's. It ends with the tester vented and proven shut off.
+
+    The complete cycles of an attempt that was broken off are kept.
+    """
     plan = plan or station.campaign.calibration or CalibrationPlan()
     instrument, piston = station.instruments.tester, station.bench.piston
     if (problems := list(plan_problems(plan, station.bench))) or instrument is None or piston is None:
         raise InputError("\n".join(problems))
     station.plumbing.require("a calibration", Valve.TESTER)
-    previous = read_calibration(plan.previous_files[-1]).model_dump(mode="json") if plan.previous else None
+    earlier = [read_calibration(path).model_dump(mode="json") for path in plan.previous_files]
+    vacuum, mode, recorder = station.bench.vacuum, station.bench.gauge_mode, station.recorder
     tester = Deadweight(station, instrument, piston, plan.float_limit)
     with station.recorder.step("calibration"):
-        station.recorder.note(
-            plan=plan.model_dump(mode="json"), piston=piston.model_dump(mode="json"), previous=previous
+        kept = Cycles()
+        if recorder.log and recorder.context["attempt"] > 1:
+            kept = complete_cycles(recorder.log, recorder.context["step"], plan, piston)
+        recorder.note(
+            plan=plan.model_dump(mode="json"),
+            piston=piston.model_dump(mode="json"),
+            previous=earlier[-1] if earlier else None,
+            older=earlier[:-1],
+            mode=mode,
+            of_raw_readings=mode == "absolute" and Valve.PUMP not in station.plumbing.valves,
+            vacuum=astuple(vacuum.at_zero) if vacuum.is_stated("at_zero") else None,
+            kept=kept.as_json() if kept.complete else None,
         )
         try:
-            _Calibration(station, plan, tester, plan_loads(plan, piston)).run()
+            _Calibration(station, plan, tester, plan_loads(plan, piston, mode)).run(kept.complete + 1)
         except Spoilt:
             raise  # the next attempt begins by setting the tester
         except BaseException:

@@ -8,11 +8,11 @@ from virialab.analysis.calibration.reference import local_gravity, reference_pre
 from virialab.config.piston import MOLAR_MASSES, PistonCertificate
 from virialab.config.plumbing import Valve
 from virialab.core.errors import BenchFault
-from virialab.core.units import in_bar, in_words
+from virialab.core.units import ATMOSPHERE, in_bar, in_words
 from virialab.instruments.interfaces import DeadweightTester, PistonState, Reading
 from virialab.instruments.typed_numbers import ask_number
 from virialab.procedures.engine.station import Station
-from virialab.records.calibration import Conditions
+from virialab.records.calibration import PLAUSIBLE_CONDITIONS, Conditions
 from virialab.records.log.calibration import COMPARISON
 
 _POLL = 10.0
@@ -24,16 +24,14 @@ class Question(NamedTuple):
     text: str
     unit: str
     si_unit: str
-    lowest: float
-    highest: float
 
 
 _QUESTIONS = {
-    "room_temperature": Question("Type the room's temperature.", "degC", "K", 278.15, 318.15),
-    "piston_temperature": Question("Type the piston's temperature.", "degC", "K", 278.15, 318.15),
-    "bell_jar": Question("Type the pressure left in the bell jar.", "Pa", "Pa", 0.0, 200.0),
-    "humidity": Question("Type the room's relative humidity.", "%", "", 0.0, 100.0),
-    "barometer": Question("Type the barometer's reading, not reduced to sea level.", "hPa", "Pa", 5e4, 1.1e5),
+    "room_temperature": Question("Type the room's temperature.", "degC", "K"),
+    "piston_temperature": Question("Type the piston's temperature.", "degC", "K"),
+    "bell_jar": Question("Type the pressure left in the bell jar.", "Pa", "Pa"),
+    "humidity": Question("Type the room's relative humidity.", "%", ""),
+    "barometer": Question("Type the barometer's reading, not reduced to sea level.", "hPa", "Pa"),
 }
 
 
@@ -49,13 +47,19 @@ class Deadweight:
     def pressure(self, load: Load) -> float:
         return float(reference_pressure(self._piston, load.names, self._conditions))
 
+    def expected_reading(self, load: Load) -> float:
+        mode = self._station.bench.gauge_mode
+        return float(reference_pressure(self._piston, load.names, self._conditions, mode=mode))
+
     def read_conditions(self, point: int, *, all_of_them: bool) -> None:
         """What is above the piston changes from point to point; the rest is read once a series."""
         is_open = self._piston.mode == "gauge"
         slow = ["room_temperature", "piston_temperature", *["humidity"] * is_open]
         for name in [*slow * all_of_them, "barometer" if is_open else "bell_jar"]:
             self._station.checkpoint()
-            typed = ask_number(self._station.operator, f"read_{name}", *_QUESTIONS[name])
+            typed = ask_number(
+                self._station.operator, f"read_{name}", *_QUESTIONS[name], *PLAUSIBLE_CONDITIONS[name]
+            )
             value = self._station.log_reading(name, typed, COMPARISON, point)
             self._conditions = replace(self._conditions, **{name: value})
 
@@ -127,6 +131,12 @@ class Deadweight:
 
     def vent(self) -> None:
         self._station.vent_tester()
+
+    def open_to_room(self) -> None:
+        """Give a gauge in gauge mode its zero."""
+        self._station.work_tester(
+            "open_tester", "Vent the tester slowly, and leave it open to the room.", ATMOSPHERE
+        )
 
     def join(self, load: Load) -> None:
         """Open the tester to the gauge, at no more than `load` balances."""

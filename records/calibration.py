@@ -15,13 +15,14 @@ from virialab.config.fields import Estimate, Settings
 from virialab.config.loading import validate
 from virialab.config.piston import PistonCertificate
 from virialab.core.errors import InputError
-from virialab.core.text import read_text
+from virialab.core.text import MEGABYTE, read_bytes, read_text
 from virialab.core.units import ATMOSPHERE, from_si
 from virialab.records.findings import Source
 
 CALIBRATION_NAME, DIGITAL_NAME = "calibration.json", "certificate.xml"
 # The share of its span by which a calibration's range may be passed without remark.
 RANGE_MARGIN = 0.02
+_LARGEST = 20 * MEGABYTE
 # Pa: the u of a vacuum that nobody measured, which a careful builder could not rule out.
 U_UNKNOWN_VACUUM = 10.0
 
@@ -208,6 +209,11 @@ class Calibration(Settings):
         digest = hashlib.sha256(ascii(self.model_dump(mode="json")).encode()).hexdigest()
         return self.particulars.get("number") or f"{self.date.replace('-', '')}-{digest[:8].upper()}"
 
+    @property
+    def printed_due(self) -> str | None:
+        """A certificate recommends no interval that was not agreed."""
+        return self.due if self.due_agreed else None
+
     def is_overdue(self, day: datetime.date) -> bool:
         return self.due is not None and day.isoformat() > self.due
 
@@ -323,10 +329,16 @@ def _identity_parts(identity: str) -> tuple[list[str], str]:
 
 
 def read_calibration(path: Path | str) -> Calibration:
-    """Read a calibration.json, or the one in a folder."""
+    """Read a calibration.json or a certificate.xml that virialab wrote, or the one in a folder."""
     path = Path(path)
     if path.is_dir():
-        path = path / CALIBRATION_NAME
+        only_digital = (path / DIGITAL_NAME).exists() and not (path / CALIBRATION_NAME).exists()
+        path = path / (DIGITAL_NAME if only_digital else CALIBRATION_NAME)
+    content = read_bytes(path, _LARGEST)
+    if path.suffix.lower() == ".xml" or content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
+        from virialab.records.dcc import calibration_from_xml  # which needs this module
+
+        return calibration_from_xml(content, path)
     try:
         return validate(Calibration, orjson.loads(read_text(path)), str(path))
     except orjson.JSONDecodeError as error:

@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
+from virialab.analysis.calibration.verdict import decision_rule
 from virialab.calibration_files import CERTIFICATE_NAME, POINTS_NAME
-from virialab.records.calibration import CALIBRATION_NAME, Calibration
-from virialab.reports.certificate.text import Figures, summary, verdict
+from virialab.records.calibration import CALIBRATION_NAME, DIGITAL_NAME, Calibration, Trend
+from virialab.reports.certificate.text import Figures, summary, trend_in_words, verdict
 from virialab.terminal.results import Screen
 
 
@@ -25,7 +26,24 @@ def show_calibration(calibration: Calibration, out: Path) -> None:
         )
     screen.show(table)
     screen.say("", *(f"{heading}: {text}" for heading, text in summary(calibration).items()))
-    screen.say(*filter(None, [verdict(calibration)]), *calibration.remarks)
+    screen.say(*filter(None, [verdict(calibration), decision_rule(calibration)]), *calibration.remarks)
     screen.say(*(f"Warning: {warning}" for warning in calibration.warnings), style="yellow")
-    written = [out / name for name in (CALIBRATION_NAME, CERTIFICATE_NAME, POINTS_NAME)]
+    written = [out / name for name in (CALIBRATION_NAME, CERTIFICATE_NAME, DIGITAL_NAME, POINTS_NAME)]
     screen.say("", *(f"Wrote {path}" for path in written if path.exists()))
+
+
+def show_history(latest: Calibration, trend: Trend) -> None:
+    screen, figures = Screen(), Figures(latest)
+    screen.heading(f"History of {latest.gauge}, at {latest.shown(trend.reading)}")
+    table = Screen.table("date", [f"{heading}\n{latest.unit}" for heading in ("correction", "U not shared")])
+    for date, correction, expanded in trend.corrections:
+        table.add_row(date, figures.plain(correction), figures.upward(expanded))
+    screen.show(table)
+    screen.say("", *(f"{heading}: {text}" for heading, text in trend_in_words(latest, trend).items()))
+
+
+def show_interpolated(calibration: Calibration, out: Path) -> None:
+    advice = (
+        f"Wrote {out / CALIBRATION_NAME}. Apply it with: virialab reprocess RUN --calibration {out} --out DIR"
+    )
+    Screen().say("", *calibration.remarks, advice)

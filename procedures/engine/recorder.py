@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
+from pathlib import Path
 from typing import Any
 
 from virialab.core.clock import Clock
@@ -46,12 +47,14 @@ class Recorder:
         self._failed_observers: set[int] = set()
         self._warnings: deque[str] = deque()
         self._writer: LogWriter | None = None
+        # Where the records go, once the log has begun.
+        self.log: Path | None = None
         self._early: list[tuple[str, dict[str, Any]]] = []
         self._stopping = False
 
     def begin(self, writer: LogWriter, kind: str, **fields: Any) -> None:
         """Write the opening record, then whatever happened while the instruments were connected."""
-        self._writer = writer
+        self._writer, self.log = writer, writer.path.resolve()
         self.write(kind, **fields)
         if kind == "start" and "configuration" in fields:  # without which no other record can be used
             self.write(HEADER_COPY, **fields)

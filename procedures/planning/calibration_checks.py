@@ -59,6 +59,8 @@ def _uncovered(campaign: Campaign, lowest: float, highest: float) -> Iterator[st
 def calibration_problems(campaign: Campaign, bench: Bench) -> Iterator[str]:
     """Each as "key: cause"."""
     plan, today = campaign.calibration, datetime.date.today()
+    if campaign.samples and not bench.plumbing.cells:
+        yield "samples: this bench has no cell, so it can only calibrate; see [valves] in bench.toml"
     if plan is None:
         return
     if plan.file:

@@ -1,16 +1,17 @@
 """certificate.html, made from a Calibration alone."""
 
-import hashlib
 import math
 from collections.abc import Callable
+from itertools import zip_longest
 from typing import NamedTuple
 
+from virialab.analysis.calibration.verdict import decision_rule
 from virialab.records.calibration import Calibration, CalibrationPoint
-from virialab.reports.certificate.plots import calibration_plots
-from virialab.reports.certificate.text import Figures, summary, verdict
+from virialab.reports.certificate.plots import calibration_plots, history_plot
+from virialab.reports.certificate.text import Figures, summary, trend_in_words, verdict
 from virialab.reports.page import render_page
 
-_BUDGET_POINTS = 5
+_BUDGET_POINTS, _SERIES_ABREAST = 5, 4
 
 
 class ResultColumn(NamedTuple):
@@ -40,6 +41,36 @@ def _results(calibration: Calibration, figures: Figures) -> list[ResultColumn]:
         for key, (heading, write) in shown.items()
     ]
     return [column for column in columns if any(column.cells)]
+
+
+class SeriesTable(NamedTuple):
+    """The readings of some series side by side: a reference and a reading for each."""
+
+    names: list[str]
+    rows: list[list[str]]
+
+
+def _series(calibration: Calibration, figures: Figures) -> list[SeriesTable]:
+    taken: dict[tuple[int, int], list[list[str]]] = {}
+    for each in calibration.readings:
+        taken.setdefault((each.series, each.point), []).append(
+            [figures.plain(each.reference), figures.plain(each.reading)]
+        )
+    for series, zero in calibration.zeros.items():
+        taken[series, -1] = [["zero", figures.plain(zero)]]
+    every, tables = sorted({series for series, _ in taken}), []
+    for start in range(0, len(every), _SERIES_ABREAST):
+        chosen = every[start : start + _SERIES_ABREAST]
+        rows = [
+            [cell for pair in pairs for cell in pair]
+            for point in range(-1, len(calibration.points))
+            for pairs in zip_longest(
+                *(taken.get((series, point), []) for series in chosen), fillvalue=["", ""]
+            )
+        ]
+        names = [f"M{series}, {'rising' if series % 2 else 'falling'}" if series else "" for series in chosen]
+        tables.append(SeriesTable(names, rows))
+    return tables
 
 
 def _budget(
@@ -78,11 +109,27 @@ def certificate_page(calibration: Calibration) -> str:
     figures, points = Figures(calibration), calibration.points
     chosen = sorted({round(n * (len(points) - 1) / (_BUDGET_POINTS - 1)) for n in range(_BUDGET_POINTS)})
     sampled = [points[index] for index in chosen]
-    digest = hashlib.sha256(ascii(calibration.model_dump(mode="json")).encode()).hexdigest()
+    given, trend = calibration.particulars, calibration.trend
+    parties = {
+        "Laboratory": ", ".join(
+            filter(None, [calibration.laboratory, *map(given.get, ("address", "country"))])
+        ),
+        "Customer": given.get("customer"),
+        "Calibrated by": given.get("calibrated_by"),
+    }
+    dates = {"Calibrated": calibration.date, "Issued": calibration.issued, "Due": calibration.printed_due}
     return render_page(
         "certificate.html",
         calibration=calibration,
-        number=f"{calibration.date.replace('-', '')}-{digest[:8].upper()}",
+        number=calibration.number,
+        # Inside a style sheet, only escapes keep the laboratory's own number text.
+        number_in_style="".join(f"\\{ord(character):06x}" for character in calibration.number),
+        dates={heading: date for heading, date in dates.items() if date},
+        parties={heading: text or "not stated" for heading, text in parties.items()},
+        decision_rule=decision_rule(calibration),
+        series=_series(calibration, figures),
+        trend=trend_in_words(calibration, trend) if trend else {},
+        history_plot=history_plot(calibration, trend) if trend else "",
         figures=figures,
         summary=summary(calibration),
         verdict=verdict(calibration).partition(": ")[2],

@@ -1,18 +1,31 @@
 """The certificate's plots."""
 
+import datetime
+
 import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.ticker import MaxNLocator
 
 from virialab.analysis.calibration.uncertainty import correction
 from virialab.analysis.fitting import Array
 from virialab.core.units import conversion
-from virialab.records.calibration import Calibration
+from virialab.records.calibration import Calibration, Trend
 from virialab.reports.plots.style import BLUE, INK, MUTED, ORANGE, PURPLE, inline_svg, literal, styled_figure
 
 # Inches.
 _WIDTH, _LEFT, _RIGHT, _BELOW, _ABOVE_EACH = 7.4, 0.72, 0.08, 0.42, 0.34
+
+
+def enclose_in_ticks(axes: Axes) -> None:
+    """Put a tick at or beyond each end of what is drawn, so that even a small dip below zero can be read."""
+    lowest, highest = axes.dataLim.intervaly
+    ticks = np.asarray(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(lowest, highest))
+    ticks = ticks[(ticks > lowest - (step := ticks[1] - ticks[0])) & (ticks < highest + step)]
+    axes.set_yticks(ticks)
+    axes.set_ylim(ticks[0] - 0.15 * step, ticks[-1] + 0.15 * step)
+    axes.ticklabel_format(axis="y", style="plain", useOffset=False)
 
 
 class _Panels:
@@ -41,8 +54,6 @@ class _Panels:
         if fit := self.calibration.fit:
             band = self.scaled(-2 * fit.scatter, 2 * fit.scatter)
             axes.axhspan(band[0], band[1], color=BLUE, alpha=0.1, lw=0, label="twice the scatter")
-            axes.use_sticky_edges = False
-            axes.margins(y=0.1)
         for label, marker, colour, chosen in (
             ("rising", "^", BLUE, (1, 3, 5)),
             ("falling", "v", ORANGE, (2, 4, 6)),
@@ -83,10 +94,30 @@ def calibration_plots(calibration: Calibration) -> Markup:
             )
             axes.set_ylabel(unit)
             axes.yaxis.set_label_coords(-0.085, 0.5)
-            axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+            enclose_in_ticks(axes)
             axes.tick_params(labelbottom=title == drawn[-1][0])
             axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, borderaxespad=0, columnspacing=1.2)
         axes.set_xlabel(f"Reading, {unit}")
         return inline_svg(
             figure, "calibration", "The gauge's correction and its residuals against the reading"
         )
+
+
+def history_plot(calibration: Calibration, trend: Trend) -> Markup:
+    """The correction at one reading against the date, with the U that the calibrations do not share."""
+    dates, corrections, expanded = zip(*trend.corrections, strict=True)
+    panels, height = _Panels(calibration), 1.9
+    days = date2num([datetime.date.fromisoformat(date) for date in dates])  # type: ignore[no-untyped-call]
+    with styled_figure(_WIDTH, height) as figure:
+        axes = figure.add_axes((_LEFT / _WIDTH, 0.2, 1 - (_LEFT + _RIGHT) / _WIDTH, 0.62))
+        axes.errorbar(
+            days, panels.scaled(*corrections), panels.scaled(*expanded), fmt="o", color=PURPLE, capsize=2
+        )
+        axes.set(
+            title=f"Correction at {literal(calibration.shown(trend.reading))}",
+            ylabel=literal(calibration.unit),
+        )
+        axes.xaxis.set_major_locator(locator := AutoDateLocator())  # type: ignore[no-untyped-call]
+        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+        enclose_in_ticks(axes)
+        return inline_svg(figure, "history", "The gauge's correction at each of its calibrations")

@@ -3,8 +3,11 @@
 import math
 
 from virialab.analysis.calibration.uncertainty import expanded_in_use
+from virialab.analysis.calibration.verdict import verdict
 from virialab.core.units import conversion
-from virialab.records.calibration import Calibration
+from virialab.records.calibration import Calibration, Trend
+
+__all__ = ["Figures", "summary", "trend_in_words", "verdict"]
 
 
 class Figures:
@@ -12,7 +15,10 @@ class Figures:
 
     def __init__(self, calibration: Calibration) -> None:
         self.pascals = conversion(calibration.unit, "Pa")[0]
-        smallest = max(min((point.U for point in calibration.points), default=0.0), 1e-7 * calibration.scale)
+        at_ends = expanded_in_use(calibration, calibration.valid_range)
+        smallest = max(
+            min([point.U for point in calibration.points] or at_ends.tolist()), 1e-7 * calibration.scale
+        )
         self._decimals = max(1 - math.floor(math.log10(smallest / self.pascals)), 0)
 
     def plain(self, pressure: float | None) -> str:
@@ -52,17 +58,11 @@ def summary(calibration: Calibration) -> dict[str, str]:
     return stated
 
 
-def verdict(calibration: Calibration) -> str:
-    """Empty where no tolerance was judged."""
-    if calibration.passed is None or (tolerance := calibration.tolerance) is None:
-        return ""
-    limit, points = f"the tolerance of ±{calibration.shown(tolerance)}", calibration.points
-    if calibration.passed:
-        return f"PASS: at every point the uncorrected gauge is within {limit}, with U to spare."
-    failing = [point for point in points if not point.is_within(tolerance)]
-    close = sum(abs(point.correction) <= tolerance for point in failing)
-    because = f" ({close} only because of U)" if close else ""
-    return (
-        f"FAIL: at {len(failing)} of {len(points)} points{because} the uncorrected gauge cannot be shown to be "
-        f"within {limit}. The correction holds all the same."
-    )
+def trend_in_words(calibration: Calibration, trend: Trend) -> dict[str, str]:
+    figures, count = Figures(calibration), len(trend.corrections)
+    rate = f"{figures.signed(trend.rate)} ± {figures.upward(trend.U)} {calibration.unit} a year (k = 2)"
+    steady = "; two calibrations cannot show that it is steady" * (count == 2)
+    return {
+        "Rate of drift": f"{rate}, at {calibration.shown(trend.reading)}{steady}",
+        "Interval supported": f"{trend.interval} days; {trend.limited_by}",
+    }

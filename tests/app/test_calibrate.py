@@ -59,11 +59,6 @@ def test_a_blank_uncertainty_is_not_taken_as_none(tmp_path):
         calibrate_from_table(path, tmp_path / "out")
 
 
-def test_a_table_above_the_atmosphere_is_refused(tmp_path):
-    with pytest.raises(InputError, match="not a unit of absolute pressure"):
-        calibrate_from_table(table(tmp_path, *ROWS, header="reading_psig,correction_psi"), tmp_path / "out")
-
-
 def test_a_runs_log_and_its_points_give_its_calibration_again(short_run, tmp_path):
     issued = read_calibration(short_run)
     assert (short_run / "certificate.html").exists()

@@ -1,0 +1,57 @@
+"""A gauge over several calibrations: its drift, and its calibration on a day between two of them."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from virialab.analysis.calibration.history import in_order, trend_of
+from virialab.analysis.calibration.interpolation import interpolate
+from virialab.core.errors import InputError
+from virialab.records.calibration import CALIBRATION_NAME, Calibration, Trend, read_calibration
+from virialab.records.saving import save_json
+
+
+@dataclass(frozen=True)
+class GaugeHistory:
+    """The calibrations, oldest first, and the line through them."""
+
+    calibrations: list[Calibration]
+    trend: Trend
+
+
+def _read(calibrations: Sequence[Path | str] | Path | str) -> list[Calibration]:
+    paths = [calibrations] if isinstance(calibrations, Path | str) else calibrations
+    return in_order(map(read_calibration, paths))
+
+
+def gauge_history(calibrations: Sequence[Path | str] | Path | str) -> GaugeHistory:
+    """The drift of one gauge over these calibrations, and over the earlier ones that they hold."""
+    history = _read(calibrations)
+    if not history or (trend := trend_of(history)) is None:
+        raise InputError("A history needs calibrations of two different days, whose ranges overlap.")
+    return GaugeHistory(history, trend)
+
+
+def _middle_day(source: Path | str) -> datetime.date:
+    from virialab.records.sources import load_study
+
+    if (measured := load_study(source).measured) is None:
+        raise InputError(f"{source}: does not say when it was measured; give a date, such as 2026-03-31")
+    return measured[0] + (measured[1] - measured[0]) / 2
+
+
+def interpolate_calibration(
+    calibrations: Sequence[Path | str] | Path | str, when: datetime.date | Path | str, out: Path | str
+) -> Calibration:
+    """Write into `out` the calibration.json for a date, or for the middle day of a run or a study."""
+    path = Path(out) / CALIBRATION_NAME
+    if path.exists():
+        raise InputError(f"{path}: exists already, and is never overwritten; choose another --out")
+    try:
+        day = datetime.date.fromisoformat(str(when))
+    except ValueError:
+        day = _middle_day(str(when))
+    calibration = interpolate(_read(calibrations), day)
+    save_json(path, calibration.model_dump(mode="json"))
+    return calibration

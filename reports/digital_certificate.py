@@ -1,0 +1,190 @@
+"""certificate.xml: a calibration as PTB's Digital Calibration Certificate 3.3.0, with D-SI quantities."""
+
+import base64
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element, indent, tostring
+
+import orjson
+
+from virialab import __version__
+from virialab.analysis.calibration.sharing import PISTON, STANDARD
+from virialab.analysis.calibration.verdict import decision_rule, verdict
+from virialab.records.calibration import CALIBRATION_NAME, Calibration
+from virialab.records.dcc import NAMESPACES, Stated, stated_numbers, xml_text
+
+_UNSTATED = "not stated"
+# The schema demands a country, and ISO 3166 leaves this code to its users.
+_NO_COUNTRY = "ZZ"
+_OF_POINTS = ("basic_referenceValue", "basic_measuredValue", "basic_measurementError", "virialab_curve")
+_OF_CURVE = ("virialab_scale", "virialab_coefficients", "virialab_covariance")
+_FORMULA = r"p = x + \sum_k c_k \, (x / \mathrm{scale})^k"
+
+
+def _tag(name: str, *inside: Element | str, **attributes: str) -> Element:
+    element = Element(name if ":" in name else f"dcc:{name}", attributes)
+    for part in inside:
+        if isinstance(part, str):
+            element.text = xml_text(part) or _UNSTATED
+        else:
+            element.append(part)
+    return element
+
+
+def _words(name: str, text: str) -> Element:
+    return _tag(name, _tag("content", text, lang="en"))
+
+
+def _named(tag: str, name: str, *inside: Element, **attributes: str) -> Element:
+    return _tag(tag, _words("name", name), *inside, **attributes)
+
+
+def _quantity(stated: Stated, kind: str) -> Element:
+    def listed(name: str, numbers: list[float]) -> Element:
+        return _tag(name, " ".join(repr(float(number)) for number in numbers))
+
+    parts = [listed("si:valueXMLList", stated.values), _tag("si:unitXMLList", stated.unit)]
+    if stated.expanded:
+        expanded = _tag(
+            "si:expandedMUXMLList",
+            listed("si:valueExpandedMUXMLList", stated.expanded),
+            _tag("si:coverageFactorXMLList", "2"),
+            _tag("si:coverageProbabilityXMLList", "0.95"),
+        )
+        parts.append(_tag("si:measurementUncertaintyUnivariateXMLList", expanded))
+    return _named("quantity", stated.name, _tag("si:realListXMLList", *parts), refType=kind)
+
+
+def _contact(tag: str, name: str, address: str) -> Element:
+    return _named(tag, name, _tag("location", _words("further", address)))
+
+
+def _statements(calibration: Calibration, numbers: dict[str, Stated]) -> Iterator[Element]:
+    def said(name: str, text: str, *more: Element, **attributes: str) -> Element:
+        return _named("statement", name, _words("declaration", text), *more, **attributes)
+
+    if calibration.simulated:
+        yield said("Simulated", "These readings come from a model of the bench, and certify no real gauge.")
+    yield said("Scope", "The results relate only to the gauge named here, as it was on the day.")
+    yield said("Uncertainty", "Each U has k = 2, for a coverage of about 95 %.", refType="basic_uncertainty")
+    yield said("Traceability", calibration.traceability.get("Statement", ""))
+    limits = (_quantity(numbers[kind], kind) for kind in ("basic_validityRangeMin", "basic_validityRangeMax"))
+    yield said(
+        "Range", f"Of {calibration.mode} pressure.", _tag("data", *limits), refType="basic_validityRange"
+    )
+    if calibration.passed is not None and (tolerance := calibration.tolerance):
+        bounds = {"Lower": -tolerance, "Upper": tolerance}
+        tolerances = (
+            _quantity(Stated(f"{end} tolerance", [p]), f"basic_toleranceLimit{end}")
+            for end, p in bounds.items()
+        )
+        yield said(
+            "Conformity",
+            f"{verdict(calibration)} {decision_rule(calibration)}",
+            _tag("conformity", "pass" if calibration.passed else "fail"),
+            _tag("data", *tolerances),
+            refType="basic_conformity",
+        )
+    if due := calibration.printed_due:
+        yield said(
+            "Recalibration", "The date on which it is due.", _tag("date", due), refType="basic_recalibration"
+        )
+    yield from (said("Warning", warning) for warning in calibration.warnings)
+    yield from (said("Remark", remark) for remark in calibration.remarks)
+
+
+def _administrative(calibration: Calibration, numbers: dict[str, Stated]) -> Element:
+    given = calibration.particulars
+    core = {
+        "countryCodeISO3166_1": given.get("country", _NO_COUNTRY),
+        "usedLangCodeISO639_1": "en",
+        "mandatoryLangCodeISO639_1": "en",
+        "uniqueIdentifier": calibration.number,
+        "beginPerformanceDate": calibration.date,
+        "endPerformanceDate": calibration.date,
+        "performanceLocation": "laboratory",
+        "issueDate": calibration.issued or calibration.date,
+    }
+    identity = _tag(
+        "identification", _tag("issuer", "calibrationLaboratory"), _tag("value", calibration.gauge)
+    )
+    return _tag(
+        "administrativeData",
+        _tag("dccSoftware", _named("software", "virialab", _tag("release", __version__))),
+        _tag("coreData", *(_tag(name, value) for name, value in core.items())),
+        _tag("items", _named("item", calibration.gauge, _tag("identifications", identity))),
+        _tag("calibrationLaboratory", _contact("contact", calibration.laboratory, given.get("address", ""))),
+        _tag("respPersons", _tag("respPerson", _named("person", given.get("calibrated_by", "")))),
+        _contact("customer", given.get("customer", ""), ""),
+        _tag("statements", *_statements(calibration, numbers)),
+    )
+
+
+def _series(calibration: Calibration) -> Iterator[Element]:
+    for number in sorted({taken.series for taken in calibration.readings}):
+        taken = [each for each in calibration.readings if each.series == number]
+        lists = {
+            "virialab_seriesReference": Stated("Reference pressure", [each.reference for each in taken]),
+            "virialab_seriesReading": Stated("Reading as shown", [each.reading for each in taken]),
+        }
+        if number in calibration.zeros:
+            lists["virialab_seriesZero"] = Stated("Reading at zero", [calibration.zeros[number]])
+        name = f"Series M{number}, {'rising' if number % 2 else 'falling'}" if number else "Readings"
+        yield _named("list", name, *(_quantity(stated, kind) for kind, stated in lists.items()))
+
+
+def _results(calibration: Calibration, numbers: dict[str, Stated]) -> Iterator[Element]:
+    def result(name: str, *data: Element) -> Element:
+        return _named("result", name, _tag("data", *data))
+
+    def table(kinds: tuple[str, ...]) -> Element:
+        return _tag("list", *(_quantity(numbers[kind], kind) for kind in kinds))
+
+    meaning = "as shown" if calibration.of_raw_readings else "less the zero"
+    yield result(f"Results, with each reading {meaning}", table(_OF_POINTS))
+    yield result(
+        f"Correction curve, of a reading x {meaning}",
+        _tag("formula", _tag("latex", _FORMULA)),
+        table(_OF_CURVE),
+    )
+    if calibration.readings:
+        yield result("Readings of each series", *_series(calibration))
+    carried = base64.b64encode(orjson.dumps(calibration.model_dump(mode="json"))).decode()
+    file = (
+        _tag("fileName", CALIBRATION_NAME),
+        _tag("mimeType", "application/json"),
+        _tag("dataBase64", carried),
+    )
+    yield result("The whole evaluation, with its budgets", _tag("byteData", *file))
+
+
+def certificate_xml(calibration: Calibration) -> bytes:
+    """The certificate in UTF-8, unsigned. `read_calibration` reads it back."""
+    numbers, traced = stated_numbers(calibration), calibration.traceability
+    details = "; ".join(f"{heading}: {text}" for heading, text in traced.items() if heading != "Statement")
+    standard = traced.get(PISTON) or traced.get(STANDARD, "")
+    conditions = (
+        _named("influenceCondition", heading, _tag("data", _words("text", text)))
+        for heading, text in (calibration.conditions or {"Conditions": ""}).items()
+    )
+    measured = _named(
+        "measurementResult",
+        f"Calibration of a gauge for {calibration.mode} pressure",
+        _tag("usedMethods", _named("usedMethod", "Direct comparison with a reference standard")),
+        _tag(
+            "measuringEquipments",
+            _named(
+                "measuringEquipment", standard, _words("description", details), refType="basic_normalUsed"
+            ),
+        ),
+        _tag("influenceConditions", *conditions),
+        _tag("results", *_results(calibration, numbers)),
+    )
+    root = _tag(
+        "digitalCalibrationCertificate",
+        _administrative(calibration, numbers),
+        _tag("measurementResults", measured),
+        **{f"xmlns:{prefix}": address for prefix, address in NAMESPACES.items()},
+        schemaVersion="3.3.0",
+    )
+    indent(root)
+    return bytes(tostring(root, encoding="utf-8", xml_declaration=True)) + b"\n"
