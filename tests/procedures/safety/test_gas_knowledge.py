@@ -239,3 +239,9 @@ def test_a_polar_gas_is_bounded_in_a_warmer_bath_where_it_shows_less():
 def test_above_its_critical_density_a_gas_is_bounded_with_its_density_a_tenth_out():
     gas = gas_of(campaign_of("CO2", kelvin=310))
     assert gas.pressure_bound(16_000) > pressure_of("CO2", 1.1 * 16_000, 310)
+
+
+def test_a_campaign_that_names_no_gas_may_hold_any():
+    nameless = campaign_of("Ar").model_copy(update={"gases": ()})
+    knowledge = GasKnowledge(nameless)
+    assert knowledge.f_range(BAR) == GasKnowledge(nameless, leftovers=True).f_range(BAR)

@@ -297,3 +297,10 @@ def test_a_cell_that_cannot_be_told_from_empty_does_not_hold_the_bath():
     guard_with().check_setpoint(350, 300, seem_empty=[Volume.A, Volume.B])
     with refused("cell B may hold gas"):
         guard_with().check_setpoint(350, 300, seem_empty=[Volume.A])
+
+
+@pytest.mark.parametrize("cell", ["A", "B"])
+def test_the_campaigns_temperature_changes_only_under_empty_cells(cell):
+    guard_with(bar={"A": 0.2, "B": 0.2}).check_empty("go on to 350 K")
+    with refused(f"go on to 350 K: cell {cell} may hold gas"):
+        guard_with(bar={"A": 0, "B": 0, cell: 0.21}).check_empty("go on to 350 K")

@@ -318,4 +318,11 @@ def test_after_a_fault_of_the_bench_the_line_is_vented_whatever_was_believed(com
 
 def test_after_a_fault_the_lines_sensor_does_not_vouch_for_the_compressor():
     rig = Rig(compressor=5, bench=TRANSDUCER)
-    assert make_safe(rig.station, after_fault=True).holds_gas == (f"perhaps the compressor, {NO_SENSOR}",)
+    assert f"perhaps the compressor, {NO_SENSOR}" in make_safe(rig.station, after_fault=True).holds_gas
+
+
+def test_after_a_fault_the_cells_and_the_gauge_are_read_again():
+    rig = Rig(A=50, gauge=10)
+    rig.guard.observe({Volume.A: 0, Volume.GAUGE: 0})
+    make_safe(rig.station, after_fault=True)
+    assert rig.guard.bound(Volume.A) > 50 * BAR and 10 * BAR < rig.guard.bound(Volume.GAUGE) < 11 * BAR
