@@ -16,9 +16,10 @@ from virialab.config.fields import (
 )
 from virialab.config.piston import PistonCertificate
 from virialab.config.plumbing import CELLS, Plumbing, Valve, Volume
+from virialab.config.thermometer import ProbeCertificate
 from virialab.core.units import BAR, CM3, PICOFARAD, PSI
 
-ROLES = ("bridge", "gauge", "bath", "valves", "tester", "line_transducer")
+ROLES = ("bridge", "gauge", "bath", "valves", "tester", "line_transducer", "thermometer")
 Ending = Literal["CR", "LF", "CRLF"]
 Channel = Annotated[int, Field(ge=101, le=320)]
 MANUAL, ABSENT = "manual", "none"
@@ -55,12 +56,14 @@ class InstrumentSettings(Settings):
     address: str = ""
     serial_number: str = ""
     visa_library: str = ""
+    # The Prologix adapter that a GPIB address lies behind, such as "PRLGX-ASRL::/dev/ttyUSB0::INTFC".
+    adapter: str = ""
     serial: SerialPort = Field(default_factory=SerialPort)
     command_ending: Ending | None = None
     reply_ending: Ending | None = None
     timeout: Duration = 5.0
     attempts: int = Field(default=4, ge=1, le=10)
-    # The unit in which the operator types a manual instrument's readings.
+    # The unit in which the operator types a manual instrument's readings, or that a Julabo's panel is set to.
     unit: str | None = None
     # Passed untouched to a driver from another package.
     options: dict[str, Any] = Field(default_factory=dict)
@@ -71,7 +74,16 @@ class InstrumentSettings(Settings):
             raise ValueError("model is required unless the link is manual")
         if self.link in ("visa", "serial") and not self.address:
             raise ValueError(f"address is required for a {self.link} link")
+        is_gpib = self.link == "visa" and self.address.upper().startswith("GPIB")
+        if self.adapter and not (is_gpib and self.adapter.upper().startswith("PRLGX-")):
+            raise ValueError(
+                'adapter is such as "PRLGX-ASRL::3::INTFC", and needs a visa link to a GPIB address'
+            )
         return self
+
+    @property
+    def on_serial(self) -> bool:
+        return self.link == "serial" or self.address.upper().startswith("ASRL")
 
     @property
     def is_remote(self) -> bool:
@@ -85,6 +97,14 @@ class GaugeSettings(InstrumentSettings):
 
 class BridgeSettings(InstrumentSettings):
     averaging: int = Field(default=7, ge=0, le=15)
+
+
+class ThermometerSettings(InstrumentSettings):
+    channel: int = Field(default=1, ge=1, le=99)
+    # With it the resistance is read, logged and converted here. Without it the instrument converts.
+    certificate: ProbeCertificate | None = None
+    # The furthest that the bath's set-point is moved from the campaign's temperature.
+    largest_trim: Annotated[TemperatureSpread, Field(le=10)] = 3.0
 
 
 class ValveSettings(InstrumentSettings):
@@ -202,6 +222,7 @@ class Bench(Settings):
     valves: ValveSettings = Field(default_factory=lambda: ValveSettings(link="none", channels={}))
     tester: InstrumentSettings | None = None
     line_transducer: InstrumentSettings | None = None
+    thermometer: ThermometerSettings | None = None
     piston: PistonCertificate | None = None
     limits: Limits = Field(default_factory=Limits)
     apparatus: ApparatusFigures = Field(default_factory=ApparatusFigures)
@@ -222,7 +243,7 @@ class Bench(Settings):
             if self.simulator_port and not is_served:
                 raise ValueError(f"{role}.address: with simulator_port, every link must be to 127.0.0.1")
         if self.valves.is_remote and not self.simulator_port:
-            for role in ("bridge", "gauge", "line_transducer"):
+            for role in ("bridge", "gauge", "line_transducer", "thermometer"):
                 if role in self.instruments and self.instruments[role].link == "simulated":
                     raise ValueError(f"{role}.link: real valves cannot be guarded by a simulated {role}")
             if self.operator == "simulated":

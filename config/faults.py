@@ -21,10 +21,18 @@ LinkKind = Literal[
     "decimal_comma",
     "unplugged",
     "reset",
+    "power_cut",
 ]
-InstrumentKind = Literal["oven", "excess_noise", "unit_changed", "rounded_setpoint"]
+InstrumentKind = Literal["oven", "excess_noise", "unit_changed", "rounded_setpoint", "panel"]
 ApparatusKind = Literal[
-    "stuck_valve", "leak", "dead_pump", "empty_cylinder", "bath_drift", "bath_trip", "piston_stuck"
+    "stuck_valve",
+    "leak",
+    "dead_pump",
+    "empty_cylinder",
+    "bath_drift",
+    "bath_trip",
+    "piston_stuck",
+    "probe_out",
 ]
 LINK_KINDS: tuple[str, ...] = get_args(LinkKind)
 INSTRUMENT_KINDS: tuple[str, ...] = get_args(InstrumentKind)
@@ -41,7 +49,11 @@ class Fault(Settings):
     at: Annotated[float, Field(ge=0), Unit("s")] = 0.0
     duration: Duration | None = None
     count: int = Field(default=1, ge=1)
-    instrument: Literal["bridge", "gauge", "bath", "valves", "tester", "line_transducer"] | None = None
+    instrument: (
+        Literal["bridge", "gauge", "bath", "valves", "tester", "line_transducer", "thermometer"] | None
+    ) = None
+    # For a panel: the stored state that the instrument was left in.
+    setting: str | None = None
     valve: Valve | None = None
     place: Literal["A", "B", "line", "AB"] | None = None
     flow: Annotated[float, Field(gt=0), Unit("m^3/s")] = 1e-4 * CM3
@@ -50,13 +62,10 @@ class Fault(Settings):
 
     @model_validator(mode="after")
     def _has_a_target(self) -> Self:
-        needed = (
-            "instrument"
-            if self.kind in LINK_KINDS
-            else {"stuck_valve": "valve", "leak": "place"}.get(self.kind)
-        )
-        if needed and getattr(self, needed) is None:
-            raise ValueError(f"a {self.kind} fault needs the key {needed!r}")
+        targets = {"stuck_valve": ["valve"], "leak": ["place"], "panel": ["instrument", "setting"]}
+        for needed in ["instrument"] if self.kind in LINK_KINDS else targets.get(self.kind, []):
+            if getattr(self, needed) is None:
+                raise ValueError(f"a {self.kind} fault needs the key {needed!r}")
         return self
 
     @property

@@ -24,6 +24,7 @@ from virialab.config.fields import (
 from virialab.config.gases import AnyGasName, GasName
 from virialab.config.plumbing import Valve, Volume
 from virialab.config.sim_metrology import SimGauge, SimTester
+from virialab.config.thermometer import CallendarVanDusen, ProbeCertificate
 from virialab.core.units import BAR, CM3, PICOFARAD
 
 Conductance = Annotated[float, Field(ge=0), Unit("m^3/s")]
@@ -114,6 +115,20 @@ class SimBath(Settings):
     offset: TemperatureOffset = 0.004
 
 
+class SimThermometer(Settings):
+    # It reads this much too high.
+    offset: TemperatureOffset = 0.0
+    noise: TemperatureSpread = 0.0002
+    # How its probe really behaves. Left out, as bench.toml's certificate says, or else as a plain Pt100.
+    certificate: ProbeCertificate | None = None
+
+    @property
+    def true_certificate(self) -> ProbeCertificate:
+        return self.certificate or ProbeCertificate.model_construct(
+            resistance=100.0, iec60751=CallendarVanDusen()
+        )
+
+
 class SimBridge(Settings):
     noise: CapacitanceSpread = 1e-5 * PICOFARAD
     resolution: CapacitanceSpread = 1e-6 * PICOFARAD
@@ -161,6 +176,7 @@ class Simulation(Settings):
     plumbing: SimPlumbing = Field(default_factory=SimPlumbing)
     leaks: SimLeaks = Field(default_factory=SimLeaks)
     bath: SimBath = Field(default_factory=SimBath)
+    thermometer: SimThermometer = Field(default_factory=SimThermometer)
     bridge: SimBridge = Field(default_factory=SimBridge)
     gauge: SimGauge = Field(default_factory=SimGauge)
     tester: SimTester = Field(default_factory=SimTester)
@@ -169,7 +185,8 @@ class Simulation(Settings):
     def of_bench(self, bench: Bench) -> Self:
         """These settings, with whatever they leave out taken from the description of `bench`."""
         limits, figures = bench.limits, bench.apparatus
-        described: dict[str, dict[str, float | None]] = {
+        described: dict[str, dict[str, object]] = {
+            "thermometer": {"certificate": bench.thermometer and bench.thermometer.certificate},
             "gauge": {"full_scale": limits.gauge, "breaks_above": 1.015 * limits.gauge},
             "tester": {"breaks_above": 1.5 * limits.tester},
             "cells": {
@@ -202,6 +219,7 @@ class Simulation(Settings):
             "plumbing": ("pump_floor",),
             "leaks": tuple(SimLeaks.model_fields),
             "bath": ("ripple", "drift", "offset"),
+            "thermometer": ("offset", "noise"),
             "bridge": ("noise", "resolution"),
         }
         parts = {

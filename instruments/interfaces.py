@@ -65,7 +65,24 @@ class DeadweightTester(Instrument):
     def read_piston(self) -> PistonState: ...
 
 
+class ProbeReading(NamedTuple):
+    """A temperature, and the probe's resistance in ohms where that is what was measured."""
+
+    value: float
+    raw: str
+    resistance: float | None = None
+
+
+class Thermometer(Instrument):
+    @abstractmethod
+    def read_temperature(self) -> ProbeReading:
+        """A measurement that no earlier call has returned."""
+
+
 class Bath(Instrument):
+    # The smallest step of its set-point, in kelvin.
+    resolution = 0.01
+
     @abstractmethod
     def read_temperature(self) -> Reading: ...
 
@@ -107,3 +124,4 @@ class Instruments:
     valves: Valves
     tester: DeadweightTester | None = None
     line_transducer: Gauge | None = None
+    thermometer: Thermometer | None = None

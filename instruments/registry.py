@@ -1,10 +1,11 @@
 """From an entry of bench.toml to a driver."""
 
 from importlib.metadata import EntryPoint, entry_points
+from typing import Any
 
 import pyvisa
 
-from virialab.config.bench import InstrumentSettings
+from virialab.config.bench import InstrumentSettings, SerialPort
 from virialab.core.errors import InputError
 from virialab.instruments.interfaces import (
     Bath,
@@ -13,9 +14,13 @@ from virialab.instruments.interfaces import (
     Gauge,
     Instrument,
     Surroundings,
+    Thermometer,
     Valves,
 )
 from virialab.instruments.manual import MANUAL_DRIVERS
+from virialab.instruments.manual_thermometer import ManualThermometer
+from virialab.instruments.outside import build_outside_driver
+from virialab.instruments.prologix import PrologixTransport
 from virialab.instruments.remote import ENDINGS, RemoteInstrument
 from virialab.instruments.transports import SerialTransport, Transport, VisaTransport
 
@@ -27,6 +32,7 @@ INTERFACES: dict[str, type] = {
     "tester": DeadweightTester,
     "bath": Bath,
     "valves": Valves,
+    "thermometer": Thermometer,
 }
 SHIPPED_DRIVERS = {
     "AH2500A": "andeen_hagerling",
@@ -39,6 +45,11 @@ SHIPPED_DRIVERS = {
     "Julabo": "julabo",
     "Lauda": "lauda",
     "HP34970A": "relays",
+    "Digiquartz": "digiquartz",
+    "Fluke1502A": "fluke_thermometers",
+    "Fluke1594A": "fluke_thermometers",
+    "IsotechMilliK": "isotech",
+    "ScpiMultimeter": "multimeter",
 }
 
 
@@ -56,9 +67,41 @@ def find_driver(role: str, model: str) -> type[RemoteInstrument]:
         driver: type[RemoteInstrument] = entry.load()
     except Exception as error:
         raise InputError(f"bench.toml: {role}.model: {entry.value} cannot be loaded: {error}") from error
-    if not (issubclass(driver, INTERFACES[role]) and issubclass(driver, RemoteInstrument)):
+    if not all(
+        isinstance(driver, type) and issubclass(driver, base) for base in (INTERFACES[role], RemoteInstrument)
+    ):
         raise InputError(f"bench.toml: {role}.model: {model} is not a driver for a {role}")
     return driver
+
+
+def serial_port(settings: InstrumentSettings, driver: type[RemoteInstrument]) -> SerialPort:
+    """The driver's defaults, overridden by whatever bench.toml states."""
+    return driver.port.model_copy(update=settings.serial.model_dump(exclude_none=True))
+
+
+def build_transport(
+    settings: InstrumentSettings,
+    driver: type[RemoteInstrument],
+    manager: pyvisa.ResourceManager | None = None,
+) -> Transport:
+    """The link, not yet open."""
+    port, ending = serial_port(settings, driver), ENDINGS[settings.reply_ending or driver.reply_ending][-1:]
+    if settings.link == "serial":
+        return SerialTransport(settings.address, ending, port)
+    if settings.adapter and not manager:
+        return PrologixTransport(settings.adapter, settings.address, ending)
+    return VisaTransport(manager or settings.visa_library, settings.address, ending, port)
+
+
+def build_driver(
+    driver: type[RemoteInstrument], settings: InstrumentSettings, link: Transport, surroundings: Surroundings
+) -> RemoteInstrument:
+    if driver.__module__.startswith("virialab."):
+        return driver(settings, link, surroundings)
+    built: RemoteInstrument = build_outside_driver(
+        driver, INTERFACES[surroundings.role], settings, link, surroundings
+    )
+    return built
 
 
 def build_instrument(
@@ -68,13 +111,8 @@ def build_instrument(
 ) -> Instrument:
     """The driver, not yet connected. `manager` replaces the VISA library that the settings name."""
     if settings.link == "manual":
-        return MANUAL_DRIVERS[surroundings.role](settings, surroundings)
+        by_hand: dict[str, Any] = {**MANUAL_DRIVERS, "thermometer": ManualThermometer}
+        manual: Instrument = by_hand[surroundings.role](settings, surroundings)
+        return manual
     driver = find_driver(surroundings.role, settings.model)
-    port = driver.port.model_copy(update=settings.serial.model_dump(exclude_none=True))
-    ending = ENDINGS[settings.reply_ending or "LF"][-1:]
-    transport: Transport
-    if settings.link == "serial":
-        transport = SerialTransport(settings.address, ending, port)
-    else:
-        transport = VisaTransport(manager or settings.visa_library, settings.address, ending, port)
-    return driver(settings, transport, surroundings)
+    return build_driver(driver, settings, build_transport(settings, driver, manager), surroundings)

@@ -4,7 +4,7 @@ import re
 import threading
 from collections import deque
 from collections.abc import Callable
-from typing import ClassVar, TypeVar
+from typing import ClassVar, NoReturn, TypeVar
 
 from virialab.config.bench import Ending, InstrumentSettings, SerialPort
 from virialab.core.errors import InstrumentError
@@ -30,17 +30,24 @@ class RemoteInstrument(Instrument):
     port: ClassVar[SerialPort] = SerialPort(baud=9600, data_bits=8, parity="none", stop_bits=1, flow="none")
     serial_ending: ClassVar[Ending] = "LF"
     bus_ending: ClassVar[Ending] = "LF"
+    reply_ending: ClassVar[Ending] = "LF"
     pause: ClassVar[float] = 0.0
+    # What the instrument's error replies mean, by a pattern found in each.
+    complaints: ClassVar[dict[str, str]] = {}
+    # What no source confirms, by the command that tries it. `virialab probe` reports on each.
+    unconfirmed: ClassVar[dict[str, str]] = {}
 
     def __init__(self, settings: InstrumentSettings, transport: Transport, surroundings: Surroundings):
         self.settings = settings
         self.clock = surroundings.clock
-        self.on_serial = settings.link == "serial" or settings.address.upper().startswith("ASRL")
+        self.on_serial = settings.on_serial
         self._surroundings = surroundings
         self._transport = transport
         default_ending = self.serial_ending if self.on_serial else self.bus_ending
         self._ending = ENDINGS[settings.command_ending or default_ending]
-        self._reply_ending = ENDINGS[settings.reply_ending or "LF"][-1:]
+        self._reply_ending = ENDINGS[settings.reply_ending or self.reply_ending][-1:]
+        self._unread: deque[str] = deque()
+        self._warned: set[str] = set()
         self._recent: deque[str] = deque(maxlen=12)
         self._lock = threading.RLock()
         self._is_open = self._in_step = self._reply_may_be_due = False
@@ -48,6 +55,12 @@ class RemoteInstrument(Instrument):
 
     def configure(self) -> None:
         """Set the format of replies. Runs on connecting and after each fault; must change no output."""
+
+    def overheard(self, line: str) -> None:
+        """Given each line that arrived unasked during `configure`, such as a complaint."""
+
+    def check_state(self) -> None:
+        """Read settings back, after `configure`. Call `refuse` for one that only a person can change."""
 
     def identify(self) -> str:
         return self.query(self.landmark[0])
@@ -60,6 +73,7 @@ class RemoteInstrument(Instrument):
     def close(self) -> None:
         self._transport.close()
         self._is_open = self._in_step = False
+        self._unread.clear()
 
     def send(self, command: str) -> None:
         if not (command.isascii() and command.isprintable()):
@@ -72,15 +86,22 @@ class RemoteInstrument(Instrument):
     def receive(self, timeout: float | None = None) -> str:
         """The next whole line that is neither empty nor the echo of a command."""
         for _ in range(_MOST_STRAY_LINES):
-            raw = self._transport.read(timeout or self.settings.timeout)
-            if len(raw) >= LONGEST_REPLY:
-                raise Flood
-            if not raw.endswith(self._reply_ending):
-                raise NoReply
-            line = raw.strip(_PADDING).decode("latin-1")
+            line = self._unread.popleft() if self._unread else self._read_line(timeout)
             if line and line not in self._recent:
                 return line
         raise TransientFault("it sends only empty lines or echoes")
+
+    def _read_line(self, timeout: float | None) -> str:
+        raw = self._transport.read(timeout or self.settings.timeout)
+        if len(raw) >= LONGEST_REPLY:
+            raise Flood
+        if not raw.endswith(self._reply_ending):
+            raise NoReply(self._recent[-1] if self._recent else "", raw if raw.strip(_PADDING) else b"")
+        raw = raw.strip(_PADDING)
+        if b"\r" in raw:  # lines that were sent before the instrument was told how to end them
+            raw, *later = (line.strip(_PADDING) for line in raw.split(b"\r"))
+            self._unread += (line.decode("latin-1") for line in later)
+        return raw.decode("latin-1")
 
     def query(self, command: str, timeout: float | None = None) -> str:
         self.send(command)
@@ -94,7 +115,31 @@ class RemoteInstrument(Instrument):
         reply = self.query(command)
         if match := re.fullmatch(pattern, reply, re.IGNORECASE):
             return match
-        raise TransientFault(f"it answered {reply!r} to {command!r}")
+        raise self.unexpected(command, reply)
+
+    def unexpected(self, command: str, reply: str) -> TransientFault:
+        """The fault to raise for a reply that cannot be used, with its meaning if `complaints` has it."""
+        meanings = [meaning for pattern, meaning in self.complaints.items() if re.search(pattern, reply)]
+        return TransientFault(": ".join([f"it answered {reply!r} to {command!r}", *meanings[:1]]))
+
+    def query_if_known(self, command: str) -> str | None:
+        """For a query that some units lack. None if the instrument lets it pass and answers the next."""
+        try:
+            return self.query(command)
+        except NoReply as silence:
+            if silence.fragment or self.read_to_landmark():
+                raise
+        return None
+
+    def refuse(self, state: str) -> NoReturn:
+        """Give up at once, as no retry can help. `state` says what is wrong and what to change."""
+        raise InstrumentError(f"{self._name()} {state}.")
+
+    def warn(self, message: str) -> None:
+        """Put in the log something that stops nothing. Each message goes there once."""
+        if message not in self._warned:
+            self._warned.add(message)
+            self._surroundings.notify(message)
 
     def read_to_landmark(self) -> list[str]:
         """Every line still on its way. Replies keep their order, so none can follow the landmark's."""
@@ -108,9 +153,11 @@ class RemoteInstrument(Instrument):
             except Flood:
                 continue
             except NoReply:
-                if not found:
-                    raise
-                break
+                if found:
+                    break
+                if lines:
+                    raise self.unexpected(command, lines[-1]) from None
+                raise
             found = bool(re.search(pattern, line, re.IGNORECASE))
             if not found:
                 lines.append(line)
@@ -120,6 +167,11 @@ class RemoteInstrument(Instrument):
             raise TransientFault(f"it keeps sending lines such as {lines[-1]!r}") if lines else Flood()
         self._reply_may_be_due = False
         return lines
+
+    @staticmethod
+    def decimal(value: float, places: int = 2) -> str:
+        """A number as instruments take it: no exponent, no minus zero, and at most `places` decimals."""
+        return f"{value:z.{places}f}".rstrip("0").rstrip(".") if places else f"{value:z.0f}"
 
     @staticmethod
     def confirm_setpoint(held: float, asked: float) -> None:
@@ -163,8 +215,10 @@ class RemoteInstrument(Instrument):
             self._is_open = True
         if not self._in_step:
             self.configure()
-            self.read_to_landmark()
+            for line in self.read_to_landmark():
+                self.overheard(line)
             self._check_identity()
+            self.check_state()
 
     def _check_identity(self) -> None:
         """After any fault, as a serial cable can be moved to another unit while its port stays open."""

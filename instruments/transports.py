@@ -1,5 +1,7 @@
 """Bytes to and from an instrument, through VISA or a serial port."""
 
+import errno
+import re
 import socket
 import time
 from contextlib import suppress
@@ -19,8 +21,19 @@ class TransientFault(Exception):
 
 
 class NoReply(TransientFault):
-    def __init__(self) -> None:
-        super().__init__("no complete reply in time (check its power, cable and reply ending)")
+    def __init__(self, command: str = "", fragment: bytes = b"") -> None:
+        """`fragment` is whatever did arrive."""
+        self.fragment = fragment
+        asked = f" to {command!r}" if command else ""
+        if not fragment:
+            advice = " (check its power, cable and reply ending)"
+        elif not fragment.isascii():
+            advice = f", only {fragment[:40]!r} (check the baud rate and the parity)"
+        elif ending := {b"\r": "CR", b"\n": "LF"}.get(fragment[-1:]):
+            advice = f', but {fragment[-60:]!r}, which ends in {ending} (set reply_ending = "{ending}")'
+        else:
+            advice = f", only {fragment[:60]!r}"
+        super().__init__(f"no complete reply{asked} in time{advice}")
 
 
 class Flood(TransientFault):
@@ -30,7 +43,11 @@ class Flood(TransientFault):
 
 class LinkLost(TransientFault):
     def __init__(self, cause: Exception) -> None:
-        super().__init__(f"the link is down ({cause})")
+        super().__init__(f"the link is down ({str(cause) or type(cause).__name__})")
+
+
+def is_timeout(error: Exception) -> bool:
+    return getattr(error, "error_code", None) == constants.StatusCode.error_timeout
 
 
 class Transport(Protocol):
@@ -52,6 +69,9 @@ class VisaTransport:
         self._manager, self._address, self._ending, self._port = manager, address, ending, port
         self._resource: Any = None
         self._timeout = 0.0
+        # VISA drops what it has read when time runs out, so a link in doubt is read a byte at a time.
+        self._in_doubt = False
+        self._gives_single_bytes = bool(re.match(r"ASRL|GPIB|.*::SOCKET$", address, re.IGNORECASE))
 
     def open(self) -> None:
         try:
@@ -59,7 +79,7 @@ class VisaTransport:
                 self._manager = pyvisa.ResourceManager(self._manager)
             self._resource = self._manager.open_resource(self._address)
             self._resource.read_termination = self._ending.decode("ascii")
-            self._timeout = 0.0
+            self._timeout, self._in_doubt = 0.0, True
             if self._address.upper().startswith("ASRL"):
                 self._set_up_port()
         except Exception as error:  # backends raise bare Exception too
@@ -78,28 +98,44 @@ class VisaTransport:
         resource.parity = constants.Parity[port.parity or "none"]
         resource.stop_bits = constants.StopBits.two if port.stop_bits == 2 else constants.StopBits.one
         resource.flow_control = flows.get(port.flow or "none", constants.ControlFlow.none)
+        if port.dtr is None:
+            return
+        if not type(resource.visalib).__module__.startswith("pyvisa_py"):
+            resource.set_visa_attribute(constants.ResourceAttribute.asrl_dtr_state, int(port.dtr))
+            return
+        try:  # pyvisa-py lacks that attribute, but the pyserial port under it has the line
+            resource.visalib.sessions[resource.session].interface.dtr = port.dtr
+        except OSError as error:
+            if error.errno not in (errno.EINVAL, errno.ENOTTY):  # a port with no such line
+                raise
 
     def close(self) -> None:
         if self._resource is not None:
-            with suppress(pyvisa.Error, OSError):
+            with suppress(Exception):
                 self._resource.close()
         self._resource = None
 
     def write(self, message: bytes) -> None:
         try:
             self._resource.write_raw(message)
-        except (pyvisa.Error, OSError) as error:
+        except Exception as error:  # such as pyvisa-py's RPCError
             raise LinkLost(error) from error
 
     def read(self, timeout: float) -> bytes:
+        line = b""
         try:
             if timeout != self._timeout:
                 self._resource.timeout, self._timeout = timeout * 1000, timeout
-            return bytes(self._resource.read_bytes(LONGEST_REPLY, break_on_termchar=True))
-        except (pyvisa.Error, OSError) as error:
-            if getattr(error, "error_code", None) == constants.StatusCode.error_timeout:
-                return b""
-            raise LinkLost(error) from error
+            if not (self._in_doubt and self._gives_single_bytes):
+                return bytes(self._resource.read_bytes(LONGEST_REPLY, break_on_termchar=True))
+            while not line.endswith(self._ending) and len(line) < LONGEST_REPLY:
+                line += self._resource.read_bytes(1)
+            self._in_doubt = False
+        except Exception as error:
+            if not is_timeout(error):
+                raise LinkLost(error) from error
+            self._in_doubt = True
+        return line
 
 
 class SerialTransport:
@@ -135,14 +171,14 @@ class SerialTransport:
 
     def close(self) -> None:
         if self._port is not None:
-            with suppress(OSError):
+            with suppress(Exception):
                 self._port.close()
         self._port = None
 
     def write(self, message: bytes) -> None:
         try:
             self._port.write(message)
-        except OSError as error:
+        except Exception as error:
             raise LinkLost(error) from error
 
     def read(self, timeout: float) -> bytes:
@@ -153,6 +189,6 @@ class SerialTransport:
                 if time.monotonic() > deadline:
                     break
                 line += self._port.read_until(self._ending, LONGEST_REPLY - len(line))
-        except OSError as error:
+        except Exception as error:
             raise LinkLost(error) from error
         return line

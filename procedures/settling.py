@@ -8,6 +8,7 @@ from virialab.config.plumbing import Volume
 from virialab.core.errors import Spoilt
 from virialab.core.units import in_words
 from virialab.procedures.engine.station import Station
+from virialab.procedures.trimming import trim_bath
 
 # Repeated readings further apart than this many tolerances hold a glitch or a typing slip.
 _GLITCH = 10
@@ -50,21 +51,23 @@ def wait_until_steady(
 def settle_bath(station: Station) -> None:
     """Bring the bath to the campaign's temperature and wait until it stays there. The cells must be empty."""
     campaign = station.campaign
+
+    def settle(has_arrived: Callable[[float], bool]) -> float:
+        what, tolerance = "The bath (has it tripped?)", campaign.settling.temperature
+        return wait_until_steady(station, what, station.read_temperature, tolerance, accept=has_arrived)
+
     with station.recorder.step("bath"):
-        station.set_bath(campaign.temperature)
-        wait_until_steady(
-            station,
-            "The bath (has it tripped?)",
-            station.read_temperature,
-            campaign.settling.temperature,
-            accept=lambda kelvin: abs(kelvin - campaign.temperature) <= campaign.checks.bath_excursion / 2,
-        )
+        if station.instruments.thermometer:
+            trim_bath(station, settle)
+        else:
+            station.set_bath(campaign.temperature)
+            settle(lambda kelvin: abs(kelvin - campaign.temperature) <= campaign.checks.bath_excursion / 2)
         station.bath_is_settled, station.bath_in_doubt = True, False
 
 
 def _watching_bath(station: Station, read: Callable[[], float]) -> Callable[[], float]:
     def watched() -> float:
-        if not station.instruments.bath.manual:
+        if not station.thermometer.manual:
             station.check_bath()
         return read()
 

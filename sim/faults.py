@@ -24,6 +24,11 @@ class Faults:
     def is_active(self, kind: str) -> bool:
         return bool(self._active(kind, self._clock.now()))
 
+    def panel(self, role: str) -> set[str]:
+        """The settings that someone has left on an instrument's panel."""
+        left = self._active("panel", self._clock.now())
+        return {str(fault.setting) for fault in left if fault.instrument == role}
+
     def strike(self, kind: str, role: str) -> Fault | None:
         """The fault of this kind that hits the instrument now, if any."""
         for fault in self._active(kind, self._clock.now()):

@@ -6,6 +6,7 @@ from typing import Any
 from virialab.config.plumbing import Valve, Volume
 from virialab.core.errors import BenchFault
 from virialab.core.units import ATMOSPHERE, conversion, in_bar
+from virialab.sim.probe import probe_resistance, probe_temperature
 from virialab.sim.sensors import Sensors
 from virialab.sim.world import World
 
@@ -19,6 +20,14 @@ def _reader(display: Callable[[Sensors], float], si_unit: str) -> Effect:
         return f"{(display(world.sensors()) - offset) / scale:.10g}"
 
     return read
+
+
+def _read_thermometer(world: World, details: Details) -> str:
+    try:
+        value, (scale, offset) = probe_temperature(world), conversion(details["unit"], "K")
+    except ValueError:
+        value, (scale, offset) = probe_resistance(world), conversion(details["unit"], "ohm")
+    return f"{(value - offset) / scale:.10g}"
 
 
 def _select_cell(world: World, details: Details) -> None:
@@ -74,6 +83,11 @@ MANUAL_TASKS: dict[str, tuple[float, Effect]] = {
     "read_gauge": (10.0, _reader(Sensors.gauge_pressure, "Pa")),
     "read_line_transducer": (5.0, _reader(Sensors.line_pressure, "Pa")),
     "read_bath": (10.0, _reader(Sensors.bath_temperature, "K")),
+    "read_bath_unit": (
+        5.0,
+        lambda world, details: "F" if "fahrenheit" in world.faults.panel("bath") else "C",
+    ),
+    "read_thermometer": (10.0, _read_thermometer),
     "read_piston": (5.0, lambda world, details: "yes" if world.piston_floats() else "no"),
     "confirm": (2.0, lambda world, details: None),
     "set_bath": (30.0, lambda world, details: world.set_bath(details["temperature"])),

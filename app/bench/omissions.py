@@ -39,6 +39,12 @@ def omissions(configuration: Configuration) -> Iterator[str]:
             "campaign.toml has no [calibration], so the gauge's readings are taken as true, and its error "
             "goes into A_eps. Calibrate it, or name a calibration.json there."
         )
+    if bench.bath.model == "Julabo" and bench.bath.is_remote and not bench.bath.unit:
+        yield 'A Julabo does not tell whether it works in °C or °F. State its panel\'s unit as bath.unit = "degC".'
+    if bench.thermometer and bench.thermometer.certificate:
+        for kelvin in getattr(campaign, "temperatures", None) or [campaign.temperature]:
+            if doubt := bench.thermometer.certificate.doubt_at(kelvin):
+                yield f"bench.toml: thermometer: {doubt}."
     is_real = not bench.simulator_port and any(
         each.link != "simulated" for each in bench.instruments.values()
     )

@@ -11,11 +11,14 @@ from virialab.instruments.interfaces import (
     Instrument,
     Instruments,
     PistonState,
+    ProbeReading,
     Reading,
     Surroundings,
+    Thermometer,
     Valves,
 )
 from virialab.instruments.manual import ManualValves, with_manual_valves
+from virialab.sim.probe import probe_temperature
 from virialab.sim.world import World
 
 
@@ -50,6 +53,11 @@ class _Displays(_StandIn, Bridge, Gauge, Bath, DeadweightTester):
 class _Transducer(_StandIn, Gauge):
     def read_pressure(self) -> Reading:
         return Reading(self._world.sensors().line_pressure(), "")
+
+
+class _Probe(_StandIn, Thermometer):
+    def read_temperature(self) -> ProbeReading:
+        return ProbeReading(probe_temperature(self._world), "")
 
 
 class _Relays(_StandIn, Valves):
@@ -89,4 +97,5 @@ def stand_ins(world: World, bench: Bench, operator: Operator) -> Instruments:
         valves=with_manual_valves(valves, bench.valves, surroundings),
         tester=displays if bench.tester else None,
         line_transducer=_Transducer(world, bench) if bench.line_transducer else None,
+        thermometer=_Probe(world, bench) if bench.thermometer else None,
     )

@@ -1,38 +1,74 @@
 """Andeen-Hagerling capacitance bridges."""
 
 import re
+from contextlib import suppress
+from typing import ClassVar
 
 from virialab.config.bench import BridgeSettings
 from virialab.core.units import PICOFARAD
 from virialab.instruments.interfaces import Bridge, Reading
 from virialab.instruments.remote import NUMBER, RemoteInstrument
-from virialab.instruments.transports import TransientFault
+from virialab.instruments.transports import NoReply, TransientFault
 
 # The longest reported time of a measurement on any of the three models, by averaging exponent.
 _SECONDS = (0.36, 0.4, 0.45, 0.53, 0.63, 1, 2, 6.4, 10, 16, 30, 60, 120, 250, 500, 1000)
 
 # C= 1.234567    PF L= 0.000014    NS V= 0.750   V
 # F= 1000.0  HZ C= 0.000001    PF L> 0.0         DS V= 15.0     V
+# An error code of 00, a sample number and the voltage may each be there or not.
 _RESULT = re.compile(
-    rf"(?:F=\s*{NUMBER}\s*HZ\s+)?C=\s*({NUMBER})\s*PF\s+L[=>]\s*{NUMBER}\s*[A-Z]{{2}}\s+V=\s*{NUMBER}\s*V"
+    rf"(?:00? +)?(?:S= *[0-9]+ +)?(?:F= *{NUMBER} *HZ +)?C= *({NUMBER}) *PF +L[=>] *{NUMBER} *[A-Z]{{2}}"
+    rf"(?: +V= *{NUMBER} *V)?(?: +00?)?"
 )
+_LABELS_OFF = "its labels are switched off; switch them on under FORMAT on its panel"
+
+
+def _plain(result: str) -> str:
+    """Without IEEE punctuation, as in `"C=", 1.23`, or the space of `14.000 E+03`. A decimal comma stays."""
+    unpunctuated = re.sub(r'"|(?<![0-9]),|,(?![0-9])', " ", result)
+    return re.sub(r" +(?=E[-+][0-9])", "", unpunctuated).strip()
 
 
 class AH2500A(RemoteInstrument, Bridge):
     settings: BridgeSettings
-    landmark = ("SH AV", r"AVERAGE|AVEREXP")
+    landmark = ("SH AV", r"AVERAGE|AVEREXP|^[0-9]{1,2}$")  # the last, with labels off
     serial_ending = "CR"
     pause = 0.02
+    complaints: ClassVar = {
+        "OVEN": "its standard is not at temperature, as while it warms up",
+        "ILLEGAL WORD": "it does not know that command; is the model in bench.toml right?",
+        "CAP TOO|LOSS TOO|INDETERM": "the cell's impedance is off its scale",
+        "EXCESS NOISE|AC ON L|DC ON L": "its leads pick up a signal",
+        "ERRATIC INPUT": "the capacitance changes too fast to balance",
+        "SHORT": "those terminals are shorted",
+        'C"?>': "that is a lower bound, not a capacitance",
+        r'^[0-9]{1,2}[ ,]+"?[A-Z]=': "the first number is an error code",
+        r'^[-+0-9.E, "]+$': _LABELS_OFF,
+    }
+    unconfirmed: ClassVar = {"BAUD ......0": "switching the echo off"}
 
     def configure(self) -> None:
         self._set_format()
         self.send(f"AV {self.settings.averaging}")
+        if self.on_serial:  # it ends a stream of results, which on RS-232 would pile up and go stale
+            self.send("SINGLE")
 
     def _set_format(self) -> None:
         if self.on_serial:
             self.send("BAUD ......0")  # echo off
         self.send("FO SP 0")
         self.send("PL C 9")
+
+    def overheard(self, line: str) -> None:
+        if "ILLEGAL WORD" in line:
+            self.warn(f"it answered {line!r} to a setting; see that it shows all its digits")
+
+    def check_state(self) -> None:
+        reply = self.query("SH AV")  # AVERAGE    AVEREXP=4
+        if reply.isdecimal():
+            self.refuse(f"cannot be read: {_LABELS_OFF}")
+        if re.findall(r"[0-9]+", reply)[-1:] != [str(self.settings.averaging)]:
+            raise self.unexpected("SH AV", reply)
 
     def identify(self) -> str:
         return "Andeen-Hagerling 2500A"  # it has no identity query, but it has answered the landmark
@@ -45,25 +81,42 @@ class AH2500A(RemoteInstrument, Bridge):
 
     def _measure(self) -> Reading:
         reply = self.query("SINGLE", self.longest_wait())
-        if match := _RESULT.fullmatch(reply):
+        if match := _RESULT.fullmatch(_plain(reply)):
             return Reading(float(match[1]) * PICOFARAD, reply)
-        if reply.endswith("OVEN"):
-            raise TransientFault("it reports OVEN: its standard is not at temperature")
-        raise TransientFault(f"it reports {reply!r} instead of a capacitance")
+        raise self.unexpected("SINGLE", reply)
 
 
 class AH2550A(AH2500A):
+    unconfirmed: ClassVar = {
+        **dict.fromkeys(("BAUD ......0", "FO SP 0", "PL C 9"), "that this works as on the 2500A"),
+        "*IDN?": "the lines after the first",
+    }
+
     def identify(self) -> str:
-        self.send("*IDN?")  # several lines
-        lines = self.read_to_landmark()
-        if not lines:
-            raise TransientFault("it did not answer '*IDN?'")
+        """Up to four lines, all read before another command, which on GPIB would discard them."""
+        lines = [self.query("*IDN?")]  # MANUFACTURER    ANDEEN-HAGERLING
+        if not re.search("ANDEEN|HAGERLING", lines[0], re.IGNORECASE):
+            raise self.unexpected("*IDN?", lines[0])
+        with suppress(NoReply):
+            while len(lines) < 4 and lines[0].count(",") < 3:
+                lines.append(self.receive())
+        lines += self.read_to_landmark()
         return ", ".join(" ".join(line.split()) for line in lines)
 
 
 class AH2700A(AH2550A):
+    unconfirmed: ClassVar = {"SH AV": "the reply on this model", "*IDN?": "the reply on this model"}
+
     def _set_format(self) -> None:
         if self.on_serial:
             self.send("SERIAL ECHO OFF")
-        self.send("FIELD OFF,OFF,9,9,ON,OFF")
+        for command in ("FO NOTAT FLOAT", "FO LA ON", "FO IEE OF"):
+            self.send(command)
+        self.send("FIELD OFF,OFF,9,9,ON,ON")  # the last is the error field, which shows OVEN
         self.send("FR 1000")
+
+    def check_state(self) -> None:
+        super().check_state()
+        hertz = self.expect("SH FR", rf"FREQUENCY\s+({NUMBER})\s*HZ")[1]  # FREQUENCY      1200.0 Hz
+        if float(hertz) != 1000:
+            raise TransientFault(f"it measures at {hertz} Hz, not 1000 Hz")

@@ -1,5 +1,7 @@
 """The Fluke 7341 bath."""
 
+from typing import ClassVar
+
 from virialab.config.bench import SerialPort
 from virialab.core.units import ZERO_CELSIUS
 from virialab.instruments.interfaces import Bath, Reading
@@ -12,6 +14,7 @@ class Fluke7341(RemoteInstrument, Bath):
     landmark = ("*ver", r"^ver")
     port = SerialPort(baud=2400, data_bits=8, parity="none", stop_bits=1, flow="none")
     serial_ending = bus_ending = "CRLF"
+    unconfirmed: ClassVar = dict.fromkeys(("sa=0", "du=h", "lf=on"), "that this works as on related baths")
 
     def configure(self) -> None:
         for command in ("sa=0", "du=h", "lf=on"):  # nothing unasked, no echo, LF after CR
@@ -23,7 +26,7 @@ class Fluke7341(RemoteInstrument, Bath):
     def set_temperature(self, kelvin: float) -> None:
         def exchange() -> None:
             self.send("u=c")
-            self.send(f"s={kelvin - ZERO_CELSIUS:.10g}")
+            self.send(f"s={self.decimal(kelvin - ZERO_CELSIUS)}")
             self.confirm_setpoint(self._read("s", "set:").value, kelvin)  # set: 150.00 C
 
         self.reliably(exchange)

@@ -1,5 +1,7 @@
 """The Fluke PG7000 piston gauge. The operator loads the masses; the driver only reads."""
 
+from typing import ClassVar
+
 from virialab.config.bench import SerialPort
 from virialab.core.units import to_si
 from virialab.instruments.interfaces import DeadweightTester, PistonState
@@ -14,6 +16,12 @@ class FlukePG7000(RemoteInstrument, DeadweightTester):
     landmark = ("PISTON", r"^PISTON\s*=")
     port = SerialPort(baud=2400, data_bits=7, parity="even", stop_bits=1, flow="none")
     serial_ending = bus_ending = "CRLF"
+    complaints: ClassVar = {"ERR #23": "this model has no vacuum reference"}
+    unconfirmed: ClassVar = {
+        "PISTON": "2400 baud 7E1, and CR LF",
+        "VER": "the query",
+        "PR": "the letter for absolute or gauge",
+    }
 
     def identify(self) -> str:
         version = self.query("VER")  # unconfirmed, so an error reply is no failure

@@ -1,12 +1,19 @@
-"""Julabo circulators. They take a set-point only in remote mode."""
+"""Julabo circulators. They take a set-point only in remote mode, and their numbers carry no unit."""
+
+import re
+from typing import ClassVar
 
 from virialab.config.bench import SerialPort
-from virialab.core.units import ZERO_CELSIUS
+from virialab.core.errors import InputError
+from virialab.core.tasks import Task
+from virialab.core.units import conversion
 from virialab.instruments.interfaces import Bath, Reading
 from virialab.instruments.remote import NUMBER, RemoteInstrument
 from virialab.instruments.transports import TransientFault
 
-_STATUS = r"(-?[0-9]{2}) [A-Z].*"  # 03 REMOTE START, or -01 LOW LEVEL ALARM
+_STATUS = r"(-?[0-9]{2,4}) +[A-Z].*"  # 03 REMOTE START, or -01 LOW LEVEL ALARM
+# A bath that stands in a room shows at least this in degF.
+_COLDEST_ROOM = 57.0
 
 
 class Julabo(RemoteInstrument, Bath):
@@ -14,28 +21,85 @@ class Julabo(RemoteInstrument, Bath):
     port = SerialPort(baud=4800, data_bits=7, parity="even", stop_bits=1, flow="rtscts")
     serial_ending = bus_ending = "CR"
     pause = 0.25
+    unconfirmed: ClassVar = {"status": "7 data bits"}
+    _unit: str | None = None
+    _last_sent: float | None = None
 
     def identify(self) -> str:
         return self.query("version")
 
+    def connect(self) -> str:
+        identity = super().connect()
+        if "MANUAL" in self.reliably(lambda: self.expect("status", _STATUS)[0]).upper():
+            self.refuse("is in manual mode, and takes no set-point: switch it to remote control on its panel")
+        self._scale()
+        return identity
+
     def read_temperature(self) -> Reading:
-        def exchange() -> Reading:
+        def exchange() -> str:
             reply = self.expect("in_pv_00", NUMBER)[0]  # 55.5
             self._check_status()
-            return Reading(float(reply) + ZERO_CELSIUS, reply)
+            return reply
 
-        return self.reliably(exchange)
+        reply = self.reliably(exchange)
+        scale, offset = self._scale(float(reply))
+        return Reading(float(reply) * scale + offset, reply)
 
     def set_temperature(self, kelvin: float) -> None:
-        def exchange() -> None:
-            self.send(f"out_sp_00 {kelvin - ZERO_CELSIUS:.10g}")
-            self._check_status()
-            self.send("out_mode_05 1")  # a power cut leaves it stopped
-            self.confirm_setpoint(float(self.expect("in_sp_00", NUMBER)[0]) + ZERO_CELSIUS, kelvin)
+        scale, offset = self._scale()
+        self.reliably(lambda: self._set((kelvin - offset) / scale, scale, offset))
 
-        self.reliably(exchange)
+    def _set(self, degrees: float, scale: float, offset: float) -> None:
+        self._check_unit_is_unchanged()
+        for places in (2, 1):  # the FC models show and take only tenths
+            text = self.decimal(degrees, places)
+            self.send(f"out_sp_00 {text}")
+            status = self.expect("status", _STATUS)
+            held = self.expect("in_sp_00", NUMBER)[0]
+            self.resolution = 10.0**-places * scale
+            if float(held) == float(text) or len(held.partition(".")[2]) > 1:
+                break
+        self._judge(status)
+        self.confirm_setpoint(float(held) * scale + offset, float(text) * scale + offset)
+        self._last_sent = float(held)
+        self.send("out_mode_05 1")  # a power cut leaves it stopped
+        self._check_status()
+
+    def _check_unit_is_unchanged(self) -> None:
+        if (last := self._last_sent) is None:
+            return
+        held = float(self.expect("in_sp_00", NUMBER)[0])
+        if abs(held - last) > 1 and min(abs(held - 1.8 * last - 32), abs(last - 1.8 * held - 32)) < 0.15:
+            self.refuse(f"was switched between degC and degF: set its panel to {self._unit} again")
+
+    def _scale(self, shown: float | None = None) -> tuple[float, float]:
+        """From the panel's unit to kelvin. No command tells that unit, so in doubt the operator is asked."""
+        self._unit = self._unit or self.settings.unit
+        if self._unit is None:
+            if shown is None:
+                shown = float(self.reliably(lambda: self.expect("in_pv_00", NUMBER)[0]))
+            self._unit = "degC" if shown < _COLDEST_ROOM else self._ask_unit(shown)
+        try:
+            return conversion(self._unit, "K")
+        except ValueError as error:
+            raise InputError(f"bench.toml: bath.unit: {error}") from None
+
+    def _ask_unit(self, shown: float) -> str:
+        text = f"The bath shows {shown:g}. Is its panel in degrees C or F? [C/F]"
+        answer = self._surroundings.operator.perform(Task("read_bath_unit", text, typed=True))
+        if letter := re.fullmatch(r"\W*(?:deg)?\s*([CF])(?:elsius|ahrenheit)?\W*", answer, re.IGNORECASE):
+            return f"deg{letter[1].upper()}"
+        self.refuse(
+            f'shows {shown:g}, which may be in °F: write its panel\'s unit = "degC" or "degF" under [bath]'
+        )
 
     def _check_status(self) -> None:
-        status = self.expect("status", _STATUS)
-        if int(status[1]) < 0:
+        self._judge(self.expect("status", _STATUS))
+
+    def _judge(self, status: re.Match[str]) -> None:
+        if int(status[1]) >= 0:
+            return
+        # It goes on regulating under a WARNING or WARNUNG. The numbers differ by model.
+        if "WARN" not in status[0].upper() or "ALARM" in status[0].upper():
             raise TransientFault(f"it reports {status[0]!r}")
+        self.warn(f"it reports {status[0]!r}, and goes on regulating")

@@ -1,5 +1,7 @@
 """Lauda thermostats."""
 
+from typing import ClassVar
+
 from virialab.core.units import ZERO_CELSIUS
 from virialab.instruments.interfaces import Bath, Reading
 from virialab.instruments.remote import NUMBER, RemoteInstrument
@@ -9,9 +11,17 @@ from virialab.instruments.transports import TransientFault
 class Lauda(RemoteInstrument, Bath):
     landmark = ("TYPE", r"^(?!OK$|ERR)[A-Z]")
     serial_ending = bus_ending = "CRLF"
+    complaints: ClassVar = {
+        "ERR_2$": "the input was bad",
+        "ERR_3$": "it does not know that command",
+        "ERR_5$": "it cannot read the value",
+        "ERR_6$": "the value is outside the limits set on its panel",
+    }
+    unconfirmed: ClassVar = {"VERSION": "that a current model knows it; nothing depends on it"}
 
     def identify(self) -> str:
-        return f"Lauda {self.query('TYPE')}, {self.query('VERSION')}"
+        model, version = self.expect("TYPE", f"{self.landmark[1]}.*")[0], self.query("VERSION")
+        return f"Lauda {model}" if version.startswith("ERR") else f"Lauda {model}, {version}"
 
     def read_temperature(self) -> Reading:
         def exchange() -> Reading:
@@ -24,7 +34,7 @@ class Lauda(RemoteInstrument, Bath):
 
     def set_temperature(self, kelvin: float) -> None:
         def exchange() -> None:
-            self.expect(f"OUT_SP_00_{kelvin - ZERO_CELSIUS:.10g}", "OK")
+            self.expect(f"OUT_SP_00_{self.decimal(kelvin - ZERO_CELSIUS)}", "OK")
             self.expect("START", "OK")
             self.confirm_setpoint(float(self.expect("IN_SP_00", NUMBER)[0]) + ZERO_CELSIUS, kelvin)
 

@@ -1,10 +1,14 @@
 """Valves and the bridge's cell selector on the relays of a 34970A with a 34903A module."""
 
+from typing import ClassVar
+
 from virialab.config.bench import SerialPort, ValveSettings
 from virialab.config.plumbing import Valve, Volume
 from virialab.instruments.interfaces import Valves
 from virialab.instruments.remote import RemoteInstrument
 from virialab.instruments.transports import TransientFault
+
+_RECALL = "MEM:STAT:REC:AUTO?"
 
 
 class HP34970A(RemoteInstrument, Valves):
@@ -13,7 +17,31 @@ class HP34970A(RemoteInstrument, Valves):
     settings: ValveSettings
     landmark = ("*IDN?", r"[A-Z].*,.*,")  # HEWLETT-PACKARD,34970A,0,9-1-2
     port = SerialPort(baud=57600, data_bits=8, parity="none", stop_bits=1, flow="xonxoff")
+    unconfirmed: ClassVar = {
+        "ROUT:CLOS?": "lists of channels on this module",
+        _RECALL: "the query on a DAQ970A",
+    }
     _selected: Volume | None = None
+
+    def check_state(self) -> None:
+        self._stop_recalling()
+        for slot in sorted({channel // 100 for channel in self.settings.relays.values()}):
+            module = self.query_if_known(f"SYST:CTYP? {slot}00")  # HEWLETT-PACKARD,34903A,0,1.0
+            if module and module.split(",")[1:2] == ["0"]:
+                self.refuse(f"has no module in slot {slot}: correct valves.channels in bench.toml")
+
+    def _stop_recalling(self) -> None:
+        """From the factory it closes again, when power returns, the relays that were closed before."""
+        recalls = self.query_if_known(_RECALL)
+        if recalls == "1":  # asked first, since the setting is kept in a memory that wears
+            self.send("MEM:STAT:REC:AUTO OFF")
+            recalls = self.query(_RECALL)
+        if recalls is None:
+            self.warn("it may reopen valves when power returns; set its power-on state to factory reset")
+        elif recalls == "1":
+            self.refuse("would reopen valves when power returns: set its power-on state to factory reset")
+        elif recalls != "0":
+            raise self.unexpected(_RECALL, recalls)
 
     def open_valves(self) -> frozenset[Valve]:
         return self.reliably(self._read_valves)

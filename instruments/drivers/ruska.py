@@ -1,20 +1,35 @@
-"""The Ruska 7250 quartz-Bourdon gauge. Its control mode is never touched."""
+"""The Ruska 7250 quartz-Bourdon gauge."""
 
-from virialab.instruments.interfaces import Gauge, Reading
-from virialab.instruments.remote import NUMBER, RemoteInstrument
+from typing import ClassVar
+
+from virialab.instruments.drivers.controllers import PassiveController
+from virialab.instruments.interfaces import Reading
+from virialab.instruments.remote import NUMBER
 from virialab.instruments.transports import TransientFault
 
 _QUESTIONABLE = {256: "over-range", 8: "its oven out of range", 128: "that it is not calibrated"}
+_MODES = {"MEAS": "measure", "CONT": "control", "VENT": "vent"}
 
 
-class Ruska7250(RemoteInstrument, Gauge):
+class Ruska7250(PassiveController):
     landmark = ("*IDN?", r",.*,")
+    unconfirmed: ClassVar = {
+        "*IDN?": "the reply",
+        "OUTP:MODE?": "the query of its mode",
+        "MEAS?": "the number's format",
+        "UNIT?": "the query, and the name KPA",
+    }
 
     def configure(self) -> None:
         self.send("UNIT KPA")
 
-    def read_pressure(self) -> Reading:
-        return self.reliably(self._measure)
+    def _mode(self) -> str | None:
+        reply = self.query_if_known("OUTP:MODE?")
+        if reply is None:
+            return None
+        if mode := _MODES.get(reply.strip('"')[:4].upper()):
+            return mode
+        raise self.unexpected("OUTP:MODE?", reply)
 
     def _measure(self) -> Reading:
         reply = self.expect("MEAS?", NUMBER)[0]  # +1.01325000E+02

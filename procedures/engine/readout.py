@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 from virialab.analysis.physics.clausius_mossotti import clausius_mossotti
 from virialab.config.bench import Bench
@@ -10,7 +11,7 @@ from virialab.config.plumbing import Valve, Volume
 from virialab.core.clock import Clock
 from virialab.core.errors import Spoilt
 from virialab.core.units import BAR, in_words
-from virialab.instruments.interfaces import Instruments, Reading
+from virialab.instruments.interfaces import Instruments, ProbeReading, Reading
 from virialab.procedures.engine.recorder import Recorder
 from virialab.procedures.engine.stopping import StopRequest
 from virialab.procedures.safety.gas_knowledge import GasKnowledge
@@ -51,6 +52,10 @@ class Readout:
         # The value and the time of the latest reading of each quantity.
         self.latest: dict[str, tuple[float, float]] = {}
         self.latest_f: dict[Volume, float] = {}
+        # Whichever gives the temperature of every reading.
+        self.thermometer = instruments.thermometer or instruments.bath
+        # How much more the bath's display reads than the thermometer. Set-points are raised by it.
+        self.trim = 0.0
         self.bath_is_settled = False
         # True from an excursion or a failed reading until the bath has settled again.
         self.bath_in_doubt = False
@@ -77,7 +82,7 @@ class Readout:
         return float(getattr(self.clock, "suspended", float)())  # only a real clock can tell
 
     def log_reading(
-        self, quantity: str, reading: Reading, role: str | None, point: int, **more: str
+        self, quantity: str, reading: Reading | ProbeReading, role: str | None, point: int, **more: Any
     ) -> float:
         """Every reading passes here. One that cannot be true spoils the step, and its volume is unknown."""
         if (span := self._spans.get(quantity)) and (problem := span.problem(reading.value)):
@@ -116,11 +121,23 @@ class Readout:
     def read_temperature(self, role: str | None = None, point: int = 0) -> float:
         self.checkpoint()
         in_doubt, self.bath_in_doubt = self.bath_in_doubt, True  # it stays so if the reading fails
-        kelvin = self.log_reading("temperature", self.instruments.bath.read_temperature(), role, point)
+        reading = self.thermometer.read_temperature()
+        ohms = getattr(reading, "resistance", None)
+        kelvin = self.log_reading(
+            "temperature", reading, role, point, **({"resistance": ohms} if ohms else {})
+        )
         self.bath_in_doubt = in_doubt
         if kelvin > self._bounds_hold_at + TEMPERATURE_SLACK:
             self.guard.forget(self.plumbing.in_bath)
         return kelvin
+
+    def read_bath_display(self) -> float:
+        """On a bench with a thermometer, the bath's own sensor only steers and guards."""
+        self.checkpoint()
+        in_doubt, self.bath_in_doubt = self.bath_in_doubt, True
+        shown = self.log_reading("bath_display", self.instruments.bath.read_temperature(), None, 0)
+        self.bath_in_doubt = in_doubt
+        return shown
 
     def check_bath(self, role: str | None = None, point: int = 0) -> None:
         error = self.read_temperature(role, point) - self.campaign.temperature
@@ -130,8 +147,14 @@ class Readout:
 
     @property
     def temperature(self) -> float:
-        """The bath's latest reading; before the first, the campaign's temperature."""
-        return self.latest.get("temperature", (self.campaign.temperature,))[0]
+        """The bath's latest reading; before the first, the campaign's temperature.
+
+        While the bath is in doubt the warmer of its two sensors counts, as the probe may have slipped out.
+        """
+        kelvin = self.latest.get("temperature", (self.campaign.temperature,))[0]
+        if self.bath_in_doubt and "bath_display" in self.latest:
+            return max(kelvin, self.latest["bath_display"][0] - self.trim)
+        return kelvin
 
     def f(self, cell: Volume, capacitance: float) -> float:
         c0 = self.vacuum.get(cell) or self.bench.apparatus.vacuum_capacitance.of(cell)

@@ -134,7 +134,8 @@ class Station(Readout):
         self.campaign = campaign
 
     def set_bath(self, kelvin: float) -> None:
-        present = self.read_temperature()
+        """Send the bath to `kelvin` as the thermometer reads it. The guard judges the trimmed set-point."""
+        kelvin, present = kelvin + self.trim, self.read_temperature() + self.trim
         try:
             self.guard.check_setpoint(kelvin, present)
         except GuardRefusal:

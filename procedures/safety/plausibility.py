@@ -35,6 +35,13 @@ def plausible_spans(bench: Bench) -> dict[str, Span]:
     limits = bench.limits
     vacuum = [bench.apparatus.vacuum_capacitance.of(cell) for cell in CELLS]
     absolute = "is it working, and does it read absolute pressure?"
+    temperature = Span(
+        max(limits.coldest_bath - _BEYOND_THE_BATH, 1.0),
+        limits.hottest_bath + _BEYOND_THE_BATH,
+        "K",
+        1.0,
+        "check the sensor and its unit.",
+    )
     return {
         "capacitance": Span(
             0.99 * min(vacuum),
@@ -46,11 +53,6 @@ def plausible_spans(bench: Bench) -> dict[str, Span]:
         "pressure": Span(-0.002 * limits.gauge - 0.05 * BAR, 2 * limits.gauge, "bar", BAR, absolute),
         "line_pressure": Span(-0.5 * BAR, 2 * limits.cells, "bar", BAR, absolute),
         "tester_pressure": Span(-1.1 * BAR, 2 * limits.tester, "bar", BAR, "check the tester's terminal."),
-        "temperature": Span(
-            max(limits.coldest_bath - _BEYOND_THE_BATH, 1.0),
-            limits.hottest_bath + _BEYOND_THE_BATH,
-            "K",
-            1.0,
-            "check the sensor and its unit.",
-        ),
+        "temperature": temperature,
+        "bath_display": temperature,
     }

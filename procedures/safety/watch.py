@@ -110,12 +110,23 @@ class Watch:
             return gauge_not_shut(trapped, reading)
         return None
 
+    def _temperature(self) -> float | None:
+        """By the thermometer or the bath's display, whichever is further off: a probe can slip out of the bath."""
+        station, seen = self._station, []
+        if not station.thermometer.manual:
+            seen.append(self._reading("temperature", station.read_temperature))
+        if station.instruments.thermometer and not station.instruments.bath.manual:
+            seen.append(self._reading("bath_display", station.read_bath_display) - station.trim)
+        if station.gas.leftovers:  # the trim is not yet known, and only warming matters
+            return max(seen, default=None)
+        return max(seen, key=lambda kelvin: abs(kelvin - station.campaign.temperature), default=None)
+
     def _danger_from_bath(self, filled: list[Volume]) -> BenchFault | None:
         station = self._station
-        if station.instruments.bath.manual or not set(filled) & set(station.plumbing.cells):
+        kelvin = self._temperature() if set(filled) & set(station.plumbing.cells) else None
+        if kelvin is None:
             self._previous = None
             return None
-        kelvin = self._reading("temperature", station.read_temperature)
         previous, self._previous = self._previous, (kelvin, station.clock.now())
         if station.gas.leftovers:
             self._warn_of_warming(kelvin)

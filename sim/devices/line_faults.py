@@ -16,7 +16,7 @@ def transmit(reply: bytes, ending: bytes, faults: Faults, role: str) -> list[tup
     if faults.strike("non_ascii", role):
         reply = reply[:-1] + b"\xb0C" if reply.endswith(b" C") else reply + b" \xce\xa9"
     if faults.strike("wrong_terminator", role):
-        ending = b"\r"
+        ending = b"\n" if ending == b"\r" else b"\r"
     if faults.strike("nul_bytes", role):
         ending += b"\0\0"
     if fault := faults.strike("half_line", role):

@@ -3,21 +3,13 @@ spec: "1.0"
 devices:
   AH2500A:
     eom: &bus {GPIB INSTR: {q: "\n", r: "\n"}}
-    dialogues:
-      - {q: "FO SP 0"}
-      - {q: "PL C 9"}
   AH2550A:
     eom: *bus
     dialogues:
-      - {q: "FO SP 0"}
-      - {q: "PL C 9"}
-      - {q: "*IDN?", r: "ANDEEN-HAGERLING\nAH2550A\nSIMULATED\n1.0"}
+      - {q: "*IDN?", r: "MANUFACTURER    ANDEEN-HAGERLING\nAH2550A\nSIMULATED\n1.0"}
   AH2700A:
     eom: *bus
     dialogues:
-      - {q: "FIELD OFF,OFF,9,9,ON,OFF"}
-      - {q: "FR 1000"}
-      - {q: "SH FR", r: "FREQUENCY      1000.0 Hz"}
       - {q: "*IDN?", r: "ANDEEN-HAGERLING,AH2700A,SIMULATED,1.0"}
   Ruska7250:
     eom: &serial {GPIB INSTR: {q: "\n", r: "\r\n"}}
@@ -26,9 +18,8 @@ devices:
       - {q: "*CLS"}
   DruckPACE:
     eom: *bus
-    dialogues:
-      - {q: "*IDN?", r: "*IDN GE Druck,Pace5000 User Interface,SIMULATED,01.05.04"}
-      - {q: ":SYST:ERR?", r: ":SYST:ERR 0, No error"}
+  Digiquartz:
+    eom: *serial
   Julabo:
     eom: *bus
     dialogues:
@@ -36,14 +27,11 @@ devices:
       - {q: "out_mode_05 1"}
   Lauda:
     eom: *serial
-    error: "ERR_3"
     dialogues:
       - {q: "TYPE", r: "PRO"}
-      - {q: "VERSION", r: "SIMULATED"}
       - {q: "START", r: "OK"}
   FlukePG7000:
     eom: *serial
-    error: "ERR #9"
     dialogues:
       - {q: "VER", r: "PG7601 SIMULATED"}
       - {q: "PISTON", r: "PISTON=1"}
@@ -51,16 +39,27 @@ devices:
     eom: *serial
     dialogues:
       - {q: "*ver", r: "ver.7341,1.00"}
-      - {q: "u", r: "u: C"}
-      - {q: "u=c"}
-      - {q: "sa=0"}
-      - {q: "lf=on"}
   HP34970A:
     eom: *bus
     dialogues:
       - {q: "*IDN?", r: "HEWLETT-PACKARD,34970A,0,9-1-2"}
-      - {q: "SYST:CTYP? 100", r: "HEWLETT-PACKARD,34903A,0,1.0"}
       - {q: "ROUT:DONE?", r: "1"}
+  Fluke1502A:
+    eom: *serial
+    dialogues:
+      - {q: "*IDN?", r: "HART,1502A,SIMULATED,1.0"}
+  Fluke1594A:
+    eom: *serial
+    dialogues:
+      - {q: "*IDN?", r: "FLUKE,1594,SIMULATED,1.10/1.00"}
+  IsotechMilliK:
+    eom: {GPIB INSTR: {q: "\r", r: "\r"}}
+    dialogues:
+      - {q: "*IDN?", r: "Isothermal Technology,milliK,SIMULATED,4.0.0"}
+  ScpiMultimeter:
+    eom: *bus
+    dialogues:
+      - {q: "*IDN?", r: "Keysight Technologies,34461A,SIMULATED,A.03.03"}
 resources:
   GPIB0::1::INSTR: {device: AH2500A}
   GPIB0::2::INSTR: {device: AH2550A}
@@ -72,3 +71,8 @@ resources:
   GPIB0::8::INSTR: {device: DruckPACE}
   GPIB0::9::INSTR: {device: Julabo}
   GPIB0::10::INSTR: {device: Lauda}
+  GPIB0::11::INSTR: {device: Digiquartz}
+  GPIB0::12::INSTR: {device: Fluke1502A}
+  GPIB0::13::INSTR: {device: Fluke1594A}
+  GPIB0::14::INSTR: {device: IsotechMilliK}
+  GPIB0::15::INSTR: {device: ScpiMultimeter}

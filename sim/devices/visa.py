@@ -46,5 +46,5 @@ def open_resource_manager(world: World, bench: Bench) -> pyvisa.ResourceManager:
     library = BenchLibrary(LibraryPath(uuid.uuid4().hex))  # libraries are cached by path
     for role, settings in bench.instruments.items():
         if settings.link == "simulated":
-            library.devices.add_device(simulated_address(role), ModelDevice(world, bench, role))
+            library.devices.add_device(simulated_address(role), ModelDevice(world, bench, role, "bus"))
     return pyvisa.ResourceManager(library)

@@ -7,26 +7,19 @@ from contextlib import nullcontext
 from dataclasses import asdict
 
 import pytest
-from wires import on_a_pty, simulated
+from wires import DRIVERS, MODELS, on_a_pty, panel, simulated
 
 from virialab.config.faults import LINK_KINDS
 from virialab.config.plumbing import Valve, Volume
 from virialab.core.errors import InstrumentError
 from virialab.instruments.registry import INTERFACES, SHIPPED_DRIVERS, build_instrument
+from virialab.sim.devices.models import FIRMWARE
 
-ROLES = {
-    "bridge": ["AH2500A", "AH2550A", "AH2700A"],
-    "gauge": ["Ruska7250", "DruckPACE"],
-    "tester": ["FlukePG7000"],
-    "bath": ["Fluke7341", "Julabo", "Lauda"],
-    "valves": ["HP34970A"],
-}
-DRIVERS = [(role, model) for role, models in ROLES.items() for model in models]
-MANUAL = [(role, "manual") for role in ROLES]
+MANUAL = [(role, "manual") for role in MODELS]
 needs_pty = pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 
 
-def exercise(role, rig):
+def exercise(role, rig, slack=0.0):
     """Use the instrument in two different states of the bench, so that a stale reply would show."""
     driver, world = rig.driver, rig.world
     for turn in (0, 1):
@@ -43,7 +36,13 @@ def exercise(role, rig):
         elif role == "bath":
             driver.set_temperature(303.25 + turn)
             world.clock.sleep(30000)
-            assert driver.read_temperature().value == pytest.approx(303.25 + turn, abs=0.011)
+            assert driver.read_temperature().value == pytest.approx(303.25 + turn, abs=0.011 + slack)
+        elif role == "thermometer":
+            world.set_bath(303.25 + turn)
+            world.clock.sleep(30000)
+            reading, true = driver.read_temperature(), world.apparatus().bath.temperature()
+            assert reading.value == pytest.approx(true, abs=0.003) and reading.raw
+            assert reading.resistance == pytest.approx(111.7 + 0.39 * turn, abs=0.02)
         elif role == "tester":
             world.apparatus().float_piston(5e5 if turn else None)
             assert driver.read_piston().floating == bool(turn)
@@ -81,7 +80,7 @@ def test_it_reports_and_moves_what_the_bench_has(link, role, model):
     with on_a_pty(role, model) if link == "serial" else nullcontext(simulated(role, model)) as rig:
         rig.driver.connect()
         exercise(role, rig)
-        assert rig.notices == []
+        assert rig.notices == [] and (model == "manual" or not rig.device.firmware.refused)
 
 
 @pytest.mark.parametrize("kind", LINK_KINDS)
@@ -118,7 +117,9 @@ def test_a_lasting_fault_is_named_after_bounded_retries(kind):
     ],
 )
 def test_an_instruments_own_trouble_is_noticed_and_outlived(role, kind, notice):
-    for model in ROLES[role]:
+    for model in MODELS[role]:
+        if model == "Digiquartz":  # its driver takes any unit
+            continue
         rig = simulated(role, model, [{"kind": kind}])
         exercise(role, rig)
         assert notice in rig.notices[0]
@@ -142,6 +143,44 @@ def test_a_serial_port_is_not_shared():
             build_instrument(rig.settings, rig.surroundings).connect()
 
 
+# The stored states that no command can undo, and the advice that each must draw.
+NEEDS_A_PERSON = {
+    ("AH2500A", "labels_off"): "labels are switched off; switch them on",
+    ("AH2550A", "labels_off"): "labels are switched off; switch them on",
+    ("Ruska7250", "control"): "CONTROL mode.*put it in MEASURE",
+    ("Ruska7250", "vent"): "VENT mode.*put it in MEASURE",
+    ("DruckPACE", "control"): "CONTROL mode.*put it in MEASURE",
+    ("Digiquartz", "other_unit"): "send it .*UN=3",
+    ("Julabo", "manual"): "switch it to remote control",
+    ("HP34970A", "no_module"): "no module in slot 1",
+    ("Fluke1594A", "channel_off"): "is channel 1 switched on",
+    ("Fluke1594A", "stale"): "no new measurement; is channel 1 switched on",
+    ("Fluke1594A", "questionable"): "as questionable",
+    ("ScpiMultimeter", "several_samples"): "set its sample count to 1",
+    ("ScpiMultimeter", "open_lead"): "overload",
+}
+
+
+@pytest.mark.parametrize(("role", "model"), DRIVERS)
+def test_it_works_from_every_stored_state_or_says_what_to_change(role, model):
+    curable = [each for each in FIRMWARE[model].panels if (model, each) not in NEEDS_A_PERSON]
+    for settings in [*([each] for each in FIRMWARE[model].panels), curable]:
+        rig = simulated(role, model, [panel(role, setting) for setting in settings])
+        advice = NEEDS_A_PERSON.get((model, *settings))
+        with pytest.raises(InstrumentError, match=advice) if advice else nullcontext():
+            rig.driver.connect()
+            exercise(role, rig, slack=0.03 if {"tenths", "fahrenheit"} <= set(settings) else 0.0)
+        assert advice or not [notice for notice in rig.notices if "trying again" in notice], settings
+
+
+@needs_pty
+@pytest.mark.parametrize("model", MODELS["bridge"])
+def test_a_bridge_left_streaming_gives_no_stale_result(model):
+    with on_a_pty("bridge", model, [panel("bridge", "continuous")]) as rig:
+        rig.driver.connect()
+        exercise("bridge", rig)
+
+
 def test_threads_do_not_interleave_their_queries():
     rig = simulated("gauge", "Ruska7250")
     with ThreadPoolExecutor(4) as pool:
@@ -152,5 +191,5 @@ def test_threads_do_not_interleave_their_queries():
 def test_a_set_point_keeps_its_digits_in_a_decimal_comma_locale(monkeypatch):
     monkeypatch.setattr(locale, "_override_localeconv", {"decimal_point": ",", "thousands_sep": "."})
     rig = simulated("bath", "Fluke7341")
-    rig.driver.set_temperature(303.2549)
-    assert rig.world.state.bath_setpoint == pytest.approx(303.2549, abs=1e-9)
+    rig.driver.set_temperature(303.26)
+    assert rig.world.state.bath_setpoint == pytest.approx(303.26, abs=1e-9)

@@ -28,8 +28,26 @@ class Typist:
         return self.answers.pop(0) if self.answers else ""
 
 
-def _rig(role, model, faults):
-    link = {"link": "manual"} if model == "manual" else {"model": model}
+PT100 = {"resistance": "100 ohm", "iec60751": {}}
+SPRT = {"resistance": "25.5 ohm", "its90": {"TPW-Zn": {"a": -2.1e-4, "b": -1.5e-5}}}
+MODELS = {
+    "bridge": ["AH2500A", "AH2550A", "AH2700A"],
+    "gauge": ["Ruska7250", "DruckPACE", "Digiquartz"],
+    "tester": ["FlukePG7000"],
+    "bath": ["Fluke7341", "Julabo", "Lauda"],
+    "valves": ["HP34970A"],
+    "thermometer": ["Fluke1502A", "Fluke1594A", "IsotechMilliK", "ScpiMultimeter"],
+}
+DRIVERS = [(role, model) for role, models in MODELS.items() for model in models]
+
+
+def panel(role, setting, **more):
+    return {"kind": "panel", "instrument": role, "setting": setting, **more}
+
+
+def _rig(role, model, faults, **settings):
+    link = {"link": "manual"} if model == "manual" else {"link": "simulated", "model": model}
+    link |= ({"certificate": PT100} if role == "thermometer" else {}) | settings
     configuration = short_configuration(bench={role: link}, simulation={"faults": list(faults)})
     world, notices = World(configuration.simulation, configuration.campaign, SimulatedClock()), []
     bench = configuration.bench
@@ -37,10 +55,13 @@ def _rig(role, model, faults):
     return SimpleNamespace(world=world, bench=bench, notices=notices, surroundings=surroundings)
 
 
-def simulated(role, model, faults=()):
-    rig = _rig(role, model, faults)
+def simulated(role, model, faults=(), **stated):
+    rig = _rig(role, model, faults, **stated)
     settings = rig.bench.instruments[role].model_copy(update={"address": simulated_address(role)})
-    rig.driver = build_instrument(settings, rig.surroundings, open_resource_manager(rig.world, rig.bench))
+    manager = open_resource_manager(rig.world, rig.bench)
+    rig.driver = build_instrument(settings, rig.surroundings, manager)
+    if model != "manual":
+        rig.device = manager.visalib.devices[simulated_address(role)]
     return rig
 
 
@@ -72,21 +93,31 @@ def scripted(role, model, transcript, **settings):
     assert not line.left
 
 
+def answering(role, model, replies, **stated):
+    """A driver whose simulated instrument gives `replies`, by command, in place of its own."""
+    rig = simulated(role, model, attempts=1, **stated)
+    own = rig.device.firmware.answer
+    rig.device.firmware.answer = lambda command: replies[command] if command in replies else own(command)
+    return rig
+
+
 @contextmanager
-def on_a_pty(role, model, faults=()):
-    """The driver on a real serial port through pyserial, the simulated instrument at its far end."""
+def on_a_pty(role, model, faults=(), alter=lambda port, sent: sent):
+    """The driver on a real serial port through pyserial, the simulated instrument at its far end.
+
+    `alter` is given the port's descriptor and the bytes sent, and returns those that the instrument hears.
+    """
     import pty
     import tty
 
     rig, (master, slave), stop = _rig(role, model, faults), pty.openpty(), threading.Event()
     tty.setraw(slave)
-    device = ModelDevice(rig.world, rig.bench, role)
-    device.firmware.echo = role == "bridge" or device.firmware.echo  # its default on RS-232
+    device = rig.device = ModelDevice(rig.world, rig.bench, role, "serial")
 
     def relay():
         while not stop.is_set():
             if select.select([master], [], [], 0.005)[0]:
-                device.write(os.read(master, 1024))
+                device.write(alter(slave, os.read(master, 1024)))
             os.write(master, device.take(4096))
 
     given = rig.bench.instruments[role]

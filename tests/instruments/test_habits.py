@@ -1,0 +1,188 @@
+"""What real instruments and links do that a forgiving simulator would hide."""
+
+import os
+import socket
+import threading
+from contextlib import suppress
+from types import SimpleNamespace
+
+import pytest
+import serial
+from hypothesis import given
+from hypothesis import strategies as st
+from pyvisa_py.protocols.rpc import RPCError
+from wires import MODELS, Typist, answering, on_a_pty, panel, simulated
+
+from virialab.config.plumbing import Valve
+from virialab.core.errors import InputError, InstrumentError
+from virialab.instruments.registry import build_instrument
+from virialab.instruments.remote import RemoteInstrument
+from virialab.sim.devices.device import ModelDevice
+
+
+@pytest.mark.parametrize("connected", [False, True])
+def test_valves_stay_shut_when_power_returns_only_because_the_driver_has_seen_to_it(connected):
+    rig = simulated("valves", "HP34970A", [{"kind": "power_cut", "instrument": "valves", "at": "100 s"}])
+    if connected:
+        rig.driver.connect()
+    rig.world.move_valve(Valve.SUPPLY, True)
+    rig.world.clock.sleep(100)
+    assert (
+        rig.driver.open_valves() == set(rig.world.state.open_valves) == (set() if connected else {"supply"})
+    )
+
+
+def test_a_unit_that_lacks_an_unconfirmed_query_is_used_with_a_warning():
+    for role, model, query, warning in [
+        ("gauge", "Ruska7250", "OUTP:MODE?", "keep it in MEASURE"),
+        ("valves", "HP34970A", "MEM:STAT:REC:AUTO?", "may reopen valves"),
+    ]:
+        rig = answering(role, model, {query: ""})
+        assert rig.driver.connect() and len(rig.notices) == 1 and warning in rig.notices[0]
+
+
+@pytest.mark.parametrize("model", ["Ruska7250", "DruckPACE"])
+def test_a_controller_that_is_switched_on_during_a_run_is_noticed(model):
+    rig = simulated("gauge", model, [panel("gauge", "control", at="1 h")])
+    rig.driver.read_pressure()
+    rig.world.clock.sleep(3600)
+    with pytest.raises(InstrumentError, match="CONTROL mode"):
+        rig.driver.read_pressure()
+
+
+@given(st.floats(-99, 200) | st.floats(-1e-3, 1e-3))
+def test_a_number_is_sent_as_a_short_plain_decimal(value):
+    text = RemoteInstrument.decimal(value)
+    assert len(text.partition(".")[2]) <= 2 and "e" not in text and text != "-0"
+    assert abs(float(text) - value) <= 0.00501
+
+
+@pytest.mark.parametrize("model", MODELS["bath"])
+@pytest.mark.parametrize("kelvin", [273.15 - 3.4e-13, 303.2549, 263.157])
+def test_a_bath_takes_any_set_point(model, kelvin):
+    rig = simulated("bath", model)
+    rig.driver.set_temperature(kelvin)
+    assert rig.world.state.bath_setpoint == pytest.approx(kelvin, abs=0.005) and not rig.notices
+
+
+def test_the_simulator_refuses_bad_numbers_and_drops_unread_output():
+    def talk(role, model, *commands):
+        device = simulated(role, model).device
+        for command in commands:
+            device.write(command + b"\n")
+        return device.take(999)
+
+    assert talk("bath", "Lauda", b"OUT_SP_00_-3.410605132e-13") == b"ERR_5\r\n"
+    assert talk("bath", "Julabo", b"out_sp_00 30.123", b"status") == b"-08 INVALID COMMAND\n"
+    assert talk("bridge", "AH2500A", b"*IDN?") == b"ILLEGAL WORD: *IDN?\n"
+    assert talk("bridge", "AH2550A", b"*IDN?", b"SH AV") == b"AVERAGE    AVEREXP=4\n"
+    with pytest.raises(InputError, match="cannot be left with 'kelvin'; its settings are fahrenheit"):
+        simulated("bath", "Julabo", [panel("bath", "kelvin")])
+
+
+def test_a_julabos_warning_is_logged_once_and_stops_nothing():
+    rig = simulated("bath", "Julabo", [panel("bath", "warning")])
+    rig.driver.set_temperature(303.15)
+    assert [rig.driver.read_temperature().value > 290 for _ in "123"] == [True] * 3
+    assert rig.notices == ["it reports '-20 WARNING: CLEAN CONDENSOR', and goes on regulating"]
+
+
+def test_a_julabo_in_fahrenheit_is_stated_asked_about_or_refused():
+    left = [panel("bath", "fahrenheit")]
+    for rig in (simulated("bath", "Julabo", left, unit="degF"), simulated("bath", "Julabo", left)):
+        rig.driver.set_temperature(303.15)
+        assert rig.world.state.bath_setpoint == pytest.approx(303.15)
+    rig = simulated("bath", "Julabo", left)
+    object.__setattr__(rig.surroundings, "operator", Typist("no idea"))
+    with pytest.raises(InstrumentError, match=r'shows 71\.6.* may be in °F: write .* "degF"'):
+        rig.driver.set_temperature(303.15)
+    assert rig.world.state.bath_setpoint == 295.15
+
+
+def test_a_julabo_that_is_switched_to_fahrenheit_during_a_run_gets_no_set_point():
+    rig = simulated("bath", "Julabo", [panel("bath", "fahrenheit", at="1 h")])
+    rig.driver.set_temperature(303.15)
+    rig.world.clock.sleep(3600)
+    with pytest.raises(InstrumentError, match="switched between degC and degF"):
+        rig.driver.set_temperature(303.15)
+    assert rig.world.state.bath_setpoint == pytest.approx(303.15)
+
+
+@pytest.mark.parametrize("model", ["Fluke1502A", "Fluke1594A"])
+def test_no_measurement_is_given_twice(model):
+    rig, turns = simulated("thermometer", model), []
+    for _ in range(5):
+        rig.driver.read_temperature()
+        turns.append(rig.device.firmware.turn())
+    assert len(set(turns)) == 5
+
+
+@pytest.mark.parametrize(
+    "error", [RPCError("bad"), EOFError(), ValueError("x"), serial.SerialException("gone")]
+)
+@pytest.mark.parametrize("call", ["write_raw", "read_bytes"])
+def test_whatever_a_link_raises_is_retried(error, call):
+    def fail(*arguments, **keywords):
+        raise error
+
+    rig = simulated("gauge", "Ruska7250")
+    rig.driver.connect()
+    setattr(rig.driver._transport._resource, call, fail)
+    assert rig.driver.read_pressure().value > 0 and "the link is down" in rig.notices[0]
+
+
+def test_an_instrument_that_ends_its_replies_otherwise_is_not_called_silent():
+    fault = {"kind": "wrong_terminator", "instrument": "gauge", "duration": "1 day"}
+    with pytest.raises(InstrumentError, match=r'RUSKA.*ends in CR \(set reply_ending = "CR"\)'):
+        simulated("gauge", "Ruska7250", [fault]).driver.connect()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+def test_dtr_is_set_over_visa(monkeypatch):
+    levels = []
+    monkeypatch.setattr(serial.Serial, "_update_dtr_state", lambda port: levels.append(port.dtr))
+    with on_a_pty("gauge", "Ruska7250") as rig:
+        port = rig.settings.serial.model_copy(update={"dtr": False})
+        visa = {"link": "visa", "visa_library": "@py", "address": f"ASRL{rig.settings.address}::INSTR"}
+        gauge = build_instrument(rig.settings.model_copy(update=visa | {"serial": port}), rig.surroundings)
+        assert gauge.connect().startswith("RUSKA") and levels[-1] is False
+        gauge.close()
+
+
+def _play_adapter(listener, devices, slow):
+    """A Prologix adapter, whose instruments talk only when told to, and `slow` times have nothing yet."""
+    while True:
+        with suppress(ConnectionError), listener.accept()[0] as client, client.makefile("rb") as lines:
+            for line in lines:
+                if line.startswith(b"++addr"):
+                    device = devices[int(line.split()[1])]
+                elif line.startswith(b"++read eoi"):
+                    slow.polls -= 1
+                    client.sendall(device.take(999) if slow.polls < 0 else b"")
+                elif not line.startswith(b"++"):
+                    device.write(line.replace(b"\033", b""))
+        if slow.done:
+            return
+
+
+def test_two_instruments_behind_one_prologix_adapter():
+    rig, slow = simulated("bridge", "AH2550A"), SimpleNamespace(polls=0, done=False)
+    roles = {28: "bridge", 4: "gauge"}
+    devices = {number: ModelDevice(rig.world, rig.bench, role, "bus") for number, role in roles.items()}
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        threading.Thread(target=_play_adapter, args=(listener, devices, slow), daemon=True).start()
+        link = {"link": "visa", "adapter": f"PRLGX-TCPIP::127.0.0.1::{listener.getsockname()[1]}::INTFC"}
+        bridge, gauge = (
+            build_instrument(
+                rig.bench.instruments[role].model_copy(update=link | {"address": f"GPIB::{number}::INSTR"}),
+                SimpleNamespace(**vars(rig.surroundings) | {"role": role}),
+            )
+            for number, role in roles.items()
+        )
+        assert bridge.connect().endswith("SIMULATED, 1.0") and gauge.connect().startswith("RUSKA")
+        slow.polls = 2
+        assert bridge.read_capacitance().value == pytest.approx(1e-10, rel=0.01)
+        bridge.close()
+        assert gauge.read_pressure().value == pytest.approx(1e5, rel=0.05) and rig.notices == []
+        slow.done = True
+        gauge.close()

@@ -1,0 +1,132 @@
+"""A thermometer gives the temperature of every reading, and the bath is trimmed to it."""
+
+import pytest
+from bench_family import harmed
+from benches import read_json, records, sample, short_configuration
+from wires import PT100, SPRT
+
+import virialab
+from virialab.core.errors import BenchFault, InputError
+from virialab.procedures.fill import connect_gas, fill
+from virialab.procedures.settling import settle_bath
+
+TARGET = 303.15
+ARGON = {
+    "gases": ["Ar"],
+    "samples": [sample("Ar", 0, (6.5,))],
+    "calibration": None,
+    "volume_ratio": {"runs": 1},
+    "temperature": f"{TARGET} K",
+}
+SUPER = {"model": "Fluke1594A", "link": "simulated"}
+
+
+def configured(thermometer, simulation=None, **bench):
+    perfect_gauge = {
+        "gauge": {"nonlinearity": [], "ripple": "0 Pa"},
+        "truth": {"B_eps_12": None, "cylinders": None},
+    }
+    return short_configuration(
+        ARGON,
+        {"thermometer": thermometer, "readings": {"u_pressure_scale": 1e-5}, **bench},
+        perfect_gauge | (simulation or {}),
+    )
+
+
+def pull_of_a_eps(run):
+    found = virialab.reduce(run).samples["Ar"]["A_eps"]
+    return (found.value - read_json(run / "truth.json")["samples"]["Ar"]["A_eps"]["value"]) / found.u
+
+
+def test_without_one_a_display_that_is_off_biases_a_result(tmp_path):
+    virialab.run_campaign(configured(None, {"bath": {"offset": "1 K"}}), tmp_path)
+    assert abs(pull_of_a_eps(tmp_path)) > 6
+
+
+@pytest.mark.parametrize(
+    ("thermometer", "offset", "bench"),
+    [
+        (SUPER, 1, {"gauge": {"model": "Digiquartz"}}),
+        (
+            {"model": "Fluke1502A", "link": "simulated", "certificate": PT100},
+            -1,
+            {"bath": {"model": "Julabo"}},
+        ),
+        (
+            {"model": "IsotechMilliK", "link": "simulated", "certificate": SPRT},
+            1,
+            {"bath": {"link": "manual"}},
+        ),
+        ({"model": "ScpiMultimeter", "link": "simulated", "certificate": PT100}, -2.5, {}),
+        ({"link": "manual", "certificate": SPRT}, 1, {}),
+    ],
+)
+def test_with_one_it_does_not(tmp_path, thermometer, offset, bench):
+    configuration = configured(
+        thermometer, {"bath": {"offset": f"{offset} K"}}, operator="simulated", **bench
+    )
+    virialab.run_campaign(configuration, tmp_path)
+    assert abs(pull_of_a_eps(tmp_path)) < 3
+    counted = [
+        each for each in records(tmp_path, "reading") if each["quantity"] == "temperature" and "role" in each
+    ]
+    assert counted and all(abs(each["value"] - TARGET) < 0.02 for each in counted)
+    assert all(("resistance" in each) == ("certificate" in thermometer) for each in counted)
+    assert records(tmp_path, "setpoint")[-1]["value"] == pytest.approx(TARGET + offset, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("simulation", "cause", "furthest"),
+    [
+        ({"thermometer": {"offset": "-20 K"}}, r"reads -20\.0\d K from the bath's display", 0),
+        ({"thermometer": {"offset": "4 K"}}, r"reads \+[34]\.\d\d K", 0),
+        ({"faults": [{"kind": "probe_out"}]}, r"reads -(7\.9|8\.0)\d K", 0.01),
+        ({"faults": [{"kind": "probe_out"}], "bath": {"start": "302.5 K"}}, "did not follow", 0.7),
+    ],
+)
+def test_a_wrong_thermometer_does_not_make_the_trim_run_away(tmp_path, simulation, cause, furthest):
+    with (
+        pytest.raises(BenchFault, match=f"{cause}.*Is the probe in the bath"),
+        virialab.open_station(configured(SUPER, simulation), tmp_path) as station,
+    ):
+        settle_bath(station)
+    setpoints = [each["value"] for each in records(tmp_path, "setpoint")]
+    assert max(abs(each - TARGET) for each in setpoints) <= furthest and setpoints[-1] == TARGET
+
+
+def test_the_bath_is_not_trimmed_under_full_cells(tmp_path):
+    configuration = configured(SUPER)
+    with virialab.open_station(configuration, tmp_path) as station:
+        connect_gas(station, configuration.campaign.samples[0])
+        fill(station, 50e5)
+        station.trim += 1
+        with pytest.raises(virialab.GuardRefusal, match="may hold gas"):
+            station.set_bath(TARGET)
+
+
+@pytest.mark.parametrize("blind", ["thermometer", "bath"])
+def test_either_sensor_alone_saves_full_cells_from_a_runaway_bath(tmp_path, blind):
+    faults = [{"kind": "bath_drift", "at": "30 h", "offset": "110 K"}]
+    faults += [{"kind": "probe_out", "at": "29 h"}] if blind == "thermometer" else []
+    bench = {"bath": {"link": "manual"}, "operator": "simulated"} if blind == "bath" else {}
+    configuration = configured(SUPER, {"faults": faults, "bath": {"start": f"{TARGET} K"}}, **bench)
+    with (
+        pytest.raises(BenchFault, match="The bath is at"),
+        virialab.open_station(configuration, tmp_path) as station,
+    ):
+        connect_gas(station, configuration.campaign.samples[0])
+        fill(station, 170e5)
+        station.wait(40 * 3600)
+    assert not harmed(
+        read_json(tmp_path / "sim-state.json")["state"]["peak_pressure"], configuration.bench.limits
+    )
+
+
+def test_check_names_a_missing_certificate_and_one_that_is_extrapolated():
+    with pytest.raises(InputError, match=r"thermometer\.certificate: ScpiMultimeter gives ohms"):
+        virialab.check_campaign(configured({"model": "ScpiMultimeter", "link": "simulated"}))
+    narrow = {"resistance": "25 ohm", "its90": {"TPW-Ga": {"a": 1e-4}}}
+    ready = virialab.check_campaign(configured(SUPER | {"certificate": narrow}))
+    assert "1594" in ready.identities["thermometer"] and "extrapolated to 303.15 K" in " ".join(
+        ready.warnings
+    )
