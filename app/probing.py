@@ -1,0 +1,111 @@
+"""First contact with a bench's instruments. It moves nothing, and tries only the addresses of bench.toml."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import count
+from pathlib import Path
+
+from virialab.bench.locks import hold_bench
+from virialab.bench.wiring import environment
+from virialab.config.bench import Bench, InstrumentSettings
+from virialab.config.campaign import Campaign
+from virialab.config.configuration import Configuration, load_configuration, shipped_folder
+from virialab.config.loading import load, read_toml
+from virialab.config.sim import Simulation
+from virialab.core.clock import Clock
+from virialab.core.errors import InputError
+from virialab.instruments.first_contact import Contact, Transcript, make_contact
+from virialab.instruments.port_search import changed_keys, find_working_link
+from virialab.instruments.registry import build_transport, find_driver
+from virialab.instruments.transports import Transport
+from virialab.procedures.engine.stopping import StopRequest
+from virialab.records.saving import save_json
+from virialab.sim.devices.visa import open_resource_manager, simulated_address
+from virialab.terminal.operator import ConsoleOperator
+
+
+@dataclass(frozen=True)
+class Probed:
+    """What `probe` found of one instrument."""
+
+    contact: Contact
+    # The lines that bench.toml needs under this instrument before it answers.
+    changes: list[str] = field(default_factory=list)
+    # By command that no source confirms: how it fared, and what was in doubt.
+    unconfirmed: dict[str, tuple[str, str]] = field(default_factory=dict)
+
+
+def _configuration(path: Path) -> Configuration:
+    """An owner may have only a bench.toml as yet; the simulator then plays the demo's gases."""
+    path = path / "bench.toml" if path.is_dir() else path
+    if "samples" in read_toml(path):
+        return load_configuration(path)
+    bench, campaign = load(Bench, path), load(Campaign, shipped_folder("templates") / "campaign.toml")
+    if not bench.needs_simulator:
+        return Configuration(campaign=campaign, bench=bench)
+    sim_path = path.parent / bench.simulation
+    stated = load(Simulation, sim_path) if sim_path.exists() else Simulation()
+    simulation = stated.model_copy(update={"truth": Simulation().truth}).of_bench(bench)
+    return Configuration.model_construct(campaign=campaign, bench=bench, simulation=simulation)
+
+
+def _probe_one(
+    role: str,
+    stated: InstrumentSettings,
+    bench: Bench,
+    clock: Clock,
+    build: Callable[..., Transport],
+    tell: Callable[[str], None],
+) -> Probed:
+    driver = find_driver(role, stated.model)
+    link_for = partial(build, driver=driver)
+
+    def contact_at(settings: InstrumentSettings) -> Contact:
+        brief = settings.model_copy(update={"attempts": min(settings.attempts, 2)})
+        return make_contact(role, driver, brief, link_for(brief), bench, clock)
+
+    contact, changes = contact_at(stated), []
+    if contact.problem and contact.identity is None:
+        tell(f"{role}: trying other {'port settings and ' if stated.on_serial else ''}line endings")
+        working = find_working_link(stated, driver, link_for)
+        if working and (changes := changed_keys(stated, working, driver)):
+            contact = contact_at(working)
+    verdicts = {command: (contact.verdict_on(command), what) for command, what in driver.unconfirmed.items()}
+    return Probed(contact, changes, verdicts)
+
+
+def free_transcript_name() -> Path:
+    return next(path for number in count(1) if not (path := Path(f"probe-{number}.json")).exists())
+
+
+def probe(
+    bench: Path | str, out: Path | str | None = None, tell: Callable[[str], None] = lambda message: None
+) -> dict[str, Probed]:
+    """Identify and read each instrument that has a link, by role. With `out`, save the transcript there.
+
+    `bench` is a bench.toml, its folder or a campaign.toml. `tell` hears of each search, which may be slow.
+    """
+    configuration = _configuration(Path(bench))
+    described, found = configuration.bench, dict[str, Probed]()
+    if out is not None and Path(out).exists():
+        raise InputError(f"{out}: exists already; choose another --out")
+    linked = {role: each for role, each in described.instruments.items() if each.link != "manual"}
+    for role, settings in linked.items():  # a misspelt model is told before anything is sent
+        find_driver(role, settings.model)
+    with ExitStack() as held:
+        held.enter_context(hold_bench(described))
+        where = held.enter_context(environment(configuration, ConsoleOperator(StopRequest())))
+        if where.world:
+            manager = open_resource_manager(where.world, described)
+            held.callback(manager.close)
+        for role, settings in linked.items():
+            build = partial(build_transport, manager=manager if settings.link == "simulated" else None)
+            if settings.link == "simulated":
+                settings = settings.model_copy(update={"address": simulated_address(role)})
+            found[role] = _probe_one(role, settings, described, where.clock, build, tell)
+    if out is not None:
+        transcript = Transcript(instruments=[each.contact for each in found.values()])
+        save_json(Path(out), transcript.model_dump(mode="json"))
+    return found
