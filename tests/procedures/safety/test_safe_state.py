@@ -1,5 +1,7 @@
 """The safe state, on a simulated bench whose true pressures can be seen."""
 
+from pathlib import Path
+
 import pytest
 from benches import short_configuration
 
@@ -22,6 +24,8 @@ NO_SENSOR = "which was vented but has no sensor to show it"
 
 class Rig:
     """A station that knows its argon, its valves and the pressures in `bar`. It is its log and its operator."""
+
+    path = Path("never-written.jsonl")
 
     def __init__(self, opened="", *, bench=None, by_hand="", **bar):
         start = {"gas": "Ar", "open": opened.split(), "pressure": {k: f"{p} bar" for k, p in bar.items()}}
