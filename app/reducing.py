@@ -9,8 +9,10 @@ from virialab.analysis.results import Results
 from virialab.analysis.screening import screen
 from virialab.config.decisions import DECISIONS_NAME, Decisions
 from virialab.config.loading import load
+from virialab.config.measured_cells import read_cells
 from virialab.core.errors import InputError
 from virialab.records.calibration import read_calibration
+from virialab.records.cells import doubts_about_cells, with_measured_cells
 from virialab.records.sources import load_study
 from virialab.records.study import Study
 
@@ -20,13 +22,18 @@ def corrected_study(
     *,
     calibration: Path | str | None = None,
     decisions: Path | str | None = None,
+    cells: Path | str | None = None,
     history: bool = False,
 ) -> Study:
-    """Every readable value at `source`, with the pressures corrected for the gauge."""
+    """Every readable value at `source`, with the pressures corrected for the gauge. `cells` is a cells.json."""
     if isinstance(source, Study):
         study = replace(source, decisions=load(Decisions, Path(decisions))) if decisions else source
     else:
         study = load_study(source, decisions, history=history)
+    if cells:
+        study = with_measured_cells(study, read_cells(cells))
+    if doubts := [each for each in doubts_about_cells(study) if each not in study.findings]:
+        study = replace(study, findings=(*study.findings, *doubts))
     return calibrated(study, read_calibration(calibration) if calibration else None)
 
 
@@ -35,11 +42,14 @@ def prepare_study(
     *,
     calibration: Path | str | None = None,
     decisions: Path | str | None = None,
+    cells: Path | str | None = None,
     strict: bool = False,
     history: bool = False,
 ) -> Study:
     """The readings at `source`, corrected for the gauge and screened for mistakes. A report uses `history`."""
-    study = corrected_study(source, calibration=calibration, decisions=decisions, history=history)
+    study = corrected_study(
+        source, calibration=calibration, decisions=decisions, cells=cells, history=history
+    )
     if not study.screened:
         study = screen(study)
     elif decisions:
@@ -57,9 +67,10 @@ def reduce(
     *,
     calibration: Path | str | None = None,
     decisions: Path | str | None = None,
+    cells: Path | str | None = None,
     strict: bool = False,
 ) -> Results:
     """Correct, screen and fit a Study, a run's folder, a log or a study.toml. No file is written or deleted."""
     reduction.check_method(method)
-    study = prepare_study(source, calibration=calibration, decisions=decisions, strict=strict)
+    study = prepare_study(source, calibration=calibration, decisions=decisions, cells=cells, strict=strict)
     return reduction.reduce(study, method)

@@ -84,13 +84,16 @@ def reprocess(
     report: bool = True,
     calibration: Path | str | None = None,
     decisions: Path | str | None = None,
+    cells: Path | str | None = None,
     strict: bool = False,
 ) -> Results:
     """Reduce a run folder, a log, a study.toml or its folder into `out`. The source is never changed."""
     source, out = Path(source), Path(out)
     check_method(method)
     check_output_folder(out)
-    study = prepare_study(source, calibration=calibration, decisions=decisions, strict=strict, history=report)
+    study = prepare_study(
+        source, calibration=calibration, decisions=decisions, cells=cells, strict=strict, history=report
+    )
     results = reduce(study, method)
     write_results(study, results, source, out, report=report, calibration=calibration, decisions=decisions)
     return results

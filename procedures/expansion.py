@@ -43,6 +43,7 @@ def run_expansion(station: Station, sample: Sample, density: float) -> None:
         emptied = Volume.B
         for stage in range(2, station.campaign.expansion.stages + 1):
             _empty_one_cell(station, emptied, held)
+            record_capacitance(station, emptied, "emptied", stage)  # it shows the gas that the pump left
             emptied = other_cell(emptied)
             station.open(Valve.AB)
             before, held = held, _record_stage(station, stage)

@@ -110,7 +110,12 @@ def apparatus_assumptions(study: Study) -> dict[str, Entry]:
         return {key: _entry(inputs[key], "Pa", _origin(vacuum.is_stated(key), measured))}
 
     return {
-        **of_cells("dilation", cells.dilation, "1/Pa", measured=cells.measured),
+        **of_cells(
+            "dilation",
+            cells.dilation,
+            "1/Pa",
+            measured=cells.measured and cells.measured.dilation.origin == MEASURED,
+        ),
         **of_cells("compressibility", cells.compressibility, "1/Pa", measured=cells.measured),
         **of_cells("delta", delta, "1", measured=delta != cells.delta),
         **of_cells("stray_capacitance", stray, "pF", PICOFARAD, effects.scale_is_measured(cells)),

@@ -9,6 +9,9 @@ from virialab.commands.campaign import Method, Report
 
 StudySource = Annotated[Path, typer.Argument(help="A run folder, a study.toml or its folder.")]
 CalibrationFile = Annotated[Path | None, typer.Option(help="A calibration.json to use instead.")]
+CellsFile = Annotated[
+    Path | None, typer.Option(help="A cells.json from `characterise`, or its folder, to use instead.")
+]
 DecisionsFile = Annotated[
     Path | None, typer.Option(help="Readings to exclude or force, in place of the source's decisions.toml.")
 ]
@@ -24,13 +27,21 @@ def reprocess(
     strict: Annotated[
         bool, typer.Option("--strict", help="Refuse data that have unsettled findings.")
     ] = False,
+    cells: CellsFile = None,
 ) -> None:
     """Analyse a logged run or tables of readings, leaving them unchanged."""
     from virialab import reprocessing
     from virialab.terminal.results import show_results
 
     results = reprocessing.reprocess(
-        source, out, method=method, report=report, calibration=calibration, decisions=decisions, strict=strict
+        source,
+        out,
+        method=method,
+        report=report,
+        calibration=calibration,
+        decisions=decisions,
+        cells=cells,
+        strict=strict,
     )
     show_results(results, source=source, out=out, report=report)
 
