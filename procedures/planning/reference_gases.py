@@ -19,16 +19,13 @@ def reference_campaign(campaign: Campaign, bench: Bench, *, argon: bool = False)
     helium, *others = (Sample(name=gas, x=x, isotherms=_ISOTHERMS) for x, gas in enumerate(gases))
     can_expand = Valve.AB in bench.plumbing.valves
     ratio = {"sample": None, "runs": max(campaign.volume_ratio.runs, 2) * can_expand}
-    changes = {
+    changes: dict[str, object] = {
         "title": f"The cells, measured with {' and '.join(gases)}",
         "gases": gases,
         "samples": (helium, *others),
         "temperatures": (),
         "extensions": (),
         "volume_ratio": campaign.volume_ratio.model_copy(update=ratio),
-        "cylinders": {
-            name: each for name, each in campaign.cylinders.items() if name in gases and not each.x
-        },
         "pure": {},
         "theory": Theory(),
         "classic": ClassicChoices(),
