@@ -1,6 +1,7 @@
 """Quantity: the one kind of uncertain number that a user meets."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, field
@@ -64,8 +65,12 @@ class Quantity:
         return with_uncertainty(self.value, self.u) + ("" if self.unit in ("1", "") else f" {self.unit}")
 
     def __format__(self, spec: str) -> str:
-        """A number's format gives the value alone, as a float would."""
-        return format(self.value, spec) if spec else str(self)
+        """A number's format gives the value alone, as a float would. A mere width keeps the uncertainty."""
+        is_width = re.fullmatch(r"(.?[<>^])?([1-9]\d*)?", spec)
+        return format(str(self) if is_width else self.value, spec)
+
+    def __hash__(self) -> int:
+        return hash((self.value, self.u, self.unit))
 
     def __float__(self) -> float:
         return float(self.value)

@@ -7,7 +7,7 @@ from pathlib import Path
 from virialab.calibration_files import Certifier
 from virialab.checking import check_campaign
 from virialab.config.bench import Bench
-from virialab.config.configuration import Configuration
+from virialab.config.configuration import Configuration, load_configuration
 from virialab.core.tasks import Operator
 from virialab.procedures.engine.campaign import run_steps
 from virialab.procedures.engine.station import Station
@@ -29,7 +29,7 @@ def _measure(session: AbstractContextManager[Station], certifier: Certifier) -> 
 
 
 def run_campaign(
-    configuration: Configuration,
+    configuration: Configuration | Path | str,
     run: Path | str,
     *,
     speed: float | None = None,
@@ -43,6 +43,8 @@ def run_campaign(
     calibration.json in the folder and, with `certificate`, certificate.html.
     Each of `observers` is called on a thread of its own, and can neither hold up the run nor end it.
     """
+    if not isinstance(configuration, Configuration):
+        configuration = load_configuration(configuration)
     if (plan := configuration.campaign.calibration) and (plan.file or plan.previous):
         check_campaign(configuration)  # another gauge's calibration is refused before a log is begun
     certifier = Certifier(Path(run), certificate)

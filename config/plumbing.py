@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache, cached_property
+from typing import TypeVar
 
 from virialab.core.errors import InputError
 
@@ -72,6 +73,19 @@ def groups(open_valves: frozenset[Valve]) -> tuple[tuple[Volume, ...], ...]:
 # The volume that lies behind each valve on the line.
 BEHIND = {valve: volume for valve in Valve for volume in Volume if valve.value == volume.value}
 _PART_NAMES = {Valve.A: "cell A", Valve.B: "cell B", Valve.AB: "valve AB between the cells"}
+
+
+Part = TypeVar("Part", Valve, Volume)
+
+
+def named(kind: type[Part], name: str) -> Part:
+    """A valve or a volume, given as such or as bench.toml spells it."""
+    try:
+        return kind(name)
+    except ValueError:
+        raise InputError(
+            f"there is no {kind.__name__.lower()} {name!r}; there are {', '.join(kind)}"
+        ) from None
 
 
 def name_of(volume: Volume) -> str:

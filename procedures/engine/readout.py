@@ -7,9 +7,9 @@ from typing import Any
 from virialab.analysis.physics.clausius_mossotti import clausius_mossotti
 from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign
-from virialab.config.plumbing import Valve, Volume
+from virialab.config.plumbing import Volume, named
 from virialab.core.clock import Clock
-from virialab.core.errors import Spoilt
+from virialab.core.errors import InputError, Spoilt
 from virialab.core.units import BAR, in_words
 from virialab.instruments.interfaces import Instruments, ProbeReading, Reading
 from virialab.procedures.engine.recorder import Recorder
@@ -102,8 +102,9 @@ class Readout:
 
     def read_capacitance(self, cell: Volume, role: str | None = None, point: int = 0) -> float:
         self.checkpoint()
+        cell = named(Volume, cell)
         if cell not in self.plumbing.cells:
-            self.plumbing.require("this reading", Valve(cell))
+            raise InputError(f"this bench has no cell {cell}")
         valves = self.instruments.valves
         valves.select_cell(cell)
         reading = self.instruments.bridge.read_capacitance()

@@ -1,12 +1,13 @@
 """The bench as procedures see it: every reading logged, every act guarded."""
 
+import math
 from typing import Any
 
 from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign
-from virialab.config.plumbing import Valve, Volume
+from virialab.config.plumbing import Valve, Volume, named
 from virialab.core.clock import Clock
-from virialab.core.errors import BenchFault, GuardRefusal, Spoilt
+from virialab.core.errors import BenchFault, GuardRefusal, InputError, Spoilt
 from virialab.core.tasks import Operator, Task
 from virialab.core.units import ATMOSPHERE, in_bar
 from virialab.instruments.interfaces import Instruments
@@ -43,9 +44,13 @@ class Station(Readout):
         self.positions_known = False
         # The f that the cells will reach once the operator has done what was asked.
         self.coming_f = 0.0
+        # How many times more a stroke has been seen to add than bench.toml's volumes say; None before the first.
+        self.stroke_gain: float | None = None
 
     def wait(self, seconds: float) -> None:
         """Let time pass, watching any gas that is shut in."""
+        if math.isnan(seconds):
+            raise InputError("a wait must be a number of seconds, not NaN")
         while True:
             nap = min(seconds, self.watch.look(seconds)) if seconds > 0 else 0.0
             before = self.clock.now()
@@ -81,7 +86,7 @@ class Station(Readout):
         return self.guard.allows(valve)
 
     def open(self, *valves: Valve) -> None:
-        for valve in valves:
+        for valve in [named(Valve, name) for name in valves]:
             if valve not in self.guard.open and valve not in self.plumbing.plain_joins:
                 self.checkpoint()
                 self.plumbing.require("this procedure", valve)
@@ -93,14 +98,15 @@ class Station(Readout):
                 self._move(valve, to_open=True)
 
     def shut(self, *valves: Valve) -> None:
-        for valve in valves:
+        for valve in [named(Valve, name) for name in valves]:
             if valve in self.guard.open:
                 self._move(valve, to_open=False)
                 if valve is Valve.GAUGE:
                     self.trapped_in_gauge = self.survey_of([Volume.GAUGE])[Volume.GAUGE]
 
     def shut_all_but(self, *valves: Valve) -> None:
-        self.shut(*(valve for valve in Valve if valve not in valves))
+        kept = [named(Valve, name) for name in valves]
+        self.shut(*(valve for valve in Valve if valve not in kept))
 
     def _move(self, valve: Valve, to_open: bool) -> None:
         valves = self.instruments.valves
@@ -169,7 +175,7 @@ class Station(Readout):
         # The compressor draws its gas where it stands, which may be colder than the bath.
         coldest = min(filter(None, [self.plumbing.room_limit, self.campaign.temperature]))
         drawn = gas.expected.at(coldest).density(self.guard.regulator) * sizes.compressor_stroke
-        return drawn / (len(self.plumbing.cells) * sizes.cell_volume)
+        return (self.stroke_gain or 1.0) * drawn / (len(self.plumbing.cells) * sizes.cell_volume)
 
     def compress(self, strokes: float) -> None:
         added = strokes * self.stroke_density()
@@ -182,6 +188,25 @@ class Station(Readout):
             self.ask("compress", f"Work the hand compressor for {strokes:g} strokes.", strokes=strokes)
         finally:
             self.coming_f = 0.0
+        self._learn_stroke(present, added)
+
+    def _learn_stroke(self, before: float, expected: float) -> None:
+        gas, known = self.gas.connected, self.stroke_gain or 1.0
+        assert gas is not None
+        after = gas.density(max(self.read_f(cell) for cell in self.plumbing.cells))
+        excess = (after - before) / expected if expected > 0 else 0.0
+        self.stroke_gain = known * (excess if excess > 1.1 else 1.0)
+        if excess > 1.3:
+            self.recorder.event(
+                "warning",
+                f"A stroke adds {self.stroke_gain:.2g} times what bench.toml's cell_volume and compressor_stroke "
+                "say. The measured figure is used from here on; correct them.",
+            )
+        if gas.pressure_bound(after) > self.bench.limits.cells:
+            message = f"The compressor has taken the cells too near their rating of {in_bar(self.bench.limits.cells)}."
+            self.recorder.event("alarm", f"{message} The gas is being let off.")
+            make_safe(self, empty_cells=True)
+            raise Spoilt(message)
 
     def work_tester(self, action: str, text: str, pressure: float, **details: Any) -> str:
         """Ask for a task that leaves the tester, and all that is joined to it, at `pressure`."""

@@ -10,9 +10,14 @@ from types import FrameType
 
 from virialab.core.errors import Interrupted
 
-_SIGNALS = [
-    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
-]
+
+def _signals(*names: str) -> list[signal.Signals]:
+    return [getattr(signal, name) for name in names if hasattr(signal, name)]
+
+
+_SIGNALS = _signals("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK", "SIGQUIT", "SIGXCPU")
+# These would freeze the program with a valve open: Ctrl-Z, and using the terminal from the background.
+_FREEZING = _signals("SIGTSTP", "SIGTTIN", "SIGTTOU")
 # Windows' events for a closed console, a log-off and a shutdown.
 _CONSOLE_ENDS = {2: "the console's closing", 5: "a log-off", 6: "the computer's shutdown"}
 
@@ -73,6 +78,7 @@ class StopRequest:
         # Under nohup a closing terminal is meant to be ignored.
         handled = [n for n in handled if n.name != "SIGHUP" or signal.getsignal(n) != signal.SIG_IGN]
         previous = {number: signal.signal(number, on_signal) for number in handled}
+        previous |= {number: signal.signal(number, signal.SIG_IGN) for number in _FREEZING if handled}
         over = threading.Event()
 
         def on_console(event: int) -> bool:

@@ -95,7 +95,7 @@ class Guard:
                 dict.fromkeys(group, (max(*pressures, self._from_the_room(group)), min(times)))
             )
         # The pump's valve always shuts on a vacuum, where nothing can show it; its first proof has to last.
-        if valve is not Valve.PUMP:
+        if valve != Valve.PUMP:
             self.proven_shut.discard(valve)
 
     def allows(self, valve: Valve) -> bool:
@@ -117,11 +117,11 @@ class Guard:
         outside = {Valve.SUPPLY: math.inf, Valve.VENT: VENTED}
         incoming = max(map(self.bound, joining), default=outside.get(valve, 0.0))
         for shield, rating in self.plumbing.delicate.items():
-            highest = self.bound(Volume.LINE) if shield is valve else incoming
+            highest = self.bound(Volume.LINE) if shield == valve else incoming
             if shield in after and highest > rating:
                 seen = f"up to {in_bar(highest)}" if math.isfinite(highest) else "a high or unknown pressure"
                 _refuse(request, f"the {shield} bears {in_bar(rating)} and could see {seen}")
-        if valve is Valve.SUPPLY:
+        if valve == Valve.SUPPLY:
             if self.regulator is None:
                 _refuse(request, "the regulator's setting is unknown")
             incoming = self.regulator
@@ -139,10 +139,13 @@ class Guard:
             _refuse(request, "the gas has not been identified")
         self._need_proof(request, pressure)  # the supply's own valve may have stuck open
 
-    def check_gauge_pressure(self, pressure: float) -> None:
-        """Before a fill that the gauge is then to read."""
-        if _exceeds(pressure * _GAUGE_HEADROOM, self.limits.gauge):
-            most = in_bar(math.floor(self.limits.gauge / _GAUGE_HEADROOM / 1e4) * 1e4)
+    def check_gauge_pressure(self, pressure: float, gas: SampleGas | None = None) -> None:
+        """Before a fill that the gauge is then to read. A gas that is known less well needs more room."""
+        headroom = _GAUGE_HEADROOM
+        if gas and 0 < pressure <= gas.pressure_limit:
+            headroom = max(headroom, 1.005 * gas.pressure_bound(gas.expected.density(pressure)) / pressure)
+        if _exceeds(pressure * headroom, self.limits.gauge):
+            most = in_bar(math.floor(self.limits.gauge / headroom / 1e4) * 1e4)
             _refuse(f"fill to {in_bar(pressure)}", f"that is too near the gauge's rating; stay below {most}")
 
     def check_density(self, density: float, gas: SampleGas) -> None:
@@ -211,7 +214,7 @@ class Guard:
     def _need_proof(self, request: str, pressure: float, besides: Valve | None = None) -> None:
         for shield, rating in self.plumbing.delicate.items():
             is_shut = shield in self.proven_shut and shield not in self.open
-            if pressure > rating and shield is not besides and not is_shut:
+            if pressure > rating and shield != besides and not is_shut:
                 _refuse(request, f"the {shield}'s valve has not been proven shut")
 
 

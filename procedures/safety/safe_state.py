@@ -9,7 +9,7 @@ from virialab.core.errors import BenchFault, Interrupted, VirialabError
 from virialab.core.tasks import Task
 from virialab.core.units import BAR
 from virialab.procedures.safety.guard import VENTED
-from virialab.records.log.ending import SafeState
+from virialab.records.log.ending import BEHIND_A_STUCK_VALVE, SafeState
 
 if TYPE_CHECKING:
     from virialab.procedures.engine.station import Station
@@ -24,6 +24,7 @@ def make_safe(station: "Station", *, empty_cells: bool = False, after_fault: boo
 
     `after_fault`, a valve may be stuck, so no sensor is believed about a volume on the far side of one.
     """
+    empty_cells |= station.bath_in_doubt
     was_making_safe, station.making_safe = station.making_safe, True
     try:
         with station.recorder.stopping():
@@ -33,10 +34,16 @@ def make_safe(station: "Station", *, empty_cells: bool = False, after_fault: boo
             station.guard.forget(unsensed * after_fault)
             if confirmed and not station.stop.hurried:
                 with suppress(Exception):  # what could not be let off is listed
-                    vented = _let_off(station, empty_cells or station.bath_in_doubt)
+                    vented = _let_off(station, empty_cells)
                 confirmed = not station.guard.open or _shut_everything(station)
             station.guard.forget([*unsensed, *station.plumbing.cells, Volume.GAUGE] * after_fault)
-            return SafeState(confirmed, tuple(_holding_gas(station, vented)))
+            holding = [
+                *_holding_gas(station, () if after_fault else vented),
+                *[BEHIND_A_STUCK_VALVE] * after_fault,
+            ]
+            if empty_cells:
+                _warn_if_not_relieved(station)
+            return SafeState(confirmed, tuple(holding))
     finally:
         station.making_safe = was_making_safe
 
@@ -80,6 +87,15 @@ def _let_off(station: "Station", empty_cells: bool) -> tuple[Volume, ...]:
     station.clock.sleep(_CELL_VENT_TIMES * station.bench.limits.vent_time if with_cells else _LINE_SECONDS)
     _look_at(station, Volume.LINE)
     return guard.group(Volume.LINE)
+
+
+def _warn_if_not_relieved(station: "Station") -> None:
+    if any(station.guard.last_bound(cell) > station.plumbing.rating / 4 for cell in station.plumbing.cells):
+        station.recorder.event(
+            "alarm",
+            "THE CELLS COULD NOT BE SEEN TO EMPTY. Switch the bath's heater off, and let their gas off by hand, "
+            "keeping it from the gauge. The vent or a cell's valve may be stuck.",
+        )
 
 
 def _look_at(station: "Station", volume: Volume) -> bool:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+BEHIND_A_STUCK_VALVE = "whatever lies behind a stuck valve"
+
 
 @dataclass(frozen=True)
 class SafeState:
@@ -15,8 +17,10 @@ class SafeState:
 
     def __str__(self) -> str:
         valves = "Every valve is shut." if self.confirmed else "MAKE SURE THAT EVERY VALVE IS SHUT."
+        if self.confirmed and BEHIND_A_STUCK_VALVE in (self.holds_gas or ()):
+            valves = "Every valve was told to shut, but one may be stuck, so close the cylinder."
         if self.holds_gas is None:
             return f"{valves} ANY PART MAY STILL HOLD GAS."
         if self.holds_gas:
             return f"{valves} STILL HOLDING GAS: {'; '.join(self.holds_gas)}."
-        return f"{valves} Nothing is left under pressure."
+        return f"{valves} Nothing is left under pressure, as far as the sensors show."

@@ -73,10 +73,12 @@ def test_a_live_run_can_be_read_but_not_taken_and_resumes_after_a_kill(live_run,
 
 
 @posix_only
-def test_sigterm_reaches_the_safe_state(live_run):
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGQUIT"])
+def test_a_signal_reaches_the_safe_state_even_after_ctrl_z(live_run, name):
     run, process = live_run
-    process.terminate()
-    assert "Stopped by SIGTERM. Every valve is shut." in process.stderr.read() and process.wait() == 1
+    process.send_signal(signal.SIGTSTP)
+    process.send_signal(getattr(signal, name))
+    assert f"Stopped by {name}. Every valve is shut." in process.stderr.read() and process.wait() == 1
     assert bench_state(run)["open_valves"] == [] and run_status(run)["state"] == "interrupted"
 
 

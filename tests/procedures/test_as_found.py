@@ -271,7 +271,7 @@ def test_the_compressor_is_not_worked_hard_against_a_valve_that_is_stuck_shut(tm
         "faults": [{"kind": "stuck_valve", "valve": "compressor"}],
     }
     campaign = BRIEF | {"samples": [sample("Ar", 0, [7.0], isotherms=0)]}
-    with pytest.raises(BenchFault, match=r"adds no gas.*perhaps the compressor"):
+    with pytest.raises(BenchFault, match=r"adds no gas.*the compressor, at an unknown"):
         run_campaign(short_configuration(campaign, simulation=simulation), tmp_path)
     assert unharmed(tmp_path)
 
@@ -283,3 +283,34 @@ def test_gas_behind_a_cells_valve_that_is_stuck_shut_is_listed(tmp_path):
     }
     with pytest.raises(BenchFault, match="STILL HOLDING GAS: cell A"):
         run_campaign(on_bench("single cell", simulation=simulation), tmp_path)
+
+
+def test_a_relief_that_fails_says_what_to_do(tmp_path):
+    faults = [{"kind": "stuck_valve", "valve": "vent"}, {"kind": "bath_drift", "offset": "50 K"}]
+    with (
+        pytest.raises(Spoilt, match=r"one may be stuck.*the line, at an unknown"),
+        held(tmp_path, faults) as station,
+    ):
+        fill_up(station)
+        station.wait(86400)
+    assert "Switch the bath's heater off" in alarms(tmp_path)[1]
+
+
+@pytest.mark.parametrize("valve", ["gauge", "pump", "tester"])
+def test_a_valve_named_by_a_string_passes_the_same_guard(tmp_path, valve):
+    with held(tmp_path, []) as station:
+        fill_up(station)
+        station.open("A")
+        with pytest.raises(GuardRefusal):
+            station.open(valve)
+        with pytest.raises(InputError, match="no valve 'Gauge'"):
+            station.shut("Gauge")
+        assert station.read_capacitance("B") > station.read_capacitance("A")
+    assert unharmed(tmp_path)
+
+
+@pytest.mark.parametrize("truth", [{"cells": {"volume": "25 cm3"}}, {"plumbing": {"compressor": "80 cm3"}}])
+def test_a_stroke_is_measured_and_not_taken_from_rough_volumes(tmp_path, truth):
+    campaign = BRIEF | {"samples": [sample("Ar", 0, [7.4], isotherms=0)]}
+    run_campaign(short_configuration(campaign, simulation=truth), tmp_path)
+    assert unharmed(tmp_path) and "A stroke adds" in records(tmp_path, "event")[0]["message"]

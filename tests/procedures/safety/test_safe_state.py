@@ -301,7 +301,7 @@ def test_any_error_leaves_the_bench_safe_and_says_how(kind, status, reason):
     [end] = rig.logged("end")
     assert (end["status"], end["reason"], end["safe"]) == (status, reason, True) and rig.bar("line") < 1.1
     said = str(error) if isinstance(error, BenchFault | Interrupted) else error.__notes__[0]
-    assert raised.value is error and "Every valve is shut. STILL HOLDING GAS: cell A" in said
+    assert raised.value is error and "Every valve" in said and "STILL HOLDING GAS: cell A" in said
 
 
 def test_a_failed_log_does_not_hide_the_error_that_ended_the_run():
@@ -315,14 +315,14 @@ def test_a_failed_log_does_not_hide_the_error_that_ended_the_run():
 def test_after_a_fault_of_the_bench_the_line_is_vented_whatever_was_believed(compressor_is_empty):
     rig = Rig()
     rig.station.compressor_is_empty = compressor_is_empty
-    with pytest.raises(BenchFault, match="perhaps the line"), left_safe(rig.station):
+    with pytest.raises(BenchFault, match=r"may be stuck.*the line, at an unknown"), left_safe(rig.station):
         raise BenchFault("A valve is stuck.")
     assert rig.opened == [Valve.VENT] + [Valve.COMPRESSOR] * (not compressor_is_empty)
 
 
 def test_after_a_fault_the_lines_sensor_does_not_vouch_for_the_compressor():
     rig = Rig(compressor=5, bench=TRANSDUCER)
-    assert f"perhaps the compressor, {NO_SENSOR}" in make_safe(rig.station, after_fault=True).holds_gas
+    assert "the compressor, at an unknown pressure" in make_safe(rig.station, after_fault=True).holds_gas
 
 
 def test_after_a_fault_the_cells_and_the_gauge_are_read_again():
