@@ -3,28 +3,41 @@
 import math
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
+from virialab.analysis.characterisation import characterise_cells
 from virialab.analysis.planning.expected_calibration import expected_calibration
+from virialab.analysis.planning.expected_study import expected_study
 from virialab.analysis.planning.prediction import Forecast, Predictor
 from virialab.analysis.results import Place
+from virialab.analysis.rigorous.effects import SHRINKING, SWELLING
 from virialab.config.campaign import Campaign, Sample
 from virialab.config.configuration import Configuration, campaign_file
-from virialab.config.fields import Estimate
 from virialab.config.loading import read_toml
 from virialab.core.errors import InputError
 from virialab.core.units import BAR, in_words
 from virialab.procedures.engine.schedule import campaign_seconds
 from virialab.procedures.planning.design import DesignSearch
+from virialab.procedures.planning.reference_gases import reference_campaign
 from virialab.records.saving import save_bytes
 from virialab.rehearsing import rehearse
 
 LONGEST_BUDGET = 366 * 86400.0
+# Measuring the cells is tried if they give this share of a target's u, and offered if it leaves less than this share.
+_WORTH_TRYING, _WORTH_OFFERING = 0.3, 0.97
+
+
+@dataclass(frozen=True)
+class CellsOffer:
+    """To spend `seconds` on `virialab characterise`, and the rest of the time on the plan `then`."""
+
+    seconds: float
+    then: "Plan"
 
 
 @dataclass(frozen=True)
@@ -33,6 +46,8 @@ class Plan:
     seconds: float
     # By place in results.json, such as ("mixture", "B_eps_12").
     forecasts: dict[Place, Forecast]
+    # Of a proposal that would gain by it.
+    offer: CellsOffer | None = None
 
     def as_json(self) -> dict[str, Any]:
         forecasts = [
@@ -44,7 +59,10 @@ class Plan:
             }
             for place, each in self.forecasts.items()
         ]
-        return {"seconds": self.seconds, "forecasts": forecasts}
+        offer = self.offer and {
+            "characterise": {"seconds": self.offer.seconds, "then": self.offer.then.as_json()}
+        }
+        return {"seconds": self.seconds, "forecasts": forecasts, **(offer or {})}
 
 
 def _predictor(configuration: Configuration) -> Predictor:
@@ -81,12 +99,46 @@ def target_place(target: str, campaign: Campaign) -> Place:
     )
 
 
-def _with_known_cells(configuration: Configuration) -> Configuration:
-    """A search that saw their uncertainty would cancel it against f's fourth power, which the fit takes as 0."""
-    cells = configuration.bench.cells
-    exact = {name: Estimate(getattr(cells, name).value) for name in ("dilation", "compressibility")}
-    bench = configuration.bench.model_copy(update={"cells": cells.model_copy(update=exact)})
-    return configuration.model_copy(update={"bench": bench})
+def _search(configuration: Configuration, place: Place, seconds: float, new_cylinders: bool) -> Plan:
+    """Its forecasts lack `place` if nothing on offer can give it."""
+    campaign, bench = configuration.campaign, configuration.bench
+    calibration = expected_calibration(campaign, bench)
+    predictor = Predictor(campaign, bench, calibration)
+
+    def uncertainty(samples: Sequence[Sample]) -> float:
+        found = predictor.results(samples).get(place)
+        return found.u if found else math.inf
+
+    search = DesignSearch(campaign, bench, seconds, uncertainty)
+    better = search.with_same_samples() if place[0] == "samples" else search.with_best_samples(new_cylinders)
+    if campaign_seconds(campaign) <= seconds and uncertainty(campaign.samples) < uncertainty(better.samples):
+        better = campaign
+    return _plan(better, Predictor(better, bench, calibration))
+
+
+def with_characterised_cells(configuration: Configuration) -> tuple[Configuration, float]:
+    """The configuration with the cells as well known as `characterise` should leave them, and its bench time."""
+    bench = configuration.bench
+    helium = reference_campaign(configuration.campaign, bench)
+    found = characterise_cells([expected_study(helium, bench, expected_calibration(helium, bench))])
+    bench = bench.model_copy(update={"cells": bench.cells.as_measured(found.cells)})
+    return configuration.model_copy(update={"bench": bench}), campaign_seconds(helium)
+
+
+def _offer(
+    configuration: Configuration, plan: Plan, place: Place, seconds: float, new_cylinders: bool
+) -> CellsOffer | None:
+    """Measuring the cells first, if that gives a smaller u in the same time in all."""
+    expected = plan.forecasts[place].expected
+    of_cells = math.hypot(*(expected.budget.get(source, 0.0) for source in (SWELLING, SHRINKING)))
+    if configuration.bench.cells.measured or of_cells < _WORTH_TRYING * expected.u:
+        return None
+    with suppress(InputError):  # this bench cannot measure its cells, or too little time would be left
+        known, taken = with_characterised_cells(configuration)
+        then = _search(known, place, seconds - taken, new_cylinders)
+        if place in then.forecasts and then.forecasts[place].expected.u < _WORTH_OFFERING * expected.u:
+            return CellsOffer(taken, then)
+    return None
 
 
 def improve(
@@ -96,27 +148,17 @@ def improve(
 
     A sample's own coefficient keeps the samples. Otherwise compositions are chosen too.
     """
-    campaign, predictor = configuration.campaign, _predictor(configuration)
-    place, seconds = (
-        target_place(target, campaign),
-        campaign_seconds(campaign) if seconds is None else seconds,
-    )
+    campaign = configuration.campaign
+    rehearse(campaign, configuration.bench)
+    place = target_place(target, campaign)
+    seconds = campaign_seconds(campaign) if seconds is None else seconds
     if seconds > LONGEST_BUDGET:
         raise InputError(f"--time: plan at most {in_words(LONGEST_BUDGET)} at once")
-
-    def uncertainty(samples: Sequence[Sample], by: Predictor = predictor) -> float:
-        found = by.results(samples).get(place)
-        return found.u if found else math.inf
-
-    reducible = partial(uncertainty, by=_predictor(_with_known_cells(configuration)))
-    search = DesignSearch(campaign, configuration.bench, seconds, reducible)
-    better = search.with_same_samples() if place[0] == "samples" else search.with_best_samples(new_cylinders)
-    if campaign_seconds(campaign) <= seconds and uncertainty(campaign.samples) < uncertainty(better.samples):
-        better = campaign
-    if math.isinf(uncertainty(better.samples)):
+    plan = _search(configuration, place, seconds, new_cylinders)
+    if place not in plan.forecasts:
         raise InputError(f"--target: these gases and cylinders cannot give {target}")
-    rehearse(better, configuration.bench)
-    return _plan(better, predictor)
+    rehearse(plan.campaign, configuration.bench)
+    return replace(plan, offer=_offer(configuration, plan, place, seconds, new_cylinders))
 
 
 def _seen_from(folder: Path, path: Path) -> str:
@@ -140,6 +182,8 @@ def write_campaign(plan: Plan, original: Path | str, out: Path | str) -> None:
         raise InputError(f"{out}: exists, and is never overwritten; choose another --out")
     campaign, tables = plan.campaign, {key.lower(): value for key, value in read_toml(original).items()}
     tables.pop("samples", None)
+    if cylinders := tables.get("cylinders"):
+        tables["cylinders"] = {s.name: cylinders[s.name] for s in campaign.samples if s.name in cylinders}
     tables["bench"] = _seen_from(out.parent, original.parent / campaign.bench)
     moved: dict[str, dict[str, object]] = {"volume_ratio": {"sample": campaign.volume_ratio.sample}}
     if campaign.calibration:

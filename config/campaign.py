@@ -7,6 +7,7 @@ from pydantic import Field, TypeAdapter, ValidationError, WrapValidator, model_v
 
 from virialab.config.assumptions import ClassicChoices, PureValues, Theory
 from virialab.config.calibration import CalibrationPlan
+from virialab.config.cylinders import Cylinder, require_own_cylinders
 from virialab.config.fields import (
     Capacitance,
     Density,
@@ -132,6 +133,7 @@ class Campaign(Settings):
     isotherm: IsothermPlan = Field(default_factory=IsothermPlan)
     expansion: ExpansionPlan = Field(default_factory=ExpansionPlan)
     burnett: BurnettPlan = Field(default_factory=BurnettPlan)
+    cylinders: dict[Name, Cylinder] = Field(default_factory=dict)
     settling: Settling = Field(default_factory=Settling)
     checks: Checks = Field(default_factory=Checks)
     operator: OperatorHours | None = None
@@ -196,6 +198,9 @@ class Campaign(Settings):
                 raise ValueError(f"{key}.name: a sample named {sample.name} must be that pure gas")
         if self.volume_ratio.sample not in (None, *names):
             raise ValueError(f"volume_ratio.sample: there is no sample {self.volume_ratio.sample!r}")
+        require_own_cylinders(
+            self.cylinders, {s.name: self.pure_gas(s) for s in self.every_sample}, self.gases
+        )
         if not self.samples and self.calibration is None:
             raise ValueError("samples: there is nothing to do; add [[samples]] or a [calibration]")
         return self

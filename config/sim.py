@@ -30,6 +30,7 @@ from virialab.core.units import BAR, CM3, PICOFARAD
 Conductance = Annotated[float, Field(ge=0), Unit("m^3/s")]
 OpenConductance = Annotated[float, Field(gt=0), Unit("m^3/s")]
 PerPressure = Annotated[float, Field(ge=-1e-9, le=1e-9), Unit("1/Pa")]
+_EFFECTS = ("dead_volume", "stray_capacitance", "gas_head", "adsorption", "bridge_nonlinearity")
 
 
 class TrueGas(Settings):
@@ -38,6 +39,7 @@ class TrueGas(Settings):
     A_eps: float | None = Field(default=None, gt=0)
     B_eps: float | None = None
     C_eps: float | None = None
+    D_eps: float = 0.0
 
 
 class TruthAt(Settings):
@@ -56,6 +58,8 @@ class Truth(Settings):
     B_p_12: float | None = None
     # The true x of each sample; left out, it is the nominal one.
     cylinders: dict[str, Fraction] = Field(default_factory=dict)
+    # By sample, the mole fraction of each; left out, they are what the campaign's [cylinders] state.
+    impurities: dict[str, dict[GasName, Annotated[float, Field(ge=0, le=0.02)]]] = Field(default_factory=dict)
     at: tuple[TruthAt, ...] = ()
 
     def at_temperature(self, kelvin: float) -> Self:
@@ -77,6 +81,15 @@ class SimCells(Settings):
     vacuum_capacitance_b: Capacitance = 100.24332 * PICOFARAD
     dilation: PerPressure = 2.0e-11
     compressibility: PerPressure = -2.2e-12
+    # These mean what they do in bench.toml. Left out, each is what that states, or else zero.
+    dead_volume: Annotated[float, Field(ge=0, le=20 * CM3), Unit("m^3")] = 0.0
+    dead_temperature: Temperature = 295.15
+    stray_capacitance: Annotated[float, Unit("F")] = 0.0
+    gas_head: Annotated[float, Field(ge=-20, le=20), Unit("m")] = 0.0
+    adsorption: Annotated[float, Field(ge=0, le=1e-3), Unit("mol")] = 0.0
+    bridge_nonlinearity: float = Field(default=0.0, ge=-1e-3, le=1e-3)
+    # Of any gas on the walls.
+    half_coverage: Pressure = 10 * BAR
     cooling: Annotated[float, Field(ge=0, le=0.15 / BAR), Unit("K/Pa")] = 0.05 / BAR
     relaxation: Duration = 180.0
     breaks_above: Pressure = 220 * BAR
@@ -91,6 +104,8 @@ class SimPlumbing(Settings):
     vent_flow: OpenConductance = 10 * CM3
     pump_flow: OpenConductance = 10 * CM3
     pump_floor: PressureSpread = 0.5
+    # What the pump leaves besides, while one cell holds gas and the other is emptied.
+    left_between_stages: PressureSpread = 0.0
     pump_breaks_above: Pressure = 4 * BAR
     cylinder_pressure: Pressure = 150 * BAR
     # Of the volumes outside the bath. Left out, it is what bench.toml states, or else the bath's.
@@ -185,13 +200,19 @@ class Simulation(Settings):
     def of_bench(self, bench: Bench) -> Self:
         """These settings, with whatever they leave out taken from the description of `bench`."""
         limits, figures = bench.limits, bench.apparatus
+        at_zero = bench.vacuum.at_zero.value
         described: dict[str, dict[str, object]] = {
             "thermometer": {"certificate": bench.thermometer and bench.thermometer.certificate},
             "gauge": {"full_scale": limits.gauge, "breaks_above": 1.015 * limits.gauge},
             "tester": {"breaks_above": 1.5 * limits.tester},
             "cells": {
                 "breaks_above": 1.1 * limits.cells,
-                "volume": figures.cell_volume,
+                "volume": bench.cells.volume if bench.cells.is_stated("volume") else figures.cell_volume,
+                **{
+                    key: each.value
+                    for key in (*_EFFECTS, "dead_temperature")
+                    if (each := getattr(bench.cells, key))
+                },
                 **{
                     f"vacuum_capacitance_{cell.lower()}": figures.vacuum_capacitance.of(cell)
                     for cell in bench.plumbing.cells
@@ -200,6 +221,8 @@ class Simulation(Settings):
             "plumbing": {
                 "pump_breaks_above": 1.3 * limits.pump,
                 "compressor": figures.compressor_stroke,
+                **({"pump_floor": at_zero} if bench.vacuum.is_stated("at_zero") else {}),
+                "left_between_stages": max(bench.vacuum.between_stages.value - at_zero, 0.0),
                 "temperature": bench.plumbing.room_temperature,
             },
         }
@@ -215,8 +238,8 @@ class Simulation(Settings):
         if self.imperfections:
             return self
         flaws = {
-            "cells": ("dilation", "compressibility", "cooling"),
-            "plumbing": ("pump_floor",),
+            "cells": ("dilation", "compressibility", "cooling", *_EFFECTS),
+            "plumbing": ("pump_floor", "left_between_stages"),
             "leaks": tuple(SimLeaks.model_fields),
             "bath": ("ripple", "drift", "offset"),
             "thermometer": ("offset", "noise"),

@@ -14,9 +14,11 @@ from virialab.core.units import ATMOSPHERE, GAS_CONSTANT
 from virialab.sim.bath import BathModel
 from virialab.sim.blend import AIR, TESTER_GAS, Blend, Makeup, mixed
 from virialab.sim.fluid import Fluid
+from virialab.sim.hidden_gas import HiddenGas
 from virialab.sim.state import BenchState
 
 Group = Sequence[Volume]
+_GRAVITY = 9.807
 _GAUGE_BACKLASH = 500.0  # a smaller change of pressure does not reverse the gauge's hysteresis
 
 
@@ -31,6 +33,9 @@ class Apparatus:
         self.bath = BathModel(settings.bath, state, settings.seed)
         self._blend = Blend(fluid)
         cells, tubes = settings.cells, settings.plumbing
+        self._hidden = HiddenGas(cells, self._blend) if cells.dead_volume or cells.adsorption else None
+        # Of the cylinders, by their true x.
+        self.impurities: dict[float, dict[str, float]] = {}
         self.volumes = {
             Volume.A: cells.volume * (1 + cells.delta),
             Volume.B: cells.volume * (1 - cells.delta),
@@ -60,6 +65,7 @@ class Apparatus:
             makeup = Makeup(0.0, {start.gas: 1.0}) if volume in start.pressure else AIR
             swollen = size * (1 + (self.settings.cells.dilation * pressure if volume in CELLS else 0.0))
             state.moles[volume] = swollen * self._blend.density(pressure, self._temperature(volume), makeup)
+            state.moles[volume] += self._hidden_in(volume, pressure, makeup)
             state.x[volume], state.strangers[volume] = makeup
             state.pressure[volume] = state.peak_pressure[volume] = pressure
         state.peak_pressure["pump"] = 0.0
@@ -72,27 +78,41 @@ class Apparatus:
     def _makeup(self, volume: Volume) -> Makeup:
         return Makeup(self.state.x[volume], self.state.strangers.get(volume, {}))
 
+    def _hidden_in(self, volume: Volume, pressure: float, makeup: Makeup) -> float:
+        return self._hidden.moles(pressure, makeup) if self._hidden and volume in CELLS else 0.0
+
+    def _cylinder_gas(self) -> Makeup:
+        impurities = self.impurities.get(self.state.cylinder_x, {})
+        return Makeup(self.state.cylinder_x * (1 - sum(impurities.values())), impurities)
+
     def _held_at(self, group: Group, pressure: float, makeup: Makeup) -> float:
         """The moles that the group would hold at `pressure`, once at rest."""
         bath, sizes = self.bath.temperature(), dict[float, float]()
         for volume in group:
             kelvin = self._in_room.get(volume) or bath
             sizes[kelvin] = sizes.get(kelvin, 0.0) + self.volumes[volume]
-        return sum(size * self._blend.density(pressure, kelvin, makeup) for kelvin, size in sizes.items())
+        held = sum(size * self._blend.density(pressure, kelvin, makeup) for kelvin, size in sizes.items())
+        return held + sum(self._hidden_in(v, pressure, makeup) for v in group) if self._hidden else held
 
     def pressure(self, volume: Volume) -> float:
-        self._balance(connected(volume, self._open))
-        return self.state.pressure[volume]
+        self._balance(group := connected(volume, self._open))
+        pressure, height = self.state.pressure[volume], self.settings.cells.gas_head
+        if height and volume is Volume.GAUGE and any(cell in group for cell in CELLS):
+            density = self.state.moles[volume] / self.volumes[volume]
+            return pressure - density * self.fluid.molar_mass(self.state.x[volume]) * _GRAVITY * height
+        return pressure
 
     def capacitance(self, cell: Volume) -> float:
         cells, pressure = self.settings.cells, self.pressure(cell)
-        density = self.state.moles[cell] / (self.volumes[cell] * (1 + cells.dilation * pressure))
-        vacuum = cells.vacuum_capacitance_a if cell is Volume.A else cells.vacuum_capacitance_b
-        return (
-            vacuum
-            * self._blend.permittivity(density, self._makeup(cell))
-            * (1 + cells.compressibility * pressure)
+        makeup = self._makeup(cell)
+        moles = self.state.moles[cell] - self._hidden_in(cell, pressure, makeup)
+        permittivity = self._blend.permittivity(
+            moles / (self.volumes[cell] * (1 + cells.dilation * pressure)), makeup
         )
+        vacuum = cells.vacuum_capacitance_a if cell is Volume.A else cells.vacuum_capacitance_b
+        stray = cells.stray_capacitance
+        true = (vacuum - stray) * permittivity * (1 + cells.compressibility * pressure) + stray
+        return true + 400 * cells.bridge_nonlinearity * (true - vacuum) * (1.1 * vacuum - true) / vacuum
 
     def damage(self) -> list[str]:
         """The parts that have ever been exposed to more than they bear."""
@@ -124,7 +144,7 @@ class Apparatus:
         self._balance(group)
         state = self.state
         moles = strokes * self._supplied([Volume.COMPRESSOR])
-        self._refill(group, sum(state.moles[v] for v in group) + moles, moles, Makeup(state.cylinder_x, {}))
+        self._refill(group, sum(state.moles[v] for v in group) + moles, moles, self._cylinder_gas())
 
     def let_off(self, pressure: float, *, letting_air_in: bool = False) -> None:
         """What a person does by loosening a fitting on the line until it is at `pressure`."""
@@ -156,7 +176,7 @@ class Apparatus:
 
     def _supplied(self, group: Group) -> float:
         delivered = min(self.state.regulator, self.cylinder_pressure)
-        return self._held_at(group, delivered, Makeup(self.state.cylinder_x, {}))
+        return self._held_at(group, delivered, self._cylinder_gas())
 
     def _leak_across(self, seconds: float) -> None:
         moles = self.state.moles
@@ -197,7 +217,10 @@ class Apparatus:
         )
         openings = [(leak, room)]
         if Valve.PUMP in opened and self.pump_runs:
-            openings.append((plumbing.pump_flow, room * plumbing.pump_floor / ATMOSPHERE))
+            floor = plumbing.pump_floor
+            if plumbing.left_between_stages and sum(cell in group for cell in CELLS) == 1:
+                floor += plumbing.left_between_stages
+            openings.append((plumbing.pump_flow, room * floor / ATMOSPHERE))
         if Valve.VENT in opened and moles > room:  # the vent and the regulator let nothing back
             openings.append((plumbing.vent_flow, room))
         supplied = Valve.SUPPLY in opened and (supply := self._supplied(group)) > moles
@@ -208,7 +231,7 @@ class Apparatus:
             return
         final = sum(conductance * held for conductance, held in openings) / flow
         after = final + (moles - final) * math.exp(-flow * seconds / size)
-        self._refill(group, after, max(after - moles, 0.0), Makeup(state.cylinder_x, {}) if supplied else AIR)
+        self._refill(group, after, max(after - moles, 0.0), self._cylinder_gas() if supplied else AIR)
 
     def _refill(self, group: Group, moles: float, added: float, new_gas: Makeup) -> None:
         """Leave `moles` in the group, `added` of them being `new_gas`."""
@@ -256,11 +279,13 @@ class Apparatus:
         rest_sizes = [self.volumes[volume] for volume in group]
         swelling = [dilation if volume in CELLS else 0.0 for volume in group]
         densities = dict.fromkeys(temperatures, total / sum(rest_sizes))
-        pressure, sizes = state.pressure[group[0]], rest_sizes
+        pressure, sizes, hidden = state.pressure[group[0]], rest_sizes, [0.0] * len(group)
         for _ in range(30):  # Newton's method, on the density at each distinct temperature
             local = {t: self._blend.pressure_and_slope(d, t, makeup) for t, d in densities.items()}
             sizes = [size * (1 + k * pressure) for size, k in zip(rest_sizes, swelling, strict=True)]
-            missing, capacity = total, 0.0
+            if self._hidden:
+                hidden = [self._hidden_in(volume, pressure, makeup) for volume in group]
+            missing, capacity = total - sum(hidden), 0.0
             for size, t in zip(sizes, temperatures, strict=True):
                 found, slope = local[t]
                 missing -= size * (densities[t] - found / slope)
@@ -269,7 +294,9 @@ class Apparatus:
             densities = {t: max(densities[t] + (pressure - p) / s, 0.0) for t, (p, s) in local.items()}
             if abs(pressure - previous) <= 1e-7 * pressure:
                 break
-        shares = [size * densities[t] for size, t in zip(sizes, temperatures, strict=True)]
+        shares = [
+            size * densities[t] + more for size, t, more in zip(sizes, temperatures, hidden, strict=True)
+        ]
         scale = total / sum(shares) if any(shares) else 0.0
         for volume, share in zip(group, shares, strict=True):
             state.moles[volume], state.pressure[volume] = share * scale, pressure

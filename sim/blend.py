@@ -14,6 +14,8 @@ from virialab.sim.fluid import Fluid
 _TRACE = 1e-6
 # Below this density, in mol/m³, every gas's pressure is ideal to 2e-4 or better.
 _DILUTE = 0.1
+# A stranger with a smaller share is so thin that it is an ideal gas, though by itself it might be a liquid.
+_MINOR = 0.02
 
 
 class Makeup(NamedTuple):
@@ -75,12 +77,23 @@ class Blend:
             return density * GAS_CONSTANT * temperature, GAS_CONSTANT * temperature
         pressure = slope = 0.0
         for weight, fluid, x in self._parts(makeup):
-            own_pressure, own_slope = fluid.pressure_and_slope(density, temperature, x)
+            if weight < _MINOR and fluid is not self._own:
+                own_pressure, own_slope = density * GAS_CONSTANT * temperature, GAS_CONSTANT * temperature
+            else:
+                own_pressure, own_slope = fluid.pressure_and_slope(density, temperature, x)
             pressure, slope = pressure + weight * own_pressure, slope + weight * own_slope
         return pressure, slope
 
     def density(self, pressure: float, temperature: float, makeup: Makeup) -> float:
         if not pressure:
             return 0.0
-        parts = self._parts(makeup)
-        return 1 / sum(weight / fluid.density(pressure, temperature, x) for weight, fluid, x in parts)
+        ideal = pressure / (GAS_CONSTANT * temperature)
+        return 1 / sum(
+            weight
+            / (
+                ideal
+                if weight < _MINOR and fluid is not self._own
+                else fluid.density(pressure, temperature, x)
+            )
+            for weight, fluid, x in self._parts(makeup)
+        )

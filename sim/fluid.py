@@ -51,6 +51,7 @@ class Fluid:
             self._truth.at_temperature(temperature),
             list(self._gases),
         )
+        self._d_eps = [truth.gases.get(name, TrueGas()).D_eps for name in gases]
         self._prepared: dict[float, tuple[Any, float]] = {}
         self._first, self._second = (self._pure(gases[i], truth) for i in (0, -1))
         b_p_11, b_p_22 = self._equation_b_p(0.0), self._equation_b_p(1.0)
@@ -80,6 +81,11 @@ class Fluid:
     def _equation_b_p(self, x: float) -> float:
         return float(self._equation.get_B2vir(self._temperature, self._fractions(x))) / CM3
 
+    def molar_mass(self, x: float) -> float:
+        """In kg/mol. A gas known by its critical point alone weighs as much as air."""
+        masses = [fluid_data(gas)["EOS"][0]["molar_mass"] or 0.029 for gas in self._gases.values()]
+        return float(masses[0] * (1 - x) + masses[-1] * x)
+
     def b_p(self, x: float) -> float:
         b = self.mixture
         return b["B_p_11"] * (1 - x) ** 2 + 2 * b["B_p_12"] * x * (1 - x) + b["B_p_22"] * x**2
@@ -95,7 +101,7 @@ class Fluid:
     def permittivity(self, density: float, x: float) -> float:
         a, b, c = self.dielectric_virials(x)
         d = density * CM3
-        f = d * (a + d * (b + d * c))
+        f = d * (a + d * (b + d * (c + d * (self._d_eps[0] * (1 - x) + self._d_eps[-1] * x))))
         return (1 + 2 * f) / (1 - f)
 
     def pressure_and_slope(self, density: float, temperature: float, x: float) -> tuple[float, float]:

@@ -5,6 +5,7 @@ from copy import copy
 from typing import Any
 
 from virialab.config.campaign import Campaign
+from virialab.config.gases import constants_of
 from virialab.config.plumbing import Plumbing, Valve
 from virialab.config.sim import Simulation
 from virialab.config.temperatures import nearest
@@ -35,6 +36,11 @@ class World:
         self.state.gases = list(gases)
         self.fluid = Fluid(gases, campaign.temperature, self.settings.truth, campaign.constants)
         self._apparatus = Apparatus(self.settings, self.fluid, self.state, plumbing)
+        self._apparatus.impurities = {
+            self.true_x(s.name, s.x): found
+            for s in campaign.every_sample
+            if (found := self._impurities(s.name))
+        }
         self._sensors = Sensors(self._apparatus)
         self._follow_setpoint()
         self.faults = Faults(settings.faults, self.state, clock)
@@ -72,7 +78,15 @@ class World:
             self.fluid.hold_at(nearest(kelvins, self.state.bath_setpoint))
 
     def true_x(self, sample: str, nominal: float) -> float:
-        return nominal if nominal in (0, 1) else self.settings.truth.cylinders.get(sample, nominal)
+        certified = self.campaign.cylinders.get(sample)
+        stated = certified.x.value if certified and certified.x else nominal
+        return nominal if nominal in (0, 1) else self.settings.truth.cylinders.get(sample, stated)
+
+    def _impurities(self, sample: str) -> dict[str, float]:
+        """One whose A_eps is not shipped cannot be simulated."""
+        listed = self.campaign.cylinders[sample].impurities if sample in self.campaign.cylinders else {}
+        stated = {gas: each.value for gas, each in listed.items() if constants_of(gas).A_eps}
+        return self.settings.truth.impurities.get(sample, stated) if self.settings.imperfections else {}
 
     def truth(self) -> dict[str, Any]:
         """The content of truth.json, which has the shape of results.json."""

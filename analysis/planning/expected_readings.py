@@ -3,14 +3,15 @@
 import numpy as np
 
 from virialab.analysis.physics.equation_of_state import ExpectedGas
+from virialab.analysis.physics.induced_dipoles import b_orientation
 from virialab.analysis.physics.literature import literature_value, molecule
-from virialab.analysis.physics.molecular import terms_at
 from virialab.analysis.quadrupole import probe_pair
 from virialab.analysis.rigorous.mixing import mixing_basis
 from virialab.analysis.rigorous.model import amount_held, capacitance_from_f, f_from_density
+from virialab.analysis.rigorous.moment import induction_term
 from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign, IsothermPlan, Sample
-from virialab.config.gases import constants_of
+from virialab.config.gases import REFERENCE_TEMPERATURE, constants_of
 from virialab.config.plumbing import CELLS
 from virialab.core.units import CM3, GAS_CONSTANT
 from virialab.records.findings import Source
@@ -25,8 +26,8 @@ def _expected_b_eps_12(study: Study, pure: list[float]) -> float:
     shapes = [found.linear for gas in study.gases if (found := molecule(study, gas))]
     if len(moments) != 1 or sorted(shapes) != [False, True]:
         return sum(pure)
-    b_ind = study.theory.B_ind.value if study.theory.B_ind else 0.0
-    return b_ind + sum(terms_at(probe_pair(study).orientation_terms(), moments[0].value).values())
+    pair = probe_pair(study)
+    return induction_term(study, pair).value + b_orientation(pair, moments[0].value)
 
 
 def _expected_value(study: Study, gas: str, name: str) -> float:
@@ -49,7 +50,11 @@ class ExpectedSample:
         a_eps, b_eps, b_p = (
             [_expected_value(study, each, name) for each in study.gases] for name in ("A_eps", "B_eps", "B_p")
         )
-        c_eps = [each.C_eps.value if each.C_eps else 0.0 for each in gas.constants.values()]
+        warming = gas.temperature - REFERENCE_TEMPERATURE
+        c_eps = [
+            each.C_eps.value + each.C_eps_slope * warming if each.C_eps else 0.0
+            for each in gas.constants.values()
+        ]
         if len(study.gases) == 2:
             # The equation's estimated mixing rule is not quite quadratic, which would pass for scatter.
             cross = 2 * ExpectedGas(study.gases, 0.5, gas.temperature, study.constants).b_p - sum(b_p) / 2

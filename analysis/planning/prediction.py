@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
-from virialab.analysis.planning.expected_readings import ExpectedSample, expected_volume_ratios
+from virialab.analysis.planning.expected_study import blank_study, expected_series
 from virialab.analysis.results import UNITS, Place, Quantity
 from virialab.analysis.rigorous.equations import SHARED_SOURCES
 from virialab.analysis.rigorous.kinds import arrange
@@ -16,7 +16,6 @@ from virialab.analysis.rigorous.uncertain import Uncertain
 from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign, Sample
 from virialab.records.calibration import Calibration
-from virialab.records.log.study import study_without_readings
 from virialab.records.study import Study
 
 
@@ -49,21 +48,13 @@ class Predictor:
 
     def __init__(self, campaign: Campaign, bench: Bench, calibration: Calibration | None) -> None:
         self._campaign, self._bench = campaign, bench
-        blank = study_without_readings(campaign, bench)
-        self._blank = replace(
-            blank, volume_ratios=expected_volume_ratios(blank, campaign), calibration=calibration
-        )
+        self._blank = blank_study(campaign, bench, calibration)
         self._readings = cache(self._expected_readings)
         self._fits: dict[Sample, SampleFit] = {}
 
     def _expected_readings(self, sample: Sample) -> dict[str, Readings]:
-        gas = ExpectedSample(self._blank, self._bench, sample)
-        series = gas.isotherm(self._campaign.isotherm)
-        return arrange(
-            (replace(side, series=str(number)) for number in range(sample.isotherms) for side in series),
-            (side for run in enumerate(sample.densities) for side in gas.expansion(*run)),
-            self._campaign.temperature,
-        )
+        isotherms, expansions = expected_series(self._blank, self._campaign, self._bench, sample)
+        return arrange(isotherms, expansions, self._campaign.temperature)
 
     def results(self, samples: Sequence[Sample]) -> dict[Place, Uncertain]:
         named = {sample.name: sample for sample in samples}

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from virialab.commands.campaign import CampaignFile
+from virialab.commands.reprocess import CellsFile
 from virialab.core.errors import InputError
 
 
@@ -22,12 +23,14 @@ def plan(
         bool, typer.Option("--keep-cylinders", help="Choose only among the campaign's own samples.")
     ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
+    cells: CellsFile = None,
 ) -> None:
     """Predict a campaign's duration and uncertainties, or propose a better one."""
     import json
 
     from virialab import planning
     from virialab.config.configuration import load_configuration
+    from virialab.config.measured_cells import read_cells
     from virialab.core.units import parse_quantity
     from virialab.terminal.plan import show_improvement, show_plan
 
@@ -38,6 +41,10 @@ def plan(
     except ValueError as error:
         raise InputError(f"--time: {error}") from None
     configuration = load_configuration(campaign)
+    if cells:
+        measured = configuration.bench.cells.as_measured(read_cells(cells))
+        bench = configuration.bench.model_copy(update={"cells": measured})
+        configuration = configuration.model_copy(update={"bench": bench})
     present = planning.predict(configuration)
     if target is None:
         print(json.dumps(present.as_json())) if as_json else show_plan(present)

@@ -61,6 +61,12 @@ def show_improvement(present: Plan, better: Plan, place: Place) -> None:
     screen.say("", f"The largest contribution is {target.largest}.")
     if target.floor > target.random:
         screen.say(f"No more runs can take u below about {_rounded(target.floor)}; better-known inputs can.")
+    if offer := better.offer:
+        screen.say(
+            f"It pays to measure the cells first: `virialab characterise` takes {in_words(offer.seconds)}, and the "
+            f"{in_words(offer.then.seconds)} left would give u = {_rounded(offer.then.forecasts[place].expected.u)}. "
+            "Later campaigns gain too. Plan again with --cells once it is done."
+        )
     if new := [
         s.name for s in better.campaign.samples if s.name not in (o.name for o in present.campaign.samples)
     ]:

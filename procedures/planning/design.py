@@ -80,7 +80,11 @@ class DesignSearch:
         samples, ratio = self._samples(design), self._campaign.volume_ratio
         if ratio.sample not in [sample.name for sample in samples]:
             ratio = ratio.model_copy(update={"sample": None})
-        return self._campaign.model_copy(update={"samples": tuple(samples), "volume_ratio": ratio})
+        known = self._campaign.cylinders
+        cylinders = {sample.name: known[sample.name] for sample in samples if sample.name in known}
+        return self._campaign.model_copy(
+            update={"samples": tuple(samples), "volume_ratio": ratio, "cylinders": cylinders}
+        )
 
     def _seconds(self, design: _Design) -> float:
         return campaign_seconds(self.campaign(design))

@@ -26,6 +26,9 @@ def reference_campaign(campaign: Campaign, bench: Bench, *, argon: bool = False)
         "temperatures": (),
         "extensions": (),
         "volume_ratio": campaign.volume_ratio.model_copy(update=ratio),
+        "cylinders": {
+            name: each for name, each in campaign.cylinders.items() if name in gases and not each.x
+        },
         "pure": {},
         "theory": Theory(),
         "classic": ClassicChoices(),

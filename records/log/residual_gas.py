@@ -19,6 +19,22 @@ def _pascals_per_share(campaign: Campaign, x: float) -> float:
     return GAS_CONSTANT * campaign.temperature / (3 * a_eps * CM3)
 
 
+def _u_rise(u_capacitance: float, emptyings: int) -> float:
+    return u_capacitance * math.sqrt(1 / emptyings + 1 / 2)  # C0 is read twice
+
+
+def expected_excess(campaign: Campaign, c0: float, u_capacitance: float) -> Estimate | None:
+    """Zero, with the uncertainty that `measured_excess` should reach in this campaign."""
+    emptyings = campaign.expansion.stages - 1
+    total = sum(
+        len(sample.densities)
+        * (_pascals_per_share(campaign, sample.x) / c0 * _u_rise(u_capacitance, count)) ** -2
+        for sample in campaign.samples
+        for count in (emptyings // 2, emptyings - emptyings // 2)
+    )
+    return Estimate(0.0, total**-0.5) if total else None
+
+
 def measured_excess(
     campaign: Campaign, steps: Iterable[FinishedStep], u_capacitance: float
 ) -> Estimate | None:
@@ -35,7 +51,7 @@ def measured_excess(
             ]
             if emptied and step.sample in compositions and (c0 := step.overall_mean("vacuum", cell)):
                 per_farad = _pascals_per_share(campaign, compositions[step.sample]) / c0
-                u = per_farad * u_capacitance * math.sqrt(1 / len(emptied) + 1 / 2)  # C0 is read twice
+                u = per_farad * _u_rise(u_capacitance, len(emptied))
                 found.append((per_farad * (sum(emptied) / len(emptied) - c0), u**-2))
     if not found:
         return None
