@@ -11,8 +11,9 @@ import typer
 
 from virialab import __version__, commands
 from virialab.core.errors import VirialabError
+from virialab.terminal.help import PlainHelp
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(cls=PlainHelp, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for module in pkgutil.iter_modules(commands.__path__):
     importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
 

@@ -31,6 +31,8 @@ class Export:
 
     files: list[Path]
     findings: tuple[Finding, ...]
+    # How the source's tables were read.
+    table_notes: tuple[str, ...] = ()
 
 
 def _tables(study: Study, table_format: str) -> tuple[dict[str, bytes], dict[str, Any]]:
@@ -98,4 +100,4 @@ def export(
             raise InputError(f"{path}: exists, and is never overwritten; choose another --out")
     for name, content in files.items():
         save_bytes(out / name, content)
-    return Export([out / name for name in files], findings)
+    return Export([out / name for name in files], findings, study.table_notes)

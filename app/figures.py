@@ -1,9 +1,10 @@
 """A study's figures and results as files, for a paper."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from virialab.analysis.reduction import check_method, reduce
+from virialab.analysis.results import Results
 from virialab.core.errors import InputError
 from virialab.records.saving import save_bytes
 from virialab.records.sources import locate
@@ -25,8 +26,12 @@ def save_figures(
     calibration: Path | str | None = None,
     decisions: Path | str | None = None,
     decimal_comma: bool = False,
+    on_results: Callable[[Results], object] | None = None,
 ) -> list[Path]:
-    """Write the report's figures, and results.csv, into `out`. Returns the files; the source is not changed."""
+    """Write the report's figures, and results.csv, into `out`. Returns the files; the source is not changed.
+
+    `on_results` is given the results, with their findings, before anything is drawn.
+    """
     out, wanted = Path(out), [name.lower() for name in formats]
     if unknown := [name for name in wanted if name not in FORMATS]:
         raise InputError(f"--format: {unknown[0]!r} is not one of {', '.join(FORMATS)}")
@@ -34,6 +39,8 @@ def save_figures(
     check_output_folder(out)
     study = prepare_study(source, calibration=calibration, decisions=decisions, history=True)
     subject = Subject(study, reduce(study, method), locate(Path(source)))
+    if on_results:
+        on_results(subject.results)
     files = {CSV_NAME: results_csv(subject, decimal_comma=decimal_comma)}
     for plots in plots_by_topic(subject).values():
         for plot in plots:

@@ -87,12 +87,31 @@ def demo(
     _measure_and_show(partial(run_campaign, configuration, out, speed=speed), out, method, report)
 
 
-def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
-    """Write the demo's settings, and example tables, for editing."""
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write the files.")],
+    gas: Annotated[
+        list[str] | None, typer.Option(help="The gas to measure. Give it twice for a mixture.")
+    ] = None,
+    temperature: Annotated[str | None, typer.Option(help='Such as "25 degC".')] = None,
+    tables: Annotated[
+        bool, typer.Option("--tables", help="For readings taken already: a study.toml and empty tables.")
+    ] = False,
+) -> None:
+    """Write settings to edit: for your own gas, or with no option, the demo's and the 1980 tables."""
     from virialab.starter import write_starter_files
 
-    for path in write_starter_files(folder):
-        print(path)
+    print(*write_starter_files(folder, gases=gas or (), temperature=temperature, tables=tables), sep="\n")
+    if tables:
+        print(f"\nFill in the tables. Then: virialab reprocess {folder} --out {folder / 'results'}")
+        return
+    if gas:
+        from virialab.config.configuration import load_configuration
+        from virialab.core.errors import InputError
+
+        try:
+            load_configuration(folder)
+        except InputError as error:
+            print(f"\nOne thing is left to do. {error}")
     print(f"\nNext: virialab run {folder / 'campaign.toml'} --out {folder / 'run-1'}")
 
 
@@ -144,5 +163,5 @@ def resume(
 
 
 def register(app: typer.Typer) -> None:
-    for command in (demo, init, check, run, resume):
+    for command in (demo, check, run, resume):
         app.command()(command)

@@ -23,6 +23,8 @@ def export(
     done = exporting.export(
         source, out, table_format=table_format, calibration=calibration, decisions=decisions
     )
+    if done.table_notes:
+        print("How the tables were read:", *done.table_notes, "", sep="\n")
     if done.findings:
         print(
             f"Findings in the source ({len(done.findings)}); every readable value is exported all the same:"

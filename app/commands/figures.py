@@ -24,6 +24,7 @@ def figures(
 ) -> None:
     """Save the report's figures as SVG or PDF, and the results as CSV, for a paper."""
     from virialab.figures import save_figures
+    from virialab.terminal.results import Screen
 
     for path in save_figures(
         source,
@@ -33,6 +34,7 @@ def figures(
         calibration=calibration,
         decisions=decisions,
         decimal_comma=decimal_comma,
+        on_results=Screen().findings,
     ):
         print(f"Wrote {path}")
 

@@ -38,7 +38,7 @@ class _DensityInAmagat(Column):
 
 def _read_points(path: Path) -> Table:
     columns = [
-        Column("pressure", "Pa", aliases=("p", "pression", "druck")),
+        Column("pressure", "Pa", aliases=("p", "pression", "druck"), absolute=True),
         Column("temperature", "K", required=False, aliases=("t", "temp", "temperatur")),
     ]
     if "density" not in read_table(path, [*columns, _DensityInAmagat("density", "", required=False)]).units:
@@ -50,7 +50,7 @@ def _read_points(path: Path) -> Table:
     return table
 
 
-def _from_table(path: Path, temperature: float | None) -> tuple[MeasuredIsotherm, list[Finding]]:
+def _from_table(path: Path, temperature: float | None) -> tuple[MeasuredIsotherm, list[Finding], list[str]]:
     table = _read_points(path)
     has_temperatures = any(row.numbers.get("temperature") is not None for row in table.rows)
     if table.rows and has_temperatures == (temperature is not None):
@@ -71,7 +71,7 @@ def _from_table(path: Path, temperature: float | None) -> tuple[MeasuredIsotherm
             findings.append(Finding(*row.source, "temperature: the cell is blank", True))
     if not points:
         raise InputError("\n".join([f"{path}: has no usable point.", *map(str, findings[:5])]))
-    return measured_isotherm(*np.transpose(points)), findings
+    return measured_isotherm(*np.transpose(points)), findings, table.notes
 
 
 @keeping_warnings
@@ -90,11 +90,15 @@ def condensation_fit_table(
             isotherm, findings = helium_isotherm(study), list(study.findings)
         except InputError as error:
             raise InputError(f"{source}: {error}") from None
+        told = list(study.table_notes)
         basis = (
             "the bridge, the gauge, the bath and the capacitor's compression, widened by any excess scatter"
         )
     else:
-        (isotherm, findings), basis = _from_table(source, temperature), "the scatter of the points alone"
+        (isotherm, findings, told), basis = (
+            _from_table(source, temperature),
+            "the scatter of the points alone",
+        )
     reference = gas_states("He", isotherm.temperature, density=isotherm.density).compressibility
     fit = fit_condensation(isotherm, fit_b=fit_b, b=b)
     u_z = None if isotherm.covariance is None else isotherm.z * np.sqrt(np.diag(isotherm.covariance))
@@ -112,6 +116,7 @@ def condensation_fit_table(
         f"± is one standard uncertainty, from {basis}. It does not cover the model being wrong.",
         *([] if fit_b else ["B was held fixed."]),
         RECONSTRUCTION,
+        *told,
     ]
     return GasTable(
         f"Progressive condensation (reconstructed) fitted to {source.resolve().name}",

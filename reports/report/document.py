@@ -111,6 +111,7 @@ def report_page(subject: Subject, sources: Sequence[Fingerprint]) -> str:
         truth=result_tables.truth_tables(subject) if subject.truth else [],
         facts=list(provenance.record_facts(subject)),
         assumptions=list(provenance.assumptions(subject)),
+        cylinders=provenance.cylinders_table(study),
         files=sources,
         instruments=provenance.instruments_table(subject.history),
         csv_name=CSV_NAME,

@@ -49,9 +49,20 @@ def _counts(study: Study) -> Iterator[tuple[str, int]]:
         )
 
 
+def cylinders_table(study: Study) -> Grid:
+    """What the labels of the cylinders say."""
+    rows = [
+        GridRow([name, each.supplier or "", each.lot or "", each.purity or ""])
+        for name, each in study.cylinders.items()
+        if each.supplier or each.lot or each.purity
+    ]
+    return Grid([words("Cylinder"), words("Supplier"), words("Lot"), words("Purity")], rows)
+
+
 def record_facts(subject: Subject) -> Iterator[_Fact]:
     """When and how the readings were taken and reduced, as headings and text."""
     study = subject.study
+    yield from ((key.capitalize(), text) for key, text in study.report if text)
     if subject.history:
         yield from _run_facts(subject.history)
     elif study.measured:

@@ -37,3 +37,11 @@ for (const button of document.querySelectorAll("button[data-action]")) {
   button.hidden = false;
   button.addEventListener("click", () => actions[button.dataset.action](button.closest("figure")));
 }
+
+// A phone shows no scroll bar, so say when a table or a plot goes on past the edge.
+for (const box of document.querySelectorAll(".scroll")) {
+  const cue = Object.assign(document.createElement("p"), { className: "scroll-cue screen-only", hidden: true });
+  cue.textContent = `Scroll sideways for ${box.querySelector("table") ? "more columns" : "the rest of the plot"} →`;
+  box.before(cue);
+  new ResizeObserver(() => { cue.hidden = box.scrollWidth <= box.clientWidth + 1; }).observe(box);
+}
