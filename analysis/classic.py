@@ -224,8 +224,8 @@ def _correlate(results: Results, found: dict[Place, GtcNumber]) -> None:
     results.correlate(partial(_matrix, [numbers[place] for place in results.by_place()]))
 
 
-def _matrix(numbers: list[Uncertain]) -> list[list[float]]:
-    return list(covariance(numbers).tolist())
+def _matrix(numbers: list[Uncertain]) -> Any:
+    return covariance(numbers)
 
 
 def reduce_classic(study: Study) -> Results:

@@ -3,11 +3,12 @@
 from virialab.analysis.results import Results
 from virialab.core.errors import InputError
 from virialab.records.study import Study
+from virialab.records.temperatures import by_temperature
 
 METHODS = ("classic", "rigorous")
 DEFAULT_METHOD = "rigorous"
-# Over this many kelvin, the expected temperature slopes no longer give a negligible error.
-FAR_TEMPERATURE = 1.0
+# Their results.json is then most of a gigabyte.
+MOST_SAMPLES = 1000
 
 
 def check_method(method: str | None) -> str:
@@ -17,23 +18,35 @@ def check_method(method: str | None) -> str:
     return method or DEFAULT_METHOD
 
 
-def _check_temperatures(study: Study) -> None:
-    for setup in study.setups:
-        if abs(setup.temperature.value - study.temperature.value) > FAR_TEMPERATURE:
-            raise InputError(
-                f"{setup.run or 'a series'} was measured at {setup.temperature.value:.2f} K and the study is at "
-                f"{study.temperature.value:.2f} K; reduce each temperature as a study of its own"
-            )
+def check_size(study: Study) -> None:
+    """Raises InputError for a study that is too large to reduce."""
+    if (count := sum(len(part.samples) for part in by_temperature(study))) > MOST_SAMPLES:
+        raise InputError(
+            f"one reduction holds {MOST_SAMPLES} samples, each counted once for each temperature, and these readings "
+            f"have {count}. Their covariance grows as the square of that, so reduce them in parts"
+        )
+
+
+def _reduce_classic(study: Study, parts: list[Study]) -> Results:
+    from virialab.analysis.classic import reduce_classic
+
+    if len(parts) == 1:
+        return reduce_classic(parts[0])
+    results = Results.of_temperatures(study, [reduce_classic(part) for part in parts])
+    results.notes.append(
+        "The classic method reduces each temperature alone. The rigorous one gives their covariance, and what the "
+        "change with temperature shows."
+    )
+    results.correlate(None)
+    return results
 
 
 def reduce(study: Study, method: str | None = None) -> Results:
     """Reduce a study whose pressures are already corrected. `virialab.reduce` also corrects and screens."""
-    _check_temperatures(study)
+    check_size(study)
     # Each method's libraries are slow to import.
     if check_method(method) == "classic":
-        from virialab.analysis.classic import reduce_classic
-
-        return reduce_classic(study)
+        return _reduce_classic(study, by_temperature(study))
     from virialab.analysis.rigorous.reduction import reduce_rigorous
 
     return reduce_rigorous(study)

@@ -1,7 +1,8 @@
 """What a reduction gives, and its form in results.json."""
 
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from virialab.analysis.quantity import Covariance, Matrix, Quantity, correlate
@@ -40,12 +41,28 @@ UNITS = {
     "quadrupole": "esu cm2",
     "delta": "1",
     "R_d": "1",
+    "N": "1",
+    "B_ind": "cm6/mol2",
+    "dipole": "D",
 }
 # Degrees of freedom are capped here, since JSON has no infinity.
 MANY_DOF = 1000
-# A result's place in results.json, such as ("samples", "M08", "A_eps") or ("quadrupole",).
+# A result's place in results.json, such as ("samples", "M08", "A_eps") or ("quadrupole",). With several
+# temperatures, most begin like ("temperatures", "0").
 Place = tuple[str, ...]
+_MOST_LISTED = 1000
 B_EPS_12_CONVENTION = "B_eps_12 multiplies x(1-x) with no factor 2; B_p_12 multiplies 2x(1-x)."
+
+
+def place_as_json(place: Place) -> list[str | int]:
+    """The keys and indices that lead to it."""
+    return [place[0], int(place[1]), *place[2:]] if place[0] == "temperatures" else list(place)
+
+
+def covariance_section(places: Iterable[Place], matrix: Any) -> dict[str, Any]:
+    """Of results.json. A large matrix stays an array, as lists would take four times the memory."""
+    rows = matrix.tolist() if len(matrix) <= _MOST_LISTED else matrix
+    return {"quantities": list(map(place_as_json, places)), "matrix": rows}
 
 
 @dataclass
@@ -62,7 +79,7 @@ class Results:
     quadrupole: Quantity | None = None
     # Each theoretical share of B_eps_12 at the quadrupole moment found, B_ind included, in cm6/mol2.
     quadrupole_terms: dict[str, float] = field(default_factory=dict)
-    # delta and R_d.
+    # delta and R_d, and the cell constant N of Burnett runs.
     cells: dict[str, Quantity] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -70,6 +87,11 @@ class Results:
     tables: list[str] = field(default_factory=list, kw_only=True, compare=False)
     # Further sections of results.json that belong to one method.
     extras: dict[str, Any] = field(default_factory=dict)
+    # With several temperatures, the results of each, coldest first. These then have no temperature, samples or
+    # mixture of their own, but what the temperatures give together: the quadrupole, B_ind and each gas's dipole.
+    temperatures: list["Results"] = field(default_factory=list, kw_only=True)
+    dipoles: dict[str, Quantity] = field(default_factory=dict, kw_only=True)
+    b_ind: Quantity | None = field(default=None, kw_only=True)
     _covariance: Covariance | None = field(default=None, kw_only=True, compare=False, repr=False)
 
     @classmethod
@@ -85,12 +107,30 @@ class Results:
             tables=list(study.table_notes),
         )
 
+    @classmethod
+    def of_temperatures(cls, study: "Study", parts: list["Results"]) -> "Results":
+        """The parts as one. A note that all of them have moves up, and so do their findings."""
+        results = replace(cls.of(study, parts[0].method), temperature=None, temperatures=parts)
+        results.findings = list(dict.fromkeys(finding for part in parts for finding in part.findings))
+        results.notes = [note for note in parts[0].notes if all(note in part.notes for part in parts)]
+        for part in parts:
+            part.findings, part.tables = [], []
+            part.notes = [note for note in part.notes if note not in results.notes]
+        return results
+
+    @property
+    def kelvin(self) -> float:
+        """The temperature's value; NaN if there is none."""
+        return self.temperature.value if self.temperature else math.nan
+
     @property
     def subject(self) -> str:
         """Such as "Ar and N2O at 303.250 ± 0.012 K (30.10 °C)"."""
         warmth = (
             self.temperature and f"at {self.temperature} ({self.temperature.value - ZERO_CELSIUS:z.2f} °C)"
         )
+        if self.temperatures:
+            warmth = f"at {', '.join(f'{part.kelvin:.2f}' for part in self.temperatures)} K"
         return f"{' and '.join(self.gases)} {warmth or ''}".strip()
 
     def by_place(self) -> dict[Place, Quantity]:
@@ -101,7 +141,22 @@ class Results:
             for name, quantity in quantities.items()
         }
         found |= {("mixture", name): quantity for name, quantity in self.mixture.items()}
-        return found | ({("quadrupole",): self.quadrupole} if self.quadrupole else {})
+        for index, part in enumerate(self.temperatures):
+            found |= {("temperatures", str(index), *place): each for place, each in part.by_place().items()}
+        found |= {("dipoles", gas): quantity for gas, quantity in self.dipoles.items()}
+        return found | {
+            (name,): q for name, q in (("quadrupole", self.quadrupole), ("B_ind", self.b_ind)) if q
+        }
+
+    def rows(self) -> Iterator[tuple[float | None, str, str, Quantity]]:
+        """Every quantity, those of the cells too, with its temperature, its sample or gas, and its name."""
+        for part in self.temperatures:
+            yield from part.rows()
+        kelvin = self.temperature.value if self.temperature else None
+        for place, quantity in (self.by_place() | {("cells", n): q for n, q in self.cells.items()}).items():
+            if place[0] != "temperatures":
+                owner = place[1] if place[0] in ("samples", "dipoles") else ""
+                yield kelvin, owner, "dipole" if place[0] == "dipoles" else place[-1], quantity
 
     def correlate(self, make: Callable[[], Matrix] | None) -> None:
         """Give the quantities of `by_place` the covariance matrix that `make` returns; None if it is unknown."""
@@ -115,16 +170,10 @@ class Results:
             raise VirialabError(
                 "A DataFrame needs pandas, which is not installed: pip install pandas"
             ) from None
-        of_cells = {("cells", name): quantity for name, quantity in self.cells.items()}
-        common = (
-            "-".join(self.gases),
-            self.temperature.value if self.temperature else None,
-            self.method,
-            self.simulated,
-        )
+        gases = "-".join(self.gases)
         rows = [
-            (place[1] if place[0] == "samples" else "", place[-1], q.value, q.u, q.unit, q.dof, *common)
-            for place, q in (self.by_place() | of_cells).items()
+            (owner, name, q.value, q.u, q.unit, q.dof, gases, kelvin, self.method, self.simulated)
+            for kelvin, owner, name, q in self.rows()
         ]
         titles = [
             "sample",
@@ -143,12 +192,28 @@ class Results:
     def _covariance_section(self) -> dict[str, Any] | None:
         if "covariance" in self.extras or not (self._covariance and self._covariance.make):
             return None
-        matrix = [list(map(float, row)) for row in self._covariance.matrix]
-        return {"quantities": [list(place) for place in self.by_place()], "matrix": matrix}
+        import numpy as np
 
-    def as_json(self) -> dict[str, Any]:
-        """The content of results.json."""
+        return covariance_section(self.by_place(), np.asarray(self._covariance.matrix, dtype=float))
 
+    def _as_part(self) -> dict[str, Any]:
+        whole = ("format", "method", "simulated", "gases", "findings", "tables", "covariance")
+        content = self._sections()
+        return {key: each for key, each in content.items() if key not in whole} | {
+            "mixture": content.get("mixture", {})
+        }
+
+    def as_json(self, *, arrays: bool = False) -> dict[str, Any]:
+        """The content of results.json. With `arrays`, a large covariance matrix is a numpy array."""
+        content = self._sections()
+        if stored := self._covariance_section() or content.get("covariance"):
+            matrix = stored["matrix"]
+            content["covariance"] = stored | {
+                "matrix": matrix if arrays or isinstance(matrix, list) else matrix.tolist()
+            }
+        return content
+
+    def _sections(self) -> dict[str, Any]:
         def section(quantities: dict[str, Quantity]) -> dict[str, Any]:
             return {name: quantity.as_json() for name, quantity in quantities.items()}
 
@@ -156,6 +221,8 @@ class Results:
             "mixture": section(self.mixture),
             "quadrupole": self.quadrupole and self.quadrupole.as_json(),
             "quadrupole_terms": self.quadrupole_terms,
+            "B_ind": self.b_ind and self.b_ind.as_json(),
+            "dipoles": section(self.dipoles),
             "cells": section(self.cells),
         }
         return {
@@ -164,11 +231,14 @@ class Results:
             "simulated": self.simulated,
             **({"gases": list(self.gases)} if self.gases else {}),
             **({"temperature": self.temperature.as_json()} if self.temperature else {}),
-            "samples": {name: section(sample) for name, sample in self.samples.items()},
+            **(
+                {"temperatures": [part._as_part() for part in self.temperatures]}
+                if self.temperatures
+                else {"samples": {name: section(sample) for name, sample in self.samples.items()}}
+            ),
             **{key: content for key, content in optional.items() if content},
             "findings": [asdict(finding) for finding in self.findings],
             "notes": self.notes,
             **({"tables": self.tables} if self.tables else {}),
-            **({"covariance": stored} if (stored := self._covariance_section()) else {}),
             **self.extras,
         }

@@ -1,16 +1,20 @@
 """results.json, read back."""
 
+from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Self
+from uuid import uuid4
 
 import orjson
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, model_validator
 
 from virialab.analysis.quantity import Quantity
 from virialab.analysis.results import RESULTS_NAME, Place, Results
 from virialab.config.loading import validate
 from virialab.core.errors import InputError
 from virialab.records.findings import Finding
+from virialab.records.saving import json_bytes, save_bytes, save_json
 
 
 class _StoredQuantity(BaseModel):
@@ -24,17 +28,16 @@ class _StoredQuantity(BaseModel):
         return Quantity(self.value, self.u, self.unit, self.dof, self.budget)
 
 
-class _StoredResults(BaseModel):
-    """Any other key belongs to one method, and is kept as it is."""
+class _StoredPart(BaseModel):
+    """The results of one temperature, or of all. Any other key belongs to one method, and is kept as it is."""
 
     model_config = ConfigDict(extra="allow")
 
-    format: Literal[1]
-    method: str
-    simulated: bool = False
-    gases: tuple[str, ...] = ()
     temperature: _StoredQuantity | None = None
-    samples: dict[str, dict[str, _StoredQuantity]]
+    samples: dict[str, dict[str, _StoredQuantity]] = Field(default_factory=dict)
+    temperatures: list["_StoredPart"] = Field(default_factory=list)
+    dipoles: dict[str, _StoredQuantity] = Field(default_factory=dict)
+    B_ind: _StoredQuantity | None = None
     mixture: dict[str, _StoredQuantity] = Field(default_factory=dict)
     quadrupole: _StoredQuantity | None = None
     quadrupole_terms: dict[str, float] = Field(default_factory=dict)
@@ -44,8 +47,21 @@ class _StoredResults(BaseModel):
     tables: list[str] = Field(default_factory=list)
 
 
+class _StoredResults(_StoredPart):
+    format: Literal[1]
+    method: str
+    simulated: bool = False
+    gases: tuple[str, ...] = ()
+
+    @model_validator(mode="after")
+    def _has_results(self) -> Self:
+        if not {"samples", "temperatures"} & self.model_fields_set:
+            raise ValueError("samples: this key is required")
+        return self
+
+
 class _StoredCovariance(BaseModel):
-    quantities: list[Place]
+    quantities: list[tuple[str | int, ...]]
     matrix: list[list[float]]
 
 
@@ -56,7 +72,7 @@ def _quantities(stored: dict[str, _StoredQuantity]) -> dict[str, Quantity]:
 def _matrix(content: Any, quantities: dict[Place, Quantity], path: Path) -> list[list[float]]:
     """The stored covariance, in the order of `quantities`."""
     stored = validate(_StoredCovariance, content, f"{path}: covariance")
-    rows = {place: row for row, place in enumerate(stored.quantities)}
+    rows = {tuple(map(str, place)): row for row, place in enumerate(stored.quantities)}
     if {len(stored.matrix), *map(len, stored.matrix)} != {len(rows)}:
         raise InputError(
             f"{path}: covariance: {len(rows)} quantities need {len(rows)} rows of {len(rows)} numbers"
@@ -68,7 +84,43 @@ def _matrix(content: Any, quantities: dict[Place, Quantity], path: Path) -> list
                 "reprocess the readings"
             )
     order = [rows[place] for place in quantities]
+    if order == list(range(len(rows))):
+        return stored.matrix
     return [[stored.matrix[row][column] for column in order] for row in order]
+
+
+def _results(stored: _StoredPart, whole: _StoredResults) -> Results:
+    return Results(
+        whole.method,
+        simulated=whole.simulated,
+        gases=whole.gases,
+        temperature=stored.temperature.quantity() if stored.temperature else None,
+        samples={sample: _quantities(found) for sample, found in stored.samples.items()},
+        mixture=_quantities(stored.mixture),
+        quadrupole=stored.quadrupole.quantity() if stored.quadrupole else None,
+        quadrupole_terms=stored.quadrupole_terms,
+        cells=_quantities(stored.cells),
+        findings=stored.findings,
+        notes=stored.notes,
+        temperatures=[_results(part, whole) for part in stored.temperatures],
+        dipoles=_quantities(stored.dipoles),
+        b_ind=stored.B_ind.quantity() if stored.B_ind else None,
+        tables=stored.tables,
+        extras=dict(stored.model_extra or {}),
+    )
+
+
+def save_results(results: Results, path: Path, more_notes: Sequence[str] = ()) -> None:
+    """Write results.json. A large covariance goes a row at a time, so that its text is never all in memory."""
+    content: dict[str, Any] = results.as_json(arrays=True) | {"notes": [*results.notes, *more_notes]}
+    if isinstance(matrix := content.get("covariance", {}).get("matrix", []), list):
+        save_json(path, content)
+        return
+    mark = uuid4().hex
+    content["covariance"] = content["covariance"] | {"matrix": mark}
+    before, _, after = json_bytes(content).partition(f'"{mark}"'.encode())
+    rows = ((b",\n" if n else b"[\n") + orjson.dumps(row.tolist()) for n, row in enumerate(matrix))
+    save_bytes(path, chain([before], rows, [b"\n]", after]))
 
 
 def load_results(path: Path | str) -> Results:
@@ -81,21 +133,7 @@ def load_results(path: Path | str) -> Results:
     except orjson.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
     stored = validate(_StoredResults, content, str(path))
-    results = Results(
-        stored.method,
-        simulated=stored.simulated,
-        gases=stored.gases,
-        temperature=stored.temperature.quantity() if stored.temperature else None,
-        samples={sample: _quantities(found) for sample, found in stored.samples.items()},
-        mixture=_quantities(stored.mixture),
-        quadrupole=stored.quadrupole.quantity() if stored.quadrupole else None,
-        quadrupole_terms=stored.quadrupole_terms,
-        cells=_quantities(stored.cells),
-        findings=stored.findings,
-        notes=stored.notes,
-        tables=stored.tables,
-        extras=dict(stored.model_extra or {}),
-    )
+    results = _results(stored, stored)
     covariance = results.extras.get("covariance")
     results.correlate(None if covariance is None else _matrix(covariance, results.by_place(), path).copy)
     return results

@@ -1,9 +1,16 @@
 """What the analysis must be told besides the readings. Campaigns and study.toml share these sections."""
 
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
+from pydantic import (
+    Field,
+    SerializerFunctionWrapHandler,
+    TypeAdapter,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
 from virialab.config.fields import (
     Capacitance,
@@ -81,12 +88,28 @@ class CellProperties(_WithAssumptions):
     adsorption: Annotated[Estimate, WithUncertainty("mol")] | None = None
     # The share of C0 by which the bridge reads high midway between C0 and 1.1 C0, if it is right at both.
     bridge_nonlinearity: PlainEstimate | None = None
+    # N = (V_A + V_B)/V_A of a Burnett series. Left out, it is fitted; "helium" takes it from runs of that gas.
+    burnett_constant: PlainEstimate | Literal["helium"] | None = None
+    # Of the line and the gauge, outside the bath, which a Burnett expansion fills along with cell B.
+    line_volume: Annotated[Estimate, WithUncertainty("m^3")] | None = None
+
+    @field_validator("burnett_constant", mode="before")
+    @classmethod
+    def _number_or_helium(cls, given: object) -> object:
+        if given is None or (isinstance(given, str) and given.strip().casefold() in ("helium", "he")):
+            return given and "helium"
+        if not isinstance(given, dict | Estimate):
+            raise ValueError('write this as { value = …, u = … }, or as "helium"')
+        if not 1 < (found := TypeAdapter(PlainEstimate).validate_python(given)).value < 100:
+            raise ValueError("it is (V_A + V_B)/V_A, which is more than 1")
+        return found
 
     @model_validator(mode="after")
     def _plausible(self) -> Self:
         for key in ("dilation", "compressibility"):
             self._require_within(key, -LARGEST_DEFORMATION, LARGEST_DEFORMATION, "within 1e-8 /Pa of zero")
         self._require_within("dead_volume", 0, self.volume / 2, "between zero and half of volume")
+        self._require_within("line_volume", 0, self.volume, "between zero and volume")
         self._require_within("dead_temperature", 150, 600, "between 150 and 600 K")
         self._require_within("stray_capacitance", -1e-9, 1e-9, "within 1000 pF of zero")
         self._require_within("gas_head", -20, 20, "within 20 m of zero")

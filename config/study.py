@@ -23,6 +23,8 @@ from virialab.config.assumptions import (
 from virialab.config.cylinders import Cylinder
 from virialab.config.fields import Estimate, Label, Settings, WithUncertainty
 from virialab.config.gases import AnyGasName, Gas, GasNames, full_constants, require_own_gases
+from virialab.config.report import ReportDetails
+from virialab.config.temperatures import MOST_TEMPERATURES, require_distinct
 
 
 def _period(given: object) -> object:
@@ -69,6 +71,7 @@ class Tables(Settings):
     isotherms: NamedTable | None = None
     expansions: NamedTable | None = None
     volume_ratios: NamedTable | None = None
+    burnett: NamedTable | None = None
 
     def files(self, key: str) -> tuple[TableFile, ...]:
         named: TableFile | tuple[TableFile, ...] = getattr(self, key, None) or ()
@@ -81,7 +84,11 @@ class StudyFile(Settings):
     measured: Annotated[tuple[date, date], BeforeValidator(_period)] | None = None
     simulated: bool = False
     gases: GasNames
+    # With several `temperatures`, it is the first of them.
     temperature: Annotated[Estimate, WithUncertainty("K")]
+    temperatures: tuple[Annotated[Estimate, WithUncertainty("K")], ...] = Field(
+        default=(), max_length=MOST_TEMPERATURES
+    )
     tables: Tables
     # The gauge's identity, and the calibration.json that corrects the tables' gauge readings.
     gauge: str = ""
@@ -98,6 +105,7 @@ class StudyFile(Settings):
     constants: dict[AnyGasName, Gas] = Field(default_factory=dict)
     pure: dict[AnyGasName, PureValues] = Field(default_factory=dict)
     theory: Theory = Field(default_factory=Theory)
+    report: ReportDetails = Field(default_factory=ReportDetails)
     classic: ClassicChoices = Field(default_factory=ClassicChoices)
     _described: frozenset[str] = frozenset()
 
@@ -105,6 +113,18 @@ class StudyFile(Settings):
     def described_gases(self) -> frozenset[str]:
         """Those that the file gives a table under [constants]."""
         return self._described
+
+    @model_validator(mode="before")
+    @classmethod
+    def _first_of_several(cls, given: Any) -> Any:
+        keys = {str(key).casefold(): value for key, value in given.items()} if isinstance(given, dict) else {}
+        if "temperatures" not in keys:
+            return given
+        if "temperature" in keys:
+            raise ValueError("temperature: give either this or temperatures, not both")
+        if not (isinstance(keys["temperatures"], list) and keys["temperatures"]):
+            raise ValueError('temperatures: give a list, each like { value = 30, u = 0.01, unit = "degC" }')
+        return given | {"temperature": keys["temperatures"][0]}
 
     @model_validator(mode="wrap")
     @classmethod
@@ -120,12 +140,13 @@ class StudyFile(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.temperature.value <= 0:
+        require_distinct(each.value for each in self.temperatures)
+        if min(each.value for each in (self.temperature, *self.temperatures)) <= 0:
             raise ValueError("temperature: must be above absolute zero")
         if self.measured and self.measured[0] > self.measured[1]:
             raise ValueError("measured: give the first day, then the last")
         if not any(table for kind, table in self.tables if kind != "volume_ratios"):
-            raise ValueError("tables: name an isotherms table, an expansions table or both")
+            raise ValueError("tables: name an isotherms table, an expansions table or a burnett table")
         for sample, gas in self.pure_samples.items():
             if gas not in self.gases:
                 raise ValueError(f"pure_samples.{sample}: {gas} is not one of the study's gases")

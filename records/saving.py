@@ -1,6 +1,7 @@
 """Write a whole file or none of it."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 import orjson
@@ -8,13 +9,13 @@ import orjson
 from virialab.core.errors import VirialabError
 
 
-def save_bytes(path: Path, content: bytes) -> None:
+def save_bytes(path: Path, content: bytes | Iterable[bytes]) -> None:
     """Write a file whole, or leave what was there. Raises VirialabError with the cause."""
     draft = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("wb") as file:
-            file.write(content)
+            file.writelines([content] if isinstance(content, bytes) else content)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)
@@ -24,6 +25,10 @@ def save_bytes(path: Path, content: bytes) -> None:
         raise VirialabError(f"{path}: cannot be written: {error.strerror}.") from None
 
 
-def save_json(path: Path, content: object) -> None:
+def json_bytes(content: object) -> bytes:
     options = orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE | orjson.OPT_SERIALIZE_NUMPY
-    save_bytes(path, orjson.dumps(content, option=options))
+    return orjson.dumps(content, option=options)
+
+
+def save_json(path: Path, content: object) -> None:
+    save_bytes(path, json_bytes(content))

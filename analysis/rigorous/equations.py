@@ -21,6 +21,7 @@ from virialab.analysis.rigorous.model import Numbers
 from virialab.analysis.rigorous.readings import Link, Readings
 from virialab.analysis.rigorous.reference import Reference
 from virialab.analysis.rigorous.setups import plain_name
+from virialab.analysis.rigorous.uncertain import SCATTER
 from virialab.config.assumptions import ReadingUncertainties
 
 BRIDGE, GAUGE_NOISE, TEMPERATURE = "bridge", "gauge noise", "temperature"
@@ -87,7 +88,11 @@ class Equations:
             if by_bridge
             else {BRIDGE: none, GAUGE_NOISE: of_cells}
         )
-        self.variance = self.variances[BRIDGE] + self.variances[GAUGE_NOISE]
+        if model.bath_wanders:
+            self.variances[TEMPERATURE] = self.shared[:, 3] ** 2
+        if readings.scatter:
+            self.variances[SCATTER] = readings.scatter.variance(readings.values["pressure"][0])
+        self.variance = sum(self.variances.values(), none)
 
     def _decorrelate(self, noise: dict[str, Array], shared_reading: tuple[str, str] | None) -> Array:
         """Find what share of an earlier step's error each step repeats. Returns the variance that is new."""

@@ -29,6 +29,8 @@ State = Mapping[str, Numbers]
 # What was read, by the names of a kind's `fields`.
 Values = Mapping[str, Numbers]
 
+# The coefficients of Z beyond D_p, of which a state has the first few.
+HIGHER_TERMS = ("E_p", "F_p", "G_p", "H_p")
 _GRAVITY = 9.81
 
 
@@ -87,7 +89,7 @@ class ModelledGas:
         higher = (
             state["C_p"],
             state["D_p"] + state["tail"] * tail,
-            *([state["E_p"]] if "E_p" in state else []),
+            *(state[name] for name in HIGHER_TERMS if name in state),
         )
         return virial_pressure(density, self._temperature, (self._b_p, *higher))
 
@@ -95,6 +97,15 @@ class ModelledGas:
         tubes = self._reference.tubes
         room = self._state.get("dead_temperature", tubes.temperature)
         return density * tubes.density_ratio(density, self._temperature, room)
+
+    def surplus_in_line(self, density: Numbers) -> Numbers:
+        """The moles that a line in the room holds beyond their ideal share, per cm³ of a cell."""
+        ideal = (
+            density
+            * self._temperature
+            / self._state.get("dead_temperature", self._reference.tubes.temperature)
+        )
+        return self._input("line_share") * (self._density_in_room(density) - ideal)
 
     def gauge_pressure(self, density: Numbers) -> Numbers:
         """What a true gauge shows, less its zero, while the cell holds this density."""

@@ -23,6 +23,7 @@ from virialab.analysis.rigorous.trials import Draws, refit_sample
 from virialab.analysis.rigorous.uncertain import Uncertain
 from virialab.core.errors import InputError
 from virialab.records.study import Study
+from virialab.records.temperatures import by_temperature
 
 FEWEST_TRIALS, MOST_TRIALS = 100, 1_000_000
 _READINGS_IN_A_BATCH = 100_000
@@ -68,7 +69,9 @@ def _add_compositions(whole: StudyFit, samples: _Samples, draws: Draws) -> None:
     for sample, found in samples.items():
         if x := whole.samples[sample].get("x"):
             found["x"] = (
-                draws.of(x) if whole.study.pure_gas(sample) else (found["A_eps"] - first) / (second - first)
+                draws.of(x)
+                if whole.study.pure_gas(sample) or "A_eps" not in found
+                else (found["A_eps"] - first) / (second - first)
             )
 
 
@@ -139,6 +142,9 @@ def monte_carlo(study: Study, trials: int, seed: int = 0, *, workers: int | None
         raise InputError(f"--monte-carlo: give from {FEWEST_TRIALS} to {MOST_TRIALS:,} trials, not {trials}")
     if seed < 0:
         raise InputError(f"--seed: {seed} is negative")
+    study, *others = by_temperature(study)
+    if others:
+        raise InputError("--monte-carlo: checks one temperature at a time, and these readings are at several")
     whole = StudyFit(study)
     largest = max(
         (each.present.size for kinds in whole.readings.values() for each in kinds.values()), default=1

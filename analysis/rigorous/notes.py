@@ -1,7 +1,7 @@
 """What a reader of the results must be told."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from scipy.special import chdtrc
 
@@ -9,14 +9,19 @@ from virialab.analysis.gauge_correction import gauge_number
 from virialab.analysis.physics.literature import literature_value, unknown_gas_notes
 from virialab.analysis.physics.molecular import solve_quadrupole
 from virialab.analysis.quadrupole import probe_pair
-from virialab.analysis.reduction import FAR_TEMPERATURE
 from virialab.analysis.results import UNITS
 from virialab.analysis.rigorous.diagnostics import Section
 from virialab.analysis.rigorous.kinds import MODELS, can_give
+from virialab.analysis.rigorous.readings import BURNETT_PRESSURES
 from virialab.analysis.rigorous.sample_fit import FURTHER_TERMS
 from virialab.analysis.rigorous.scatter import SIGNIFICANCE
 from virialab.analysis.rigorous.study_fit import StudyFit
+from virialab.config.temperatures import FAR_TEMPERATURE
 from virialab.records.study import Study
+
+
+def _in_words(kind: str) -> str:
+    return kind.replace("burnett_", "Burnett ")
 
 
 def _gaps(whole: StudyFit, sample: str) -> Iterator[str]:
@@ -29,10 +34,13 @@ def _gaps(whole: StudyFit, sample: str) -> Iterator[str]:
     for kind in readings:
         if kind not in fit.widenings:
             yield (
-                f"the {kind} are left out, because no gas fits them with the rest ({whole.failures[sample]}); "
-                "look for a wrong number."
+                f"the {_in_words(kind)} are left out, because no gas fits them with the rest "
+                f"({whole.failures[sample]}); look for a wrong number."
             )
-    if not can_give(fit.widenings, "A_eps"):
+    if is_burnett := BURNETT_PRESSURES in fit.widenings:
+        if len(whole.study.gases) == 2 and "x" not in whole.samples.get(sample, {}):
+            yield "pressures do not show the composition; state its x under [cylinders] for the mixing rule."
+    elif not can_give(fit.widenings, "A_eps"):
         if gas := whole.study.pure_gas(sample):
             origin = "another sample" if whole.measured(gas, "A_eps") else "the literature"
             yield f"without an isotherm there is no B_p, and A_eps is taken from {origin}."
@@ -40,7 +48,7 @@ def _gaps(whole: StudyFit, sample: str) -> Iterator[str]:
             ratio = fit.fitted["B_eps"] / (fit.inputs["A_eps"] * fit.inputs["A_eps"])
             found = f"B_eps/A_eps² = {ratio.value:.5f} ± {ratio.u:.2g}"
             yield f"without an isotherm the composition is unknown, and the expansions give only {found}."
-    if not can_give(fit.widenings, "B_eps"):
+    if not is_burnett and not can_give(fit.widenings, "B_eps"):
         yield "B_eps, C_eps and B_p need an expansion; isotherms alone give A_eps and m = B_eps - A_eps B_p."
     wanted = dict.fromkeys(name for kind in fit.widenings for name in MODELS[kind].fitted if name in UNITS)
     if held := [name for name in wanted if name not in fit.fitted]:
@@ -48,6 +56,8 @@ def _gaps(whole: StudyFit, sample: str) -> Iterator[str]:
             f"too few or too narrow readings to determine {' or '.join(held)}; "
             "the expected value is used instead, and its uncertainty is carried."
         )
+    if fit.rests_on_prior("C_p") and sample not in whole.constants.spent:
+        yield "C_p is left out, as the runs tell little more of it than its expected size."
     for term, last in FURTHER_TERMS.items():
         if term in fit.fitted and term not in fit.solution.priors:
             yield f"the term beyond {last} is larger than expected, so {term} is fitted freely, at a cost in precision."
@@ -63,7 +73,7 @@ def _oddities(whole: StudyFit, sample: str) -> Iterator[str]:
         temperatures = (values for name, values in readings.values.items() if name.startswith("temperature"))
         if any(abs(each - whole.study.temperature.value).max() > FAR_TEMPERATURE for each in temperatures):
             yield (
-                f"some {readings.kind} are over {FAR_TEMPERATURE:g} K from the study's temperature; "
+                f"some {_in_words(readings.kind)} are over {FAR_TEMPERATURE:g} K from the study's temperature; "
                 "the uncertainty leaves out that of bringing them to it."
             )
 
@@ -89,8 +99,8 @@ def _setup_notes(study: Study) -> Iterator[str]:
     used = {study.setup_of(series) for series in study.series if series.raw_pressures()}
     if len({gauge_number(study, setup) for setup in used}) > 1:
         yield (
-            "The series are under different calibrations, whose errors are taken as independent. "
-            "If they come from one piston, the uncertainty of A_eps is too small."
+            "The series are under different calibrations. What their certificates show them to share, such as a "
+            "piston, is one error; the rest of their errors are independent."
         )
 
 
@@ -107,7 +117,7 @@ def _scatter_notes(fits: Section) -> Iterator[str]:
         if wide:
             listed = ", ".join(f"{sample} ×{summary['widening']:.1f}" for sample, summary in wide.items())
             yield (
-                f"The {kind} scatter more than the stated uncertainties allow, "
+                f"The {_in_words(kind)} scatter more than the stated uncertainties allow, "
                 f"so the random uncertainty of {model.fitted[0]} is widened: {listed}."
             )
     if (most := max(by_chance, default=1.0)) > 1.05:
@@ -117,21 +127,21 @@ def _scatter_notes(fits: Section) -> Iterator[str]:
         )
 
 
-def _mixing_notes(whole: StudyFit, fits: Section) -> Iterator[str]:
+def _mixing_notes(whole: StudyFit, fits: Section, names: Sequence[str] = ("B_eps", "B_p")) -> Iterator[str]:
     borrowed = [
         f"{name} of {gas}"
         for gas in whole.study.gases
-        for name in ("A_eps", *whole.rules)
+        for name in (*["A_eps"] * ("B_eps" in names), *whole.rules)
         if not whole.measured(gas, name)
         and literature_value(whole.study, gas, name)
         and any(not whole.study.pure_gas(sample) for sample in whole.samples)
     ]
     if borrowed:
         yield f"Taken from the literature, for want of a measurement: {', '.join(borrowed)}."
-    if not all(map(whole.pure_a_eps, whole.study.gases)):
+    if not whole.rules and "B_eps" in names and not all(map(whole.pure_a_eps, whole.study.gases)):
         yield "No cross coefficients: they need the x of the mixtures."
         return
-    for name in ("B_eps", "B_p"):
+    for name in names:
         if name not in whole.rules:
             lacking = [
                 gas
@@ -139,7 +149,8 @@ def _mixing_notes(whole: StudyFit, fits: Section) -> Iterator[str]:
                 if not (whole.measured(gas, name) or literature_value(whole.study, gas, name))
             ]
             more = f", and the {name} of {' and '.join(lacking)} or further mixtures" if lacking else ""
-            yield f"No cross coefficients of {name}: they need a mixture with both an isotherm and an expansion{more}."
+            needed = "both an isotherm and an expansion" if "B_eps" in names else "a stated x"
+            yield f"No cross coefficients of {name}: they need a mixture with {needed}{more}."
             continue
         rule, summary = whole.rules[name], fits["mixing"][name]
         if not rule.dof:
@@ -187,12 +198,18 @@ def _quadrupole_note(whole: StudyFit) -> str:
 
 def write_notes(whole: StudyFit, fits: Section) -> list[str]:
     """The sentences of `Results.notes`: what is missing, what was assumed and what was widened."""
+    pressures_only = bool(whole.fits) and all(
+        [*fit.widenings] == [BURNETT_PRESSURES] for fit in whole.fits.values()
+    )
     notes = [
-        *unknown_gas_notes(whole.study),
+        *(note for note in unknown_gas_notes(whole.study) if not (pressures_only and "A_eps" in note)),
         *_sample_notes(whole),
         *_scatter_notes(fits),
         *_setup_notes(whole.study),
+        *whole.constants.notes,
     ]
+    if pressures_only:
+        return [*notes, *_mixing_notes(whole, fits, ["B_p"])] if len(whole.study.gases) == 2 else notes
     if len(whole.study.gases) == 1:
         return [*notes, "A pure gas has no cross coefficients and gives no quadrupole moment."]
     return [*notes, *_mixing_notes(whole, fits), _quadrupole_note(whole)]

@@ -28,9 +28,9 @@ def _random_effects(
         of_blocks = (shared * np.sqrt(shared_variances)[:, None]).reshape(-1, response.shape[1])
         return _condensed(np.vstack([response * np.sqrt(variances)[:, None], of_blocks]))
 
-    for source in dict.fromkeys(SHARED_SOURCES.tolist()):
+    for source in dict.fromkeys([*SHARED_SOURCES.tolist(), *equations.variances]):
         own = equations.variances.get(source, np.zeros(len(response)))
-        yield Influence(source, (sample, kind)), effects(own, (source == SHARED_SOURCES).astype(float))
+        yield Influence(source, (sample, kind)), effects(own, np.where(source == SHARED_SOURCES, 1.0, 0.0))
     for error in dict.fromkeys(widening.found_from):
         excess = (widening.factors - 1) * (np.array(widening.found_from) == error)
         if excess.any():

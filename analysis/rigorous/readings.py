@@ -16,6 +16,7 @@ from virialab.config.assumptions import ReadingUncertainties
 from virialab.records.study import Setup
 
 ISOTHERMS, EXPANSIONS = "isotherms", "expansions"
+BURNETT_PRESSURES, BURNETT_CAPACITANCES = "burnett_pressures", "burnett_capacitances"
 
 
 class Label(NamedTuple):
@@ -45,6 +46,16 @@ class Link(NamedTuple):
     earlier: NDArray[np.intp]
 
 
+class PressureScatter(NamedTuple):
+    """A random error of each pressure beyond the stated one: a `fixed` part in Pa, and a `share` of the pressure."""
+
+    fixed: float
+    share: float
+
+    def variance(self, pressures: Array) -> Array:
+        return self.fixed**2 + (self.share * pressures) ** 2
+
+
 @dataclass(frozen=True)
 class Readings:
     """A sample's readings of one kind, as arrays of (cell, step).
@@ -65,6 +76,7 @@ class Readings:
     setups: dict[int, tuple[Setup, NDArray[np.bool_]]] = field(default_factory=dict)
     # From a rough A_eps to the rough density of each reading.
     densities: Callable[[float], Array] | None = field(default=None, compare=False)
+    scatter: PressureScatter | None = None
 
     def steps_by_setup(self, usual: Setup) -> list[tuple[Setup, NDArray[np.bool_]]]:
         others = list(self.setups.values())

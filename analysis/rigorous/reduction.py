@@ -1,20 +1,27 @@
 """The rigorous reduction's Results."""
 
+from functools import partial
+from operator import itemgetter
+
 from virialab.analysis.physics.molecular import terms_at
-from virialab.analysis.results import UNITS, Results
+from virialab.analysis.results import UNITS, Place, Results, covariance_section
+from virialab.analysis.rigorous.dependence import at_its_temperature, fit_dependence
 from virialab.analysis.rigorous.diagnostics import rule_summary, sample_residuals, sample_summary
 from virialab.analysis.rigorous.notes import write_notes
+from virialab.analysis.rigorous.runs import compare_runs, disagreements
 from virialab.analysis.rigorous.study_fit import StudyFit
 from virialab.analysis.rigorous.uncertain import Uncertain, covariance
 from virialab.records.study import Study
+from virialab.records.temperatures import by_temperature
 
 
-def reduce_rigorous(study: Study) -> Results:
-    """Fit the whole measurement equation to a study that is corrected and screened."""
-    whole = StudyFit(study)
+def _at_one_temperature(study: Study) -> tuple[StudyFit, Results]:
+    """The results lack their covariance."""
+    runs = compare_runs(study)
+    whole = StudyFit(study, excesses=runs.excesses)
     results = Results.of(study, "rigorous")
-    numbers = whole.results()
-    for place, number in numbers.items():
+    results.findings += disagreements(runs, study)
+    for place, number in whole.results().items():
         quantity = number.quantity(UNITS[place[-1]])
         match place:
             case ("samples", sample, name):
@@ -26,6 +33,7 @@ def reduce_rigorous(study: Study) -> Results:
                 results.quadrupole_terms = {"B_ind": whole.b_ind.value} | terms_at(whole.terms, number.value)
     cells = {"delta": Uncertain.stated(whole.delta, "delta"), "R_d": whole.bench["R_d"]}
     results.cells = {name: number.quantity(UNITS[name]) for name, number in cells.items()}
+    results.cells |= {name: number.quantity(UNITS["N"]) for name, number in whole.constants.values.items()}
     fits = {
         "samples": {sample: sample_summary(fit) for sample, fit in whole.fits.items()},
         "mixing": {name: rule_summary(rule) for name, rule in whole.rules.items()},
@@ -33,11 +41,45 @@ def reduce_rigorous(study: Study) -> Results:
     results.notes = write_notes(whole, fits)
     results.extras = {
         "fits": fits,
-        "covariance": {
-            "quantities": [list(place) for place in numbers],
-            "matrix": covariance(list(numbers.values())).tolist(),
-        },
+        **({"runs": runs.as_json()} if runs.numbers else {}),
         "residuals": {sample: sample_residuals(fit) for sample, fit in whole.fits.items()},
     }
-    results.correlate(results.extras["covariance"]["matrix"].copy)
+    return whole, results
+
+
+def _across_temperatures(
+    study: Study, fits: list[StudyFit], parts: list[Results]
+) -> tuple[Results, dict[Place, Uncertain]]:
+    results, dependence = Results.of_temperatures(study, parts), fit_dependence(fits)
+    for place, number in dependence.numbers.items():
+        match place:
+            case ("dipoles", gas):
+                results.dipoles[gas] = number.quantity(UNITS["dipole"])
+            case ("B_ind",):
+                results.b_ind = number.quantity(UNITS["B_ind"])
+            case _:
+                results.quadrupole = number.quantity(UNITS["quadrupole"])
+    results.notes += dependence.notes
+    if dependence.free:
+        results.extras["from_dependence_alone"] = {
+            n: q.quantity(UNITS[n]).as_json() for n, q in dependence.free.items()
+        }
+    return results, dependence.numbers | {
+        ("temperatures", str(index), *place): at_its_temperature(number, fit)
+        for index, fit in enumerate(fits)
+        for place, number in fit.results().items()
+    }
+
+
+def reduce_rigorous(study: Study) -> Results:
+    """Fit the whole measurement equation to a study that is corrected and screened."""
+    fits, parts = map(list, zip(*map(_at_one_temperature, by_temperature(study)), strict=True))
+    results, numbers = (
+        _across_temperatures(study, fits, parts) if len(fits) > 1 else (parts[0], fits[0].results())
+    )
+    places = list(results.by_place())
+    stored = results.extras["covariance"] = covariance_section(
+        places, covariance([numbers[place] for place in places])
+    )
+    results.correlate(partial(itemgetter("matrix"), stored))
     return results

@@ -14,8 +14,9 @@ from virialab.analysis.physics.equation_of_state import ExpectedGas
 from virialab.analysis.physics.literature import NotKnown
 from virialab.analysis.rigorous.effects import ROOM
 from virialab.analysis.rigorous.model import Numbers, power_series
-from virialab.analysis.rigorous.readings import ISOTHERMS, Readings
+from virialab.analysis.rigorous.readings import BURNETT_CAPACITANCES, ISOTHERMS, Readings
 from virialab.analysis.rigorous.tubes import Tubes
+from virialab.config.fields import Estimate
 from virialab.config.fluid_data import fluid_data
 from virialab.config.gases import Gas, constants_of
 from virialab.core.units import CM3, GAS_CONSTANT
@@ -35,6 +36,8 @@ _E_P_RANGE = 0.3
 _B_EPS_RANGE, _C_EPS_RANGE = 1.5, 12.0
 # Of -T/A_eps times dA_eps/dT, which is 0 with no dipole and nears 1 with a strong one.
 _POLARITY_RANGE = 0.6
+# Where only pressures are read, A_eps sizes no more than the gas head and the adsorption.
+_USUAL_A_EPS = 8.0
 # In kg/mol for each cm³/mol of A_eps, for a gas with no equation: methane has 0.002, and argon 0.01.
 _USUAL_MASS = 0.006
 _IDEAL_TUBES = Tubes(ROOM.value, np.zeros(1), np.ones(1), np.zeros(1))
@@ -55,6 +58,8 @@ class Reference:
     tubes: Tubes = _IDEAL_TUBES
     # In kg/mol.
     molar_mass: float = 0.0
+    # Whether it comes from the reference equation of the sample's own composition.
+    is_identified: bool = False
 
     def tail(self, kind: str, density: Numbers) -> Numbers:
         """(Z − 1 − B_p d − C_p d²)/d³, over the densities that readings of this kind reach.
@@ -91,13 +96,20 @@ def _rough_virials(isotherms: Readings, temperature: float) -> tuple[float, floa
     return float(1 / np.median(y)), 0.0
 
 
+def _stated_x(study: Study, sample: str) -> Estimate | None:
+    return cylinder.x if (cylinder := study.cylinders.get(sample)) else None
+
+
 def _identify(study: Study, sample: str, isotherms: Readings | None) -> ExpectedGas | None:
     """The gas that the sample roughly is, if that can be told and has a reference equation."""
     gases, temperature, pure = study.gases, study.temperature.value, study.pure_gas(sample)
+    stated = _stated_x(study, sample)
     known = [constants_of(name, study.constants) for name in ((pure,) if pure else gases)]
-    if not all(gas.fluid and (pure or gas.A_eps) for gas in known):
+    if not all(gas.fluid and (pure or gas.A_eps or (stated and not isotherms)) for gas in known):
         return None
-    gas = ExpectedGas(gases, gases.index(pure) if pure else 0.5, temperature, study.constants)
+    gas = ExpectedGas(
+        gases, gases.index(pure) if pure else stated.value if stated else 0.5, temperature, study.constants
+    )
     if isotherms is not None and not pure:
         first, second = (each.a_eps_at(temperature) for each in known)
         for _ in range(3 if first != second else 0):
@@ -173,11 +185,20 @@ def _with_tubes(base: Reference, gas: ExpectedGas | None, highest_density: float
 
 
 def reference_for(
-    study: Study, sample: str, readings: dict[str, Readings], a_eps: float | None = None
+    study: Study,
+    sample: str,
+    readings: dict[str, Readings],
+    a_eps: float | None = None,
+    rough_b_p: float | None = None,
 ) -> Reference:
-    """`a_eps` serves where nothing else gives one. Raises NotKnown if there is then none."""
-    temperature, isotherms, pure = study.temperature.value, readings.get(ISOTHERMS), study.pure_gas(sample)
+    """`a_eps` serves where nothing else gives one. Raises NotKnown if there is then none, and one is needed.
+
+    `rough_b_p` is what Burnett runs show, which need no A_eps.
+    """
+    temperature, pure = study.temperature.value, study.pure_gas(sample)
+    isotherms = readings.get(ISOTHERMS) or readings.get(BURNETT_CAPACITANCES)
     gas, b_p = _identify(study, sample, isotherms), 0.0
+    is_placed = bool(pure or isotherms or _stated_x(study, sample))
     shares = [(constants_of(pure, study.constants), 1.0)] if pure else []
     if gas and not pure:
         shares = list(zip(gas.constants.values(), gas.fractions.tolist(), strict=True))
@@ -185,9 +206,12 @@ def reference_for(
         a_eps, b_p = (_rough_a_eps(gas, isotherms), 0.0) if gas else _rough_virials(isotherms, temperature)
     elif shares and all(each.A_eps for each, _ in shares):
         a_eps = sum(x * each.a_eps_at(temperature) for each, x in shares)
+    if rough_b_p is not None:
+        a_eps, b_p, gas = a_eps or _USUAL_A_EPS, rough_b_p, gas if is_placed else None
     if a_eps is None:
         raise NotKnown("without an isotherm, nothing gives their A_eps")
     base = _from_equation(gas, readings, a_eps) if gas else _of_any_gas(temperature, b_p, readings)
+    base = replace(base, is_identified=bool(gas and is_placed))
     highest = 1.05 * max(float(each.densities(a_eps).max()) for each in readings.values() if each.densities)
     room = (study.cells.dead_temperature or ROOM).value
     return _with_tubes(_with_dielectric(base, shares, a_eps), gas, highest, room)

@@ -9,13 +9,14 @@ from scipy.special import stdtr
 
 from virialab.analysis.fitting import Array
 from virialab.analysis.physics.literature import NotKnown
+from virialab.analysis.rigorous.burnett import burnett_terms, rough_b_p
 from virialab.analysis.rigorous.cylinders import expected_d_eps
 from virialab.analysis.rigorous.equations import Equations
 from virialab.analysis.rigorous.inputs import expected_coefficients, plausible_range
 from virialab.analysis.rigorous.kinds import MODELS, can_give
 from virialab.analysis.rigorous.least_squares import Factors, Solution
 from virialab.analysis.rigorous.propagation import propagate
-from virialab.analysis.rigorous.readings import Readings
+from virialab.analysis.rigorous.readings import BURNETT_PRESSURES, Readings
 from virialab.analysis.rigorous.reference import Reference, reference_for
 from virialab.analysis.rigorous.scatter import Widening, widen
 from virialab.analysis.rigorous.uncertain import Uncertain
@@ -52,10 +53,17 @@ class SampleFit:
     # Further terms that the residuals ask for, but at a size that no gas has.
     implausible: list[str]
 
+    def rests_on_prior(self, name: str) -> bool:
+        """Whether the readings narrow it too little from what was expected to count as measuring it."""
+        return name in self.solution.priors and self.fitted[name].u > self.solution.priors[name].u / 2
+
 
 def measured_coefficients(fitted: Mapping[str, _Number], held: Mapping[str, _Number]) -> dict[str, _Number]:
     """The coefficients that a sample's readings measure. Without B_eps, isotherms give m rather than B_p."""
-    if "B_eps" in fitted:
+    is_burnett = "line_share" in held
+    if is_burnett and "A_eps" not in fitted:
+        return {name: fitted[name] for name in ("B_eps", "C_eps", "B_p", "C_p") if name in fitted}
+    if is_burnett or "B_eps" in fitted:
         return {name: fitted[name] for name in ("A_eps", "B_eps", "C_eps", "B_p", "C_p") if name in fitted}
     found = {"A_eps": fitted["A_eps"]} if "A_eps" in fitted else {}
     if "B_p" in fitted:
@@ -68,20 +76,21 @@ class _Fitter:
         self, study: Study, sample: str, readings: dict[str, Readings], known: Mapping[str, Uncertain]
     ) -> None:
         self.study, self.sample, self.readings = study, sample, readings
+        a_eps = known["A_eps"].value if "A_eps" in known else None
+        b_p = rough_b_p(readings[BURNETT_PRESSURES]) if BURNETT_PRESSURES in readings else None
         try:
-            self.reference = reference_for(
-                study, sample, readings, known["A_eps"].value if "A_eps" in known else None
-            )
+            self.reference = reference_for(study, sample, readings, a_eps, b_p)
         except NotKnown as reason:
             raise NoFit(str(reason)) from None
-        self.inputs = expected_coefficients(study, sample, self.reference) | dict(known)
-        self.state = {name: number.value for name, number in self.inputs.items()}
+        burnett = burnett_terms(study, sample, readings, self.reference, known)
+        self.inputs = expected_coefficients(study, sample, self.reference) | dict(known) | burnett.inputs
+        self.state = {name: number.value for name, number in self.inputs.items()} | burnett.start
         if can_give(readings, "A_eps"):
             self.state["A_eps"] = self.reference.coefficients["A_eps"]
         if not self._move_to(self.state):
             raise NoFit("no density of the expected gas gives some of the readings")
-        self.priors: dict[str, Uncertain] = {}
-        self.free = self._determinable()
+        self.priors = dict(burnett.priors)
+        self.free = self._determinable(burnett.free)
         self._carry_d_eps()
 
     def _carry_d_eps(self) -> None:
@@ -106,15 +115,16 @@ class _Fitter:
         self.state, self.equations = state, equations
         return True
 
-    def _determinable(self) -> list[str]:
-        free = list(dict.fromkeys(name for kind in self.readings for name in MODELS[kind].fitted))
-        solution = Solution(self.equations, free)
+    def _determinable(self, more: list[str]) -> list[str]:
+        wanted = dict.fromkeys([*(name for kind in self.readings for name in MODELS[kind].fitted), *more])
+        free = [name for name in wanted if name != "tail" or self.inputs[name].u]
+        solution = Solution(self.equations, free, priors=self.priors)
         for name in _FIRST_TO_HOLD:
             if name in free and solution.u[free.index(name)] > plausible_range(self.reference, name):
                 free.remove(name)
                 if not free:
                     raise NoFit("they are too few or too narrow to determine any coefficient")
-                solution = Solution(self.equations, free)
+                solution = Solution(self.equations, free, priors=self.priors)
         return free
 
     def _converge(self, factors: Factors | None = None) -> Solution:

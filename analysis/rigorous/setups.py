@@ -4,16 +4,18 @@ Setups that state the same value and uncertainty for an input share one error, w
 away. An input that a setup states otherwise is a further input, named like "dilation@2", with its own error.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from hashlib import sha256
 
 import numpy as np
 
+from virialab.analysis.calibration.sharing import split_errors
 from virialab.analysis.fitting import Array
-from virialab.analysis.gauge_correction import gauge_number, shared_pressure_errors
+from virialab.analysis.gauge_correction import shared_pressure_errors
 from virialab.analysis.rigorous.model import Numbers
 from virialab.analysis.rigorous.readings import Readings
-from virialab.analysis.rigorous.uncertain import Influence
-from virialab.records.study import Study
+from virialab.analysis.rigorous.uncertain import Influence, Uncertain
+from virialab.records.study import Setup, Study
 
 GAUGE_CALIBRATION = Influence("gauge calibration")
 
@@ -38,12 +40,67 @@ def by_step(state: Mapping[str, Numbers], readings: Readings) -> dict[str, Numbe
     return local
 
 
+def _digest(content: object) -> str:
+    return sha256(repr(content).encode()).hexdigest()[:12]
+
+
+def _marks(inputs: Mapping[str, Uncertain]) -> dict[Influence, str]:
+    """What each influence amounts to in one setup: the value of the input that it is of, and all that it moves."""
+    moved: dict[Influence, list[object]] = {}
+    for name, number in inputs.items():
+        for key, part in number.components.items():
+            moved.setdefault(key, [number.value]).append((name, part.tolist()))
+    return {key: _digest(content) for key, content in moved.items()}
+
+
+def other_setups_inputs(
+    study: Study, usual: Mapping[str, Uncertain], inputs_of: Callable[[Setup], Mapping[str, Uncertain]]
+) -> dict[str, Uncertain]:
+    """The bench's inputs that a series' own setup states otherwise than the study does in `usual`.
+
+    Their errors are named by what was stated, so that separate fits of a study's parts name them alike.
+    """
+    usual_marks, found = _marks(usual), {}
+    for number, setup in enumerate(study.setups[1:], 1):
+        inputs = inputs_of(setup)
+        renamed = {
+            key: key._replace(identity=(*key.identity, mark))
+            for key, mark in _marks(inputs).items()
+            if usual_marks.get(key) != mark
+        }
+        for name, own in inputs.items():
+            if own.value != usual[name].value or renamed.keys() & own.components.keys():
+                parts = {renamed.get(key, key): part for key, part in own.components.items()}
+                found[own_name(name, number)] = Uncertain(own.value, parts)
+    return found
+
+
+def _errors_by_origin(setup: Setup, pressures: Array) -> dict[Influence, Array]:
+    def named(*identity: str) -> Influence:
+        return GAUGE_CALIBRATION._replace(identity=identity)
+
+    scale = named("scale", repr(setup.readings.u_pressure_scale))
+    if (calibration := setup.calibration) is None:
+        return {
+            named("uncalibrated") if setup.uncalibrated_span else scale: shared_pressure_errors(
+                setup, pressures
+            )
+        }
+    own, shared = split_errors(calibration, pressures)
+    found = {named(_digest((calibration.date, calibration.coefficients, calibration.covariance))): own}
+    found |= {named(origin): column[:, None] for origin, column in shared.items()}
+    if not calibration.includes_reference:
+        found[scale] = pressures[:, None] * setup.readings.u_pressure_scale
+    return found
+
+
 def gauge_errors(study: Study, readings: Readings, name: str) -> dict[Influence, Array]:
-    """For each calibration, what its errors add to the pressure `name`, as (step, error)."""
+    """What each origin of the calibrations' errors adds to the pressure `name`, as (step, error).
+
+    An origin is one calibration's own comparisons, or something that calibrations may share, such as a piston.
+    """
     found: dict[Influence, Array] = {}
     for setup, steps in readings.steps_by_setup(study.setup):
-        number = gauge_number(study, setup)
-        influence = GAUGE_CALIBRATION._replace(identity=(f"setup {number}",) if number else ())
-        errors = shared_pressure_errors(setup, readings.values[name][0]) * steps[:, None]
-        found[influence] = found.get(influence, 0.0) + errors
+        for influence, errors in _errors_by_origin(setup, readings.values[name][0][steps]).items():
+            found.setdefault(influence, np.zeros((len(steps), errors.shape[1])))[steps] = errors
     return found

@@ -7,6 +7,8 @@ from contextlib import suppress
 from virialab.analysis.physics.molecular import Terms, solve_quadrupole
 from virialab.analysis.quadrupole import probe_pair
 from virialab.analysis.results import Place
+from virialab.analysis.rigorous.burnett import numbered
+from virialab.analysis.rigorous.cell_constant import cell_constants
 from virialab.analysis.rigorous.inputs import bench_inputs, from_literature
 from virialab.analysis.rigorous.kinds import arrange_series, can_give
 from virialab.analysis.rigorous.mixing import (
@@ -16,9 +18,9 @@ from virialab.analysis.rigorous.mixing import (
     fit_mixing_rule,
     pure_gas_shares,
 )
-from virialab.analysis.rigorous.readings import Readings
+from virialab.analysis.rigorous.readings import BURNETT_CAPACITANCES, BURNETT_PRESSURES, Readings
 from virialab.analysis.rigorous.sample_fit import NoFit, SampleFit, fit_sample, measured_coefficients
-from virialab.analysis.rigorous.setups import own_name
+from virialab.analysis.rigorous.setups import other_setups_inputs
 from virialab.analysis.rigorous.uncertain import Uncertain, linearised
 from virialab.analysis.volume_ratio import volume_delta
 from virialab.config.fields import Estimate
@@ -32,36 +34,40 @@ def _readings_by_sample(study: Study) -> dict[str, dict[str, Readings]]:
     for each in study.series:
         if each.measures_sample:
             series[each.labels["sample"]].append(each)
-    return {sample: arrange_series(of_sample, study.setups) for sample, of_sample in series.items()}
-
-
-def _other_setups_inputs(study: Study, usual: Mapping[str, Uncertain]) -> dict[str, Uncertain]:
-    """The bench's inputs that a series' own setup states otherwise than the study does in `usual`."""
-    known, found = {(name, each.value, each.u): each for name, each in usual.items()}, {}
-    for number, setup in enumerate(study.setups[1:], 1):
-        for name, own in bench_inputs(study.under(setup), volume_delta(study, setup.cells)).items():
-            apart = {
-                key._replace(identity=(*key.identity, f"setup {number}")): part
-                for key, part in own.components.items()
-            }
-            same = known.setdefault((name, own.value, own.u), Uncertain(own.value, apart))
-            if same is not usual.get(name):
-                found[own_name(name, number)] = same
-    return found
+    return {
+        sample: numbered(study, arrange_series(of_sample, study.setups))
+        for sample, of_sample in series.items()
+    }
 
 
 class StudyFit:
     """The fit of every sample of a study. A coefficient that the readings cannot determine is left out."""
 
     def __init__(
-        self, study: Study, readings: dict[str, dict[str, Readings]] | None = None, fit: Fitter = fit_sample
+        self,
+        study: Study,
+        readings: dict[str, dict[str, Readings]] | None = None,
+        fit: Fitter = fit_sample,
+        excesses: Mapping[Place, Uncertain] | None = None,
     ) -> None:
-        """A caller that tries many studies with samples in common can bring their `readings` and its own `fit`."""
+        """A caller that tries many studies with samples in common can bring their `readings` and its own `fit`.
+
+        `excesses` are further errors of the samples' coefficients, which the mixing rules then carry.
+        """
         self.study, self._fit = study, fit
         self.delta = volume_delta(study)
         self.bench = bench_inputs(study, self.delta)
-        self.bench |= _other_setups_inputs(study, self.bench)
+        self.bench |= other_setups_inputs(
+            study,
+            self.bench,
+            lambda setup: bench_inputs(study.under(setup), volume_delta(study, setup.cells)),
+        )
         self.readings = readings or _readings_by_sample(study)
+        self.constants = cell_constants(
+            study,
+            self.readings,
+            lambda sample, more: fit(study, sample, self.readings[sample], {**self.bench, **more}),
+        )
         self.fits: dict[str, SampleFit] = {}
         # Why a sample's readings could not all be fitted together.
         self.failures: dict[str, str] = {}
@@ -74,6 +80,9 @@ class StudyFit:
         for sample in sorted(self.readings, key=lambda name: not can_give(self.readings[name], "A_eps")):
             self._fit_sample(sample)
         self.samples = {name: self.samples[name] for name in self.readings if self.samples.get(name)}
+        for (_, sample, name), excess in (excesses or {}).items():
+            if name in self.samples.get(sample, {}):
+                self.samples[sample][name] += excess
         if len(study.gases) == 2:
             self._add_compositions()
             for name in CROSS_FACTORS:
@@ -87,18 +96,26 @@ class StudyFit:
 
     def _fit_sample(self, sample: str) -> None:
         """If the readings fit no gas, one kind of them alone still may."""
-        readings, known = self.readings[sample], dict(self.bench)
+        readings, known = self.readings[sample], self.bench | self.constants.of(sample)
         if (gas := self.study.pure_gas(sample)) and (a_eps := self.pure_a_eps(gas)):
             known["A_eps"] = a_eps
-        alone = [{kind: each} for kind, each in readings.items()]
-        for chosen in [readings, *alone] if len(alone) > 1 else alone:
+        alone = [{kind: each} for kind, each in readings.items() if kind != BURNETT_CAPACITANCES]
+        for chosen in [readings, *alone] if len(readings) > 1 else alone:
             try:
                 fit = self.fits[sample] = self._fit(self.study, sample, chosen, known)
             except NoFit as reason:
                 self.failures.setdefault(sample, str(reason))
                 continue
-            if gas or can_give(chosen, "A_eps"):
-                self.samples[sample] = measured_coefficients(fit.fitted, fit.inputs)
+            found = measured_coefficients(fit.fitted, fit.inputs)
+            if not (gas or can_give(chosen, "A_eps")):  # a mixture's dielectric coefficients need its A_eps
+                found = {
+                    name: found[name]
+                    for name in ("B_p", "C_p")
+                    if name in found and BURNETT_PRESSURES in chosen
+                }
+            spent = ["B_p", "C_p"] if sample in self.constants.spent else []
+            spent += ["C_p"] * fit.rests_on_prior("C_p")
+            self.samples[sample] = {name: number for name, number in found.items() if name not in spent}
             return
 
     def measured(self, gas: str, name: str) -> dict[str, Uncertain]:
@@ -117,6 +134,9 @@ class StudyFit:
         for sample, found in self.samples.items():
             if gas := self.study.pure_gas(sample):
                 self.samples[sample] = {"x": Uncertain(self.study.gases.index(gas)), **found}
+            elif "A_eps" not in found:
+                if (cylinder := self.study.cylinders.get(sample)) and cylinder.x:
+                    self.samples[sample] = {"x": Uncertain.stated(cylinder.x, "stated x", sample), **found}
             elif first and second and first.value != second.value:
                 self.samples[sample] = {"x": (found["A_eps"] - first) / (second - first), **found}
 

@@ -52,9 +52,12 @@ def _disturbed(study: Study, readings: Readings, draws: Draws) -> Values:
     for name in model.pressures:
         for influence, curve in gauge_errors(study, readings, name).items():
             values[name] = values[name] + (draws.shared(influence, curve.shape[1]) @ curve.T)[:, None]
-        values[name] = values[name] + u_gauge * draws.fresh(1, len(blocks))
+        more = readings.scatter.variance(readings.values[name][0]) if readings.scatter else 0.0
+        values[name] = values[name] + np.sqrt(u_gauge**2 + more) * draws.fresh(1, len(blocks))
     if model.pressures:
         zero, drift = u_gauge * by_block(1), u_drift * by_block(1)
+        if model.bath_wanders:
+            drift = drift + u_drift * draws.fresh(1, len(blocks))
         values |= {name: values[name] + zero for name in model.pressures}
         values |= {name: each + drift for name, each in values.items() if name.startswith("temperature")}
     if model.shared_reading:

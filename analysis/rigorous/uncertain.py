@@ -13,6 +13,7 @@ from virialab.analysis.results import MANY_DOF, Quantity
 from virialab.config.fields import Estimate
 
 LITERATURE, SCATTER = "literature values", "scatter"
+_FEW_USERS = 30
 
 
 class Influence(NamedTuple):
@@ -85,8 +86,14 @@ def covariance(numbers: Sequence[Uncertain]) -> Array:
     for row, number in enumerate(numbers):
         for key in number.components:
             users[key].append(row)
-    total = np.zeros((len(numbers), len(numbers)))
-    for key, rows in users.items():
-        parts = np.array([numbers[row].components[key] for row in rows])
-        total[np.ix_(rows, rows)] += parts @ parts.T
+    parts = {key: np.array([numbers[row].components[key] for row in rows]) for key, rows in users.items()}
+    # The influences that many share are multiplied out at once, so that no second matrix of this size is made.
+    common = [key for key, rows in users.items() if len(rows) > _FEW_USERS]
+    wide, start = np.zeros((len(numbers), sum(parts[key].shape[1] for key in common))), 0
+    for key in common:
+        part = parts.pop(key)
+        wide[users[key], start : (start := start + part.shape[1])] = part
+    total = wide @ wide.T
+    for key, part in parts.items():
+        total[np.ix_(users[key], users[key])] += part @ part.T
     return total

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from virialab.analysis.screening.burnett import check_burnett
 from virialab.analysis.screening.decisions import Rulings
 from virialab.analysis.screening.expansions import check_expansions
 from virialab.analysis.screening.isotherms import check_isotherms
@@ -23,7 +24,15 @@ __all__ = ["screen"]
 
 
 # A new kind of series adds its check here. Each sees only what the user and the checks before it have left.
-CHECKS = [check_ranges, check_labels, check_isotherms, check_expansions, check_vacuum, check_volume_ratios]
+CHECKS = [
+    check_ranges,
+    check_labels,
+    check_isotherms,
+    check_expansions,
+    check_vacuum,
+    check_volume_ratios,
+    check_burnett,
+]
 
 
 def _parts(study: Study) -> Iterator[tuple[Study, dict[str, list[int]]]]:

@@ -6,16 +6,29 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from virialab.config.assumptions import ReadingUncertainties
+from virialab.config.assumptions import CellProperties, ReadingUncertainties
 from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign
 from virialab.config.fields import Estimate
 from virialab.config.loading import validate
+from virialab.config.plumbing import Volume
 from virialab.records.log.calibration import logged_calibration_run, named_calibration
 from virialab.records.log.residual_gas import measured_excess
 from virialab.records.log.steps import read_finished_steps
 from virialab.records.series import FORMATS
 from virialab.records.study import Study
+from virialab.records.temperatures import at_temperatures
+
+# Of a cell's volume: the uncertainty of a line and a gauge that stand in the room, if their volume is not stated.
+_U_LINE_SHARE = 0.15
+
+
+def _cells(campaign: Campaign, bench: Bench) -> CellProperties:
+    cells, parts = bench.cells, (campaign, *campaign.extensions)
+    is_in_room = {Volume.LINE, Volume.GAUGE} & set(bench.plumbing.outside_bath)
+    if cells.line_volume or not (is_in_room and any(s.burnett for part in parts for s in part.samples)):
+        return cells
+    return cells.model_copy(update={"line_volume": Estimate(0.0, _U_LINE_SHARE * cells.volume)})
 
 
 def study_without_readings(campaign: Campaign, bench: Bench) -> Study:
@@ -26,18 +39,19 @@ def study_without_readings(campaign: Campaign, bench: Bench) -> Study:
         title=campaign.title,
         gases=campaign.gases,
         temperature=Estimate(campaign.temperature, bench.readings.u_temperature),
-        pure_samples={s.name: gas for s in campaign.samples if (gas := campaign.pure_gas(s))},
+        pure_samples={s.name: gas for s in campaign.every_sample if (gas := campaign.pure_gas(s))},
         readings=ReadingUncertainties.model_construct(
             u_capacitance=bench.readings.u_capacitance / averaging,
             u_pressure=bench.readings.u_pressure / averaging,
             **(scale if bench.readings.is_stated("u_pressure_scale") else {}),
         ),
-        cells=bench.cells,
+        cells=_cells(campaign, bench),
         vacuum=bench.vacuum,
         constants=campaign.constants,
         pure=campaign.pure,
         theory=campaign.theory,
         classic=campaign.classic,
+        report=campaign.report,
     )
 
 
@@ -63,7 +77,7 @@ def study_from_log(path: Path, *, history: bool = False) -> Study:
     days = [date.fromisoformat(step.time[:10]) for step in run.steps]
     blank = study_without_readings(campaign, bench)
     excess = measured_excess(campaign, run.steps, blank.readings.u_capacitance)
-    return replace(
+    study = replace(
         blank,
         vacuum=blank.vacuum.model_copy(update={"measured_excess": excess}) if excess else blank.vacuum,
         measured=(min(days), max(days)) if days else None,
@@ -79,4 +93,7 @@ def study_from_log(path: Path, *, history: bool = False) -> Study:
         findings=tuple(run.findings),
         simulated=run.header["simulated"],
         history=run.history,
+    )
+    return at_temperatures(
+        study, [Estimate(kelvin, blank.temperature.u) for kelvin in campaign.every_temperature]
     )

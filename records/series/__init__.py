@@ -5,8 +5,8 @@ Read `base` (what all kinds have), `formats` (what a kind supplies), then `volum
 
 from typing import Any
 
-from virialab.records.series import expansion, isotherm, volume_ratio
+from virialab.records.series import burnett, expansion, isotherm, volume_ratio
 from virialab.records.series.formats import SeriesFormat
 
 # A new kind adds its format here.
-FORMATS: list[SeriesFormat[Any]] = [isotherm.FORMAT, expansion.FORMAT, volume_ratio.FORMAT]
+FORMATS: list[SeriesFormat[Any]] = [isotherm.FORMAT, expansion.FORMAT, volume_ratio.FORMAT, burnett.FORMAT]

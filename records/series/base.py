@@ -1,7 +1,7 @@
 """What every kind of series has: the setup that it was measured under, and its states."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Set
+from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass, field
 from datetime import date
 from typing import ClassVar, NamedTuple, Self
@@ -75,6 +75,10 @@ class Series(ABC):
 
     def corrected(self, pressures: Mapping[float, float]) -> Self:
         """The series with the true pressure of each of its `raw_pressures`."""
+        return self
+
+    def with_temperatures(self, true: Callable[[float], float]) -> Self:
+        """The series with the `true` value of each temperature that was read."""
         return self
 
     def in_run(self, label: str) -> str:

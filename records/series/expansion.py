@@ -1,6 +1,6 @@
 """The cyclic expansion: a cell's capacitance as the density is halved, stage by stage."""
 
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Callable, Iterator, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
@@ -85,6 +85,9 @@ class Expansion(Series):
     def without(self, positions: Set[int]) -> Self | None:
         kept = tuple(None if n in positions else c for n, c in enumerate(self.capacitances))
         return replace(self, capacitances=kept) if any(c is not None for c in kept) else None
+
+    def with_temperatures(self, true: Callable[[float], float]) -> Self:
+        return replace(self, temperatures=tuple(kelvin and true(kelvin) for kelvin in self.temperatures))
 
 
 def _from_log(step: FinishedStep) -> Iterator[Expansion]:

@@ -1,7 +1,7 @@
 """The isotherm: a cell's capacitance at several pressures."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
@@ -90,6 +90,10 @@ class Isotherm(Series):
             p if p.gauge_reading is None else replace(p, pressure=pressures[p.gauge_reading])
             for p in self.points
         )
+        return replace(self, points=tuple(points))
+
+    def with_temperatures(self, true: Callable[[float], float]) -> Self:
+        points = (replace(p, temperature=p.temperature and true(p.temperature)) for p in self.points)
         return replace(self, points=tuple(points))
 
 

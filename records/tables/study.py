@@ -1,6 +1,7 @@
 """A study.toml and its tables as a Study."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from virialab.config.cylinders import require_own_cylinders
 from virialab.config.gas_names import listed_fluids, suggestion, toml_key
 from virialab.config.loading import LARGEST_SETTINGS, load
 from virialab.config.study import StudyFile, TableFile
+from virialab.config.temperatures import nearest
 from virialab.core.errors import InputError
 from virialab.core.text import read_text
 from virialab.records.calibration import read_calibration
@@ -15,7 +17,8 @@ from virialab.records.findings import Finding
 from virialab.records.series import FORMATS
 from virialab.records.series.formats import TableContext
 from virialab.records.study import Series, Study
-from virialab.records.tables import Column, Table, read_table
+from virialab.records.tables import Column, Row, Table, read_table
+from virialab.records.temperatures import at_temperatures, overruled_temperatures
 
 
 class _Read(NamedTuple):
@@ -80,11 +83,25 @@ def _joined(tables: list[Table]) -> Table:
     return Table([row for t in tables for row in t.rows], [f for t in tables for f in t.findings], units)
 
 
-def _series(tables: list[_Read], context: TableContext) -> Iterator[Series]:
+def _by_temperature(table: Table, kelvins: Sequence[float]) -> list[Table]:
+    """Series are often counted afresh at each temperature. A row with none goes with the row above."""
+    if len(kelvins) < 2:
+        return [table]
+    rows: dict[float, list[Row]] = {}
+    level = 0.0
+    for row in table.rows:
+        if own := row.numbers.get("temperature") or row.numbers.get("t1"):
+            level = nearest(kelvins, own)
+        rows.setdefault(level, []).append(row)
+    return [replace(table, rows=each) for each in rows.values()]
+
+
+def _series(tables: list[_Read], context: TableContext, kelvins: Sequence[float]) -> Iterator[Series]:
     """Raises InputError for a table that gives none."""
     for each in FORMATS:
         own = [read for read in tables if read.key == each.table]
-        series = list(each.from_table(_joined([read.table for read in own]), context)) if own else []
+        parts = _by_temperature(_joined([read.table for read in own]), kelvins) if own else []
+        series = [found for part in parts for found in each.from_table(part, context)]
         used = {state.source.file for found in series for state in found.states()}
         for read in own:
             files = {row.source.file for row in read.table.rows}
@@ -112,6 +129,11 @@ def _told(tables: list[_Read]) -> tuple[list[Finding], list[str]]:
     )
 
 
+def _line_of(path: Path, key: str) -> int:
+    lines = enumerate(read_text(path, LARGEST_SETTINGS).splitlines(), 1)
+    return next((number for number, text in lines if text.lstrip("[ \t").lower().startswith(key)), 1)
+
+
 def _misspelt_gases(path: Path, described: StudyFile) -> Iterator[Finding]:
     for gas in described.gases:
         if (
@@ -119,8 +141,7 @@ def _misspelt_gases(path: Path, described: StudyFile) -> Iterator[Finding]:
             and gas not in described.described_gases
             and (question := suggestion(gas))
         ):
-            lines = enumerate(read_text(path, LARGEST_SETTINGS).splitlines(), 1)
-            line = next((number for number, text in lines if text.lstrip().lower().startswith("gases")), 1)
+            line = _line_of(path, "gases")
             advice = f"If the name is right, add an empty [constants.{toml_key(gas)}]"
             yield Finding(path.name, line, f"gases: nothing is known of {gas!r}.{question} {advice}")
 
@@ -136,7 +157,11 @@ def study_from_tables(path: Path) -> Study:
         *described.cylinders,
     )
     context = TableContext((*described.samples, *described.gases, *named))
-    series, (findings, notes) = tuple(_series(tables, context)), _told(tables)
+    temperatures = described.temperatures or [described.temperature]
+    series, (findings, notes) = (
+        tuple(_series(tables, context, [each.value for each in temperatures])),
+        _told(tables),
+    )
     units = (read.table.units.get(name) for read in tables for name in ("pressure", "gauge_reading"))
     calibration = read_calibration(_beside(path, described.calibration)) if described.calibration else None
     study = Study(
@@ -155,6 +180,7 @@ def study_from_tables(path: Path) -> Study:
         pure=described.pure,
         theory=described.theory,
         classic=described.classic,
+        report=described.report,
         gauge_identity=described.gauge,
         calibration=calibration,
         pressure_unit=next(filter(None, units), "kPa"),
@@ -171,4 +197,6 @@ def study_from_tables(path: Path) -> Study:
         )
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
-    return study
+    study = at_temperatures(study, temperatures)
+    overruled = overruled_temperatures(study, path.name, _line_of(path, "temperature"))
+    return replace(study, findings=(*study.findings, *overruled))

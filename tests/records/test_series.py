@@ -45,8 +45,7 @@ def test_a_series_follows_its_study_until_it_is_given_a_setup(thesis):
     keeps = replace(thesis, series=thesis.standalone_series("1980"), temperature=warmer)
     assert follows.setup_of(follows.series[0]).temperature == warmer
     assert keeps.setup_of(keeps.series[0]).temperature == thesis.temperature
-    with pytest.raises(virialab.InputError, match=r"1980 was measured at 303\.25 K"):
-        virialab.reduce(keeps)
+    assert virialab.reduce(keeps).kelvin == 303.25
 
 
 def test_each_series_is_corrected_under_its_own_calibration():

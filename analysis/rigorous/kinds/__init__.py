@@ -4,13 +4,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from virialab.analysis.rigorous.kinds import expansions, isotherms
+from virialab.analysis.rigorous.kinds import burnett, expansions, isotherms
 from virialab.analysis.rigorous.readings import Readings, arranged
 from virialab.config.fields import Estimate
 from virialab.records.study import Expansion, Isotherm, Series, Setup
 
 # A new kind adds its model here.
-MODELS = {model.name: model for model in (isotherms.MODEL, expansions.MODEL)}
+MODELS = {
+    model.name: model
+    for model in (isotherms.MODEL, expansions.MODEL, burnett.PRESSURES, burnett.CAPACITANCES)
+}
 
 
 def can_give(names: Iterable[str], coefficient: str) -> bool:

@@ -38,3 +38,5 @@ class SeriesModel:
     pressures: tuple[str, ...] = ()
     # A field, and the field of the step it follows that holds the very same reading.
     shared_reading: tuple[str, str] | None = None
+    # Whether the bath may drift from one step to the next, as it does from one series to the next.
+    bath_wanders: bool = False

@@ -1,0 +1,173 @@
+"""What Burnett runs add to a sample's fit: their fillings, the cell constant, and the virial series' higher terms.
+
+Small residuals do not show that a series is long enough, since a term that is left out passes into B_p and N. So
+no order is chosen. The terms from C_p on are all fitted, each held within the size that it could have.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from virialab.analysis.burnett_curve import BurnettCurve, fit_curve, pressure_reach
+from virialab.analysis.fitting import Array
+from virialab.analysis.physics.equation_of_state import ExpectedGas
+from virialab.analysis.rigorous.effects import DEAD_VOLUME
+from virialab.analysis.rigorous.kinds.burnett import constant_name, filling_name
+from virialab.analysis.rigorous.measurement import HIGHER_TERMS
+from virialab.analysis.rigorous.model import ideal_density
+from virialab.analysis.rigorous.readings import BURNETT_CAPACITANCES, BURNETT_PRESSURES, ISOTHERMS, Readings
+from virialab.analysis.rigorous.reference import Reference
+from virialab.analysis.rigorous.uncertain import Uncertain
+from virialab.config.assumptions import CellProperties
+from virialab.config.fields import Estimate
+from virialab.config.gases import constants_of
+from virialab.core.errors import InputError
+from virialab.records.study import Study
+
+TRUNCATION = "truncation"
+# Each is an unknown, so memory grows as their square.
+MOST_RUNS = 200
+# Of a cell's volume. A Burnett apparatus is built with its gauge's diaphragm in the bath.
+_U_LINE_SHARE = 0.003
+# For a gas with no equation, in cm³/mol. `reference` has the evidence for it.
+_COVOLUME = 50.0
+
+
+def distinct_cells(study: Study) -> list[CellProperties]:
+    """Each has a cell constant of its own. The study's come first."""
+    found: list[CellProperties] = []
+    for setup in study.setups:
+        if setup.cells not in found:
+            found.append(setup.cells)
+    return found
+
+
+def _curves(pressures: Readings) -> Iterator[BurnettCurve]:
+    """Of each run in turn. The level is the rough density of its first step."""
+    values = {name: each[0] for name, each in pressures.values.items()}
+    for run in np.unique(values["run"]):
+        steps, pressure, kelvin = (
+            values[name][values["run"] == run] for name in ("step", "pressure", "temperature")
+        )
+        ideal = ideal_density(pressure, kelvin)
+        yield fit_curve(steps, ideal, np.hypot(100 / pressure, 1e-4), pressure_reach(steps, ideal))
+
+
+def numbered(study: Study, readings: dict[str, Readings]) -> dict[str, Readings]:
+    """The readings, with each Burnett step told the number of its run and of its cells, and counted from 0."""
+    if BURNETT_PRESSURES not in readings:
+        return readings
+    firsts: dict[str, int] = {}
+    for label in readings[BURNETT_PRESSURES].labels:
+        firsts[label.group] = min(firsts.get(label.group, label.step), label.step)
+    if len(firsts) > MOST_RUNS:
+        raise InputError(
+            f"a sample may have {MOST_RUNS} Burnett runs at one temperature, and one has {len(firsts)}"
+        )
+    numbers, every_cells, found = (
+        {group: n for n, group in enumerate(firsts)},
+        distinct_cells(study),
+        dict(readings),
+    )
+    for kind in {BURNETT_PRESSURES, BURNETT_CAPACITANCES} & readings.keys():
+        each = readings[kind]
+        counts = each.present.sum(axis=0)
+        groups = [each.labels[index].group for index in np.cumsum(counts) - counts]
+        added = {
+            "run": np.array([numbers[group] for group in groups], dtype=float),
+            "step": each.values["step"][0] - [firsts[group] for group in groups],
+            "cells": sum(every_cells.index(s.cells) * steps for s, steps in each.steps_by_setup(study.setup)),
+        }
+        found[kind] = replace(
+            each, values=each.values | {n: np.tile(v, (2, 1)) * 1.0 for n, v in added.items()}
+        )
+    densest = np.array([curve.level for curve in _curves(found[BURNETT_PRESSURES])])
+
+    def densities(a_eps: float) -> Array:
+        return densest
+
+    return found | {
+        kind: replace(found[kind], densities=densities) for kind in found if "run" in found[kind].values
+    }
+
+
+def rough_b_p(pressures: Readings) -> float:
+    """That of the densest run."""
+    curve = max(_curves(pressures), key=lambda each: each.level)
+    return curve.slope / curve.level
+
+
+def _expected_terms(study: Study, sample: str, reference: Reference, b_p: float) -> dict[str, Uncertain]:
+    """C_p and the terms beyond it. Where the gas is identified, those are departures from its reference equation.
+
+    The term in d^k of Z is about b^k at most, for a molecular volume b. For hard spheres, √C is such a b.
+    """
+    gases = (pure,) if (pure := study.pure_gas(sample)) else study.gases
+    size = abs(b_p) + _COVOLUME
+    c_p = Estimate(reference.coefficients["C_p"], size**2)
+    if all(constants_of(gas, study.constants).fluid for gas in gases):
+        ends = [ExpectedGas((gas,), 0.0, study.temperature.value, study.constants).c_p for gas in gases]
+        size = max(math.sqrt(max(map(abs, ends))), 0.7 * abs(b_p))
+        # A mixture's lies about between those of its gases.
+        c_p = Estimate(c_p.value if reference.is_identified else sum(ends) / len(ends), size**2 / 2)
+    sizes = {name: Estimate(0.0, size**power) for power, name in enumerate(("D_p", *HIGHER_TERMS), 3)}
+    return {
+        name: Uncertain.stated(each, TRUNCATION, sample, name)
+        for name, each in ({"C_p": c_p} | sizes).items()
+    }
+
+
+@dataclass(frozen=True)
+class BurnettTerms:
+    """Changes to a sample's fit. There are none for a sample without Burnett runs."""
+
+    # They replace the expected ones.
+    inputs: dict[str, Uncertain] = field(default_factory=dict)
+    # Further unknowns, and where the fit starts.
+    free: list[str] = field(default_factory=list)
+    start: dict[str, float] = field(default_factory=dict)
+    priors: dict[str, Uncertain] = field(default_factory=dict)
+
+
+def _line_share(cells: CellProperties) -> Uncertain:
+    given = cells.line_volume
+    share = (
+        Estimate(given.value / cells.volume, given.u / cells.volume)
+        if given
+        else Estimate(0.0, _U_LINE_SHARE)
+    )
+    return Uncertain.stated(share, DEAD_VOLUME, "line", repr(share))
+
+
+def burnett_terms(
+    study: Study,
+    sample: str,
+    readings: dict[str, Readings],
+    reference: Reference,
+    known: Mapping[str, Uncertain],
+) -> BurnettTerms:
+    """A cell constant is fitted unless it is `known`. A B_p or C_p that is known, as helium's, becomes a prior."""
+    if (pressures := readings.get(BURNETT_PRESSURES)) is None:
+        return BurnettTerms()
+    curves, b_p = list(_curves(pressures)), rough_b_p(pressures)
+    start = {filling_name(run): curve.level for run, curve in enumerate(curves)}
+    inputs = {}
+    for cells in np.unique(pressures.values["cells"]).astype(int).tolist():
+        runs = np.unique(pressures.values["run"][pressures.values["cells"] == cells]).astype(int)
+        if (name := constant_name(cells)) not in known:
+            start[name] = float(np.median([curves[run].constant for run in runs]))
+    for setup, _ in pressures.steps_by_setup(study.setup):
+        number = study.setups.index(setup)
+        inputs[f"line_share@{number}" if number else "line_share"] = _line_share(setup.cells)
+    priors = _expected_terms(study, sample, reference, b_p)
+    priors |= {name: known[name] for name in ("B_p", "C_p") if name in known}
+    inputs = {
+        "line_share": _line_share(study.cells),
+        **inputs,
+        **priors,
+        "tail": Uncertain(float(reference.is_identified)),
+    }
+    free = [*start, *priors, *["B_eps"] * (ISOTHERMS in readings)]
+    return BurnettTerms(inputs, free, start | {"B_p": b_p}, priors)

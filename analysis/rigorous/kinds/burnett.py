@@ -1,0 +1,104 @@
+"""A Burnett run's equations: each expansion leaves 1/N of the gas, which the gauge, and any bridge, then reads.
+
+The amount of a run's filling is an unknown of the fit. So each reading has an equation of its own, and the
+pressures and the capacitances of one step share the gas but no error.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from virialab.analysis.rigorous.kinds.base import SeriesModel
+from virialab.analysis.rigorous.measurement import ModelledGas, State, Values
+from virialab.analysis.rigorous.model import Numbers, ideal_density
+from virialab.analysis.rigorous.readings import BURNETT_CAPACITANCES, BURNETT_PRESSURES, Entry, Label
+from virialab.analysis.rigorous.reference import Reference
+from virialab.records.series.burnett import BurnettRun
+
+
+def filling_name(run: int) -> str:
+    """Of the amount in a cell at a run's first step, per cm³."""
+    return f"filling {run}"
+
+
+def constant_name(cells: int) -> str:
+    """Of the cell constant of the study's own cells, which are number 0, or of others."""
+    return f"N_{cells + 1}" if cells else "N"
+
+
+def _pressure_entries(run: BurnettRun, temperature: float) -> Iterator[Entry]:
+    for point in run.points:
+        if point.pressure > 0:
+            label = Label(run.in_run(run.run), "", point.step, point.source.line)
+            yield Entry(label, point.step, (point.pressure, point.temperature or temperature, point.step))
+
+
+def _capacitance_entries(run: BurnettRun, temperature: float) -> Iterator[Entry]:
+    for point in run.points:
+        for cell, capacitance in point.capacitances.items():
+            if point.pressure > 0 and capacitance > run.c0[cell] > 0:
+                values = (
+                    point.pressure,
+                    point.temperature or temperature,
+                    point.step,
+                    capacitance,
+                    run.c0[cell],
+                )
+                yield Entry(
+                    Label(run.in_run(run.run), cell, point.step, point.source.line), point.step, values
+                )
+
+
+def _density(gas: ModelledGas, values: Values, state: State) -> Numbers:
+    """At each step. `values` has the fields that `burnett.numbered` adds."""
+    runs, cells, steps = (np.real(values[name]).astype(int) for name in ("run", "cells", "step"))
+    held = sum(np.where(runs == run, state[filling_name(run)], 0.0) for run in np.unique(runs).tolist())
+    constant = sum(np.where(cells == n, state[constant_name(n)], 0.0) for n in np.unique(cells).tolist())
+    for step in range(1, int(steps.max()) + 1):
+        left = gas.residual + (held - gas.residual) / constant
+        held = np.where(steps >= step, left - gas.surplus_in_line(left) / constant, held)
+    density = held
+    for _ in range(3):  # each pass gains three digits
+        density = density * held / gas.amount_at(density, values["pressure"])
+    return density
+
+
+def _pressure_misfit(values: Values, state: State, reference: Reference) -> Numbers:
+    gas = ModelledGas(BURNETT_PRESSURES, state, reference, values["temperature"])
+    return gas.gauge_pressure(_density(gas, values, state)) - values["pressure"]
+
+
+def _capacitance_misfit(values: Values, state: State, reference: Reference) -> Numbers:
+    gas = ModelledGas(BURNETT_CAPACITANCES, state, reference, values["temperature"])
+    expected = gas.capacitance(_density(gas, values, state), values["c0"], values["pressure"])
+    return expected - values["capacitance"]
+
+
+PRESSURES = SeriesModel(
+    BURNETT_PRESSURES,
+    BurnettRun.kind,
+    _pressure_entries,
+    fields=("pressure", "temperature", "step"),
+    misfit=_pressure_misfit,
+    fitted=("B_p", "C_p"),
+    densities=lambda values, a_eps: ideal_density(values["pressure"], values["temperature"]),
+    group_title="run",
+    abscissa=lambda values: {"pressure": values["pressure"].round(1)},
+    residual_unit="Pa",
+    pressures=("pressure",),
+    bath_wanders=True,
+)
+CAPACITANCES = SeriesModel(
+    BURNETT_CAPACITANCES,
+    BurnettRun.kind,
+    _capacitance_entries,
+    fields=(*PRESSURES.fields, "capacitance", "c0"),
+    misfit=_capacitance_misfit,
+    fitted=("B_eps", "A_eps", "C_eps"),
+    densities=PRESSURES.densities,
+    group_title="run",
+    abscissa=PRESSURES.abscissa,
+    residual_unit="aF",
+    residual_scale=1e18,
+    capacitances=("capacitance",),
+)

@@ -1,0 +1,144 @@
+"""Several runs and studies as one. A sample's name stands for the same cylinder in all of them."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+from virialab.config.cylinders import Cylinder
+from virialab.config.fields import Estimate
+from virialab.core.errors import InputError
+from virialab.records.findings import Finding
+from virialab.records.log.file import LOG_NAME
+from virialab.records.sources import STUDY_NAME
+from virialab.records.study import Series, Study
+
+_Value = TypeVar("_Value")
+
+
+def source_names(paths: Sequence[Path]) -> list[str]:
+    """A short name for each log or study.toml: its folder's, with as many parents as tell them apart."""
+    full = [path.resolve() for path in paths]
+    for number, path in enumerate(full):
+        if path in full[:number]:
+            raise InputError(f"{paths[number]}: is given twice, and its readings can count only once")
+    parts = [
+        path.parent.parts if path.name.lower() in (LOG_NAME, STUDY_NAME) else path.parts for path in full
+    ]
+    for depth in range(1, max(map(len, parts)) + 1):
+        if len(set(names := ["/".join(each[-depth:]) for each in parts])) == len(paths):
+            return names
+    return ["/".join(path.parts[-2:]) for path in full]  # a log and a study.toml in one folder
+
+
+def _agreed(what: str, stated: Mapping[str, Mapping[str, _Value]]) -> dict[str, _Value]:
+    """All that the studies state, by key. Raises InputError where two of them differ."""
+    found: dict[str, tuple[str, _Value]] = {}
+    for name, values in stated.items():
+        for key, value in values.items():
+            first, earlier = found.setdefault(key, (name, value))
+            if earlier != value:
+                raise InputError(
+                    f"{first} and {name} differ in {what.format(key)}; make them agree, or reduce them apart"
+                )
+    return {key: value for key, (_, value) in found.items()}
+
+
+def _gases(studies: Mapping[str, Study]) -> tuple[str, ...]:
+    """In the order of the first study that has two, so that x keeps its meaning there."""
+    pairs_first = sorted(studies.values(), key=lambda study: -len(study.gases))
+    gases = tuple(dict.fromkeys(gas for study in pairs_first for gas in study.gases))
+    if len(gases) > 2:
+        listed = "; ".join(f"{name} has {' and '.join(study.gases)}" for name, study in studies.items())
+        raise InputError(f"one reduction holds two gases at most, but {listed}")
+    return gases
+
+
+def _cylinders(study: Study, gases: tuple[str, ...]) -> dict[str, Cylinder]:
+    """With x as the share of the second of `gases`."""
+    if study.gases != gases[::-1]:
+        return study.cylinders
+    return {
+        sample: each.model_copy(update={"x": Estimate(1 - each.x.value, each.x.u)}) if each.x else each
+        for sample, each in study.cylinders.items()
+    }
+
+
+def _readings(series: Series) -> Hashable:
+    """Equal for a series and its copy, wherever each stands and however a table rounded its last bit."""
+    raw = [reading for reading, _ in series.raw_pressures()] or getattr(series, "pressures", [])
+    numbers = [*raw, *(state.capacitance or state.pressure for state in series.states())]
+    return series.kind, tuple(series.labels.items()), tuple(f"{number:.11e}" for number in numbers if number)
+
+
+def _series(studies: Mapping[str, Study], findings: list[Finding]) -> Iterator[Series]:
+    """Each with its run's setup. One that an earlier source holds too counts once."""
+    seen: dict[Hashable, str] = {}
+    for name, study in studies.items():
+        setups = {
+            setup: replace(setup, run=f"{name}/{setup.run}" if setup.run else name) for setup in study.setups
+        }
+        copies: dict[str, list[Series]] = {}
+        for series in study.series:
+            if (first := seen.setdefault(_readings(series), name)) == name:
+                yield replace(series, setup=setups[study.setup_of(series)])
+            elif series.measures_sample and series.states():
+                copies.setdefault(first, []).append(series)
+        for first, repeated in copies.items():
+            file, line = repeated[0].states()[0].source
+            message = f"{first} holds the same readings as {len(repeated)} series here, so they count once"
+            findings.append(Finding(f"{name}/{file}", line, message, excluded=True))
+
+
+def _doubts(studies: Mapping[str, Study], constants: Mapping[str, object]) -> Iterator[Finding]:
+    real = [name for name, study in studies.items() if not study.simulated]
+    for name, study in studies.items():
+        if real and study.simulated:
+            yield Finding(name, 1, f"it is simulated, but {real[0]} is not; the results are no measurement")
+        for gas, own in study.constants.items():
+            if own != constants[gas]:
+                yield Finding(
+                    name, 1, f"its constants of {gas} differ from an earlier source's, which are used"
+                )
+
+
+def merged(studies: Mapping[str, Study]) -> Study:
+    """One study of all these, by their names. Each series keeps its temperature, cells and calibration."""
+    gases, every = _gases(studies), list(studies.values())
+    pure = {name: {s: study.pure_gas(s) or "" for s in study.samples} for name, study in studies.items()}
+    pure_samples = _agreed("which gas the sample {} is", pure)
+    theory = _agreed("theory.{}", {name: {k: v for k, v in s.theory if v} for name, s in studies.items()})
+    constants = {gas: known for study in reversed(every) for gas, known in study.constants.items()}
+    findings = [
+        replace(f, file=f"{name}/{f.file}") for name, study in studies.items() for f in study.findings
+    ]
+    series = tuple(_series(studies, findings))
+    days = [day for study in every for day in study.measured or ()]
+    titles = {study.title for study in every}
+    return replace(
+        every[0],
+        gases=gases,
+        series=series,
+        title=titles.pop() if len(titles) == 1 else "",
+        measured=(min(days), max(days)) if days else None,
+        pure_samples={sample: gas for sample, gas in pure_samples.items() if gas},
+        cylinders=_agreed("cylinders.{}", {name: _cylinders(s, gases) for name, s in studies.items()}),
+        pure=_agreed("pure.{}", {name: study.pure for name, study in studies.items()}),
+        theory=every[0].theory.model_copy(update=theory),
+        constants=constants,
+        findings=(*findings, *_doubts(studies, constants)),
+        simulated=any(study.simulated for study in every),
+        screened=all(study.screened for study in every),
+        history=None,
+        table_notes=tuple(f"{name}/{note}" for name, study in studies.items() for note in study.table_notes),
+    )
+
+
+def by_run(study: Study) -> dict[str, Study]:
+    """A study for each run that has a sample's readings. Each has all the series that measure the apparatus."""
+    runs: dict[str, list[Series]] = {}
+    for series in study.series:
+        if series.measures_sample:
+            runs.setdefault(study.setup_of(series).run, []).append(series)
+    of_apparatus = [each for each in study.series if not each.measures_sample]
+    return {run: replace(study, series=(*members, *of_apparatus)) for run, members in runs.items()}

@@ -1,0 +1,200 @@
+"""The Burnett series: a gas's pressure as it is expanded, again and again, into an emptied second cell."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Self
+
+from virialab.config.temperatures import FAR_TEMPERATURE
+from virialab.records.findings import Source
+from virialab.records.log.steps import FinishedStep
+from virialab.records.series.base import Series, SeriesState
+from virialab.records.series.formats import (
+    CELL,
+    PRESSURE,
+    SAMPLE,
+    TEMPERATURE,
+    Labels,
+    SeriesFormat,
+    TableContext,
+    gauge_zero,
+    titled,
+    vacuum_capacitances,
+)
+from virialab.records.tables import Column, Row, Table
+from virialab.records.tables.writing import Value
+
+MOST_STEPS = 200
+BURNETT_COLUMNS = [
+    SAMPLE,
+    Column("run", aliases=("essai", "lauf", "versuch"), default="1"),
+    Column("step", "", aliases=("expansion", "etape", "schritt")),
+    replace(PRESSURE, unless="gauge_reading"),
+    TEMPERATURE,
+    Column("gauge_reading", "Pa", required=False),
+    CELL,
+    Column("capacitance", "F", required=False, aliases=("capacite", "kapazitat", "kapazitaet")),
+    Column("c0", "F", required=False),
+]
+
+
+@dataclass(frozen=True, slots=True)
+class BurnettPoint:
+    """The gas after `step` expansions. Only the differences between steps matter."""
+
+    step: int
+    pressure: float
+    source: Source
+    temperature: float | None = None
+    # What the gauge showed, less its zero, before any calibration. None if the pressure came corrected.
+    gauge_reading: float | None = None
+    # By cell, where a bridge was read too.
+    capacitances: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class BurnettRun(Series):
+    """One filling and its expansions. A step that is missing leaves the others as good as before."""
+
+    kind: ClassVar[str] = "burnett"
+    title: ClassVar[str] = "Burnett run"
+
+    sample: str
+    run: str
+    points: tuple[BurnettPoint, ...]
+    # The vacuum capacitance of each cell that was read.
+    c0: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def labels(self) -> dict[str, str]:
+        return {"sample": self.sample, "run": self.run}
+
+    def states(self) -> list[SeriesState]:
+        return [SeriesState(n, p.source, None, p.pressure, p.temperature) for n, p in enumerate(self.points)]
+
+    def without(self, positions: Set[int]) -> Self | None:
+        kept = tuple(point for n, point in enumerate(self.points) if n not in positions)
+        return replace(self, points=kept) if kept else None
+
+    def raw_pressures(self) -> list[tuple[float, Source]]:
+        return [(p.gauge_reading, p.source) for p in self.points if p.gauge_reading is not None]
+
+    def corrected(self, pressures: Mapping[float, float]) -> Self:
+        points = (
+            p if p.gauge_reading is None else replace(p, pressure=pressures[p.gauge_reading])
+            for p in self.points
+        )
+        return replace(self, points=tuple(points))
+
+    def with_temperatures(self, true: Callable[[float], float]) -> Self:
+        points = (replace(p, temperature=p.temperature and true(p.temperature)) for p in self.points)
+        return replace(self, points=tuple(points))
+
+
+def _from_log(step: FinishedStep) -> Iterator[BurnettRun]:
+    zero, c0, points = gauge_zero(step), {cell: c0 for cell, c0, _ in vacuum_capacitances(step)}, []
+    for number in step.points("burnett"):
+        if value := step.values.get(("burnett", number, "pressure")):
+            read = {cell: c for cell in c0 if (c := step.mean("burnett", number, cell)) is not None}
+            kelvin, source = step.mean("burnett", number, "temperature"), Source(step.source.file, value.line)
+            points.append(BurnettPoint(number, value.mean - zero, source, kelvin, value.mean - zero, read))
+    if points:
+        yield BurnettRun(step.sample, str(step.number), tuple(points), c0)
+
+
+def _point(row: Row, context: TableContext) -> BurnettPoint | None:
+    numbers = row.numbers
+    step, reading = numbers["step"], numbers.get("gauge_reading")
+    pressure = numbers.get("pressure", reading)
+    if reading is None and "pressure" not in numbers:
+        context.leave_out(row, "the row has no pressure")
+    if step is None or pressure is None:
+        return None
+    if not 0 <= step <= MOST_STEPS or step % 1:
+        context.leave_out(row, f"step is {step:g}; expected the number of expansions so far, such as 0, 1, 2")
+        return None
+    return BurnettPoint(int(step), pressure, row.source, numbers.get("temperature"), reading)
+
+
+def _runs(rows: list[Row], context: TableContext) -> Iterator[list[tuple[BurnettPoint, Row]]]:
+    """Tables often count their runs afresh at each temperature. A step that recurs at another begins a new one."""
+    found: list[tuple[BurnettPoint, Row]] = []
+    kelvins: dict[int, float] = {}
+    for row in rows:
+        if point := _point(row, context):
+            kelvin = point.temperature or 0.0
+            if abs(kelvins.setdefault(point.step, kelvin) - kelvin) > FAR_TEMPERATURE:
+                yield found
+                found, kelvins = [], {point.step: kelvin}
+            found.append((point, row))
+    if found:
+        yield found
+
+
+def _with_cells(
+    rows: list[tuple[BurnettPoint, Row]], context: TableContext
+) -> tuple[tuple[BurnettPoint, ...], dict[str, float]]:
+    """A step has a row for each cell that was read, and they repeat its pressure."""
+    cells = [row.text.get("cell", "").upper() or "A" for _, row in rows]
+    c0: dict[str, float] = {}
+    for cell, (_, row) in zip(cells, rows, strict=True):
+        if (given := row.numbers.get("c0")) and c0.setdefault(cell, given) != given:
+            context.leave_out(row, f"c0 differs from that above for cell {cell}, and is not used")
+    points: list[BurnettPoint] = []
+    latest: dict[tuple[int, float], int] = {}
+    for cell, (point, row) in zip(cells, rows, strict=True):
+        capacitance, index = row.numbers.get("capacitance"), latest.get((point.step, point.pressure))
+        if index is None or capacitance is None or cell in points[index].capacitances:
+            index = latest[point.step, point.pressure] = len(points)
+            points.append(point)
+        if capacitance is not None and cell not in c0:
+            context.leave_out(
+                row, f"no row of this run gives the c0 of cell {cell}, so its capacitance is not used"
+            )
+        elif capacitance is not None:
+            points[index] = replace(
+                points[index], capacitances={**points[index].capacitances, cell: capacitance}
+            )
+    return tuple(sorted(points, key=lambda point: point.step)), c0
+
+
+def _from_table(table: Table, context: TableContext) -> Iterator[BurnettRun]:
+    labelled: dict[Labels, list[Row]] = {}
+    for labels, row in context.labelled(table, "sample", "run"):
+        labelled.setdefault(labels, []).append(row)
+    for (sample, run), rows in labelled.items():
+        for found in _runs(rows, context):
+            yield BurnettRun(sample, run, *_with_cells(found, context))
+
+
+def _to_table(runs: Sequence[BurnettRun], unit: str) -> list[dict[str, Value]]:
+    has_bridge = any(point.capacitances for run in runs for point in run.points)
+    return [
+        {
+            **run.labels,
+            "step": point.step,
+            **titled(unit, pressure=point.pressure),
+            **titled("K", temperature=point.temperature),
+            **titled(unit, gauge_reading=point.gauge_reading),
+            **(
+                {
+                    "cell": cell or None,
+                    **titled("pF", capacitance=point.capacitances.get(cell), c0=run.c0.get(cell)),
+                }
+                if has_bridge
+                else {}
+            ),
+        }
+        for run in runs
+        for point in run.points
+        for cell in point.capacitances or [""]
+    ]
+
+
+def _decision_keys(run: BurnettRun, number: int, line: int, position: int) -> dict[str, Any]:
+    above = sum(len(point.capacitances) or 1 for point in run.points[:position])
+    return {"line": line + above, **run.labels}
+
+
+FORMAT = SeriesFormat(
+    BurnettRun, "burnett", BURNETT_COLUMNS, _from_log, _from_table, _to_table, _decision_keys
+)

@@ -1,0 +1,92 @@
+"""Which temperature each series of a study belongs to."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from statistics import median
+
+from virialab.config.fields import Estimate
+from virialab.config.temperatures import FAR_TEMPERATURE, nearest
+from virialab.core.errors import InputError
+from virialab.records.findings import Finding
+from virialab.records.series.burnett import BurnettRun
+from virialab.records.study import Series, Study
+
+# A stated temperature may lie this far outside the range of the readings' own, which is their usual rounding.
+_ROUNDING = 0.0101
+
+
+def own_temperatures(series: Series) -> list[float]:
+    return [state.temperature for state in series.states() if state.temperature]
+
+
+def _placed(study: Study, series: Series, listed: dict[float, Estimate]) -> Series:
+    if not series.measures_sample or not series.states():
+        return series
+    if not (own := own_temperatures(series)):
+        if len(listed) == 1:
+            return series
+        file, line = series.states()[0].source
+        raise InputError(f"{file}, line {line}: with several temperatures, each {series.title} needs its own")
+    usual = median(own)
+    chosen = listed[nearest(listed, usual)]
+    # Published Burnett tables hold many temperatures, and no slope would carry B_p from one to another.
+    is_steady = 2 * sum(abs(kelvin - usual) <= FAR_TEMPERATURE for kelvin in own) > len(own) > 1
+    if (
+        isinstance(series, BurnettRun)
+        and is_steady
+        and abs(usual - chosen.value) > FAR_TEMPERATURE
+        and usual > 0
+    ):
+        chosen = listed[usual] = Estimate(usual, chosen.u)
+    return (
+        series
+        if chosen == study.temperature
+        else replace(series, setup=replace(study.setup, temperature=chosen))
+    )
+
+
+def at_temperatures(study: Study, temperatures: Sequence[Estimate]) -> Study:
+    """The study with each series at the one of `temperatures` that is nearest to its own readings."""
+    if len(temperatures) < 2 and not study.of_kind(BurnettRun.kind):
+        return study
+    listed = {each.value: each for each in temperatures}
+    return replace(study, series=tuple(_placed(study, each, listed) for each in study.series))
+
+
+def overruled_temperatures(study: Study, file: str, line: int) -> Iterator[Finding]:
+    """A finding for each stated temperature that its readings' own contradict, since it is they that count."""
+    read: dict[float, list[float]] = {}
+    for series in study.series:
+        stated = study.setup_of(series).temperature.value
+        near = (kelvin for kelvin in own_temperatures(series) if abs(kelvin - stated) <= FAR_TEMPERATURE)
+        read.setdefault(stated, []).extend(near)
+    for stated, kelvins in read.items():
+        if kelvins and not min(kelvins) - _ROUNDING <= stated <= max(kelvins) + _ROUNDING:
+            yield Finding(
+                file,
+                line,
+                f"temperature is {stated:.3f} K, but the tables' columns say about {median(kelvins):.3f} K. The "
+                f"columns are taken as right, and the results are carried to {stated:.3f} K. If it is the "
+                "thermometer that was wrong, correct it with --thermometer",
+            )
+
+
+def by_temperature(study: Study) -> list[Study]:
+    """A study for each temperature, coldest first. Each has all the series that measure the apparatus.
+
+    Series within FAR_TEMPERATURE of the first one of a part are carried to its temperature.
+    """
+    groups: dict[float, list[Series]] = {}
+    measured = [each for each in study.series if each.measures_sample]
+    stated = study.temperature.value
+    for series in measured:
+        own = study.setup_of(series).temperature.value
+        near = nearest([stated, *groups], own)
+        groups.setdefault(near if abs(near - own) <= FAR_TEMPERATURE else own, []).append(series)
+    if groups.keys() <= {stated}:
+        return [study]
+    of_apparatus = [each for each in study.series if not each.measures_sample]
+    return [
+        replace(study, temperature=Estimate(kelvin, study.temperature.u), series=(*members, *of_apparatus))
+        for kelvin, members in sorted(groups.items())
+    ]
