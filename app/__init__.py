@@ -37,6 +37,7 @@ _NAMES_BY_MODULE = {
     "figures": ["save_figures"],
     "gauge_drift": ["gauge_history", "interpolate_calibration"],
     "planning": ["predict"],
+    "probing": ["probe"],
     "records.sources": ["load_study"],
     "records.study": ["Study"],
     "reducing": ["reduce"],
@@ -69,6 +70,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from virialab.gauge_drift import gauge_history as gauge_history
     from virialab.gauge_drift import interpolate_calibration as interpolate_calibration
     from virialab.planning import predict as predict
+    from virialab.probing import probe as probe
     from virialab.records.sources import load_study as load_study
     from virialab.records.study import Study as Study
     from virialab.reducing import reduce as reduce

@@ -57,7 +57,7 @@ def _probe_one(
     bench: Bench,
     clock: Clock,
     build: Callable[..., Transport],
-    tell: Callable[[str], None],
+    tell: Callable[[str], None] | None,
 ) -> Probed:
     driver = find_driver(role, stated.model)
     link_for = partial(build, driver=driver)
@@ -67,8 +67,11 @@ def _probe_one(
         return make_contact(role, driver, brief, link_for(brief), bench, clock)
 
     contact, changes = contact_at(stated), []
-    if contact.problem and contact.identity is None:
-        tell(f"{role}: trying other {'port settings and ' if stated.on_serial else ''}line endings")
+    if contact.problem and not contact.has_heard(
+        driver.landmark[1], stated.reply_ending or driver.reply_ending
+    ):
+        if tell:
+            tell(f"{role}: trying other {'port settings and ' if stated.on_serial else ''}line endings")
         working = find_working_link(stated, driver, link_for)
         if working and (changes := changed_keys(stated, working, driver)):
             contact = contact_at(working)
@@ -81,7 +84,7 @@ def free_transcript_name() -> Path:
 
 
 def probe(
-    bench: Path | str, out: Path | str | None = None, tell: Callable[[str], None] = lambda message: None
+    bench: Path | str, out: Path | str | None = None, tell: Callable[[str], None] | None = None
 ) -> dict[str, Probed]:
     """Identify and read each instrument that has a link, by role. With `out`, save the transcript there.
 

@@ -16,7 +16,7 @@ from virialab.core.tasks import Task
 from virialab.core.text import MEGABYTE, read_text
 from virialab.instruments.interfaces import Surroundings
 from virialab.instruments.registry import build_driver
-from virialab.instruments.remote import RemoteInstrument
+from virialab.instruments.remote import ENDINGS, RemoteInstrument
 from virialab.instruments.transcripts import Exchange, Recording
 from virialab.instruments.transports import Transport
 
@@ -31,6 +31,13 @@ class Contact(Settings):
     problem: str | None = None
     warnings: list[str] = Field(default_factory=list)
     exchanges: list[Exchange] = Field(default_factory=list)
+
+    def has_heard(self, pattern: str, ending: str) -> bool:
+        """Whether a whole line matched `pattern`, so that the link's settings are right."""
+        lines = [line for _, replies in self.exchanges for line in replies]
+        whole = [line.strip("\0\r\n >") for line in lines if line.endswith(ENDINGS[ending][-1:].decode())]
+        sent = {command.strip() for command, _ in self.exchanges}
+        return any(re.search(pattern, line, re.IGNORECASE) for line in whole if line not in sent)
 
     def verdict_on(self, command: str) -> str:
         """How a command that no source confirms has fared."""

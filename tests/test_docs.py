@@ -54,7 +54,7 @@ def test_the_settings_shown_are_valid():
     def shown(name):
         return [tomllib.loads(text) for _, text in blocks(ROOT / "docs" / name, "toml")]
 
-    for table in shown("bench.md"):
+    for table in shown("bench.md") + shown("thermometer.md")[:1]:
         bench = merged(short_tables()["bench"], {"tester": None}) | table
         assert validate(Bench, bench, "bench.md").model_fields_set >= table.keys()
     for table in shown("simulator.md"):

@@ -81,7 +81,9 @@ class AH2500A(RemoteInstrument, Bridge):
 
     def _measure(self) -> Reading:
         reply = self.query("SINGLE", self.longest_wait())
-        if match := _RESULT.fullmatch(_plain(reply)):
+        if match := _RESULT.fullmatch(reply) or _RESULT.fullmatch(_plain(reply)):
+            if reply[0] == "0":
+                self.warn("its error field seems to be off, which may hide OVEN; switch it on under FORMAT")
             return Reading(float(match[1]) * PICOFARAD, reply)
         raise self.unexpected("SINGLE", reply)
 

@@ -23,7 +23,14 @@ class HP34970A(RemoteInstrument, Valves):
     }
     _selected: Volume | None = None
 
-    def check_state(self) -> None:
+    def connect(self) -> str:
+        identity = super().connect()
+        self.reliably(
+            self._inspect
+        )  # not in `check_state`, where a refusal would also keep valves from shutting
+        return identity
+
+    def _inspect(self) -> None:
         self._stop_recalling()
         for slot in sorted({channel // 100 for channel in self.settings.relays.values()}):
             module = self.query_if_known(f"SYST:CTYP? {slot}00")  # HEWLETT-PACKARD,34903A,0,1.0

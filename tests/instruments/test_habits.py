@@ -32,6 +32,15 @@ def test_valves_stay_shut_when_power_returns_only_because_the_driver_has_seen_to
     )
 
 
+def test_relays_that_are_refused_can_still_shut_their_valves():
+    rig = answering("valves", "HP34970A", {"MEM:STAT:REC:AUTO?": "1"})
+    rig.world.move_valve(Valve.SUPPLY, True)
+    with pytest.raises(InstrumentError, match="would reopen"):
+        rig.driver.connect()
+    rig.driver.shut_all()
+    assert rig.world.state.open_valves == []
+
+
 def test_a_unit_that_lacks_an_unconfirmed_query_is_used_with_a_warning():
     for role, model, query, warning in [
         ("gauge", "Ruska7250", "OUTP:MODE?", "keep it in MEASURE"),

@@ -5,6 +5,7 @@ import os
 import socket
 import threading
 from dataclasses import asdict
+from pathlib import Path
 
 import pytest
 from benches import short_configuration, short_tables, write_files
@@ -22,6 +23,7 @@ from virialab.instruments.testing import check_contract, replay
 from virialab.probing import probe
 from virialab.serving import make_server, write_client_files
 
+ROOT = Path(__file__).parents[2]
 BY_HAND = {role: {"link": "manual"} for role in ("bridge", "gauge", "bath", "valves", "tester")}
 
 
@@ -48,6 +50,7 @@ def test_it_shows_plain_units_goes_on_past_a_failure_and_overwrites_nothing(tmp_
     done = command(bench, "--out", out)
     assert "Not ready: gauge" in str(done.exception) and "put it in MEASURE mode" in done.output
     assert "22.0" in done.output and " pF" in done.output and "open valves: none" in done.output
+    assert "trying other" not in done.output
     assert "VER: held" in done.output and "MEAS?: not tried" in done.output
     assert [each.problem is None for each in replay(out)] == [True, False, True, True, True]
     assert isinstance(command(bench, "--out", out).exception, InputError)
@@ -177,3 +180,23 @@ def test_a_bad_transcript_is_refused(transcript, tmp_path, change, cause):
     (tmp_path / "bad.json").write_text(json.dumps(changed), encoding="utf-8")
     with pytest.raises(InputError, match=cause):
         replay(tmp_path / "bad.json")
+
+
+def test_a_transcript_of_the_first_format_replays():
+    assert len(replay(ROOT / "tests" / "samples" / "transcript-1.json")) == 6
+
+
+def test_the_manuals_pymeasure_driver_passes_on_a_transcript_written_by_hand(tmp_path):
+    pytest.importorskip("pymeasure")
+    page, names = (ROOT / "docs" / "extending.md").read_text(encoding="utf-8"), {"__name__": "our_lab"}
+    exec(page.split("```py\n")[1].split("```")[0], names)
+    identity = "Agilent Technologies,34410A,MY1,2.35"
+    contact = {
+        "role": "thermometer",
+        "settings": {"model": "OurMultimeter", "link": "visa", "address": "GPIB::22", "certificate": PT100},
+        "identity": identity,
+        "reading": {"temperature": 273.15, "resistance": 100.0},
+        "exchanges": [["*IDN?\n", [f"{identity}\n"]], ["MEAS:FRES? DEF,DEF\n", ["+1.00000000E+02\n"]]],
+    }
+    (tmp_path / "ours.json").write_text(json.dumps({"instruments": [contact]}), encoding="utf-8")
+    check_contract(tmp_path / "ours.json", names["OurMultimeter"])

@@ -219,8 +219,6 @@ def test_fluke_bath_that_wakes_echoing_and_sampling():
 def test_relays_with_an_inverted_valve():
     transcript = [
         (b"*IDN?\n", b"HEWLETT-PACKARD,34970A,0,9-1-2\n"),
-        (b"MEM:STAT:REC:AUTO?\n", b"0\n"),
-        (b"SYST:CTYP? 100\n", b"HEWLETT-PACKARD,34903A,0,1.0\n"),
         (b"ROUT:OPEN (@109)\n",),
         (b"ROUT:CLOS? (@101,102,103,104,105,106,107,108,109)\n", b"0,0,0,0,0,1,0,0,0\n"),
     ]

@@ -18,6 +18,7 @@ ARGON = {
     "volume_ratio": {"runs": 1},
     "temperature": f"{TARGET} K",
 }
+FULL_RANGE = {"valves": {"channels": {"gauge": None}}, "limits": {"gauge": "200 bar"}}
 SUPER = {"model": "Fluke1594A", "link": "simulated"}
 
 
@@ -46,7 +47,7 @@ def test_without_one_a_display_that_is_off_biases_a_result(tmp_path):
 @pytest.mark.parametrize(
     ("thermometer", "offset", "bench"),
     [
-        (SUPER, 1, {"gauge": {"model": "Digiquartz"}}),
+        (SUPER, 1, {"gauge": {"model": "Digiquartz"}, **FULL_RANGE}),
         (
             {"model": "Fluke1502A", "link": "simulated", "certificate": PT100},
             -1,
