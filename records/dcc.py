@@ -19,6 +19,7 @@ from virialab.records.calibration import CALIBRATION_NAME, Calibration
 
 NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 PASCAL = r"\pascal"
+UNSTATED = "not stated"
 _MOST_ELEMENTS, _DEEPEST = 100_000, 100
 
 
@@ -112,7 +113,7 @@ def _altered(root: Element, calibration: Calibration) -> str | None:
     """The first thing that the XML states otherwise than the calibration that it carries."""
     verdict = {None: "", True: "pass", False: "fail"}[calibration.passed]
     words = {
-        ".//dcc:item/dcc:name/dcc:content": xml_text(calibration.gauge),
+        ".//dcc:item/dcc:name/dcc:content": xml_text(calibration.gauge) or UNSTATED,
         ".//dcc:endPerformanceDate": calibration.date,
         ".//dcc:statement[@refType='basic_conformity']/dcc:conformity": verdict,
         ".//dcc:statement[@refType='basic_recalibration']/dcc:date": calibration.printed_due or "",

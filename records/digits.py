@@ -12,8 +12,11 @@ _DECADES = 9
 _CONVINCING = {5: 6, 2: 12, 1: 1}
 
 
-def last_digit(pressures: Iterable[float], units: Sequence[float]) -> float:
-    """The largest step of 1, 2 or 5 in a decade of which all are multiples, or 0. `units` are in Pa."""
+def last_digit(pressures: Iterable[float], units: Sequence[float], precision: float = 1e-11) -> float:
+    """The largest step of 1, 2 or 5 in a decade of which all are multiples, or 0. `units` are in Pa.
+
+    `precision` is the share of the largest pressure to which they were written down.
+    """
     values = np.unique(np.abs(list(pressures)))
     if not values.any():
         return 0.0
@@ -24,7 +27,9 @@ def last_digit(pressures: Iterable[float], units: Sequence[float]) -> float:
         for factor, needed in _CONVINCING.items()
         if len(values) >= needed
     ]
-    return max((s for s in steps if np.abs(values / s - np.round(values / s)).max() < _SLACK), default=0.0)
+    slack = precision * values.max()
+    fitting = (s for s in steps if np.abs(values - s * np.round(values / s)).max() < min(_SLACK * s, slack))
+    return max(fitting, default=0.0)
 
 
 def are_marks(readings: Sequence[float], corrections: Sequence[float], step: float, points: int) -> bool:

@@ -10,9 +10,8 @@ from virialab import __version__
 from virialab.analysis.calibration.sharing import PISTON, STANDARD
 from virialab.analysis.calibration.verdict import decision_rule, verdict
 from virialab.records.calibration import CALIBRATION_NAME, Calibration
-from virialab.records.dcc import NAMESPACES, Stated, stated_numbers, xml_text
+from virialab.records.dcc import NAMESPACES, UNSTATED, Stated, stated_numbers, xml_text
 
-_UNSTATED = "not stated"
 # The schema demands a country, and ISO 3166 leaves this code to its users.
 _NO_COUNTRY = "ZZ"
 _OF_POINTS = ("basic_referenceValue", "basic_measuredValue", "basic_measurementError", "virialab_curve")
@@ -24,7 +23,7 @@ def _tag(name: str, *inside: Element | str, **attributes: str) -> Element:
     element = Element(name if ":" in name else f"dcc:{name}", attributes)
     for part in inside:
         if isinstance(part, str):
-            element.text = xml_text(part) or _UNSTATED
+            element.text = xml_text(part) or UNSTATED
         else:
             element.append(part)
     return element

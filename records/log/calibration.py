@@ -14,7 +14,7 @@ from virialab.config.piston import PistonCertificate
 from virialab.core.errors import InputError
 from virialab.core.units import ATMOSPHERE, PSI
 from virialab.records.calibration import Calibration, CalibrationRun, Comparison, Conditions
-from virialab.records.digits import last_digit
+from virialab.records.digits import are_marks, last_digit
 from virialab.records.findings import Source
 from virialab.records.log.file import Record
 from virialab.records.log.mending import RunReader
@@ -24,6 +24,8 @@ from virialab.records.log.steps import FinishedStep, LoggedRun, add_reading
 COMPARISON, GAUGE_ZERO = "comparison", "gauge_zero"
 # In Pa, the units in whose decades a gauge may round: Pa, psi, torr, inHg and kgf/cm².
 _DISPLAY_UNITS = (1.0, PSI, ATMOSPHERE / 760, 3386.389, 98066.5)
+# An instrument that rounds in one unit may reply in another, to about this share of its range.
+_REPLY_PRECISION = 1e-6
 
 
 def _comparisons(step: FinishedStep) -> tuple[Comparison, ...]:
@@ -108,6 +110,9 @@ def _calibration_run(header: Record, step: FinishedStep) -> CalibrationRun:
     }
     plan, taken, kept = validate(CalibrationPlan, setup["plan"], place), _cycles(step), _kept(step)
     planned = plan.points * plan.series_count
+    shown = taken.shown or [c.reading for c in taken.comparisons]
+    digit = last_digit(shown, _DISPLAY_UNITS, _REPLY_PRECISION)
+    on_marks = bool(digit) and are_marks(shown, [0.0] * len(shown), digit, plan.points)
     missing = f"The calibration is incomplete: it has {len(taken.comparisons)} of its {planned} comparisons."
     resumed = f"It was interrupted. M1 to M{kept.complete}, of {kept.day}, were kept, and the rest taken after that."
     return CalibrationRun(
@@ -121,7 +126,8 @@ def _calibration_run(header: Record, step: FinishedStep) -> CalibrationRun:
         vacuum=Estimate(*setup["vacuum"]) if setup.get("vacuum") else None,
         mode=setup.get("mode", "absolute"),
         of_raw_readings=setup.get("of_raw_readings", False),
-        digit=last_digit(taken.shown or [c.reading for c in taken.comparisons], _DISPLAY_UNITS),
+        digit=0.0 if on_marks else digit,
+        on_marks=on_marks,
         piston=validate(PistonCertificate, setup["piston"], place),
         previous=validate(Calibration, setup["previous"], place) if setup.get("previous") else None,
         older=tuple(validate(Calibration, each, place) for each in setup.get("older", ())),
