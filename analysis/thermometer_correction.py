@@ -6,9 +6,29 @@ import numpy as np
 
 from virialab.config.fields import Estimate
 from virialab.config.temperatures import FAR_TEMPERATURE
-from virialab.config.thermometer_correction import ThermometerCorrection
+from virialab.config.thermometer import ProbeCertificate
+from virialab.config.thermometer_correction import LARGEST_CORRECTION, ThermometerCorrection
+from virialab.core.errors import InputError
 from virialab.records.findings import Finding
 from virialab.records.study import Study
+
+
+def _recertified(kelvin: float, logged: ProbeCertificate | None, later: ProbeCertificate, file: str) -> float:
+    """The logged certificate gives the raw resistance back exactly, and does so for a set-point too."""
+    if logged is None:
+        raise InputError(
+            f"{file}: certificate: it needs the log of a run whose thermometer had a certificate, and so gave "
+            "resistances; for other readings give a correction"
+        )
+    try:
+        true = later.temperature(logged.resistance_at(kelvin))
+    except ValueError as error:
+        raise InputError(f"{file}: certificate: {error}") from None
+    if abs(true - kelvin) > LARGEST_CORRECTION:
+        raise InputError(
+            f"{file}: certificate: it turns {kelvin:.2f} K into {true:.2f} K; is it another probe's?"
+        )
+    return true
 
 
 def with_true_temperatures(study: Study, stated: ThermometerCorrection, file: str) -> Study:
@@ -17,6 +37,8 @@ def with_true_temperatures(study: Study, stated: ThermometerCorrection, file: st
     readings, corrections = np.array(points or [(0.0, stated.correction or 0.0)]).T
 
     def true(kelvin: float) -> float:
+        if stated.certificate:
+            return _recertified(kelvin, study.probe, stated.certificate, file)
         return kelvin + float(np.interp(kelvin, readings, corrections))
 
     def estimate(before: Estimate) -> Estimate:
@@ -30,6 +52,8 @@ def with_true_temperatures(study: Study, stated: ThermometerCorrection, file: st
         for kelvin in used
         if points and not readings[0] - FAR_TEMPERATURE <= kelvin <= readings[-1] + FAR_TEMPERATURE
     ]
+    if stated.certificate:
+        outside = [Finding(file, 1, doubt) for doubt in map(stated.certificate.doubt_at, used) if doubt]
     setups = {setup: replace(setup, temperature=estimate(setup.temperature)) for setup in study.setups}
     return replace(
         study,
@@ -38,5 +62,6 @@ def with_true_temperatures(study: Study, stated: ThermometerCorrection, file: st
             replace(each.with_temperatures(true), setup=each.setup and setups[each.setup])
             for each in study.series
         ),
+        probe=stated.certificate,
         findings=(*study.findings, *outside),
     )

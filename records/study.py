@@ -19,6 +19,7 @@ from virialab.config.decisions import Decisions
 from virialab.config.fields import Estimate
 from virialab.config.gases import Gas
 from virialab.config.report import ReportDetails
+from virialab.config.thermometer import ProbeCertificate
 from virialab.records.calibration import Calibration, CalibrationRun
 from virialab.records.findings import Finding
 from virialab.records.log.history import History
@@ -89,6 +90,8 @@ class Study:
     # The highest raw reading of a gauge that has neither a calibration nor a stated accuracy; otherwise 0.
     uncalibrated_span: float = field(default=0.0, kw_only=True)
     report: ReportDetails = field(default_factory=ReportDetails, kw_only=True)
+    # The certificate that turned the thermometer's resistances into these temperatures, if any did.
+    probe: ProbeCertificate | None = field(default=None, kw_only=True, compare=False, repr=False)
     # How each table was understood, and what in it was skipped.
     table_notes: tuple[str, ...] = field(default=(), kw_only=True, compare=False, repr=False)
     series: tuple[Series, ...] = field(default=(), kw_only=True, repr=False)

@@ -42,7 +42,7 @@ def omissions(configuration: Configuration) -> Iterator[str]:
     if bench.bath.model == "Julabo" and bench.bath.is_remote and not bench.bath.unit:
         yield 'A Julabo does not tell whether it works in °C or °F. State its panel\'s unit as bath.unit = "degC".'
     if bench.thermometer and bench.thermometer.certificate:
-        for kelvin in getattr(campaign, "temperatures", None) or [campaign.temperature]:
+        for kelvin in campaign.every_temperature:
             if doubt := bench.thermometer.certificate.doubt_at(kelvin):
                 yield f"bench.toml: thermometer: {doubt}."
     is_real = not bench.simulator_port and any(
