@@ -56,7 +56,7 @@ def _logged_residuals(results: Results, sample: str, kind: str, group: str) -> d
     return dict(zip(keys, zip(columns["residual"], columns["u"], strict=True), strict=True))
 
 
-def _through_fitted_values(rows: list[tuple[float, ...]], kinds: list[str], powers: range) -> PlottedFit:
+def through_fitted_values(rows: list[tuple[float, ...]], kinds: list[str], powers: range) -> PlottedFit:
     """The points, with a polynomial through the rigorous model's values, which have no closed form here."""
     x, y, u, residuals = np.array(rows).T
     distinct = len(np.unique(np.round(x / x.max(), 2)))
@@ -87,7 +87,7 @@ def _rigorous_isotherms(study: Study, results: Results, sample: str) -> PlottedF
     x, y, u, residuals = np.array(rows).T
     slope = fit_powers(x, y, (0, 1)).coefficients[1] if x.min() < 0.9 * x.max() else 0.0
     gain = y + slope * x
-    return _through_fitted_values(list(zip(x, y, u * gain, residuals * gain, strict=True)), kinds, range(4))
+    return through_fitted_values(list(zip(x, y, u * gain, residuals * gain, strict=True)), kinds, range(4))
 
 
 def _classic_isotherms(study: Study, results: Results, sample: str) -> PlottedFit | None:
@@ -126,7 +126,7 @@ def _rigorous_expansions(study: Study, results: Results, sample: str) -> Plotted
                 # The fit's residuals are in ppm of the amount left, to which `restored` is proportional.
                 rows.append((f, f - restored, 1e-6 * found[1] * restored, -1e-6 * found[0] * restored))
                 kinds.append(f"cell {side.cell}")
-    return _through_fitted_values(rows, kinds, range(2, 5)) if rows else None
+    return through_fitted_values(rows, kinds, range(2, 5)) if rows else None
 
 
 def _classic_expansions(study: Study, results: Results, sample: str) -> PlottedFit | None:

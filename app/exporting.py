@@ -19,6 +19,7 @@ from virialab.records.sources import STUDY_NAME
 from virialab.records.study import Study
 from virialab.records.tables.export import decision_keys, study_settings, study_sheets
 from virialab.records.tables.writing import as_csv, as_workbook
+from virialab.records.temperatures import by_temperature
 from virialab.reprocessing import check_output_folder, corrected_study
 
 FORMATS = ("csv", "csv-semicolon", "xlsx")
@@ -64,6 +65,9 @@ def _study_file(study: Study, tables: dict[str, Any], source: Path) -> bytes:
     if study.findings:
         remarks += ["Noted on reading the source:", *map(str, study.findings[:100])]
     settings = study_settings(study, tables, _CALIBRATION_NAME if study.calibration else None)
+    if len(parts := by_temperature(study)) > 1:
+        stated = settings.pop("temperature")
+        settings["temperatures"] = [stated | {"value": part.temperature.value} for part in parts]
     return ("".join(f"# {one_line(remark)}\n" for remark in remarks) + tomli_w.dumps(settings)).encode()
 
 

@@ -1,6 +1,7 @@
 """A study's figures and results as files, for a paper."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from virialab.analysis.reduction import check_method, reduce
@@ -8,13 +9,27 @@ from virialab.analysis.results import Results
 from virialab.core.errors import InputError
 from virialab.records.saving import save_bytes
 from virialab.records.sources import locate
+from virialab.records.temperatures import by_temperature
 from virialab.reports.plots.figures import drawn, plots_by_topic
+from virialab.reports.plots.panels import Plot
 from virialab.reports.plots.style import pdf_bytes, svg_text
+from virialab.reports.plots.temperatures import temperature_plots
+from virialab.reports.report.programme import part_subjects
 from virialab.reports.report.subject import Subject
 from virialab.reports.results_csv import CSV_NAME, results_csv
 from virialab.reprocessing import check_output_folder, prepare_study
 
 FORMATS = ("svg", "pdf")
+
+
+def _plots(subject: Subject) -> Iterator[tuple[str, list[Plot]]]:
+    """With several temperatures, each one's plots have it at the end of their files' names."""
+    parts = {"": replace(subject, study=by_temperature(subject.study)[0])}
+    if subject.results.temperatures:
+        yield "", temperature_plots(subject.study, subject.results)
+        parts = {f"-{name}": part for name, part in part_subjects(subject).items()}
+    for suffix, part in parts.items():
+        yield from ((suffix, plots) for plots in plots_by_topic(part).values())
 
 
 def save_figures(
@@ -42,13 +57,13 @@ def save_figures(
     if on_results:
         on_results(subject.results)
     files = {CSV_NAME: results_csv(subject, decimal_comma=decimal_comma)}
-    for plots in plots_by_topic(subject).values():
+    for suffix, plots in _plots(subject):
         for plot in plots:
             with drawn(plot, subject.simulated) as figure:
                 if "svg" in wanted:
-                    files[f"{plot.name}.svg"] = svg_text(figure).encode()
+                    files[f"{plot.name}{suffix}.svg"] = svg_text(figure).encode()
                 if "pdf" in wanted:  # last, since it rewrites the figure's subscripts
-                    files[f"{plot.name}.pdf"] = pdf_bytes(figure)
+                    files[f"{plot.name}{suffix}.pdf"] = pdf_bytes(figure)
     for name, content in files.items():
         save_bytes(out / name, content)
     return [out / name for name in files]

@@ -1,17 +1,18 @@
 """From a run or a study.toml to results.json and the report."""
 
+from collections.abc import Sequence
+from os import PathLike
 from pathlib import Path
 
 from virialab.analysis.reduction import check_method, reduce
 from virialab.analysis.results import RESULTS_NAME, Results
 from virialab.core.errors import InputError
 from virialab.records.log.file import LOG_NAME
-from virialab.records.saving import save_json
 from virialab.records.sources import locate
 from virialab.records.study import Study
 from virialab.reducing import corrected_study, prepare_study
 from virialab.reports import REPORT_NAME
-from virialab.results_file import load_results
+from virialab.results_file import load_results, save_results
 
 __all__ = [
     "RESULTS_NAME",
@@ -58,26 +59,37 @@ def write_results(
     report: bool = True,
     calibration: Path | str | None = None,
     decisions: Path | str | None = None,
+    thermometer: Path | str | None = None,
+    others: Sequence[Path] = (),
 ) -> None:
     """Write results.json, and the report if asked. A report of other results is kept, and a note says so.
 
-    `calibration` and `decisions` are those that `study` was prepared with, for the report to name.
+    `calibration`, `decisions`, `thermometer` and the `others` merged with `source` are for the report to name.
     """
     stale = _outdates_report(results, out)
     # The note goes first, so that it stands even if the new report is never finished.
-    save_json(out / RESULTS_NAME, results.as_json() | {"notes": results.notes + [STALE_REPORT] * stale})
+    save_results(results, out / RESULTS_NAME, [STALE_REPORT] * stale)
     if report:
         from virialab.reports.report.document import write_report  # slow to import
 
-        write_report(study, results, locate(source), out, calibration=calibration, decisions=decisions)
+        write_report(
+            study,
+            results,
+            locate(source),
+            out,
+            calibration=calibration,
+            decisions=decisions,
+            thermometer=thermometer,
+            others=[locate(each) for each in others],
+        )
         if stale:
-            save_json(out / RESULTS_NAME, results.as_json())
+            save_results(results, out / RESULTS_NAME)
     elif stale:
         results.notes.append(STALE_REPORT)
 
 
 def reprocess(
-    source: Path | str,
+    source: Path | str | Sequence[Path | str],
     out: Path | str,
     *,
     method: str | None = None,
@@ -85,17 +97,40 @@ def reprocess(
     calibration: Path | str | None = None,
     decisions: Path | str | None = None,
     cells: Path | str | None = None,
+    thermometer: Path | str | None = None,
     strict: bool = False,
 ) -> Results:
-    """Reduce a run folder, a log, a study.toml or its folder into `out`. The source is never changed."""
-    source, out = Path(source), Path(out)
+    """Reduce a run folder, a log, a study.toml or its folder into `out`; or a list of them, as one.
+
+    No source is changed.
+    """
+    sources, out = (
+        [Path(each) for each in ([source] if isinstance(source, str | PathLike) else source)],
+        Path(out),
+    )
     check_method(method)
     check_output_folder(out)
     study = prepare_study(
-        source, calibration=calibration, decisions=decisions, cells=cells, strict=strict, history=report
+        sources,
+        calibration=calibration,
+        decisions=decisions,
+        cells=cells,
+        thermometer=thermometer,
+        strict=strict,
+        history=report,
     )
     results = reduce(study, method)
-    write_results(study, results, source, out, report=report, calibration=calibration, decisions=decisions)
+    write_results(
+        study,
+        results,
+        sources[0],
+        out,
+        report=report,
+        calibration=calibration,
+        decisions=decisions,
+        thermometer=thermometer,
+        others=sources[1:],
+    )
     return results
 
 

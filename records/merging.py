@@ -25,7 +25,7 @@ def source_names(paths: Sequence[Path]) -> list[str]:
     parts = [
         path.parent.parts if path.name.lower() in (LOG_NAME, STUDY_NAME) else path.parts for path in full
     ]
-    for depth in range(1, max(map(len, parts)) + 1):
+    for depth in range(1, max(map(len, parts), default=0) + 1):
         if len(set(names := ["/".join(each[-depth:]) for each in parts])) == len(paths):
             return names
     return ["/".join(path.parts[-2:]) for path in full]  # a log and a study.toml in one folder

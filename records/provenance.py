@@ -19,7 +19,7 @@ class Fingerprint:
     sha256: str
 
 
-def _fingerprint(path: Path) -> Fingerprint:
+def fingerprint(path: Path) -> Fingerprint:
     with path.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()
         return Fingerprint(f"{path.resolve().parent.name}/{path.name}", file.tell(), digest)
@@ -39,4 +39,4 @@ def fingerprints(
         paths.append(Path(calibration, CALIBRATION_NAME) if Path(calibration).is_dir() else Path(calibration))
     if decided := decisions or decisions_beside(source):
         paths.append(Path(decided))
-    return [_fingerprint(path) for path in dict.fromkeys(paths) if path.is_file()]
+    return [fingerprint(path) for path in dict.fromkeys(paths) if path.is_file()]

@@ -13,7 +13,14 @@ MOMENT_SCALE = 1e-26
 MOMENT_IN_SI = 10 / 2.99792458
 CONVENTION = "B_eps_12 multiplies x(1 − x) with no factor 2, whereas B_p_12 multiplies 2x(1 − x)."
 
-_UNITS = {"1": "", "cm3/mol": "cm³/mol", "cm6/mol2": "cm⁶/mol²", "cm9/mol3": "cm⁹/mol³", "esu cm2": "esu cm²"}
+_UNITS = {
+    "1": "",
+    "D": "D",
+    "cm3/mol": "cm³/mol",
+    "cm6/mol2": "cm⁶/mol²",
+    "cm9/mol3": "cm⁹/mol³",
+    "esu cm2": "esu cm²",
+}
 _UNIT = re.compile(r"\b(?:cm[369]/mol[23]?|esu cm2)\b")
 # After a dot it is the name of a setting, which must stay as the user types it.
 SYMBOL = re.compile(r"(?<![\w.])([ABCDR])_(eps|p|d|ind)(?:_([12]{2}))?(?![A-Za-z0-9_])")

@@ -24,13 +24,14 @@ _TITLES = [
 def results_csv(subject: Subject, *, decimal_comma: bool = False) -> bytes:
     """The content of results.csv."""
     results, data = subject.results, "simulated" if subject.simulated else "measured"
-    cells = {("cells", name): quantity for name, quantity in results.cells.items()}
     rows: list[list[Value]] = []
-    for place, q in (results.by_place() | cells).items():
-        sample, name = place[1] if place[0] == "samples" else None, place[-1]
+    for kelvin, sample, name, q in results.rows():
         rounded = [float(rounded_like(number, q.u)) for number in (q.value, q.u)]
         note = B_EPS_12_CONVENTION if name.endswith("_12") else None
         unit = None if q.unit == "1" else q.unit
         dof = round(q.dof, 1) if q.dof and q.u else None
-        rows.append([sample, name, q.value, q.u, unit, dof, *rounded, results.method, data, note])
-    return as_csv(Sheet(_TITLES, rows), decimal_comma=decimal_comma)
+        rows.append([sample or None, name, q.value, q.u, unit, dof, *rounded, results.method, data, note])
+        rows[-1] += [kelvin] * bool(results.temperatures)
+    return as_csv(
+        Sheet(_TITLES + ["temperature_K"] * bool(results.temperatures), rows), decimal_comma=decimal_comma
+    )

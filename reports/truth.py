@@ -28,6 +28,8 @@ def load_truth(source: Path, results: Results) -> TrueValues | None:
     """The truth.json beside a run's log, or None if there is no readable one."""
     try:
         stored = orjson.loads(((source if source.is_dir() else source.parent) / TRUTH_NAME).read_bytes())
+        if parts := stored.get("temperatures"):
+            stored = min(parts, key=lambda part: abs(part["temperature"]["value"] - results.kelvin))
         samples = {
             s: {name: q["value"] for name, q in found.items()} for s, found in stored["samples"].items()
         }

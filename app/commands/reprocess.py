@@ -12,13 +12,22 @@ CalibrationFile = Annotated[Path | None, typer.Option(help="A calibration.json t
 CellsFile = Annotated[
     Path | None, typer.Option(help="A cells.json from `characterise`, or its folder, to use instead.")
 ]
+ThermometerFile = Annotated[
+    Path | None, typer.Option(help="A TOML file with a correction to add to every temperature.")
+]
 DecisionsFile = Annotated[
     Path | None, typer.Option(help="Readings to exclude or force, in place of the source's decisions.toml.")
 ]
 
 
 def reprocess(
-    source: StudySource,
+    sources: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="SOURCE...",
+            help="Run folders, study.toml files or their folders. Several are reduced as one.",
+        ),
+    ],
     out: Annotated[Path, typer.Option(help="The folder for results.json and report.html.")],
     method: Method = None,
     report: Report = True,
@@ -28,22 +37,24 @@ def reprocess(
         bool, typer.Option("--strict", help="Refuse data that have unsettled findings.")
     ] = False,
     cells: CellsFile = None,
+    thermometer: ThermometerFile = None,
 ) -> None:
-    """Analyse a logged run or tables of readings, leaving them unchanged."""
+    """Analyse logged runs or tables of readings, leaving them unchanged."""
     from virialab import reprocessing
     from virialab.terminal.results import show_results
 
     results = reprocessing.reprocess(
-        source,
+        sources,
         out,
         method=method,
         report=report,
         calibration=calibration,
         decisions=decisions,
         cells=cells,
+        thermometer=thermometer,
         strict=strict,
     )
-    show_results(results, source=source, out=out, report=report)
+    show_results(results, source=sources[0] if len(sources) == 1 else None, out=out, report=report)
 
 
 def register(app: typer.Typer) -> None:

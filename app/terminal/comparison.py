@@ -17,7 +17,10 @@ def _table(rows: Mapping[Place, list[str]], *headings: str) -> Table:
     """Each sample's name, and the word "mixture", head their own rows."""
     table, previous = Screen.table("", headings, longest_name=12), None
     for place, cells in rows.items():
-        owner = place[:2] if place[0] == "samples" else ("mixture",)
+        within = place[2:] if place[0] == "temperatures" else place
+        owner = place[:-1] if within[0] == "samples" else (*place[: -len(within)], "mixture")
+        if within is not place and place[:2] != (previous or ())[:2]:
+            table.add_row(f"T no. {int(place[1]) + 1}", style="bold")
         if owner != previous:
             table.add_row(owner[-1], style="bold")
         table.add_row(f" {place[-1]}", *cells)
@@ -73,10 +76,13 @@ def show_monte_carlo(outcome: MonteCarlo) -> None:
 
 
 def show_comparison(comparison: MethodComparison, source: Path) -> None:
-    screen, truth = Screen(), load_truth(source, comparison.rigorous)
+    screen = Screen()
     simulated = " of a SIMULATED run" if comparison.rigorous.simulated else ""
     screen.heading(f"Both reductions{simulated}; ± is one standard uncertainty.")
-    screen.show(_side_by_side(comparison.classic, comparison.rigorous, truth))
+    pairs = list(zip(comparison.classic.temperatures, comparison.rigorous.temperatures, strict=True))
+    for classic, rigorous in pairs or [(comparison.classic, comparison.rigorous)]:
+        screen.say(*["", rigorous.subject] * bool(pairs))
+        screen.show(_side_by_side(classic, rigorous, load_truth(source, rigorous)))
     screen.say("", "Coefficients are in powers of cm3/mol, and the quadrupole in esu cm2.")
     screen.say("gap/u is classic less rigorous, in units of the rigorous uncertainty.")
     if comparison.rigorous.mixture:

@@ -95,24 +95,40 @@ def _sample_table(results: Results, truth: TrueValues | None, columns: list[str]
 def _mixture_table(results: Results, truth: TrueValues | None) -> Table:
     table = Screen.table("", ["found", *(["simulator's truth"] if truth else []), "unit"])
     quantities = results.mixture | ({"quadrupole": results.quadrupole} if results.quadrupole else {})
+    quantities |= {"B_ind": results.b_ind} if results.b_ind else {}
+    quantities |= {f"dipole of {gas}": moment for gas, moment in results.dipoles.items()}
     for name, quantity in quantities.items():
         true = [like(truth.mixture.get(name), quantity)] if truth else []
         table.add_row(name, shown(quantity), *true, quantity.unit)
     return table
 
 
-def show_results(results: Results, source: Path, out: Path, *, report: bool = True) -> None:
-    """Print the results of `source`, and which files in `out` hold them."""
-    screen, truth = Screen(), load_truth(source, results)
-    simulated = " of a SIMULATED run" if results.simulated else ""
-    screen.heading(f"{results.method.capitalize()} reduction{simulated}; ± is one standard uncertainty.")
+def _show_part(screen: Screen, results: Results, source: Path | None) -> None:
+    """The results of one temperature, or what several give together."""
+    truth = load_truth(source, results) if source and not results.temperatures else None
     screen.say(results.subject)
     if results.samples:
         for columns in _column_groups(results, screen.width):
             screen.show(_sample_table(results, truth, columns))
-    if results.mixture:
+    if results.mixture or results.quadrupole or results.dipoles:
         screen.show(_mixture_table(results, truth))
+    for name, constant in results.cells.items():
+        if name.startswith("N"):
+            screen.say("", f"Cell constant {name} = {constant}")
     screen.say("", *([B_EPS_12_CONVENTION] if results.mixture else []), *results.notes)
+
+
+def show_results(results: Results, source: Path | None, out: Path, *, report: bool = True) -> None:
+    """Print the results of `source`, and which files in `out` hold them."""
+    screen = Screen()
+    simulated = " of a SIMULATED run" if results.simulated else ""
+    screen.heading(f"{results.method.capitalize()} reduction{simulated}; ± is one standard uncertainty.")
+    for part in results.temperatures:
+        screen.say("")
+        _show_part(screen, part, source)
+    if results.temperatures:
+        screen.say("")
+    _show_part(screen, results, source)
     screen.findings(results)
     names = (RESULTS_NAME, REPORT_NAME) if report else (RESULTS_NAME,)
     written = [str(path) for name in names if (path := out / name).exists()]

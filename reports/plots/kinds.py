@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from virialab.analysis.burnett_plot import burnett_capacitance_fit, burnett_fit
 from virialab.analysis.fitted_curves import PlottedFit, expansion_fit, isotherm_fit
 from virialab.analysis.results import Results
+from virialab.records.series.burnett import BurnettRun
 from virialab.records.study import Expansion, Isotherm, Study
 from virialab.reports.plots.panels import Scales
 
@@ -23,6 +25,8 @@ class SeriesPlot(NamedTuple):
     y_label: str
     # By method.
     captions: dict[str, str]
+    # Whether a report without it says so.
+    always: bool = True
 
 
 _WIDENED = "Bars are each reading's random standard uncertainty, widened by any excess scatter."
@@ -57,6 +61,30 @@ EXPANSIONS = SeriesPlot(
         f"swelling of the cells. {_WIDENED}",
     },
 )
+BURNETT = SeriesPlot(
+    BurnettRun.kind,
+    "burnett",
+    "Burnett runs",
+    "The ratio of two steps' pressures against the first",
+    burnett_fit,
+    Scales(1e-6, 1.0, 1e6),
+    "p (MPa)",
+    "p over the next p; residual (10⁻⁶)",
+    {"rigorous": f"The curve follows the fit, and meets zero pressure at the cell constant N. {_WIDENED}"},
+    always=False,
+)
+BURNETT_CAPACITANCES = SeriesPlot(
+    BurnettRun.kind,
+    "burnett-capacitances",
+    "Capacitances of the Burnett runs",
+    "C/C₀ − 1 against p",
+    burnett_capacitance_fit,
+    Scales(1e-6, 1e3, 1e6),
+    "p (MPa)",
+    "C/C₀ − 1 (10⁻³); residual (10⁻⁶)",
+    {"rigorous": f"The curve follows the joint fit to pressures and capacitances. {_WIDENED}"},
+    always=False,
+)
 
 # A new kind adds its plot here.
-SERIES_PLOTS = [ISOTHERMS, EXPANSIONS]
+SERIES_PLOTS = [ISOTHERMS, EXPANSIONS, BURNETT, BURNETT_CAPACITANCES]

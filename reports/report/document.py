@@ -2,6 +2,7 @@
 
 from base64 import b64encode
 from collections.abc import Sequence
+from dataclasses import replace
 from hashlib import sha256
 from importlib.resources import files
 from itertools import count
@@ -13,15 +14,23 @@ from markupsafe import Markup
 from virialab.analysis.reduction import reduce
 from virialab.analysis.results import Results
 from virialab.core.units import ZERO_CELSIUS
-from virialab.records.provenance import Fingerprint, fingerprints
+from virialab.records.provenance import Fingerprint, fingerprint, fingerprints
 from virialab.records.saving import save_bytes
 from virialab.records.study import Study
+from virialab.records.temperatures import by_temperature
 from virialab.reports import REPORT_NAME, notation
 from virialab.reports.page import render_page
 from virialab.reports.plots.figures import drawn, plots_by_topic
 from virialab.reports.plots.kinds import SERIES_PLOTS
+from virialab.reports.plots.panels import Plot
 from virialab.reports.plots.style import inline_svg
-from virialab.reports.report import literature_tables, provenance, result_tables, uncertainty_tables
+from virialab.reports.report import (
+    literature_tables,
+    provenance,
+    result_tables,
+    run_tables,
+    uncertainty_tables,
+)
 from virialab.reports.report.grid import Grid
 from virialab.reports.report.subject import Subject
 from virialab.reports.results_csv import CSV_NAME, results_csv
@@ -64,39 +73,59 @@ def _comparison(subject: Subject) -> tuple[list[Grid], list[str]]:
     return result_tables.comparison_tables(*pair), notes
 
 
-def _figures(subject: Subject) -> dict[str, list[dict[str, Any]]]:
-    numbers, topics = count(1), plots_by_topic(subject)
+def numbered_figures(topics: dict[str, list[Plot]], simulated: bool) -> dict[str, list[dict[str, Any]]]:
+    numbers = count(1)
     figures: dict[str, list[dict[str, Any]]] = {topic: [] for topic in topics}
     for topic, plots in topics.items():
         for plot in plots:
-            with drawn(plot, subject.simulated) as figure:
+            with drawn(plot, simulated) as figure:
                 svg = inline_svg(figure, plot.name, plot.title)
             figures[topic].append({"plot": plot, "svg": svg, "number": next(numbers)})
     return figures
 
 
-def report_page(subject: Subject, sources: Sequence[Fingerprint]) -> str:
-    """The report as HTML. `sources` are the files that it says it was made from."""
+def page_of(template: str, subject: Subject, sources: Sequence[Fingerprint], **own: Any) -> str:
+    """A page with what every report has, and with its `own` parts."""
     study, results = subject.study, subject.results
     script = files("virialab.reports").joinpath("templates", "report.js").read_text(encoding="utf-8")
-    comparison, other_notes = _comparison(subject)
-    gases = "–".join(map(notation.formula, study.gases))
     return render_page(
-        "report.html",
+        template,
         subject=subject,
         study=study,
         results=results,
         history=subject.history,
-        title=study.title or f"{gases} at {study.temperature.value - ZERO_CELSIUS:.2f} °C",
-        gases=gases,
+        gases="–".join(map(notation.formula, study.gases)),
         notation=notation,
         typeset=notation.typeset,
         moment=provenance.moment,
+        findings=results.findings[:MOST_FINDINGS],
+        facts=list(provenance.record_facts(subject)),
+        files=sources,
+        instruments=provenance.instruments_table(subject.history),
+        csv_name=CSV_NAME,
+        csv=b64encode(results_csv(subject)).decode(),
+        script=Markup(script),
+        script_hash=b64encode(sha256(script.encode()).digest()).decode(),
+        runs=run_tables.runs_table(study),
+        **own,
+    )
+
+
+def report_page(subject: Subject, sources: Sequence[Fingerprint]) -> str:
+    """The report as HTML. `sources` are the files that it says it was made from."""
+    study, results = subject.study, subject.results
+    comparison, other_notes = _comparison(subject)
+    gases = "–".join(map(notation.formula, study.gases))
+    return page_of(
+        "report.html",
+        subject,
+        sources,
+        side_by_side=run_tables.side_by_side(results),
+        title=study.title or f"{gases} at {study.temperature.value - ZERO_CELSIUS:.2f} °C",
         headlines=_headlines(subject),
         samples=result_tables.samples_table(results),
         mixture=result_tables.mixture_table(subject),
-        findings=results.findings[:MOST_FINDINGS],
-        figures=_figures(subject),
+        figures=numbered_figures(plots_by_topic(subject), subject.simulated),
         series_plots=SERIES_PLOTS,
         terms=literature_tables.terms_table(subject),
         moments=literature_tables.moments_table(subject),
@@ -109,15 +138,8 @@ def report_page(subject: Subject, sources: Sequence[Fingerprint]) -> str:
         comparison=comparison,
         other_notes=other_notes,
         truth=result_tables.truth_tables(subject) if subject.truth else [],
-        facts=list(provenance.record_facts(subject)),
         assumptions=list(provenance.assumptions(subject)),
         cylinders=provenance.cylinders_table(study),
-        files=sources,
-        instruments=provenance.instruments_table(subject.history),
-        csv_name=CSV_NAME,
-        csv=b64encode(results_csv(subject)).decode(),
-        script=Markup(script),
-        script_hash=b64encode(sha256(script.encode()).digest()).decode(),
     )
 
 
@@ -129,7 +151,21 @@ def write_report(
     *,
     calibration: Path | str | None = None,
     decisions: Path | str | None = None,
+    thermometer: Path | str | None = None,
+    others: Sequence[Path] = (),
 ) -> None:
-    """Write report.html into `out`. `source`, `calibration` and `decisions` are what `study` was read from."""
-    page = report_page(Subject(study, results, source), fingerprints(source, calibration, decisions))
-    save_bytes(out / REPORT_NAME, page.encode("utf-8", errors="replace"))
+    """Write report.html into `out`, and with several temperatures a report of each beside it.
+
+    `source` with any `others`, `calibration`, `decisions` and `thermometer` are what `study` was read from.
+    """
+    subject = Subject(study, results, source, tuple(others))
+    read = [found for each in (source, *others) for found in fingerprints(each, calibration, decisions)]
+    read = list(dict.fromkeys(read + ([fingerprint(Path(thermometer))] if thermometer else [])))
+    if results.temperatures:
+        from virialab.reports.report.programme import programme_pages  # it builds on this module
+
+        pages = programme_pages(subject, read)
+    else:
+        pages = iter([("", report_page(replace(subject, study=by_temperature(study)[0]), read))])
+    for suffix, page in pages:
+        save_bytes(out / REPORT_NAME.replace(".", f"{suffix}."), page.encode("utf-8", errors="replace"))

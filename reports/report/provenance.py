@@ -90,6 +90,10 @@ def assumptions(subject: Subject) -> Iterator[_Fact]:
         yield "Pressure scale", f"{1e6 * readings.u_pressure_scale:g} ppm, common to all readings"
     if study.expansions or study.volume_ratios:  # nothing else involves a second cell
         yield from ((typeset(name), shown(quantity)) for name, quantity in subject.results.cells.items())
+    else:
+        yield from (
+            (name, shown(each)) for name, each in subject.results.cells.items() if name.startswith("N")
+        )
     if subject.results.method != "classic":
         for name, each in (
             ("Swelling, λ", study.cells.dilation),

@@ -19,14 +19,19 @@ class Subject:
     study: Study
     results: Results
     source: Path
+    # The sources that were merged with it, and whether it is one temperature of several.
+    others: tuple[Path, ...] = ()
+    is_part: bool = False
 
     @cached_property
     def history(self) -> History | None:
+        if self.others or self.is_part:
+            return None
         return self.study.history or (read_history(self.source) if is_log(self.source) else None)
 
     @cached_property
     def truth(self) -> TrueValues | None:
-        return load_truth(self.source, self.results) if self.simulated else None
+        return load_truth(self.source, self.results) if self.simulated and not self.others else None
 
     @property
     def simulated(self) -> bool:

@@ -22,6 +22,9 @@ SOURCES = {
     "delta": "the inequality of the cells' volumes",
     "higher terms": "of the virial series",
     "unknown terms": "not known for this gas, so taken as large as any gas has them",
+    "truncation": "the size that the Burnett runs' higher virial terms could have",
+    "cell constant": "N, as stated",
+    "between runs": "their disagreement, beyond their separate errors",
     "B_ind": "the induction term of the molecular theory",
 }
 

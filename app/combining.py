@@ -1,0 +1,94 @@
+"""Several runs and studies, each corrected and screened on its own, as one Study."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from virialab.analysis.reduction import reduce
+from virialab.config.decisions import Decisions
+from virialab.config.fields import Estimate
+from virialab.config.temperatures import FAR_TEMPERATURE, nearest
+from virialab.core.errors import InputError
+from virialab.records.merging import merged, source_names
+from virialab.records.series.burnett import BurnettRun
+from virialab.records.sources import locate
+from virialab.records.study import Series, Study
+
+OneSource = Study | Path | str
+Sources = OneSource | Sequence[OneSource]
+
+
+def named_sources(sources: Sources) -> dict[str, OneSource]:
+    """By the names that findings and decisions use. A Study is named by its place in the list."""
+    listed = [sources] if isinstance(sources, Study | PathLike | str) else list(sources)
+    if not listed:
+        raise InputError("give at least one run or study")
+    names = iter(source_names([locate(Path(each)) for each in listed if not isinstance(each, Study)]))
+    return {
+        f"study {n}" if isinstance(each, Study) else next(names): each for n, each in enumerate(listed, 1)
+    }
+
+
+def decisions_by_source(decisions: Decisions, names: Sequence[str], file: Path | str) -> dict[str, Decisions]:
+    """Each source's own entries. Of several sources, an entry must name one."""
+    for verb in ("exclude", "force"):
+        for number, each in enumerate(getattr(decisions, verb), 1):
+            if len(names) > 1 and each.source not in names:
+                raise InputError(f"{file}: {verb}[{number}].source: give one of {', '.join(names)}")
+    return {
+        name: Decisions(
+            exclude=tuple(each for each in decisions.exclude if each.source in (None, name)),
+            force=tuple(each for each in decisions.force if each.source in (None, name)),
+        )
+        for name in names
+    }
+
+
+def _is_helium_calibration(study: Study) -> bool:
+    return study.gases == ("He",) and {each.kind for each in study.series if each.measures_sample} == {
+        BurnettRun.kind
+    }
+
+
+def _with_constants(study: Study, constants: Mapping[float, Estimate]) -> Study:
+    """Each Burnett run whose cell constant is not stated takes the one of its temperature."""
+
+    def told(series: Series) -> Series:
+        setup = study.setup_of(series)
+        if series.kind != BurnettRun.kind or isinstance(setup.cells.burnett_constant, Estimate):
+            return series
+        kelvin = setup.temperature.value
+        if abs((near := nearest(constants, kelvin)) - kelvin) > FAR_TEMPERATURE:
+            raise InputError(f"{setup.run} has Burnett runs at {kelvin:.2f} K, and the helium has none there")
+        cells = setup.cells.model_copy(update={"burnett_constant": constants[near]})
+        return replace(series, setup=replace(setup, cells=cells))
+
+    return replace(study, series=tuple(map(told, study.series)))
+
+
+def _helium_constants(helium: Study) -> dict[float, Estimate]:
+    cells = helium.cells.model_copy(update={"burnett_constant": "helium"})
+    series = tuple(replace(each, setup=replace(helium.setup_of(each), cells=cells)) for each in helium.series)
+    results = reduce(replace(helium, cells=cells, series=series))
+    parts = [part for part in results.temperatures or [results] if "N" in part.cells]
+    if not parts:
+        raise InputError(f"the helium gives no cell constant. {' '.join(results.notes)}")
+    return {part.kelvin: Estimate(part.cells["N"].value, part.cells["N"].u) for part in parts}
+
+
+def combined(studies: Mapping[str, Study]) -> Study:
+    """The studies as one. Burnett runs of helium, beside two other gases, only give those their cell constant."""
+    helium = {name: study for name, study in studies.items() if _is_helium_calibration(study)}
+    others = {name: study for name, study in studies.items() if name not in helium}
+    if not helium or len({gas for study in studies.values() for gas in study.gases}) <= 2:
+        return merged(studies)
+    calibration, study = merged(helium), merged(others)
+    if not study.of_kind(BurnettRun.kind):
+        return merged(studies)  # which refuses the third gas
+    note = f"{', '.join(helium)}: its helium gave the cell constant, and is no part of the results"
+    return replace(
+        _with_constants(study, _helium_constants(calibration)),
+        findings=(*study.findings, *calibration.findings),
+        table_notes=(*study.table_notes, *calibration.table_notes, note),
+    )
