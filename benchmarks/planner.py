@@ -18,6 +18,7 @@ from virialab.config.configuration import demo_configuration
 from virialab.config.fields import Estimate
 from virialab.core.units import CM3
 from virialab.planning import improve, predict
+from virialab.procedures.planning.limits import highest_density
 from virialab.reprocessing import prepare_study
 
 TARGET = ("mixture", "B_eps_12")
@@ -34,7 +35,8 @@ def as_in_1980(demo):
         runs = [side for side in study.expansions if (side.sample, side.cell) == (name, "A")]
         densities = [clausius_mossotti(r.capacitances[0], r.c0) / (found["A_eps"].value * CM3) for r in runs]
         series = {side.series for side in study.isotherms if side.sample == name}
-        changes = {"isotherms": len(series), "densities": tuple(densities)}
+        highest = 0.99 * highest_density(demo.campaign, demo.campaign.sample(name), demo.bench)
+        changes = {"isotherms": len(series), "densities": tuple(min(each, highest) for each in densities)}
         samples.append(demo.campaign.sample(name).model_copy(update=changes))
     ratio = demo.campaign.volume_ratio.model_copy(update={"sample": None})
     return with_campaign(

@@ -119,7 +119,8 @@ class CellProperties(_WithAssumptions):
 
     def as_measured(self, measured: MeasuredCells) -> Self:
         """These cells, with what a cells.json says in place of what was stated or assumed."""
-        changes = {name: getattr(measured, name).estimate for name in ("dilation", "compressibility")}
+        given = {"dilation": measured.dilation, "compressibility": measured.compressibility}
+        changes = {name: each.estimate for name, each in given.items() if each.origin == "measured"}
         return self.model_copy(update=changes | {"measured": measured, "file": None})
 
     def with_file_read(self, folder: Path) -> Self:

@@ -21,6 +21,9 @@ class Impurity(Settings):
     u: float = Field(ge=0, le=1)
     # In cm³/mol, for a gas whose A_eps is not shipped.
     A_eps: float | None = Field(default=None, gt=0, le=1000)
+    # Its cross coefficients with the sample, in place of rough estimates. B_eps_12 has no factor 2.
+    B_eps_12: PlainEstimate | None = None
+    B_p_12: PlainEstimate | None = None
 
     @model_validator(mode="before")
     @classmethod

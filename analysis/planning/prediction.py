@@ -40,7 +40,8 @@ def _forecast(name: str, number: Uncertain) -> Forecast:
     random = {
         key: part for key, part in number.components.items() if key.identity and key.source in SHARED_SOURCES
     }
-    return Forecast(number.quantity(UNITS[name]), Uncertain(0.0, random).u)
+    u_random = Uncertain(0.0, random).u
+    return Forecast(number.quantity(UNITS[name]), u_random if u_random > 1e-9 * number.u else 0.0)
 
 
 class Predictor:

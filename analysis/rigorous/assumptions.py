@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from virialab.analysis.gauge_correction import UNCALIBRATED_ERRORS
-from virialab.analysis.results import Place
+from virialab.analysis.results import Place, Quantity
 from virialab.analysis.rigorous import effects
 from virialab.analysis.rigorous.cylinders import FOURTH_TERM, IMPURITIES, cylinder_of, impurities_of
 from virialab.analysis.rigorous.effects import ASSUMED, MEASURED, STATED
@@ -177,11 +177,11 @@ def _is_open(source: str, assumptions: Mapping[str, Entry]) -> bool:
     return not keys or ASSUMED in origins
 
 
-def list_limits(numbers: Mapping[Place, Uncertain], assumptions: Mapping[str, Entry]) -> list[Entry]:
+def list_limits(numbers: Mapping[Place, Quantity], assumptions: Mapping[str, Entry]) -> list[Entry]:
     """For each result, the assumption with the largest part in its u, and how to measure that."""
     open_sources, found = [source for source in _ADVICE if _is_open(source, assumptions)], []
     for place, number in numbers.items():
-        budget = number.quantity("1").budget
+        budget = number.budget
         if source := next((source for source in budget if source in open_sources), None):
             what, _, advice = _ADVICE[source]
             share = round(budget[source] / number.u, 3)

@@ -55,16 +55,19 @@ def _impurity_terms(
     # This gives 15 for N2O with argon, and 18 for CO2 with argon; 10.5 and 14.3 were measured.
     b_eps = 2 * math.sqrt(max(own["B_eps"] * (known.B_eps.value if known.B_eps else 0.0), 0.0))
     hosts = [pure] if (pure := study.pure_gas(sample)) else study.gases
+    # A mixing rule takes water's hydrogen bonds for an attraction to any gas. Without them it is much like argon.
+    like = "Ar" if gas == "H2O" else gas
     # Where there is none of it, the cross term counts for too little to be worth loading an equation.
     crosses = [
-        b for host in hosts if impurity.value and (b := _cross_b_p(host, gas, temperature)) is not None
+        b for host in hosts if impurity.value and (b := _cross_b_p(host, like, temperature)) is not None
     ]
     b_p = float(np.mean(crosses)) if crosses else own["B_p"] / 2
+    cross = impurity.B_p_12 or Estimate(b_p, 10 + abs(b_p) / 2)
     return {
         "impurity": Estimate(1.0),
         "impurity_A_eps": Estimate(a_eps, u_a_eps),
-        "impurity_B_eps": Estimate(b_eps, b_eps / 2 + own["A_eps"] * a_eps / 4),
-        "impurity_B_p": Estimate(2 * b_p, 20 + abs(b_p)),
+        "impurity_B_eps": impurity.B_eps_12 or Estimate(b_eps, b_eps / 2 + own["A_eps"] * a_eps / 4),
+        "impurity_B_p": Estimate(2 * cross.value, 2 * cross.u),
     }
 
 

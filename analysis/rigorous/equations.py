@@ -71,7 +71,9 @@ class Equations:
         self._kept = np.column_stack([readings.present.any(axis=0), readings.present.all(axis=0)])
 
         self.residuals: Array = self.combined(self.misfits)
-        self.slopes: dict[str, Array] = {name: self.combined(slopes[name]) for name in state}
+        self.slopes: dict[str, Array] = dict(
+            zip(state, self.combined(np.array([slopes[name] for name in state])), strict=True)
+        )
         self.shared: Array = self.combined(self._effects).T
         self.errors: NDArray[np.intp] = np.nonzero(self._kept)[1]  # RandomError.STEP or RandomError.CELLS
         self.blocks: NDArray[np.intp] = readings.blocks[np.nonzero(self._kept)[0]]

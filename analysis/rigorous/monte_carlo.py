@@ -67,12 +67,13 @@ def _add_compositions(whole: StudyFit, samples: _Samples, draws: Draws) -> None:
 
     first, second = map(pure, whole.study.gases)
     for sample, found in samples.items():
-        if x := whole.samples[sample].get("x"):
-            found["x"] = (
-                draws.of(x)
-                if whole.study.pure_gas(sample) or "A_eps" not in found
-                else (found["A_eps"] - first) / (second - first)
-            )
+        known = whole.compositions.get(sample)
+        if known and known.measured:
+            found["x"] = (found["A_eps"] - first) / (second - first)
+            if known.certified:
+                found["x"] += known.certificate_weight * (draws.of(known.certified) - found["x"])
+        elif x := whole.samples[sample].get("x"):
+            found["x"] = draws.of(x)
 
 
 def _refit_rule(name: str, rule: MixingFit, samples: _Samples, draws: Draws) -> dict[str, Array]:
@@ -116,6 +117,7 @@ def _run_batch(whole: StudyFit, draws: Draws) -> dict[Place, Array]:
                 samples[sample][name] += draws.of(excess)
         if whole.quadrupole:
             found["quadrupole",] = _quadrupoles(whole, found["mixture", "B_eps_12"] - draws.of(whole.b_ind))
+            found["quadrupole",] *= draws.of(whole.model_factor)
     return found | {
         ("samples", s, name): each for s, numbers in samples.items() for name, each in numbers.items()
     }

@@ -44,6 +44,8 @@ def _gaps(whole: StudyFit, sample: str) -> Iterator[str]:
         if gas := whole.study.pure_gas(sample):
             origin = "another sample" if whole.measured(gas, "A_eps") else "the literature"
             yield f"without an isotherm there is no B_p, and A_eps is taken from {origin}."
+        elif "B_eps" in whole.samples.get(sample, {}):
+            yield "without an isotherm there is no B_p, and A_eps follows from the certified x."
         elif "B_eps" in fit.fitted:
             ratio = fit.fitted["B_eps"] / (fit.inputs["A_eps"] * fit.inputs["A_eps"])
             found = f"B_eps/A_eps² = {ratio.value:.5f} ± {ratio.u:.2g}"
@@ -189,10 +191,10 @@ def _quadrupole_note(whole: StudyFit) -> str:
         return f"No quadrupole moment: {_why_no_quadrupole(whole)}."
     origin = "as stated"
     if whole.study.theory.B_ind is None:
-        origin = "the default, whose u is half the classical value; set theory.B_ind if you know better"
+        origin = "the default, a quarter of the classical value; set theory.B_ind if you know better"
     return (
         f"The quadrupole moment takes B_ind = {whole.b_ind.value:.3g} ± {whole.b_ind.u:.2g} cm6/mol2 ({origin}). "
-        "Its uncertainty leaves out that of the molecular model."
+        "Its uncertainty holds that of the molecular constants, but not that of the model's form."
     )
 
 

@@ -5,6 +5,8 @@ from operator import itemgetter
 
 from virialab.analysis.physics.molecular import terms_at
 from virialab.analysis.results import UNITS, Place, Results, covariance_section
+from virialab.analysis.rigorous.assumptions import assumption_notes, list_assumptions, list_limits
+from virialab.analysis.rigorous.cross_checks import cross_checks
 from virialab.analysis.rigorous.dependence import at_its_temperature, fit_dependence
 from virialab.analysis.rigorous.diagnostics import rule_summary, sample_residuals, sample_summary
 from virialab.analysis.rigorous.notes import write_notes
@@ -20,7 +22,7 @@ def _at_one_temperature(study: Study) -> tuple[StudyFit, Results]:
     runs = compare_runs(study)
     whole = StudyFit(study, excesses=runs.excesses)
     results = Results.of(study, "rigorous")
-    results.findings += disagreements(runs, study)
+    results.findings += [*disagreements(runs, study), *cross_checks(whole, whole.compositions)]
     for place, number in whole.results().items():
         quantity = number.quantity(UNITS[place[-1]])
         match place:
@@ -38,8 +40,12 @@ def _at_one_temperature(study: Study) -> tuple[StudyFit, Results]:
         "samples": {sample: sample_summary(fit) for sample, fit in whole.fits.items()},
         "mixing": {name: rule_summary(rule) for name, rule in whole.rules.items()},
     }
-    results.notes = write_notes(whole, fits)
+    assumptions = list_assumptions(whole)
+    limits = list_limits(results.by_place(), assumptions)
+    results.notes = [*write_notes(whole, fits), *assumption_notes(study, limits)]
     results.extras = {
+        "assumptions": assumptions,
+        "limits": limits,
         "fits": fits,
         **({"runs": runs.as_json()} if runs.numbers else {}),
         "residuals": {sample: sample_residuals(fit) for sample, fit in whole.fits.items()},
@@ -60,6 +66,10 @@ def _across_temperatures(
             case _:
                 results.quadrupole = number.quantity(UNITS["quadrupole"])
     results.notes += dependence.notes
+    first, *others = (part.extras["assumptions"] for part in parts)
+    results.extras["assumptions"] = {
+        k: each for k, each in first.items() if all(o.get(k) == each for o in others)
+    }
     if dependence.free:
         results.extras["from_dependence_alone"] = {
             n: q.quantity(UNITS[n]).as_json() for n, q in dependence.free.items()

@@ -40,7 +40,7 @@ _POLARITY_RANGE = 0.6
 _USUAL_A_EPS = 8.0
 # In kg/mol for each cm³/mol of A_eps, for a gas with no equation: methane has 0.002, and argon 0.01.
 _USUAL_MASS = 0.006
-_IDEAL_TUBES = Tubes(ROOM.value, np.zeros(1), np.ones(1), np.zeros(1))
+_IDEAL_TUBES = Tubes(ROOM.value, np.zeros(1), np.zeros(1), np.zeros(1))
 
 
 @dataclass(frozen=True)

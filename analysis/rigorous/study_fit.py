@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 
-from virialab.analysis.physics.molecular import Terms, solve_quadrupole
+from virialab.analysis.physics.induced_dipoles import whole_terms
+from virialab.analysis.physics.molecular import Terms
 from virialab.analysis.quadrupole import probe_pair
 from virialab.analysis.results import Place
 from virialab.analysis.rigorous.burnett import numbered
 from virialab.analysis.rigorous.cell_constant import cell_constants
+from virialab.analysis.rigorous.composition import Composition, certified_x
 from virialab.analysis.rigorous.inputs import bench_inputs, from_literature
 from virialab.analysis.rigorous.kinds import arrange_series, can_give
 from virialab.analysis.rigorous.mixing import (
@@ -18,12 +20,12 @@ from virialab.analysis.rigorous.mixing import (
     fit_mixing_rule,
     pure_gas_shares,
 )
+from virialab.analysis.rigorous.moment import USUAL_MOMENT, induction_term, solve_moment
 from virialab.analysis.rigorous.readings import BURNETT_CAPACITANCES, BURNETT_PRESSURES, Readings
 from virialab.analysis.rigorous.sample_fit import NoFit, SampleFit, fit_sample, measured_coefficients
 from virialab.analysis.rigorous.setups import other_setups_inputs
 from virialab.analysis.rigorous.uncertain import Uncertain, linearised
 from virialab.analysis.volume_ratio import volume_delta
-from virialab.config.fields import Estimate
 from virialab.records.study import Study
 
 Fitter = Callable[[Study, str, dict[str, Readings], Mapping[str, Uncertain]], SampleFit]
@@ -72,11 +74,14 @@ class StudyFit:
         # Why a sample's readings could not all be fitted together.
         self.failures: dict[str, str] = {}
         self.samples: dict[str, dict[str, Uncertain]] = {}
+        self.compositions: dict[str, Composition] = {}
         self.rules: dict[str, MixingFit] = {}
         self.terms: Terms = {}
         self.b_ind = Uncertain(0.0)
         self.quadrupole: Uncertain | None = None
-        # A pure sample without isotherms may borrow A_eps from one that has them.
+        # 1, with the errors that the molecular constants give the quadrupole moment.
+        self.model_factor = Uncertain(1.0)
+        # A sample without isotherms may borrow A_eps from pure ones that have them.
         for sample in sorted(self.readings, key=lambda name: not can_give(self.readings[name], "A_eps")):
             self._fit_sample(sample)
         self.samples = {name: self.samples[name] for name in self.readings if self.samples.get(name)}
@@ -97,7 +102,8 @@ class StudyFit:
     def _fit_sample(self, sample: str) -> None:
         """If the readings fit no gas, one kind of them alone still may."""
         readings, known = self.readings[sample], self.bench | self.constants.of(sample)
-        if (gas := self.study.pure_gas(sample)) and (a_eps := self.pure_a_eps(gas)):
+        gas = self.study.pure_gas(sample)
+        if a_eps := self.pure_a_eps(gas) if gas else self._certified_a_eps(sample):
             known["A_eps"] = a_eps
         alone = [{kind: each} for kind, each in readings.items() if kind != BURNETT_CAPACITANCES]
         for chosen in [readings, *alone] if len(readings) > 1 else alone:
@@ -107,7 +113,9 @@ class StudyFit:
                 self.failures.setdefault(sample, str(reason))
                 continue
             found = measured_coefficients(fit.fitted, fit.inputs)
-            if not (gas or can_give(chosen, "A_eps")):  # a mixture's dielectric coefficients need its A_eps
+            if not (
+                gas or a_eps or can_give(chosen, "A_eps")
+            ):  # a mixture's dielectric coefficients need its A_eps
                 found = {
                     name: found[name]
                     for name in ("B_p", "C_p")
@@ -129,16 +137,26 @@ class StudyFit:
         weighted = [(share, measured[sample]) for sample, share in pure_gas_shares(measured).items()]
         return linearised(sum(share * number.value for share, number in weighted), weighted)
 
+    def _certified_a_eps(self, sample: str) -> Uncertain | None:
+        """That of a mixture whose certificate gives its x, if its own readings cannot."""
+        x = certified_x(self.study, sample)
+        if x is None or can_give(self.readings[sample], "A_eps"):
+            return None
+        first, second = map(self.pure_a_eps, self.study.gases)
+        return first + x * (second - first) if first and second else None
+
     def _add_compositions(self) -> None:
         first, second = map(self.pure_a_eps, self.study.gases)
         for sample, found in self.samples.items():
             if gas := self.study.pure_gas(sample):
                 self.samples[sample] = {"x": Uncertain(self.study.gases.index(gas)), **found}
-            elif "A_eps" not in found:
-                if (cylinder := self.study.cylinders.get(sample)) and cylinder.x:
-                    self.samples[sample] = {"x": Uncertain.stated(cylinder.x, "stated x", sample), **found}
-            elif first and second and first.value != second.value:
-                self.samples[sample] = {"x": (found["A_eps"] - first) / (second - first), **found}
+                continue
+            measured, certified = None, certified_x(self.study, sample)
+            if "A_eps" in found and first and second and first.value != second.value:
+                measured = (found["A_eps"] - first) / (second - first)
+            if measured or certified:
+                composition = self.compositions[sample] = Composition(measured, certified)
+                self.samples[sample] = {"x": composition.x, **found}
 
     def _mixing_points(self, name: str) -> list[Point]:
         points = [
@@ -152,13 +170,10 @@ class StudyFit:
 
     def _add_quadrupole(self) -> None:
         pair = probe_pair(self.study)
-        self.terms = pair.orientation_terms()
-        # Zero is the custom. The classical value, which is known to be too large, lies at two u from it.
-        self.b_ind = Uncertain.stated(self.study.theory.B_ind or Estimate(0.0, pair.b_ind() / 2), "B_ind")
+        self.terms, self.b_ind = whole_terms(pair, USUAL_MOMENT), induction_term(self.study, pair)
         if "B_eps" in self.rules:
             orientation = self.rules["B_eps"].coefficients["B_eps_12"] - self.b_ind
-            moment, slope = solve_quadrupole(self.terms, orientation.value)
-            self.quadrupole = linearised(moment, [(slope, orientation)])
+            self.quadrupole, self.terms, self.model_factor = solve_moment(pair, orientation)
 
     def results(self) -> dict[Place, Uncertain]:
         found: dict[Place, Uncertain] = {

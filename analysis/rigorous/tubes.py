@@ -11,18 +11,21 @@ from virialab.analysis.rigorous.model import Numbers
 # From densities in mol/cm³ and one temperature, to Z = p/(dRT) at each.
 Compressibility = Callable[[Array, float], Array]
 
-_STEPS = np.linspace(0, 1, 49)
+_STEPS = np.linspace(1e-3, 1, 49)
 # Near condensing, the tubes' gas is this much denser than an ideal gas would be, at most.
 _MOST_CROWDING = 2.5
 
 
 @dataclass(frozen=True, eq=False)
 class Tubes:
-    """Z in the cell over Z in the tubes, tabulated against the cell's density for tubes at `temperature`."""
+    """Z in the cell over Z in the tubes at `temperature`, against the cell's density.
+
+    The table holds that ratio's excess over 1 for each unit of density, which is nearly a straight line.
+    """
 
     temperature: float
     densities: Array
-    ratios: Array
+    excesses: Array
     per_kelvin: Array
 
     @classmethod
@@ -30,20 +33,22 @@ class Tubes:
         """Where the gas could no longer be a vapour in the room, Z keeps its last value."""
         densities = highest_density * _STEPS
         in_cell = z(densities, bath)
-        trials = np.linspace(0, _MOST_CROWDING * highest_density * bath / room, 2 * len(_STEPS))
+        trials = highest_density * np.linspace(1e-4, _MOST_CROWDING * bath / room, 2 * len(_STEPS))
 
-        def ratios(kelvin: float) -> Array:
+        def excesses(kelvin: float) -> Array:
             in_tubes = z(trials, kelvin)
             pressures = trials * in_tubes * kelvin
             vapour = np.logical_and.accumulate(np.diff(pressures, prepend=-1.0) > 0)
-            return in_cell / np.interp(densities * in_cell * bath, pressures[vapour], in_tubes[vapour])
+            wanted = np.minimum(densities * in_cell * bath, pressures[vapour][-1])
+            found = 1 + wanted * np.interp(wanted, pressures[vapour], ((in_tubes - 1) / pressures)[vapour])
+            return np.asarray((in_cell / found - 1) / densities)
 
-        usual = ratios(room)
-        return cls(room, densities, usual, ratios(room + 1) - usual)
+        usual = excesses(room)
+        return cls(room, densities, usual, excesses(room + 1) - usual)
 
     def density_ratio(self, density: Numbers, bath: Numbers, room: Numbers) -> Numbers:
         """The tubes' density over the cell's."""
-        ratio, slope = (
-            np.interp(np.real(density), self.densities, y) for y in (self.ratios, self.per_kelvin)
+        excess, slope = (
+            np.interp(np.real(density), self.densities, y) for y in (self.excesses, self.per_kelvin)
         )
-        return (ratio + slope * (room - self.temperature)) * (bath / room)
+        return (1 + density * (excess + slope * (room - self.temperature))) * (bath / room)

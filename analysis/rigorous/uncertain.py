@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +39,7 @@ class Uncertain:
     def stated(cls, estimate: Estimate, source: str, *identity: str) -> "Uncertain":
         return cls(estimate.value, {Influence(source, identity): np.array([estimate.u])})
 
-    @property
+    @cached_property
     def u(self) -> float:
         return math.sqrt(sum(part @ part for part in self.components.values()))
 

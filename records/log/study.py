@@ -47,6 +47,9 @@ def study_without_readings(campaign: Campaign, bench: Bench) -> Study:
         ),
         cells=_cells(campaign, bench),
         vacuum=bench.vacuum,
+        cylinders={
+            name: each for part in (campaign, *campaign.extensions) for name, each in part.cylinders.items()
+        },
         constants=campaign.constants,
         pure=campaign.pure,
         theory=campaign.theory,
