@@ -46,6 +46,7 @@ _NAMES_BY_MODULE = {
     "running": ["resume_campaign", "run_campaign"],
     "session": ["open_station"],
     "status": ["run_status"],
+    "steering": ["steer"],
 }
 _HOMES = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
 __all__ = sorted(_HOMES)
@@ -81,6 +82,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from virialab.running import run_campaign as run_campaign
     from virialab.session import open_station as open_station
     from virialab.status import run_status as run_status
+    from virialab.steering import steer as steer
 
 
 def __getattr__(name: str) -> Any:

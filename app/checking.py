@@ -6,7 +6,11 @@ from dataclasses import dataclass, field
 from virialab.bench.locks import hold_bench
 from virialab.bench.omissions import omissions
 from virialab.bench.wiring import connect, environment
+from virialab.calendars import calendar_of
 from virialab.config.configuration import Configuration
+from virialab.notifying.messages import send_test_message
+from virialab.notifying.services import services
+from virialab.procedures.engine.diary import Calendar
 from virialab.procedures.engine.recorder import Recorder
 from virialab.procedures.engine.schedule import Step, schedule
 from virialab.procedures.engine.stopping import StopRequest
@@ -25,13 +29,24 @@ class Readiness:
     # By step, how often the operator is asked for each action. The start-up's step is "".
     tasks: dict[str, Counter[str]] = field(default_factory=dict)
 
+    # Where the operator keeps hours: the calendar of a run started now.
+    calendar: Calendar | None = None
+    # By service of [notify], whether it took the test message; None where none was sent.
+    services: dict[str, bool | None] = field(default_factory=dict)
+
     @property
     def seconds(self) -> float:
         return sum(step.seconds for step in self.steps)
 
 
-def check_campaign(configuration: Configuration) -> Readiness:
-    """Rehearse the campaign on the simulator, and identify each instrument. Raises what a run would."""
+def check_campaign(configuration: Configuration, *, notify: bool = False) -> Readiness:
+    """Rehearse the campaign on the simulator, and identify each instrument. Raises what a run would.
+
+    With `notify`, it sends a test message to each address of [notify].
+    """
+    found: dict[str, bool | None] = dict.fromkeys(each.name for each in services(configuration.bench.notify))
+    if notify:
+        found |= send_test_message(configuration)
     rehearsal = rehearse(configuration.campaign, configuration.bench)
     with (
         hold_bench(configuration.bench),
@@ -42,4 +57,5 @@ def check_campaign(configuration: Configuration) -> Readiness:
         relays = link.instruments.valves.without_a_person()
         opened = sorted(map(str, relays.open_valves())) if relays else None
     warnings = [*omissions(configuration), *rehearsal.doubts]
-    return Readiness(link.identities, opened, schedule(configuration.campaign), warnings, rehearsal.tasks)
+    steps, calendar = schedule(configuration.campaign), calendar_of(configuration)
+    return Readiness(link.identities, opened, steps, warnings, rehearsal.tasks, calendar, found)

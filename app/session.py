@@ -14,7 +14,8 @@ from virialab.config.bench import Bench
 from virialab.config.configuration import Configuration
 from virialab.config.loading import validate
 from virialab.core.errors import InputError
-from virialab.core.tasks import InsistentOperator, Operator
+from virialab.core.tasks import InsistentOperator, Operator, takes_checklists
+from virialab.notifying.messages import notifying
 from virialab.procedures.engine.recorder import Observer, Recorder
 from virialab.procedures.engine.schedule import schedule
 from virialab.procedures.engine.station import Station
@@ -23,7 +24,9 @@ from virialab.procedures.safety.safe_state import left_safe
 from virialab.procedures.vacuum import bring_down
 from virialab.records.calibration import read_calibration
 from virialab.records.log.file import LOG_FORMAT, LOG_NAME, TRUTH_NAME, LogWriter
+from virialab.records.log.observing import Immediate
 from virialab.records.log.progress import Progress, read_progress
+from virialab.records.requests import Inbox
 from virialab.records.saving import save_json
 from virialab.rehearsing import rehearse
 from virialab.terminal.operator import ConsoleOperator
@@ -66,10 +69,19 @@ def _session(
     # `afterwards` waits for those who watch, once the bench is safe and released.
     with ExitStack() as afterwards, ExitStack() as stack:
         afterwards.callback(wait_until_shown)
+        notifier = afterwards.enter_context(
+            notifying(configuration, run.name, is_resumed=earlier is not None)
+        )
         stack.enter_context(stop.listening())
         stack.enter_context(hold_bench(bench))
         where = stack.enter_context(environment(configuration, person, run, speed, earlier))
-        recorder = Recorder(where.clock, observers, earlier, stop)
+        recorder = Recorder(
+            where.clock, [*observers, *([Immediate(notifier)] if notifier else [])], earlier, stop
+        )
+        if notifier:
+            notifier.warn = recorder.warn
+            if notifier.problem:
+                recorder.warn(notifier.problem)
         afterwards.callback(lambda: say(*recorder.close()))
         if not where.clock.simulated:
             stack.enter_context(kept_awake(recorder.warn))
@@ -79,6 +91,7 @@ def _session(
         station = Station(
             configuration.campaign, bench, link.instruments, link.operator, recorder, where.clock, stop
         )
+        station.checklists.accepted = takes_checklists(where.operator)
         opening |= {
             "software": __version__,
             "instruments": link.identities,
@@ -90,6 +103,8 @@ def _session(
             writer = LogWriter(run / LOG_NAME, earlier.next_seq if earlier else 0, recorder.warn)
             stack.callback(writer.close)
             recorder.begin(writer, "resume" if earlier else "start", **opening)
+            station.steering.inbox = Inbox(run)
+            stack.callback(station.steering.inbox.tidy)
 
         if not earlier:  # nothing has moved yet, so a failure here needs no safe state
             begin()

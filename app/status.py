@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from virialab.bench.locks import is_running
+from virialab.records.log.file import moment
 from virialab.records.log.progress import read_progress
 
 
@@ -21,6 +22,12 @@ def run_status(run: Path | str) -> dict[str, Any]:
         "steps": len(progress.plan),
         "step": progress.current and progress.current["step"],
         "prompt": progress.prompt and progress.prompt["text"],
+        "prompt_time": progress.prompt and moment(progress.prompt).isoformat(),
+        # A live run is "pausing" until its step is done and the bench is empty, and then "paused".
+        "pause": ("paused" if progress.paused else "pausing") if running and progress.pause else None,
+        "skipped": sorted(progress.skipped),
+        "next_call": progress.next_call(progress.last_time) if running else None,
+        "expected_end": progress.agenda["ends"] if running and progress.agenda else None,
         "seconds_left": 0.0 if progress.finished else progress.seconds_left,
         "last_record": progress.last["time"],
         "records": progress.next_seq,

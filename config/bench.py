@@ -14,6 +14,7 @@ from virialab.config.fields import (
     Temperature,
     TemperatureSpread,
 )
+from virialab.config.notify import Notify
 from virialab.config.piston import PistonCertificate
 from virialab.config.plumbing import CELLS, Plumbing, Valve, Volume
 from virialab.config.thermometer import ProbeCertificate
@@ -224,6 +225,7 @@ class Bench(Settings):
     line_transducer: InstrumentSettings | None = None
     thermometer: ThermometerSettings | None = None
     piston: PistonCertificate | None = None
+    notify: Notify | None = None
     limits: Limits = Field(default_factory=Limits)
     apparatus: ApparatusFigures = Field(default_factory=ApparatusFigures)
     cells: CellProperties = Field(default_factory=CellProperties)

@@ -40,6 +40,16 @@ def campaign_file(path: Path) -> Path:
     return path / "campaign.toml" if path.is_dir() else path
 
 
+def load_bench(path: Path) -> Bench:
+    """Read a bench.toml, noting where its [notify] can be read again."""
+    bench = load(Bench, path)
+    if bench.notify is None:
+        return bench
+    return bench.model_copy(
+        update={"notify": bench.notify.model_copy(update={"source": str(path.absolute())})}
+    )
+
+
 def load_configuration(path: Path | str) -> Configuration:
     """Read campaign.toml (or its folder) and the files it names, each relative to the one naming it."""
     path = campaign_file(Path(path))
@@ -55,7 +65,7 @@ def load_configuration(path: Path | str) -> Configuration:
         located = {key: locate(names) for key, names in named.items() if names}
         campaign = campaign.model_copy(update={"calibration": plan.model_copy(update=located)})
     bench_path = path.parent / campaign.bench
-    bench = load(Bench, bench_path)
+    bench = load_bench(bench_path)
     bench = bench.model_copy(update={"cells": bench.cells.with_file_read(bench_path.parent)})
     if not bench.needs_simulator:
         return Configuration(campaign=campaign, bench=bench)

@@ -31,6 +31,7 @@ def _describe(problem: ErrorDetails) -> str:
     cause = _PLAIN_WORDS.get(problem["type"], problem["msg"].removeprefix("Value error, "))
     if key == ".format" and isinstance(problem["input"], int):
         cause = f"format {problem['input']!r} is not one this version reads; upgrade virialab"
+    key = re.sub(r"://.*", "://…", key)  # an address of [notify], put where a key belongs
     return f"{key[1:]}: {cause}" if key else cause
 
 
@@ -50,9 +51,10 @@ def _syntax_error(path: Path, text: str, error: ValueError) -> InputError:
     hints = (
         [] if cause.startswith("Cannot") else [h for form, h in _HINTS.items() if re.search(form, line[:200])]
     )
-    return InputError(
-        "; ".join([f"{path}, line {number}: not valid TOML: {cause} in {quoted(line)}", *hints[:1]])
-    )
+    section = re.findall(r"^\s*\[([\w. ]+)\]", "\n".join(text.split("\n")[:number]), re.MULTILINE)[-1:]
+    is_secret = "://" in line or any("notify" in part.casefold() for part in [*section, line])
+    shown = "a line that may hold a secret" if is_secret else quoted(line)
+    return InputError("; ".join([f"{path}, line {number}: not valid TOML: {cause} in {shown}", *hints[:1]]))
 
 
 def read_toml(path: Path) -> dict[str, Any]:

@@ -33,6 +33,11 @@ class Operator(Protocol):
         """Return, once the task is done, whatever the operator typed."""
 
 
+def takes_checklists(operator: Operator) -> bool:
+    """Only an operator that says so, with an attribute of this name, is given tasks that have `parts`."""
+    return bool(getattr(operator, "takes_checklists", False))
+
+
 def is_yes(answer: str) -> bool:
     """Enter alone counts as yes."""
     return answer.strip().casefold() in ("", "y", "yes")
@@ -68,11 +73,13 @@ def insist(ask: Callable[[Task], str], task: Task) -> str:
 
 @dataclass(frozen=True)
 class InsistentOperator:
-    """Any operator, held to the rules of `insist`. It gets a checklist whole only if it `takes_checklists`."""
+    """Any operator, held to the rules of `insist`."""
 
     operator: Operator
 
+    @property
+    def takes_checklists(self) -> bool:
+        return takes_checklists(self.operator)
+
     def perform(self, task: Task) -> str:
-        if task.parts and not getattr(self.operator, "takes_checklists", False):
-            return one_by_one(self.operator.perform, task)
         return insist(self.operator.perform, task)

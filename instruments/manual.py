@@ -41,6 +41,8 @@ class ManualInstrument(Instrument):
 class ManualDisplay(ManualInstrument):
     si_unit: ClassVar[str]
     usual_unit: ClassVar[str]
+    # How a form asks for a reading.
+    request: ClassVar[str] = "Read the {role}."
 
     def __init__(self, settings: InstrumentSettings, surroundings: Surroundings) -> None:
         super().__init__(settings, surroundings)
@@ -50,12 +52,18 @@ class ManualDisplay(ManualInstrument):
         except ValueError as error:
             raise InputError(f"bench.toml: {self.role}.unit: {error}") from None
 
+    def question(self) -> Task:
+        """One reading, as a part of a form."""
+        text = f"{self.request.format(role=self.role.replace('_', ' '))} [{self._unit}]"
+        return Task(f"read_{self.role}", text, {"unit": self._unit}, typed=True)
+
     def _read(self, text: str, lowest: float, highest: float) -> Reading:
         return ask_number(self.operator, f"read_{self.role}", text, self._unit, self.si_unit, lowest, highest)
 
 
 class ManualBridge(ManualDisplay, Bridge):
     si_unit, usual_unit = "F", "pF"
+    request = "Balance the bridge afresh."
 
     def read_capacitance(self) -> Reading:
         vacuum = [self.bench.apparatus.vacuum_capacitance.of(cell) for cell in CELLS]
@@ -65,6 +73,7 @@ class ManualBridge(ManualDisplay, Bridge):
 
 class ManualGauge(ManualDisplay, Gauge):
     si_unit, usual_unit = "Pa", "psi"
+    request = "Read the {role}, uncorrected."
 
     def read_pressure(self) -> Reading:
         rating = self.bench.limits.gauge if self.role == "gauge" else self.bench.limits.cells
@@ -110,13 +119,20 @@ class ManualValves(ManualInstrument, Valves):
     def _ask_positions(self) -> frozenset[Valve]:
         known = {valve.casefold(): valve for valve in self._valves}
         text = f"Type the valves that are open now ({', '.join(self._valves)}), or 'none'."
+        complaint = ""
         for _ in range(_MOST_TRIES):
-            answer = self.operator.perform(Task("list_valves", text, {"valves": self._valves}, typed=True))
+            answer = self.operator.perform(
+                Task("list_valves", complaint + text, {"valves": self._valves}, typed=True)
+            )
             names = re.findall(r"[^\s,;]+", answer.casefold())
             if names == ["none"]:
                 return frozenset()
             if names and all(name in known for name in names):
                 return frozenset(known[name] for name in names)
+            strangers = [name for name in names if name not in known]
+            complaint = (
+                f"{strangers[0]!r} is not one of these valves. " if strangers else "Nothing was typed. "
+            )
         raise InstrumentError("No list of the open valves was typed.")
 
     def move(self, valve: Valve, to_open: bool) -> frozenset[Valve]:

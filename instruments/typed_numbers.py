@@ -51,7 +51,8 @@ def ask_number(
             typed = ask(f"{error}. ")
             continue
         readback = f"{shown(value)}: press Enter to accept it, or type the right value."
-        correction = operator.perform(Task("confirm", readback, typed=True))
+        about = {"value": value, "unit": unit, "si_unit": si_unit}
+        correction = operator.perform(Task("confirm", readback, about, typed=True))
         if is_yes(correction):
             return Reading(value, typed)
         typed = correction

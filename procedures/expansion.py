@@ -5,7 +5,7 @@ from virialab.config.plumbing import CELL_VALVES, Valve, Volume, other_cell
 from virialab.core.errors import Spoilt
 from virialab.core.units import PICOFARAD
 from virialab.procedures.engine.station import Station
-from virialab.procedures.fill import connect_gas, fill_to_density
+from virialab.procedures.fill import connect_gas, fill_to_density, lower_regulator_ahead
 from virialab.procedures.settling import record_both_cells, record_capacitance, settle_cells
 from virialab.procedures.vacuum import evacuate, read_vacuum
 from virialab.procedures.venting import let_off_line
@@ -22,6 +22,7 @@ def _empty_one_cell(station: Station, emptied: Volume, held: dict[Volume, float]
     kept = other_cell(emptied)
     evacuate(station, [emptied])
     station.shut(CELL_VALVES[emptied])
+    station.expect(*sorted([kept, emptied] * station.campaign.settling.readings))
     change = record_capacitance(station, kept) - held[kept]
     if abs(change) > station.campaign.checks.gas_loss:
         raise Spoilt(
@@ -39,6 +40,7 @@ def run_expansion(station: Station, sample: Sample, density: float) -> None:
         fill_to_density(station, sample, density)
         station.shut(Valve.A, Valve.B)
         let_off_line(station)  # so that no high pressure stands at the gauge's valve
+        lower_regulator_ahead(station)
         held = _record_stage(station, 1)
         emptied = Volume.B
         for stage in range(2, station.campaign.expansion.stages + 1):

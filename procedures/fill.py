@@ -1,13 +1,15 @@
 """Changing the gas, filling the cells and bleeding them down."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from virialab.config.campaign import Sample
 from virialab.config.plumbing import CELLS, Valve, Volume
 from virialab.core.errors import BenchFault, InputError
 from virialab.core.units import ATMOSPHERE, BAR, CM3, in_bar
 from virialab.procedures.engine.station import Station
+from virialab.procedures.engine.steering import Unanswered
 from virialab.procedures.safety.gas_knowledge import SampleGas
 from virialab.procedures.safety.guard import EMPTY, Guard
 from virialab.procedures.settling import settle_bath, settle_pressure
@@ -18,6 +20,8 @@ _FLOW_POLL = 30.0
 _CLOSE_ENOUGH = 0.02
 _MOST_TRIES = 40
 _TRIAL_STROKE = 0.1
+# The share by which gas that is shut in may seem to rise as it warms after bleeding.
+_SEEPAGE = 0.005
 
 
 def connect_gas(station: Station, sample: Sample) -> SampleGas:
@@ -45,7 +49,7 @@ def _identify(station: Station, gas: SampleGas) -> None:
     """Measure A_eps at a pressure that is safe whatever the gas. This also flushes the plumbing."""
     knowledge, nominal = station.gas, gas.expected.a_eps * CM3
     safe = 0.7 * station.bench.limits.gauge * knowledge.weakest / nominal
-    fill(station, round(min(safe, 7 * BAR, gas.supply_pressure), -3))
+    _fill_from_regulator(station, round(min(safe, 7 * BAR, gas.supply_pressure), -3), CELLS)
     station.open(Valve.GAUGE)
     settle_pressure(station)
     pressure, f = station.read_pressure(), station.read_f(Volume.A)
@@ -65,7 +69,31 @@ def _identify(station: Station, gas: SampleGas) -> None:
 
 
 def fill(station: Station, pressure: float, cells: Sequence[Volume] = CELLS) -> None:
-    """Fill the line and `cells` from the regulator, with the gauge shut off."""
+    """Fill the line and `cells`, with the gauge shut off. From a setting that is shared, it then bleeds down."""
+    gas, setting = station.gas.identified, station.shared_setting or 0.0
+    if gas is None or setting <= pressure:
+        _fill_from_regulator(station, pressure, cells)
+        return
+    if setting > station.bench.limits.gauge and station.guard.unproven:
+        _identify(station, gas)
+    _fill_from_regulator(station, setting, cells)
+
+    def in_cell() -> float:
+        return gas.expected.pressure(gas.density(station.read_f(cells[0])))
+
+    opens_gauge = pressure <= station.bench.limits.gauge
+    Bleeder(station, in_cell).bleed_to(pressure * (1 - opens_gauge * _CLOSE_ENOUGH / 2))
+    if opens_gauge and setting > station.bench.limits.gauge:
+        before = in_cell()
+        station.wait(station.bench.limits.vent_time)
+        if in_cell() > (1 + _SEEPAGE) * before:
+            raise BenchFault(
+                "The pressure rises with the supply shut: its valve leaks. The gauge was not opened."
+            )
+    station.survey()
+
+
+def _fill_from_regulator(station: Station, pressure: float, cells: Sequence[Volume]) -> None:
     cells = [cell for cell in cells if cell in station.plumbing.cells]
     wanted = station.plumbing.valves_to(cells)
     station.shut_all_but(*wanted)
@@ -74,11 +102,12 @@ def fill(station: Station, pressure: float, cells: Sequence[Volume] = CELLS) -> 
     station.open(Valve.SUPPLY)
     f = -math.inf
     for _ in range(_MOST_TRIES):
-        station.wait(_FLOW_POLL)
+        station.wait_briefly(_FLOW_POLL)
         before, f = f, station.read_f(cells[0])
         if f - before <= 0.005 * f + station.f_doubt(cells[0]):
             break
     station.shut(Valve.SUPPLY)
+    station.expect(Volume.GAUGE, *cells)
     check_gauge_isolated(station)
 
     gas = station.gas.identified
@@ -97,6 +126,18 @@ def fill(station: Station, pressure: float, cells: Sequence[Volume] = CELLS) -> 
             raise BenchFault(f"Cell {cell} holds more than the {in_bar(pressure)} asked of the regulator.")
 
 
+def fill_pressure(gas: SampleGas, density: float) -> float:
+    """What the cylinder gives toward `density`."""
+    return math.floor(min(gas.expected.pressure(density), gas.supply_pressure) / 1e3) * 1e3
+
+
+def lower_regulator_ahead(station: Station) -> None:
+    """With the cells full and shut, have the regulator set for the steps that will need nobody."""
+    if station.setting_ahead:
+        with suppress(Unanswered):  # then those steps ask for it themselves
+            station.set_regulator(station.setting_ahead)
+
+
 def fill_to_density(station: Station, sample: Sample, density: float) -> None:
     """Fill both evacuated cells to about `density`, with the hand compressor where the supply falls short."""
     gas = connect_gas(station, sample)
@@ -109,14 +150,15 @@ def fill_to_density(station: Station, sample: Sample, density: float) -> None:
         station.plumbing.require(purpose, Valve.COMPRESSOR)
     if station.guard.unproven:
         _identify(station, gas)
-    fill(station, math.floor(min(pressure, gas.supply_pressure) / 1e3) * 1e3)
+    fill(station, fill_pressure(gas, density))
     if pressure <= gas.supply_pressure:
         return
-    before = gas.density(station.read_f(Volume.A))
+    before = gas.density(station.latest_f[Volume.A])
     station.open(Valve.COMPRESSOR)
     present = gas.density(station.read_f(Volume.A))
     # The empty compressor takes some gas as its valve opens. If it took none, the valve may be stuck shut.
-    most = math.inf if present < 0.99 * before else _TRIAL_STROKE
+    # Nor is it known what a stroke adds until one has been measured.
+    most = math.inf if present < 0.99 * before and station.stroke_gain else _TRIAL_STROKE
     for _ in range(_MOST_TRIES):
         strokes = math.floor(20 * (density - present) / station.stroke_density()) / 20
         if present >= (1 - _CLOSE_ENOUGH) * density or strokes <= 0:
@@ -125,7 +167,7 @@ def fill_to_density(station: Station, sample: Sample, density: float) -> None:
         strokes = min(strokes, most, max(1.0, math.floor(0.2 * density / station.stroke_density())))
         most = math.inf
         station.compress(strokes)
-        before, present = present, gas.density(station.read_f(Volume.A))
+        before, present = present, gas.density(station.latest_f[Volume.A])
         check_gauge_isolated(station)
         if present - before < 0.3 * strokes * station.stroke_density():
             raise BenchFault("The compressor adds no gas: its valve is stuck shut, or the cylinder is empty.")
@@ -134,19 +176,20 @@ def fill_to_density(station: Station, sample: Sample, density: float) -> None:
 
 def require_within_reach(guard: Guard, gas: SampleGas, pressure: float) -> None:
     """Raises an error unless the cylinder alone can give `pressure`, and the gauge can bear it."""
-    guard.check_gauge_pressure(pressure)
+    guard.check_gauge_pressure(pressure, gas)
     if pressure > gas.supply_pressure:
+        limit = "its supply_pressure" if gas.supply_pressure == gas.sample.supply_pressure else gas.limited_by
         raise InputError(
-            f"{in_bar(pressure)} is more than the {in_bar(gas.supply_pressure)} that the supply_pressure or "
-            f"the saturation of {gas.sample.name} allows"
+            f"{in_bar(pressure)} is more than the {in_bar(gas.supply_pressure)} that {gas.sample.name} may go to, "
+            f"by {limit}"
         )
 
 
 class Bleeder:
-    """Lowers the gauge's pressure by pulses of the vent, learning how fast the vent is."""
+    """Lowers a pressure, by default the gauge's, by pulses of the vent, learning how fast the vent is."""
 
-    def __init__(self, station: Station) -> None:
-        self._station = station
+    def __init__(self, station: Station, read: Callable[[], float] | None = None) -> None:
+        self._station, self._read = station, read or station.read_pressure
         self._time_constant: float | None = None
 
     def bleed_to(self, target: float) -> None:
@@ -156,14 +199,14 @@ class Bleeder:
             text = f"{outlet} until the gauge reads about {in_bar(target)}, then shut it."
             station.ask("bleed", text, pressure=target)
             return
-        pressure, seconds = station.read_pressure(), 0.05
+        pressure, seconds = self._read(), 0.05
         for _ in range(_MOST_TRIES):
             if pressure <= (1 + _CLOSE_ENOUGH) * target:
                 return
             if self._time_constant:
                 seconds = self._time_constant * math.log((pressure - ATMOSPHERE) / (target - ATMOSPHERE))
             lasted = self._pulse(min(seconds, 60.0))
-            before, pressure = pressure, station.read_pressure()
+            before, pressure = pressure, self._read()
             fall = math.log((before - ATMOSPHERE) / max(pressure - ATMOSPHERE, 1.0))
             if fall > 2e-3:
                 self._time_constant = lasted / fall

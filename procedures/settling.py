@@ -1,13 +1,16 @@
 """Waiting on measured stability, and recording what has settled."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Sequence
 from statistics import fmean
+from typing import NamedTuple
 
 from virialab.config.plumbing import Volume
 from virialab.core.errors import Spoilt
-from virialab.core.units import in_words
+from virialab.core.units import ZERO_CELSIUS, in_words
 from virialab.procedures.engine.station import Station
+from virialab.procedures.engine.surprises import BATH
 from virialab.procedures.trimming import trim_bath
 
 # Repeated readings further apart than this many tolerances hold a glitch or a typing slip.
@@ -26,6 +29,44 @@ def is_steady(window: Sequence[float], tolerance: float) -> bool:
     return abs(slope) * 2 * middle <= tolerance and max(window) - min(window) <= 3 * tolerance
 
 
+class _Unsettled(Spoilt):
+    pass
+
+
+class ByHand(NamedTuple):
+    """How to wait on a signal that a person reads: only at the two ends of a window, and not at once.
+
+    The first reading comes after `lead` windows.
+    """
+
+    lead: float
+
+
+def _wait_by_hand(
+    station: Station,
+    read: Callable[[], float],
+    tolerance: float,
+    interval: float,
+    accept: Callable[[float], bool],
+    plan: ByHand,
+    goal: float | None,
+) -> float | None:
+    settling = station.campaign.settling
+    deadline, before, windows = station.clock.now() + settling.limit, goal, plan.lead
+    while station.clock.now() <= deadline:
+        if intervals := math.ceil(windows * (settling.window - 1)):
+            station.checklists.announce(intervals * interval)
+        for _ in range(intervals):
+            station.wait(interval)
+            if station.bath_is_settled and not station.thermometer.manual:
+                station.check_bath()
+        value = read()
+        if before is not None and abs(value - before) <= tolerance and accept(value):
+            return value
+        before, windows = value, 1.0
+    return None
+
+
 def wait_until_steady(
     station: Station,
     what: str,
@@ -34,17 +75,31 @@ def wait_until_steady(
     *,
     interval: float | None = None,
     accept: Callable[[float], bool] = lambda value: True,
+    by_hand: ByHand | None = None,
+    goal: float | None = None,
 ) -> float:
-    """The mean of the first steady window whose last reading is accepted."""
+    """The mean of the first steady window whose last reading is accepted.
+
+    A signal that cannot pass `goal` is also steady once two readings in a row are there, or one by hand.
+    """
     settling = station.campaign.settling
+    too_long = f"{what} did not settle in {in_words(settling.limit)}."
+    if by_hand and station.checklists.active:
+        found = _wait_by_hand(station, read, tolerance, interval or settling.interval, accept, by_hand, goal)
+        if found is None:
+            raise _Unsettled(too_long)
+        return found
+    station.checklists.announce((settling.window - 1) * (interval or settling.interval))
     window: deque[float] = deque(maxlen=settling.window)
     deadline = station.clock.now() + settling.limit
     while True:
         window.append(read())
         if len(window) == settling.window and is_steady(window, tolerance) and accept(window[-1]):
             return fmean(window)
+        if goal is not None and len(window) > 1 and all(abs(window[n] - goal) <= tolerance for n in (-1, -2)):
+            return window[-1]
         if station.clock.now() > deadline:
-            raise Spoilt(f"{what} did not settle in {in_words(settling.limit)}.")
+            raise _Unsettled(too_long)
         station.wait(interval or settling.interval)
 
 
@@ -54,7 +109,14 @@ def settle_bath(station: Station) -> None:
 
     def settle(has_arrived: Callable[[float], bool]) -> float:
         what, tolerance = "The bath (has it tripped?)", campaign.settling.temperature
-        return wait_until_steady(station, what, station.read_temperature, tolerance, accept=has_arrived)
+        by_hand = ByHand(lead=1.0) if station.thermometer.manual else None
+        try:
+            return wait_until_steady(
+                station, what, station.read_temperature, tolerance, accept=has_arrived, by_hand=by_hand
+            )
+        except _Unsettled as error:
+            stands, wanted = (kelvin - ZERO_CELSIUS for kelvin in (station.temperature, campaign.temperature))
+            raise Spoilt(f"{error} It stands at {stands:.2f} degC, and should at {wanted:.2f}.") from None
 
     with station.recorder.step("bath"):
         if station.instruments.thermometer:
@@ -76,14 +138,16 @@ def _watching_bath(station: Station, read: Callable[[], float]) -> Callable[[], 
 
 def settle_cells(station: Station) -> None:
     read = _watching_bath(station, lambda: station.read_capacitance(Volume.A))
-    wait_until_steady(
-        station, "The capacitance (is there a leak?)", read, station.campaign.settling.capacitance
-    )
+    tolerance = station.campaign.settling.capacitance
+    by_hand = ByHand(lead=1.75) if station.instruments.bridge.manual else None
+    wait_until_steady(station, "The capacitance (is there a leak?)", read, tolerance, by_hand=by_hand)
 
 
 def settle_pressure(station: Station) -> None:
     read = _watching_bath(station, station.read_pressure)
-    wait_until_steady(station, "The pressure (is there a leak?)", read, station.campaign.settling.pressure)
+    tolerance = station.campaign.settling.pressure
+    by_hand = ByHand(lead=0.5) if station.instruments.gauge.manual else None
+    wait_until_steady(station, "The pressure (is there a leak?)", read, tolerance, by_hand=by_hand)
 
 
 def _mean_of_repeats(station: Station, what: str, read: Callable[[], float], tolerance: float) -> float:
@@ -95,11 +159,13 @@ def _mean_of_repeats(station: Station, what: str, read: Callable[[], float], tol
 
 def record_pressure(station: Station, role: str | None = None, point: int = 0) -> float:
     tolerance = station.campaign.settling.pressure
+    station.expect(*[Volume.GAUGE] * station.campaign.settling.readings)
     return _mean_of_repeats(station, "the pressure", lambda: station.read_pressure(role, point), tolerance)
 
 
 def record_capacitance(station: Station, cell: Volume, role: str | None = None, point: int = 0) -> float:
     tolerance = station.campaign.settling.capacitance
+    station.expect(*[cell] * station.campaign.settling.readings)
     return _mean_of_repeats(
         station, f"cell {cell}", lambda: station.read_capacitance(cell, role, point), tolerance
     )
@@ -107,6 +173,7 @@ def record_capacitance(station: Station, cell: Volume, role: str | None = None, 
 
 def record_both_cells(station: Station, role: str, point: int) -> dict[Volume, float]:
     """The bath and the capacitance of each cell. Two cells should hold the same gas."""
+    station.expect(BATH, *sorted(station.plumbing.cells * station.campaign.settling.readings))
     station.check_bath(role, point)
     found = {cell: record_capacitance(station, cell, role, point) for cell in station.plumbing.cells}
     f_a, f_b = (station.f(cell, found[cell]) for cell in (min(found), max(found)))

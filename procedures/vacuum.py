@@ -6,15 +6,23 @@ from virialab.config.plumbing import CELLS, Valve, Volume
 from virialab.core.errors import BenchFault, Spoilt
 from virialab.core.units import PICOFARAD, in_bar, in_words
 from virialab.procedures.engine.station import Station
-from virialab.procedures.settling import record_capacitance, record_pressure, wait_until_steady
+from virialab.procedures.settling import ByHand, record_capacitance, record_pressure, wait_until_steady
 from virialab.procedures.valve_proofs import PROOF_PRESSURE, check_gauge_isolated, prove_valves
 from virialab.procedures.venting import let_down, open_to_room
+
+# Seconds for which cells that were pumped down, and shut, need no second pump-down.
+_STILL_EMPTY = 600.0
 
 
 def _confirm_gauge_empty(station: Station) -> None:
     settling = station.campaign.settling
     left = wait_until_steady(
-        station, "The vacuum", station.read_pressure, settling.pressure, interval=settling.pumping_interval
+        station,
+        "The vacuum",
+        station.read_pressure,
+        settling.pressure,
+        interval=settling.pumping_interval,
+        by_hand=ByHand(lead=1.0) if station.instruments.gauge.manual else None,
     )
     if abs(left) > station.campaign.checks.vacuum_pressure:
         raise BenchFault(
@@ -25,16 +33,31 @@ def _confirm_gauge_empty(station: Station) -> None:
 
 def _confirm_cells_empty(station: Station, cells: Sequence[Volume], gauge_agrees: bool) -> None:
     settling, nominal = station.campaign.settling, station.bench.apparatus.vacuum_capacitance
-    if not gauge_agrees:
+    by_hand, last = station.instruments.bridge.manual and station.checklists.active, {}
+
+    def read_first() -> float:
+        station.expect(*cells, Volume.GAUGE)
+        last[cells[0]] = station.read_capacitance(cells[0])
+        return last[cells[0]]
+
+    is_whole = len(cells) == len(station.plumbing.cells)
+    is_fresh = station.spares_people and station.clock.now() - station.pumped_at < _STILL_EMPTY
+    # A C0 is recorded only after a whole window. Between stages, a cell need only get back to its C0.
+    goal = station.vacuum.get(cells[0]) if station.spares_people and not is_whole else None
+    if not (gauge_agrees or is_fresh):
         wait_until_steady(
             station,
             "The vacuum",
-            lambda: station.read_capacitance(cells[0]),
+            read_first,
             settling.capacitance,
             interval=settling.pumping_interval,
+            by_hand=ByHand(lead=1.0) if by_hand else None,
+            goal=goal,
         )
+    else:
+        station.expect(*cells, *[Volume.GAUGE] * (not gauge_agrees))
     for cell in cells:
-        found = station.read_capacitance(cell)
+        found = last[cell] if by_hand and cell in last else station.read_capacitance(cell)
         if cell in station.vacuum and not gauge_agrees:
             if abs(shift := found - station.vacuum[cell]) > station.campaign.checks.vacuum_shift:
                 raise Spoilt(
@@ -49,6 +72,8 @@ def _confirm_cells_empty(station: Station, cells: Sequence[Volume], gauge_agrees
             )
         elif gauge_agrees:
             station.vacuum[cell] = found
+    if is_whole:
+        station.pumped_at = station.clock.now()
 
 
 def evacuate(
@@ -104,6 +129,7 @@ def read_vacuum(station: Station, point: int = 0, *, gauge: bool = False) -> dic
         evacuate(station, gauge=gauge or not station.vacuum)
         station.open(Valve.PUMP)
         cells = station.plumbing.cells
+        station.expect(*sorted(cells * station.campaign.settling.readings))
         station.vacuum = {cell: record_capacitance(station, cell, "vacuum", point) for cell in cells}
         if gauge:
             record_pressure(station, "zero", point)
@@ -120,6 +146,7 @@ def check_leaks(station: Station) -> float:
             return 0.0
         read_vacuum(station, gauge=True)
         before = record_pressure(station)
+        station.checklists.announce(checks.leak_hold)
         station.wait(checks.leak_hold)
         rise = record_pressure(station) - before
         station.recorder.note(leak_rise=rise, seconds=checks.leak_hold)

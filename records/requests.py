@@ -4,10 +4,11 @@ import os
 import stat
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import orjson
 
@@ -38,6 +39,16 @@ class Reply:
     message: str
 
 
+def request_in_words(record: Mapping[str, Any]) -> str:
+    """Of a log's `steer` record."""
+    what = {
+        "note": "Note" + f" during {record['about']}" * bool(record["about"]),
+        "skip": f"Skip of {record['about']}",
+        "redo": f"Repeat of {record['about']}",
+    }.get(record["action"], record["action"].capitalize())
+    return f"{what}, by {record['who']}" + f": {record['text']}" * bool(record["text"])
+
+
 def post(run: Path, request: Request) -> str:
     """Leave a request for the run, and return its ticket."""
     ticket = f"{time.time_ns():020}-{os.urandom(4).hex()}"
@@ -55,6 +66,11 @@ def collect(run: Path, ticket: str) -> Reply | None:
     with suppress(OSError):
         path.unlink()
     return reply
+
+
+def withdraw(run: Path, ticket: str) -> None:
+    with suppress(OSError):
+        (run / f"{_REQUEST}{ticket}").unlink()
 
 
 def _account(status: os.stat_result) -> str | None:

@@ -17,7 +17,7 @@ HOST = "127.0.0.1"
 class ServedBench:
     """Both a Clock and an Operator."""
 
-    simulated = True
+    simulated = takes_checklists = True
 
     def __init__(self, port: int, speed: float | None = None) -> None:
         self._port, self._speed = port, speed

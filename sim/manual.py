@@ -89,6 +89,8 @@ MANUAL_TASKS: dict[str, tuple[float, Effect]] = {
     ),
     "read_thermometer": (10.0, _read_thermometer),
     "read_piston": (5.0, lambda world, details: "yes" if world.piston_floats() else "no"),
+    "attend": (5.0, lambda world, details: None),
+    "wait": (0.0, lambda world, details: world.clock.sleep(details["seconds"])),
     "confirm": (2.0, lambda world, details: None),
     "set_bath": (30.0, lambda world, details: world.set_bath(details["temperature"])),
     "list_valves": (30.0, _list_valves),

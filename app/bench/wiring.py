@@ -38,13 +38,24 @@ class Environment:
     world: World | None = None
 
 
+def starting_time(configuration: Configuration) -> datetime:
+    """Now, or where the clock of a wholly simulated bench is set to start."""
+    given, keeps = (
+        configuration.simulation and configuration.simulation.start.time,
+        configuration.campaign.operator,
+    )
+    if not given or any(settings.is_remote for settings in configuration.bench.instruments.values()):
+        return datetime.now(UTC)
+    return given.replace(tzinfo=given.tzinfo or (keeps.week.zone if keeps else None)).astimezone(UTC)
+
+
 def _simulated_world(
     configuration: Configuration, run: Path | None, speed: float | None, earlier: Progress | None
 ) -> World | None:
     if configuration.simulation is None:
         return None
     stored, bench = StateFile(run) if run else None, configuration.bench
-    epoch, state, elapsed = datetime.now(UTC), BenchState(), 0.0
+    epoch, state, elapsed = starting_time(configuration), BenchState(), 0.0
     if run and stored and earlier and (earlier.attempts or (run / STATE_NAME).exists()):
         epoch, state = stored.read()
         elapsed = max(state.time, (earlier.last_time - epoch).total_seconds()) + _SIMULATED_DOWNTIME
@@ -76,7 +87,8 @@ def environment(
         finally:
             served.close()
     elif world := _simulated_world(configuration, run, speed, earlier):
-        played = SimulatedOperator(world)
+        keeps = configuration.campaign.operator
+        played = SimulatedOperator(world, keeps.week if keeps and bench.simulator_plays_operator else None)
         yield Environment(
             world.clock, played if bench.simulator_plays_operator else AssistedOperator(person, played), world
         )

@@ -17,6 +17,19 @@ Speed = Annotated[
 ]
 Method = Annotated[str | None, typer.Option(help="The reduction: rigorous (the default) or classic.")]
 Report = Annotated[bool, typer.Option(help="Write report.html, and a calibration's certificate.html.")]
+NoTerminal = Annotated[
+    bool, typer.Option("--no-terminal", help="Outlive the terminal, and take answers from `virialab answer`.")
+]
+
+
+def _without_terminal(measure: Callable[..., None], no_terminal: bool) -> Callable[..., None]:
+    import signal
+
+    from virialab.terminal.operator import RemoteOperator
+
+    if no_terminal and hasattr(signal, "SIGHUP"):
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    return partial(measure, operator=RemoteOperator()) if no_terminal else measure
 
 
 def _analyse_and_show(run: Path, method: str | None, report: bool) -> None:
@@ -122,24 +135,34 @@ def run(
     speed: Speed = None,
     method: Method = None,
     report: Report = True,
+    no_terminal: NoTerminal = False,
 ) -> None:
     """Run and analyse a campaign."""
     from virialab.config.configuration import load_configuration
     from virialab.running import run_campaign
 
     configuration = load_configuration(campaign).with_seed(seed)
-    _measure_and_show(partial(run_campaign, configuration, out, speed=speed), out, method, report)
+    measure = _without_terminal(partial(run_campaign, configuration, out, speed=speed), no_terminal)
+    _measure_and_show(measure, out, method, report)
 
 
-def check(campaign: CampaignFile) -> None:
+def check(
+    campaign: CampaignFile,
+    notify: Annotated[
+        bool, typer.Option("--notify", help="Send a test message to each address of [notify].")
+    ] = False,
+) -> None:
     """Rehearse a campaign on the simulator, identify the instruments and estimate the duration. Moves nothing."""
     from virialab.checking import check_campaign
     from virialab.config.configuration import load_configuration
+    from virialab.core.errors import VirialabError
     from virialab.terminal.readiness import show_readiness
 
     configuration = load_configuration(campaign)
-    ready = check_campaign(configuration)
+    ready = check_campaign(configuration, notify=notify)
     show_readiness(ready, configuration.bench)
+    if failed := [name for name, is_sent in ready.services.items() if is_sent is False]:
+        raise VirialabError(f"The test message did not reach {', '.join(failed)}.")
 
 
 def resume(
@@ -148,20 +171,21 @@ def resume(
     speed: Speed = None,
     method: Method = None,
     report: Report = True,
+    no_terminal: NoTerminal = False,
 ) -> None:
     """Continue an interrupted run, analyse it, and write any output that is missing."""
-    from virialab.config.bench import Bench
-    from virialab.config.loading import load
+    from virialab.config.configuration import load_bench
     from virialab.records.log.progress import read_progress
     from virialab.running import resume_campaign
     from virialab.terminal.screen import unblocking
 
-    replacement = load(Bench, bench) if bench else None
+    replacement = load_bench(bench) if bench else None
     if read_progress(run).finished:
         print(f"{run} was finished already, so only its outputs are written.", file=unblocking(sys.stdout))
-    _measure_and_show(partial(resume_campaign, run, bench=replacement, speed=speed), run, method, report)
+    measure = _without_terminal(partial(resume_campaign, run, bench=replacement, speed=speed), no_terminal)
+    _measure_and_show(measure, run, method, report)
 
 
 def register(app: typer.Typer) -> None:
-    for command in (demo, check, run, resume):
+    for command in (demo, init, check, run, resume):
         app.command()(command)

@@ -16,7 +16,8 @@ def plan(
         str | None, typer.Option(help="Propose a campaign for this, such as B_eps_12 or Ar.A_eps.")
     ] = None,
     time: Annotated[
-        str | None, typer.Option(help='The bench time to spend, such as "10 day"; by default, the same.')
+        str | None,
+        typer.Option(help='The time to spend, such as "10 day"; with operator hours, on the calendar.'),
     ] = None,
     out: Annotated[Path | None, typer.Option(help="The new campaign.toml to write the proposal to.")] = None,
     keep_cylinders: Annotated[
@@ -24,14 +25,19 @@ def plan(
     ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
     cells: CellsFile = None,
+    bench_time: Annotated[
+        bool, typer.Option("--bench-time", help="Take --time as bench time, whatever the operator's hours.")
+    ] = False,
 ) -> None:
     """Predict a campaign's duration and uncertainties, or propose a better one."""
     import json
 
     from virialab import planning
+    from virialab.calendars import calendar_of, improve_by_the_calendar
     from virialab.config.configuration import load_configuration
     from virialab.config.measured_cells import read_cells
     from virialab.core.units import parse_quantity
+    from virialab.terminal.calendar import calendar_in_words, calendar_lines
     from virialab.terminal.plan import show_improvement, show_plan
 
     if target is None and (time or out or keep_cylinders):
@@ -46,16 +52,25 @@ def plan(
         bench = configuration.bench.model_copy(update={"cells": measured})
         configuration = configuration.model_copy(update={"bench": bench})
     present = planning.predict(configuration)
+    calendar = calendar_of(configuration)
+    dated = present.as_json() | ({"calendar": calendar.as_json()} if calendar else {})
     if target is None:
-        print(json.dumps(present.as_json())) if as_json else show_plan(present)
+        print(json.dumps(dated)) if as_json else show_plan(present)
+        if calendar and not as_json:
+            print("", *calendar_lines(calendar), sep="\n")
         return
-    better = planning.improve(configuration, target, seconds, new_cylinders=not keep_cylinders)
+    improve = improve_by_the_calendar if calendar and not bench_time else planning.improve
+    better = improve(configuration, target, seconds, new_cylinders=not keep_cylinders)
+    calendar = calendar_of(configuration, better.campaign)
     if out:
         planning.write_campaign(better, campaign, out)
     if as_json:
-        print(json.dumps(present.as_json() | {"proposed": better.as_json()}))
+        proposed = better.as_json() | ({"calendar": calendar.as_json()} if calendar else {})
+        print(json.dumps(dated | {"proposed": proposed}))
         return
     show_improvement(present, better, planning.target_place(target, present.campaign))
+    if calendar:
+        print(calendar_in_words(calendar))
     print(f"\nWrote {out}" if out else "\nTo write it, add --out FILE.")
 
 

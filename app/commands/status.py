@@ -1,10 +1,15 @@
 """virialab status."""
 
 import json
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+
+def local(time: str) -> str:
+    return f"{datetime.fromisoformat(time):%a %d %b %H:%M}"
 
 
 def status(
@@ -29,6 +34,14 @@ def status(
     if state != "finished":
         step = f"in {found['step']}; " if found["step"] else ""
         print(f"{step}about {in_words(found['seconds_left'])} of bench time left")
+    if found["skipped"]:
+        print(f"Skipped: {', '.join(found['skipped'])}")
+    if found["pause"]:
+        print(f"The run is {found['pause']}. To go on: virialab continue {run}")
+    if call := found["next_call"]:
+        print(f"Someone is needed {local(call['begins'])} for {call['step']}: {call['work']}")
+    if found["expected_end"]:
+        print(f"It should end {local(found['expected_end'])}")
     if state == "running" and found["prompt"]:
         print(f"Waiting for the operator: {found['prompt']}")
     for damage in found["damage"]:

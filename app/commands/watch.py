@@ -1,7 +1,7 @@
 """virialab watch."""
 
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -18,10 +18,15 @@ def watch(
     open_browser: Annotated[bool, typer.Option("--open", help="Open the page in a browser.")] = False,
     wait: Annotated[bool, typer.Option("--wait", help="Wait for a run that has not begun.")] = False,
     method: Method = None,
+    control: Annotated[
+        bool,
+        typer.Option("--control", help="Also offer pause, skip, notes and answers, behind a private link."),
+    ] = False,
 ) -> None:
-    """Serve a read-only live page of a run, to this computer only, until Ctrl-C."""
+    """Serve a live page of a run, to this computer only, until Ctrl-C. It is read-only without --control."""
     import webbrowser
 
+    from virialab.live.control import private_link
     from virialab.live.following import has_begun
     from virialab.live.server import live_server
 
@@ -30,10 +35,12 @@ def watch(
             print(f"Waiting for {run} to begin; Ctrl-C stops.", flush=True)
             while not has_begun(run):
                 time.sleep(0.2)
-        with live_server(run, port=port, method=method) as server:
-            print(f"Watching {run} at {server.url}\nCtrl-C stops the page, not the run.", flush=True)
+        with live_server(run, port=port, method=method, control=control) as server, ExitStack() as stack:
+            print(f"Watching {run} at {server.link}\nCtrl-C stops the page, not the run.", flush=True)
+            if control:
+                print("Whoever has that whole link can steer the run as you.", flush=True)
             if open_browser:
-                webbrowser.open(server.url)
+                webbrowser.open(stack.enter_context(private_link(server.link)) if control else server.url)
             server.serve_forever()
 
 

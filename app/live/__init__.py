@@ -1,1 +1,5 @@
-"""The live page: a read-only view of one run, which knows only what its log says."""
+"""The live page of a run.
+
+Read `following` (the growing log), then `bench` and `pressures` (what it says of the bench), `view` (the sections,
+drawn by `notices`, `diagram`, `traces`, `charts` and `results`), `server` and `control`.
+"""

@@ -92,6 +92,10 @@ class LoggedBench:
                 self.events.append(record)
                 if record["level"] == "alarm":
                     self.alarms.append(record)
+            case "withdrawn":
+                self.turning = None
+            case "steer" if record["action"] != "answer":
+                self.events.append(record)
             case "start":
                 self.events.append(record)
                 self.leftovers = True
@@ -153,6 +157,9 @@ class LoggedBench:
     def _task(self, record: Record) -> None:
         action, details = record["action"], record.get("details", {})
         self.turning = None
+        for part in details.get("parts", ()):
+            if part["action"] == "move_valve":
+                self._task({"kind": "prompt", **part})
         if action in _WORKED:
             for volume in (_WORKED[action], *map(Volume, details.get("volumes", ()))):
                 self._void(self.group(volume), "hand work")

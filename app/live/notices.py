@@ -1,11 +1,13 @@
 """What the page says in words: the state of the run, what needs a person, and what happened lately."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 from virialab.core.units import in_words
 from virialab.live.following import Follower
 from virialab.records.log.ending import SafeState
 from virialab.records.log.file import LOG_NAME, Record, moment
+from virialab.records.requests import request_in_words
 
 _POINT_NAMES = {"point": "point", "comparison": "point", "stage": "stage", "ratio": "pressure"}
 _COUNTED_FROM_ZERO = ("point", "comparison")
@@ -38,13 +40,24 @@ def _running(follower: Follower) -> list[Notice]:
     if prompt := progress.prompt:
         who = "the simulated operator" if progress.opening.get("simulated_operator") else "the operator"
         waited = (follower.now - moment(prompt)).total_seconds()
-        asked = f" Asked {in_words(waited)} ago, in the run's terminal." if waited >= 60 else ""
+        asked = f" Asked {in_words(waited)} ago." if waited >= 60 else ""
         found = [Notice("prompt", f"Waiting for {who}", prompt["text"] + asked)]
+    elif progress.paused and progress.pause:
+        text = f"{request_in_words(progress.pause)}. The bench is empty. To go on: virialab continue {follower.run}"
+        found = [Notice("prompt", "Paused", text)]
+    elif progress.idle and follower.now < datetime.fromisoformat(progress.idle["until"]):
+        found = [
+            Notice("running", "Running", f"{_activity(follower)}. {progress.idle['text'].partition(',')[0]}.")
+        ]
     elif silence > 2 * max(campaign.checks.leak_hold, campaign.settling.interval, 300.0):
         text = f"Nothing has been logged for {in_words(silence)}, though the program is alive. Look at it."
         found = [Notice("alarm", "Silent", text)]
     else:
         found = [Notice("running", "Running", _activity(follower))]
+    if progress.pause and not progress.paused:
+        found.append(
+            Notice("warning", "Pausing", f"{request_in_words(progress.pause)}. The bench is emptied first.")
+        )
     if spoilt := follower.state.spoilt:
         found.append(Notice("warning", f"Repeating {spoilt['step']}", spoilt["reason"]))
     return found
@@ -83,6 +96,8 @@ def event_line(record: Record) -> Notice:
             tone, text = "running", f"{record['step']} done"
         case "step":
             tone, text = "warning", f"{record['step']} {record['status']}: {record['reason']}"
+        case "steer":
+            tone, text = "running", request_in_words(record)
         case "end":
             tone, text = (
                 "finished" if record["status"] == "finished" else "warning",

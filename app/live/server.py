@@ -1,4 +1,4 @@
-"""The page's server: loopback only, GET only, and three fixed addresses, of which none names a file."""
+"""The page's server: loopback only, a few fixed addresses of which none names a file, and GET alone by default."""
 
 import json
 import os
@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from virialab.core.errors import InputError
+from virialab.live.control import LARGEST_BODY, Control
 from virialab.live.view import LiveView
 
 USUAL_PORT = 8350
@@ -38,7 +39,9 @@ class _Handler(BaseHTTPRequestHandler):
         hosts = self.headers.get_all("Host", [])
         if len(hosts) != 1 or not _OWN_HOST.fullmatch(hosts[0]):
             self._answer(f"Open this page as {self.server.url}", status=HTTPStatus.FORBIDDEN)
-        elif self.command != "GET":
+        elif self.command != "GET" and not (
+            self.server.control and (self.command, self.path) == ("POST", "/steer")
+        ):
             self._answer("This page is read-only.", status=HTTPStatus.METHOD_NOT_ALLOWED)
         else:
             return True
@@ -50,11 +53,23 @@ class _Handler(BaseHTTPRequestHandler):
                 self._answer(self.server.view.page(), "text/html")
             case "/sections":
                 self._answer(json.dumps(self.server.view.sections()), "application/json")
-            case "/live.js":
-                script = files("virialab.live").joinpath("templates", "live.js")
+            case "/live.js" | "/control.js" as name:
+                script = files("virialab.live").joinpath("templates", name[1:])
                 self._answer(script.read_text(encoding="utf-8"), "text/javascript")
             case _:
                 self._answer("There is only the live page here.", status=HTTPStatus.NOT_FOUND)
+
+    def do_POST(self) -> None:
+        control, length = self.server.control, self.headers.get("Content-Length", "")
+        if not (control and control.admits(self.headers)):
+            self._answer(
+                "To steer, open the link that `watch --control` printed.", status=HTTPStatus.FORBIDDEN
+            )
+        elif not re.fullmatch(r"[0-9]{1,9}", length) or int(length) > LARGEST_BODY:
+            self._answer("The request is too long.", status=HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
+        else:
+            text, status = control.act(self.rfile.read(int(length)))
+            self._answer(text, status=status)
 
     def _answer(self, text: str, kind: str = "text/plain", status: HTTPStatus = HTTPStatus.OK) -> None:
         body = text.encode(errors="replace")
@@ -74,13 +89,18 @@ class LiveServer(socketserver.ThreadingTCPServer):
     daemon_threads = True
     allow_reuse_address = os.name != "nt"  # on Windows it would let two servers share a port
 
-    def __init__(self, view: LiveView, port: int) -> None:
-        self.view, self._last_complaint = view, ""
+    def __init__(self, view: LiveView, port: int, control: Control | None = None) -> None:
+        self.view, self.control, self._last_complaint = view, control, ""
         super().__init__((_LOOPBACK, port), _Handler)
 
     @property
     def url(self) -> str:
         return f"http://{_LOOPBACK}:{self.server_address[1]}/"
+
+    @property
+    def link(self) -> str:
+        """`url`, with the key to any controls. Whoever has it can steer the run."""
+        return f"{self.url}#key={self.control.key}" if self.control else self.url
 
     def handle_error(self, request: Any, client_address: Any) -> None:
         error = sys.exception()
@@ -91,15 +111,18 @@ class LiveServer(socketserver.ThreadingTCPServer):
             print(f"The live page has a bug ({error!r}). Set VIRIALAB_DEBUG=1 to see where.", file=sys.stderr)
 
 
-def live_server(run: Path | str, *, port: int | None = None, method: str | None = None) -> LiveServer:
+def live_server(
+    run: Path | str, *, port: int | None = None, method: str | None = None, control: bool = False
+) -> LiveServer:
     """A server for the live page of `run`; call its `serve_forever`, and open its `url`.
 
     Without a `port` it takes USUAL_PORT, or any free one if that is in use. Port 0 is any free one.
+    With `control`, the page at its `link` can steer the run.
     """
-    view = LiveView(Path(run), method)
+    view, controls = LiveView(Path(run), method, control), Control(Path(run)) if control else None
     try:
-        return LiveServer(view, USUAL_PORT if port is None else port)
+        return LiveServer(view, USUAL_PORT if port is None else port, controls)
     except OSError as error:
         if port is None:
-            return LiveServer(view, 0)
+            return LiveServer(view, 0, controls)
         raise InputError(f"--port: {port} cannot be used: {error.strerror}. Choose another.") from None

@@ -85,7 +85,10 @@ def settling_panel(follower: Follower) -> Panel:
 
 
 def bath_panel(follower: Follower) -> Panel:
-    trace, campaign = follower.state.bath, follower.campaign
+    trace, progress = follower.state.bath, follower.progress
+    step = progress.current["step"] if progress.current else progress.next_step or [None, *progress.plan][-1]
+    planned = progress.plan.get(step or "", {}).get("temperature")
+    campaign = follower.campaign.model_copy(update={"temperature": planned}) if planned else follower.campaign
     if not trace:
         return Panel("No reading yet", "")
     points = _points(trace, follower.progress.last_time, 3600, campaign.temperature, 1e-3)

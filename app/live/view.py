@@ -1,5 +1,6 @@
 """The page's sections as HTML. The browser only swaps in those that changed."""
 
+import json
 import threading
 from functools import cache
 from itertools import groupby
@@ -43,7 +44,7 @@ def _stretches(progress: Progress) -> list[dict[str, Any]]:
     for sample, group in groupby(progress.plan.values(), key=lambda step: step["sample"]):
         seconds = {step["id"]: max(step["seconds"], 1) for step in group}
         total = sum(seconds.values())
-        done = sum(length for step, length in seconds.items() if step in progress.done)
+        done = sum(length for step, length in seconds.items() if not progress.is_left(step))
         shares = {"done": done / total, "current": seconds.get(current, 0) / total}
         found.append({"name": sample or "set-up", "seconds": total, **shares})
     return found
@@ -60,7 +61,8 @@ def _against_x(results: Results | None, name: str, label: str) -> charts.Chart |
 class LiveView:
     """Reads the log when it is asked for the page, and so costs nothing while nobody looks."""
 
-    def __init__(self, run: Path, method: str | None = None) -> None:
+    def __init__(self, run: Path, method: str | None = None, control: bool = False) -> None:
+        self._control = control
         self._run, self._method, self._lock = run, check_method(method), threading.Lock()
         self._start()
 
@@ -78,11 +80,24 @@ class LiveView:
                 lost = Notice("alarm", "The log cannot be read", str(error))
                 blank = dict.fromkeys(SECTIONS, "")
                 return blank | {"title": lost.title, "notices": _render("notices", notices=[lost])}
-            return self._sections(self.follower)
+            return self._sections(self.follower) | self._standing(self.follower)
+
+    def _standing(self, follower: Follower) -> dict[str, str]:
+        """What the controls act on, as JSON."""
+        progress = follower.progress
+        prompt = progress.prompt if follower.status == "running" else None
+        standing = {
+            "prompt": moment(prompt).isoformat() if prompt else "",
+            "question": prompt["text"] if prompt else "",
+            "step": progress.current["step"] if progress.current else progress.next_step or "",
+            "steps": list(progress.plan),
+        }
+        return {"standing": json.dumps(standing)} if self._control else {}
 
     def page(self) -> str:
         sections = self.sections()
-        return _render("page", title=sections["title"], **{name: Markup(sections[name]) for name in SECTIONS})
+        shown = {name: Markup(sections[name]) for name in SECTIONS}
+        return _render("page", title=sections["title"], control=self._control, **shown)
 
     def _sections(self, follower: Follower) -> dict[str, str]:
         progress, state, told = follower.progress, follower.state, notices(follower)
@@ -95,6 +110,7 @@ class LiveView:
                 "progress",
                 progress=progress,
                 live=live,
+                outlook=progress.outlook(follower.now) if live else {},
                 elapsed=(progress.last_time - moment(progress.header)).total_seconds(),
                 done=len(progress.done & progress.plan.keys()),
                 stretches=_stretches(progress),

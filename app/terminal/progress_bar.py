@@ -13,7 +13,14 @@ from virialab.core.units import in_words
 from virialab.records.log.file import Record
 from virialab.records.log.observing import Immediate, Observer
 from virialab.records.log.progress import Progress
+from virialab.records.requests import request_in_words
 from virialab.terminal.screen import unblocking, wait_until_shown
+
+
+def _left(progress: Progress) -> str:
+    if not (outlook := progress.outlook(progress.last_time)):
+        return f"{in_words(progress.seconds_left)} of bench time left"
+    return (f"needed {outlook['needed']}; " if "needed" in outlook else "") + f"ends {outlook['ends']}"
 
 
 @contextmanager
@@ -42,20 +49,30 @@ def progress_bar(run: Path) -> Iterator[Observer]:
 
     def observe(record: Record, progress: Progress) -> None:
         kind, done, total = record["kind"], len(progress.done), len(progress.plan)
+        is_attended = not progress.opening["simulated_operator"]
+        if kind == "withdrawn" and is_attended:
+            console.print("\nThat prompt is withdrawn.", style="yellow")
         if kind in ("start", "resume"):
             console.print(f"To follow it in a browser: virialab watch {run}", soft_wrap=True)
         elif kind == "event":
             console.print(record["message"], style="yellow" if record["level"] == "warning" else "bold red")
-        elif (
-            kind in ("prompt", "answer")
-            and console.is_terminal
-            and not progress.opening["simulated_operator"]
-        ):
+        elif kind == "steer" and record["action"] != "answer":
+            console.print(request_in_words(record), style="cyan")
+        elif kind == "paused":
+            console.print(f"Paused, with the bench empty. To go on: virialab continue {run}", soft_wrap=True)
+        elif kind == "idle" and is_attended:
+            console.print(record["text"], style="green")
+        elif kind == "agenda":
+            bar.update(task, description=record["next"], left=_left(progress), refresh=True)
+        elif kind in ("prompt", "answer", "withdrawn") and console.is_terminal and is_attended:
             bar.stop() if kind == "prompt" else bar.start()  # it would overwrite the prompt
         elif kind == "step":
-            left = f"{in_words(progress.seconds_left)} of bench time left"
+            left = _left(progress)
             bar.update(task, description=record["step"], completed=done, total=total, left=left, refresh=True)
-            if record["status"] == "spoilt":
+            if record["status"] == "started" and is_attended:
+                again = f", attempt {record['attempt']}" * (record["attempt"] > 1)
+                console.print(f"\n=== {record['step']}{again} (step {done + 1} of {total}) ===", style="bold")
+            elif record["status"] == "spoilt":
                 console.print(f"{record['step']} is spoilt. {record['reason']}", style="yellow")
             elif (
                 record["status"] == "done"

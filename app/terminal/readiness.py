@@ -5,6 +5,7 @@ from collections import Counter
 from virialab.checking import Readiness
 from virialab.config.bench import Bench
 from virialab.core.units import in_words
+from virialab.terminal.calendar import calendar_lines
 
 _TASKS = {
     "check_line": "check that the line is at room pressure",
@@ -45,6 +46,13 @@ def show_readiness(ready: Readiness, bench: Bench) -> None:
         print(f"Open valves: {', '.join(ready.open_valves) or 'none'}")
     print(f"All {len(ready.steps)} steps are within the bench's limits. Nothing was moved.")
     print(f"Estimated duration: {in_words(ready.seconds)}, if every prompt is answered at once.")
-    print(*_operator_lines(ready, bench), sep="\n")
+    print(*(calendar_lines(ready.calendar) if ready.calendar else _operator_lines(ready, bench)), sep="\n")
+    for service, is_sent in ready.services.items():
+        outcomes = {
+            None: "not tried; --notify sends a test message",
+            True: "test message sent",
+            False: "FAILED",
+        }
+        print(f"{service}: {outcomes[is_sent]}")
     for warning in ready.warnings:
         print(f"Warning: {warning}")

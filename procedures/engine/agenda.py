@@ -34,6 +34,8 @@ class Demand:
     setting: float = 0.0
     # Whether it is a setting above the gauge's rating, which can be lowered as soon as the cells are full.
     is_high: bool = False
+    # The pump-down that it begins with, and that a person waits through, unless it follows another step at once.
+    repump: float = 0.0
 
 
 _Block = tuple[Demand, ...]
@@ -61,8 +63,12 @@ def _slots(
         needs = {"gas": change, "regulator": must_set or ahead, "work": demand.attended}
         attended = change + max(demand.attended, demand.setting * bool(needs["regulator"]))
         begins = hours.next_visit(now, attended + _MARGIN) if attended else now
+        repump = demand.repump * (begins > now and not change)
+        if repump:
+            attended += repump
+            begins = hours.next_visit(now, attended + _MARGIN)
         wanted = tuple(name for name, amount in needs.items() if amount)
-        yield Slot(demand, begins, begins + change + demand.seconds, attended, wanted, ahead)
+        yield Slot(demand, begins, begins + change + repump + demand.seconds, attended, wanted, ahead)
 
 
 def _cost(slots: tuple[Slot, ...]) -> tuple[float, int]:

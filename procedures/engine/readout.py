@@ -11,7 +11,7 @@ from virialab.config.plumbing import Volume, named
 from virialab.core.clock import Clock
 from virialab.core.errors import InputError, Spoilt
 from virialab.core.units import BAR, in_words
-from virialab.instruments.interfaces import Instruments, ProbeReading, Reading
+from virialab.instruments.interfaces import Instrument, Instruments, ProbeReading, Reading
 from virialab.procedures.engine.recorder import Recorder
 from virialab.procedures.engine.stopping import StopRequest
 from virialab.procedures.safety.gas_knowledge import GasKnowledge
@@ -56,6 +56,7 @@ class Readout:
         self.thermometer = instruments.thermometer or instruments.bath
         # How much more the bath's display reads than the thermometer. Set-points are raised by it.
         self.trim = 0.0
+        self.latest_capacitance: dict[Volume, float] = {}
         self.bath_is_settled = False
         # True from an excursion or a failed reading until the bath has settled again.
         self.bath_in_doubt = False
@@ -77,6 +78,12 @@ class Readout:
             self.recorder.event("alarm", message)
             if not self.making_safe:
                 raise Spoilt(message)
+
+    def before_reading(self, instrument: Instrument, role: str | None, cell: Volume | None = None) -> None:
+        """Where a Station has its checklist done."""
+
+    def expect(self, *sensors: str) -> None:
+        """Name the sensors that are read next, so that a person can type them in one go."""
 
     def _seconds_suspended(self) -> float:
         return float(getattr(self.clock, "suspended", float)())  # only a real clock can tell
@@ -107,20 +114,23 @@ class Readout:
             raise InputError(f"this bench has no cell {cell}")
         valves = self.instruments.valves
         valves.select_cell(cell)
+        self.before_reading(self.instruments.bridge, role, cell)
         reading = self.instruments.bridge.read_capacitance()
         if valves.selected_cell() is not cell:
             self.recorder.event("alarm", f"The cell selector moved by itself; {reading.raw!r} is discarded.")
             raise Spoilt("The cell selector moved by itself: were the relays reset?")
         capacitance = self.log_reading("capacitance", reading, role, point, cell=cell)
-        self.latest_f[cell] = self.f(cell, capacitance)
+        self.latest_capacitance[cell], self.latest_f[cell] = capacitance, self.f(cell, capacitance)
         return capacitance
 
     def read_pressure(self, role: str | None = None, point: int = 0) -> float:
         self.checkpoint()
+        self.before_reading(self.instruments.gauge, role)
         return self.log_reading("pressure", self.instruments.gauge.read_pressure(), role, point)
 
     def read_temperature(self, role: str | None = None, point: int = 0) -> float:
         self.checkpoint()
+        self.before_reading(self.thermometer, role)
         in_doubt, self.bath_in_doubt = self.bath_in_doubt, True  # it stays so if the reading fails
         reading = self.thermometer.read_temperature()
         ohms = getattr(reading, "resistance", None)
@@ -136,6 +146,7 @@ class Readout:
         """On a bench with a thermometer, the bath's own sensor only steers and guards."""
         self.checkpoint()
         in_doubt, self.bath_in_doubt = self.bath_in_doubt, True
+        self.before_reading(self.instruments.bath, None)
         shown = self.log_reading("bath_display", self.instruments.bath.read_temperature(), None, 0)
         self.bath_in_doubt = in_doubt
         return shown
@@ -190,12 +201,14 @@ class Readout:
     def survey_of(self, volumes: Iterable[Volume]) -> dict[Volume, float]:
         """Read every sensor that is joined to one of `volumes`."""
         joined = {member for volume in volumes for member in self.guard.group(volume)}
+        self.expect(*(volume for volume in (*self.plumbing.cells, Volume.GAUGE) if volume in joined))
         seen = {cell: self.read_f(cell) for cell in self.plumbing.cells if cell in joined}
         bounds = {cell: self.cell_bound(cell, f) for cell, f in seen.items()}
         if Volume.GAUGE in joined:
             seen[Volume.GAUGE] = self.read_pressure()
             bounds[Volume.GAUGE] = self.gauge_bound(seen[Volume.GAUGE])
         if Volume.LINE in joined and (transducer := self.instruments.line_transducer):
+            self.before_reading(transducer, None)
             line = self.log_reading("line_pressure", transducer.read_pressure(), None, 0)
             bounds[Volume.LINE] = _transducer_bound(line)
         self.guard.observe(bounds)

@@ -60,6 +60,7 @@ def step_durations(campaign: Campaign) -> dict[str, float]:
     stage = window + 850.0 + record
     return {
         "bath": window + 5400.0,
+        "pump_down": pump_down,
         "leak_check": pump_down + campaign.checks.leak_hold,
         "gas_change": 2 * pump_down + window + 1200.0,
         "volume_ratio": 2 * (2 * pump_down + 2 * window + 400.0),

@@ -10,10 +10,13 @@ from virialab.core.clock import Clock
 from virialab.core.errors import BenchFault, GuardRefusal, InputError, Spoilt
 from virialab.core.tasks import Operator, Task
 from virialab.core.units import ATMOSPHERE, in_bar
-from virialab.instruments.interfaces import Instruments
+from virialab.instruments.interfaces import Instrument, Instruments
+from virialab.procedures.engine.checklists import Checklists
 from virialab.procedures.engine.readout import Readout
 from virialab.procedures.engine.recorder import Recorder
+from virialab.procedures.engine.steering import Steering
 from virialab.procedures.engine.stopping import StopRequest
+from virialab.procedures.engine.surprises import BATH
 from virialab.procedures.safety.gas_knowledge import GasKnowledge
 from virialab.procedures.safety.guard import TEMPERATURE_SLACK
 from virialab.procedures.safety.safe_state import make_safe
@@ -36,7 +39,13 @@ class Station(Readout):
         super().__init__(campaign, bench, instruments, recorder, clock, stop)
         self.watch = Watch(self)
         self.operator = operator if isinstance(operator, WatchedOperator) else WatchedOperator(operator)
-        self.operator.meanwhile = self.watch.look
+        self.steering, self.checklists = Steering(self), Checklists(self)
+        self.operator.meanwhile, self.operator.sorter = self.watch.look, self.checklists.perform
+        # The regulator's setting that this step's fills share with others, and that for the steps to come.
+        self.shared_setting: float | None = None
+        self.setting_ahead: float | None = None
+        # When every cell was last pumped down, if no gas can have reached one since.
+        self.pumped_at = -math.inf
         # The gauge's reading when it was last shut off.
         self.trapped_in_gauge: float | None = None
         self.compressor_is_empty = Volume.COMPRESSOR not in self.plumbing.volumes
@@ -47,15 +56,37 @@ class Station(Readout):
         # How many times more a stroke has been seen to add than bench.toml's volumes say; None before the first.
         self.stroke_gain: float | None = None
 
+    @property
+    def spares_people(self) -> bool:
+        """Whether someone's time hangs on the bench's, so that no pump-down lasts longer than it needs to."""
+        return self.campaign.operator is not None or self.checklists.active
+
+    def checkpoint(self) -> None:
+        super().checkpoint()
+        if not self.making_safe:
+            self.steering.check()
+
+    def before_reading(self, instrument: Instrument, role: str | None, cell: Volume | None = None) -> None:
+        self.checklists.before_reading(instrument, role, cell)
+
+    def expect(self, *sensors: str) -> None:
+        self.checklists.expect(*sensors)
+
+    def wait_briefly(self, seconds: float) -> None:
+        """A wait that proves nothing by its length, so that a person may time it as part of a checklist."""
+        if not self.checklists.hold_wait(seconds):
+            self.wait(seconds)
+
     def wait(self, seconds: float) -> None:
         """Let time pass, watching any gas that is shut in."""
+        self.checklists.flush()
+        self.checklists.forget_form()
         if math.isnan(seconds):
             raise InputError("a wait must be a number of seconds, not NaN")
         while True:
             nap = min(seconds, self.watch.look(seconds)) if seconds > 0 else 0.0
             before = self.clock.now()
-            with self.stop.waiting():
-                self.clock.sleep(nap)
+            self.steering.sleep(nap)
             self.checkpoint()
             seconds -= max(self.clock.now() - before, nap)
             if seconds <= 0:
@@ -68,7 +99,8 @@ class Station(Readout):
     def read_bench(self) -> None:
         """Log how the bench stands, commanding nothing but the cell selector."""
         self.note_positions(self.instruments.valves.open_valves())
-        self.read_temperature()
+        if "bath" in self.bench.instruments:
+            self.read_temperature()
         self.survey(everywhere=True)
 
     def note_positions(self, found: frozenset[Valve]) -> None:
@@ -95,6 +127,8 @@ class Station(Readout):
                 self.compressor_is_empty &= valve is not Valve.COMPRESSOR
                 if valve is Valve.GAUGE:
                     self.trapped_in_gauge = None
+                if valve not in (Valve.PUMP, Valve.A, Valve.B):
+                    self.pumped_at = -math.inf
                 self._move(valve, to_open=True)
 
     def shut(self, *valves: Valve) -> None:
@@ -110,6 +144,7 @@ class Station(Readout):
 
     def _move(self, valve: Valve, to_open: bool) -> None:
         valves = self.instruments.valves
+        self.checklists.before_move(valve, to_open)
         self.confirm_positions(valves.open_valves())
         self.positions_known = False
         if to_open:  # if the move fails halfway, the valve may be open all the same
@@ -117,8 +152,9 @@ class Station(Readout):
         found = valves.move(valve, to_open)
         if not to_open:
             self.guard.moved(valve, self.guard.open - {valve})
-        self.positions_known = True
-        self.recorder.write("valve", valve=valve, open=to_open)
+        self.positions_known = not self.checklists.holds_moves
+        if not (self.checklists.active and valve in self.plumbing.by_hand):  # which logs it once it is done
+            self.recorder.write("valve", valve=valve, open=to_open)
         self.confirm_positions(found)
 
     def confirm_positions(self, found: frozenset[Valve]) -> None:
@@ -180,14 +216,19 @@ class Station(Readout):
     def compress(self, strokes: float) -> None:
         added = strokes * self.stroke_density()
         assert self.gas.connected is not None
+        cells, are_typed = self.plumbing.cells, self.checklists.has_just_read(*self.plumbing.cells)
+        self.expect(BATH, *cells * (not are_typed))
         self.check_bath()  # the guard's limits hold at the campaign's temperature
-        present = self.gas.connected.density(max(self.read_f(cell) for cell in self.plumbing.cells))
+        present = self.gas.connected.density(
+            max(self.latest_f[c] if are_typed else self.read_f(c) for c in cells)
+        )
         self.guard.check_compression(present + added, self.gas.connected)
         self.coming_f = (present + added) * self.gas.connected.a_eps
         try:
             self.ask("compress", f"Work the hand compressor for {strokes:g} strokes.", strokes=strokes)
         finally:
             self.coming_f = 0.0
+        self.expect(*cells, Volume.GAUGE, BATH)
         self._learn_stroke(present, added)
 
     def _learn_stroke(self, before: float, expected: float) -> None:

@@ -13,7 +13,7 @@ from virialab.records.log.file import moment
 from virialab.records.requests import Inbox, Reply, Request
 
 if TYPE_CHECKING:
-    from virialab.procedures.engine.readout import Readout
+    from virialab.procedures.engine.station import Station
 
 # Real seconds between two looks for requests.
 POLL_SECONDS = 0.2
@@ -32,7 +32,7 @@ class _Refused(Exception):
 class Steering:
     """Requests are logged as `steer` records, and take effect through the run's Progress."""
 
-    def __init__(self, station: "Readout") -> None:
+    def __init__(self, station: "Station") -> None:
         self._station, self._progress = station, station.recorder.progress
         self.inbox: Inbox | None = None
         # Seconds that a prompt of the step under way waits, and the bench's time before which none count.
@@ -77,7 +77,7 @@ class Steering:
 
     def check(self) -> None:
         self.look()
-        if self._cause and self._task is None:
+        if self._cause and self._task is None and not self._station.checklists.holds_moves:
             self._set_aside()
 
     def _set_aside(self) -> None:

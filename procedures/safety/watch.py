@@ -40,8 +40,13 @@ class WatchedOperator:
 
     operator: Operator
     meanwhile: Callable[[], float] | None = None
+    # What decides how and when a task is `put` to the operator.
+    sorter: Callable[[Task], str] | None = None
 
     def perform(self, task: Task) -> str:
+        return (self.sorter or self.put)(task)
+
+    def put(self, task: Task) -> str:
         return self.operator.perform(replace(task, meanwhile=self.meanwhile))
 
 

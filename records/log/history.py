@@ -66,10 +66,10 @@ class History:
     # The first warnings and alarms, and how many there were.
     events: list[Record] = field(default_factory=list)
     event_count: int = 0
-    # Notes, pauses, skips and repeats that people asked for.
-    requests: list[Record] = field(default_factory=list)
     steps_done: int = 0
     finished: bool = False
+    # Notes, pauses, skips and repeats that people asked for.
+    requests: list[Record] = field(default_factory=list)
     _done: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:

@@ -19,12 +19,6 @@ class Progress:
     opening: Record = field(default_factory=dict)
     plan: dict[str, dict[str, Any]] = field(default_factory=dict)
     done: set[str] = field(default_factory=set)
-    skipped: set[str] = field(default_factory=set)
-    # The `steer` record of a pause that is asked for, and whether the run has come to rest.
-    pause: Record | None = None
-    paused: bool = False
-    # The latest `agenda` record: the next step, when a person is next needed, and when the run should end.
-    agenda: Record | None = None
     attempts: dict[str, int] = field(default_factory=dict)
     # The record that started the step under way, the prompt awaiting an answer, and the final record.
     current: Record | None = None
@@ -35,6 +29,14 @@ class Progress:
     next_seq: int = 0
     _seconds_planned: float = 0.0
     _seconds_taken: float = 0.0
+    skipped: set[str] = field(default_factory=set)
+    # The `steer` record of a pause that is asked for, and whether the run has come to rest.
+    pause: Record | None = None
+    paused: bool = False
+    # The latest `agenda` record: the next step, when a person is next needed, and when the run should end.
+    agenda: Record | None = None
+    # The latest `idle` record, until the operator has something to do again.
+    idle: Record | None = None
 
     def apply(self, record: Record) -> None:
         self.last = record
@@ -47,7 +49,9 @@ class Progress:
             case "reading" if "attempt" in record:  # the step's own first record may be damaged
                 self.attempts[record["step"]] = record["attempt"]
             case "prompt":
-                self.prompt = record
+                self.prompt, self.idle = record, None
+            case "idle":
+                self.idle = record
             case "answer" | "withdrawn":
                 self.prompt = None
             case "steer":
@@ -74,6 +78,27 @@ class Progress:
             case "redo":
                 self.skipped.discard(record["about"])
                 self.done.discard(record["about"])
+
+    @property
+    def next_step(self) -> str | None:
+        planned = [self.agenda["next"]] if self.agenda else []
+        return next(filter(self.is_left, [*planned, *self.plan]), None)
+
+    def next_call(self, now: datetime, *, not_begun: bool = False) -> Record | None:
+        """The agenda's first call to the bench that is not over, or not begun, by `now`."""
+        calls, edge = self.agenda["calls"] if self.agenda else [], "begins" if not_begun else "ends"
+        return next((call for call in calls if datetime.fromisoformat(call[edge]) > now), None)
+
+    def outlook(self, now: datetime) -> dict[str, str]:
+        """When someone is next `needed`, `for` what, and when the run `ends`, in the operator's own time."""
+        if not self.agenda:
+            return {}
+        found = {"ends": f"{datetime.fromisoformat(self.agenda['ends']):%a %d %b %H:%M}"}
+        if call := self.next_call(now):
+            begins = datetime.fromisoformat(call["begins"])
+            found["needed"] = f"{begins:%a %d %b %H:%M}" if begins > now else "now"
+            found["for"] = f"{call['step']}: {call['work']}"
+        return found
 
     def is_left(self, step: str) -> bool:
         return step not in self.done and step not in self.skipped

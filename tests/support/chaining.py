@@ -7,6 +7,7 @@ from collections import Counter
 from bench_family import BENCHES, on_bench
 from benches import read_json, sample
 from soaking import UNSEEN, judge_bench, random_fault
+from week import heard_at_once, meddling, random_week
 
 from virialab.core.errors import InputError, Interrupted, VirialabError
 from virialab.procedures.planning.limits import highest_density
@@ -123,13 +124,19 @@ def chain_trial(folder, seed):
     for number in range(3):
         run, snapshot = folder / f"run-{number}", folder / f"killed-{number}"
         faults = random_faults(chance, bench.plumbing)
-        simulation = {"start": start, "faults": faults, "seed": seed}
-        configuration = on_bench(name, random_campaign(chance, name), simulation)
+        # Drawn apart, so that a seed gives the same campaigns and faults with people and without.
+        people = random.Random(f"{seed} {number}")
+        hours, away, begins = random_week(people)
+        simulation = {"start": start | begins, "faults": faults, "seed": seed, "absences": away}
+        configuration = on_bench(name, random_campaign(chance, name) | hours, simulation)
+        watchers = [
+            _cutting_short(chance, run, snapshot),
+            meddling(people, run, configuration, faults, tally),
+        ]
         tally["campaigns"] += 1
         try:
-            run_campaign(
-                configuration, run, observers=[_cutting_short(chance, run, snapshot)], certificate=False
-            )
+            with heard_at_once():
+                run_campaign(configuration, run, observers=watchers, certificate=False)
             tally["finished"] += 1
         except InputError:
             raise

@@ -38,6 +38,8 @@ FAILURES = (
     "unsafe stops",
     "stopped with no fault",
     "gas left and not listed",
+    "pauses with gas left",
+    "gas kept waiting for a person",
 )
 
 

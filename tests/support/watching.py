@@ -36,8 +36,8 @@ class Replay:
 
 
 @contextmanager
-def serving(run):
-    with live_server(run, port=0) as server:
+def serving(run, **options):
+    with live_server(run, port=0, **options) as server:
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         try:
             yield server

@@ -6,7 +6,8 @@ const PATIENCE_MS = 15000;
 const shown = {};
 let heard = new Date();
 
-function show({ title, ...sections }) {
+function show({ title, standing, ...sections }) {
+  if (standing) document.dispatchEvent(new CustomEvent("standing", { detail: JSON.parse(standing) }));
   document.title = title;
   for (const [name, html] of Object.entries(sections)) {
     if (shown[name] === html) continue;

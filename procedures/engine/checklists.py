@@ -1,0 +1,236 @@
+"""Gathering a person's small tasks into few prompts: valve moves into a checklist, readings into a form."""
+
+import re
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import timedelta
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+from virialab.config.plumbing import Valve, Volume
+from virialab.core.errors import InstrumentError, Spoilt
+from virialab.core.tasks import Task
+from virialab.core.units import in_words
+from virialab.instruments.interfaces import Instrument
+from virialab.procedures.engine.surprises import BATH, Surprises
+
+if TYPE_CHECKING:
+    from virialab.procedures.engine.station import Station
+
+_MOST_TRIES = 20
+
+
+def _as_one(parts: Sequence[Task], complaint: str = "") -> Task:
+    if len(parts) == 1 and not complaint:
+        return parts[0]
+    lines = [(text, len(list(same))) for text, same in groupby(part.text for part in parts)]
+    items = [f"{n}. {text}{f' ({times} times)' * (times > 1)}" for n, (text, times) in enumerate(lines, 1)]
+    numbers = sum(part.typed for part in parts)
+    ending = [f"Type the {numbers} numbers in that order, with spaces between:"] * (numbers > 1)
+    text = "\n    ".join([f"{complaint}In this order:", *items, *ending])
+    return Task("checklist", text, typed=numbers > 0, parts=tuple(parts))
+
+
+class Checklists:
+    """Every task passes here. A move that is held back is always done before the next reading, wait or task.
+
+    The guard has allowed each move already, and a list holds only moves that are safe in any order.
+    """
+
+    def __init__(self, station: "Station") -> None:
+        self._station, self._surprises = station, Surprises(station)
+        thermometer = "read_thermometer" if station.instruments.thermometer else "read_bath"
+        self._sensors = {"read_gauge": Volume.GAUGE, thermometer: BATH}
+        # Whether the operator takes checklists; and whether they are in use.
+        self.accepted = self._gathering = False
+        self._held: list[Task] = []
+        # By sensor, what a form has had typed, and is not yet read. And all that it had typed.
+        self._typed: dict[str, deque[str]] = defaultdict(deque)
+        self._form: dict[str, list[str]] = {}
+        # Where the bridge's leads are; the reading under way, and whether it enters the analysis.
+        self._leads: Volume | None = None
+        self._sensor: str | None = None
+        self._is_new = self._is_recorded = False
+
+    @property
+    def active(self) -> bool:
+        return self._gathering and not self._station.making_safe
+
+    @property
+    def holds_moves(self) -> bool:
+        return bool(self._held)
+
+    @contextmanager
+    def in_use(self) -> Iterator[None]:
+        station = self._station
+        is_manual = any(
+            each.link == "manual" for role, each in station.bench.instruments.items() if role != "tester"
+        )
+        self._gathering = self.accepted and (is_manual or bool(station.plumbing.by_hand))
+        self._leads = station.instruments.valves.selected_cell() if self._gathering else None
+        try:
+            yield
+            self.flush()
+        finally:
+            self._gathering = False
+            self._held.clear()
+
+    def perform(self, task: Task) -> str:
+        if task.action == "shut_all":
+            self._held.clear()
+        if not self.active or not task.wait:
+            return self._put(task)
+        if task.action == "move_valve":
+            self._hold(task)
+        elif task.action == "confirm":
+            return self._read_back(task)
+        elif task.action == "read_bridge" or task.action in self._sensors:
+            return self._reading(task)
+        elif task.action != "select_cell":  # the leads are moved when a reading needs them
+            self.flush()
+            self._sensor = None
+            self.forget_form()
+            return self._put(task)
+        return ""
+
+    def _put(self, task: Task) -> str:
+        station = self._station
+        with station.steering.asking(task):
+            return station.operator.put(replace(task, elsewhere=station.steering.answer_from_elsewhere))
+
+    def _hold(self, move: Task) -> None:
+        self.forget_form()
+        if move.details["open"] and self._held and self._held[-1].details == move.details | {"open": False}:
+            self._held.pop()  # it is open already
+        else:
+            self._held.append(move)
+
+    def before_move(self, valve: Valve, to_open: bool) -> None:
+        """End the list here, unless this move can safely join it."""
+        if not self.active:
+            return
+        self.forget_form()
+        guard, moves = self._station.guard, [t.details for t in self._held if t.action == "move_valve"]
+        if to_open and moves and self._held[-1].details == {"valve": valve, "open": False}:
+            return
+        is_timed = bool(self._held) and self._held[-1].action == "wait"
+        is_repeated = any(move["valve"] == valve for move in moves) and (to_open or not is_timed)
+        believed = guard.open
+        guard.open |= {move["valve"] for move in moves}  # as if no valve had been shut yet
+        try:
+            needs_order = to_open and bool(moves) and not guard.allows(valve)
+        finally:
+            guard.open = believed
+        if valve not in self._station.plumbing.by_hand or is_repeated or needs_order:
+            self.flush()
+
+    def hold_wait(self, seconds: float) -> bool:
+        """Add a short wait to the list, if there is one."""
+        if self.active and self._held:
+            self._held.append(Task("wait", f"Wait {seconds:.0f} s.", {"seconds": seconds}))
+        return self.active and bool(self._held)
+
+    def announce(self, seconds: float) -> None:
+        """Say until when the operator is free."""
+        if self.active:
+            self.flush()
+            until = self._station.clock.utc() + timedelta(seconds=seconds)
+            keeps = self._station.campaign.operator
+            local = until.astimezone(keeps.week.zone if keeps else None)
+            text = f"Nothing to do until {local:%H:%M}, in {in_words(seconds)}."
+            self._station.recorder.write("idle", until=local.isoformat(), text=text)
+
+    def has_just_read(self, *sensors: str) -> bool:
+        """Whether a form has given each of them, and nothing has been done to the bench since."""
+        return self.active and all(sensor in self._form and not self._typed[sensor] for sensor in sensors)
+
+    def forget_form(self) -> None:
+        self._typed.clear()
+        self._form = {}
+
+    def flush(self, *more: Task) -> list[str]:
+        """Have the held moves done, and then `more`. Returns what was typed for each typed one."""
+        held, self._held, station = self._held, [], self._station
+        if not (parts := [*held, *more]):
+            return []
+        try:
+            answer = self._put(_as_one(parts))
+        except Spoilt:
+            self._leads = None
+            if held:  # nobody knows how far the list was done
+                station.instruments.valves.shut_all()
+            raise
+        for part in held:
+            if part.action == "move_valve":
+                station.recorder.write("valve", **part.details)
+        station.positions_known |= bool(held)
+        return self._numbers(answer, more)
+
+    def _numbers(self, answer: str, parts: Sequence[Task]) -> list[str]:
+        wanted = sum(part.typed for part in parts)
+        for _ in range(_MOST_TRIES):
+            numbers = re.findall(r"[^\s;]+", answer) if wanted > 1 else [answer] * wanted
+            if len(numbers) == wanted:
+                return numbers
+            answer = self._put(
+                _as_one(parts, f"That was {len(numbers)} numbers, not {wanted}. Turn no valve. ")
+            )
+        raise InstrumentError(f"The {wanted} readings of a form were not typed in {_MOST_TRIES} tries.")
+
+    def _to_cell(self, sensor: str | None) -> list[Task]:
+        """The task of moving the bridge's leads, if that is a person's and is needed."""
+        station = self._station
+        by_hand = len(station.plumbing.cells) > 1 and not station.bench.valves.selector_relay
+        if not by_hand or sensor not in station.plumbing.cells or sensor == self._leads:
+            return []
+        self._leads = Volume(sensor)
+        return [Task("select_cell", f"Connect the bridge to cell {sensor}.", {"cell": sensor})]
+
+    def before_reading(self, instrument: Instrument, role: str | None, cell: Volume | None = None) -> None:
+        if not self.active:
+            return
+        if instrument.manual:
+            self._is_new, self._is_recorded = True, role is not None
+        else:
+            self.flush(*self._to_cell(cell))
+
+    def _reading(self, task: Task) -> str:
+        self._sensor = self._sensors.get(task.action) or self._station.instruments.valves.selected_cell()
+        is_new, self._is_new = self._is_new, False
+        if is_new and (typed := self._typed[str(self._sensor)]):
+            return typed.popleft()
+        return self.flush(*self._to_cell(self._sensor), task)[0]
+
+    def _read_back(self, task: Task) -> str:
+        sensor, others = self._sensor, self._form.get(str(self._sensor), [])
+        if sensor and self._surprises.is_expected(sensor, task.details, others, self._is_recorded):
+            return ""
+        self.flush(*self._to_cell(sensor))
+        name = f"cell {sensor}" if sensor in self._station.plumbing.cells else f"the {sensor}"
+        return self._put(replace(task, text=f"For {name}, {task.text}") if sensor else task)
+
+    def expect(self, *sensors: str) -> None:
+        """Ask in one form for those of the coming readings that are typed. A sensor may be named several times."""
+        if not self.active:
+            return
+        station, instruments = self._station, self._station.instruments
+        cells = list(dict.fromkeys(sensor for sensor in sensors if sensor in station.plumbing.cells))
+        if station.bench.valves.selector_relay and instruments.bridge.manual:
+            cells = cells[:1]  # the relay can offer one cell at a time
+        displays: dict[str, Instrument] = dict.fromkeys(cells, instruments.bridge)
+        displays |= {Volume.GAUGE: instruments.gauge, BATH: station.thermometer}
+        questions: dict[str, Callable[[], Task]] = {
+            sensor: question
+            for sensor, display in displays.items()
+            if not self._typed[sensor] and (question := getattr(display, "question", None))
+        }
+        if len(asked := [sensor for sensor in sensors if sensor in questions]) < 2:
+            return
+        if cells and cells[0] in questions:
+            instruments.valves.select_cell(Volume(cells[0]))
+        parts = [part for sensor in asked for part in (*self._to_cell(sensor), questions[sensor]())]
+        for sensor, number in zip(asked, self.flush(*parts), strict=True):
+            self._typed[sensor].append(number)
+        self._form |= {sensor: list(self._typed[sensor]) for sensor in asked}

@@ -1,0 +1,135 @@
+import json
+import logging
+import threading
+import time
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from benches import records, sample, short_tables, virialab, write_files
+from week import MONDAY, WEEKDAYS
+
+from virialab import (
+    InputError,
+    Interrupted,
+    analyse_run,
+    check_campaign,
+    load_configuration,
+    resume_campaign,
+    run_campaign,
+)
+from virialab.notifying import messages
+from virialab.records.log.observing import Immediate
+
+SECRET = "s3cr3t-t0ken"
+CAMPAIGN = {
+    "samples": [sample("Ar", 0, (6.0, 5.0))],
+    "calibration": None,
+    "volume_ratio": {"runs": 0},
+    "isotherm": {"points": 4},
+    "settling": {"window": 3},
+}
+
+
+@contextmanager
+def service(status=200, hangs=False):
+    """On loopback. Yields its address and the messages that it got."""
+    got, over = [], threading.Event()
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            got.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            over.wait(30 * hangs)
+            self.send_response(status)
+            self.send_header("Content-Length", "0")
+            self.end_headers()
+
+        def log_message(self, *arguments):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        try:
+            yield f"json://user:{SECRET}@127.0.0.1:{server.server_address[1]}/{SECRET}", got
+        finally:
+            over.set()
+            server.shutdown()
+
+
+def settings(folder, *urls, campaign=None, simulation=None):
+    tables = short_tables(CAMPAIGN | (campaign or {}), {"notify": {"urls": list(urls)}}, simulation)
+    return write_files(folder / "lab", tables)
+
+
+def stop_in_expansion(record, progress):
+    if record.get("step") == "expansion Ar 2":
+        raise Interrupted("Stopped.")
+
+
+def test_people_are_told_also_after_a_resume_and_no_file_holds_the_address(tmp_path, caplog):
+    caplog.set_level(logging.DEBUG)
+    run = tmp_path / "run"
+    with service() as (url, got):
+        runaway = {"kind": "bath_drift", "offset": "60 K", "at": "3.8 h", "duration": "1 h"}
+        simulation = {"start": {"time": MONDAY}, "faults": [runaway]}
+        given = load_configuration(
+            settings(tmp_path, url, campaign={"operator": WEEKDAYS}, simulation=simulation)
+        )
+        with pytest.raises(Interrupted):
+            run_campaign(given, run, observers=[Immediate(stop_in_expansion)])
+        assert got[-1]["title"].startswith("Stopped") and "Every valve is shut" in got[-1]["message"]
+        resume_campaign(run)
+    titles = [message["title"] for message in got]
+    assert titles[-1].startswith("Finished") and all("(simulated)" in title for title in titles)
+    assert any(title.startswith("Next needed Mon 02 Mar") for title in titles)
+    assert 0 < sum(title.startswith("Someone is needed") for title in titles) < len(records(run, "prompt"))
+    alarms = [r["message"] for r in records(run, "event") if r["level"] == "alarm"]
+    assert alarms and [m["message"] for m in got if m["title"].startswith("ALARM")] == alarms
+    analyse_run(run, report=False)
+    assert not any(SECRET.encode() in path.read_bytes() for path in run.iterdir())
+    assert SECRET not in repr(given) + given.model_dump_json() + caplog.text
+
+
+def test_a_hanging_or_failing_service_holds_up_neither_the_bench_nor_the_others(tmp_path, monkeypatch, capfd):
+    monkeypatch.setattr(messages, "_LAST_WAIT", 1.0)
+    with service(hangs=True) as (slow, held), service(500) as (broken, _), service() as (sound, got):
+        tried_by_the_end = []
+        at_end = Immediate(lambda record, _: record["kind"] == "end" and tried_by_the_end.append(len(held)))
+        run_campaign(
+            load_configuration(settings(tmp_path, slow, broken, sound)), tmp_path / "run", observers=[at_end]
+        )
+        time.sleep(0.1)
+    assert tried_by_the_end[0] <= 2 < len(got) and got[-1]["title"].startswith("Finished")
+    said = "".join(capfd.readouterr()) + (tmp_path / "run" / "log.jsonl").read_text(encoding="utf-8")
+    assert (
+        "notify.urls[2] (JSON)" in said and "notify.urls[1] (JSON) is too slow" in said and SECRET not in said
+    )
+
+
+def test_check_sends_a_test_message_only_when_asked(tmp_path):
+    with service() as (url, got), service(403) as (refusing, _):
+        campaign = settings(tmp_path, url, refusing)
+        assert (
+            list(check_campaign(load_configuration(campaign)).services.values()) == [None, None] and not got
+        )
+        done = virialab("check", campaign, "--notify")
+    assert got[0]["title"].startswith("Test") and "urls[1] (JSON): test message sent" in done.stdout
+    assert done.returncode == 1 and "urls[2]" in done.stderr and SECRET not in done.stdout + done.stderr
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        'urls = ["nonsense://{}"]',
+        "urls = [json://127.0.0.1/{}]",
+        '"json://127.0.0.1/{}" = 1',
+        'urls = [["{}"]]',
+    ],
+)
+def test_a_bad_address_is_refused_without_being_shown(tmp_path, line):
+    campaign = write_files(tmp_path, short_tables(CAMPAIGN))
+    with (tmp_path / "bench.toml").open("a", encoding="utf-8") as file:
+        file.write(f"\n[notify]\n{line.format(SECRET)}\n")
+    with pytest.raises(InputError, match=r"bench\.toml") as error:
+        run_campaign(load_configuration(campaign), tmp_path / "run")
+    assert SECRET not in str(error.value) and not (tmp_path / "run").exists()
