@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from virialab.config.plumbing import Valve, Volume, name_of
 from virialab.core.errors import BenchFault, Interrupted, VirialabError
 from virialab.core.tasks import Task
-from virialab.core.units import BAR
+from virialab.core.units import BAR, in_bar
 from virialab.procedures.safety.guard import VENTED
 from virialab.records.log.ending import BEHIND_A_STUCK_VALVE, SafeState
 
@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 _LINE_SECONDS = 30.0
 # The cells are let off for this many times `limits.vent_time`.
 _CELL_VENT_TIMES = 4
+
+# A reading this many times the rating is taken for a broken gauge.
+_AGAINST_THE_STOP = 1.05
 
 
 def make_safe(station: "Station", *, empty_cells: bool = False, after_fault: bool = False) -> SafeState:
@@ -128,6 +131,7 @@ def left_safe(station: "Station") -> Iterator[None]:
         yield
         station.shut_all_but()  # manual valves can still be asked for, one by one
     except BaseException as error:
+        _name_broken_gauge(station, error)
         state = make_safe(station, after_fault=isinstance(error, BenchFault))
         status = "interrupted" if isinstance(error, Interrupted | KeyboardInterrupt) else "failed"
         with station.recorder.stopping():
@@ -139,6 +143,16 @@ def left_safe(station: "Station") -> Iterator[None]:
         raise
     state = make_safe(station)
     _log_end(station, state, status="finished")
+
+
+def _name_broken_gauge(station: "Station", error: BaseException) -> None:
+    """Whichever check it trips first, a gauge against its stop is the fault, and not the valve that was blamed."""
+    reading, rating = station.latest.get("pressure", (0.0,))[0], station.bench.limits.gauge
+    if isinstance(error, BenchFault) and reading > _AGAINST_THE_STOP * rating and "broken" not in str(error):
+        error.args = (
+            f"The gauge reads {in_bar(reading)}, beyond its rating of {in_bar(rating)}. It has probably been "
+            f"broken; have it checked. That would also explain what stopped the run: {error}",
+        )
 
 
 def _log_end(station: "Station", state: SafeState, **how: str) -> None:
