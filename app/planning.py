@@ -105,8 +105,12 @@ def _search(configuration: Configuration, place: Place, seconds: float, new_cyli
     calibration = expected_calibration(campaign, bench)
     predictor = Predictor(campaign, bench, calibration)
 
+    # The readings reach the quadrupole moment through B_eps_12 alone.
+    sought = ("mixture", "B_eps_12") if place == ("quadrupole",) else place
+    rules = [sought[1].rpartition("_")[0]] if sought[0] == "mixture" else []
+
     def uncertainty(samples: Sequence[Sample]) -> float:
-        found = predictor.results(samples).get(place)
+        found = predictor.results(samples, rules).get(sought)
         return found.u if found else math.inf
 
     search = DesignSearch(campaign, bench, seconds, uncertainty)

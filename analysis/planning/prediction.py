@@ -57,7 +57,10 @@ class Predictor:
         isotherms, expansions = expected_series(self._blank, self._campaign, self._bench, sample)
         return arrange(isotherms, expansions, self._campaign.temperature)
 
-    def results(self, samples: Sequence[Sample]) -> dict[Place, Uncertain]:
+    def results(
+        self, samples: Sequence[Sample], rules: Sequence[str] | None = None
+    ) -> dict[Place, Uncertain]:
+        """With `rules`, it spares the time of other mixing rules and of the quadrupole moment."""
         named = {sample.name: sample for sample in samples}
 
         def fit_once(
@@ -70,7 +73,7 @@ class Predictor:
 
         pure = {sample.name: gas for sample in samples if (gas := self._campaign.pure_gas(sample))}
         readings = {sample.name: self._readings(sample) for sample in samples}
-        return StudyFit(replace(self._blank, pure_samples=pure), readings, fit_once).results()
+        return StudyFit(replace(self._blank, pure_samples=pure), readings, fit_once, rules=rules).results()
 
     def forecasts(self, samples: Sequence[Sample]) -> dict[Place, Forecast]:
         results = self.results(samples)

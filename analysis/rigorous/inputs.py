@@ -21,6 +21,7 @@ _ALLOWANCES = {"B_eps": 10.0, "C_eps": 500.0, "B_p": 20.0, "C_p": 5000.0, "tail"
 def bench_inputs(study: Study, delta: Estimate) -> dict[str, Uncertain]:
     return {
         **apparatus_inputs(study.cells, study.vacuum),
+        "delta": Uncertain(delta.value),  # its uncertainty acts through R_d
         "R_d": Uncertain.stated(density_ratio(delta), "delta"),
         "temperature_error": Uncertain.stated(Estimate(0.0, study.temperature.u), TEMPERATURE),
     }

@@ -125,13 +125,16 @@ class ModelledGas:
         in_cell = amount_held(density, pressure, self._state["dilation"])
         return in_cell + in_tubes + self._input("adsorption") * covered
 
-    def amount(self, capacitance: Numbers, c0: Numbers) -> Numbers:
-        """As `amount_at`, from a capacitance alone."""
+    def amounts(self, capacitance: Numbers, c0: Numbers) -> tuple[Numbers, Numbers]:
+        """From a capacitance alone: all of `amount_at`, and the part of it that is in the cell proper."""
         pressure, (filled, empty) = 0.0, self._between_plates(capacitance, c0)
         for _ in range(3):  # each pass gains three digits
             density = self._density(filled, empty, pressure)
             pressure = self._unread_pressure(density)
-        return self.amount_at(density, pressure)
+        return self.amount_at(density, pressure), amount_held(density, pressure, self._state["dilation"])
+
+    def amount(self, capacitance: Numbers, c0: Numbers) -> Numbers:
+        return self.amounts(capacitance, c0)[0]
 
     @property
     def residual(self) -> Numbers:

@@ -111,7 +111,13 @@ def _is_significant(summary: Section) -> bool:
 
 
 def _scatter_notes(fits: Section) -> Iterator[str]:
-    by_chance = [rule["widening"] for rule in fits["mixing"].values() if not _is_significant(rule)]
+    by_chance = []
+    for name, rule in fits["mixing"].items():
+        if not _is_significant(rule) and rule["widening"] > 1.05:
+            yield (
+                f"{name} misses its mixing rule a little (χ² = {rule['chi2']:.1f} on {rule['dof']} degrees of "
+                f"freedom). That could be chance, but the u of {name}_12 is widened {rule['widening']:.1f} times."
+            )
     for kind, model in MODELS.items():
         summaries = {sample: found[kind] for sample, found in fits["samples"].items() if kind in found}
         wide = {sample: summary for sample, summary in summaries.items() if _is_significant(summary)}

@@ -1,7 +1,7 @@
 """A whole study: every sample, then their compositions, the mixing rules and the quadrupole moment."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 
 from virialab.analysis.physics.induced_dipoles import whole_terms
@@ -51,10 +51,12 @@ class StudyFit:
         readings: dict[str, dict[str, Readings]] | None = None,
         fit: Fitter = fit_sample,
         excesses: Mapping[Place, Uncertain] | None = None,
+        rules: Collection[str] | None = None,
     ) -> None:
         """A caller that tries many studies with samples in common can bring their `readings` and its own `fit`.
 
-        `excesses` are further errors of the samples' coefficients, which the mixing rules then carry.
+        `excesses` are further errors of the samples' coefficients, which the mixing rules then carry. With
+        `rules`, only those mixing rules are fitted, and no quadrupole moment.
         """
         self.study, self._fit = study, fit
         self.delta = volume_delta(study)
@@ -90,14 +92,15 @@ class StudyFit:
                 self.samples[sample][name] += excess
         if len(study.gases) == 2:
             self._add_compositions()
-            for name in CROSS_FACTORS:
+            for name in CROSS_FACTORS if rules is None else rules:
                 with suppress(ValueError):
                     self.rules[name] = fit_mixing_rule(name, self._mixing_points(name))
             for name, rule in self.rules.items():
                 for sample, excess in rule.sample_excesses.items():
                     self.samples[sample][name] += excess
             with suppress(ValueError):
-                self._add_quadrupole()
+                if rules is None:
+                    self._add_quadrupole()
 
     def _fit_sample(self, sample: str) -> None:
         """If the readings fit no gas, one kind of them alone still may."""

@@ -89,7 +89,7 @@ def covariance(numbers: Sequence[Uncertain]) -> Array:
             users[key].append(row)
     parts = {key: np.array([numbers[row].components[key] for row in rows]) for key, rows in users.items()}
     # The influences that many share are multiplied out at once, so that no second matrix of this size is made.
-    common = [key for key, rows in users.items() if len(rows) > _FEW_USERS]
+    common = [key for key, rows in users.items() if len(rows) > _FEW_USERS or len(numbers) <= 2 * _FEW_USERS]
     wide, start = np.zeros((len(numbers), sum(parts[key].shape[1] for key in common))), 0
     for key in common:
         part = parts.pop(key)

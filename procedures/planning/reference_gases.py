@@ -9,7 +9,7 @@ from virialab.config.plumbing import Valve
 from virialab.procedures.planning.limits import highest_density
 
 # More of either gains little: the gauge, the gas's purity and helium's C_eps then set the uncertainty.
-_ISOTHERMS, _EXPANSIONS = 3, 12
+_ISOTHERMS, _EXPANSIONS = 2, 12
 _DENSITY_MARGIN = 0.97
 
 

@@ -21,7 +21,7 @@ def _entries(side: Expansion, temperature: float) -> Iterator[Entry]:
         if before is not None and after is not None and before > after > side.c0 > 0:
             kelvins = (side.temperatures[n] or temperature for n in (stage, stage + 2))
             label = Label(run, side.cell, stage + 1, side.sources[stage].line)
-            yield Entry(label, stage, (before, after, side.c0, *kelvins), follows=stage - 2)
+            yield Entry(label, stage, (before, after, side.c0, *kelvins, (-1.0) ** stage), follows=stage - 2)
 
 
 def _misfit(values: Values, state: State, reference: Reference) -> Numbers:
@@ -30,15 +30,22 @@ def _misfit(values: Values, state: State, reference: Reference) -> Numbers:
         ModelledGas(EXPANSIONS, state, reference, values[f"temperature_{when}"])
         for when in ("before", "after")
     )
-    before, after = first.amount(values["before"], values["c0"]), last.amount(values["after"], values["c0"])
-    return (after - (1 - state["R_d"]) * last.residual) / (before * state["R_d"]) - 1
+    before, in_cell_before = first.amounts(values["before"], values["c0"])
+    after, in_cell_after = last.amounts(values["after"], values["c0"])
+    # Tubes and walls hold as much in either cell, which dilutes δ by a share that changes from stage to stage. The
+    # stage between lies two thirds of the way in density.
+    uneven = (
+        values["kept"] * state.get("delta", 0.0) * (in_cell_before / before - in_cell_after / after) * 2 / 3
+    )
+    return (after - (1 - state["R_d"]) * last.residual) / (before * state["R_d"] * (1 + uneven)) - 1
 
 
 MODEL = SeriesModel(
     EXPANSIONS,
     Expansion.kind,
     _entries,
-    fields=("before", "after", "c0", "temperature_before", "temperature_after"),
+    # `kept` is 1 where cell A keeps its gas first, and -1 where B does.
+    fields=("before", "after", "c0", "temperature_before", "temperature_after", "kept"),
     misfit=_misfit,
     fitted=("B_eps", "C_eps"),
     densities=lambda values, a_eps: clausius_mossotti(values["before"], values["c0"]) / a_eps,
