@@ -203,7 +203,11 @@ class Simulation(Settings):
         at_zero = bench.vacuum.at_zero.value
         described: dict[str, dict[str, object]] = {
             "thermometer": {"certificate": bench.thermometer and bench.thermometer.certificate},
-            "gauge": {"full_scale": limits.gauge, "breaks_above": 1.015 * limits.gauge},
+            "gauge": {
+                "mode": bench.gauge_mode,
+                "full_scale": limits.gauge,
+                "breaks_above": 1.015 * limits.gauge,
+            },
             "tester": {"breaks_above": 1.5 * limits.tester},
             "cells": {
                 "breaks_above": 1.1 * limits.cells,

@@ -2,15 +2,15 @@
 
 import datetime
 import math
-from statistics import fmean
 
 import numpy as np
 from GTC import component, uncertainty, ureal
 
-from virialab.analysis.calibration.curve import ROUNDING
+from virialab.analysis.calibration.curve import ROUNDING, fit_curve
 from virialab.analysis.calibration.evaluation import RECTANGLE, fit_calibration, unmeasured_lag
 from virialab.analysis.calibration.history import trend_of
 from virialab.analysis.calibration.reference import Number, influences, reference_pressure
+from virialab.analysis.calibration.residuals import Scatter, split_scatter
 from virialab.analysis.calibration.series import observe
 from virialab.analysis.fitting import Array
 from virialab.core.errors import InputError
@@ -18,33 +18,38 @@ from virialab.records.calibration import Calibration, CalibrationPoint, Calibrat
 
 
 def _gauge_influences(
-    run: CalibrationRun, calibration: Calibration, point: CalibrationPoint, weights: Array
+    run: CalibrationRun, calibration: Calibration, point: CalibrationPoint, of_scatter: float
 ) -> dict[str, float]:
-    """`weights` average the point's comparisons."""
+    """`of_scatter` is the variance that the scatter of all the readings gives this point."""
     widths = {
         "resolution": run.resolution,
-        "resolution of the zero": run.resolution if run.zeros and not run.tared else None,
         "zero deviation": calibration.zero_deviation,
         "repeatability": point.repeatability,
         "reproducibility": point.reproducibility,
         "hysteresis": point.hysteresis,
     }
     found = {name: RECTANGLE * width for name, width in widths.items() if width is not None}
+    # Each width holds scatter, but a few readings can agree by chance. So the rest of it is added.
+    found["scatter of the readings"] = math.sqrt(max(of_scatter - sum(u**2 for u in found.values()), 0.0))
     if point.hysteresis is None:
         found["hysteresis"] = float(unmeasured_lag(run, np.array(point.reading / calibration.scale)))
-    averaging = float(weights @ weights)
-    if point.repeatability is not None:
-        # Two readings can agree by chance, so no point counts as steadier than all of them together show.
-        pooled = fmean(p.repeatability**2 / 2 for p in calibration.points if p.repeatability is not None)
-        found["pooled repeatability"] = math.sqrt(max(pooled * averaging - found["repeatability"] ** 2, 0.0))
-    elif calibration.fit:  # no series was repeated, so the curve must tell
-        found["scatter of the readings"] = calibration.fit.scatter * math.sqrt(averaging + bool(run.zeros))
     return found
+
+
+def _variance_of_mean(run: CalibrationRun, scatter: Scatter, weights: Array, zeroed_by: Array) -> float:
+    """Of the mean that `weights` take of a point's comparisons, each less its zero."""
+    noise = scatter.noise
+    if scatter.structure and len(weights) == 1:  # without a repeat, the two are not surely told apart
+        noise = math.hypot(noise, scatter.structure.u)
+    averaging = float(weights @ weights + np.sum((weights @ zeroed_by) ** 2))
+    roundings = 1 + (bool(run.zeros) and not run.tared)
+    return (scatter.widening * noise) ** 2 * averaging + roundings * scatter.rounding**2
 
 
 def certify(run: CalibrationRun) -> Calibration:
     """The whole evaluation, as a certificate states it."""
     calibration, seen = fit_calibration(run), observe(run)
+    scatter = split_scatter(seen, fit_curve(seen, run.plan.degree), run.resolution)
     stated = influences(run.piston) if run.piston else dict.fromkeys(seen.reference_effects, 1.0)
     stated |= dict.fromkeys(seen.gauge_effects, 1.0)
     shared = {name: ureal(0.0, u, label=name) for name, u in stated.items() if u}
@@ -61,7 +66,8 @@ def certify(run: CalibrationRun) -> Calibration:
     points = []
     for point, members in zip(calibration.points, seen.members, strict=True):
         weights = seen.mean_weights(members)
-        of_gauge = _gauge_influences(run, calibration, point, weights)
+        of_scatter = _variance_of_mean(run, scatter, weights, seen.zeroed_by[members])
+        of_gauge = _gauge_influences(run, calibration, point, of_scatter)
         own = {name: ureal(0.0, u, label=name) for name, u in of_gauge.items() if u}
         weighted = zip(weights.tolist(), members, strict=True)
         true = sum(

@@ -5,18 +5,11 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import stdtrit
 
 from virialab.analysis.calibration import statements
 from virialab.analysis.calibration.curve import CRITERION, Curve, fit_curve, hysteresis_shape
 from virialab.analysis.calibration.history import with_history
-from virialab.analysis.calibration.residuals import (
-    Structure,
-    find_outlier,
-    find_structure,
-    repeated_rounding,
-    scatter,
-)
+from virialab.analysis.calibration.residuals import Scatter, Structure, find_outlier, split_scatter
 from virialab.analysis.calibration.series import (
     Observations,
     characteristics,
@@ -40,7 +33,6 @@ from virialab.records.calibration import (
 
 # From the full width of a rectangular distribution to its standard deviation.
 RECTANGLE = 1 / math.sqrt(12)
-_WITHIN_TWO_SIGMA = 0.97725
 
 
 def unmeasured_lag(run: CalibrationRun, shares: Array) -> Array:
@@ -49,9 +41,10 @@ def unmeasured_lag(run: CalibrationRun, shares: Array) -> Array:
 
 
 def _coefficient_errors(
-    run: CalibrationRun, seen: Observations, curve: Curve, noise: float, rounding: float
+    run: CalibrationRun, seen: Observations, curve: Curve, scatter: Scatter
 ) -> dict[str, Array]:
     """By influence, a matrix L such that L Lᵀ is its part of the coefficients' covariance."""
+    noise, rounding = scatter.widening * scatter.noise, scatter.rounding
     effects = seen.reference_effects | seen.gauge_effects
     errors = {name: curve.projection @ effect[:, None] for name, effect in effects.items()}
     errors["scatter of the readings"] = noise * curve.projection
@@ -59,7 +52,9 @@ def _coefficient_errors(
         of_zero = np.full(len(seen.readings), bool(run.zeros) and not run.tared)
         errors["resolution"] = rounding * curve.projection @ np.column_stack([seen.at_level, of_zero])
     if run.zeros:
-        wander = RECTANGLE * (zero_deviation(true_zeros(run)) or 0.0) * np.ones(len(seen.readings))
+        # Two readings of a steady zero differ by their scatter, which is counted already.
+        moved = max((zero_deviation(true_zeros(run)) or 0.0) ** 2 - 2 * scatter.total**2, 0.0)
+        wander = RECTANGLE * math.sqrt(moved) * np.ones(len(seen.readings))
         errors["zero"] = curve.projection @ np.column_stack([noise * seen.zeroed_by, wander])
     if run.plan.hysteresis and not curve.has_hysteresis:
         lag = unmeasured_lag(run, seen.readings / curve.scale)
@@ -117,21 +112,13 @@ def fit_calibration(run: CalibrationRun) -> Calibration:
         curve = fit_curve(seen, plan.degree)
     except ValueError as error:
         raise InputError(f"{run.source.file}: {error}") from None
-    spread = max(scatter(seen, curve), RECTANGLE * run.resolution)
-    structure, rounding = (
-        find_structure(seen, curve, run.resolution),
-        repeated_rounding(seen, curve, run.resolution),
-    )
-    # The scatter is itself estimated. Student's t keeps k = 2 at 95 % when the comparisons are few.
-    noise = spread * float(stdtrit(curve.fit.dof, _WITHIN_TWO_SIGMA)) / 2
-    # Rounding and structure are in the scatter, but have lines of their own.
-    unexplained = math.sqrt(max(spread**2 - rounding**2 - (structure.u**2 if structure else 0.0), 0.0))
-    errors = _coefficient_errors(run, seen, curve, noise * unexplained / (spread or 1.0), rounding)
+    scatter = split_scatter(seen, curve, run.resolution)
+    structure, errors = scatter.structure, _coefficient_errors(run, seen, curve, scatter)
     traceability = statements.traceability(run)
     factor = np.hstack(list(errors.values()))
     hysteresis = None
     if curve.has_hysteresis:
-        u = noise * float(np.linalg.norm(curve.fit.projection[-1]))
+        u = scatter.widening * scatter.total * float(np.linalg.norm(curve.fit.projection[-1]))
         hysteresis = Hysteresis(value=float(curve.fit.coefficients[-1]), u=u)
     elif plan.hysteresis:  # with the curve's share, this gives a reading taken the other way the whole loop
         hysteresis = Hysteresis(value=0.0, u=plan.hysteresis)
@@ -154,7 +141,7 @@ def fit_calibration(run: CalibrationRun) -> Calibration:
             degree=curve.degree,
             criterion=CRITERION if curve.scores else "stated by the user",
             scores=curve.scores,
-            scatter=spread,
+            scatter=scatter.total,
             dof=curve.fit.dof,
         ),
         zero_deviation=zero_deviation(true_zeros(run)),

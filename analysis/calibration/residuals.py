@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
-from scipy.special import fdtrc, ndtr, stdtr
+from scipy.special import fdtrc, ndtr, stdtr, stdtrit
 
 from virialab.analysis.calibration.curve import ROUNDING, Curve
 from virialab.analysis.calibration.series import Observations
@@ -13,6 +13,7 @@ from virialab.analysis.fitting import Array
 
 # How often each test speaks up about a sound gauge.
 _FALSE_ALARM = 0.005
+_WITHIN_TWO_SIGMA = 0.97725
 
 
 @dataclass(frozen=True)
@@ -37,12 +38,6 @@ def _left(seen: Observations, curve: Curve, *columns: Array) -> tuple[float, int
     basis = np.hstack([curve.basis, seen.zeroed_by, *columns])
     weights, _, rank, _ = np.linalg.lstsq(basis, curve.fit.residuals, rcond=1e-3 if columns else 1e-9)
     return float(np.sum((curve.fit.residuals - basis @ weights) ** 2)), len(basis) - int(rank)
-
-
-def repeated_rounding(seen: Observations, curve: Curve, resolution: float) -> float:
-    """The standard deviation of the rounding that every series repeats. Noise takes it away."""
-    pure, dof = _left(seen, curve, seen.at_level)
-    return math.sqrt(max(resolution**2 / 12 - (pure / dof if dof > 0 else 0.0), 0.0))
 
 
 def _repeated_misfit(seen: Observations, curve: Curve, resolution: float) -> float:
@@ -102,3 +97,30 @@ def find_outlier(curve: Curve, resolution: float) -> int | None:
         (float(residuals @ residuals) - own) / dof, resolution**2 / 12, (ROUNDING * curve.scale) ** 2
     )
     return worst if 2 * len(residuals) * stdtr(dof, -math.sqrt(own / others)) < _FALSE_ALARM / 5 else None
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """The standard deviation of one comparison about the curve, and what it is made of."""
+
+    total: float
+    # What differs from one reading to the next.
+    noise: float
+    # The rounding that every series repeats, so that they do not average it. Noise takes it away.
+    rounding: float
+    structure: Structure | None
+    # The scatter is itself estimated. This factor, from Student's t, keeps k = 2 at 95 % with few comparisons.
+    widening: float
+
+
+def split_scatter(seen: Observations, curve: Curve, resolution: float) -> Scatter:
+    """Tell noise from rounding and structure, which series repeat."""
+    total = max(scatter(seen, curve), resolution / math.sqrt(12))
+    structure, (squares, dof) = find_structure(seen, curve, resolution), _left(seen, curve, seen.at_level)
+    between_series = squares / dof if dof > 0 else 0.0
+    rounding = max(resolution**2 / 12 - between_series, 0.0)
+    noise = max(total**2 - rounding, 0.0)
+    if structure:
+        noise = between_series or max(noise - structure.u**2, 0.0)
+    widening = float(stdtrit(curve.fit.dof, _WITHIN_TWO_SIGMA)) / 2
+    return Scatter(total, math.sqrt(noise), math.sqrt(rounding), structure, widening)

@@ -63,7 +63,9 @@ def traceability(run: CalibrationRun) -> dict[str, str]:
     by_certificates = (
         "The results are traceable through the certificates named here, and no further than they are."
     )
-    statement = plan.traceability or (by_certificates if is_certified else "No traceability is claimed.")
+    statement = plan.traceability or (
+        by_certificates if is_certified and not run.simulated else "No traceability is claimed."
+    )
     if piston is None:
         named = {STANDARD: plan.standard or UNNAMED, CERTIFICATE: plan.standard_certificate or "not stated"}
         return named | run.traceability | {"Statement": statement}

@@ -51,6 +51,8 @@ class SeriesTable(NamedTuple):
 
 
 def _series(calibration: Calibration, figures: Figures) -> list[SeriesTable]:
+    if len(calibration.readings) == len(calibration.points) and not calibration.zeros:
+        return []  # the results are the readings
     taken: dict[tuple[int, int], list[list[str]]] = {}
     for each in calibration.readings:
         taken.setdefault((each.series, each.point), []).append(

@@ -2,6 +2,7 @@
 
 import random
 import shutil
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,10 +19,25 @@ from virialab.sim.world import World
 # The demo's tester hides most of a gauge's flaws; with this one they dominate.
 FINE_PISTON = {"area": {"value": 196.1187, "u": 0.001, "unit": "mm2"}}
 SWEEP = {"sequence": "sweep", "points": 37}
-# The plan, the changes to the piston, and the largest ripple in Pa.
+MEASURED = {"measure_at_zero": True, "u_at_zero": "2 Pa"}
+# In Pa: what the pump leaves, and the u with which bench.toml states that.
+RESIDUAL, U_RESIDUAL = 100.0, 10.0
+
+
+class Case(NamedTuple):
+    """The plan, the changes to the piston, and in Pa the largest ripple and the display's steps to draw from."""
+
+    plan: dict
+    piston: dict
+    ripple: float = 0.0
+    steps: tuple = (1.0, 10.0, 20.0, 50.0)
+
+
 CASES = {
     "B": ({}, {}, 0),
     "B, 5 ppm piston": ({}, FINE_PISTON, 0),
+    "B, 5 ppm piston, residual measured": (MEASURED, FINE_PISTON, 0),
+    "B, 5 ppm piston, coarse display": (MEASURED, FINE_PISTON, 0, (100.0, 200.0, 1000.0)),
     "B, 5 ppm piston, rippled gauge": ({}, FINE_PISTON, 150),
     "C, 5 ppm piston, gauge mode": (
         {"sequence": "C", "points": 7, "lowest": "20 psi"},
@@ -39,8 +55,11 @@ def calibration_only(plan=None, piston=None, simulation=None, bench=None):
 
 
 def random_bench(case, seed):
-    plan, piston, ripple = CASES[case]
-    chance, configuration = random.Random(f"{case} {seed}"), calibration_only(plan, piston).with_seed(seed)
+    """The display's resolution is never stated, so it is inferred from the readings."""
+    plan, piston, ripple, steps = Case(*CASES[case])
+    chance = random.Random(f"{case} {seed}")
+    bench = {"vacuum": {"at_zero": {"value": RESIDUAL, "u": U_RESIDUAL, "unit": "Pa"}}}
+    configuration = calibration_only(plan | {"resolution": None}, piston, bench=bench).with_seed(seed)
     simulation = configuration.simulation
     flaws = {
         "nonlinearity": tuple(chance.gauss(0, size * PSI) for size in (1, 1, 0.2, 0.05)),
@@ -50,12 +69,21 @@ def random_bench(case, seed):
         "zero": chance.gauss(0, 100),
         "zero_drift": chance.gauss(0, 20) / 86400,
         "noise": chance.uniform(5, 40),
+        "resolution": chance.choice(steps),
     }
+    flaws["zero"] *= max(flaws["resolution"] / 100, 1.0)  # so that it may lie anywhere within a digit
+    tester = simulation.tester.drawn(configuration.bench.piston, chance)
     drawn = {
         "gauge": simulation.gauge.model_copy(update=flaws),
-        "tester": simulation.tester.drawn(configuration.bench.piston, chance),
+        "tester": tester.model_copy(update={"vacuum_gauge_offset": chance.gauss(0, 2)}),
+        "plumbing": simulation.plumbing.model_copy(update={"pump_floor": chance.gauss(RESIDUAL, U_RESIDUAL)}),
     }
-    return configuration.model_copy(update={"simulation": simulation.model_copy(update=drawn)})
+    # A last digit that flickers is no glitch.
+    settling = configuration.campaign.settling.model_copy(update={"pressure": max(50.0, flaws["resolution"])})
+    campaign = configuration.campaign.model_copy(update={"settling": settling})
+    return configuration.model_copy(
+        update={"campaign": campaign, "simulation": simulation.model_copy(update=drawn)}
+    )
 
 
 def true_corrections(configuration, readings):
@@ -78,15 +106,32 @@ class Coverage(NamedTuple):
         return cls(float(np.mean(ratios <= 1)), 1 / float(np.quantile(ratios, 0.95)))
 
 
+def calibrated_on(configuration, run):
+    with open_station(configuration, run) as station:
+        calibrate_gauge(station)
+    taken = read_calibration_run(run)
+    shutil.rmtree(run)
+    return taken
+
+
+def drift_is_found(seed, drift, folder):
+    """Whether the second of two calibrations on the demo's piston warns, the gauge's span having moved by `drift`."""
+    first = random_bench("B", seed)
+    gauge = first.simulation.gauge
+    moved = (gauge.nonlinearity[0] + drift * gauge.full_scale, *gauge.nonlinearity[1:])
+    later = {"gauge": gauge.model_copy(update={"nonlinearity": moved}), "seed": seed + 10**6}
+    second = first.model_copy(update={"simulation": first.simulation.model_copy(update=later)})
+    previous = certify(calibrated_on(first, folder / "first"))
+    found = certify(replace(calibrated_on(second, folder / "second"), previous=previous, date="2100-01-01"))
+    return any("drifted" in warning for warning in found.warnings)
+
+
 def coverage(case, seeds, folder):
     """Of the curve, of the measured points, and the share of calibrations with a warning."""
     of_curve, of_points, warned = [], [], []
     for seed in seeds:
-        configuration, run = random_bench(case, seed), folder / str(seed)
-        with open_station(configuration, run) as station:
-            calibrate_gauge(station)
-        calibration = certify(read_calibration_run(run))
-        shutil.rmtree(run)
+        configuration = random_bench(case, seed)
+        calibration = certify(calibrated_on(configuration, folder / str(seed)))
         true = true_corrections(configuration, [point.reading for point in calibration.points])
         for point, correction in zip(calibration.points, true, strict=True):
             of_curve.append((point.fitted - correction) / point.U)
