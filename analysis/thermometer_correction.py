@@ -17,8 +17,8 @@ def _recertified(kelvin: float, logged: ProbeCertificate | None, later: ProbeCer
     """The logged certificate gives the raw resistance back exactly, and does so for a set-point too."""
     if logged is None:
         raise InputError(
-            f"{file}: certificate: it needs the log of a run whose thermometer had a certificate, and so gave "
-            "resistances; for other readings give a correction"
+            f"{file}: certificate: it needs the log of a run whose thermometer had one certificate "
+            "throughout, and so gave resistances; for other readings give a correction"
         )
     try:
         true = later.temperature(logged.resistance_at(kelvin))

@@ -67,6 +67,8 @@ class LoggedRun:
     steps: list[FinishedStep] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     history: History | None = None
+    # The bench that each resumption was given.
+    later_benches: list[Record] = field(default_factory=list, kw_only=True)
 
     def of_kind(self, kind: str) -> list[FinishedStep]:
         return [step for step in self.steps if step.procedure == kind]
@@ -125,6 +127,7 @@ def read_finished_steps(path: Path, *, history: bool = False) -> LoggedRun:
             )
         elif kind == "resume":
             resumed = True
+            run.later_benches += filter(None, [record.get("bench")])
         elif kind == "end":
             finished = record["status"] == "finished"
     run.findings += [

@@ -12,9 +12,10 @@ from virialab.config.campaign import Campaign
 from virialab.config.fields import Estimate
 from virialab.config.loading import validate
 from virialab.config.plumbing import Volume
+from virialab.config.thermometer import ProbeCertificate
 from virialab.records.log.calibration import logged_calibration_run, named_calibration
 from virialab.records.log.residual_gas import measured_excess
-from virialab.records.log.steps import read_finished_steps
+from virialab.records.log.steps import LoggedRun, read_finished_steps
 from virialab.records.series import FORMATS
 from virialab.records.study import Study
 from virialab.records.temperatures import at_temperatures
@@ -71,6 +72,15 @@ def _as_stated(bench: Any) -> Any:
     return bench
 
 
+def _only_certificate(bench: Bench, run: LoggedRun) -> ProbeCertificate | None:
+    """The probe's certificate, unless a resumption changed it."""
+    stated = [run.header["configuration"]["bench"], *run.later_benches]
+    first, *later = ((each.get("thermometer") or {}).get("certificate") for each in stated)
+    return (
+        bench.thermometer.certificate if bench.thermometer and all(each == first for each in later) else None
+    )
+
+
 def study_from_log(path: Path, *, history: bool = False) -> Study:
     """The finished steps of a run, live or not. Pressures are not yet corrected by a calibration."""
     run = read_finished_steps(path, history=history)
@@ -82,6 +92,7 @@ def study_from_log(path: Path, *, history: bool = False) -> Study:
     excess = measured_excess(campaign, run.steps, blank.readings.u_capacitance)
     study = replace(
         blank,
+        probe=_only_certificate(bench, run),
         vacuum=blank.vacuum.model_copy(update={"measured_excess": excess}) if excess else blank.vacuum,
         measured=(min(days), max(days)) if days else None,
         series=tuple(

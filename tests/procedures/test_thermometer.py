@@ -1,14 +1,18 @@
 """A thermometer gives the temperature of every reading, and the bath is trimmed to it."""
 
 import pytest
+import tomli_w
 from bench_family import harmed
 from benches import read_json, records, sample, short_configuration
 from wires import PT100, SPRT
 
 import virialab
+from virialab.config.loading import validate
+from virialab.config.thermometer import ProbeCertificate
 from virialab.core.errors import BenchFault, InputError
 from virialab.procedures.fill import connect_gas, fill
 from virialab.procedures.settling import settle_bath
+from virialab.reducing import corrected_study
 
 TARGET = 303.15
 ARGON = {
@@ -34,8 +38,8 @@ def configured(thermometer, simulation=None, **bench):
     )
 
 
-def pull_of_a_eps(run):
-    found = virialab.reduce(run).samples["Ar"]["A_eps"]
+def pull_of_a_eps(run, study=None):
+    found = virialab.reduce(study or run).samples["Ar"]["A_eps"]
     return (found.value - read_json(run / "truth.json")["samples"]["Ar"]["A_eps"]["value"]) / found.u
 
 
@@ -131,3 +135,54 @@ def test_check_names_a_missing_certificate_and_one_that_is_extrapolated():
     assert "1594" in ready.identities["thermometer"] and "extrapolated to 303.15 K" in " ".join(
         ready.warnings
     )
+
+
+WRONG = SPRT | {"resistance": "25.48 ohm"}  # which reads 0.22 K too high
+
+
+def recertified(run, tmp_path, certificate):
+    (tmp_path / "later.toml").write_text(tomli_w.dumps({"certificate": certificate}), encoding="utf-8")
+    return corrected_study(run, thermometer=tmp_path / "later.toml")
+
+
+def test_a_later_certificate_converts_the_logged_resistances_again(tmp_path):
+    run, true = tmp_path / "run", {"thermometer": {"certificate": SPRT}, "bath": {"offset": "0 K"}}
+    virialab.run_campaign(configured(SUPER | {"certificate": WRONG}, true), run)
+    study, right = recertified(run, tmp_path, SPRT), validate(ProbeCertificate, SPRT, "")
+    logged = [each for each in records(run, "reading") if each.get("step") == "isotherm Ar 1"]
+    expected = [right.temperature(each["resistance"]) for each in logged if "resistance" in each]
+    assert [point.temperature for point in study.isotherms[0].points] == pytest.approx(expected, abs=1e-7)
+    assert study.temperature.value == pytest.approx(
+        read_json(run / "sim-state.json")["state"]["bath_setpoint"], abs=0.015
+    )
+    assert abs(pull_of_a_eps(run, study)) < 2 < abs(pull_of_a_eps(run))
+    with pytest.raises(InputError, match=r"cannot have .* ohm"):
+        recertified(run, tmp_path, PT100 | {"resistance": "1000 ohm"})
+    with pytest.raises(InputError, match="another probe's"):
+        recertified(run, tmp_path, SPRT | {"resistance": "20 ohm"})
+
+
+@pytest.mark.parametrize("certificate", [WRONG, SPRT])
+def test_a_resumed_run_keeps_its_trim_and_takes_a_later_certificate_only_if_it_had_one_probe(
+    tmp_path, certificate
+):
+    def stop_once_settled(record, progress):
+        if record["kind"] == "step" and record["status"] == "done":
+            raise KeyboardInterrupt
+
+    run, simulation = tmp_path / "run", {"bath": {"offset": "1 K"}}
+    with pytest.raises(virialab.Interrupted):
+        first = configured(SUPER | {"certificate": SPRT}, simulation)
+        virialab.run_campaign(first, run, observers=[stop_once_settled])
+    virialab.resume_campaign(run, bench=configured(SUPER | {"certificate": certificate}).bench)
+    if certificate is SPRT:
+        assert all(abs(each["value"] - TARGET - 1) < 0.02 for each in records(run, "setpoint"))
+        assert recertified(run, tmp_path, WRONG).temperature.value == pytest.approx(TARGET + 0.22, abs=0.01)
+    else:
+        with pytest.raises(InputError, match="one certificate throughout"):
+            recertified(run, tmp_path, SPRT)
+
+
+def test_a_certificate_cannot_apply_to_a_baths_display(short_run, tmp_path):
+    with pytest.raises(InputError, match="for other readings give a correction"):
+        recertified(short_run, tmp_path, SPRT)
