@@ -1,4 +1,4 @@
-"""The planner's proposals for B_eps_12 against two designs, and its predictions against simulated campaigns."""
+"""The planner's proposals for B_eps_12 against the 1980 design, and its predictions against simulated campaigns."""
 
 import argparse
 import sys
@@ -15,9 +15,8 @@ from repeats import columns, outcome, rms
 from virialab.analysis.plotted_points import clausius_mossotti
 from virialab.analysis.reduction import reduce
 from virialab.config.configuration import demo_configuration
-from virialab.config.fields import Estimate
 from virialab.core.units import CM3
-from virialab.planning import improve, predict
+from virialab.planning import improve, predict, with_characterised_cells
 from virialab.procedures.planning.limits import highest_density
 from virialab.reprocessing import prepare_study
 
@@ -44,16 +43,6 @@ def as_in_1980(demo):
     )
 
 
-def with_known_cells(configuration):
-    """As if their swelling and shrinking had been measured to 1 %."""
-    cells = configuration.bench.cells
-    values = {name: getattr(cells, name).value for name in ("dilation", "compressibility")}
-    known = cells.model_copy(
-        update={name: Estimate(value, abs(value) / 100) for name, value in values.items()}
-    )
-    return configuration.model_copy(update={"bench": configuration.bench.model_copy(update={"cells": known})})
-
-
 def simulated(configuration, campaigns, pool):
     if not campaigns:
         return "", ""
@@ -65,23 +54,37 @@ def simulated(configuration, campaigns, pool):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--campaigns", type=int, default=100, help="simulated for each row of the 1980 design"
+        "--campaigns", type=int, default=0, help="simulated for each design with default cells"
     )
-    campaigns, demo = parser.parse_args().campaigns, demo_configuration()
+    campaigns, design = parser.parse_args().campaigns, as_in_1980(demo_configuration())
+    present, proposed = predict(design), improve(design, TARGET[1])
+    known, taken = with_characterised_cells(design)
+    rows = [
+        ("1980", present, 0.0),
+        ("Proposed", proposed, 0.0),
+        ("Characterise, then proposed; its time counted", proposed.offer.then, taken),
+        ("The same; its time not counted", improve(known, TARGET[1]), taken),
+    ]
     print(
-        "| Cells known to | Design | Days, planned | simulated | u, planned | RMS error | Against the design |"
+        "| Design | Days, cells + campaign | u | Against 1980 | Largest parts |"
+        + " Days, simulated | RMS error |" * bool(campaigns)
     )
-    print("|---|---|--:|--:|--:|--:|--:|")
+    print("|---|--:|--:|--:|---|" + "--:|--:|" * bool(campaigns))
     with ProcessPoolExecutor() as pool:
-        for name, design, count in (("1980", as_in_1980(demo), campaigns), ("demo", demo, 0)):
-            for cells, bench in (("20 and 45 %", design), ("1 %", with_known_cells(design))):
-                present = predict(bench)
-                for label, plan in ((name, present), ("proposed", improve(bench, TARGET[1]))):
-                    u = plan.forecasts[TARGET].expected.u
-                    days, error = simulated(with_campaign(bench, plan.campaign), count, pool)
-                    ratio = "" if plan is present else f"{u / present.forecasts[TARGET].expected.u:.2f}"
-                    row = cells, label, f"{plan.seconds / 86400:.2f}", days, f"{u:.3f}", error, ratio
-                    print(f"| {' | '.join(row)} |", flush=True)
+        for label, plan, before in rows:
+            found = plan.forecasts[TARGET].expected
+            parts = ", ".join(f"{source} {u:.2f}" for source, u in list(found.budget.items())[:3])
+            days = f"{before / 86400:.2f} + {plan.seconds / 86400:.2f}"
+            row = [
+                label,
+                days,
+                f"{found.u:.3f}",
+                f"{found.u / present.forecasts[TARGET].expected.u:.2f}",
+                parts,
+            ]
+            if campaigns:
+                row += simulated(with_campaign(design, plan.campaign), 0 if before else campaigns, pool)
+            print(f"| {' | '.join(row)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,8 +1,10 @@
 """What a reader needs to trace the results: files, instruments, software and assumptions."""
 
 import platform
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
+from typing import Any
 
 import numpy
 import teqp
@@ -18,6 +20,22 @@ from virialab.reports.report.grid import Grid, GridRow, words
 from virialab.reports.report.subject import Subject
 
 _Fact = tuple[str, str]
+_TITLES = {
+    "dilation": "Swelling, λ",
+    "compressibility": "Shrinking, κ",
+    "stray_capacitance": "Stray capacitance",
+    "dead_volume": "Dead volume",
+    "dead_temperature": "Its temperature",
+    "volume": "A cell's volume",
+    "gas_head": "Gas head",
+    "adsorption": "Adsorption",
+    "bridge_nonlinearity": "Bridge nonlinearity",
+    "between_stages": "Gas left between stages",
+    "at_zero": "Gas left at the zero",
+    "pressure_scale": "Pressure scale",
+    "B_ind": "Induction term",
+}
+_OF_SAMPLES = {".impurities.": ("Unstated water and air", 1e6, "ppm"), ".D_eps": ("D_eps", 1.0, "cm12/mol4")}
 
 
 def moment(time: datetime | str) -> str:
@@ -78,6 +96,23 @@ def record_facts(subject: Subject) -> Iterator[_Fact]:
     yield "Reported", moment(datetime.now(UTC))
 
 
+def _inputs(listed: Mapping[str, Mapping[str, Any]]) -> Iterator[_Fact]:
+    """Each input of the measurement equation with its origin. What is assumed of the samples takes two lines."""
+    assumed = defaultdict(list)
+    for key, each in listed.items():
+        run, _, name = key.rpartition("/")
+        if each["origin"] == "assumed" and (kind := next((k for k in _OF_SAMPLES if k in key), None)):
+            assumed[kind].append(each["u"])
+        elif key != "delta":
+            title = f"{_TITLES[name]}{f' in {run}' * bool(run)}" if name in _TITLES else key
+            unit = typeset(each["unit"].replace("umol", "µmol").removeprefix("1"))
+            yield title, plus_minus(each["value"], each["u"]) + " " + unit + f" ({each['origin']})"
+    for kind, sizes in assumed.items():
+        title, scale, units = _OF_SAMPLES[kind]
+        span = " to ".join(dict.fromkeys(f"{float(f'{scale * u:.2g}'):g}" for u in (min(sizes), max(sizes))))
+        yield typeset(title), typeset(f"0, with a u of {span} {units} (assumed)")
+
+
 def assumptions(subject: Subject) -> Iterator[_Fact]:
     """What the reduction was told besides the readings, as headings and text."""
     study, readings = subject.study, subject.study.readings
@@ -86,7 +121,7 @@ def assumptions(subject: Subject) -> Iterator[_Fact]:
         "Noise of a value",
         typographic(f"{readings.u_capacitance / PICOFARAD:.2g}") + f" pF; {readings.u_pressure:.3g} Pa",
     )
-    if study.calibration is None:
+    if study.calibration is None and subject.results.method == "classic":
         yield "Pressure scale", f"{1e6 * readings.u_pressure_scale:g} ppm, common to all readings"
     if study.expansions or study.volume_ratios:  # nothing else involves a second cell
         yield from ((typeset(name), shown(quantity)) for name, quantity in subject.results.cells.items())
@@ -94,12 +129,7 @@ def assumptions(subject: Subject) -> Iterator[_Fact]:
         yield from (
             (name, shown(each)) for name, each in subject.results.cells.items() if name.startswith("N")
         )
-    if subject.results.method != "classic":
-        for name, each in (
-            ("Swelling, λ", study.cells.dilation),
-            ("Shrinking, κ", study.cells.compressibility),
-        ):
-            yield name, f"{plus_minus(each.value, each.u)} /Pa"
+    yield from _inputs(subject.results.extras.get("assumptions", {}))
     for gas, stated in study.pure.items():
         if given := [f"{name} = {plus_minus(each.value, each.u)}" for name, each in stated if each]:
             yield f"Stated for {formula(gas)}", typeset(f"{'; '.join(given)} (powers of cm3/mol)")

@@ -1,5 +1,6 @@
 """Where the uncertainties come from, and how well the fits went."""
 
+import math
 from collections import Counter
 from dataclasses import replace
 from typing import Any
@@ -26,11 +27,24 @@ SOURCES = {
     "cell constant": "N, as stated",
     "between runs": "their disagreement, beyond their separate errors",
     "B_ind": "the induction term of the molecular theory",
+    "molecular constants": "diameters, well depths and polarizabilities",
+    "dead volume": "the cells' tubes outside the bath",
+    "stray capacitance": "the part of C₀ that the gas does not fill",
+    "residual gas": "what the pump leaves",
+    "gas head": "the weight of the gas between the gauge and the cells",
+    "adsorption": "gas on the walls",
+    "bridge linearity": "over the rise of the capacitance",
+    "impurities": "water, air and whatever is stated",
+    "D_eps": "the dielectric term in the fourth power of the density",
+    "certified composition": "x as the cylinder's certificate gives it",
 }
+# As many as fit across a printed page. results.json has them all.
+_MOST_SOURCES = 7
+_OTHERS = "others"
 
 
-def _contribution(quantity: Quantity, source: str) -> str | Shaded:
-    part = quantity.budget.get(source, 0.0)
+def _contribution(quantity: Quantity, *sources: str) -> str | Shaded:
+    part = math.hypot(*(quantity.budget.get(source, 0.0) for source in sources))
     text = shown_like(part, quantity)
     return Shaded(text, (part / quantity.u) ** 2) if text.strip("0.") else "·"
 
@@ -49,13 +63,18 @@ def _budget(entries: list[tuple[list[str], Quantity, str]], first: list[Heading]
             {source: round(1e6 * (part / quantity.u) ** 2) for source, part in quantity.budget.items()}
         )
     sources = [s for s, _ in shares.most_common() if any(_contribution(q, s) != "·" for _, q, _ in entries)]
+    columns = {source: [source] for source in sources}
+    if len(sources) > _MOST_SOURCES:
+        columns = {source: [source] for source in sources[: _MOST_SOURCES - 1]}
+        columns[_OTHERS] = [source for source in shares if source not in columns]
     rows = [
         GridRow(
-            [*opening, shown_like(q.u, q), *(_contribution(q, source) for source in sources), _dof(q)], style
+            [*opening, shown_like(q.u, q), *(_contribution(q, *each) for each in columns.values()), _dof(q)],
+            style,
         )
         for opening, q, style in entries
     ]
-    return Grid([*first, Heading("u"), *(Heading(typeset(source)) for source in sources), Heading("ν")], rows)
+    return Grid([*first, Heading("u"), *(Heading(typeset(source)) for source in columns), Heading("ν")], rows)
 
 
 def budget_tables(results: Results) -> list[Grid]:
@@ -78,7 +97,10 @@ def budget_tables(results: Results) -> list[Grid]:
 def budget_sources(results: Results) -> dict[str, str]:
     """What each source in the results' budgets means."""
     used = {source for quantity in results.by_place().values() for source in quantity.budget}
-    return {source: meaning for source, meaning in SOURCES.items() if source in used}
+    titles = {each.name for grid in budget_tables(results) for each in grid.headings}
+    shown = {source: meaning for source, meaning in SOURCES.items() if typeset(source) in titles}
+    rest = ", ".join(sorted(used - shown.keys()))
+    return shown | ({_OTHERS: typeset(f"{rest}; results.json gives each")} if _OTHERS in titles else {})
 
 
 def fit_quality_table(results: Results) -> Grid:

@@ -12,6 +12,7 @@ from scipy.stats import t as student
 
 from virialab.analysis.physics.literature import literature_value
 from virialab.analysis.reduction import METHODS, reduce
+from virialab.analysis.rigorous import effects
 from virialab.config.assumptions import PureValues
 from virialab.config.fields import Estimate
 from virialab.records.log.progress import read_progress
@@ -28,7 +29,20 @@ def with_drawn_errors(configuration, seed):
         for name in ("dilation", "compressibility")
         if (stated := getattr(bench.cells, name))
     }
+    # The simulator has no negative volume, gas or vacuum, so those are folded: their mean square stays.
+    size = true.cells.volume
+    cells |= {
+        "dead_volume": abs(chance.gauss(0, effects.U_DEAD_SHARE * size)),
+        "adsorption": abs(chance.gauss(0, effects.U_ADSORPTION * size * 1e6)),
+        "stray_capacitance": chance.gauss(0, effects.U_STRAY_SHARE * true.cells.vacuum_capacitance_a),
+        "gas_head": chance.gauss(0, effects.U_GAS_HEAD),
+        "bridge_nonlinearity": chance.gauss(0, effects.U_NONLINEARITY),
+    }
+    vacuums = {
+        name: abs(chance.gauss(0, bench.vacuum.at_zero.u)) for name in ("pump_floor", "left_between_stages")
+    }
     drawn = {
+        "plumbing": true.plumbing.model_copy(update=vacuums),
         "cells": true.cells.model_copy(update=cells),
         "bath": true.bath.model_copy(update={"offset": chance.gauss(0, bench.readings.u_temperature)}),
         "tester": true.tester.drawn(bench.piston, chance),
