@@ -44,6 +44,7 @@ _NAMES_BY_MODULE = {
     "reprocessing": ["analyse_run", "reprocess"],
     "results_file": ["load_results"],
     "running": ["resume_campaign", "run_campaign"],
+    "starter": ["write_starter_files"],
     "session": ["open_station"],
     "status": ["run_status"],
     "steering": ["steer"],
@@ -81,6 +82,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from virialab.running import resume_campaign as resume_campaign
     from virialab.running import run_campaign as run_campaign
     from virialab.session import open_station as open_station
+    from virialab.starter import write_starter_files as write_starter_files
     from virialab.status import run_status as run_status
     from virialab.steering import steer as steer
 

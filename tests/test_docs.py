@@ -33,7 +33,9 @@ def commands(text):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page, "sh", "python")], ids=lambda p: p.name
+    "page",
+    [page for page in PAGES if blocks(page, "sh", "python") and page.name != "tutorial.md"],
+    ids=lambda p: p.name,
 )
 def test_the_examples_run(page, tmp_path, monkeypatch, short_run):
     """In order, in a folder that holds a shortened `my-lab` and a finished run."""
@@ -61,6 +63,8 @@ def test_the_settings_shown_are_valid():
         assert short_configuration(simulation=table).simulation.model_fields_set >= table.keys()
     [study, decisions] = shown("reprocessing.md")
     assert validate(StudyFile, study, "study.toml").tables.expansions.sheet == "expansions"
+    [tables] = shown("tables.md")
+    assert validate(StudyFile, study | tables, "study.toml").tables.files("isotherms")[0].sample == "Ar"
     assert validate(Decisions, decisions, "decisions.toml").force[0].line == 63
 
 

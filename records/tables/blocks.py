@@ -109,8 +109,11 @@ def _is_data(line: int, row: list[Cell], header: Header, account: Account) -> bo
                 line, f"{quoted(first)} starts a comment; if it is a name, write it as '{first[:20]}"
             )
         return False
-    if _SUMMARY.fullmatch(first.casefold()) and (  # beside another label, it is a name
-        sum(cells.at(row, p.position) != "" for p in places if p.column.si_unit is None) < 2
+    labels = (cells.at(row, place.position) for place in places if place.column.si_unit is None)
+    # Beside another label it is a name, unless that is a number, which may be the sum of the runs' numbers.
+    if (
+        _SUMMARY.fullmatch(first.casefold())
+        and sum(x != "" and not cells.holds_number(x) for x in labels) < 2
     ):
         account.leave_out(line, f"{quoted(first)} marks a summary of other rows, not a reading")
         return False

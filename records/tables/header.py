@@ -157,7 +157,13 @@ def file_views(path: Path, encoding: str | None) -> tuple[list[list[CellGrid]], 
     content = read_bytes(path)
     if is_workbook(content):
         return [[grid] for grid in workbook_grids(content, path)], False
-    return [text_grids(decode(content, path, encoding), path)], not encoding and not is_unicode(content)
+    try:
+        text = decode(content, path, encoding)
+    except InputError as error:
+        if "cp1252" in str(error):
+            error.args = (f'{error}, or state its encoding, as in encoding = "cp1251"',)
+        raise
+    return [text_grids(text, path)], not encoding and not is_unicode(content)
 
 
 def sheet_headers(path: Path, views: list[list[CellGrid]], wanted: Wanted, sheet: str | None) -> list[Header]:

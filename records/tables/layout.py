@@ -111,7 +111,9 @@ def _add_side(
     layout: Layout, header: list[Cell], found: dict[str, list[ColumnPlace]], tag: str, label: Column | None
 ) -> None:
     in_gauge_units = [places[0] for places in found.values() if places[0].needs_barometer]
-    if not in_gauge_units and (barometers := found.pop(BAROMETER.name, None)):
+    barometers = [place for place in found.get(BAROMETER.name, []) if place.column is BAROMETER]
+    if barometers and not in_gauge_units:
+        del found[BAROMETER.name]
         layout.reasons[barometers[0].position] = "no pressure is in a gauge unit, such as psig or bar(g)"
     elif in_gauge_units and BAROMETER.name not in found:
         layout.errors.append(

@@ -38,8 +38,12 @@ def tell_unused_columns(block: Block, wanted: Wanted, assumed: list[str], accoun
     """Numbers are a finding. So is text that varies, where it may be one of the labels that were `assumed`."""
     header = block.header
     used = {place.position for place in header.layout.places}
-    for position in sorted(set(range(max(len(row) for _, row in block.lines))) - used):
+    width = max(len(header.titles), *(len(row) for _, row in block.lines))
+    for position in sorted(set(range(width)) - used):
         held = [cell for _, row in block.lines if (cell := cells.at(row, position)) != ""]
+        held = held or [
+            title for title in header.titles[position : position + 1] if cells.holds_number(title)
+        ]
         if not held:
             continue
         unused = f"column {_title(header, position)} is not used"

@@ -66,6 +66,8 @@ def _tagged_meanings(title: str, position: int, unit_below: str, columns: list[C
             if not found and tag.start() == 0 and (bare_unit(rest) or unit_below):
                 alone = _plain_meanings(f"{label.owns[0]} {rest}", position, unit_below, numeric)
                 found = [meaning for meaning in alone if not meaning.problem]
+            if title[: tag.start()][-1:].isalpha():  # perhaps only the last letter of a word, as in MPA
+                found = [meaning for meaning in found if not meaning.problem]
             yield from (replace(meaning, tag=tag[1], tagged=label) for meaning in found)
 
 

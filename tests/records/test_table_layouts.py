@@ -1,6 +1,8 @@
 """The same readings, laid out as physicists lay them out, give the same study."""
 
 import csv
+import re
+import shutil
 
 import pytest
 from benches import THESIS
@@ -125,7 +127,7 @@ def test_a_temperature_under_its_symbol_is_used_and_a_time_is_not(load):
     assert virialab.reduce(study).samples["M08"]["A_eps"].value == pytest.approx(4.5095, abs=1e-4)
     with pytest.raises(InputError, match="'t/s' is not used, though it holds 20 numbers"):
         virialab.reduce(study, strict=True)
-    assert not load(tables='isotherms = { file = "t.csv", ignore = ["t/s"] }').findings
+    assert "t/s" not in str(load(tables='isotherms = { file = "t.csv", ignore = ["t/s*"] }').findings)
 
 
 def test_one_cell_needs_no_labels_and_a_column_that_may_be_one_is_a_finding(load):
@@ -232,6 +234,24 @@ def test_expansions_side_by_side_with_runs_as_floats(load, tmp_path, stages):
     assert {f.line for f in prepare_study(study).findings if f.decided} == {3}
 
 
+def test_a_row_of_totals_and_a_number_beside_the_header_are_findings(load):
+    text = "sample,run,C1/pF,C2/pF,C3/pF,C0/pF,T =,30.1\nM,1,108,104,102,100\nTotal,1,108,104,102,100"
+    study = load(text, 'expansions = "t.csv"')
+    assert study.samples == ["M"] and [finding.line for finding in study.findings] == [1, 3]
+
+
+def test_commenting_out_a_sample_equals_deleting_it(tmp_path):
+    def reduced(name, replacement):
+        shutil.copytree(THESIS, tmp_path / name)
+        for path in (tmp_path / name).glob("*s.csv"):
+            text = re.sub(r"(?m)^M33.*\n", replacement, path.read_text(encoding="utf-8"))
+            path.write_text(text, encoding="utf-8")
+        results = virialab.reduce(tmp_path / name)
+        return {place: (found.value, found.u) for place, found in results.by_place().items()}
+
+    assert reduced("commented", r"# \g<0>") == reduced("deleted", "")
+
+
 def test_an_assumed_encoding_is_told_and_another_can_be_stated(load):
     name = "\N{CYRILLIC CAPITAL LETTER EM}08"
     assert (
@@ -250,6 +270,7 @@ def test_a_table_with_nothing_usable_is_one_error_with_the_cause(load, tmp_path)
         ((written_as(lambda c: f"{c}?"),), "none of its rows can be used. On line 2, capacitance"),
         ((lines(HEADER, [[*r[:5], ""] for r in M08]),), "none of its rows can be used.*C0"),
         ((in_unit("p/bar(g)", 1),), "add a column barometer"),
+        ((in_unit("P/MPA", 1),), "milli or mega"),
         ((None, 'isotherms = "tables\\run1.csv"'), r"tables\\run1.csv: .*backslash"),
     ):
         with pytest.raises(InputError, match=cause) as refusal:

@@ -116,6 +116,11 @@ def test_a_column_that_may_be_somebody_elses_is_mentioned_and_not_used(read):
     assert "temperature" not in table.rows[0].numbers and "not used" in table.findings[0].message
 
 
+def test_a_reader_may_ask_for_the_barometer_itself(tmp_path):
+    (tmp_path / "t.csv").write_text("barometer/hPa\n1000", encoding="utf-8")
+    assert read_table(tmp_path / "t.csv", [Column("barometer", "Pa")]).rows[0].numbers == {"barometer": 1e5}
+
+
 def test_a_workbook_gives_the_same_values_from_the_sheet_that_has_them(tmp_path):
     book, path = openpyxl.Workbook(), tmp_path / "book.xlsx"
     book.active.append(["Notes"])
