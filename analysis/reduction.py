@@ -46,7 +46,10 @@ def reduce(study: Study, method: str | None = None) -> Results:
     check_size(study)
     # Each method's libraries are slow to import.
     if check_method(method) == "classic":
-        return _reduce_classic(study, by_temperature(study))
-    from virialab.analysis.rigorous.reduction import reduce_rigorous
+        results = _reduce_classic(study, by_temperature(study))
+    else:
+        from virialab.analysis.rigorous.reduction import reduce_rigorous
 
-    return reduce_rigorous(study)
+        results = reduce_rigorous(study)
+    results.notes += study.notes
+    return results

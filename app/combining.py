@@ -86,9 +86,10 @@ def combined(studies: Mapping[str, Study]) -> Study:
     calibration, study = merged(helium), merged(others)
     if not study.of_kind(BurnettRun.kind):
         return merged(studies)  # which refuses the third gas
-    note = f"{', '.join(helium)}: its helium gave the cell constant, and is no part of the results"
+    note = f"{', '.join(helium)}: its helium gave the cell constant, and is no part of the results."
     return replace(
         _with_constants(study, _helium_constants(calibration)),
         findings=(*study.findings, *calibration.findings),
-        table_notes=(*study.table_notes, *calibration.table_notes, note),
+        table_notes=(*study.table_notes, *calibration.table_notes),
+        notes=(*study.notes, note),
     )

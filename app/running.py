@@ -16,7 +16,7 @@ from virialab.records.log.progress import read_progress
 from virialab.session import open_station, reopen_station
 
 
-def _measure(session: AbstractContextManager[Station], certifier: Certifier) -> None:
+def measure(session: AbstractContextManager[Station], certifier: Certifier) -> None:
     try:
         with session as station:
             certifier.recorder = station.recorder
@@ -49,7 +49,7 @@ def run_campaign(
         check_campaign(configuration)  # another gauge's calibration is refused before a log is begun
     certifier = Certifier(Path(run), certificate)
     observers = [*observers, Immediate(certifier)]
-    _measure(open_station(configuration, run, speed=speed, operator=operator, observers=observers), certifier)
+    measure(open_station(configuration, run, speed=speed, operator=operator, observers=observers), certifier)
 
 
 def resume_campaign(
@@ -71,4 +71,4 @@ def resume_campaign(
     else:
         observers = [*observers, Immediate(certifier)]
         session = reopen_station(run, bench=bench, speed=speed, operator=operator, observers=observers)
-        _measure(session, certifier)
+        measure(session, certifier)

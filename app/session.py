@@ -11,6 +11,7 @@ from virialab.bench.locks import hold_bench, hold_run
 from virialab.bench.omissions import omissions
 from virialab.bench.wiring import connect, environment
 from virialab.config.bench import Bench
+from virialab.config.campaign import Campaign
 from virialab.config.configuration import Configuration
 from virialab.config.loading import validate
 from virialab.core.errors import InputError
@@ -24,6 +25,7 @@ from virialab.procedures.safety.safe_state import left_safe
 from virialab.procedures.vacuum import bring_down
 from virialab.records.calibration import read_calibration
 from virialab.records.log.file import LOG_FORMAT, LOG_NAME, TRUTH_NAME, LogWriter
+from virialab.records.log.mending import EXTENSION
 from virialab.records.log.observing import Immediate
 from virialab.records.log.progress import Progress, read_progress
 from virialab.records.requests import Inbox
@@ -64,6 +66,9 @@ def _session(
 ) -> Iterator[Station]:
     stop, bench = StopRequest(), configuration.bench
     opening = {"bench": bench.model_dump(mode="json")} if earlier else _header(configuration)
+    if configuration.campaign.extensions:  # each later session repeats it, in case one record is damaged
+        plan = [step.as_json() for step in schedule(configuration.campaign)]
+        opening[EXTENSION] = {"campaign": configuration.campaign.model_dump(mode="json"), "plan": plan}
     # Answers piped in ahead of their questions must not open real valves.
     person = InsistentOperator(person or ConsoleOperator(stop, scripted=not bench.valves.is_remote))
     # `afterwards` waits for those who watch, once the bench is safe and released.
@@ -103,6 +108,8 @@ def _session(
             writer = LogWriter(run / LOG_NAME, earlier.next_seq if earlier else 0, recorder.warn)
             stack.callback(writer.close)
             recorder.begin(writer, "resume" if earlier else "start", **opening)
+            if EXTENSION in opening:
+                recorder.write("extension copy", **{EXTENSION: opening[EXTENSION]})
             station.steering.inbox = Inbox(run)
             stack.callback(station.steering.inbox.tidy)
 
@@ -161,8 +168,12 @@ def reopen_station(
     speed: float | None = None,
     operator: Operator | None = None,
     observers: Sequence[Observer] = (),
+    campaign: Campaign | None = None,
 ) -> Iterator[Station]:
-    """A Station that continues the log in `run`. `bench` replaces the logged one, say after a port moved."""
+    """A Station that continues the log in `run`.
+
+    `bench` replaces the logged one, say after a port moved. `campaign` is the logged one with further extensions.
+    """
     run = Path(run)
     with hold_run(run):
         earlier = read_progress(run)
@@ -173,5 +184,12 @@ def reopen_station(
                 raise InputError("--bench: a run cannot change between a simulated bench and a real one")
             rehearse(configuration.campaign.model_copy(update={"calibration": None}), bench)
             configuration = configuration.model_copy(update={"bench": bench})
+        if campaign:
+            logged = configuration.campaign.extensions
+            if campaign.extensions[: len(logged)] != logged:
+                raise InputError(f"{run}: was extended meanwhile; try again")
+            for part in campaign.extensions[len(logged) :]:
+                rehearse(part, configuration.bench)
+            configuration = configuration.model_copy(update={"campaign": campaign})
         with _session(configuration, run, earlier, speed, operator, observers) as station:
             yield station

@@ -267,13 +267,17 @@ class Bench(Settings):
             return self
         has = {"bridge": "bridge" in present, "bath": "bath" in present}
         has["apparatus.vacuum_capacitance"] = self.apparatus.vacuum_capacitance.A != _no_cells().A
+        if (
+            not has["bridge"] and Valve.GAUGE not in valves
+        ):  # a Burnett bench, whose gauge always sees the line
+            has = {"bath": has["bath"]}
         if missing := [key for key, is_there in has.items() if not is_there]:
             raise ValueError(f"{missing[0]}: this key is required, since valves.channels lists cell A")
         if Valve.GAUGE not in valves and self.limits.gauge < self.limits.cells:
             raise ValueError(
                 "valves.channels lacks gauge; only a gauge that bears the cells' rating may do without a valve"
             )
-        if Valve.B in valves and self.apparatus.vacuum_capacitance.B is None:
+        if Valve.B in valves and "bridge" in present and self.apparatus.vacuum_capacitance.B is None:
             raise ValueError("apparatus.vacuum_capacitance.B is required, since valves.channels lists B")
         if outside := [cell for cell in self.plumbing.cells if cell not in self.apparatus.in_bath]:
             raise ValueError(f"apparatus.in_bath lacks cell {outside[0]}, whose temperature is the bath's")
@@ -290,6 +294,7 @@ class Bench(Settings):
             by_hand=frozenset(valves).difference(self.valves.relays),
             in_bath=self.apparatus.in_bath,
             room_temperature=min(filter(None, stated), default=None),
+            has_bridge=self.bridge.link != ABSENT,
             has_transducer=self.line_transducer is not None,
         )
 

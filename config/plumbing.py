@@ -107,6 +107,7 @@ class Plumbing:
     # The lowest temperature of the volumes outside the bath, where it is stated.
     room_temperature: float | None = None
     has_transducer: bool = False
+    has_bridge: bool = True
 
     @cached_property
     def volumes(self) -> tuple[Volume, ...]:
@@ -116,6 +117,11 @@ class Plumbing:
     @cached_property
     def cells(self) -> tuple[Volume, ...]:
         return tuple(cell for cell in CELLS if cell in self.volumes)
+
+    @property
+    def read_cells(self) -> tuple[Volume, ...]:
+        """Those whose capacitance can be read. Of the others, only the gauge tells, while it is joined to them."""
+        return self.cells if self.has_bridge else ()
 
     @cached_property
     def plain_joins(self) -> frozenset[Valve]:
@@ -151,6 +157,10 @@ class Plumbing:
         """The valves that join `cells` to the line and to each other."""
         found = [CELL_VALVES[cell] for cell in cells]
         return [*found, Valve.AB] if len(found) == 2 and Valve.AB in self.valves else found
+
+    def require_bridge(self, purpose: str) -> None:
+        if not self.has_bridge:
+            raise InputError(f"{purpose} needs a bridge, but bench.toml has no [bridge]")
 
     def require(self, purpose: str, *valves: Valve) -> None:
         """Raises InputError, naming each part that `purpose` needs and this bench lacks."""

@@ -47,6 +47,11 @@ def connect_gas(station: Station, sample: Sample) -> SampleGas:
 
 def _identify(station: Station, gas: SampleGas) -> None:
     """Measure A_eps at a pressure that is safe whatever the gas. This also flushes the plumbing."""
+    if not station.plumbing.has_bridge:  # the gauge bears any gas, which has to be taken on trust
+        _fill_by_gauge(station, round(min(7 * BAR, gas.supply_pressure), -3), CELLS)
+        gas.identified = True
+        evacuate(station)
+        return
     knowledge, nominal = station.gas, gas.expected.a_eps * CM3
     safe = 0.7 * station.bench.limits.gauge * knowledge.weakest / nominal
     _fill_from_regulator(station, round(min(safe, 7 * BAR, gas.supply_pressure), -3), CELLS)
@@ -68,9 +73,33 @@ def _identify(station: Station, gas: SampleGas) -> None:
     evacuate(station)
 
 
+def _fill_by_gauge(station: Station, pressure: float, cells: Sequence[Volume]) -> None:
+    """On a bench with no bridge, whose gauge has no valve."""
+    wanted = station.plumbing.valves_to(cell for cell in cells if cell in station.plumbing.cells)
+    station.shut_all_but(*wanted)
+    station.open(*wanted)
+    station.set_regulator(pressure)
+    station.open(Valve.SUPPLY)
+    reading = -math.inf
+    for _ in range(_MOST_TRIES):
+        station.wait(_FLOW_POLL)
+        before, reading = reading, station.read_pressure()
+        if reading - before <= 0.005 * reading or reading > 1.15 * pressure:
+            break
+    station.shut(Valve.SUPPLY)
+    if not 0.85 * pressure < (reading := station.survey()[Volume.GAUGE]) < 1.15 * pressure:
+        raise BenchFault(
+            f"The cells filled to {in_bar(reading)}, not {in_bar(pressure)}: the cylinder is empty, the regulator "
+            "is set wrong, or a valve is stuck."
+        )
+
+
 def fill(station: Station, pressure: float, cells: Sequence[Volume] = CELLS) -> None:
     """Fill the line and `cells`, with the gauge shut off. From a setting that is shared, it then bleeds down."""
     gas, setting = station.gas.identified, station.shared_setting or 0.0
+    if not station.plumbing.has_bridge:
+        _fill_by_gauge(station, pressure, cells)
+        return
     if gas is None or setting <= pressure:
         _fill_from_regulator(station, pressure, cells)
         return

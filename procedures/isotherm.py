@@ -26,6 +26,7 @@ def run_isotherm(station: Station, sample: Sample, plan: IsothermPlan | None = N
     plan = plan or station.campaign.isotherm
     if plan.lowest < VENTED:
         raise InputError(f"the vent cannot bleed below {in_bar(VENTED)}; raise isotherm.lowest")
+    station.plumbing.require_bridge("an isotherm (set isotherms = 0 to do without)")
     with station.recorder.step("isotherm", sample.name):
         gas = connect_gas(station, sample)
         require_within_reach(station.guard, gas, plan.highest)

@@ -173,6 +173,9 @@ def record_capacitance(station: Station, cell: Volume, role: str | None = None, 
 
 def record_both_cells(station: Station, role: str, point: int) -> dict[Volume, float]:
     """The bath and the capacitance of each cell. Two cells should hold the same gas."""
+    if not station.plumbing.has_bridge:
+        station.check_bath(role, point)
+        return {}
     station.expect(BATH, *sorted(station.plumbing.cells * station.campaign.settling.readings))
     station.check_bath(role, point)
     found = {cell: record_capacitance(station, cell, role, point) for cell in station.plumbing.cells}

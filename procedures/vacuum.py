@@ -94,7 +94,7 @@ def evacuate(
     if cells:
         let_down(station)
     # Only the gauge can tell whether a gas that could be any is low enough for the pump.
-    gauge |= station.gas.leftovers
+    gauge |= station.gas.leftovers or not station.plumbing.has_bridge
     if gauge:
         station.survey_gauge()
         station.open(Valve.GAUGE)
@@ -102,7 +102,7 @@ def evacuate(
     station.open(Valve.PUMP)
     if gauge:
         _confirm_gauge_empty(station)
-    if cells:
+    if cells and station.plumbing.has_bridge:
         _confirm_cells_empty(station, cells, gauge_agrees=gauge)
     if not gauge and check_gauge_isolated(station) > PROOF_PRESSURE:
         station.guard.proven_shut.add(Valve.GAUGE)
@@ -128,7 +128,7 @@ def read_vacuum(station: Station, point: int = 0, *, gauge: bool = False) -> dic
     with station.recorder.step("vacuum"):
         evacuate(station, gauge=gauge or not station.vacuum)
         station.open(Valve.PUMP)
-        cells = station.plumbing.cells
+        cells = station.plumbing.read_cells
         station.expect(*sorted(cells * station.campaign.settling.readings))
         station.vacuum = {cell: record_capacitance(station, cell, "vacuum", point) for cell in cells}
         if gauge:

@@ -13,6 +13,7 @@ def run_volume_ratio(station: Station, sample: Sample, pressure: float | None = 
     """Records P_A, P_AB, P_B and P_BA as points 1 to 4."""
     pressure = pressure or station.campaign.volume_ratio.pressure
     station.plumbing.require("an R_d run (set volume_ratio.runs = 0 to do without)", Valve.B, Valve.AB)
+    station.plumbing.require_bridge("an R_d run (set volume_ratio.runs = 0 to do without)")
     with station.recorder.step("volume_ratio", sample.name):
         require_within_reach(station.guard, connect_gas(station, sample), pressure)
         for point, cell in zip((1, 3), CELLS, strict=True):

@@ -90,16 +90,19 @@ def _series(studies: Mapping[str, Study], findings: list[Finding]) -> Iterator[S
             findings.append(Finding(f"{name}/{file}", line, message, excluded=True))
 
 
-def _doubts(studies: Mapping[str, Study], constants: Mapping[str, object]) -> Iterator[Finding]:
+def _doubts(studies: Mapping[str, Study]) -> Iterator[Finding]:
     real = [name for name, study in studies.items() if not study.simulated]
     for name, study in studies.items():
         if real and study.simulated:
             yield Finding(name, 1, f"it is simulated, but {real[0]} is not; the results are no measurement")
-        for gas, own in study.constants.items():
-            if own != constants[gas]:
-                yield Finding(
-                    name, 1, f"its constants of {gas} differ from an earlier source's, which are used"
-                )
+
+
+def _notes(studies: Mapping[str, Study], constants: Mapping[str, object]) -> Iterator[str]:
+    yield f"{', '.join(studies)} are reduced as one. A sample's name stands for the same cylinder in all of them."
+    for gas in constants:
+        if any(study.constants.get(gas, constants[gas]) != constants[gas] for study in studies.values()):
+            first = next(name for name, study in studies.items() if gas in study.constants)
+            yield f"The sources differ in their constants of {gas}; those of {first} are used."
 
 
 def merged(studies: Mapping[str, Study]) -> Study:
@@ -126,7 +129,8 @@ def merged(studies: Mapping[str, Study]) -> Study:
         pure=_agreed("pure.{}", {name: study.pure for name, study in studies.items()}),
         theory=every[0].theory.model_copy(update=theory),
         constants=constants,
-        findings=(*findings, *_doubts(studies, constants)),
+        findings=(*findings, *_doubts(studies)),
+        notes=tuple(_notes(studies, constants)),
         simulated=any(study.simulated for study in every),
         screened=all(study.screened for study in every),
         history=None,

@@ -95,6 +95,8 @@ class Study:
     # How each table was understood, and what in it was skipped.
     table_notes: tuple[str, ...] = field(default=(), kw_only=True, compare=False, repr=False)
     series: tuple[Series, ...] = field(default=(), kw_only=True, repr=False)
+    # What the reader of its results must be told, such as how it was merged.
+    notes: tuple[str, ...] = field(default=(), kw_only=True, compare=False, repr=False)
     # Whether its gross errors have been left out already.
     screened: bool = field(default=False, kw_only=True, compare=False)
     # `replace` passes every field on, changed or not. The series before it tell which kinds were changed.

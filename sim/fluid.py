@@ -14,6 +14,8 @@ from virialab.core.units import CM3, GAS_CONSTANT
 
 # A condensing gas's pressure rises by about this share from vapour to liquid, which keeps flows solvable.
 _TWO_PHASE_RISE = 1e-3
+# A stated B_eps_12 holds at one temperature, and falls as this power of it, about as a quadrupole's does.
+_ORIENTATION_POWER = 1.5
 
 
 @cache
@@ -41,7 +43,7 @@ class Fluid:
         ends = (self._gases[gases[i]] for i in (0, -1))
         self._curves = dict(zip((0.0, 1.0), map(_saturation_curves, ends), strict=True))
         self._is_mixture = len(gases) == 2
-        self._truth = truth
+        self._truth, self._stated_at = truth, temperature
         self.hold_at(temperature)
 
     def hold_at(self, temperature: float) -> None:
@@ -51,6 +53,9 @@ class Fluid:
             self._truth.at_temperature(temperature),
             list(self._gases),
         )
+        if truth.B_eps_12 is not None and truth.B_eps_12 is self._truth.B_eps_12:
+            scaled = truth.B_eps_12 * (self._stated_at / temperature) ** _ORIENTATION_POWER
+            truth = truth.model_copy(update={"B_eps_12": scaled})
         self._d_eps = [truth.gases.get(name, TrueGas()).D_eps for name in gases]
         self._prepared: dict[float, tuple[Any, float]] = {}
         self._first, self._second = (self._pure(gases[i], truth) for i in (0, -1))

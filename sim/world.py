@@ -5,7 +5,7 @@ from copy import copy
 from typing import Any
 
 from virialab.config.campaign import Campaign
-from virialab.config.gases import constants_of
+from virialab.config.gases import REFERENCE_TEMPERATURE, constants_of
 from virialab.config.plumbing import Plumbing, Valve
 from virialab.config.sim import Simulation
 from virialab.config.temperatures import nearest
@@ -34,7 +34,8 @@ class World:
         self.state = state or BenchState()
         gases = campaign.gases or ("N2",)  # a calibration alone meets only the gas of the tester
         self.state.gases = list(gases)
-        self.fluid = Fluid(gases, campaign.temperature, self.settings.truth, campaign.constants)
+        stated_at = nearest(campaign.bath_order, REFERENCE_TEMPERATURE)
+        self.fluid = Fluid(gases, stated_at, self.settings.truth, campaign.constants)
         self._apparatus = Apparatus(self.settings, self.fluid, self.state, plumbing)
         self._apparatus.impurities = {
             self.true_x(s.name, s.x): found

@@ -97,7 +97,7 @@ def apparatus_assumptions(study: Study) -> dict[str, Entry]:
     """Each property of the study's own apparatus as the fit takes it, by its key in the settings."""
     cells, vacuum, delta = study.cells, study.vacuum, volume_delta(study)
     inputs = bench_inputs(study, delta)
-    c0 = next((c0 for each in study.series if (c0 := getattr(each, "c0", None))), 100 * PICOFARAD)
+    c0 = next((side.c0 for side in (*study.isotherms, *study.expansions)), 100 * PICOFARAD)
     stray = inputs["stray_capacitance"] + inputs["stray_share"] * Uncertain(c0)
     u_volume = 0.0 if cells.is_stated("volume") else effects.U_VOLUME * cells.volume
 

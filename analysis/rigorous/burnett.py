@@ -7,6 +7,7 @@ no order is chosen. The terms from C_p on are all fitted, each held within the s
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from statistics import fmean
 
 import numpy as np
 
@@ -24,6 +25,8 @@ from virialab.config.assumptions import CellProperties
 from virialab.config.fields import Estimate
 from virialab.config.gases import constants_of
 from virialab.core.errors import InputError
+from virialab.core.units import CM3
+from virialab.records.series.burnett import BurnettRun
 from virialab.records.study import Study
 
 TRUNCATION = "truncation"
@@ -36,11 +39,11 @@ _COVOLUME = 50.0
 
 
 def distinct_cells(study: Study) -> list[CellProperties]:
-    """Each has a cell constant of its own. The study's come first."""
+    """Those of the Burnett runs. Each has a cell constant of its own."""
     found: list[CellProperties] = []
-    for setup in study.setups:
-        if setup.cells not in found:
-            found.append(setup.cells)
+    for run in study.of_kind(BurnettRun.kind):
+        if (cells := study.setup_of(run).cells) not in found:
+            found.append(cells)
     return found
 
 
@@ -99,24 +102,29 @@ def rough_b_p(pressures: Readings) -> float:
     return curve.slope / curve.level
 
 
+def _beyond_c_p(gas: ExpectedGas, density: float) -> float:
+    """The D_p that stands for all of its equation's terms beyond C_p, at this density."""
+    return (gas.compressibility(density / CM3) - 1 - gas.b_p * density - gas.c_p * density**2) / density**3
+
+
 def _expected_terms(study: Study, sample: str, reference: Reference, b_p: float) -> dict[str, Uncertain]:
     """C_p and the terms beyond it. Where the gas is identified, those are departures from its reference equation.
 
-    The term in d^k of Z is about b^k at most, for a molecular volume b. For hard spheres, √C is such a b.
+    The term in d^k of Z is of the order of b^k, for a molecular volume b. For hard spheres, √C is such a b.
     """
-    gases = (pure,) if (pure := study.pure_gas(sample)) else study.gases
+    names = (pure,) if (pure := study.pure_gas(sample)) else study.gases
     size = abs(b_p) + _COVOLUME
-    c_p = Estimate(reference.coefficients["C_p"], size**2)
-    if all(constants_of(gas, study.constants).fluid for gas in gases):
-        ends = [ExpectedGas((gas,), 0.0, study.temperature.value, study.constants).c_p for gas in gases]
-        size = max(math.sqrt(max(map(abs, ends))), 0.7 * abs(b_p))
-        # A mixture's lies about between those of its gases.
-        c_p = Estimate(c_p.value if reference.is_identified else sum(ends) / len(ends), size**2 / 2)
-    sizes = {name: Estimate(0.0, size**power) for power, name in enumerate(("D_p", *HIGHER_TERMS), 3)}
-    return {
-        name: Uncertain.stated(each, TRUNCATION, sample, name)
-        for name, each in ({"C_p": c_p} | sizes).items()
-    }
+    expected = {"C_p": Estimate(reference.coefficients["C_p"], size**2), "D_p": Estimate(0.0, size**3)}
+    if all(constants_of(name, study.constants).fluid for name in names):
+        gases = [ExpectedGas((name,), 0.0, study.temperature.value, study.constants) for name in names]
+        size = max(*(math.sqrt(abs(gas.c_p)) for gas in gases), 0.7 * abs(b_p))
+        # A mixture's C_p lies about between those of its gases.
+        c_p = expected["C_p"].value if reference.is_identified else fmean(gas.c_p for gas in gases)
+        # As elsewhere, an equation's fourth virial coefficient may be 100 % off. One near zero is no better known.
+        d_p = max(abs(_beyond_c_p(gas, 0.1 / size)) for gas in gases)
+        expected = {"C_p": Estimate(c_p, size**2 / 2), "D_p": Estimate(0.0, math.hypot(d_p, size**3 / 4))}
+    expected |= {name: Estimate(0.0, size**power / 2) for power, name in enumerate(HIGHER_TERMS, 4)}
+    return {name: Uncertain.stated(each, TRUNCATION, sample, name) for name, each in expected.items()}
 
 
 @dataclass(frozen=True)

@@ -186,6 +186,32 @@ def resume(
     _measure_and_show(measure, run, method, report)
 
 
+def extend(
+    run: Annotated[Path, typer.Argument(help="The run's folder.")],
+    campaign: Annotated[
+        Path, typer.Argument(help="The run's campaign.toml with more in it, or one of further samples.")
+    ],
+    speed: Speed = None,
+    method: Method = None,
+    report: Report = True,
+    no_terminal: NoTerminal = False,
+) -> None:
+    """Add samples, repeats or temperatures to a run, finished or not; measure them and analyse the whole."""
+    from virialab.extending import extend_campaign
+    from virialab.procedures.engine.schedule import Step
+    from virialab.terminal.screen import unblocking
+
+    def announce(steps: list[Step]) -> None:
+        names = ", ".join(step.id for step in steps)
+        print(
+            f"Adding {len(steps)} steps, on the run's bench and under its calibration: {names}.",
+            file=unblocking(sys.stdout),
+        )
+
+    measure = partial(extend_campaign, run, campaign, speed=speed, on_steps=announce)
+    _measure_and_show(_without_terminal(measure, no_terminal), run, method, report)
+
+
 def register(app: typer.Typer) -> None:
-    for command in (demo, init, check, run, resume):
+    for command in (demo, init, check, run, resume, extend):
         app.command()(command)

@@ -110,6 +110,7 @@ class Readout:
     def read_capacitance(self, cell: Volume, role: str | None = None, point: int = 0) -> float:
         self.checkpoint()
         cell = named(Volume, cell)
+        self.plumbing.require_bridge("reading a cell")
         if cell not in self.plumbing.cells:
             raise InputError(f"this bench has no cell {cell}")
         valves = self.instruments.valves
@@ -201,8 +202,8 @@ class Readout:
     def survey_of(self, volumes: Iterable[Volume]) -> dict[Volume, float]:
         """Read every sensor that is joined to one of `volumes`."""
         joined = {member for volume in volumes for member in self.guard.group(volume)}
-        self.expect(*(volume for volume in (*self.plumbing.cells, Volume.GAUGE) if volume in joined))
-        seen = {cell: self.read_f(cell) for cell in self.plumbing.cells if cell in joined}
+        self.expect(*(volume for volume in (*self.plumbing.read_cells, Volume.GAUGE) if volume in joined))
+        seen = {cell: self.read_f(cell) for cell in self.plumbing.read_cells if cell in joined}
         bounds = {cell: self.cell_bound(cell, f) for cell, f in seen.items()}
         if Volume.GAUGE in joined:
             seen[Volume.GAUGE] = self.read_pressure()
@@ -216,7 +217,7 @@ class Readout:
 
     def reads_unattended(self, volume: Volume) -> bool:
         """Whether `volume` is joined to a sensor, and to none that needs a person."""
-        instruments, cells = self.instruments, self.plumbing.cells
+        instruments, cells = self.instruments, self.plumbing.read_cells
         leads_by_hand = len(cells) > 1 and not self.bench.valves.selector_relay
         by_hand = dict.fromkeys(cells, instruments.bridge.manual or leads_by_hand)
         by_hand[Volume.GAUGE] = instruments.gauge.manual

@@ -181,7 +181,7 @@ class Station(Readout):
         try:
             self.guard.check_setpoint(kelvin, present)
         except GuardRefusal:
-            seen, cells = self.survey(everywhere=True), self.plumbing.cells
+            seen, cells = self.survey(everywhere=True), self.plumbing.read_cells
             empty = [cell for cell in cells if abs(seen[cell]) <= self.f_doubt(cell)]
             self.guard.check_setpoint(kelvin, present, [v for cell in empty for v in self.guard.group(cell)])
         self.instruments.bath.set_temperature(kelvin)

@@ -151,7 +151,7 @@ class Watch:
         bath = f"The bath is at {kelvin - ZERO_CELSIUS:.1f} degC"
         was_settled, station.bath_is_settled = station.bath_is_settled, False
         station.bath_in_doubt |= was_settled
-        if not all(map(station.reads_unattended, station.plumbing.cells)):
+        if not (station.plumbing.has_bridge and all(map(station.reads_unattended, station.plumbing.cells))):
             return Spoilt(f"{bath}, and nobody is reading the cells.") if was_settled else None
         for cell in station.plumbing.cells:
             f, gas = max(station.read_f(cell), station.coming_f), station.gas.identified

@@ -9,6 +9,14 @@ from virialab.records.log.file import Damage, LogReader, Record
 _ABSURD = 1e20
 # A longer gap could hide a spoilt attempt's end together with the whole of the next attempt.
 _LONGEST_GAP = 5
+# The key under which a record holds the campaign and the plan of a run that `extend` has added to.
+EXTENSION = "extension"
+
+
+def take_extension(header: Record, record: Record) -> None:
+    """Have the first record stand for the run as `record` extends it."""
+    header["configuration"] = header["configuration"] | {"campaign": record[EXTENSION]["campaign"]}
+    header["plan"] = record[EXTENSION]["plan"]
 
 
 class RunReader(LogReader):
@@ -16,13 +24,14 @@ class RunReader(LogReader):
 
     def __init__(self, path: Path, *, essentials_only: bool = False) -> None:
         super().__init__(path, essentials_only=essentials_only)
+        self._header: Record = {}
         self._plan: list[str] = []
         # The record that started the attempt under way, and the number of gaps before it.
         self._started: Record | None = None
         self._earlier_gaps = 0
 
     def read_header(self) -> Record:
-        header = super().read_header()
+        header = self._header = super().read_header()
         self._plan = [step["id"] for step in header.get("plan", ())]
         return header
 
@@ -41,6 +50,9 @@ class RunReader(LogReader):
                     yield from self._close(self._started, *entry)
                 self._started = record if record["status"] == "started" else None
                 self._earlier_gaps = len(self.gaps)
+            elif EXTENSION in record and self._header:
+                take_extension(self._header, record)
+                self._plan = [step["id"] for step in self._header["plan"]] if self._plan else []
             elif record.get("reordered") or (kind == "steer" and record["action"] in ("skip", "redo")):
                 self._plan = []  # the order of steps then proves nothing
             yield entry

@@ -7,7 +7,7 @@ from typing import Any
 
 from virialab.core.errors import InputError
 from virialab.records.log.file import LOG_NAME, Damage, Record, moment
-from virialab.records.log.mending import RunReader
+from virialab.records.log.mending import EXTENSION, RunReader, take_extension
 
 
 @dataclass
@@ -40,6 +40,9 @@ class Progress:
 
     def apply(self, record: Record) -> None:
         self.last = record
+        if EXTENSION in record and self.header:
+            take_extension(self.header, record)
+            self.plan = {step["id"]: step for step in self.header["plan"]}
         match record["kind"]:
             case "start":
                 self.header = self.opening = record

@@ -22,7 +22,7 @@ def filling_name(run: int) -> str:
 
 
 def constant_name(cells: int) -> str:
-    """Of the cell constant of the study's own cells, which are number 0, or of others."""
+    """Of the cell constant of a study's first cells, which are number 0, or of others."""
     return f"N_{cells + 1}" if cells else "N"
 
 
