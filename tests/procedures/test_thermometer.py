@@ -111,8 +111,8 @@ def test_the_bath_is_not_trimmed_under_full_cells(tmp_path):
 
 @pytest.mark.parametrize("blind", ["thermometer", "bath"])
 def test_either_sensor_alone_saves_full_cells_from_a_runaway_bath(tmp_path, blind):
-    faults = [{"kind": "bath_drift", "at": "30 h", "offset": "110 K"}]
-    faults += [{"kind": "probe_out", "at": "29 h"}] if blind == "thermometer" else []
+    faults = [{"kind": "bath_drift", "at": "12 h", "offset": "110 K"}]
+    faults += [{"kind": "probe_out", "at": "11 h"}] if blind == "thermometer" else []
     bench = {"bath": {"link": "manual"}, "operator": "simulated"} if blind == "bath" else {}
     configuration = configured(SUPER, {"faults": faults, "bath": {"start": f"{TARGET} K"}}, **bench)
     with (
@@ -121,7 +121,7 @@ def test_either_sensor_alone_saves_full_cells_from_a_runaway_bath(tmp_path, blin
     ):
         connect_gas(station, configuration.campaign.samples[0])
         fill(station, 170e5)
-        station.wait(40 * 3600)
+        station.wait(20 * 3600)
     assert not harmed(
         read_json(tmp_path / "sim-state.json")["state"]["peak_pressure"], configuration.bench.limits
     )
