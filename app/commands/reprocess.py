@@ -21,7 +21,7 @@ DecisionsFile = Annotated[
 
 
 def reprocess(
-    sources: Annotated[
+    source: Annotated[
         list[Path],
         typer.Argument(
             metavar="SOURCE...",
@@ -43,6 +43,7 @@ def reprocess(
     from virialab import reprocessing
     from virialab.terminal.results import show_results
 
+    sources = source if isinstance(source, list) else [source]
     results = reprocessing.reprocess(
         sources,
         out,

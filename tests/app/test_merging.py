@@ -148,7 +148,7 @@ def test_temperatures_give_one_covariance_the_dipole_and_the_quadrupole(monkeypa
     assert results.quadrupole.u < results.temperatures[1].quadrupole.u
     assert any("cannot separate Θ from B_ind" in note for note in results.notes)
     cold, _, warm = (part.samples["Ar"] for part in results.temperatures)
-    shared = ("shrinking", "gauge calibration", "stray capacitance")
+    shared = ("shrinking", "gauge calibration", "stray capacitance", "temperature")
     expected = sum(cold["A_eps"].budget[source] * warm["A_eps"].budget[source] for source in shared)
     assert cold["A_eps"].covariance(warm["A_eps"]) == pytest.approx(expected, rel=0.05)
 
