@@ -24,14 +24,16 @@ class Question(NamedTuple):
     text: str
     unit: str
     si_unit: str
+    lowest: float
+    highest: float
 
 
-_QUESTIONS = {
-    "room_temperature": Question("Type the room's temperature.", "degC", "K"),
-    "piston_temperature": Question("Type the piston's temperature.", "degC", "K"),
-    "bell_jar": Question("Type the pressure left in the bell jar.", "Pa", "Pa"),
-    "humidity": Question("Type the room's relative humidity.", "%", ""),
-    "barometer": Question("Type the barometer's reading, not reduced to sea level.", "hPa", "Pa"),
+_ASKED = {
+    "room_temperature": ("Type the room's temperature.", "degC", "K"),
+    "piston_temperature": ("Type the piston's temperature.", "degC", "K"),
+    "bell_jar": ("Type the pressure left in the bell jar.", "Pa", "Pa"),
+    "humidity": ("Type the room's relative humidity.", "%", ""),
+    "barometer": ("Type the barometer's reading, not reduced to sea level.", "hPa", "Pa"),
 }
 
 
@@ -58,7 +60,7 @@ class Deadweight:
         for name in [*slow * all_of_them, "barometer" if is_open else "bell_jar"]:
             self._station.checkpoint()
             typed = ask_number(
-                self._station.operator, f"read_{name}", *_QUESTIONS[name], *PLAUSIBLE_CONDITIONS[name]
+                self._station.operator, f"read_{name}", *Question(*_ASKED[name], *PLAUSIBLE_CONDITIONS[name])
             )
             value = self._station.log_reading(name, typed, COMPARISON, point)
             self._conditions = replace(self._conditions, **{name: value})

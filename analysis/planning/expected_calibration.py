@@ -47,5 +47,6 @@ def expected_calibration(campaign: Campaign, bench: Bench) -> Calibration | None
         source=NOWHERE,
         zeros=dict.fromkeys(all_series, 0.0),
         piston=bench.piston,
+        vacuum=bench.vacuum.at_zero,
     )
     return fit_calibration(run)

@@ -13,6 +13,7 @@ from virialab.config.fields import Estimate
 from virialab.config.loading import validate
 from virialab.config.plumbing import Volume
 from virialab.config.thermometer import ProbeCertificate
+from virialab.core.errors import InputError
 from virialab.records.log.calibration import logged_calibration_run, named_calibration
 from virialab.records.log.residual_gas import measured_excess
 from virialab.records.log.steps import LoggedRun, read_finished_steps
@@ -86,6 +87,8 @@ def study_from_log(path: Path, *, history: bool = False) -> Study:
     run = read_finished_steps(path, history=history)
     stored = run.header["configuration"]
     campaign = validate(Campaign, stored["campaign"], f"{path}, line 1: campaign")
+    if not campaign.gases:
+        raise InputError(f"{path}: this run only calibrated a gauge; evaluate it with `virialab calibrate`")
     bench = validate(Bench, _as_stated(stored["bench"]), f"{path}, line 1: bench")
     days = [date.fromisoformat(step.time[:10]) for step in run.steps]
     blank = study_without_readings(campaign, bench)

@@ -10,6 +10,7 @@ from virialab.checking import check_campaign
 from virialab.core.errors import BenchFault, InputError
 from virialab.records.calibration import read_calibration
 from virialab.reports.certificate.document import certificate_page
+from virialab.reports.certificate.plots import enclose_in_ticks
 from virialab.reprocessing import prepare_study
 from virialab.running import run_campaign
 
@@ -138,3 +139,30 @@ def test_the_certificate_in_a_browser(tmp_path):
         assert [float(cell) * 6894.757293 for cell in top[:4]] == pytest.approx(expected, abs=0.7)
         assert page.evaluate("document.documentElement.scrollWidth") <= 420
         assert not page.problems and page.requested == [path.as_uri()]
+
+
+def test_format_2_is_still_read():
+    path = SAMPLE.with_name("calibration-format-2.json")
+    assert read_calibration(path).model_dump(mode="json") == read_json(path)
+
+
+@pytest.mark.parametrize("values", [(-0.004, 0.9), (-0.9, 0.004), (0.0, 3.0), (0.0, 0.0)])
+def test_an_axis_has_a_tick_beyond_each_end(values):
+    from matplotlib.figure import Figure
+
+    axes = Figure().add_subplot()
+    axes.plot(values)
+    enclose_in_ticks(axes)
+    lowest, highest = axes.get_ylim()
+    shown = [tick for tick in axes.get_yticks() if lowest <= tick <= highest]
+    assert min(shown) <= min(values) and max(shown) >= max(values) and len(shown) < 9
+
+
+def test_a_number_full_of_markup_stays_text(short_run):
+    hostile = '"; } </style><script>alert(1)</script>'
+    calibration = read_calibration(short_run).model_copy(update={"particulars": {"number": hostile}})
+    page = certificate_page(calibration)
+    assert (
+        "<script>" not in page and '"; }' not in page.partition("@bottom-left")[2][:400].partition("(SIM")[0]
+    )
+    assert "Readings as shown" in page and "Decision rule" in page
