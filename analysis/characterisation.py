@@ -298,6 +298,10 @@ def characterise_cells(studies: Sequence[Study]) -> Characterisation:
         first.temperature.value,
         simulated=any(part.simulated for part in parts),
         series=sorted({fingerprint(each) for part in parts for each in part.series if each.measures_sample}),
-        notes=[*_notes(found, chi2, dof, widening), *unused],
+        notes=[
+            *_notes(found, chi2, dof, widening),
+            *unused,
+            *(note for study in studies for note in study.table_notes),
+        ],
         findings=[finding for study in studies for finding in study.findings],
     )

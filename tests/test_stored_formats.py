@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from benches import read_json
+from exact_readings import without_d_eps
 
 from virialab.analysis.reduction import reduce
 from virialab.checking import check_campaign
@@ -35,9 +36,12 @@ def test_a_log_gives_its_stored_results_again(run):
     stored, again = read_json(run / "results.json"), analyse_run(run, report=False).as_json()
     assert keys(stored) <= keys(again)
     for name, quantity in stored["samples"]["Ar"].items():
-        assert again["samples"]["Ar"][name]["value"] == pytest.approx(
-            quantity["value"], abs=quantity["u"] / 100
-        )
+        assert again["samples"]["Ar"][name]["u"] >= quantity["u"]
+        assert again["samples"]["Ar"][name]["value"] == pytest.approx(quantity["value"], abs=quantity["u"])
+    # They were found with D_eps taken as exactly zero, and with that they are the same.
+    same = reduce(without_d_eps(prepare_study(run))).samples["Ar"]
+    for name, quantity in stored["samples"]["Ar"].items():
+        assert same[name].value == pytest.approx(quantity["value"], abs=quantity["u"] / 100)
 
 
 def test_an_interrupted_run_resumes(run):

@@ -16,7 +16,6 @@ from virialab.analysis.rigorous.uncertain import LITERATURE, Uncertain
 from virialab.analysis.volume_ratio import volume_delta
 from virialab.config.fields import Estimate
 from virialab.core.units import CM3, PICOFARAD
-from virialab.records.fingerprints import characterising_samples
 from virialab.records.study import Study
 
 if TYPE_CHECKING:
@@ -97,7 +96,8 @@ def apparatus_assumptions(study: Study) -> dict[str, Entry]:
     """Each property of the study's own apparatus as the fit takes it, by its key in the settings."""
     cells, vacuum, delta = study.cells, study.vacuum, volume_delta(study)
     inputs = bench_inputs(study, delta)
-    c0 = next((side.c0 for side in (*study.isotherms, *study.expansions)), 100 * PICOFARAD)
+    sides = study.isotherms or study.expansions
+    c0 = sides[0].c0 if sides else 100 * PICOFARAD
     stray = inputs["stray_capacitance"] + inputs["stray_share"] * Uncertain(c0)
     u_volume = 0.0 if cells.is_stated("volume") else effects.U_VOLUME * cells.volume
 
@@ -191,7 +191,7 @@ def list_limits(numbers: Mapping[Place, Quantity], assumptions: Mapping[str, Ent
     return found
 
 
-def assumption_notes(study: Study, limits: list[Entry]) -> Iterator[str]:
+def limit_notes(study: Study, limits: list[Entry]) -> Iterator[str]:
     """One sentence for each assumption that limits something."""
     limited: dict[str, dict[str, list[Entry]]] = defaultdict(lambda: defaultdict(list))
     for each in limits:
@@ -209,9 +209,4 @@ def assumption_notes(study: Study, limits: list[Entry]) -> Iterator[str]:
         yield (
             f"The assumption that most limits {', '.join(names)} is {what}, which alone gives up to {100 * most:.0f} % "
             f"of u. To do better, {advice}."
-        )
-    if used := characterising_samples(study):
-        yield (
-            f"{', '.join(used)}: these readings characterised the cells, so they repeat the literature's "
-            "coefficients and are no measurement of the gas."
         )

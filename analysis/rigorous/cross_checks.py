@@ -1,12 +1,15 @@
 """Findings from what the laboratory knows besides its readings: pure gases, certificates and its vacuum."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from virialab.analysis.physics.equation_of_state import ExpectedGas
 from virialab.analysis.results import UNITS
 from virialab.analysis.rigorous.composition import Composition, is_significant
 from virialab.analysis.rigorous.inputs import from_literature
 from virialab.analysis.rigorous.uncertain import Uncertain
+from virialab.core.units import CM3
 from virialab.records.findings import Finding, Source
 from virialab.records.fingerprints import characterising_samples
 from virialab.records.study import Study
@@ -77,3 +80,37 @@ def _vacuums(study: Study) -> Iterator[Finding]:
 def cross_checks(whole: "StudyFit", compositions: Mapping[str, Composition]) -> list[Finding]:
     """Each disagreement that is beyond chance. None of them leaves a reading out."""
     return [*_pure_gases(whole), *_certificates(whole.study, compositions), *_vacuums(whole.study)]
+
+
+def _condenses_in_tubes(whole: "StudyFit", sample: str) -> bool:
+    study, reference, x = whole.study, whole.fits[sample].reference, whole.samples[sample].get("x")
+    with suppress(ValueError):  # the gas has no equation of state
+        gas = ExpectedGas(
+            study.gases, min(max(x.value, 0), 1) if x else 0.0, study.temperature.value, study.constants
+        )
+        densest = max(
+            each.densities(reference.coefficients["A_eps"]).max()
+            for each in whole.readings[sample].values()
+            if each.densities
+        )
+        return gas.pressure(float(densest) / CM3) > gas.at(reference.tubes.temperature).dew_pressure
+    return False
+
+
+def cautions(whole: "StudyFit") -> Iterator[str]:
+    """Notes on results that are not what they seem."""
+    if used := characterising_samples(whole.study):
+        yield (
+            f"{', '.join(used)}: these readings characterised the cells, so they repeat the literature's "
+            "coefficients and are no measurement of the gas."
+        )
+    dead = whole.study.cells.dead_volume
+    if (
+        dead
+        and dead.value
+        and (wet := [sample for sample in whole.samples if _condenses_in_tubes(whole, sample)])
+    ):
+        yield (
+            f"{', '.join(wet)}: the densest runs pass the dew pressure at dead_temperature. Liquid in the tubes is "
+            "neither corrected for nor in the uncertainty; exclude those runs."
+        )

@@ -5,8 +5,8 @@ from operator import itemgetter
 
 from virialab.analysis.physics.molecular import terms_at
 from virialab.analysis.results import UNITS, Place, Results, covariance_section
-from virialab.analysis.rigorous.assumptions import assumption_notes, list_assumptions, list_limits
-from virialab.analysis.rigorous.cross_checks import cross_checks
+from virialab.analysis.rigorous.assumptions import limit_notes, list_assumptions, list_limits
+from virialab.analysis.rigorous.cross_checks import cautions, cross_checks
 from virialab.analysis.rigorous.dependence import at_its_temperature, fit_dependence
 from virialab.analysis.rigorous.diagnostics import rule_summary, sample_residuals, sample_summary
 from virialab.analysis.rigorous.notes import write_notes
@@ -42,7 +42,7 @@ def _at_one_temperature(study: Study) -> tuple[StudyFit, Results]:
     }
     assumptions = list_assumptions(whole)
     limits = list_limits(results.by_place(), assumptions)
-    results.notes = [*write_notes(whole, fits), *assumption_notes(study, limits)]
+    results.notes = [*write_notes(whole, fits), *cautions(whole), *limit_notes(study, limits)]
     results.extras = {
         "assumptions": assumptions,
         "limits": limits,

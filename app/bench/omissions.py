@@ -36,8 +36,9 @@ def omissions(configuration: Configuration) -> Iterator[str]:
         )
     if campaign.calibration is None and any(sample.isotherms for sample in campaign.samples):
         yield (
-            "campaign.toml has no [calibration], so the gauge's readings are taken as true, and its error "
-            "goes into A_eps. Calibrate it, or name a calibration.json there."
+            "campaign.toml has no [calibration], so the gauge's readings are not corrected, and its error "
+            "goes into A_eps: 1 %, unless readings.u_pressure_scale is stated. Calibrate it, or name a "
+            "calibration.json there."
         )
     if bench.bath.model == "Julabo" and bench.bath.is_remote and not bench.bath.unit:
         yield 'A Julabo does not tell whether it works in °C or °F. State its panel\'s unit as bath.unit = "degC".'

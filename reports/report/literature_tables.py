@@ -2,6 +2,7 @@
 
 import math
 
+from virialab.analysis.physics.induced_dipoles import whole_terms
 from virialab.analysis.physics.literature import (
     published_cross_coefficients,
     published_moments,
@@ -34,6 +35,9 @@ _MEANINGS = {
     "ΔB(αα)": "the dipole induced in return",
     "ΔB(κ)": "anisotropic polarizability",
     "ΔB(anis)": "anisotropic repulsion",
+    "beyond (μ)": "the rest of the integral: the dipole alone",
+    "beyond (Θ²)": "the rest, in the square of the moment",
+    "beyond (Θ⁴)": "the rest, in its higher powers",
 }
 # C_eps has no shipped temperature law, so it is compared only this near to the temperature of its value.
 _NEAR_KELVIN = 5.0
@@ -44,7 +48,8 @@ def terms_table(subject: Subject) -> Grid:
     results, found, gas = subject.results, subject.results.quadrupole, subject.linear_gas
     if found is None or gas is None:
         return Grid([])
-    terms = probe_pair(subject.study).orientation_terms(as_printed=results.method == "classic")
+    pair, is_classic = probe_pair(subject.study), results.method == "classic"
+    terms = pair.orientation_terms(as_printed=True) if is_classic else whole_terms(pair, found.value)
     moments = {"This study": Estimate(found.value, found.u)}
     published = published_moments(gas, subject.study.constants)
     moments |= {each.source: Estimate(each.value, each.u) for each in published if each.u}
@@ -62,8 +67,9 @@ def terms_table(subject: Subject) -> Grid:
     b_ind = results.quadrupole_terms["B_ind"]
     rows = [GridRow([typeset("B_ind"), _MEANINGS["B_ind"], *[plus_minus(b_ind, u_b_ind)] * len(moments)])]
     rows += [GridRow([name, _MEANINGS[name], *(term(name, m) for m in moments.values())]) for name in terms]
+    u_theory = math.hypot(u_b_ind, found.budget.get("molecular constants", 0.0) * slope(found.value))
     predicted = [
-        plus_minus(b_ind + sum(terms_at(terms, m.value).values()), math.hypot(u_b_ind, slope(m.value) * m.u))
+        plus_minus(b_ind + sum(terms_at(terms, m.value).values()), math.hypot(u_theory, slope(m.value) * m.u))
         for m in list(moments.values())[1:]
     ]
     total = [

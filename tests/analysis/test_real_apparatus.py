@@ -63,12 +63,22 @@ def test_each_input_is_listed_with_its_origin_and_the_limiting_one_is_explained(
     assert silent.as_json()["assumptions"]["dead_volume"] == pytest.approx(
         {"value": 0, "u": 0.3, "unit": "cm3", "origin": "assumed"}
     )
-    assert any("most limits" in note and "virialab characterise" in note for note in silent.notes)
+    assert any("most limits B_eps" in note and "state dead_volume" in note for note in silent.notes)
     assert any(each["source"] == "residual gas" for each in silent.extras["limits"])
     vacuum = Vacuum(at_zero=stated(0, 10, "Pa"), between_stages=stated(0, 10, "Pa"))
     told = reduce(replace(study, vacuum=vacuum))
     assert told.extras["assumptions"]["at_zero"]["origin"] == "stated"
     assert not any(each["source"] == "residual gas" for each in told.extras["limits"])
+
+
+def test_condensation_in_a_stated_dead_volume_is_noted():
+    def notes(celsius):
+        cells = CellProperties(
+            dead_volume=stated(0.5, 0.02, "cm3"), dead_temperature=stated(celsius, 0.5, "degC")
+        )
+        return [note for note in reduce(replace(pure("N2O"), cells=cells)).notes if "dew pressure" in note]
+
+    assert notes(10) and not notes(22)
 
 
 def test_a_default_is_not_written_out_as_if_stated():
