@@ -4,6 +4,8 @@ import math
 import re
 
 _PLAIN = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?")
+# Most readings look like this, and need no further thought.
+_USUAL = re.compile(r"[0-9]{1,15}\.[0-9]{4,}")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2})([ '.,])(\d{3}(?:\2\d{3})*)((?!\2)[.,][\d ]*)?")
 _SPACED_DECIMALS = re.compile(r"[-+]?\d+\.(?:\d{3} )+\d{1,3}")
@@ -48,6 +50,8 @@ def is_ambiguous(text: str) -> bool:
 
 def decimal_mark(text: str) -> str | None:
     """The decimal mark that a number proves its writer to use, if it proves any."""
+    if _USUAL.fullmatch(text):
+        return "."
     mark = max(".,", key=text.rfind)
     if text.count(mark) != 1 or is_ambiguous(text) or parse_number(text, mark) is None:
         return None
@@ -56,6 +60,8 @@ def decimal_mark(text: str) -> str | None:
 
 def parse_number(text: str, mark: str = ".") -> float | None:
     """The finite number in `text`, or None. `mark` is the decimal mark, and decides only where in doubt."""
+    if _USUAL.fullmatch(text):
+        return float(text)
     if is_ambiguous(text):
         return float(text.replace(",", ".") if mark in text else re.sub(r"[.,]", "", text))
     if not _PLAIN.fullmatch(text):

@@ -55,11 +55,11 @@ def _gaps(whole: StudyFit, sample: str) -> Iterator[str]:
     wanted = dict.fromkeys(name for kind in fit.widenings for name in MODELS[kind].fitted if name in UNITS)
     if held := [name for name in wanted if name not in fit.fitted]:
         yield (
-            f"too few or too narrow readings to determine {' or '.join(held)}; "
-            "the expected value is used instead, and its uncertainty is carried."
+            f"the readings are too few, or span too little, to determine {' or '.join(held)}; "
+            "the expected value is used instead, and its uncertainty is included."
         )
     if fit.rests_on_prior("C_p") and sample not in whole.constants.spent:
-        yield "C_p is left out, as the runs tell little more of it than its expected size."
+        yield "C_p is left out, because the runs add little to what was expected of it."
     for term, last in FURTHER_TERMS.items():
         if term in fit.fitted and term not in fit.solution.priors:
             yield f"the term beyond {last} is larger than expected, so {term} is fitted freely, at a cost in precision."
@@ -76,7 +76,7 @@ def _oddities(whole: StudyFit, sample: str) -> Iterator[str]:
         if any(abs(each - whole.study.temperature.value).max() > FAR_TEMPERATURE for each in temperatures):
             yield (
                 f"some {_in_words(readings.kind)} are over {FAR_TEMPERATURE:g} K from the study's temperature; "
-                "the uncertainty leaves out that of bringing them to it."
+                "they are corrected to that temperature, but the uncertainty of this correction is not included."
             )
 
 
@@ -145,7 +145,7 @@ def _mixing_notes(whole: StudyFit, fits: Section, names: Sequence[str] = ("B_eps
         and any(not whole.study.pure_gas(sample) for sample in whole.samples)
     ]
     if borrowed:
-        yield f"Taken from the literature, for want of a measurement: {', '.join(borrowed)}."
+        yield f"Not measured, and so taken from the literature: {', '.join(borrowed)}."
     if not whole.rules and "B_eps" in names and not all(map(whole.pure_a_eps, whole.study.gases)):
         yield "No cross coefficients: they need the x of the mixtures."
         return
@@ -200,7 +200,7 @@ def _quadrupole_note(whole: StudyFit) -> str:
         origin = "the default, a quarter of the classical value; set theory.B_ind if you know better"
     return (
         f"The quadrupole moment takes B_ind = {whole.b_ind.value:.3g} ± {whole.b_ind.u:.2g} cm6/mol2 ({origin}). "
-        "Its uncertainty holds that of the molecular constants, but not that of the model's form."
+        "Its uncertainty includes the molecular constants, but not any error of the model itself."
     )
 
 
