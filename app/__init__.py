@@ -34,6 +34,7 @@ _NAMES_BY_MODULE = {
         "VirialabError",
     ],
     "exporting": ["export"],
+    "extending": ["extend_campaign"],
     "figures": ["save_figures"],
     "gauge_drift": ["gauge_history", "interpolate_calibration"],
     "planning": ["predict"],
@@ -68,6 +69,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from virialab.core.errors import Spoilt as Spoilt
     from virialab.core.errors import VirialabError as VirialabError
     from virialab.exporting import export as export
+    from virialab.extending import extend_campaign as extend_campaign
     from virialab.figures import save_figures as save_figures
     from virialab.gauge_drift import gauge_history as gauge_history
     from virialab.gauge_drift import interpolate_calibration as interpolate_calibration
