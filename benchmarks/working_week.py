@@ -42,13 +42,18 @@ def measure(configuration, read):
 
 
 def against(found, usual):
-    ratios = [found[key].u / usual[key].u for key in usual if usual[key].u]
-    return f"u ×{statistics.median(ratios):.2f} (median; {min(ratios):.2f} to {max(ratios):.2f})"
+    ratios = {key: found[key].u / usual[key].u for key in usual if usual[key].u}
+    median, least, worst = (
+        statistics.median(ratios.values()),
+        min(ratios.values()),
+        max(ratios, key=ratios.get),
+    )
+    return f"u ×{median:.2f} (median; {least:.2f} to {ratios[worst]:.2f}, for {' '.join(worst)})"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--starts", type=int, nargs="*", default=[0, 2], help="days after Monday, at 09:00")
+    parser.add_argument("--starts", type=int, nargs="*", default=[0], help="days after Monday, at 09:00")
     parser.add_argument("--seed", type=int)
     given = parser.parse_args()
     days, usual = measure(demo().with_seed(given.seed), calendar_days)

@@ -111,7 +111,7 @@ def fill(station: Station, pressure: float, cells: Sequence[Volume] = CELLS) -> 
         return gas.expected.pressure(gas.density(station.read_f(cells[0])))
 
     opens_gauge = pressure <= station.bench.limits.gauge
-    Bleeder(station, in_cell).bleed_to(pressure * (1 - opens_gauge * _CLOSE_ENOUGH / 2))
+    Bleeder(station, in_cell, stride=0.7).bleed_to(pressure * (1 - opens_gauge * _CLOSE_ENOUGH / 2))
     if opens_gauge and setting > station.bench.limits.gauge:
         before = in_cell()
         station.wait(station.bench.limits.vent_time)
@@ -215,10 +215,15 @@ def require_within_reach(guard: Guard, gas: SampleGas, pressure: float) -> None:
 
 
 class Bleeder:
-    """Lowers a pressure, by default the gauge's, by pulses of the vent, learning how fast the vent is."""
+    """Lowers a pressure, by default the gauge's, by pulses of the vent, learning how fast the vent is.
 
-    def __init__(self, station: Station, read: Callable[[], float] | None = None) -> None:
-        self._station, self._read = station, read or station.read_pressure
+    A pulse aims at the share `stride` of the way. A dense gas leaves ever faster, so a full one would overshoot.
+    """
+
+    def __init__(
+        self, station: Station, read: Callable[[], float] | None = None, stride: float = 1.0
+    ) -> None:
+        self._station, self._read, self._stride = station, read or station.read_pressure, stride
         self._time_constant: float | None = None
 
     def bleed_to(self, target: float) -> None:
@@ -234,13 +239,13 @@ class Bleeder:
                 return
             if self._time_constant:
                 seconds = self._time_constant * math.log((pressure - ATMOSPHERE) / (target - ATMOSPHERE))
-            lasted = self._pulse(min(seconds, 60.0))
+            lasted = self._pulse(min(self._stride * seconds, 60.0))
             before, pressure = pressure, self._read()
             fall = math.log((before - ATMOSPHERE) / max(pressure - ATMOSPHERE, 1.0))
             if fall > 2e-3:
                 self._time_constant = lasted / fall
             else:
-                self._time_constant, seconds = None, 2 * lasted
+                self._time_constant, seconds = None, 2 * lasted / self._stride
                 if lasted >= 60:
                     break
         raise BenchFault("The pressure does not fall: the vent or the gauge's valve is stuck shut.")

@@ -1,5 +1,7 @@
 """Letting gas off to the room: through the vent, or by a person on a bench that has none."""
 
+import math
+
 from virialab.config.plumbing import Valve, Volume, name_of
 from virialab.core.errors import BenchFault
 from virialab.core.units import ATMOSPHERE, in_bar
@@ -74,16 +76,17 @@ def _vent_until_level(station: Station, seen: Seen) -> Seen:
     least_f, most_f = station.gas.f_range(VENTED)
     # Of a gas that could be any, a high f proves nothing; only its ceasing to fall does.
     level = 0.05 if station.gas.leftovers else 0.5
-    deadline = station.clock.now() + station.campaign.settling.limit
     if has_vent:
         station.open(Valve.VENT)
     else:
         _let_off_by_hand(station)
-    first = seen
+    # Counted from when the gas begins to leave, as a person may be long in coming.
+    first, deadline = seen, math.inf
     while True:
         # A person may time only the first wait, which can show that gas leaves but not that it has all left.
         (station.wait_briefly if seen is first else station.wait)(station.bench.limits.vent_time)
         before, seen = seen, station.survey()
+        deadline = min(deadline, station.clock.now() + station.campaign.settling.limit)
         ceilings = {v: VENTED if v is Volume.GAUGE else 1.02 * most_f + station.f_doubt(v) for v in seen}
         falls = {v: (before[v] - seen[v]) / (ATMOSPHERE if v is Volume.GAUGE else least_f) for v in seen}
         full = [volume for volume in seen if seen[volume] > ceilings[volume]]

@@ -9,7 +9,7 @@ from virialab.live.pressures import Pressure
 
 _ABOVE_LINE = (Volume.COMPRESSOR, Volume.GAUGE, Volume.TESTER)
 # The x of the parts in a row between the supply and the pump, by their number.
-_COLUMNS = {1: (330,), 2: (232, 428), 3: (196, 330, 464)}
+_COLUMNS = {0: (), 1: (330,), 2: (232, 428), 3: (196, 330, 464)}
 
 
 @dataclass(frozen=True)

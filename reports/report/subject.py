@@ -7,6 +7,7 @@ from pathlib import Path
 from virialab.analysis.physics.literature import molecule
 from virialab.analysis.results import Place, Results
 from virialab.records.log.history import History, read_history
+from virialab.records.requests import request_in_words
 from virialab.records.sources import is_log
 from virialab.records.study import Study
 from virialab.reports.truth import TrueValues, load_truth
@@ -28,6 +29,13 @@ class Subject:
         if self.others or self.is_part:
             return None
         return self.study.history or (read_history(self.source) if is_log(self.source) else None)
+
+    @property
+    def requests(self) -> list[tuple[str, str]]:
+        """The time and the words of each note and request made during its runs."""
+        logs = [source for source in (self.source, *self.others) if is_log(source) and not self.is_part]
+        histories = [self.history] if self.history else map(read_history, logs)
+        return [(each["time"], request_in_words(each)) for history in histories for each in history.requests]
 
     @cached_property
     def truth(self) -> TrueValues | None:

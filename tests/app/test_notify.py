@@ -7,7 +7,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from benches import records, sample, short_tables, virialab, write_files
-from week import MONDAY, WEEKDAYS
+from week import MONDAY, WEEKDAYS, heard_at_once, on_cue
 
 from virialab import (
     InputError,
@@ -68,15 +68,17 @@ def stop_in_expansion(record, progress):
 
 def test_people_are_told_also_after_a_resume_and_no_file_holds_the_address(tmp_path, caplog):
     caplog.set_level(logging.DEBUG)
+    caplog.set_level(logging.INFO, "pyvisa")
+    caplog.handler.setLevel(logging.DEBUG)
     run = tmp_path / "run"
     with service() as (url, got):
-        runaway = {"kind": "bath_drift", "offset": "60 K", "at": "3.8 h", "duration": "1 h"}
-        simulation = {"start": {"time": MONDAY}, "faults": [runaway]}
+        simulation = {"start": {"time": MONDAY}}
         given = load_configuration(
             settings(tmp_path, url, campaign={"operator": WEEKDAYS}, simulation=simulation)
         )
-        with pytest.raises(Interrupted):
-            run_campaign(given, run, observers=[Immediate(stop_in_expansion)])
+        alarming = on_cue(run, ({"kind": "prompt", "action": "compress"}, ("redo", "expansion Ar 1")))
+        with heard_at_once(), pytest.raises(Interrupted):
+            run_campaign(given, run, observers=[alarming, Immediate(stop_in_expansion)])
         assert got[-1]["title"].startswith("Stopped") and "Every valve is shut" in got[-1]["message"]
         resume_campaign(run)
     titles = [message["title"] for message in got]

@@ -102,3 +102,20 @@ def test_the_gauge_stays_shut_to_a_high_regulator_whose_valve_sticks(tmp_path):
     with pytest.raises(BenchFault):
         run_campaign(configuration(9, (3.4,), {"faults": faults}, one_setting=True), tmp_path / "stuck")
     assert read_json(tmp_path / "stuck" / "sim-state.json")["state"]["peak_pressure"]["gauge"] < 13.8e5
+
+
+def test_a_gas_far_from_ideal_is_bled_to_its_target_and_no_further(tmp_path):
+    campaign = {
+        "samples": [sample("N2O", 1, (2.4,))],
+        "calibration": None,
+        "volume_ratio": {"runs": 0},
+        "isotherm": {"points": 3},
+        "operator": {"hours": "daily 0-24", "one_setting": True},
+    }
+    run_campaign(short_configuration(campaign), tmp_path)
+    top = max(
+        r["value"]
+        for r in records(tmp_path, "reading")
+        if r.get("role") == "point" and r["quantity"] == "pressure"
+    )
+    assert top == pytest.approx(190 * 6894.76, rel=0.06)
