@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Self
 
-from virialab.records.findings import Source
+from virialab.records.findings import Finding, Source
 from virialab.records.log.steps import FinishedStep
 from virialab.records.series.base import Series, SeriesState
 from virialab.records.series.formats import SeriesFormat, TableContext, gauge_zero, titled
@@ -59,6 +59,9 @@ def _from_table(table: Table, context: TableContext) -> Iterator[VolumeRatioRun]
         given = [row.numbers.get(f"p_{point}", r) for point, r in zip(RATIO_POINTS, readings, strict=True)]
         pressures, raw = (tuple(p for p in values if p is not None) for values in (given, readings))
         if len(pressures) == len(RATIO_POINTS):
+            if 0 < len(raw) < len(pressures):
+                message = "no calibration is applied to this run, as it gives only some of its gauge readings"
+                context.findings.append(Finding(*row.source, message))
             yield VolumeRatioRun(pressures, raw if len(raw) == len(pressures) else (), row.source)
         else:
             context.leave_out(row, "an R_d run needs all four of its pressures")

@@ -240,6 +240,12 @@ def test_a_row_of_totals_and_a_number_beside_the_header_are_findings(load):
     assert study.samples == ["M"] and [finding.line for finding in study.findings] == [1, 3]
 
 
+def test_an_r_d_run_with_only_some_gauge_readings_is_a_finding(load, tmp_path):
+    (tmp_path / "r.csv").write_text("p_a/bar,p_ab/bar,p_b/bar,p_ba/bar,gauge_a/bar\n10,5,10,5,10.1")
+    (finding,) = load(lines(HEADER, M08), 'isotherms = "t.csv"\nvolume_ratios = "r.csv"').findings
+    assert "only some of its gauge readings" in finding.message
+
+
 def test_commenting_out_a_sample_equals_deleting_it(tmp_path):
     def reduced(name, replacement):
         shutil.copytree(THESIS, tmp_path / name)
