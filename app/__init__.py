@@ -20,6 +20,7 @@ _NAMES_BY_MODULE = {
     "analysis.quantity": ["Quantity"],
     "analysis.results": ["Results"],
     "calibrating": ["calibrate_from_table"],
+    "characterising": ["characterise"],
     "checking": ["check_campaign"],
     "comparing": ["compare"],
     "config.configuration": ["load_configuration"],
@@ -57,6 +58,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from virialab.analysis.quantity import Quantity as Quantity
     from virialab.analysis.results import Results as Results
     from virialab.calibrating import calibrate_from_table as calibrate_from_table
+    from virialab.characterising import characterise as characterise
     from virialab.checking import check_campaign as check_campaign
     from virialab.comparing import compare as compare
     from virialab.config.configuration import load_configuration as load_configuration
