@@ -5,6 +5,7 @@ from unittest.mock import patch
 import pytest
 from benches import merged, read_json, records, short_tables, write_files
 from gauges import calibration_only, true_corrections
+from watching import serving
 
 from virialab.calibrating import calibrate_from_table
 from virialab.checking import check_campaign
@@ -66,8 +67,10 @@ def test_the_points_of_a_gauge_mode_run_are_read_as_gauge_pressures(tmp_path):
     assert again.coefficients == pytest.approx(read_calibration(tmp_path / "run").coefficients, abs=1e-4)
 
 
-def test_a_stands_run_holds_nothing_to_reduce(tmp_path):
+def test_a_stands_run_can_be_watched_but_holds_nothing_to_reduce(tmp_path):
     run_campaign(stand(tmp_path, {}), tmp_path / "run", certificate=False)
+    with serving(tmp_path / "run") as server:
+        assert "calibration" in server.view.page()
     with pytest.raises(InputError, match="only calibrated"):
         prepare_study(tmp_path / "run")
 
