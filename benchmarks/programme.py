@@ -46,9 +46,8 @@ def burnett(folder, public):
         for (kelvin, each), found in found_b_p(virialab.reduce(folder / name)).items():
             value, u = published.get((kelvin, each)) or (ExpectedGas((name,), 0.0, kelvin + 0.2).b_p, 0.1)
             gap = (found.value - value) / math.hypot(found.u, u)
-            print(
-                f"| {name} | {kelvin} | {each} | {found.value:.2f} ± {found.u:.2f} | {value:.2f} ± {u:.2f} | {gap:+.1f} |"
-            )
+            shown = f"{found.value:.2f} ± {found.u:.2f} | {value:.2f} ± {u:.2f} | {gap:+.1f}"
+            print(f"| {name} | {kelvin} | {each} | {shown} |")
     for name, densities in (("Ar", (6.0, 4.9)), ("N2O", (3.0, 2.4))):
         gas = exact_readings.ExactGas.pure(name)
         found = [virialab.reduce(noisy_study(gas, densities, seed)).samples["S"]["B_p"] for seed in range(60)]

@@ -127,7 +127,7 @@ def cell_constants(study: Study, readings: dict[str, dict[str, Readings]], fit: 
     if not (fits := _free_fits(used, fit, {})):
         return found
     found.notes.append(
-        "No order is chosen for the Burnett runs' virial series: every term from C_p to H_p is fitted, within the "
+        "No order is chosen for the Burnett runs' virial series: every term from C_p on is fitted, within the "
         "size that it could have. The budget shows that as truncation."
     )
     if scatter := excess_scatter(list(fits.values()), study.readings.u_pressure):

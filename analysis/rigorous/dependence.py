@@ -75,7 +75,7 @@ def _add_dipole(found: Dependence, gas: str, fits: Sequence[StudyFit]) -> None:
         bound = math.sqrt(max(square.value, 0.0) + 2 * square.u)
         found.notes.append(
             f"No dipole moment of {gas}: its A_eps does not fall clearly with temperature "
-            f"(μ² = {square.quantity('D2')}), so μ is below {bound:.2g} D."
+            f"(μ² = {square.quantity('D²')}), so μ is below {bound:.2g} D."
         )
 
 

@@ -11,6 +11,7 @@ from scipy.special import chdtrc
 
 from virialab.analysis.fitting import Array
 from virialab.analysis.rigorous.equations import Equations, RandomError
+from virialab.analysis.rigorous.kinds import MODELS
 from virialab.analysis.rigorous.least_squares import Solution
 from virialab.analysis.rigorous.uncertain import Uncertain
 
@@ -52,6 +53,8 @@ def _most_surprising(solution: Solution, kind: str, known: set[RandomError]) -> 
     squares, dof = solution.scatter(kind)
     counted = dof.clip(min=1.0)
     chances = chdtrc(counted, counted * squares / dof.clip(min=1e-6))
+    if MODELS[kind].bath_wanders:  # its series' fillings are fitted, and take up any drift between them
+        chances[RandomError.DRIFT] = 1.0
     found = [error for error in _FOLLOWS if error not in known and chances[error] < SIGNIFICANCE]
     return {min(found, key=lambda error: (chances[error], -squares[error]))} if found else set()
 
