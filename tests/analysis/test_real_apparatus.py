@@ -63,7 +63,7 @@ def test_each_input_is_listed_with_its_origin_and_the_limiting_one_is_explained(
     assert silent.as_json()["assumptions"]["dead_volume"] == pytest.approx(
         {"value": 0, "u": 0.3, "unit": "cm3", "origin": "assumed"}
     )
-    assert any("most limits B_eps" in note and "state dead_volume" in note for note in silent.notes)
+    assert any("most limits B_eps" in note and "vacuum gauge" in note for note in silent.notes)
     assert any(each["source"] == "residual gas" for each in silent.extras["limits"])
     vacuum = Vacuum(at_zero=stated(0, 10, "Pa"), between_stages=stated(0, 10, "Pa"))
     told = reduce(replace(study, vacuum=vacuum))

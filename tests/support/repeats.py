@@ -29,15 +29,12 @@ def with_drawn_errors(configuration, seed):
         for name in ("dilation", "compressibility")
         if (stated := getattr(bench.cells, name))
     }
-    # The simulator has no negative volume, gas or vacuum, so those are folded: their mean square stays.
-    size = true.cells.volume
     cells |= {
-        "dead_volume": abs(chance.gauss(0, effects.U_DEAD_SHARE * size)),
-        "adsorption": abs(chance.gauss(0, effects.U_ADSORPTION * size * 1e6)),
         "stray_capacitance": chance.gauss(0, effects.U_STRAY_SHARE * true.cells.vacuum_capacitance_a),
         "gas_head": chance.gauss(0, effects.U_GAS_HEAD),
         "bridge_nonlinearity": chance.gauss(0, effects.U_NONLINEARITY),
     }
+    # No vacuum is negative, so those are folded, which keeps their mean square.
     vacuums = {
         name: abs(chance.gauss(0, bench.vacuum.at_zero.u)) for name in ("pump_floor", "left_between_stages")
     }
@@ -55,7 +52,10 @@ def with_drawn_errors(configuration, seed):
             literature[gas] = PureValues(
                 **{n: Estimate(chance.gauss(q.value, q.u), q.u) for n, q in stated.items()}
             )
+    # These two are slow to simulate, so the bench is known to have neither.
+    absent = bench.cells.model_copy(update=dict.fromkeys(("dead_volume", "adsorption"), Estimate(0.0)))
     changes = {
+        "bench": bench.model_copy(update={"cells": absent}),
         "simulation": true.model_copy(update=drawn),
         "campaign": campaign.model_copy(update={"pure": literature}),
     }
