@@ -28,6 +28,8 @@ CAMPAIGN = {
     "isotherm": {"points": 6},
 }
 CAMPAIGN_HOURS = 31
+# A panel fault is a state of one model, which the drivers' own tests cover.
+_AT_ANY_TIME = [kind for kind in INSTRUMENT_KINDS if kind != "panel"]
 UNSEEN = "pumps past their rating, behind a valve that stuck open unseen"
 # Each of these counts must be 0.
 FAILURES = (
@@ -70,9 +72,7 @@ def _judge_result(run, tally):
 
 
 def random_fault(chance, hours=CAMPAIGN_HOURS):
-    kind = chance.choice(
-        [*LINK_KINDS, *INSTRUMENT_KINDS, *APPARATUS_KINDS, *["stuck_valve"] * 5, "leak", "leak"]
-    )
+    kind = chance.choice([*LINK_KINDS, *_AT_ANY_TIME, *APPARATUS_KINDS, *["stuck_valve"] * 5, "leak", "leak"])
     early = kind in ("piston_stuck", "rounded_setpoint")
     fault = {"kind": kind, "at": f"{0 if early else chance.uniform(0, hours)} h"}
     if kind in LINK_KINDS:
