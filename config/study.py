@@ -6,11 +6,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import (
     BeforeValidator,
     Field,
-    ModelWrapValidatorHandler,
     PlainValidator,
     TypeAdapter,
     model_validator,
 )
+from pydantic.functional_validators import ModelWrapValidatorHandler
 
 from virialab.config.assumptions import (
     CellProperties,
