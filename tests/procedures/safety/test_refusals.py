@@ -304,3 +304,18 @@ def test_the_campaigns_temperature_changes_only_under_empty_cells(cell):
     guard_with(bar={"A": 0.2, "B": 0.2}).check_empty("go on to 350 K")
     with refused(f"go on to 350 K: cell {cell} may hold gas"):
         guard_with(bar={"A": 0, "B": 0, cell: 0.21}).check_empty("go on to 350 K")
+
+
+def test_a_gas_with_an_estimated_equation_leaves_the_gauge_more_room():
+    own = {"A_eps": {"value": 4.1, "u": 0.1}, "critical_temperature": "151 K", "critical_pressure": "49 bar"}
+    vague = gas_of(campaign_of("mine", constants={"mine": own}), cells="13 bar")
+    guard_with().check_gauge_pressure(13.39 * BAR, gas_of(ARGON))
+    guard_with().check_gauge_pressure(12.6 * BAR, vague)
+    with refused("stay below 12.6 bar"):
+        guard_with().check_gauge_pressure(13 * BAR, vague)
+
+
+def test_the_gauges_check_asks_no_equation_about_a_vacuum_or_a_liquid():
+    guard_with().check_gauge_pressure(0, gas_of(N2O))
+    with refused("too near the gauge's rating"):
+        guard_with().check_gauge_pressure(100 * BAR, gas_of(N2O))

@@ -330,3 +330,28 @@ def test_after_a_fault_the_cells_and_the_gauge_are_read_again():
     rig.guard.observe({Volume.A: 0, Volume.GAUGE: 0})
     make_safe(rig.station, after_fault=True)
     assert rig.guard.bound(Volume.A) > 50 * BAR and 10 * BAR < rig.guard.bound(Volume.GAUGE) < 11 * BAR
+
+
+@pytest.mark.parametrize(("bar", "empty_cells", "alarms"), [(60, True, 1), (30, True, 0), (60, False, 0)])
+def test_a_cell_that_stays_far_from_empty_when_it_is_let_off_raises_an_alarm(bar, empty_cells, alarms):
+    rig = Rig(A=bar)
+    rig.world.apparatus().move = lambda valve, to_open: None
+    make_safe(rig.station, empty_cells=empty_cells)
+    assert sum("COULD NOT BE SEEN TO EMPTY" in event["message"] for event in rig.logged("event")) == alarms
+
+
+@pytest.mark.parametrize(
+    ("share", "kind", "reason", "is_blamed"),
+    [
+        (1.06, BenchFault, "A leak.", True),
+        (1.04, BenchFault, "A leak.", False),
+        (1.06, BenchFault, "The gauge is broken.", False),
+        (1.06, Interrupted, "Stopped.", False),
+    ],
+)
+def test_a_gauge_against_its_stop_is_named_as_the_cause_of_a_fault(share, kind, reason, is_blamed):
+    rig = Rig()
+    rig.station.latest["pressure"] = share * rig.station.bench.limits.gauge, 0.0
+    with pytest.raises(kind, match=reason) as raised, left_safe(rig.station):
+        raise kind(reason)
+    assert str(raised.value).startswith("The gauge reads") == is_blamed
