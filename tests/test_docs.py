@@ -72,6 +72,8 @@ def test_every_link_leads_to_a_file_and_a_heading():
     linked = set()
     for page in PAGES:
         for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+            if file.startswith("https://"):
+                continue
             target = (page.parent / file).resolve() if file else page
             assert target.exists(), (page.name, file)
             linked |= {target} if page.name == "README.md" else set()

@@ -26,11 +26,16 @@ def noisy(study, seed):
     return replace(study, expansions=tuple(map(disturbed, study.expansions)))
 
 
+def of_readings(results):
+    """The findings, less the right one that this made-up argon is unlike the real gas."""
+    return [finding for finding in results.findings if "known value" not in finding.message]
+
+
 @pytest.mark.parametrize("stages", [3, 5, 8])
 def test_exact_readings_give_the_truth_and_no_finding(stages):
     study, truth = pure_study("Ar", stages=stages)
     results = virialab.reduce(study)
-    assert results.findings == []
+    assert of_readings(results) == []
     assert len(results.extras["residuals"]["Ar"]["expansions"]["step"]) == len(study.expansions) * (
         stages - 2
     )
@@ -106,9 +111,8 @@ def test_a_wrong_digit_in_any_stage_is_left_out_alone(stages, stage):
     study = noisy(pure_study("Ar", stages=stages)[0], 2)
     first, *others = study.expansions
     slipped = tuple(c + 2e-14 * (n == stage) for n, c in enumerate(first.capacitances))
-    [finding] = virialab.reduce(
-        replace(study, expansions=(replace(first, capacitances=slipped), *others))
-    ).findings
+    study = replace(study, expansions=(replace(first, capacitances=slipped), *others))
+    [finding] = of_readings(virialab.reduce(study))
     assert finding.excluded and f"run 0, cell A: C{stage + 1} =" in finding.message
 
 
@@ -117,7 +121,7 @@ def test_a_wrong_c0_is_found_among_runs_of_different_lengths():
     for wrong in (0, 6):
         sides = [*short.expansions[:6], *long.expansions[6:]]
         sides[wrong] = replace(sides[wrong], c0=sides[wrong].c0 + 1e-14)
-        [finding] = virialab.reduce(replace(short, expansions=sides)).findings
+        [finding] = of_readings(virialab.reduce(replace(short, expansions=sides)))
         assert finding.excluded and f"run {wrong // 2}, cell A: C0 =" in finding.message
 
 

@@ -30,8 +30,10 @@ def test_the_prediction_matches_what_a_simulated_campaign_gives(short_run):
 
 
 def test_repeats_reduce_the_random_part_alone():
+    # With D_eps in doubt, more readings would also shift weight from its prior to themselves.
+    known = ARGON | {"cylinders": {"Ar": {"D_eps": {"value": 0, "u": 0}}}}
     once, four_times = (
-        predict(short_configuration(ARGON | {"samples": [sample("Ar", 0, (6, 4) * n, n)]})).forecasts[
+        predict(short_configuration(known | {"samples": [sample("Ar", 0, (6, 4) * n, n)]})).forecasts[
             "samples", "Ar", "B_eps"
         ]
         for n in (1, 4)

@@ -3,7 +3,8 @@
 from benches import sample, short_configuration
 
 ROOM = {"room_temperature": "21.5 degC"}
-_NO_TESTER = {"tester": None, "piston": None}
+# With no tester, the gauge's accuracy has to be stated.
+_NO_TESTER = {"tester": None, "piston": None, "readings": {"u_pressure_scale": 1.5e-4}}
 _MANUAL = {"link": "manual", "model": None}
 
 
