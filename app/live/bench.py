@@ -34,8 +34,8 @@ class LoggedBench:
         self.plumbing = plumbing
         # None until the valves have been read.
         self.open: frozenset[Valve] | None = None
-        # The valve that a person has been asked to turn, and may or may not have turned yet.
-        self.turning: Valve | None = None
+        # The valves that a person has been asked to turn, and may or may not have turned yet.
+        self.turning: set[Valve] = set()
         # The reading of a pressure sensor, and that of a cell, that still holds for each volume.
         self.measured: dict[Volume, Record] = {}
         self.inferred: dict[Volume, Record] = {}
@@ -81,7 +81,7 @@ class LoggedBench:
                 found = frozenset(map(Valve, record["open"]))
                 for valve in sorted(found ^ (self.open or frozenset()), key=found.__contains__):
                     self._move(valve, valve in found)
-                self.open, self.turning, self._pumping_cells = found, None, False
+                self.open, self.turning, self._pumping_cells = found, set(), False
             case "note" if "identified_A_eps" in record:
                 self.sample, self.identified_a_eps = record["sample"], record["identified_A_eps"]
             case "prompt" | "answer":
@@ -93,7 +93,7 @@ class LoggedBench:
                 if record["level"] == "alarm":
                     self.alarms.append(record)
             case "withdrawn":
-                self.turning = None
+                self.turning = set()
             case "steer" if record["action"] != "answer":
                 self.events.append(record)
             case "start":
@@ -110,7 +110,8 @@ class LoggedBench:
         self.alarms.clear()
         self.vacuum.clear()
         self.last_capacitance.clear()
-        self.open = self.turning = self.spoilt = self.sample = self.identified_a_eps = None
+        self.turning = set()
+        self.open = self.spoilt = self.sample = self.identified_a_eps = None
         self.leftovers, self._pumping_cells = True, False
         self._void(Volume, "the resume")
 
@@ -156,10 +157,10 @@ class LoggedBench:
 
     def _task(self, record: Record) -> None:
         action, details = record["action"], record.get("details", {})
-        self.turning = None
-        for part in details.get("parts", ()):
-            if part["action"] == "move_valve":
-                self._task({"kind": "prompt", **part})
+        self.turning = set()
+        for task in [record, *details.get("parts", ())]:
+            if task["action"] == "move_valve" and record["kind"] == "prompt":
+                self._turn(Valve(task["details"]["valve"]), task["details"]["open"])
         if action in _WORKED:
             for volume in (_WORKED[action], *map(Volume, details.get("volumes", ()))):
                 self._void(self.group(volume), "hand work")
@@ -168,11 +169,12 @@ class LoggedBench:
         if action == "connect_gas":
             self.sample, self.identified_a_eps = details.get("sample"), None
         elif action == "bleed":
-            self.turning = Valve.VENT
-        elif action == "move_valve":
-            self.turning = Valve(details["valve"])
-            for volume in JOINS[self.turning] if details["open"] else ():
-                self._void(self.group(volume), "hand work")
+            self.turning.add(Valve.VENT)
+
+    def _turn(self, valve: Valve, to_open: bool) -> None:
+        self.turning.add(valve)
+        for volume in JOINS[valve] if to_open else ():
+            self._void(self.group(volume), "hand work")
 
     def _step(self, record: Record) -> None:
         if record["status"] == "started":

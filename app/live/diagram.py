@@ -37,7 +37,7 @@ def _row(volumes: list[Volume]) -> dict[Volume, int]:
 def _position(follower: Follower, valve: Valve) -> str:
     state, end = follower.state, follower.progress.end
     is_known = follower.status == "running" or bool(end and end["safe"])
-    if state.open is None or not is_known or valve is state.turning:
+    if state.open is None or not is_known or valve in state.turning:
         return "unknown"
     return "open" if valve in state.open else "shut"
 

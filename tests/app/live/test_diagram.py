@@ -179,10 +179,27 @@ def test_hand_work_on_the_line_voids_what_is_joined_to_it(replay, action):
 
 
 def test_a_valve_is_unknown_while_a_person_turns_it(replay):
-    played = replay("partly by hand").until(action="move_valve", details={"valve": "supply", "open": True})
+    played = replay("partly by hand")
+    opening = {"action": "move_valve", "details": {"valve": "supply", "open": True}}
+    asked = next(
+        record
+        for record in played.records
+        for task in [record, *record.get("details", {}).get("parts", ())]
+        if opening.items() <= task.items()
+    )
+    played.until(seq=asked["seq"])
     found = diagram(Follower(played.run))
     assert found.valves("unknown") == [Valve.SUPPLY] and found.pressures[Volume.A].text == "unknown"
     assert diagram(Follower(played.until(valve="supply").run)).positions[Valve.SUPPLY] == "open"
+
+
+def test_every_valve_of_a_checklist_is_unknown_until_it_is_confirmed(replay):
+    played = replay("demo").until(kind="valves")
+    moves = [{"action": "move_valve", "details": {"valve": valve, "open": True}} for valve in ("A", "B")]
+    played.add({"kind": "prompt", "action": "checklist", "text": "", "details": {"parts": moves}})
+    assert diagram(Follower(played.run)).valves("unknown") == [Valve.A, Valve.B]
+    played.add({"kind": "answer", "action": "checklist", "text": ""})
+    assert diagram(Follower(played.run)).valves("unknown") == []
 
 
 def test_an_ended_run_says_what_holds_gas(runs, tmp_path):
