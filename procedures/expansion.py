@@ -35,7 +35,6 @@ def run_expansion(station: Station, sample: Sample, density: float) -> None:
     """One run from `density`, in mol/m³. Cut short, it can only be repeated from its fill."""
     station.plumbing.require("a cyclic expansion", Valve.B, Valve.AB)
     station.plumbing.require_bridge("a cyclic expansion")
-    station.plumbing.require_bridge("a cyclic expansion")
     with station.recorder.step("expansion", sample.name):
         connect_gas(station, sample)
         read_vacuum(station, 0)

@@ -22,6 +22,8 @@ _MOST_TRIES = 40
 _TRIAL_STROKE = 0.1
 # The share by which gas that is shut in may seem to rise as it warms after bleeding.
 _SEEPAGE = 0.005
+# A gas is told by its A_eps to 3 %, so its pressure need be no steadier than this share.
+_STEADY_TO_IDENTIFY = 0.003
 
 
 def connect_gas(station: Station, sample: Sample) -> SampleGas:
@@ -54,9 +56,10 @@ def _identify(station: Station, gas: SampleGas) -> None:
         return
     knowledge, nominal = station.gas, gas.expected.a_eps * CM3
     safe = 0.7 * station.bench.limits.gauge * knowledge.weakest / nominal
-    _fill_from_regulator(station, round(min(safe, 7 * BAR, gas.supply_pressure), -3), CELLS)
+    pressure = round(min(safe, 7 * BAR, gas.supply_pressure), -3)
+    _fill_from_regulator(station, pressure, CELLS)
     station.open(Valve.GAUGE)
-    settle_pressure(station)
+    settle_pressure(station, roughly=_STEADY_TO_IDENTIFY * pressure * station.spares_people)
     pressure, f = station.read_pressure(), station.read_f(Volume.A)
     if pressure < station.campaign.checks.vacuum_pressure:
         raise BenchFault(

@@ -143,11 +143,17 @@ def settle_cells(station: Station) -> None:
     wait_until_steady(station, "The capacitance (is there a leak?)", read, tolerance, by_hand=by_hand)
 
 
-def settle_pressure(station: Station) -> None:
-    read = _watching_bath(station, station.read_pressure)
-    tolerance = station.campaign.settling.pressure
-    by_hand = ByHand(lead=0.5) if station.instruments.gauge.manual else None
-    wait_until_steady(station, "The pressure (is there a leak?)", read, tolerance, by_hand=by_hand)
+def settle_pressure(station: Station, *, roughly: float = 0.0) -> None:
+    """For a pressure that is not to be recorded, `roughly` is a change in Pa that does not matter."""
+    read, settling = _watching_bath(station, station.read_pressure), station.campaign.settling
+    wait_until_steady(
+        station,
+        "The pressure (is there a leak?)",
+        read,
+        max(settling.pressure, roughly),
+        interval=min(settling.pumping_interval, settling.interval) if roughly else None,
+        by_hand=ByHand(lead=0.5) if station.instruments.gauge.manual else None,
+    )
 
 
 def _mean_of_repeats(station: Station, what: str, read: Callable[[], float], tolerance: float) -> float:

@@ -1,7 +1,7 @@
 """The order in which steps fit best into the operator's hours, and when each would then be done."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, reduce
 from itertools import chain, groupby
 from typing import NamedTuple
@@ -13,8 +13,10 @@ _MARGIN = 180.0
 # So many part-made orders of one cylinder's steps are followed up.
 _BEAM = 60
 # About so many part-made orders of cylinders are followed up in all, each with this many for the next.
-_SEQUENCES, _CHOICES = 160, 8
+_SEQUENCES, _CHOICES = 360, 10
 _WORTH_A_CHANGE = 3600.0
+# So many cylinders may be connected twice, each only if that ends the run this much sooner.
+_MOST_SPLIT, _WORTH_A_SPLIT = 2, 3 * 3600.0
 
 
 @dataclass(frozen=True)
@@ -129,13 +131,40 @@ def _best_sequence(blocks: list[_Block], hours: Hours, now: float) -> tuple[floa
     return (ends, [blocks[n] for n in order]) if ends < given - _WORTH_A_CHANGE else (given, blocks)
 
 
+def _split(block: _Block) -> list[_Block]:
+    """The steps that fill from a high setting, and the others as a block of their own."""
+    low = tuple(replace(each, block=-2 - each.block) for each in block if not each.is_high)
+    return [low, tuple(each for each in block if each.is_high)]
+
+
+def _night_work_lost(block: _Block) -> float:
+    """Seconds of steps that need nobody, but that a night cannot hold since it has only one setting."""
+    return min(
+        sum(each.seconds for each in block if each.is_high == is_high and not each.attended)
+        for is_high in (False, True)
+    )
+
+
+def _best_visits(blocks: list[_Block], hours: Hours, now: float) -> tuple[float, list[_Block]]:
+    """Connecting a cylinder twice gives its isotherms one night, and its expansions another."""
+    best = _best_sequence(blocks, hours, now)
+    for block in sorted(filter(_night_work_lost, blocks), key=_night_work_lost, reverse=True)[:_MOST_SPLIT]:
+        blocks = [part for each in blocks for part in (_split(each) if each == block else [each])]
+        if (found := _best_sequence(blocks, hours, now))[0] < best[0] - _WORTH_A_SPLIT:
+            best = found
+    return best
+
+
 def in_best_sequence(demands: Sequence[Demand], hours: Hours, now: float) -> list[Demand]:
-    """With the cylinders of each temperature in the order that ends first. None is connected yet."""
+    """With the cylinders of each temperature in the order that ends first. None is connected yet.
+
+    A block may come back as two.
+    """
     ordered: list[Demand] = []
     for are_cylinders, group in groupby(_blocks(demands), key=lambda block: bool(block[0].gas_change)):
         blocks = list(group)
         for part in [blocks] if are_cylinders else [[block] for block in blocks]:
-            now, best = _best_sequence(part, hours, now)
+            now, best = _best_visits(part, hours, now)
             ordered += chain(*best)
     return ordered
 

@@ -19,7 +19,9 @@ _ROUND_SECONDS, _ROUND_SHARE = 190.0, 0.2
 _SETTING_SECONDS = 60.0
 _BLEEDING_SECONDS = 120.0
 # Of a window of readings, where a cell is pumped only until it is back at its C0.
-_SHARE_SAVED = 0.5
+_SHARE_SAVED = 0.6
+# Seconds, where the pressure that identifies a gas need only be roughly steady.
+_SAVED_IN_IDENTIFYING = 900.0
 # A fill that is lower than this cannot be reached by bleeding into the room.
 _LOWEST_BLED = 2 * BAR
 
@@ -54,6 +56,8 @@ def _alone(step: Step, block: int, opens_block: bool, bench: Bench) -> Demand:
     change = seconds["gas_change"] * bool(step.sample)
     own, (pressure, strokes) = step.seconds - change * opens_block, _fill(step, step.campaign, bench)
     repump = 0.0
+    if step.campaign.operator and change:
+        change -= _SAVED_IN_IDENTIFYING
     if step.campaign.operator and step.kind == "expansion":
         repump = (step.campaign.settling.window - 1) * step.campaign.settling.pumping_interval
         own -= repump * (1 + _SHARE_SAVED * step.campaign.expansion.stages)

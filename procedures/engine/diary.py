@@ -103,7 +103,9 @@ class Diary:
         return self._station.clock.utc().timestamp()
 
     def has_gas(self, demand: Demand) -> bool:
-        return demand.block == self._block and self._station.gas.identified is not None
+        step, gas = self.steps[demand.step], self._station.gas.identified
+        is_at_temperature = step.temperature in (None, self._station.campaign.temperature)
+        return is_at_temperature and gas is not None and gas.sample == step.arguments.get("sample")
 
     def _left(self) -> list[Demand]:
         """Those of the cylinder in use come first, even if an earlier step was asked for again."""
@@ -116,11 +118,10 @@ class Diary:
         if not left or not self._is_dated:
             return Slot(left[0], now, now + left[0].seconds, 0.0, ()) if left else None
         if self.keeps and not self.keeps.keep_order and left[0].block != self._block:
-            rank = {
-                each.step: n for n, each in enumerate(in_best_sequence(self._paced(left), self.hours, now))
-            }
-            self._demands.sort(key=lambda demand: rank.get(demand.step, -1))
-            left = self._left()
+            unplaced = {demand.step: demand for demand in self._demands}
+            best = in_best_sequence(self._paced(left), self.hours, now)
+            left = [replace(unplaced.pop(each.step), block=each.block) for each in best]
+            self._demands = [*unplaced.values(), *left]
         slots = agenda(
             self._paced(left),
             self.hours,

@@ -127,7 +127,7 @@ class Station(Readout):
                 self.compressor_is_empty &= valve is not Valve.COMPRESSOR
                 if valve is Valve.GAUGE:
                     self.trapped_in_gauge = None
-                if valve not in (Valve.PUMP, Valve.A, Valve.B):
+                if valve not in (Valve.PUMP, Valve.A, Valve.B, Valve.AB):
                     self.pumped_at = -math.inf
                 self._move(valve, to_open=True)
 

@@ -6,6 +6,8 @@ from week import MONDAY, WEEKDAYS, calendar_days, highest_pressure
 
 from virialab import BenchFault, reduce, run_campaign
 from virialab.calendars import calendar_of
+from virialab.config.configuration import Configuration, demo_configuration
+from virialab.config.loading import validate
 from virialab.procedures.engine.station import Station
 from virialab.records.log.file import moment
 from virialab.records.log.observing import Immediate
@@ -119,3 +121,17 @@ def test_a_gas_far_from_ideal_is_bled_to_its_target_and_no_further(tmp_path):
         if r.get("role") == "point" and r["quantity"] == "pressure"
     )
     assert top == pytest.approx(190 * 6894.76, rel=0.06)
+
+
+def demo_calendar(**keeps):
+    tables = demo_configuration().model_dump(mode="json")
+    tables["campaign"]["operator"] = WEEKDAYS | keeps
+    tables["simulation"]["start"]["time"] = MONDAY
+    calendar = calendar_of(validate(Configuration, tables, "test"))
+    return calendar.seconds / 86400, sum("cylinder" in call.work for call in calendar.calls)
+
+
+def test_a_cylinder_is_connected_twice_where_that_fills_another_night():
+    (days, changes), (days_in_order, changes_in_order) = demo_calendar(), demo_calendar(keep_order=True)
+    assert days < 14 < days_in_order
+    assert changes_in_order == 8 and changes in (9, 10)
