@@ -33,6 +33,18 @@ def _as_one(parts: Sequence[Task], complaint: str = "") -> Task:
     return Task("checklist", text, typed=numbers > 0, parts=tuple(parts))
 
 
+def _connecting(cell: str) -> Task:
+    return Task("select_cell", f"Connect the bridge to cell {cell}.", {"cell": cell})
+
+
+def _again(parts: Sequence[Task]) -> list[Task]:
+    """For a list that may have been done in part, which leaves the bridge's leads on either cell."""
+    on_cells = [n for n, part in enumerate(parts) if "cell" in part.details]
+    if not any(part.action == "select_cell" for part in parts) or parts[on_cells[0]].action == "select_cell":
+        return [*parts]
+    return [*parts[: on_cells[0]], _connecting(parts[on_cells[0]].details["cell"]), *parts[on_cells[0] :]]
+
+
 class Checklists:
     """Every task passes here. A move that is held back is always done before the next reading, wait or task.
 
@@ -150,15 +162,18 @@ class Checklists:
         self._typed.clear()
         self._form = {}
 
+    def forget_leads(self) -> None:
+        self._leads = None
+
     def flush(self, *more: Task) -> list[str]:
         """Have the held moves done, and then `more`. Returns what was typed for each typed one."""
         held, self._held, station = self._held, [], self._station
         if not (parts := [*held, *more]):
             return []
         try:
-            answer = self._put(_as_one(parts))
+            answer = self._until_done(parts)
         except Spoilt:
-            self._leads = None
+            self.forget_leads()
             if held:  # nobody knows how far the list was done
                 station.instruments.valves.shut_all()
             raise
@@ -168,15 +183,28 @@ class Checklists:
         station.positions_known |= bool(held)
         return self._numbers(answer, more)
 
+    def _until_done(self, parts: Sequence[Task]) -> str:
+        """Enter alone, where numbers were wanted, is no word that the valves were turned or the leads moved."""
+        task = _as_one(parts)
+        for _ in range(_MOST_TRIES):
+            if (answer := self._put(task)).strip() or not (task.typed and task.parts):
+                return answer
+            task = _as_one(_again(parts), "Nothing was typed. Do whatever is still undone. ")
+        raise InstrumentError(f"Nothing was typed for a checklist in {_MOST_TRIES} tries.")
+
     def _numbers(self, answer: str, parts: Sequence[Task]) -> list[str]:
         wanted = sum(part.typed for part in parts)
         for _ in range(_MOST_TRIES):
-            numbers = re.findall(r"[^\s;]+", answer) if wanted > 1 else [answer] * wanted
+            # A comma before a space parts two numbers. Any other is a decimal comma.
+            numbers = re.sub(r";|,(?!\S)", " ", answer).split() if wanted > 1 else [answer] * wanted
             if len(numbers) == wanted:
                 return numbers
-            answer = self._put(
-                _as_one(parts, f"That was {len(numbers)} numbers, not {wanted}. Turn no valve. ")
-            )
+            given = f"{len(numbers)} number{'s' * (len(numbers) != 1)}"
+            try:
+                answer = self._put(_as_one(_again(parts), f"That was {given}, not {wanted}. Turn no valve. "))
+            except Spoilt:
+                self.forget_leads()
+                raise
         raise InstrumentError(f"The {wanted} readings of a form were not typed in {_MOST_TRIES} tries.")
 
     def _to_cell(self, sensor: str | None) -> list[Task]:
@@ -186,7 +214,15 @@ class Checklists:
         if not by_hand or sensor not in station.plumbing.cells or sensor == self._leads:
             return []
         self._leads = Volume(sensor)
-        return [Task("select_cell", f"Connect the bridge to cell {sensor}.", {"cell": sensor})]
+        return [_connecting(self._leads)]
+
+    def _reading_of(self, sensor: str | None, question: Task) -> list[Task]:
+        """The tasks of one reading. Of two cells it names its own, in case the leads are not where they should be."""
+        cells = self._station.plumbing.cells
+        if len(cells) > 1 and sensor in cells:
+            text, details = f"Cell {sensor}: {question.text}", question.details | {"cell": sensor}
+            question = replace(question, text=text, details=details)
+        return [*self._to_cell(sensor), question]
 
     def before_reading(self, instrument: Instrument, role: str | None, cell: Volume | None = None) -> None:
         if not self.active:
@@ -201,7 +237,7 @@ class Checklists:
         is_new, self._is_new = self._is_new, False
         if is_new and (typed := self._typed[str(self._sensor)]):
             return typed.popleft()
-        return self.flush(*self._to_cell(self._sensor), task)[0]
+        return self.flush(*self._reading_of(self._sensor, task))[0]
 
     def _read_back(self, task: Task) -> str:
         sensor, others = self._sensor, self._form.get(str(self._sensor), [])
@@ -230,7 +266,7 @@ class Checklists:
             return
         if cells and cells[0] in questions:
             instruments.valves.select_cell(Volume(cells[0]))
-        parts = [part for sensor in asked for part in (*self._to_cell(sensor), questions[sensor]())]
+        parts = [part for sensor in asked for part in self._reading_of(sensor, questions[sensor]())]
         for sensor, number in zip(asked, self.flush(*parts), strict=True):
             self._typed[sensor].append(number)
         self._form |= {sensor: list(self._typed[sensor]) for sensor in asked}

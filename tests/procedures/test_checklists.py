@@ -76,3 +76,57 @@ def test_a_slip_is_read_back_whether_it_is_recorded_or_only_guards(tmp_path, mon
     assert len(slips) > 35 and not meant
     assert all(record["status"] != "spoilt" for record in records(tmp_path, "step"))
     assert_true_result(tmp_path)
+
+
+def _once(monkeypatch, fits, blunder):
+    """The simulated operator makes one blunder, at the first task that fits. Returns the tasks from there on."""
+    perform, since = SimulatedOperator.perform, []
+
+    def tired(operator, task):
+        if since or fits(task, operator._world):
+            since.append(task)
+        return blunder(perform, operator, task) if len(since) == 1 else perform(operator, task)
+
+    monkeypatch.setattr(SimulatedOperator, "perform", tired)
+    return since
+
+
+ONE_EXPANSION = CAMPAIGN | {"samples": [sample("Ar", 0, (3.0,), isotherms=0)], "volume_ratio": {"runs": 0}}
+
+
+def test_a_form_that_is_asked_again_starts_at_the_right_cell(tmp_path, monkeypatch):
+    def leads_move_midway(task, world):
+        actions = [part.action for part in task.parts if part.action in ("read_bridge", "select_cell")]
+        return actions[:4] == ["read_bridge"] * 3 + ["select_cell"] and world.apparatus().pressure("A") > 5e6
+
+    since = _once(monkeypatch, leads_move_midway, lambda perform, *given: perform(*given).rpartition(" ")[0])
+    run_by_hand(tmp_path, ONE_EXPANSION)
+    assert since[1].text.startswith("That was 6 numbers, not 7")
+    of_a = [
+        r["value"] for r in records(tmp_path, "reading") if (r.get("role"), r.get("cell")) == ("stage", "A")
+    ]
+    of_b = [
+        r["value"] for r in records(tmp_path, "reading") if (r.get("role"), r.get("cell")) == ("stage", "B")
+    ]
+    assert of_b[0] - of_a[0] > 0.2e-12
+    assert "Cell A: Balance the bridge" in since[0].text
+
+
+def test_enter_alone_does_not_count_as_having_turned_the_valves_of_a_form(tmp_path, monkeypatch):
+    def shuts_the_gauge(task, world):
+        return task.typed and any(part.details == {"valve": "gauge", "open": False} for part in task.parts)
+
+    since = _once(monkeypatch, shuts_the_gauge, lambda *_: "")
+    run_by_hand(tmp_path, ONE_EXPANSION)
+    assert since[1].text.startswith("Nothing was typed") and "SHUT valve gauge" in since[1].text
+    assert read_json(tmp_path / "sim-state.json")["state"]["peak_pressure"]["gauge"] < 8e5
+
+
+def test_the_numbers_of_a_form_may_have_commas_between_them(tmp_path, monkeypatch):
+    since = _once(
+        monkeypatch,
+        lambda task, world: sum(part.typed for part in task.parts) > 2,
+        lambda perform, *given: perform(*given).replace(".", ",").replace(" ", ", "),
+    )
+    run_by_hand(tmp_path, ONE_EXPANSION)
+    assert since and not any("not a number" in task.text or "That was" in task.text for task in since)
