@@ -11,6 +11,8 @@ DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sun
 _EXAMPLE = 'write them like "Mon-Fri 09:00-18:00" or "Mon-Thu 08:00-12:00, 13:00-17:00; Fri 08:00-12:00"'
 _SPAN = r"(\d{1,2})(?::(\d\d))?\s*-\s*(\d{1,2})(?::(\d\d))?"
 _DAY = 24 * 60
+# "9-5" and "1-5" are far likelier to be afternoons than nights.
+_MORNING, _AFTERNOON = 8 * 60, 13 * 60
 
 # A weekday, Monday being 0, and the minutes from its midnight at which a shift begins and ends.
 Shift = tuple[int, int, int]
@@ -47,6 +49,8 @@ def parse_shifts(text: str) -> tuple[Shift, ...]:
             begin, end = _minutes(*span[:2]), _minutes(*span[2:])
             if begin % _DAY == end % _DAY and end <= begin:
                 raise ValueError(f"{spans.strip()!r} holds a shift of no length")
+            if begin < _AFTERNOON and (0 < end < begin or (len(span[2]) == 1 and 0 < end < _MORNING)):
+                raise ValueError(f"{spans.strip(' ,;')!r} seems to mean the afternoon; use the 24-hour clock")
             shifts += [(day, begin, end + _DAY * (end < begin)) for day in _weekdays(days)]
     return tuple(sorted(shifts))
 

@@ -25,6 +25,19 @@ def test_a_long_task_waits_for_a_shift_that_holds_it_or_for_the_longest():
     assert SPLIT.next_visit(MONDAY, 86400) == MONDAY + 13 * 3600
 
 
+@pytest.mark.parametrize(
+    "text", ["Mon-Fri 9-5", "09:00-05:30", "Mon 8-12, 1-5", "Mon 8:30-12; Tue 1:30-5:00"]
+)
+def test_hours_of_a_twelve_hour_clock_are_not_taken_for_night_shifts(text):
+    with pytest.raises(ValueError, match="24-hour clock"):
+        parse_shifts(text)
+
+
+@pytest.mark.parametrize("text", ["22-6", "01:00-05:00", "6-14", "12:00-00:00", "0-8", "18:00-9:00"])
+def test_night_and_early_shifts_are_kept(text):
+    assert len(parse_shifts(text)) == 7
+
+
 def test_days_away_and_summer_time_are_kept():
     paris = Hours(
         parse_shifts("Mon-Fri 09:00-18:00"), ZoneInfo("Europe/Paris"), frozenset({date(2026, 3, 30)})
