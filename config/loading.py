@@ -32,6 +32,10 @@ def _describe(problem: ErrorDetails) -> str:
     if key == ".format" and isinstance(problem["input"], int):
         cause = f"format {problem['input']!r} is not one this version reads; upgrade virialab"
     key = re.sub(r"://.*", "://…", key)  # an address of [notify], put where a key belongs
+    if problem["type"] == "extra_forbidden" and re.fullmatch(
+        r"\.notify\.(?![A-Za-z_]{1,9}$).*", key, re.DOTALL
+    ):
+        key, cause = ".notify", "has a key other than urls, which is not shown as it may hold a secret"
     return f"{key[1:]}: {cause}" if key else cause
 
 
@@ -53,6 +57,8 @@ def _syntax_error(path: Path, text: str, error: ValueError) -> InputError:
     )
     section = re.findall(r"^\s*\[([\w. ]+)\]", "\n".join(text.split("\n")[:number]), re.MULTILINE)[-1:]
     is_secret = "://" in line or any("notify" in part.casefold() for part in [*section, line])
+    if is_secret:  # the parser quotes keys
+        cause = re.sub(r"\(?['\"].{3,}['\"],?\)?", "…", cause)
     shown = "a line that may hold a secret" if is_secret else quoted(line)
     return InputError("; ".join([f"{path}, line {number}: not valid TOML: {cause} in {shown}", *hints[:1]]))
 

@@ -149,7 +149,7 @@ def run(
 def check(
     campaign: CampaignFile,
     notify: Annotated[
-        bool, typer.Option("--notify", help="Send a test message to each address of [notify].")
+        bool, typer.Option("--notify", help="Send a test message to each address in bench.toml.")
     ] = False,
 ) -> None:
     """Rehearse a campaign on the simulator, identify the instruments and estimate the duration. Moves nothing."""

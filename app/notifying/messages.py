@@ -47,7 +47,7 @@ class Notifier:
     def __call__(self, record: Record, progress: Progress) -> None:
         match record["kind"]:
             case "prompt":
-                self._prompt(record)
+                self._prompt(record, progress)
             case "answer" | "withdrawn":
                 self._forget_prompt()
                 self._answered = moment(record) if record["kind"] == "answer" else None
@@ -64,13 +64,21 @@ class Notifier:
         if self._reminder:
             self._reminder.cancel()
 
-    def _prompt(self, record: Record) -> None:
+    def _delay(self, prompt: Record, progress: Progress) -> timedelta:
+        """A step that waits for the morning asks at once, but nobody is to be woken for it."""
+        now, is_call = moment(prompt), prompt["action"] == "attend" and "seconds" in prompt["details"]
+        delays = [_AT_THE_BENCH * (self._answered is not None and now - self._answered <= _AT_THE_BENCH)]
+        if is_call and (call := progress.next_call(now)):
+            delays.append(datetime.fromisoformat(call["begins"]) - now)
+        return max(delays)
+
+    def _prompt(self, record: Record, progress: Progress) -> None:
         self._forget_prompt()
         message = "warning", "Someone is needed", record["text"]
-        if self._answered is None or moment(record) - self._answered > _AT_THE_BENCH:
+        if (seconds := self._delay(record, progress).total_seconds()) <= 1.0:
             self.send(*message)
         else:
-            self._reminder = threading.Timer(_AT_THE_BENCH.total_seconds(), self.send, message)
+            self._reminder = threading.Timer(seconds, self.send, message)
             self._reminder.daemon = True
             self._reminder.start()
 

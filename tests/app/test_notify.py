@@ -3,6 +3,7 @@ import logging
 import threading
 import time
 from contextlib import contextmanager
+from datetime import timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
@@ -20,6 +21,7 @@ from virialab import (
 )
 from virialab.notifying import messages
 from virialab.records.log.observing import Immediate
+from virialab.records.log.progress import Progress
 
 SECRET = "s3cr3t-t0ken"
 CAMPAIGN = {
@@ -108,6 +110,23 @@ def test_a_hanging_or_failing_service_holds_up_neither_the_bench_nor_the_others(
     )
 
 
+def test_a_call_for_the_morning_is_made_in_the_morning(monkeypatch):
+    notifier, sent, timers = messages.Notifier("Ar"), [], []
+    monkeypatch.setattr(notifier, "send", lambda *message: sent.append(message))
+    monkeypatch.setattr(threading.Timer, "start", lambda timer: timers.append(timer))
+    night, morning = MONDAY - timedelta(hours=7), MONDAY.isoformat()
+    calls = [{"begins": morning, "ends": (MONDAY + timedelta(hours=1)).isoformat(), "step": "S", "work": "w"}]
+    progress = Progress()
+    for record in (
+        {"kind": "agenda", "calls": calls, "next": "S"},
+        {"kind": "prompt", "action": "attend", "text": "Confirm.", "details": {"seconds": 3600}},
+    ):
+        progress.apply(record := record | {"time": night.isoformat()})
+        notifier(record, progress)
+    assert [headline for _, headline, _ in sent] == ["Next needed Mon 02 Mar 09:00"]
+    assert [(timer.interval, timer.args[1]) for timer in timers] == [(7 * 3600, "Someone is needed")]
+
+
 def test_check_sends_a_test_message_only_when_asked(tmp_path):
     with service() as (url, got), service(403) as (refusing, _):
         campaign = settings(tmp_path, url, refusing)
@@ -117,6 +136,7 @@ def test_check_sends_a_test_message_only_when_asked(tmp_path):
         done = virialab("check", campaign, "--notify")
     assert got[0]["title"].startswith("Test") and "urls[1] (JSON): test message sent" in done.stdout
     assert done.returncode == 1 and "urls[2]" in done.stderr and SECRET not in done.stdout + done.stderr
+    assert "bench.toml" in virialab("check", "--help").stdout
 
 
 @pytest.mark.parametrize(
@@ -126,6 +146,9 @@ def test_check_sends_a_test_message_only_when_asked(tmp_path):
         "urls = [json://127.0.0.1/{}]",
         '"json://127.0.0.1/{}" = 1',
         'urls = [["{}"]]',
+        '["json://127.0.0.1/{0}"]\n["json://127.0.0.1/{0}"]',
+        'urls = {{ "json://127.0.0.1/{0}" = 1, "json://127.0.0.1/{0}" = 2 }}',
+        "{} = 1",
     ],
 )
 def test_a_bad_address_is_refused_without_being_shown(tmp_path, line):
