@@ -1,6 +1,7 @@
 """Requests to a live run, passed as files in its folder. So only those who may write there can steer it."""
 
 import os
+import re
 import stat
 import sys
 import time
@@ -85,6 +86,11 @@ def _account(status: os.stat_result) -> str | None:
         return f"account {status.st_uid}"
 
 
+def _plain(text: str) -> str:
+    """Without control characters, which would act on the run's terminal."""
+    return "\n".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", line).strip() for line in text.splitlines())
+
+
 def _read(path: Path) -> Request:
     if not stat.S_ISREG((status := path.lstat()).st_mode) or status.st_size > _LARGEST:
         raise ValueError("it is no small, plain file")
@@ -93,6 +99,7 @@ def _read(path: Path) -> Request:
         *(str, str, str, bool, str, str)
     ]:
         raise ValueError("it is not one that this version knows")
+    request = replace(request, text=_plain(request.text), who=" ".join(_plain(request.who).split()))
     account = _account(status) or request.who
     return replace(request, who=account if request.who in ("", account) else f"{request.who} ({account})")
 

@@ -9,7 +9,8 @@ import typer
 
 
 def local(time: str) -> str:
-    return f"{datetime.fromisoformat(time):%a %d %b %H:%M}"
+    """With its offset, since the last record's time stands beside it in UTC."""
+    return f"{datetime.fromisoformat(time):%a %d %b %H:%M (%Z)}"
 
 
 def status(

@@ -59,7 +59,8 @@ def answer(
 
 
 def register(app: typer.Typer) -> None:
-    for command in (pause, skip, redo, note):
+    for command in (pause, skip, redo):
         app.command()(command)
     app.command("continue")(go_on)
-    app.command(context_settings={"ignore_unknown_options": True})(answer)  # a reading may be negative
+    for with_text in (note, answer):  # which may hold a negative number
+        app.command(context_settings={"ignore_unknown_options": True})(with_text)

@@ -54,6 +54,8 @@ def progress_bar(run: Path) -> Iterator[Observer]:
             console.print("\nThat prompt is withdrawn.", style="yellow")
         if kind in ("start", "resume"):
             console.print(f"To follow it in a browser: virialab watch {run}", soft_wrap=True)
+            if is_attended:
+                console.print("\n=== Start-up: proving the valves and emptying the bench ===", style="bold")
         elif kind == "event":
             console.print(record["message"], style="yellow" if record["level"] == "warning" else "bold red")
         elif kind == "steer" and record["action"] != "answer":

@@ -178,6 +178,8 @@ class Steering:
             self._cause = f"Started again by {request.who}."
         elif progress.is_left(step):
             raise _Refused(f"{step} is still to be done.")
+        elif step in progress.skipped and step not in progress.attempts:
+            return f"{step} is back in the plan."
         return f"{step} will be done again. Its earlier readings stay in the log."
 
     def _answer_is_wanted(self, request: Request) -> Task:
@@ -195,4 +197,6 @@ class Steering:
         if not (task.typed or is_yes(request.text) or is_stop(request.text)):
             raise _Refused(f"{request.text!r} does not confirm the task; answer yes or stop. {task.text}")
         self._answer = request.text
-        return f"Answered: {task.text}"
+        return (
+            "The run stops, and makes the bench safe." if is_stop(request.text) else f"Answered: {task.text}"
+        )

@@ -90,7 +90,8 @@ class Progress:
     def next_call(self, now: datetime, *, not_begun: bool = False) -> Record | None:
         """The agenda's first call to the bench that is not over, or not begun, by `now`."""
         calls, edge = self.agenda["calls"] if self.agenda else [], "begins" if not_begun else "ends"
-        return next((call for call in calls if datetime.fromisoformat(call[edge]) > now), None)
+        wanted = (call for call in calls if call["step"] not in self.skipped)
+        return next((call for call in wanted if datetime.fromisoformat(call[edge]) > now), None)
 
     def outlook(self, now: datetime) -> dict[str, str]:
         """When someone is next `needed`, `for` what, and when the run `ends`, in the operator's own time."""

@@ -6,7 +6,7 @@ import time
 
 import pytest
 from benches import command_line, records, sample, short_configuration, short_tables, virialab, write_files
-from week import heard_at_once, highest_pressure, on_cue
+from week import WEEKDAYS, heard_at_once, highest_pressure, on_cue
 
 from virialab import InputError, analyse_run, load_study, resume_campaign, run_campaign, run_status, steer
 from virialab.core.errors import Interrupted
@@ -80,6 +80,25 @@ def test_a_skip_empties_the_cells_and_outlasts_a_resume(tmp_path):
     assert "is ignored" in records(tmp_path, "event")[-1]["message"]
 
 
+def test_a_note_holds_no_control_character_and_a_skipped_step_calls_nobody(tmp_path):
+    def look(record, progress):
+        if record.get("action") == "skip":
+            calls.extend(
+                [progress.agenda["calls"][0]["step"], progress.next_call(progress.last_time)["step"]]
+            )
+            raise Interrupted("Stopped.")
+
+    calls, note = [], Request("note", text="a\x1b]0;b\x07\r\nc\x9b", who="\x1b[2JAda")
+    cues = on_cue(tmp_path, ({"step": "bath 1"}, note, ("skip", "isotherm Ar 1")))
+    two = [sample("Ar", 0, ()), sample("N2O", 1, ())]
+    keeps = {"operator": WEEKDAYS | {"hours": "daily 00:00-24:00", "keep_order": True}, "samples": two}
+    with heard_at_once(), pytest.raises(Interrupted):
+        run_campaign(short_configuration(CAMPAIGN | keeps), tmp_path, observers=[cues, Immediate(look)])
+    logged = records(tmp_path, "steer")[0]
+    assert logged["text"] == "a ]0;b\nc" and logged["who"].isprintable()
+    assert calls == ["isotherm Ar 1", "isotherm N2O 1"]
+
+
 def until(found):
     deadline = time.monotonic() + 60
     while not (result := found()):
@@ -105,7 +124,8 @@ def test_a_run_with_no_terminal_is_answered_from_another(tmp_path):
                 steer(run, "answer", prompt=asked)
             refused = virialab("skip", run, "expansion", "Kr", "9")
             assert refused.returncode == 2 and "no step 'expansion Kr 9'" in refused.stderr
-            steer(run, "answer", "stop")
+            assert virialab("note", run, "-5", "degC", "outside").returncode == 0
+            assert steer(run, "answer", "stop") == "The run stops, and makes the bench safe."
             assert process.wait(30) == 1
         finally:
             process.kill()
