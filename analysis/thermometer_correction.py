@@ -54,6 +54,7 @@ def with_true_temperatures(study: Study, stated: ThermometerCorrection, file: st
     ]
     if stated.certificate:
         outside = [Finding(file, 1, doubt) for doubt in map(stated.certificate.doubt_at, used) if doubt]
+    listed = ", ".join(f"{true(kelvin) - kelvin:+.3f} K at {kelvin:.2f} K" for kelvin in used)
     setups = {setup: replace(setup, temperature=estimate(setup.temperature)) for setup in study.setups}
     return replace(
         study,
@@ -64,4 +65,5 @@ def with_true_temperatures(study: Study, stated: ThermometerCorrection, file: st
         ),
         probe=stated.certificate,
         findings=(*study.findings, *outside),
+        notes=(*study.notes, f"The thermometer's readings are corrected by {file}: {listed}."),
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 
 from virialab.analysis.reduction import check_method, reduce
@@ -33,27 +34,39 @@ def _plots(subject: Subject) -> Iterator[tuple[str, list[Plot]]]:
 
 
 def save_figures(
-    source: Path | str,
+    source: Path | str | Sequence[Path | str],
     out: Path | str,
     *,
     formats: Sequence[str] = ("svg",),
     method: str | None = None,
     calibration: Path | str | None = None,
     decisions: Path | str | None = None,
+    cells: Path | str | None = None,
+    thermometer: Path | str | None = None,
     decimal_comma: bool = False,
     on_results: Callable[[Results], object] | None = None,
 ) -> list[Path]:
-    """Write the report's figures, and results.csv, into `out`. Returns the files; the source is not changed.
+    """Write the report's figures, and results.csv, into `out`. Returns the files; no source is changed.
 
-    `on_results` is given the results, with their findings, before anything is drawn.
+    A list of sources is reduced as one. `on_results` is given the results, with their findings, before anything
+    is drawn.
     """
     out, wanted = Path(out), [name.lower() for name in formats]
     if unknown := [name for name in wanted if name not in FORMATS]:
         raise InputError(f"--format: {unknown[0]!r} is not one of {', '.join(FORMATS)}")
     check_method(method)
     check_output_folder(out)
-    study = prepare_study(source, calibration=calibration, decisions=decisions, history=True)
-    subject = Subject(study, reduce(study, method), locate(Path(source)))
+    sources = [Path(each) for each in ([source] if isinstance(source, str | PathLike) else source)]
+    study = prepare_study(
+        sources,
+        calibration=calibration,
+        decisions=decisions,
+        cells=cells,
+        thermometer=thermometer,
+        history=True,
+    )
+    first, *others = map(locate, sources)
+    subject = Subject(study, reduce(study, method), first, tuple(others))
     if on_results:
         on_results(subject.results)
     files = {CSV_NAME: results_csv(subject, decimal_comma=decimal_comma)}

@@ -58,9 +58,10 @@ def overruled_temperatures(study: Study, file: str, line: int) -> Iterator[Findi
     read: dict[float, list[float]] = {}
     for series in study.series:
         stated = study.setup_of(series).temperature.value
-        near = (kelvin for kelvin in own_temperatures(series) if abs(kelvin - stated) <= FAR_TEMPERATURE)
-        read.setdefault(stated, []).extend(near)
-    for stated, kelvins in read.items():
+        read.setdefault(stated, []).extend(own_temperatures(series))
+    for stated, every in read.items():
+        # A few that are far off are slips, which the screening finds.
+        kelvins = [kelvin for kelvin in every if abs(kelvin - stated) <= FAR_TEMPERATURE] or every
         if kelvins and not min(kelvins) - _ROUNDING <= stated <= max(kelvins) + _ROUNDING:
             yield Finding(
                 file,

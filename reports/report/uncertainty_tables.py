@@ -118,6 +118,8 @@ def fit_quality_table(results: Results) -> Grid:
         for sample, fit in fits.get("samples", {}).items()
     ]
     names = [
-        name for kind in kinds for name in (f"{kind.capitalize()}, χ² / ν", f"u of {MODELS[kind].fitted[0]}")
+        name
+        for kind in kinds
+        for name in (f"{kind.replace('_', ' ').capitalize()}, χ² / ν", f"u of {MODELS[kind].fitted[0]}")
     ]
     return Grid([SAMPLE, *(Heading(typeset(name)) for name in names)], rows)
