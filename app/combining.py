@@ -60,7 +60,9 @@ def _with_constants(study: Study, constants: Mapping[float, Estimate]) -> Study:
             return series
         kelvin = setup.temperature.value
         if abs((near := nearest(constants, kelvin)) - kelvin) > FAR_TEMPERATURE:
-            raise InputError(f"{setup.run} has Burnett runs at {kelvin:.2f} K, and the helium has none there")
+            raise InputError(
+                f"{setup.run or 'the study'} has Burnett runs at {kelvin:.2f} K, and the helium has none there"
+            )
         cells = setup.cells.model_copy(update={"burnett_constant": constants[near]})
         return replace(series, setup=replace(setup, cells=cells))
 
@@ -77,19 +79,25 @@ def _helium_constants(helium: Study) -> dict[float, Estimate]:
     return {part.kelvin: Estimate(part.cells["N"].value, part.cells["N"].u) for part in parts}
 
 
+def _told_by_helium(study: Study, helium: Study, name: str) -> Study:
+    note = f"{name}: its helium gave the cell constant, and is no part of the results."
+    return replace(_with_constants(study, _helium_constants(helium)), notes=(*study.notes, note))
+
+
 def combined(studies: Mapping[str, Study]) -> Study:
-    """The studies as one. Burnett runs of helium, beside two other gases, only give those their cell constant."""
+    """The studies as one. Burnett runs of helium, beside two other gases or a study that asks for them, only give the
+    cell constant.
+    """
     helium = {name: study for name, study in studies.items() if _is_helium_calibration(study)}
     others = {name: study for name, study in studies.items() if name not in helium}
-    if not helium or len({gas for study in studies.values() for gas in study.gases}) <= 2:
+    is_asked = any(study.cells.burnett_constant == "helium" for study in others.values())
+    if not helium or not (is_asked or len({gas for study in studies.values() for gas in study.gases}) > 2):
         return merged(studies)
     calibration, study = merged(helium), merged(others)
     if not study.of_kind(BurnettRun.kind):
         return merged(studies)  # which refuses the third gas
-    note = f"{', '.join(helium)}: its helium gave the cell constant, and is no part of the results."
     return replace(
-        _with_constants(study, _helium_constants(calibration)),
+        _told_by_helium(study, calibration, ", ".join(helium)),
         findings=(*study.findings, *calibration.findings),
         table_notes=(*study.table_notes, *calibration.table_notes),
-        notes=(*study.notes, note),
     )

@@ -21,7 +21,9 @@ from speeds.timing import VIRIALAB, run
 
 import virialab
 from virialab.analysis.physics.equation_of_state import ExpectedGas
+from virialab.config.assumptions import ReadingUncertainties
 from virialab.config.configuration import demo_configuration
+from virialab.config.fields import Estimate
 from virialab.config.gases import constants_of
 
 
@@ -129,17 +131,44 @@ def shared_errors(folder, public):
         print(f"{name} of six merged runs: {covered(each)}")
 
 
-def _noisy(exact, scale, chance):
+def unequal(folder, public):
+    """A good run of argon with one whose gauge is known to 1 %, and whose bridge is 30 times as noisy as stated."""
+    gas, pairs = exact_readings.ExactGas.pure("Ar"), {"A_eps": [], "B_eps": [], "B_p": []}
+    exact, doubted = exact_readings.exact_study(("Ar",), {"Ar": gas}), 0
+    known = {name: Estimate(getattr(exact.cells, name).value) for name in ("dilation", "compressibility")}
+    exact = replace(exact, cells=exact.cells.model_copy(update=known))
+    for seed in range(100):
+        chance = np.random.default_rng(seed)
+        runs = [
+            replace(
+                exact,
+                series=tuple(_noisy(exact, 1 + chance.normal(0, u_scale), chance, bridge)),
+                readings=ReadingUncertainties(u_pressure_scale=u_scale),
+            )
+            for u_scale, bridge in ((1.5e-4, 1e-17), (0.01, 3e-16))
+        ]
+        found = virialab.reduce(runs)
+        doubted += any("runs disagree" in finding.message for finding in found.findings)
+        for name, each in pairs.items():
+            each.append((found.samples["Ar"][name], gas.truth[name]))
+    alone = virialab.reduce(exact).samples["Ar"]
+    for name, each in pairs.items():
+        ratio = np.median([found.u for found, _ in each]) / alone[name].u
+        print(f"{name}: {covered(each)}; u is {ratio:.2f} of the good run's alone")
+    print(f"{doubted} of 100 said to disagree")
+
+
+def _noisy(exact, scale, chance, bridge=1e-17):
     gauge = chance.normal(0, 34.5) + chance.normal(0, 34.5, len(exact.isotherms[0].points))
     for side in exact.isotherms:
         points = (
-            replace(p, pressure=scale * p.pressure + error, capacitance=chance.normal(p.capacitance, 1e-17))
+            replace(p, pressure=scale * p.pressure + error, capacitance=chance.normal(p.capacitance, bridge))
             for p, error in zip(side.points, gauge, strict=True)
         )
-        yield replace(side, c0=chance.normal(side.c0, 1e-17), points=tuple(points))
+        yield replace(side, c0=chance.normal(side.c0, bridge), points=tuple(points))
     for side in exact.expansions:
-        noisy = tuple(chance.normal(side.capacitances, 1e-17).tolist())
-        yield replace(side, c0=chance.normal(side.c0, 1e-17), capacitances=noisy)
+        noisy = tuple(chance.normal(side.capacitances, bridge).tolist())
+        yield replace(side, c0=chance.normal(side.c0, bridge), capacitances=noisy)
 
 
 def samples(folder, public):
@@ -165,7 +194,9 @@ def samples(folder, public):
 
 
 def main():
-    works = {work.__name__: work for work in (burnett, temperatures, merging, shared_errors, samples)}
+    works = {
+        work.__name__: work for work in (burnett, temperatures, merging, shared_errors, unequal, samples)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("work", choices=works)
     parser.add_argument(

@@ -64,23 +64,38 @@ def _cylinders(study: Study, gases: tuple[str, ...]) -> dict[str, Cylinder]:
     }
 
 
-def _readings(series: Series) -> Hashable:
-    """Equal for a series and its copy, wherever each stands and however a table rounded its last bit."""
-    raw = [reading for reading, _ in series.raw_pressures()] or getattr(series, "pressures", [])
-    numbers = [*raw, *(state.capacitance or state.pressure for state in series.states())]
-    return series.kind, tuple(series.labels.items()), tuple(f"{number:.11e}" for number in numbers if number)
+def _readings(series: Series) -> set[str]:
+    """Those that no calibration changes, however a table rounded their last bit."""
+    numbers = (
+        [state.capacitance for state in series.states() if state.capacitance]
+        or [reading for reading, _ in series.raw_pressures()]
+        or getattr(series, "pressures", None)
+        or [state.pressure for state in series.states()]
+    )
+    return {f"{number:.11e}" for number in numbers if number}
+
+
+def _is_copy(readings: set[str], other: set[str]) -> bool:
+    """Either may have lost some readings to its screening, or to a decision."""
+    return readings == other or (
+        min(len(readings), len(other)) > 2 and (readings <= other or other <= readings)
+    )
 
 
 def _series(studies: Mapping[str, Study], findings: list[Finding]) -> Iterator[Series]:
     """Each with its run's setup. One that an earlier source holds too counts once."""
-    seen: dict[Hashable, str] = {}
+    seen: dict[Hashable, list[tuple[str, set[str]]]] = {}
     for name, study in studies.items():
         setups = {
             setup: replace(setup, run=f"{name}/{setup.run}" if setup.run else name) for setup in study.setups
         }
         copies: dict[str, list[Series]] = {}
         for series in study.series:
-            if (first := seen.setdefault(_readings(series), name)) == name:
+            readings, alike = _readings(series), seen.setdefault((series.kind, *series.labels.items()), [])
+            if (
+                first := next((source for source, other in alike if _is_copy(readings, other)), name)
+            ) == name:
+                alike.append((name, readings))
                 yield replace(series, setup=setups[study.setup_of(series)])
             elif series.measures_sample and series.states():
                 copies.setdefault(first, []).append(series)
@@ -98,7 +113,9 @@ def _doubts(studies: Mapping[str, Study]) -> Iterator[Finding]:
 
 
 def _notes(studies: Mapping[str, Study], constants: Mapping[str, object]) -> Iterator[str]:
-    yield f"{', '.join(studies)} are reduced as one. A sample's name stands for the same cylinder in all of them."
+    yield from dict.fromkeys(note for study in studies.values() for note in study.notes)
+    if len(studies) > 1:
+        yield f"{', '.join(studies)} are reduced as one. A sample's name stands for the same cylinder in all of them."
     for gas in constants:
         if any(study.constants.get(gas, constants[gas]) != constants[gas] for study in studies.values()):
             first = next(name for name, study in studies.items() if gas in study.constants)

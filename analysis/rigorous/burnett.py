@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from statistics import fmean
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,7 +28,7 @@ from virialab.config.gases import constants_of
 from virialab.core.errors import InputError
 from virialab.core.units import CM3
 from virialab.records.series.burnett import BurnettRun
-from virialab.records.study import Study
+from virialab.records.study import Setup, Study
 
 TRUNCATION = "truncation"
 # Each is an unknown, so memory grows as their square.
@@ -38,11 +39,22 @@ _U_LINE_SHARE = 0.003
 _COVOLUME = 50.0
 
 
-def distinct_cells(study: Study) -> list[CellProperties]:
-    """Those of the Burnett runs. Each has a cell constant of its own."""
-    found: list[CellProperties] = []
+class Cells(NamedTuple):
+    """What has one cell constant. `build` tells apart cells that are described alike, but whose readings differ."""
+
+    stated: CellProperties
+    build: int
+
+
+def _cells_of(setup: Setup, builds: Mapping[str, int]) -> Cells:
+    return Cells(setup.cells, builds.get(setup.run, 0))
+
+
+def distinct_cells(study: Study, builds: Mapping[str, int]) -> list[Cells]:
+    """Those of the Burnett runs. `builds` are by merged run."""
+    found: list[Cells] = []
     for run in study.of_kind(BurnettRun.kind):
-        if (cells := study.setup_of(run).cells) not in found:
+        if (cells := _cells_of(study.setup_of(run), builds)) not in found:
             found.append(cells)
     return found
 
@@ -58,7 +70,7 @@ def _curves(pressures: Readings) -> Iterator[BurnettCurve]:
         yield fit_curve(steps, ideal, np.hypot(100 / pressure, 1e-4), pressure_reach(steps, ideal))
 
 
-def numbered(study: Study, readings: dict[str, Readings]) -> dict[str, Readings]:
+def numbered(study: Study, readings: dict[str, Readings], builds: Mapping[str, int]) -> dict[str, Readings]:
     """The readings, with each Burnett step told the number of its run and of its cells, and counted from 0."""
     if BURNETT_PRESSURES not in readings:
         return readings
@@ -71,7 +83,7 @@ def numbered(study: Study, readings: dict[str, Readings]) -> dict[str, Readings]
         )
     numbers, every_cells, found = (
         {group: n for n, group in enumerate(firsts)},
-        distinct_cells(study),
+        distinct_cells(study, builds),
         dict(readings),
     )
     for kind in {BURNETT_PRESSURES, BURNETT_CAPACITANCES} & readings.keys():
@@ -81,7 +93,10 @@ def numbered(study: Study, readings: dict[str, Readings]) -> dict[str, Readings]
         added = {
             "run": np.array([numbers[group] for group in groups], dtype=float),
             "step": each.values["step"][0] - [firsts[group] for group in groups],
-            "cells": sum(every_cells.index(s.cells) * steps for s, steps in each.steps_by_setup(study.setup)),
+            "cells": sum(
+                every_cells.index(_cells_of(s, builds)) * steps
+                for s, steps in each.steps_by_setup(study.setup)
+            ),
         }
         found[kind] = replace(
             each, values=each.values | {n: np.tile(v, (2, 1)) * 1.0 for n, v in added.items()}

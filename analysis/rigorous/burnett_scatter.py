@@ -21,7 +21,7 @@ _CONVINCING = 4.0
 
 
 class _Linearised:
-    """One sample's pressures as a linear model, in which the gauge's zero in each run is a further unknown."""
+    """One sample's pressures as a linear model, with each run's zero and the unshared errors as further unknowns."""
 
     def __init__(self, fit: SampleFit) -> None:
         solution = fit.unwidened
@@ -31,9 +31,10 @@ class _Linearised:
             np.eye(len(equations.starts))[equations.blocks]
             * equations.shared[:, SHARED_ERRORS == RandomError.ZERO]
         )
-        columns = np.column_stack([*(equations.slopes[name] for name in free), zeros])
+        errors = np.hstack([zeros, equations.unshared[:, equations.unshared.any(axis=0)]])
+        columns = np.column_stack([*(equations.slopes[name] for name in free), errors])
         priors = [solution.priors.get(name) for name in free]
-        sizes = np.array([*(prior.u if prior else np.inf for prior in priors), *np.ones(zeros.shape[1])])
+        sizes = np.array([*(prior.u if prior else np.inf for prior in priors), *np.ones(errors.shape[1])])
         offsets = [
             equations.state[name] - prior.value if prior else 0.0
             for name, prior in zip(free, priors, strict=True)
@@ -41,7 +42,7 @@ class _Linearised:
         norms = np.linalg.norm(columns, axis=0)
         self.rows = np.column_stack([columns / norms, equations.residuals])
         self.prior_rows = (
-            np.column_stack([np.diag(1 / norms), np.pad(offsets, (0, zeros.shape[1]))]) / sizes[:, None]
+            np.column_stack([np.diag(1 / norms), np.pad(offsets, (0, errors.shape[1]))]) / sizes[:, None]
         )
         self.variance, self.pressures = equations.variance, equations.readings.values["pressure"][0]
 

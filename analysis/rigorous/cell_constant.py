@@ -117,7 +117,9 @@ def _add_constant(found: CellConstants, name: str, stated: object, fits: Mapping
             found.by_sample.setdefault(sample, {})[name] = own
 
 
-def cell_constants(study: Study, readings: dict[str, dict[str, Readings]], fit: Fit) -> CellConstants:
+def cell_constants(
+    study: Study, readings: dict[str, dict[str, Readings]], fit: Fit, builds: Mapping[str, int]
+) -> CellConstants:
     """The constant of each pair of cells that has Burnett runs: as stated, from helium, or from all samples.
 
     The pressures in `readings` are given any scatter that they show beyond what was stated.
@@ -138,14 +140,14 @@ def cell_constants(study: Study, readings: dict[str, dict[str, Readings]], fit: 
             f"The Burnett pressures scatter more than stated, so each is given a further {scatter.fixed:.0f} Pa and "
             f"{1e6 * scatter.share:.0f} ppm of uncertainty."
         )
-    for number, cells in enumerate(distinct_cells(study)):
+    for number, (cells, _) in enumerate(distinct_cells(study, builds)):
         samples = [s for s, kinds in used.items() if number in kinds[BURNETT_PRESSURES].values["cells"]]
         own = {sample: fits[sample] for sample in samples if sample in fits}
         if samples and cells.burnett_constant == "helium":
             if not (helium := [sample for sample in samples if study.pure_gas(sample) == HELIUM]):
                 raise InputError(
                     f'cells.burnett_constant is "helium", but no Burnett run at {study.temperature.value:.2f} K '
-                    "is of pure helium"
+                    "is of pure helium; merge this study with one of helium"
                 )
             own = _free_fits(helium, fit, _helium(study))
             found.spent.update(helium)

@@ -62,6 +62,8 @@ class Equations:
             self.by_pressure = sum(self.pressure_slopes.values())
             self._effects[2] = self.by_pressure * u_gauge
             self._effects[3] = u_drift * sum(slopes[n] for n in state if plain_name(n) == "temperature_error")
+        if readings.noisier is not None:
+            self._effects *= np.sqrt(readings.noisier[:, SHARED_ERRORS].T)[:, None, :]
         # A cell's own noise is the bridge's, and the gauge's is then common to both cells.
         by_bridge = {name: slopes[name] * u_bridge for name in model.capacitances}
         by_gauge = {name: slopes[name] * u_gauge for name in model.pressures}
@@ -94,7 +96,12 @@ class Equations:
             self.variances[TEMPERATURE] = self.shared[:, 3] ** 2
         if readings.scatter:
             self.variances[SCATTER] = readings.scatter.variance(readings.values["pressure"][0])
+        elif readings.noisier is not None:
+            factors = readings.noisier[np.nonzero(self._kept)]
+            self.variances[SCATTER] = (factors - 1) * sum(self.variances.values(), none)
         self.variance = sum(self.variances.values(), none)
+        # As (equation, error), for one standard uncertainty of each of the sample's `UnsharedErrors`.
+        self.unshared: Array = np.zeros((len(self.errors), 0))
 
     def _decorrelate(self, noise: dict[str, Array], shared_reading: tuple[str, str] | None) -> Array:
         """Find what share of an earlier step's error each step repeats. Returns the variance that is new."""
@@ -118,6 +125,11 @@ class Equations:
             by_reading[..., link.steps] -= gain * by_reading[..., link.earlier]
         mean = (self._weights * by_reading).sum(axis=-2)
         return np.stack([mean, by_reading[..., 0, :] - by_reading[..., 1, :]], axis=-1)[..., self._kept]
+
+    def of_gauge_errors(self, name: str, errors: Array) -> Array:
+        """From errors of the pressure `name` as (step, error) to (error, equation). They cancel between the cells."""
+        effects = self.combined(errors.T[:, None, :] * self.pressure_slopes[name])
+        return np.asarray(effects * (self.errors == RandomError.STEP))
 
     def u_misfits(self, factors: Array) -> Array:
         """Each reading's random uncertainty, with the variance of each RandomError multiplied by its factor."""

@@ -17,7 +17,8 @@ _RIDGE = 1e-14
 class Solution:
     """The change in the `free` coefficients that best removes the residuals.
 
-    One with an entry in `priors` is also drawn toward that value, as if it were one more reading.
+    One with an entry in `priors` is also drawn toward that value, as if it were one more reading. The
+    equations' `unshared` errors are further unknowns, each 0 ± 1, which are solved for and not reported.
     """
 
     def __init__(
@@ -32,7 +33,7 @@ class Solution:
         self.factors = factors or {kind: np.ones(len(RandomError)) for kind in equations}
         self.weights = {kind: Weights.of(each, self.factors[kind]) for kind, each in equations.items()}
         self._columns = {
-            kind: np.column_stack([*(each.slopes[name] for name in free), each.residuals])
+            kind: np.column_stack([*(each.slopes[name] for name in free), each.unshared, each.residuals])
             for kind, each in equations.items()
         }
         self._weighted = {kind: self.weights[kind].times(columns) for kind, columns in self._columns.items()}
@@ -40,17 +41,21 @@ class Solution:
         for name, prior in self.priors.items():
             row, present = self.free.index(name), next(iter(equations.values())).state[name]
             products[row, [row, -1]] += np.array([1.0, present - prior.value]) / prior.u**2
+        count, unknowns = len(self.free), len(products) - 1
+        products[range(count, unknowns), range(count, unknowns)] += 1.0
         norms = np.sqrt(np.diag(products)[:-1].clip(min=1e-200))
         scale = np.outer(norms, norms)
-        inverse = np.linalg.inv(products[:-1, :-1] / scale + _RIDGE * np.eye(len(free)))
+        inverse = np.linalg.inv(products[:-1, :-1] / scale + _RIDGE * np.eye(unknowns))
         self.is_singular = bool(np.any(abs(np.diag(inverse)) > 0.01 / _RIDGE))
-        self.covariance: Array = inverse / scale
-        self.step: Array = -self.covariance @ products[:-1, -1]
+        self._covariance = inverse / scale
+        self._step = -self._covariance @ products[:-1, -1]
+        self.covariance: Array = self._covariance[:count, :count]
+        self.step: Array = self._step[:count]
         self.u: Array = np.sqrt(abs(np.diag(self.covariance)))
 
     def response(self, kind: str) -> Array:
         """The change in each coefficient for a unit error in each equation, as (equation, coefficient)."""
-        return -self._weighted[kind][:, :-1] @ self.covariance
+        return np.asarray(-self._weighted[kind][:, :-1] @ self._covariance[:, : len(self.free)])
 
     def prior_response(self, name: str) -> Array:
         """The change in each coefficient for a unit change in the prior of `name`."""
@@ -62,8 +67,8 @@ class Solution:
 
         def shares(weighted: Array, precision: Array) -> tuple[Array, Array]:
             slopes = weighted[..., :-1]
-            squares = (slopes @ self.step + weighted[..., -1]) ** 2
-            return squares, precision - ((slopes @ self.covariance) * slopes).sum(axis=-1)
+            squares = (slopes @ self._step + weighted[..., -1]) ** 2
+            return squares, precision - ((slopes @ self._covariance) * slopes).sum(axis=-1)
 
         own = shares(self._weighted[kind], weights.diagonal())
         shared = shares(weights.by_block(self._weighted[kind]), 1 - weights.cores.diagonal(axis1=1, axis2=2))

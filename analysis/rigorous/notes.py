@@ -38,7 +38,8 @@ def _gaps(whole: StudyFit, sample: str) -> Iterator[str]:
                 f"({whole.failures[sample]}); look for a wrong number."
             )
     if is_burnett := BURNETT_PRESSURES in fit.widenings:
-        if len(whole.study.gases) == 2 and "x" not in whole.samples.get(sample, {}):
+        is_mixture = len(whole.study.gases) == 2 and not whole.study.pure_gas(sample)
+        if is_mixture and "x" not in whole.samples.get(sample, {}):
             yield "pressures do not show the composition; state its x under [cylinders] for the mixing rule."
     elif not can_give(fit.widenings, "A_eps"):
         if gas := whole.study.pure_gas(sample):

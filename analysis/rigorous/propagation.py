@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from virialab.analysis.fitting import Array
-from virialab.analysis.rigorous.equations import SHARED_ERRORS, SHARED_SOURCES, Equations, RandomError
+from virialab.analysis.rigorous.equations import SHARED_ERRORS, SHARED_SOURCES, Equations
 from virialab.analysis.rigorous.least_squares import Solution
 from virialab.analysis.rigorous.scatter import Widening
 from virialab.analysis.rigorous.setups import gauge_errors
@@ -54,10 +54,9 @@ def propagate(
         response = solution.response(kind)
         by_held += np.array([equations.slopes[name] for name in held]) @ response
         effects |= _random_effects(sample, equations, response, widenings[kind])
-        means = equations.errors == RandomError.STEP  # the gauge's errors cancel between the cells
-        for name, by_pressure in equations.pressure_slopes.items():
+        for name in equations.pressure_slopes:
             for influence, errors in gauge_errors(study, equations.readings, name).items():
-                by_error = equations.combined(errors.T[:, None, :] * by_pressure)[:, means] @ response[means]
+                by_error = equations.of_gauge_errors(name, errors) @ response
                 effects[influence] = effects.get(influence, 0.0) + by_error
     found = {}
     for column, name in enumerate(solution.free):

@@ -77,6 +77,8 @@ class Readings:
     # From a rough A_eps to the rough density of each reading.
     densities: Callable[[float], Array] | None = field(default=None, compare=False)
     scatter: PressureScatter | None = None
+    # As (step, RandomError): how many times its stated variance a noisy run showed when it was fitted alone.
+    noisier: Array | None = None
 
     def steps_by_setup(self, usual: Setup) -> list[tuple[Setup, NDArray[np.bool_]]]:
         others = list(self.setups.values())

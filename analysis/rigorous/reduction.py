@@ -10,7 +10,7 @@ from virialab.analysis.rigorous.cross_checks import cautions, cross_checks
 from virialab.analysis.rigorous.dependence import at_its_temperature, fit_dependence
 from virialab.analysis.rigorous.diagnostics import rule_summary, sample_residuals, sample_summary
 from virialab.analysis.rigorous.notes import write_notes
-from virialab.analysis.rigorous.runs import compare_runs, disagreements
+from virialab.analysis.rigorous.runs import changing_compositions, compare_runs, disagreements
 from virialab.analysis.rigorous.study_fit import StudyFit
 from virialab.analysis.rigorous.uncertain import Uncertain, covariance
 from virialab.records.study import Study
@@ -20,7 +20,7 @@ from virialab.records.temperatures import by_temperature
 def _at_one_temperature(study: Study) -> tuple[StudyFit, Results]:
     """The results lack their covariance."""
     runs = compare_runs(study)
-    whole = StudyFit(study, excesses=runs.excesses)
+    whole = runs.fit_whole(study)
     results = Results.of(study, "rigorous")
     results.findings += [*disagreements(runs, study), *cross_checks(whole, whole.compositions)]
     for place, number in whole.results().items():
@@ -42,7 +42,12 @@ def _at_one_temperature(study: Study) -> tuple[StudyFit, Results]:
     }
     assumptions = list_assumptions(whole)
     limits = list_limits(results.by_place(), assumptions)
-    results.notes = [*write_notes(whole, fits), *cautions(whole), *limit_notes(study, limits)]
+    results.notes = [
+        *write_notes(whole, fits),
+        *runs.scatter.notes(),
+        *cautions(whole),
+        *limit_notes(study, limits),
+    ]
     results.extras = {
         "assumptions": assumptions,
         "limits": limits,
@@ -66,6 +71,7 @@ def _across_temperatures(
             case _:
                 results.quadrupole = number.quantity(UNITS["quadrupole"])
     results.notes += dependence.notes
+    results.findings += changing_compositions(fits)
     first, *others = (part.extras["assumptions"] for part in parts)
     results.extras["assumptions"] = {
         k: each for k, each in first.items() if all(o.get(k) == each for o in others)

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,12 +10,19 @@ from typing import Any
 import numpy as np
 
 from virialab.analysis.results import UNITS, Place
+from virialab.analysis.rigorous.burnett import TRUNCATION
+from virialab.analysis.rigorous.composition import is_significant
+from virialab.analysis.rigorous.dependence import at_its_temperature
+from virialab.analysis.rigorous.kinds.burnett import constant_name
+from virialab.analysis.rigorous.noisy_runs import RunScatter
 from virialab.analysis.rigorous.parts import apart, fit_linear, is_surprising
-from virialab.analysis.rigorous.study_fit import StudyFit
+from virialab.analysis.rigorous.study_fit import StudyFit, readings_by_sample
 from virialab.analysis.rigorous.uncertain import Influence, Uncertain, covariance
+from virialab.config.assumptions import CellProperties
 from virialab.core.errors import InputError
 from virialab.records.findings import Finding
 from virialab.records.merging import by_run
+from virialab.records.series.burnett import BurnettRun
 from virialab.records.study import Study
 
 BETWEEN_RUNS = "between runs"
@@ -29,6 +37,18 @@ class RunComparison:
     chi2: dict[Place, float] = field(default_factory=dict)
     disagreeing: list[Place] = field(default_factory=list)
     excesses: dict[Place, Uncertain] = field(default_factory=dict)
+    # Each run's own Burnett cell constant, and a number that is the same for runs which agree on it.
+    constants: dict[str, Uncertain] = field(default_factory=dict)
+    builds: dict[str, int] = field(default_factory=dict)
+    scatter: RunScatter = field(default_factory=RunScatter)
+
+    def fit_whole(self, study: Study) -> StudyFit:
+        """All the runs as one, allowing for what their comparison showed."""
+        readings = {
+            sample: {kind: self.scatter.weighed(study, sample, each) for kind, each in kinds.items()}
+            for sample, kinds in readings_by_sample(study, self.builds).items()
+        }
+        return StudyFit(study, readings, excesses=self.excesses, builds=self.builds)
 
     def as_json(self) -> list[dict[str, Any]]:
         """The section `runs` of results.json."""
@@ -56,15 +76,41 @@ def _excess(place: Place, numbers: list[Uncertain], study: Study) -> Uncertain:
     return Uncertain(0.0, {influence: np.array([math.sqrt(variance)])})
 
 
+def _builds(constants: dict[str, Uncertain], runs: dict[str, Study]) -> dict[str, int]:
+    """Each run joins the first group of runs, on cells described like its own, with which it agrees."""
+    groups: list[tuple[CellProperties, list[Uncertain]]] = []
+    builds = {}
+    for run, constant in constants.items():
+        cells = runs[run].setup_of(runs[run].of_kind(BurnettRun.kind)[0]).cells
+        alike = [members for stated, members in groups if stated == cells]
+        for members in alike:
+            mean = fit_linear(np.ones((len(members), 1)), members)[0][0]
+            if not (gap := constant - mean).u or not is_significant(gap):
+                break
+        else:
+            alike.append(members := [])
+            groups.append((cells, members))
+        builds[run] = next(number for number, each in enumerate(alike) if each is members)
+        members.append(constant)
+    return builds
+
+
 def compare_runs(study: Study) -> RunComparison:
     """Empty for a study of one run."""
     runs, numbers = by_run(study), defaultdict[Place, dict[str, Uncertain]](dict)
+    constants, scatter = {}, RunScatter()
     for run, alone in runs.items() if len(runs) > 1 else ():
         with suppress(InputError):  # it may rest on another run's helium
-            for place, number in StudyFit(alone).results().items():
+            fit = StudyFit(alone)
+            scatter.add(run, fit.fits)
+            for place, number in fit.results().items():
                 if place[-1] in _COMPARED and number.u:
                     numbers[place][run] = apart(number, run)
-    found = RunComparison(dict(numbers))
+            if constant := fit.constants.values.get(constant_name(0)):
+                constants[run] = apart(constant, run, also=TRUNCATION)
+    found = RunComparison(
+        dict(numbers), constants=constants, builds=_builds(constants, runs), scatter=scatter
+    )
     shared = {place: list(by.values()) for place, by in numbers.items() if len(by) > 1}
     for place, values in shared.items():
         found.chi2[place] = fit_linear(np.ones((len(values), 1)), values)[1]
@@ -75,29 +121,75 @@ def compare_runs(study: Study) -> RunComparison:
     return found
 
 
+def _first_reading(study: Study, run: str, sample: str = "") -> tuple[str, int]:
+    file, line = next(
+        state.source
+        for series in study.series
+        if series.measures_sample
+        and study.setup_of(series).run == run
+        and sample in ("", series.labels["sample"])
+        for state in series.states()
+    )
+    return f"{run}/{file}" if run else file, line
+
+
+def _other_constants(comparison: RunComparison, study: Study) -> Iterator[Finding]:
+    if odd := next((run for run, build in comparison.builds.items() if build), None):
+        listed = ", ".join(f"{run} {each.quantity('1')}" for run, each in comparison.constants.items())
+        yield Finding(
+            *_first_reading(study, odd),
+            f"the runs disagree on the cell constant at {study.temperature.value:.2f} K ({listed}), so only those "
+            "that agree share one. If they were on the same cells, look for a leak or a change in the apparatus",
+        )
+
+
+def _likely_cause(comparison: RunComparison, name: str) -> str:
+    compared = [place for place in comparison.chi2 if place[0] == "samples" and place[-1] == name]
+    if len(compared) > 1 and all(place in comparison.disagreeing for place in compared):
+        return "Every sample shows this, so look for a change in the thermometer, the gauge or the cells"
+    return "Is it the same cylinder?"
+
+
 def disagreements(comparison: RunComparison, study: Study) -> list[Finding]:
     """A finding for each sample on which the runs disagree, placed in the run that is furthest from the rest."""
     worst: dict[str, Place] = {}
     for place in sorted(comparison.disagreeing, key=comparison.chi2.__getitem__):
         worst[place[1] if place[0] == "samples" else ""] = place
-    findings = []
+    findings = list(_other_constants(comparison, study))
     for sample, place in worst.items():
         numbers, name = comparison.numbers[place], place[-1]
         middle = np.median([each.value for each in numbers.values()])
         odd = max(reversed(numbers), key=lambda run: float(f"{abs(numbers[run].value - middle):.6g}"))
-        of_run = (each for each in study.series if study.setup_of(each).run == odd)
-        file, line = next(
-            state.source
-            for series in of_run
-            if series.measures_sample and sample in ("", series.labels["sample"])
-            for state in series.states()
-        )
         listed = ", ".join(f"{run} {each.quantity('1')}" for run, each in numbers.items())
-        outcome = "its uncertainty is widened. Is it the same cylinder?" if sample else "all of them are used"
+        outcome = (
+            f"its uncertainty is widened. {_likely_cause(comparison, name)}"
+            if sample
+            else "all of them are used"
+        )
         message = (
             f"{sample or 'the mixture'}: the runs disagree on {name} at {study.temperature.value:.2f} K, beyond what "
             f"their separate errors allow (χ² = {comparison.chi2[place]:.0f} on {len(numbers) - 1} degrees of "
             f"freedom; {listed} {UNITS[name]}); {outcome}"
         )
-        findings.append(Finding(f"{odd}/{file}", line, message))
+        findings.append(Finding(*_first_reading(study, odd, sample), message))
     return findings
+
+
+def changing_compositions(fits: Sequence[StudyFit]) -> Iterator[Finding]:
+    """Each temperature measures a cylinder's x afresh, and they must agree."""
+    measured = defaultdict[str, list[tuple[Study, Uncertain]]](list)
+    for fit in fits:
+        for sample, each in fit.compositions.items():
+            if each.measured:
+                measured[sample].append((fit.study, at_its_temperature(each.measured, fit)))
+    for sample, parts in measured.items():
+        (mean,), chi2 = fit_linear(np.ones((len(parts), 1)), [x for _, x in parts])
+        if is_surprising(chi2, len(parts) - 1, among=len(measured)):
+            odd = max(reversed(parts), key=lambda part: abs(part[1].value - mean.value))[0]
+            run = next(name for name, alone in by_run(odd).items() if sample in alone.samples)
+            listed = ", ".join(f"{x.quantity('1')} at {study.temperature.value:.2f} K" for study, x in parts)
+            yield Finding(
+                *_first_reading(odd, run, sample),
+                f"{sample}: its x differs between the temperatures ({listed}). Each keeps its own x, so the change "
+                "of this sample's coefficients is not that of one gas. Is it the same cylinder, and well mixed?",
+            )

@@ -20,6 +20,7 @@ from virialab.analysis.rigorous.readings import BURNETT_PRESSURES, Readings
 from virialab.analysis.rigorous.reference import Reference, reference_for
 from virialab.analysis.rigorous.scatter import Widening, widen
 from virialab.analysis.rigorous.uncertain import Uncertain
+from virialab.analysis.rigorous.unshared import UnsharedErrors
 from virialab.records.study import Study
 
 _FIRST_TO_HOLD = ("tail", "C_eps", "C_p", "B_p", "B_eps")
@@ -87,6 +88,7 @@ class _Fitter:
         self.state = {name: number.value for name, number in self.inputs.items()} | burnett.start
         if can_give(readings, "A_eps"):
             self.state["A_eps"] = self.reference.coefficients["A_eps"]
+        self.unshared = UnsharedErrors(study, readings, self.inputs)
         if not self._move_to(self.state):
             raise NoFit("no density of the expected gas gives some of the readings")
         self.priors = dict(burnett.priors)
@@ -112,6 +114,7 @@ class _Fitter:
         }
         if not all(np.isfinite(each.residuals + each.variance).all() for each in equations.values()):
             return False
+        self.unshared.weigh(equations)
         self.state, self.equations = state, equations
         return True
 

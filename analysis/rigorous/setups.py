@@ -81,17 +81,18 @@ def _errors_by_origin(setup: Setup, pressures: Array) -> dict[Influence, Array]:
 
     scale = named("scale", repr(setup.readings.u_pressure_scale))
     if (calibration := setup.calibration) is None:
-        return {
-            named("uncalibrated") if setup.uncalibrated_span else scale: shared_pressure_errors(
-                setup, pressures
-            )
-        }
+        origin = named("uncalibrated", setup.gauge_identity) if setup.uncalibrated_span else scale
+        return {origin: shared_pressure_errors(setup, pressures)}
     own, shared = split_errors(calibration, pressures)
     found = {named(_digest((calibration.date, calibration.coefficients, calibration.covariance))): own}
     found |= {named(origin): column[:, None] for origin, column in shared.items()}
     if not calibration.includes_reference:
         found[scale] = pressures[:, None] * setup.readings.u_pressure_scale
     return found
+
+
+def gauge_influences(setup: Setup) -> set[Influence]:
+    return set(_errors_by_origin(setup, np.array([1e5])))
 
 
 def gauge_errors(study: Study, readings: Readings, name: str) -> dict[Influence, Array]:

@@ -31,13 +31,13 @@ from virialab.records.study import Study
 Fitter = Callable[[Study, str, dict[str, Readings], Mapping[str, Uncertain]], SampleFit]
 
 
-def _readings_by_sample(study: Study) -> dict[str, dict[str, Readings]]:
+def readings_by_sample(study: Study, builds: Mapping[str, int]) -> dict[str, dict[str, Readings]]:
     series = defaultdict(list)
     for each in study.series:
         if each.measures_sample:
             series[each.labels["sample"]].append(each)
     return {
-        sample: numbered(study, arrange_series(of_sample, study.setups))
+        sample: numbered(study, arrange_series(of_sample, study.setups), builds)
         for sample, of_sample in series.items()
     }
 
@@ -52,11 +52,13 @@ class StudyFit:
         fit: Fitter = fit_sample,
         excesses: Mapping[Place, Uncertain] | None = None,
         rules: Collection[str] | None = None,
+        builds: Mapping[str, int] | None = None,
     ) -> None:
         """A caller that tries many studies with samples in common can bring their `readings` and its own `fit`.
 
         `excesses` are further errors of the samples' coefficients, which the mixing rules then carry. With
-        `rules`, only those mixing rules are fitted, and no quadrupole moment.
+        `rules`, only those mixing rules are fitted, and no quadrupole moment. Merged runs whose `builds` differ
+        do not share their Burnett cell constant.
         """
         self.study, self._fit = study, fit
         self.delta = volume_delta(study)
@@ -66,11 +68,12 @@ class StudyFit:
             self.bench,
             lambda setup: bench_inputs(study.under(setup), volume_delta(study, setup.cells)),
         )
-        self.readings = readings or _readings_by_sample(study)
+        self.readings = readings or readings_by_sample(study, builds or {})
         self.constants = cell_constants(
             study,
             self.readings,
             lambda sample, more: fit(study, sample, self.readings[sample], {**self.bench, **more}),
+            builds or {},
         )
         self.fits: dict[str, SampleFit] = {}
         # Why a sample's readings could not all be fitted together.

@@ -3,13 +3,15 @@
 import math
 from dataclasses import replace
 
+import burnett_readings
 import numpy as np
 import pytest
 from burnett_readings import CONSTANT, burnett_run, burnett_study, noisy_study
-from exact_readings import ExactGas
+from exact_readings import ExactGas, exact_study
 from public_burnett import found_b_p, write_study
 
 import virialab
+from virialab.analysis.burnett_plot import burnett_fit
 from virialab.analysis.rigorous.monte_carlo import monte_carlo
 from virialab.config.assumptions import CellProperties
 from virialab.config.cylinders import Cylinder
@@ -94,6 +96,40 @@ def test_the_cell_constant_may_be_stated_or_come_from_helium():
     results = virialab.reduce([helium, replace(argon(), gases=("Ar", "N2"))])
     assert results.cells["N"].value == pytest.approx(CONSTANT, abs=results.cells["N"].u / 2)
     assert results.cells["N"].u < free.cells["N"].u / 2 and list(results.samples) == ["Ar"]
+
+
+def test_helium_gives_its_cell_constant_from_the_same_table_or_from_another():
+    study, helium = argon({"burnett_constant": "helium"}), burnett_run(HELIUM, "He", 1, 6.0)
+    free = virialab.reduce(argon()).cells["N"]
+    together = replace(study, series=(helium, *study.series))
+    for source in (
+        replace(together, gases=("Ar", "He")),
+        [study, burnett_study(("He",), [helium])],
+    ):
+        results = virialab.reduce(source)
+        assert list(results.samples) == ["Ar"] and results.cells["N"].u < free.u / 2
+        assert results.cells["N"].value == pytest.approx(CONSTANT, abs=1e-5)
+        assert not [note for note in results.notes if "show the composition" in note]
+
+
+@pytest.mark.parametrize("other", [1.522, 1.9])
+def test_merged_runs_on_other_cells_keep_their_own_constant(other, monkeypatch):
+    first = argon()
+    monkeypatch.setattr(burnett_readings, "CONSTANT", other)
+    results, alone = virialab.reduce([first, argon()]), virialab.reduce(first).samples["Ar"]["B_p"]
+    assert ["disagree on the cell constant" in finding.message for finding in results.findings] == [True]
+    assert [results.cells[name].value for name in ("N", "N_2")] == pytest.approx([CONSTANT, other], abs=2e-5)
+    assert burnett_fit(first, results, "Ar").curve_y[0] == pytest.approx(CONSTANT, abs=1e-4)
+    found = results.samples["Ar"]["B_p"]
+    assert found.u < alone.u and found.value == pytest.approx(ARGON.truth["B_p"], abs=found.u / 5)
+
+
+def test_a_line_of_doubtful_size_does_not_spoil_what_cyclic_expansions_give():
+    cyclic = exact_study(("Ar",), {"Ar": ARGON}, series=1)
+    cells = cyclic.cells.model_copy(update={"line_volume": Estimate(0.0, 15e-6)})
+    both = replace(cyclic, series=(*cyclic.series, *argon(bridge=True).series), cells=cells)
+    alone, found = (virialab.reduce(each).samples["Ar"]["B_eps"] for each in (cyclic, both))
+    assert found.u < 1.05 * alone.u
 
 
 def test_noisy_runs_scatter_as_their_uncertainty_says():

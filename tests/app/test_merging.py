@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import CoolProp
 import exact_readings
+import numpy as np
 import pytest
 from benches import read_json
 from benches import virialab as command
@@ -15,6 +16,7 @@ from virialab.analysis.physics.induced_dipoles import b_orientation
 from virialab.analysis.quadrupole import probe_pair
 from virialab.config.assumptions import ReadingUncertainties, Theory
 from virialab.config.fields import Estimate
+from virialab.figures import save_figures
 from virialab.reducing import prepare_study
 from virialab.results_file import save_results
 
@@ -111,8 +113,9 @@ def test_a_thermometer_s_correction_reaches_the_columns_and_an_edited_temperatur
     ratio = after.samples["Ar"]["A_eps"].value / before.samples["Ar"]["A_eps"].value
     assert ratio == pytest.approx(after.kelvin / before.kelvin, abs=5e-6)
     edited = halves[0] / "edited.toml"
-    edited.write_text((halves[0] / "study.toml").read_text("utf-8").replace("303.25", "303.55"), "utf-8")
-    assert ["--thermometer" in finding.message for finding in virialab.load_study(edited).findings] == [True]
+    for kelvin in ("303.55", "308.25"):
+        edited.write_text((halves[0] / "study.toml").read_text("utf-8").replace("303.25", kelvin), "utf-8")
+        assert ["--thermometer" in each.message for each in virialab.load_study(edited).findings] == [True]
 
 
 def programme(monkeypatch, kelvins, b_ind, readings):
@@ -168,3 +171,64 @@ def test_a_wide_span_separates_b_ind_from_the_quadrupole(monkeypatch):
     assert any("both fitted" in note for note in results.notes)
     assert results.b_ind.value == pytest.approx(5.0, abs=results.b_ind.u / 2) and results.b_ind.u < 3
     assert results.quadrupole.value == pytest.approx(3e-26, abs=results.quadrupole.u / 2)
+
+
+def test_a_run_with_a_poor_gauge_does_not_spoil_a_good_one():
+    poor = argon()
+    high = [
+        replace(each, points=tuple(replace(p, pressure=1.005 * p.pressure) for p in each.points))
+        for each in poor.isotherms
+    ]
+    poor = replace(poor, series=tuple(high), readings=ReadingUncertainties(u_pressure_scale=0.01))
+    good, both = virialab.reduce(argon(gap=1e-7)), virialab.reduce([argon(gap=1e-7), poor])
+    alone, merged = (each.samples["Ar"]["A_eps"] for each in (good, both))
+    assert both.findings == [] and merged.u < alone.u
+    assert merged.budget["gauge calibration"] == pytest.approx(alone.budget["gauge calibration"], rel=0.01)
+    assert merged.value == pytest.approx(alone.value, abs=alone.u / 10)
+
+
+def test_runs_that_disagree_on_every_sample_point_to_the_bench():
+    def bottles(gap):
+        return replace(argon(), series=(*argon("Ar", gap).series, *argon("spare", gap).series))
+
+    findings = virialab.reduce([bottles(0), bottles(2e-3)]).findings
+    assert ["thermometer" in each.message and "cylinder" not in each.message for each in findings] == [
+        True
+    ] * 2
+
+
+def test_a_copy_with_a_reading_left_out_still_counts_once():
+    study = argon()
+    pruned = replace(study, isotherms=tuple(each.without({2}) for each in study.isotherms))
+    assert len(prepare_study([study, pruned]).series) == len(study.series)
+
+
+def test_a_cylinder_whose_x_changes_with_temperature_is_a_finding(monkeypatch):
+    cold, warm = programme(monkeypatch, (280.0, 315.0), 2.0, ReadingUncertainties())
+    assert not [each for each in virialab.reduce([cold, warm]).findings if each.message.startswith("M:")]
+    other = ExactGas(("Ar", "N2O"), (6.27, 10, -500), 0.5)
+    refilled = exact_study(("Ar", "N2O"), {"M": other}, (2.0, 1.6, 1.2), series=1)
+    pure = [each for each in warm.series if each.sample != "M"]
+    findings = virialab.reduce([cold, replace(warm, series=(*pure, *refilled.series))]).findings
+    assert len([each for each in findings if each.message.startswith("M: its x differs")]) == 1
+
+
+def test_figures_are_drawn_of_merged_runs_with_a_corrected_thermometer(halves, tmp_path):
+    (correction := tmp_path / "probe.toml").write_text('correction = "0.01 K"\n')
+    seen = []
+    files = save_figures(halves, tmp_path, thermometer=correction, on_results=seen.append)
+    assert {"isotherms.svg", "expansions.svg"} <= {path.name for path in files}
+    assert [note for note in seen[0].notes if "probe.toml" in note and "+0.010 K" in note]
+
+
+def test_a_noisy_run_does_not_spoil_a_quiet_one():
+    chance, quiet = np.random.default_rng(1), argon(gap=1e-7)
+    shaken = [
+        replace(each, capacitances=tuple(chance.normal(each.capacitances, 1e-15).tolist()))
+        for each in argon().expansions
+    ]
+    results = virialab.reduce([quiet, replace(argon(), series=tuple(shaken), screened=True)])
+    alone, merged = virialab.reduce(quiet).samples["Ar"]["B_eps"], results.samples["Ar"]["B_eps"]
+    assert merged.u == pytest.approx(alone.u, rel=0.02)
+    assert merged.value == pytest.approx(alone.value, abs=alone.u / 10)
+    assert [note for note in results.notes if note.startswith("study 2 scatters more")]

@@ -63,6 +63,12 @@ def _density(gas: ModelledGas, values: Values, state: State) -> Numbers:
     return density
 
 
+def _pressure_abscissa(values: Values) -> dict[str, Numbers]:
+    """Runs on several cells also say which, counted as in `constant_name`."""
+    several = {"cells": values["cells"].astype(int)} if np.ptp(values["cells"]) else {}
+    return {"pressure": values["pressure"].round(1), **several}
+
+
 def _pressure_misfit(values: Values, state: State, reference: Reference) -> Numbers:
     gas = ModelledGas(BURNETT_PRESSURES, state, reference, values["temperature"])
     return gas.gauge_pressure(_density(gas, values, state)) - values["pressure"]
@@ -83,7 +89,7 @@ PRESSURES = SeriesModel(
     fitted=("B_p", "C_p"),
     densities=lambda values, a_eps: ideal_density(values["pressure"], values["temperature"]),
     group_title="run",
-    abscissa=lambda values: {"pressure": values["pressure"].round(1)},
+    abscissa=_pressure_abscissa,
     residual_unit="Pa",
     pressures=("pressure",),
     bath_wanders=True,
