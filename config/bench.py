@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from virialab.config.adapter import gpib_numbers, port_of_adapter
 from virialab.config.assumptions import CellProperties, ReadingUncertainties, Vacuum
 from virialab.config.fields import (
     Capacitance,
@@ -75,11 +76,9 @@ class InstrumentSettings(Settings):
             raise ValueError("model is required unless the link is manual")
         if self.link in ("visa", "serial") and not self.address:
             raise ValueError(f"address is required for a {self.link} link")
-        is_gpib = self.link == "visa" and self.address.upper().startswith("GPIB")
-        if self.adapter and not (is_gpib and self.adapter.upper().startswith("PRLGX-")):
-            raise ValueError(
-                'adapter is such as "PRLGX-ASRL::3::INTFC", and needs a visa link to a GPIB address'
-            )
+        if self.adapter:
+            port_of_adapter(self.adapter)
+            gpib_numbers(self.address if self.link == "visa" else "")
         return self
 
     @property

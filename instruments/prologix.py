@@ -1,73 +1,90 @@
-"""A GPIB instrument behind a Prologix adapter, through pyvisa-py."""
+"""A GPIB instrument behind a Prologix adapter.
 
+pyvisa-py's own session is not used. It drops the start of a reply that pauses, never returns once the adapter
+has hung up, and mixes up two adapters. The adapter's `++` commands are those that it sends.
+"""
+
+import re
 import time
-from contextlib import suppress
-from typing import Any, ClassVar
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import ClassVar
 
-import pyvisa
+from virialab.config.adapter import gpib_numbers, port_of_adapter
+from virialab.config.bench import SerialPort
+from virialab.instruments.transports import LONGEST_REPLY, LinkLost, SerialTransport
 
-from virialab.instruments.transports import LONGEST_REPLY, LinkLost, is_timeout
-
-# The adapter waits 50 ms for an instrument to talk, so a slow one is asked again this often, in seconds.
+_PORT = SerialPort(baud=115200, data_bits=8, parity="none", stop_bits=1, flow="none")
+# Be the controller, read only when told to and for 50 ms, end a command with EOI alone, and add nothing.
+_SET_UP = b"++mode 1\n++auto 0\n++read_tmo_ms 50\n++eos 3\n++eoi 1\n++eot_enable 0\n"
+# A slow instrument is asked again this often, in seconds.
 _POLL = 0.25
 
 
-class PrologixTransport:
-    """`adapter` is such as "PRLGX-ASRL::/dev/ttyUSB0::INTFC". Instruments on one adapter share its link."""
+class _Adapter:
+    """The link that the instruments on one bus share. Once it is dropped, the next of them opens it anew."""
 
-    _shared: ClassVar[dict[str, tuple[Any, set["PrologixTransport"]]]] = {}
+    def __init__(self, port: str) -> None:
+        self.users: set[PrologixTransport] = set()
+        self._link = SerialTransport(port, b"\n", _PORT)
+        self._is_open = False
+
+    def drop(self) -> None:
+        self._link.close()
+        self._is_open = False
+
+    @contextmanager
+    def link(self) -> Iterator[SerialTransport]:
+        try:
+            if not self._is_open:
+                self._link.open()
+                self._link.write(_SET_UP)
+                self._is_open = True
+            yield self._link
+        except LinkLost:
+            self.drop()
+            raise
+
+
+class PrologixTransport:
+    """`adapter` is such as "PRLGX-ASRL::/dev/ttyUSB0::INTFC", and `address` such as "GPIB::28::INSTR"."""
+
+    _adapters: ClassVar[dict[str, _Adapter]] = {}
 
     def __init__(self, adapter: str, address: str, ending: bytes) -> None:
-        self._adapter, self._address, self._ending = adapter, address, ending
-        self._resource: Any = None
+        port = port_of_adapter(adapter)
+        self._adapter = self._adapters.setdefault(port, _Adapter(port))
+        self._addressing = f"++addr {gpib_numbers(address)}\n".encode("ascii")
+        self._ending = ending
+        self._has_been_open = self._must_ask = False
 
     def open(self) -> None:
-        try:
-            manager = pyvisa.ResourceManager("@py")
-            if self._adapter not in self._shared:  # it must be open before any instrument on it
-                self._shared[self._adapter] = manager.open_resource(self._adapter), set()
-            link, users = self._shared[self._adapter]
-            users.add(self)
-            link.timeout, link.read_termination = _POLL * 1000, self._ending.decode("ascii")
-            self._resource = manager.open_resource(self._address)
-        except Exception as error:
-            raise self._lost(error) from error
+        if self._has_been_open:  # after silence, which may be that of the adapter's own link
+            self._adapter.drop()
+        self._adapter.users.add(self)
+        with self._adapter.link():
+            self._has_been_open = True
 
     def close(self) -> None:
-        link, users = self._shared.get(self._adapter, (None, set()))
-        users.discard(self)
-        with suppress(Exception):
-            self._resource.close()
-        self._resource = None
-        if link is not None and not users:
-            del self._shared[self._adapter]
-            with suppress(Exception):
-                link.close()
-
-    def _lost(self, error: Exception) -> LinkLost:
-        """The adapter's link is lost to all of its instruments, and the next of them opens it anew."""
-        for user in list(self._shared.get(self._adapter, (None, set()))[1]):
-            user.close()
-        return LinkLost(error)
+        self._adapter.users.discard(self)
+        if not self._adapter.users:
+            self._adapter.drop()
 
     def write(self, message: bytes) -> None:
-        if self._resource is None:
-            self.open()
-        try:
-            # The adapter takes any other ending for part of the command.
-            self._resource.write_raw(message.rstrip(b"\r\n") + b"\n")
-        except Exception as error:
-            raise self._lost(error) from error
+        escaped = re.sub(rb"[\r\n+\x1b]", b"\x1b\\g<0>", message.rstrip(b"\r\n"))
+        with self._adapter.link() as link:
+            link.discard_input()  # it may be another instrument's
+            link.write(self._addressing + escaped + b"\n")
+        self._must_ask = True
 
     def read(self, timeout: float) -> bytes:
-        deadline = time.monotonic() + timeout
-        while True:
-            try:
-                return bytes(self._resource.read_bytes(LONGEST_REPLY, break_on_termchar=True))
-            except Exception as error:
-                if not is_timeout(error):
-                    raise self._lost(error) from error
-            if time.monotonic() > deadline:
-                return b""
-            # pyvisa-py asks the adapter to read only once after each write.
-            self._resource.visalib.sessions[self._resource.session].interface.plus_plus_read = True
+        deadline, line = time.monotonic() + timeout, b""
+        with self._adapter.link() as link:
+            link.ending = self._ending
+            while True:
+                if self._must_ask:
+                    link.write(b"++read eoi\n")
+                line += (more := link.read(_POLL))
+                self._must_ask = not more  # only then, as asking breaks off a reply that is under way
+                if line.endswith(self._ending) or len(line) >= LONGEST_REPLY or time.monotonic() > deadline:
+                    return line

@@ -143,7 +143,7 @@ class SerialTransport:
     POLL_SECONDS = 0.05
 
     def __init__(self, address: str, ending: bytes, port: SerialPort) -> None:
-        self._address, self._ending, self._settings = address, ending, port
+        self._address, self.ending, self._settings = address, ending, port
         self._port: Any = None
 
     def open(self) -> None:
@@ -168,6 +168,14 @@ class SerialTransport:
         except Exception as error:  # termios.error is no OSError
             self.close()
             raise LinkLost(error) from error
+        with suppress(AttributeError, OSError):  # a socket:// port, which has Nagle's delay too
+            self._port._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+    def discard_input(self) -> None:
+        try:
+            self._port.reset_input_buffer()
+        except Exception as error:
+            raise LinkLost(error) from error
 
     def close(self) -> None:
         if self._port is not None:
@@ -185,10 +193,10 @@ class SerialTransport:
         deadline = time.monotonic() + timeout
         line = b""
         try:
-            while not line.endswith(self._ending) and len(line) < LONGEST_REPLY:
+            while not line.endswith(self.ending) and len(line) < LONGEST_REPLY:
                 if time.monotonic() > deadline:
                     break
-                line += self._port.read_until(self._ending, LONGEST_REPLY - len(line))
+                line += self._port.read_until(self.ending, LONGEST_REPLY - len(line))
         except Exception as error:
             raise LinkLost(error) from error
         return line

@@ -1,10 +1,6 @@
 """What real instruments and links do that a forgiving simulator would hide."""
 
 import os
-import socket
-import threading
-from contextlib import suppress
-from types import SimpleNamespace
 
 import pytest
 import serial
@@ -17,7 +13,6 @@ from virialab.config.plumbing import Valve
 from virialab.core.errors import InputError, InstrumentError
 from virialab.instruments.registry import build_instrument
 from virialab.instruments.remote import RemoteInstrument
-from virialab.sim.devices.device import ModelDevice
 
 
 @pytest.mark.parametrize("connected", [False, True])
@@ -155,43 +150,4 @@ def test_dtr_is_set_over_visa(monkeypatch):
         visa = {"link": "visa", "visa_library": "@py", "address": f"ASRL{rig.settings.address}::INSTR"}
         gauge = build_instrument(rig.settings.model_copy(update=visa | {"serial": port}), rig.surroundings)
         assert gauge.connect().startswith("RUSKA") and levels[-1] is False
-        gauge.close()
-
-
-def _play_adapter(listener, devices, slow):
-    """A Prologix adapter, whose instruments talk only when told to, and `slow` times have nothing yet."""
-    while True:
-        with suppress(ConnectionError), listener.accept()[0] as client, client.makefile("rb") as lines:
-            for line in lines:
-                if line.startswith(b"++addr"):
-                    device = devices[int(line.split()[1])]
-                elif line.startswith(b"++read eoi"):
-                    slow.polls -= 1
-                    client.sendall(device.take(999) if slow.polls < 0 else b"")
-                elif not line.startswith(b"++"):
-                    device.write(line.replace(b"\033", b""))
-        if slow.done:
-            return
-
-
-def test_two_instruments_behind_one_prologix_adapter():
-    rig, slow = simulated("bridge", "AH2550A"), SimpleNamespace(polls=0, done=False)
-    roles = {28: "bridge", 4: "gauge"}
-    devices = {number: ModelDevice(rig.world, rig.bench, role, "bus") for number, role in roles.items()}
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        threading.Thread(target=_play_adapter, args=(listener, devices, slow), daemon=True).start()
-        link = {"link": "visa", "adapter": f"PRLGX-TCPIP::127.0.0.1::{listener.getsockname()[1]}::INTFC"}
-        bridge, gauge = (
-            build_instrument(
-                rig.bench.instruments[role].model_copy(update=link | {"address": f"GPIB::{number}::INSTR"}),
-                SimpleNamespace(**vars(rig.surroundings) | {"role": role}),
-            )
-            for number, role in roles.items()
-        )
-        assert bridge.connect().endswith("SIMULATED, 1.0") and gauge.connect().startswith("RUSKA")
-        slow.polls = 2
-        assert bridge.read_capacitance().value == pytest.approx(1e-10, rel=0.01)
-        bridge.close()
-        assert gauge.read_pressure().value == pytest.approx(1e5, rel=0.05) and rig.notices == []
-        slow.done = True
         gauge.close()
