@@ -16,6 +16,11 @@ _STATUS = r"(-?[0-9]{2,4}) +[A-Z].*"  # 03 REMOTE START, or -01 LOW LEVEL ALARM
 _COLDEST_ROOM = 57.0
 
 
+def _is_like_a_room(celsius: float) -> bool:
+    """Not 32, which is an ice bath in degF."""
+    return 14 <= celsius <= 31
+
+
 class Julabo(RemoteInstrument, Bath):
     landmark = ("status", f"^{_STATUS}")
     port = SerialPort(baud=4800, data_bits=7, parity="even", stop_bits=1, flow="rtscts")
@@ -23,6 +28,7 @@ class Julabo(RemoteInstrument, Bath):
     pause = 0.25
     unconfirmed: ClassVar = {"status": "7 data bits"}
     _unit: str | None = None
+    _unit_is_confirmed = False
     _last_sent: float | None = None
 
     def identify(self) -> str:
@@ -30,7 +36,7 @@ class Julabo(RemoteInstrument, Bath):
 
     def connect(self) -> str:
         identity = super().connect()
-        if "MANUAL" in self.reliably(lambda: self.expect("status", _STATUS)[0]).upper():
+        if "MANUAL" in self._status():
             self.refuse("is in manual mode, and takes no set-point: switch it to remote control on its panel")
         self._scale()
         return identity
@@ -46,6 +52,7 @@ class Julabo(RemoteInstrument, Bath):
         return Reading(float(reply) * scale + offset, reply)
 
     def set_temperature(self, kelvin: float) -> None:
+        self._confirm_unit()
         scale, offset = self._scale()
         self.reliably(lambda: self._set((kelvin - offset) / scale, scale, offset))
 
@@ -76,22 +83,47 @@ class Julabo(RemoteInstrument, Bath):
         """From the panel's unit to kelvin. No command tells that unit, so in doubt the operator is asked."""
         self._unit = self._unit or self.settings.unit
         if self._unit is None:
-            if shown is None:
-                shown = float(self.reliably(lambda: self.expect("in_pv_00", NUMBER)[0]))
+            shown = self._shown() if shown is None else shown
             self._unit = "degC" if shown < _COLDEST_ROOM else self._ask_unit(shown)
         try:
             return conversion(self._unit, "K")
         except ValueError as error:
             raise InputError(f"bench.toml: bath.unit: {error}") from None
 
+    def _shown(self) -> float:
+        return float(self.reliably(lambda: self.expect("in_pv_00", NUMBER)[0]))
+
+    def _status(self) -> str:
+        return self.reliably(lambda: self.expect("status", _STATUS)[0]).upper()
+
+    def _confirm_unit(self) -> None:
+        """Before the first set-point. A cold bath in degF shows a low number, and a panel can be switched."""
+        is_fahrenheit = self._scale()[0] < 0.9
+        if self._unit_is_confirmed:
+            return
+        shown = self._shown()
+        if self.settings.unit:
+            is_in_doubt = is_fahrenheit == (shown < _COLDEST_ROOM)
+        else:
+            is_in_doubt = not (_is_like_a_room(shown) and "STOP" in self._status())
+        if is_in_doubt:
+            self._unit = self._ask_unit(shown)
+        self._unit_is_confirmed = True
+
     def _ask_unit(self, shown: float) -> str:
         text = f"The bath shows {shown:g}. Is its panel in degrees C or F? [C/F]"
         answer = self._surroundings.operator.perform(Task("read_bath_unit", text, typed=True))
-        if letter := re.fullmatch(r"\W*(?:deg)?\s*([CF])(?:elsius|ahrenheit)?\W*", answer, re.IGNORECASE):
-            return f"deg{letter[1].upper()}"
-        self.refuse(
-            f'shows {shown:g}, which may be in °F: write its panel\'s unit = "degC" or "degF" under [bath]'
-        )
+        letter = re.fullmatch(r"\W*(?:deg)?\s*([CF])(?:elsius|ahrenheit)?\W*", answer, re.IGNORECASE)
+        unit, stated = f"deg{letter[1].upper()}" if letter else None, self.settings.unit
+        advice = 'write its panel\'s unit = "degC" or "degF" under [bath]'
+        if unit and stated and abs(conversion(unit, "K")[0] - conversion(stated, "K")[0]) > 0.1:
+            self.refuse(f"is set to {unit}, but bench.toml says {stated}: {advice}")
+        if not (unit or stated or _is_like_a_room(shown)):
+            self.refuse(f"shows {shown:g}, which may be in °F: {advice}")
+        if not unit:
+            self.warn(f"it shows {shown:g}, which is taken as {stated or '°C'}; see that its panel agrees")
+        self._unit_is_confirmed = True
+        return unit or stated or "degC"
 
     def _check_status(self) -> None:
         self._judge(self.expect("status", _STATUS))
