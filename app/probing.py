@@ -17,8 +17,10 @@ from virialab.config.sim import Simulation
 from virialab.core.clock import Clock
 from virialab.core.errors import InputError
 from virialab.instruments.first_contact import Contact, Transcript, make_contact
+from virialab.instruments.outside import DriverBug
 from virialab.instruments.port_search import changed_keys, find_working_link
 from virialab.instruments.registry import build_transport, find_driver
+from virialab.instruments.remote import RemoteInstrument
 from virialab.instruments.transports import Transport
 from virialab.procedures.engine.stopping import StopRequest
 from virialab.records.saving import save_json
@@ -51,6 +53,12 @@ def _configuration(path: Path) -> Configuration:
     return Configuration.model_construct(campaign=campaign, bench=bench, simulation=simulation)
 
 
+def _may_be_the_link(contact: Contact, driver: type[RemoteInstrument], stated: InstrumentSettings) -> bool:
+    if not contact.problem or DriverBug.MARK in contact.problem:
+        return False
+    return not contact.has_heard(driver.landmark[1], stated.reply_ending or driver.reply_ending)
+
+
 def _probe_one(
     role: str,
     stated: InstrumentSettings,
@@ -67,14 +75,16 @@ def _probe_one(
         return make_contact(role, driver, brief, link_for(brief), bench, clock)
 
     contact, changes = contact_at(stated), []
-    if contact.problem and not contact.has_heard(
-        driver.landmark[1], stated.reply_ending or driver.reply_ending
-    ):
+    if _may_be_the_link(contact, driver, stated):
         if tell:
             tell(f"{role}: trying other {'port settings and ' if stated.on_serial else ''}line endings")
         working = find_working_link(stated, driver, link_for)
         if working and (changes := changed_keys(stated, working, driver)):
             contact = contact_at(working)
+        elif not working and contact.exchanges:
+            tried = "port setting or line ending" if stated.on_serial else "line ending"
+            problem = f"{contact.problem} No other {tried} does better: check its address and its model."
+            contact = contact.model_copy(update={"problem": problem})
     verdicts = {command: (contact.verdict_on(command), what) for command, what in driver.unconfirmed.items()}
     return Probed(contact, changes, verdicts)
 

@@ -1,5 +1,6 @@
 """Connecting to one instrument and reading it once, with all that passed kept as a transcript."""
 
+import math
 import re
 from pathlib import Path
 from typing import Any, Literal
@@ -45,9 +46,13 @@ class Contact(Settings):
         answers = [line for replies in tries for line in replies if line.strip("\r\n >") not in ("", command)]
         if not tries:
             return "not tried"
-        if any(re.search(r"^\W*(ERR|ILLEGAL)", line) for line in answers):
+        if any(re.search(r"^\W*ERR", line) for line in answers):
             return "FAILED"
-        if self.problem and self.exchanges[-1].command.startswith(command):
+        # A bridge names the word that it lacks, and that line may be read several commands later.
+        heard = "".join(line for _, replies in self.exchanges for line in replies)
+        if set(re.findall(r"ILLEGAL WORD: *(\S+)", heard)) & set(command.split()):
+            return "FAILED"
+        if self.problem and f"to '{command}" in self.problem:  # a reply that tells of an alarm has held
             return "FAILED"
         if "?" in command:
             return "held" if answers else "FAILED"
@@ -93,6 +98,13 @@ def read_once(role: str, driver: Any) -> dict[str, float | bool | str | None]:
     return {"pressure": driver.read_pressure().value}
 
 
+def _finite(reading: dict[str, Any], model: str) -> dict[str, Any]:
+    for name, value in reading.items():
+        if isinstance(value, float) and not math.isfinite(value):
+            raise InstrumentError(f"The driver {model} gives {value} as the {name}. Tell its author.")
+    return reading
+
+
 def make_contact(
     role: str,
     driver: type[RemoteInstrument],
@@ -107,7 +119,7 @@ def make_contact(
         instrument = build_driver(driver, settings, recording, alone(role, bench, clock, warnings))
         try:
             found["identity"] = instrument.connect()
-            found["reading"] = read_once(role, instrument)
+            found["reading"] = _finite(read_once(role, instrument), settings.model)
         finally:
             instrument.close()
     except InstrumentError as error:

@@ -1,14 +1,17 @@
 """A driver from another package, held to its interface so that its mistakes are reported as its own."""
 
 import inspect
+import re
 import traceback
 from collections.abc import Callable
 from functools import wraps
 from numbers import Real
 from typing import Any
 
+from virialab.config.bench import SerialPort
 from virialab.core.errors import InstrumentError, VirialabError
 from virialab.instruments.interfaces import PistonState, ProbeReading, Reading
+from virialab.instruments.remote import ENDINGS
 from virialab.instruments.transports import TransientFault
 
 # What a method must return, and that in words.
@@ -24,10 +27,11 @@ _RETURNS: dict[str, tuple[Any, str]] = {
 
 
 class DriverBug(InstrumentError):
+    MARK = "which is not part of virialab, has a bug"
+
     def __init__(self, driver: type, mistake: str) -> None:
         super().__init__(
-            f"The driver {driver.__module__}.{driver.__qualname__}, which is not part of virialab, has a bug: "
-            f"{mistake}. Tell its author."
+            f"The driver {driver.__module__}.{driver.__qualname__}, {self.MARK}: {mistake}. Tell its author."
         )
 
 
@@ -64,12 +68,32 @@ def _blaming(driver: type, name: str, method: Callable[..., Any]) -> Callable[..
     return blamed
 
 
+def _is_landmark(landmark: Any) -> bool:
+    try:
+        query, pattern = landmark
+        re.compile(pattern)
+    except (TypeError, ValueError, re.error):
+        return False
+    return isinstance(query, str) and isinstance(pattern, str)
+
+
+def check_class_attributes(driver: Any) -> None:
+    """They are read before any instance exists, to build its link."""
+    if not _is_landmark(getattr(driver, "landmark", None)):
+        raise DriverBug(driver, "its landmark is not a query and a pattern")
+    for name, kind in (("port", SerialPort), ("complaints", dict), ("unconfirmed", dict)):
+        if not isinstance(getattr(driver, name), kind):
+            raise DriverBug(driver, f"its {name} is not a {kind.__name__}")
+    for name in ("serial_ending", "bus_ending", "reply_ending"):
+        if getattr(driver, name) not in tuple(ENDINGS):
+            raise DriverBug(driver, f"its {name} is none of {', '.join(ENDINGS)}")
+
+
 def build_outside_driver(driver: type, interface: type, *arguments: Any) -> Any:
     """An instance of `driver`, whose methods of `interface` raise DriverBug for a mistake of its own."""
     if inspect.isabstract(driver):
         raise DriverBug(driver, f"it lacks {', '.join(sorted(vars(driver)['__abstractmethods__']))}")
-    if not isinstance(landmark := getattr(driver, "landmark", None), tuple | list) or len(landmark) != 2:
-        raise DriverBug(driver, "its landmark is not a query and a pattern")
+    check_class_attributes(driver)
     instance = _blaming(driver, "__init__", driver)(*arguments)
     for name in vars(interface)["__abstractmethods__"]:
         setattr(instance, name, _blaming(driver, name, getattr(instance, name)))

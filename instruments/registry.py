@@ -19,7 +19,7 @@ from virialab.instruments.interfaces import (
 )
 from virialab.instruments.manual import MANUAL_DRIVERS
 from virialab.instruments.manual_thermometer import ManualThermometer
-from virialab.instruments.outside import build_outside_driver
+from virialab.instruments.outside import build_outside_driver, check_class_attributes
 from virialab.instruments.prologix import PrologixTransport
 from virialab.instruments.remote import ENDINGS, RemoteInstrument
 from virialab.instruments.transports import SerialTransport, Transport, VisaTransport
@@ -71,6 +71,7 @@ def find_driver(role: str, model: str) -> type[RemoteInstrument]:
         isinstance(driver, type) and issubclass(driver, base) for base in (INTERFACES[role], RemoteInstrument)
     ):
         raise InputError(f"bench.toml: {role}.model: {model} is not a driver for a {role}")
+    check_class_attributes(driver)
     return driver
 
 

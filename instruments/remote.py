@@ -18,6 +18,7 @@ ENDINGS = {"CR": b"\r", "LF": b"\n", "CRLF": b"\r\n"}
 _PADDING = b"\0\r\n\x11\x13 >"  # NULs, line ends, XON, XOFF and a prompt
 # SCPI's infinity is 9.9E37, and its not-a-number 9.91E37.
 _HUGE = re.compile(r"[0-9]*\.?[0-9]+[eE]\+?0*3[0-9]")
+TRYING_AGAIN = "; trying again"
 _MOST_STRAY_LINES = 40
 _RETRY_WAITS = (1.0, 10.0, 60.0)
 
@@ -36,6 +37,8 @@ class RemoteInstrument(Instrument):
     complaints: ClassVar[dict[str, str]] = {}
     # What no source confirms, by the command that tries it. `virialab probe` reports on each.
     unconfirmed: ClassVar[dict[str, str]] = {}
+    # A pattern found in this model's identity, where the landmark would let other instruments pass.
+    own_identity: ClassVar[str] = ""
 
     def __init__(self, settings: InstrumentSettings, transport: Transport, surroundings: Surroundings):
         self.settings = settings
@@ -50,7 +53,7 @@ class RemoteInstrument(Instrument):
         self._warned: set[str] = set()
         self._recent: deque[str] = deque(maxlen=12)
         self._lock = threading.RLock()
-        self._is_open = self._in_step = self._reply_may_be_due = False
+        self._is_open = self._in_step = self._reply_may_be_due = self._was_echoed = False
         self._identity: str | None = None
 
     def configure(self) -> None:
@@ -68,6 +71,13 @@ class RemoteInstrument(Instrument):
     def connect(self) -> str:
         self._identity = None
         self._identity = self.reliably(self.identify)
+        if isinstance(self._identity, str) and not re.search(
+            self.own_identity, self._identity, re.IGNORECASE
+        ):
+            self.warn(
+                f"it calls itself {self._identity!r}, which seems to be no {self.settings.model}; check its "
+                "model and address in bench.toml"
+            )
         return self._identity
 
     def close(self) -> None:
@@ -81,6 +91,7 @@ class RemoteInstrument(Instrument):
         if self.pause:
             self.clock.sleep(self.pause)
         self._recent.append(command)
+        self._was_echoed = False
         self._transport.write(command.encode("ascii") + self._ending)
 
     def receive(self, timeout: float | None = None) -> str:
@@ -89,6 +100,7 @@ class RemoteInstrument(Instrument):
             line = self._unread.popleft() if self._unread else self._read_line(timeout)
             if line and line not in self._recent:
                 return line
+            self._was_echoed |= bool(line) and line == self._recent[-1]
         raise TransientFault("it sends only empty lines or echoes")
 
     def _read_line(self, timeout: float | None) -> str:
@@ -96,7 +108,8 @@ class RemoteInstrument(Instrument):
         if len(raw) >= LONGEST_REPLY:
             raise Flood
         if not raw.endswith(self._reply_ending):
-            raise NoReply(self._recent[-1] if self._recent else "", raw if raw.strip(_PADDING) else b"")
+            command = self._recent[-1] if self._recent else ""
+            raise NoReply(command, raw if raw.strip(_PADDING) else b"", echoed=self._was_echoed)
         raw = raw.strip(_PADDING)
         if b"\r" in raw:  # lines that were sent before the instrument was told how to end them
             raw, *later = (line.strip(_PADDING) for line in raw.split(b"\r"))
@@ -187,7 +200,7 @@ class RemoteInstrument(Instrument):
             causes: list[str] = []
             for attempt in range(self.settings.attempts):
                 if attempt:
-                    self._surroundings.notify(f"{causes[-1]}; trying again")
+                    self._surroundings.notify(f"{causes[-1]}{TRYING_AGAIN}")
                     self.clock.sleep(_RETRY_WAITS[min(attempt, len(_RETRY_WAITS)) - 1])
                 try:
                     self._get_in_step()
@@ -201,8 +214,9 @@ class RemoteInstrument(Instrument):
                     # A peer that hung up looks like silence, so silence also earns a fresh link.
                     if isinstance(fault, LinkLost) or (attempt and isinstance(fault, NoReply)):
                         self.close()
+        told = "; then ".join(dict.fromkeys(causes))
         raise InstrumentError(
-            f"{self._name()} failed {len(causes)} times: {'; then '.join(dict.fromkeys(causes))}."
+            f"{self._name()} failed {len(causes)} times: {told}{'' if told.endswith('?') else '.'}"
         )
 
     def _name(self) -> str:

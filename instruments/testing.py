@@ -93,7 +93,7 @@ def _same(found: dict[str, Any], recorded: dict[str, Any]) -> bool:
 
 def _require(holds: bool, contact: Contact, failure: str) -> None:
     if not holds:
-        raise AssertionError(f"The {contact.role}'s driver, {contact.settings['model']}, {failure}")
+        raise AssertionError(f"The driver of the {contact.role}, {contact.settings['model']}, {failure}")
 
 
 def replay(path: Path | str, driver: Driver | None = None) -> list[Contact]:

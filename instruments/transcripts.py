@@ -40,15 +40,21 @@ class Recording:
 class Playback:
     """A link that gives a transcript's replies. Each time a command is sent, it gets its next recorded reply.
 
-    Once those are used up it gets the last again, or with `looping` the first. `strays` are the commands
-    that the transcript lacks.
+    Once those are used up it gets the last again. With `looping` it gets the first, and where possible one
+    that was recorded after the same command as now, since a reply may have been read a few commands late.
+    `strays` are the commands that the transcript lacks.
     """
 
     def __init__(self, exchanges: Iterable[Exchange], looping: bool = False) -> None:
         self._looping = looping
         self._replies: dict[str, deque[list[str]]] = {}
+        self._replies_after: dict[tuple[str, str], deque[list[str]]] = {}
+        before = ""
         for command, replies in exchanges:
             self._replies.setdefault(command, deque()).append(replies)
+            if looping:
+                self._replies_after.setdefault((before, command), deque()).append(replies)
+            before = command
         self.sent: list[str] = []
         self.strays: list[str] = []
         self.waiting: deque[bytes] = deque()
@@ -63,8 +69,9 @@ class Playback:
         self.waiting += self.replies_to(message)
 
     def replies_to(self, message: bytes) -> list[bytes]:
+        before = self.sent[-1] if self.sent else ""
         self.sent.append(command := message.decode("latin-1"))
-        if not (recorded := self._replies.get(command)):
+        if not (recorded := self._replies_after.get((before, command)) or self._replies.get(command)):
             self.strays.append(command)
             return []
         lines = recorded.popleft()

@@ -21,11 +21,13 @@ class TransientFault(Exception):
 
 
 class NoReply(TransientFault):
-    def __init__(self, command: str = "", fragment: bytes = b"") -> None:
+    def __init__(self, command: str = "", fragment: bytes = b"", *, echoed: bool = False) -> None:
         """`fragment` is whatever did arrive."""
         self.fragment = fragment
         asked = f" to {command!r}" if command else ""
-        if not fragment:
+        if echoed and not fragment:
+            advice = ", only the echo of it (is the model in bench.toml right?)"
+        elif not fragment:
             advice = " (check its power, cable and reply ending)"
         elif not fragment.isascii():
             advice = f", only {fragment[:40]!r} (check the baud rate and the parity)"

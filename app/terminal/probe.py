@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from virialab.core.units import BAR, PICOFARAD, PSI, ZERO_CELSIUS
+from virialab.instruments.remote import TRYING_AGAIN
 from virialab.probing import Probed
 
 
@@ -25,6 +26,8 @@ def _in_plain_units(reading: dict[str, Any]) -> Iterator[str]:
             yield "absolute" if value else "above the room's pressure"
         elif name == "open":
             yield f"open valves: {value or 'none'}"
+        elif name == "cell" and value:
+            yield f"with the bridge on cell {value}"
         elif value:
             yield f"{name} {value}"
 
@@ -50,7 +53,11 @@ def _lines(role: str, probed: Probed) -> Iterator[tuple[str, str]]:
             "warning",
             'It does not tell its unit. Write its panel\'s, unit = "degC" or "degF", under [bath].',
         )
-    yield from (("warning", warning) for warning in contact.warnings if not contact.problem)
+    yield from (
+        ("warning", warning)
+        for warning in contact.warnings
+        if not (contact.problem and warning.endswith(TRYING_AGAIN))
+    )
     for command, (verdict, what) in probed.unconfirmed.items() if contact.exchanges else ():
         yield "unconfirmed", f"{command}: {verdict} ({what})"
 

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from decimal import Decimal
 from typing import ClassVar
 
 from virialab.config.bench import BridgeSettings
@@ -20,6 +21,8 @@ _RESULT = re.compile(
     rf"(?:00? +)?(?:S= *[0-9]+ +)?(?:F= *{NUMBER} *HZ +)?C= *({NUMBER}) *PF +L[=>] *{NUMBER} *[A-Z]{{2}}"
     rf"(?: +V= *{NUMBER} *V)?(?: +00?)?"
 )
+# A result in coarser steps than this, in pF, has been cut short by a setting.
+_COARSEST_STEP = 1e-4
 _LABELS_OFF = "its labels are switched off; switch them on under FORMAT on its panel"
 
 
@@ -84,11 +87,16 @@ class AH2500A(RemoteInstrument, Bridge):
         if match := _RESULT.fullmatch(reply) or _RESULT.fullmatch(_plain(reply)):
             if reply[0] == "0":
                 self.warn("its error field seems to be off, which may hide OVEN; switch it on under FORMAT")
+            if (step := 10.0 ** int(Decimal(match[1]).as_tuple().exponent)) > 2 * _COARSEST_STEP:
+                self.warn(
+                    f"it gives the capacitance only to {step:g} pF; let it show 9 digits, or average longer"
+                )
             return Reading(float(match[1]) * PICOFARAD, reply)
         raise self.unexpected("SINGLE", reply)
 
 
 class AH2550A(AH2500A):
+    own_identity = "^(?!.*2700A)"  # how it names its model is unconfirmed
     unconfirmed: ClassVar = {
         **dict.fromkeys(("BAUD ......0", "FO SP 0", "PL C 9"), "that this works as on the 2500A"),
         "*IDN?": "the lines after the first",
@@ -107,6 +115,7 @@ class AH2550A(AH2500A):
 
 
 class AH2700A(AH2550A):
+    own_identity = "^(?!.*2550A)"
     unconfirmed: ClassVar = {"SH AV": "the reply on this model", "*IDN?": "the reply on this model"}
 
     def _set_format(self) -> None:

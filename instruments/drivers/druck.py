@@ -14,7 +14,10 @@ _SET_UNIT = ":unit:pres bar"  # in lower case, or the unit query's reply would p
 
 class DruckPACE(PassiveController):
     landmark = ("*IDN?", r"^\*IDN |Druck.*,")
-    unconfirmed: ClassVar = {"*IDN?": "the serial defaults, and replies without headers"}
+    unconfirmed: ClassVar = {
+        "*IDN?": "the serial defaults, and replies without headers",
+        ":OUTP:STAT?": "the query of a controller's mode",
+    }
     _is_indicator: bool | None = None
 
     def configure(self) -> None:

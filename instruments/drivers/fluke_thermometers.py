@@ -69,7 +69,9 @@ class Fluke1594A(RemoteThermometer):
             before, self._stamp = self._stamp, reply[3]
             if before not in (None, self._stamp):
                 if flags := int(self.expect("STAT:QUES:COND?", r"\+?[0-9]+")[0]):
-                    raise TransientFault(f"it marks {reply[0]!r} as questionable (status {flags})")
+                    raise TransientFault(
+                        f"it marks {reply[0]!r} as questionable (status {flags}, to 'STAT:QUES:COND?')"
+                    )
                 return self.reading(float(reply[1]), reply[2].upper(), reply[0])
             self.clock.sleep(1.0)
         raise TransientFault(f"it takes no new measurement; is channel {channel} switched on?")

@@ -16,6 +16,7 @@ class HP34970A(RemoteInstrument, Valves):
 
     settings: ValveSettings
     landmark = ("*IDN?", r"[A-Z].*,.*,")  # HEWLETT-PACKARD,34970A,0,9-1-2
+    own_identity = "3497[02]A|DAQ97[03]A"
     port = SerialPort(baud=57600, data_bits=8, parity="none", stop_bits=1, flow="xonxoff")
     unconfirmed: ClassVar = {
         "ROUT:CLOS?": "lists of channels on this module",
@@ -25,9 +26,8 @@ class HP34970A(RemoteInstrument, Valves):
 
     def connect(self) -> str:
         identity = super().connect()
-        self.reliably(
-            self._inspect
-        )  # not in `check_state`, where a refusal would also keep valves from shutting
+        # Not in `check_state`, where a refusal would also keep valves from shutting.
+        self.reliably(self._inspect)
         return identity
 
     def _inspect(self) -> None:
@@ -36,6 +36,10 @@ class HP34970A(RemoteInstrument, Valves):
             module = self.query_if_known(f"SYST:CTYP? {slot}00")  # HEWLETT-PACKARD,34903A,0,1.0
             if module and module.split(",")[1:2] == ["0"]:
                 self.refuse(f"has no module in slot {slot}: correct valves.channels in bench.toml")
+            if module and "903A" not in module:
+                self.warn(
+                    f"slot {slot} holds {module!r}, which is no 34903A or DAQM903A; check valves.channels"
+                )
 
     def _stop_recalling(self) -> None:
         """From the factory it closes again, when power returns, the relays that were closed before."""

@@ -13,6 +13,7 @@ _MODES = {"MEAS": "measure", "CONT": "control", "VENT": "vent"}
 
 class Ruska7250(PassiveController):
     landmark = ("*IDN?", r",.*,")
+    own_identity = r"RUSKA|,\s*7[0-2][0-9]{2}"
     unconfirmed: ClassVar = {
         "*IDN?": "the reply",
         "OUTP:MODE?": "the query of its mode",
@@ -35,7 +36,7 @@ class Ruska7250(PassiveController):
         reply = self.expect("MEAS?", NUMBER)[0]  # +1.01325000E+02
         unit = self.expect("UNIT?", r'"?([A-Z%][A-Z0-9]*)"?')[1]
         if unit.upper() != "KPA":
-            raise TransientFault(f"its unit was changed to {unit}")
+            raise TransientFault(f"its unit was changed to {unit}, by the reply to 'UNIT?'")
         status = int(self.expect("STAT:QUES:COND?", r"\+?[0-9]+")[0])
         for bit, meaning in _QUESTIONABLE.items():
             if status & bit:

@@ -1,6 +1,7 @@
 """What real instruments and links do that a forgiving simulator would hide."""
 
 import os
+import re
 
 import pytest
 import serial
@@ -11,6 +12,7 @@ from wires import MODELS, Typist, answering, on_a_pty, panel, simulated
 
 from virialab.config.plumbing import Valve
 from virialab.core.errors import InputError, InstrumentError
+from virialab.instruments.first_contact import read_once
 from virialab.instruments.registry import build_instrument
 from virialab.instruments.remote import RemoteInstrument
 
@@ -85,7 +87,7 @@ def test_the_simulator_refuses_bad_numbers_and_drops_unread_output():
 
 
 def test_a_julabos_warning_is_logged_once_and_stops_nothing():
-    rig = simulated("bath", "Julabo", [panel("bath", "warning")])
+    rig = simulated("bath", "Julabo", [panel("bath", "warning")], unit="degC")
     rig.driver.set_temperature(303.15)
     assert [rig.driver.read_temperature().value > 290 for _ in "123"] == [True] * 3
     assert rig.notices == ["it reports '-20 WARNING: CLEAN CONDENSOR', and goes on regulating"]
@@ -101,6 +103,72 @@ def test_a_julabo_in_fahrenheit_is_stated_asked_about_or_refused():
     with pytest.raises(InstrumentError, match=r'shows 71\.6.* may be in °F: write .* "degF"'):
         rig.driver.set_temperature(303.15)
     assert rig.world.state.bath_setpoint == 295.15
+
+
+@pytest.mark.parametrize("celsius", [10.0, 0.0, -4.0, -30.0])
+def test_a_cold_julabo_in_fahrenheit_is_not_taken_for_a_warm_one(celsius):
+    shown = {"in_pv_00": f"{celsius * 1.8 + 32:.2f}"}
+    rig = answering("bath", "Julabo", shown, faults=[panel("bath", "fahrenheit")])
+    rig.driver.connect()
+    rig.driver.set_temperature(298.15)
+    assert rig.world.state.bath_setpoint == pytest.approx(298.15)
+    assert rig.driver.read_temperature().value == pytest.approx(273.15 + celsius)
+
+
+@pytest.mark.parametrize(("stated", "left"), [("degC", [panel("bath", "fahrenheit")]), ("degF", [])])
+def test_a_julabo_whose_panel_was_switched_since_its_unit_was_stated_gets_no_set_point(stated, left):
+    rig = simulated("bath", "Julabo", left, unit=stated)
+    with pytest.raises(InstrumentError, match=f"bench.toml says {stated}"):
+        rig.driver.set_temperature(303.15)
+    assert rig.world.state.bath_setpoint == 295.15
+
+
+def test_a_hot_julabo_keeps_its_stated_unit_and_is_asked_about_once():
+    for answers, warnings in [(["C"], 0), ([], 1)]:
+        rig = answering("bath", "Julabo", {"in_pv_00": "75.00"}, unit="degC")
+        object.__setattr__(rig.surroundings, "operator", typist := Typist(*answers))
+        rig.driver.set_temperature(348.15)
+        rig.driver.set_temperature(349.15)
+        assert rig.world.state.bath_setpoint == pytest.approx(349.15)
+        assert (len(typist.prompts), len(rig.notices)) == (1, warnings)
+
+
+def test_a_julabo_of_unknown_unit_gets_a_set_point_only_near_room_temperature():
+    def unanswered(shown, status="03 REMOTE START"):
+        rig = answering("bath", "Julabo", {"in_pv_00": shown, "status": status})
+        object.__setattr__(rig.surroundings, "operator", Typist())
+        return rig
+
+    with pytest.raises(InstrumentError, match="shows 50, which may be in °F"):
+        unanswered("50.00").driver.set_temperature(298.15)
+    (running := unanswered("22.00")).driver.set_temperature(298.15)
+    assert len(running.surroundings.operator.prompts) == 1 and "taken as °C" in running.notices[0]
+    (idle := unanswered("22.00", "02 REMOTE STOP")).driver.set_temperature(298.15)
+    assert idle.surroundings.operator.prompts == [] and idle.world.state.bath_setpoint == 298.15
+
+
+@pytest.mark.parametrize(
+    ("role", "model", "replies", "warning"),
+    [
+        ("gauge", "Ruska7250", {"*IDN?": "Keysight Technologies,34461A,MY1,A.03"}, "34461A.*no Ruska7250"),
+        ("bridge", "AH2550A", {"*IDN?": "ANDEEN-HAGERLING,AH2700A,1,1"}, "AH2700A.*no AH2550A"),
+        ("valves", "HP34970A", {"*IDN?": "RUSKA,7250,1,1"}, "RUSKA.*no HP34970A"),
+        ("valves", "HP34970A", {"SYST:CTYP? 100": "HEWLETT-PACKARD,34901A,0,1.0"}, "slot 1 .*34901A"),
+        ("bridge", "AH2500A", {"SINGLE": "C= 100.04 PF L= 0.0 NS"}, "only to 0.01 pF"),
+        ("bridge", "AH2500A", {"SINGLE": "C= 1.00043 E+02 PF L= 0.0 NS"}, "only to 0.001 pF"),
+    ],
+)
+def test_another_model_or_too_few_digits_draw_a_warning(role, model, replies, warning):
+    rig = answering(role, model, replies)
+    rig.driver.connect()
+    read_once(role, rig.driver)
+    assert len(rig.notices) == 1 and re.search(warning, rig.notices[0])
+
+
+def test_a_line_that_only_echoes_is_not_called_silent():
+    rig = answering("gauge", "Ruska7250", {"*IDN?": "*IDN?"})
+    with pytest.raises(InstrumentError, match="only the echo"):
+        rig.driver.connect()
 
 
 def test_a_julabo_that_is_switched_to_fahrenheit_during_a_run_gets_no_set_point():

@@ -2,10 +2,12 @@
 
 import json
 import os
+import re
 import socket
 import threading
 from dataclasses import asdict
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from benches import short_configuration, short_tables, write_files
@@ -16,6 +18,7 @@ from virialab.cli import app
 from virialab.core.errors import InputError, InstrumentError
 from virialab.instruments import port_search
 from virialab.instruments.drivers.ruska import Ruska7250
+from virialab.instruments.first_contact import Contact
 from virialab.instruments.interfaces import Gauge, Reading
 from virialab.instruments.registry import build_driver
 from virialab.instruments.remote import NUMBER, RemoteInstrument
@@ -50,7 +53,7 @@ def test_it_shows_plain_units_goes_on_past_a_failure_and_overwrites_nothing(tmp_
     done = command(bench, "--out", out)
     assert "Not ready: gauge" in str(done.exception) and "put it in MEASURE mode" in done.output
     assert "22.0" in done.output and " pF" in done.output and "open valves: none" in done.output
-    assert "trying other" not in done.output
+    assert "trying other" not in done.output and "OUTP:MODE?: held" in done.output
     assert "VER: held" in done.output and "MEAS?: not tried" in done.output
     assert [each.problem is None for each in replay(out)] == [True, False, True, True, True]
     assert isinstance(command(bench, "--out", out).exception, InputError)
@@ -104,6 +107,42 @@ def test_a_silent_instrument_and_an_absent_port_are_told_apart(tmp_path, monkeyp
         found = probe(bench_file(tmp_path, BY_HAND | links))
     assert "no complete reply to '*IDN?'" in found["gauge"].contact.problem
     assert "the link is down" in found["bath"].contact.problem
+    assert "No other line ending" in found["gauge"].contact.problem and not found["bath"].contact.exchanges
+    assert "No other" not in found["bath"].contact.problem
+
+
+def echoing_2550():
+    """An AH 2550A on RS-232 that lacks the 2500A's settings. Its complaints are read some commands later."""
+    result, average = "C= 100.043193    PF L= 0.000014    NS V= 15.0   V", "AVERAGE    AVEREXP=7"
+    late = ["BAUD ......0", "ILLEGAL WORD: BAUD", "FO SP 0", "PL C 9", "AV 7", "SINGLE", result]
+    exchanges = [
+        *((each, []) for each in ("BAUD ......0", "FO SP 0", "PL C 9", "AV 7", "SINGLE")),
+        ("SH AV", [*late, "SH AV", average]),
+        ("SH AV", ["SH AV", average]),
+        ("*IDN?", ["*IDN?", "ANDEEN-HAGERLING,AH2550A,1,1"]),
+        ("SH AV", ["SH AV", average]),
+        ("SINGLE", ["SINGLE", result]),
+    ]
+    return {
+        "role": "bridge",
+        "settings": {"model": "AH2550A", "link": "serial", "address": "COM3"},
+        "identity": "ANDEEN-HAGERLING,AH2550A,1,1",
+        "reading": {"capacitance": 100.043193e-12},
+        "exchanges": [(f"{sent}\r", [f">{line}\r\n" for line in lines]) for sent, lines in exchanges],
+    }
+
+
+def test_a_complaint_that_is_read_late_counts_against_its_own_command():
+    contact = Contact(**echoing_2550())
+    assert [contact.verdict_on(each) for each in ("BAUD ......0", "FO SP 0")] == [
+        "FAILED",
+        "drew no complaint",
+    ]
+
+
+def test_the_suite_passes_a_transcript_whose_replies_lag_behind(tmp_path):
+    (tmp_path / "lag.json").write_text(json.dumps({"instruments": [echoing_2550()]}), encoding="utf-8")
+    check_contract(tmp_path / "lag.json")
 
 
 @pytest.fixture(scope="module")
@@ -165,6 +204,27 @@ def test_a_mistake_in_an_outside_driver_is_reported_as_its_own(members, mistake)
         InstrumentError, match=f"not part of virialab, has a bug: .*{mistake}.*Tell its author"
     ):
         build_driver(outside(**members), rig.bench.gauge, None, rig.surroundings).read_pressure()
+
+
+@pytest.mark.parametrize(
+    ("members", "mistake"),
+    [
+        ({"landmark": None}, "has a bug: its landmark"),
+        ({"landmark": ("*IDN?", "(")}, "has a bug: its landmark"),
+        ({"landmark": (b"*IDN?", ",")}, "has a bug: its landmark"),
+        ({"unconfirmed": ["MEAS?"]}, "has a bug: its unconfirmed"),
+        ({"port": {"baud": 9600}}, "has a bug: its port"),
+        ({"reply_ending": "\n"}, "has a bug: its reply_ending"),
+        ({"configure": lambda self: 1 / 0}, "has a bug: connect raised"),
+        ({"read_pressure": lambda self: Reading(float("nan"), "")}, "Ruska7250.* gives nan"),
+    ],
+)
+def test_probe_reports_an_outside_drivers_mistake(tmp_path, monkeypatch, members, mistake):
+    entry = SimpleNamespace(load=lambda: outside(**members))
+    monkeypatch.setattr("virialab.instruments.registry.EntryPoint", lambda *names: entry)
+    done = command(bench_file(tmp_path, BY_HAND | {"gauge": {"link": "simulated"}}), "--out", tmp_path)
+    assert isinstance(done.exception, InstrumentError) and "trying other" not in done.output
+    assert re.search(mistake, f"{done.output} {done.exception}")
 
 
 @pytest.mark.parametrize(
