@@ -2,7 +2,8 @@
 
 from virialab.analysis.results import Results
 from virialab.core.errors import InputError
-from virialab.records.study import Study
+from virialab.core.units import PICOFARAD
+from virialab.records.study import Expansion, Isotherm, Study
 from virialab.records.temperatures import by_temperature
 
 METHODS = ("classic", "rigorous")
@@ -25,6 +26,17 @@ def check_size(study: Study) -> None:
             f"one reduction holds {MOST_SAMPLES} samples, each counted once for each temperature, and these readings "
             f"have {count}. Their covariance grows as the square of that, so reduce them in parts"
         )
+
+
+def check_stray(study: Study) -> None:
+    """Raises InputError for a stray capacitance that leaves little of a cell for the gas to fill."""
+    sides: list[Isotherm | Expansion] = [*study.isotherms, *study.expansions]
+    for side in sides:
+        if (stray := study.setup_of(side).cells.stray_capacitance) and abs(stray.value) > side.c0 / 2:
+            raise InputError(
+                f"cells.stray_capacitance is {stray.value / PICOFARAD:g} pF, over half of cell {side.cell}'s "
+                f"{side.c0 / PICOFARAD:.4g} pF; check the units of both"
+            )
 
 
 def _reduce_classic(study: Study, parts: list[Study]) -> Results:
@@ -50,6 +62,7 @@ def reduce(study: Study, method: str | None = None) -> Results:
     else:
         from virialab.analysis.rigorous.reduction import reduce_rigorous
 
+        check_stray(study)
         results = reduce_rigorous(study)
     results.notes += study.notes
     return results

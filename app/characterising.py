@@ -1,17 +1,24 @@
 """Measuring the cells, on a bench or from readings already taken."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from os import PathLike
 from pathlib import Path
 
-from virialab.analysis.characterisation import REFERENCE_GASES, Characterisation, characterise_cells
+from virialab.analysis.characterisation import (
+    NEEDS_CALIBRATION,
+    REFERENCE_GASES,
+    Characterisation,
+    characterise_cells,
+)
 from virialab.analysis.results import RESULTS_NAME
 from virialab.config.configuration import Configuration, campaign_file, load_configuration
 from virialab.config.loading import read_toml
-from virialab.config.measured_cells import CELLS_NAME
+from virialab.config.measured_cells import CELL_UNITS, CELLS_NAME, read_cells
 from virialab.config.sim import Truth
 from virialab.core.errors import InputError
 from virialab.procedures.planning.reference_gases import reference_campaign
+from virialab.records.calibration import read_calibration
+from virialab.records.log.file import LOG_NAME
 from virialab.records.saving import save_json
 from virialab.records.sources import locate
 from virialab.records.study import Study
@@ -20,6 +27,8 @@ from virialab.reprocessing import check_output_folder
 
 # The folder, within the output's, of a run that is made for the purpose.
 RUN_NAME = "run"
+# Two results are the same if they differ by less than this share of their u.
+_SAME = 0.01
 Source = Study | Path | str
 
 
@@ -65,10 +74,53 @@ def reference_configuration(configuration: Configuration, *, argon: bool = False
     )
 
 
-def check_cells_folder(out: Path) -> None:
+def _check_folder(out: Path) -> None:
     check_output_folder(out)
     if (out / RESULTS_NAME).exists():
         raise InputError(f"{out}: holds results, whose report would be replaced; choose another --out")
+
+
+def _never_replaced(out: Path) -> InputError:
+    return InputError(
+        f"{out / CELLS_NAME}: holds other cells, and is never overwritten, since settings may name it; choose "
+        "another --out"
+    )
+
+
+def _check_bench(configuration: Configuration, out: Path, calibration: Path | str | None) -> None:
+    """Refuse now what would otherwise fail after days on the bench."""
+    campaign, run = configuration.campaign, out / RUN_NAME
+    if (run / LOG_NAME).is_file() and (run / LOG_NAME).stat().st_size:
+        raise InputError(
+            f"{run}: holds a run, which is never overwritten. To measure again, choose another --out. To use that "
+            f"run, finish it with `virialab resume {run}` if need be, and then: virialab characterise {run} --out {out}"
+        )
+    if (out / CELLS_NAME).exists():
+        raise _never_replaced(out)
+    if calibration:
+        read_calibration(calibration)
+    elif not (
+        campaign.calibration
+        or configuration.bench.readings.is_stated("u_pressure_scale")
+        or any(campaign.pure_gas(sample) == "Ar" and sample.isotherms for sample in campaign.samples)
+    ):
+        raise InputError(
+            f"{NEEDS_CALIBRATION}. Add [calibration] to campaign.toml, give --calibration, state "
+            "readings.u_pressure_scale, or add --argon, which cancels the gauge's error"
+        )
+
+
+def _write(found: Characterisation, out: Path, report: bool) -> None:
+    if (out / CELLS_NAME).exists():
+        earlier, now = read_cells(out), found.cells
+        for old, new in ((getattr(earlier, name), getattr(now, name)) for name in CELL_UNITS):
+            if old is None or max(abs(old.value - new.value), abs(old.u - new.u)) > _SAME * new.u:
+                raise _never_replaced(out)
+    save_json(out / CELLS_NAME, found.as_json())
+    if report:
+        from virialab.reports.cells import write_cells_report
+
+        write_cells_report(found, out)
 
 
 def characterise(
@@ -84,31 +136,47 @@ def characterise(
     A source is a run, a study.toml or a Study with pure helium. A campaign.toml, or its folder, has helium measured
     on its bench first, and with `argon` that too, into `out`/run.
     """
+
+    def measure(configuration: Configuration, run: Path) -> None:
+        from virialab.running import run_campaign
+
+        run_campaign(configuration, run, certificate=report)
+
+    return characterise_with(measure, sources, out, argon=argon, report=report, calibration=calibration)
+
+
+def characterise_with(
+    measure: Callable[[Configuration, Path], None],
+    sources: Source | Sequence[Source],
+    out: Path | str | None,
+    *,
+    argon: bool,
+    report: bool,
+    calibration: Path | str | None,
+) -> Characterisation:
+    """As `characterise`. If a bench is to be used, `measure` takes its readings into a run's folder."""
     listed = [sources] if isinstance(sources, Study | str | PathLike) else list(sources)
     paths = [Path(each).resolve() for each in listed if not isinstance(each, Study)]
     if len(set(paths)) < len(paths):
         raise InputError("a source is given twice, so its readings would count twice")
     if out is not None:
-        check_cells_folder(out := Path(out))
+        _check_folder(out := Path(out))
     campaigns = [path for each in listed if (path := campaign_behind(each))]
-    if len(campaigns) > 1 or (campaigns and out is None):
-        raise InputError("to measure on a bench, give one campaign.toml and a folder to write to")
+    if len(campaigns) > 1:
+        raise InputError("give one campaign.toml at most; the cells are those of one bench")
     if argon and not campaigns:
         raise InputError(
             "--argon adds argon to a measurement on the bench; readings of argon are used without it"
         )
     studies = [prepare_study(each, calibration=calibration) for each in listed if not campaign_behind(each)]
-    if campaigns and out is not None:
-        from virialab.running import run_campaign
-
-        configuration = reference_configuration(load_configuration(campaigns[0]), argon=argon)
-        run_campaign(configuration, out / RUN_NAME, certificate=report)
+    for campaign in campaigns:
+        if out is None:
+            raise InputError("to measure on a bench, give a folder to write to")
+        configuration = reference_configuration(load_configuration(campaign), argon=argon)
+        _check_bench(configuration, out, calibration)
+        measure(configuration, out / RUN_NAME)
         studies.append(prepare_study(out / RUN_NAME, calibration=calibration))
     found = characterise_cells(studies)
     if out is not None:
-        save_json(out / CELLS_NAME, found.as_json())
-        if report:
-            from virialab.reports.cells import write_cells_report
-
-            write_cells_report(found, out)
+        _write(found, out, report)
     return found

@@ -48,6 +48,8 @@ class Plan:
     forecasts: dict[Place, Forecast]
     # Of a proposal that would gain by it.
     offer: CellsOffer | None = None
+    # Whether its isotherms rest on a gauge with neither a calibration nor a stated accuracy.
+    gauge_is_raw: bool = False
 
     def as_json(self) -> dict[str, Any]:
         forecasts = [
@@ -72,7 +74,10 @@ def _predictor(configuration: Configuration) -> Predictor:
 
 
 def _plan(campaign: Campaign, predictor: Predictor) -> Plan:
-    return Plan(campaign, campaign_seconds(campaign), predictor.forecasts(campaign.samples))
+    is_raw = predictor.gauge_is_raw and any(sample.isotherms for sample in campaign.samples)
+    return Plan(
+        campaign, campaign_seconds(campaign), predictor.forecasts(campaign.samples), gauge_is_raw=is_raw
+    )
 
 
 def predict(configuration: Configuration) -> Plan:

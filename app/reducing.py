@@ -1,5 +1,6 @@
 """From readings to results, writing nothing."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from virialab.config.thermometer_correction import ThermometerCorrection
 from virialab.core.errors import InputError
 from virialab.records.calibration import read_calibration
 from virialab.records.cells import doubts_about_cells, with_measured_cells
+from virialab.records.findings import Finding
 from virialab.records.sources import load_study
 from virialab.records.study import Study
 
@@ -43,6 +45,12 @@ def corrected_study(
     if doubts := [each for each in doubts_about_cells(study) if each not in study.findings]:
         study = replace(study, findings=(*study.findings, *doubts))
     return calibrated(study, read_calibration(calibration) if calibration else None)
+
+
+def _refuse_unsettled(findings: Iterable[Finding]) -> None:
+    if lines := [str(replace(finding, excluded=False)) for finding in findings if not finding.decided]:
+        advice = f"Correct the data, or exclude or force the readings in {DECISIONS_NAME}."
+        raise InputError("\n".join([f"--strict refuses data with findings ({len(lines)}):", *lines, advice]))
 
 
 def prepare_study(
@@ -87,11 +95,17 @@ def prepare_study(
         except InputError as error:
             raise InputError(f"{name}: {error}") if len(named) > 1 else error from None
     study = combined(studies) if len(studies) > 1 else studies.popitem()[1]
-    if strict and (unsettled := [finding for finding in study.findings if not finding.decided]):
-        lines = [str(replace(finding, excluded=False)) for finding in unsettled]
-        advice = f"Correct the data, or exclude or force the readings in {DECISIONS_NAME}."
-        raise InputError("\n".join([f"--strict refuses data with findings ({len(lines)}):", *lines, advice]))
+    if strict:
+        _refuse_unsettled(study.findings)
     return study
+
+
+def reduce_prepared(study: Study, method: str | None, *, strict: bool) -> Results:
+    """With `strict`, what only the fit finds is refused too, such as a pure gas that misses its known values."""
+    results = reduction.reduce(study, method)
+    if strict:
+        _refuse_unsettled(results.findings)
+    return results
 
 
 def reduce(
@@ -117,4 +131,4 @@ def reduce(
         thermometer=thermometer,
         strict=strict,
     )
-    return reduction.reduce(study, method)
+    return reduce_prepared(study, method, strict=strict)

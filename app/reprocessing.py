@@ -10,7 +10,7 @@ from virialab.core.errors import InputError
 from virialab.records.log.file import LOG_NAME
 from virialab.records.sources import locate
 from virialab.records.study import Study
-from virialab.reducing import corrected_study, prepare_study
+from virialab.reducing import corrected_study, prepare_study, reduce_prepared
 from virialab.reports import REPORT_NAME
 from virialab.results_file import load_results, save_results
 
@@ -119,7 +119,7 @@ def reprocess(
         strict=strict,
         history=report,
     )
-    results = reduce(study, method)
+    results = reduce_prepared(study, method, strict=strict)
     write_results(
         study,
         results,

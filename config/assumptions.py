@@ -19,6 +19,7 @@ from virialab.config.fields import (
     PlainEstimate,
     Pressure,
     Settings,
+    ShareEstimate,
     TemperatureSpread,
     WithUncertainty,
 )
@@ -87,7 +88,7 @@ class CellProperties(_WithAssumptions):
     # The gas in a full layer on one cell's walls and plates.
     adsorption: Annotated[Estimate, WithUncertainty("mol")] | None = None
     # The share of C0 by which the bridge reads high midway between C0 and 1.1 C0, if it is right at both.
-    bridge_nonlinearity: PlainEstimate | None = None
+    bridge_nonlinearity: ShareEstimate | None = None
     # N = (V_A + V_B)/V_A of a Burnett series. Left out, it is fitted; "helium" takes it from runs of that gas.
     burnett_constant: PlainEstimate | Literal["helium"] | None = None
     # Of the line and the gauge, outside the bath, which a Burnett expansion fills along with cell B.

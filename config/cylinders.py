@@ -3,9 +3,17 @@
 from collections.abc import Collection, Mapping
 from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from virialab.config.fields import PlainEstimate, Pressure, Settings
+from virialab.config.fields import (
+    PlainEstimate,
+    Pressure,
+    Settings,
+    ShareEstimate,
+    as_plain_share,
+    share_of_text,
+)
+from virialab.config.gas_names import any_gas
 from virialab.config.gases import AnyGasName, constants_of
 from virialab.config.report import ShortText
 
@@ -15,10 +23,10 @@ _SHARE_OF_A_BARE_NUMBER = 0.1
 
 
 class Impurity(Settings):
-    """A mole fraction. Written as a bare number, it is taken as right to a tenth."""
+    """A mole fraction. Written as a bare number or like "2 ppm", it is taken as right to a tenth."""
 
-    value: float = Field(ge=0, le=1)
-    u: float = Field(ge=0, le=1)
+    value: float = Field(ge=0)
+    u: float = Field(ge=0)
     # In cm³/mol, for a gas whose A_eps is not shipped.
     A_eps: float | None = Field(default=None, gt=0, le=1000)
     # Its cross coefficients with the sample, in place of rough estimates. B_eps_12 has no factor 2.
@@ -28,14 +36,16 @@ class Impurity(Settings):
     @model_validator(mode="before")
     @classmethod
     def _bare_number(cls, given: object) -> object:
+        if isinstance(given, str):
+            given = share_of_text(given)
         if isinstance(given, int | float) and not isinstance(given, bool):
             return {"value": given, "u": _SHARE_OF_A_BARE_NUMBER * abs(given)}
-        return given
+        return as_plain_share(given)
 
 
 class Cylinder(Settings):
     # The certified mole fraction of the second gas, among the two.
-    x: PlainEstimate | None = None
+    x: ShareEstimate | None = None
     impurities: dict[AnyGasName, Impurity] = Field(default_factory=dict)
     # In cm¹²/mol⁴.
     D_eps: PlainEstimate | None = None
@@ -46,13 +56,22 @@ class Cylinder(Settings):
     lot: ShortText | None = None
     purity: ShortText | None = None
 
+    @field_validator("impurities", mode="before")
+    @classmethod
+    def _each_gas_once(cls, given: object) -> object:
+        gases = [any_gas(str(name)) for name in given] if isinstance(given, dict) else []
+        for gas in (gas for gas in gases if gases.count(gas) > 1):
+            raise ValueError(f"{gas} is listed twice, under two of its names")
+        return given
+
     @model_validator(mode="after")
     def _plausible(self) -> Self:
         if self.x and not 0 <= self.x.value <= 1:
             raise ValueError("x is a mole fraction, from 0 to 1")
-        if sum(each.value for each in self.impurities.values()) > _MOST_IMPURE:
+        listed = self.impurities.values()
+        if sum(each.value for each in listed) > _MOST_IMPURE or any(each.u > 1 for each in listed):
             raise ValueError(
-                f"impurities are mole fractions, such as 2e-6 for 2 ppm, and {_MOST_IMPURE} at most in all"
+                f'impurities are mole fractions, such as 2e-6 or "2 ppm", and {_MOST_IMPURE} at most in all'
             )
         for gas, each in self.impurities.items():
             if each.A_eps is None and constants_of(gas).A_eps is None:

@@ -1,5 +1,6 @@
 """The base of all settings, and field types that read "190 psi" as an SI number."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -125,6 +126,42 @@ class WithUncertainty:
         return core_schema.no_info_plain_validator_function(self._read, serialization=write)
 
 
+# Parts of the amount of gas, as certificates print them. A share of the mass is no mole fraction, and is refused.
+_SHARE_UNITS = {
+    name: size
+    for size, names in {
+        1.0: "1 mol/mol",
+        1e-2: "% mol% %mol vol% %vol cmol/mol",
+        1e-3: "mmol/mol",
+        1e-6: "ppm ppmv vpm umol/mol μmol/mol",
+        1e-9: "ppb ppbv nmol/mol",
+    }.items()
+    for name in names.split()
+}
+_SHARE = re.compile(r"([-+]?[\d.,]+(?:[eE][-+]?\d+)?)\s*(\D.*)?")
+
+
+def share_of_text(text: str) -> float:
+    """The fraction that a text such as "2 ppm" gives. Raises ValueError with the cause."""
+    if not (match := _SHARE.fullmatch(text.strip())):
+        raise ValueError(f'{text!r} is no fraction; write one such as 2e-6 or "2 ppm"')
+    return parse_lone_number(match[1]) * _share_size(match[2] or "1")
+
+
+def _share_size(unit: object) -> float:
+    if (size := _SHARE_UNITS.get("".join(str(unit).split()).casefold())) is None:
+        raise ValueError(f"{unit!r} is not a unit of a fraction; use one such as %, ppm, ppb or umol/mol")
+    return size
+
+
+def as_plain_share(given: object) -> object:
+    """A table of a fraction's `value` and `u`, with its `unit` worked in if it has one."""
+    if not isinstance(given, dict) or "unit" not in (table := _respelt(given, ("value", "u", "unit"))):
+        return given
+    size = _share_size(table.pop("unit"))
+    return table | {key: _number(table, key) * size for key in ("value", "u")}
+
+
 def _printable(name: str) -> str:
     if not name.strip() or not name.isprintable() or name != name.strip():
         raise ValueError("a name must be printable text, with no space at either end")
@@ -147,3 +184,5 @@ Duration = Annotated[float, Field(gt=0), Unit("s")]
 Capacity = Annotated[float, Field(gt=0), Unit("m^3")]
 Density = Annotated[float, Field(gt=0), Unit("mol/m^3")]
 PlainEstimate = Annotated[Estimate, WithUncertainty()]
+# Of a pure number, which may be written in % or ppm.
+ShareEstimate = Annotated[Estimate, WithUncertainty(), BeforeValidator(as_plain_share)]

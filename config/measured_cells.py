@@ -15,6 +15,9 @@ CELLS_NAME = "cells.json"
 CELL_UNITS = {"compressibility": "1/Pa", "dilation": "1/Pa", "A_eps_scale": "1"}
 # A cell that changed more than this, in 1/Pa, would be of rubber.
 LARGEST_DEFORMATION = 1e-8
+# In K. Within this of their temperature, measured cells change by less than their uncertainty.
+STIFFNESS_HOLDS = 30.0
+STIFFNESS_NOTE = "Steel's stiffness changes by about 4 % in 100 K, which is not in the uncertainty."
 
 
 class StoredNumber(Settings):
@@ -28,6 +31,16 @@ class StoredNumber(Settings):
     @property
     def estimate(self) -> Estimate:
         return Estimate(self.value, self.u)
+
+
+class StoredAssumption(StoredNumber):
+    # A change of this size would move what was measured by its uncertainty.
+    tolerance: float = Field(ge=0)
+
+
+class StoredTemperature(Settings):
+    value: float = Field(gt=0)
+    unit: Literal["K"]
 
 
 class StoredCovariance(Settings):
@@ -47,6 +60,9 @@ class MeasuredCells(Settings):
     # What the bench multiplies every gas's A_eps by.
     A_eps_scale: StoredNumber | None = None
     covariance: StoredCovariance | None = None
+    measured_at: StoredTemperature | None = None
+    # The apparatus's other effects as they were taken then, by their keys under [cells].
+    assumptions: dict[str, StoredAssumption] = Field(default_factory=dict)
     # A fingerprint of each series that was used, since it no longer measures its gas.
     series: tuple[str, ...] = ()
 

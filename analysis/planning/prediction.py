@@ -53,6 +53,11 @@ class Predictor:
         self._readings = cache(self._expected_readings)
         self._fits: dict[Sample, SampleFit] = {}
 
+    @property
+    def gauge_is_raw(self) -> bool:
+        """Whether the gauge has neither a calibration nor a stated accuracy."""
+        return bool(self._blank.uncalibrated_span)
+
     def _expected_readings(self, sample: Sample) -> dict[str, Readings]:
         isotherms, expansions = expected_series(self._blank, self._campaign, self._bench, sample)
         return arrange(isotherms, expansions, self._campaign.temperature)

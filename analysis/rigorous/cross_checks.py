@@ -1,4 +1,4 @@
-"""Findings from what the laboratory knows besides its readings: pure gases, certificates and its vacuum."""
+"""Findings from what the laboratory knows besides its readings: pure gases, certificates, vacuum and cells."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -6,9 +6,12 @@ from typing import TYPE_CHECKING
 
 from virialab.analysis.physics.equation_of_state import ExpectedGas
 from virialab.analysis.results import UNITS
+from virialab.analysis.rigorous.assumptions import apparatus_assumptions
 from virialab.analysis.rigorous.composition import Composition, is_significant
+from virialab.analysis.rigorous.effects import U_VOLUME
 from virialab.analysis.rigorous.inputs import from_literature
 from virialab.analysis.rigorous.uncertain import Uncertain
+from virialab.config.measured_cells import CELLS_NAME, STIFFNESS_HOLDS, STIFFNESS_NOTE
 from virialab.core.units import CM3
 from virialab.records.findings import Finding, Source
 from virialab.records.fingerprints import characterising_samples
@@ -77,9 +80,28 @@ def _vacuums(study: Study) -> Iterator[Finding]:
                 )
 
 
+def _outdated_cells(study: Study) -> Iterator[Finding]:
+    """Measured cells take up the error of whatever was stated wrongly when they were measured."""
+    for setup in study.setups:
+        for key, then in setup.cells.measured.assumptions.items() if setup.cells.measured else ():
+            now = apparatus_assumptions(study.under(setup)).get(key)
+            if now and now["unit"] == then.unit and abs(now["value"] - then.value) > then.tolerance:
+                unit = f" {then.unit}" * (then.unit != "1")
+                yield Finding(
+                    CELLS_NAME,
+                    1,
+                    f"the cells were measured with {key} = {then.value:.3g}{unit} ({then.origin}), but these "
+                    f"readings have {now['value']:.3g}{unit} ({now['origin']}). That is enough to change the "
+                    "measured cells by more than their uncertainty. State the true value for both, and "
+                    "characterise again if it was wrong then",
+                )
+
+
 def cross_checks(whole: "StudyFit", compositions: Mapping[str, Composition]) -> list[Finding]:
     """Each disagreement that is beyond chance. None of them leaves a reading out."""
-    return [*_pure_gases(whole), *_certificates(whole.study, compositions), *_vacuums(whole.study)]
+    study = whole.study
+    outdated = dict.fromkeys(_outdated_cells(study))
+    return [*_pure_gases(whole), *_certificates(study, compositions), *_vacuums(study), *outdated]
 
 
 def _condenses_in_tubes(whole: "StudyFit", sample: str) -> bool:
@@ -97,6 +119,22 @@ def _condenses_in_tubes(whole: "StudyFit", sample: str) -> bool:
     return False
 
 
+def _of_the_cells(study: Study) -> Iterator[str]:
+    for cells in (setup.cells for setup in study.setups):
+        then = cells.measured.measured_at if cells.measured else None
+        if then and abs(then.value - study.temperature.value) > STIFFNESS_HOLDS:
+            yield (
+                f"The cells were measured at {then.value:.0f} K, and are used at {study.temperature.value:.0f} K. "
+                f"{STIFFNESS_NOTE}"
+            )
+        for key in ("dead_volume", "adsorption"):
+            if cells.is_stated(key) and getattr(cells, key).value and not cells.is_stated("volume"):
+                yield (
+                    f"cells.{key} is stated but cells.volume is not, so the correction supposes cells of "
+                    f"{cells.volume / CM3:g} ± {U_VOLUME * cells.volume / CM3:g} cm³. For others it is wrong."
+                )
+
+
 def cautions(whole: "StudyFit") -> Iterator[str]:
     """Notes on results that are not what they seem."""
     if used := characterising_samples(whole.study):
@@ -104,6 +142,7 @@ def cautions(whole: "StudyFit") -> Iterator[str]:
             f"{', '.join(used)}: these readings characterised the cells, so they repeat the literature's "
             "coefficients and are no measurement of the gas."
         )
+    yield from dict.fromkeys(_of_the_cells(whole.study))
     dead = whole.study.cells.dead_volume
     if (
         dead

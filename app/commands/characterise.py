@@ -1,20 +1,22 @@
 """virialab characterise."""
 
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from virialab.commands.campaign import Report, Seed, Speed
 from virialab.commands.reprocess import CalibrationFile
-from virialab.core.errors import InputError, VirialabError
+from virialab.core.errors import VirialabError
+
+if TYPE_CHECKING:
+    from virialab.config.configuration import Configuration
 
 
 def _measure(
-    campaign: Path, out: Path, argon: bool, seed: int | None, speed: float | None, report: bool
-) -> Path:
-    from virialab.characterising import RUN_NAME, reference_configuration
-    from virialab.config.configuration import load_configuration
+    configuration: "Configuration", run: Path, seed: int | None, speed: float | None, report: bool
+) -> None:
     from virialab.records.log.ending import SafeState
     from virialab.records.log.file import LOG_NAME
     from virialab.running import run_campaign
@@ -22,8 +24,7 @@ def _measure(
     from virialab.terminal.progress_bar import progress_bar
     from virialab.terminal.screen import unblocked_output, wait_until_shown
 
-    configuration = reference_configuration(load_configuration(campaign), argon=argon).with_seed(seed)
-    run = out / RUN_NAME
+    configuration, out = configuration.with_seed(seed), run.parent
     with unblocked_output():
         try:
             with progress_bar(run) as observer:
@@ -38,7 +39,6 @@ def _measure(
         ending = run_status(run)
         print(SafeState(ending["safe"], ending["holds_gas"]))
     wait_until_shown(None)
-    return run
 
 
 def characterise(
@@ -61,15 +61,9 @@ def characterise(
     from virialab import characterising
     from virialab.terminal.cells import show_cells
 
-    characterising.check_cells_folder(out)
-    campaigns = {source: path for source in sources if (path := characterising.campaign_behind(source))}
-    if len(campaigns) > 1:
-        raise InputError("give one campaign.toml at most; the cells are those of one bench")
-    for source, campaign in campaigns.items():
-        run = _measure(campaign, out, argon, seed, speed, report)
-        sources = [run if each == source else each for each in sources]
-    found = characterising.characterise(
-        sources, out, argon=argon and not campaigns, report=report, calibration=calibration
+    measure = partial(_measure, seed=seed, speed=speed, report=report)
+    found = characterising.characterise_with(
+        measure, sources, out, argon=argon, report=report, calibration=calibration
     )
     show_cells(found, out, report=report)
 

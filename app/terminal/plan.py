@@ -9,6 +9,10 @@ from virialab.planning import Plan
 from virialab.terminal.results import Screen
 
 _OF_A_SAMPLE = ("A_eps", "B_eps", "C_eps", "B_p")
+_RAW_GAUGE = (
+    "The gauge is not calibrated, so its readings are trusted to only 1 %. Add [calibration] to campaign.toml, or "
+    "state readings.u_pressure_scale."
+)
 
 
 def _rounded(u: float) -> str:
@@ -39,6 +43,7 @@ def show_plan(plan: Plan) -> None:
         _show_forecasts(screen, "mixture", {f"{p[-1]}, {UNITS[p[-1]]}": each for p, each in shared.items()})
     screen.say("", "u is a standard uncertainty; only its random part falls with more readings.")
     screen.say("It assumes that the readings scatter no more than bench.toml states.")
+    screen.say(*[_RAW_GAUGE] * plan.gauge_is_raw)
     screen.say(*[B_EPS_12_CONVENTION] * bool(shared))
 
 
@@ -58,7 +63,7 @@ def show_improvement(present: Plan, better: Plan, place: Place) -> None:
         numbers = (_rounded(found.expected.u), _rounded(found.random)) if found else ("not measured", "")
         table.add_row(name, in_words(plan.seconds), *numbers)
     screen.show(table)
-    screen.say("", f"The largest contribution is {target.largest}.")
+    screen.say("", f"The largest contribution is {target.largest}.", *[_RAW_GAUGE] * better.gauge_is_raw)
     if target.floor > target.random:
         screen.say(f"No more runs can take u below about {_rounded(target.floor)}; better-known inputs can.")
     if offer := better.offer:

@@ -163,3 +163,49 @@ def test_the_two_vacuums_act_through_their_difference_as_the_budget_says():
 def test_a_setting_in_the_wrong_unit_is_refused(model, table, cause):
     with pytest.raises(InputError, match=cause):
         validate(model, table, "here")
+
+
+def test_fractions_may_be_written_as_a_certificate_prints_them():
+    table = {
+        "x": {"value": 50.012, "u": 0.005, "unit": "mol %"},
+        "impurities": {"water": "2 ppm", "N2": {"value": 300, "u": 50, "unit": "nmol/mol"}},
+    }
+    found = validate(Cylinder, table, "study.toml")
+    numbers = [(each.value, each.u) for each in (found.x, *found.impurities.values())]
+    assert np.allclose(numbers, [(0.50012, 5e-5), (2e-6, 2e-7), (3e-7, 5e-8)], rtol=1e-12, atol=0)
+    assert Cylinder.model_validate(found.model_dump(mode="json")) == found
+    cells = validate(CellProperties, {"bridge_nonlinearity": {"value": 1.5, "u": 1, "unit": "ppm"}}, "")
+    assert cells.bridge_nonlinearity.value == pytest.approx(1.5e-6)
+
+
+@pytest.mark.parametrize(
+    ("impurities", "cause"),
+    [
+        ({"H2O": 1e-4, "water": 1e-4}, "H2O is listed twice"),
+        ({"H2O": 200}, 'such as 2e-6 or "2 ppm"'),
+        ({"H2O": "2 mg/kg"}, "is not a unit of a fraction"),
+        ({"H2O": "< 2 ppm"}, 'such as 2e-6 or "2 ppm"'),
+    ],
+)
+def test_an_impurity_that_could_be_misread_is_refused(impurities, cause):
+    with pytest.raises(InputError, match=cause):
+        validate(Cylinder, {"impurities": impurities}, "study.toml")
+
+
+def test_a_stray_capacitance_as_large_as_the_cell_is_refused():
+    study = pure()
+    with pytest.raises(InputError, match="stray_capacitance is 100 pF"):
+        reduce(replace(study, cells=CellProperties(stray_capacitance=Estimate(1e-10, 1e-12))))
+
+
+def test_a_dead_volume_without_the_cells_volume_is_noted():
+    study, dead = pure(), Estimate(5e-7, 2e-8)
+    for more, is_noted in (({}, True), ({"volume": "100 cm3"}, False)):
+        notes = reduce(replace(study, cells=CellProperties(dead_volume=dead, **more))).notes
+        assert any("cells.volume is not" in note for note in notes) == is_noted
+
+
+def test_strict_refuses_what_only_the_fit_finds():
+    assert not virialab.reduce(pure(), strict=True).findings
+    with pytest.raises(InputError, match=r"(?s)--strict refuses.*from the known value"):
+        virialab.reduce(pure(warmer=1.0), strict=True)

@@ -1,5 +1,6 @@
 """Measuring the cells, and the effects of a real apparatus on the simulated bench."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -12,11 +13,13 @@ import virialab
 from virialab.analysis.rigorous.monte_carlo import monte_carlo
 from virialab.characterising import characterise, reference_configuration
 from virialab.cli import app
+from virialab.combining import combined
 from virialab.config.assumptions import CellProperties
 from virialab.config.configuration import Configuration, demo_configuration
 from virialab.config.fields import Estimate
 from virialab.config.measured_cells import read_cells
 from virialab.core.errors import InputError
+from virialab.terminal.plan import show_plan
 
 DOUBLE = {"dilation": 4e-11, "compressibility": -4.4e-12}
 
@@ -35,7 +38,7 @@ def changed(configuration, **sections):
     for place, more in sections.items():
         file, _, section = place.partition("__")
         old = content[file].get(section)
-        content[file][section] = old | more if isinstance(old, dict) else more
+        content[file][section] = old | more if isinstance(old, dict) and more else more
     return Configuration.model_validate(content)
 
 
@@ -143,3 +146,95 @@ def test_the_simulator_and_the_analysis_agree_and_the_bench_measures_its_vacuum(
         assert is_near(results.samples["N2O"][name], truth["samples"]["N2O"][name]["value"], 3), name
     left = results.extras["assumptions"]["between_stages"]
     assert left["origin"] == "measured" and left["value"] == pytest.approx(100, abs=10)
+
+
+def invoke(*words):
+    return CliRunner().invoke(app, list(map(str, words)))
+
+
+@pytest.fixture(scope="module")
+def helium():
+    return readings("He", **DOUBLE, stray_capacitance=1e-13)
+
+
+@pytest.fixture(scope="module")
+def of_helium(helium):
+    return characterise(helium)
+
+
+def test_what_would_spoil_the_result_is_refused_before_the_bench_is_touched(tmp_path):
+    lab, out = tmp_path / "lab", tmp_path / "cells"
+    virialab.write_starter_files(lab)
+    for more in ([tmp_path / "missing"], ["--calibration", tmp_path / "missing.json"]):
+        assert "missing" in str(invoke("characterise", lab, *more, "--out", out).exception)
+    text = (lab / "campaign.toml").read_text(encoding="utf-8")
+    (lab / "campaign.toml").write_text(re.sub(r"(?s)\[calibration\].*?\n\n", "", text), "utf-8")
+    assert "helium alone needs a calibrated gauge" in str(invoke("characterise", lab, "--out", out).exception)
+    assert not out.exists()
+    (out / "run").mkdir(parents=True)
+    (out / "run" / "log.jsonl").write_text("{}\n")
+    with pytest.raises(InputError, match=r"virialab characterise \S+run --out"):
+        characterise(lab, out, argon=True)
+
+
+def test_other_cells_never_replace_a_cells_file(tmp_path, helium):
+    characterise(helium, tmp_path, report=False)
+    first = (tmp_path / "cells.json").read_bytes()
+    characterise(helium, tmp_path, report=False)
+    with pytest.raises(InputError, match="holds other cells"):
+        characterise(replace(helium, expansions=()), tmp_path, report=False)
+    assert (tmp_path / "cells.json").read_bytes() == first
+
+
+def test_cells_that_were_measured_under_other_statements_are_a_finding(of_helium):
+    later = readings("Ar", **DOUBLE, stray_capacitance=1e-13)
+
+    def findings(stray):
+        cells = later.cells.model_copy(update={"stray_capacitance": Estimate(stray, 1e-15)})
+        results = virialab.reduce(replace(later, cells=cells.as_measured(of_helium.cells)))
+        return [each.message for each in results.findings if each.file == "cells.json"]
+
+    assert "stray_capacitance = 0 pF (assumed), but these readings have 0.1 pF" in findings(1e-13)[0]
+    assert findings(1e-14) == []
+
+
+def test_cells_used_far_from_their_temperature_are_noted(of_helium):
+    cold = RealApparatus(**DOUBLE).study({"Ar": RealGas(("Ar",), kelvin=200.0)}, DENSITIES, isotherms=1)
+    notes = virialab.reduce(replace(cold, cells=cold.cells.as_measured(of_helium.cells))).notes
+    assert any("cells were measured at 303 K" in note for note in notes)
+
+
+def test_each_temperature_of_one_study_is_held_against_its_own_known_values():
+    warm, cold = (
+        RealApparatus(**DOUBLE).study({"He": RealGas(("He",), kelvin=kelvin)}, {"He": (6500,)}, isotherms=1)
+        for kelvin in (303.25, 200.0)
+    )
+    found = characterise(combined({"warm": warm, "cold": cold}))
+    known = [each.known.value for each in found.comparisons if each.name == "B_p"]
+    assert known == pytest.approx(
+        [RealGas(("He",), kelvin=t).truth["B_p"] for t in (200.0, 303.25)], abs=0.05
+    )
+    assert is_near(found.quantities["compressibility"], DOUBLE["compressibility"])
+    assert any("200 to 303 K" in note for note in found.notes)
+
+
+def test_a_result_that_is_worse_than_the_default_says_so(of_helium):
+    thin = RealApparatus(**DOUBLE).study({"He": RealGas(("He",))}, {"He": (2000,)}, isotherms=1)
+    assert any("dilation is less precise than its default" in note for note in characterise(thin).notes)
+    assert not any("less precise" in note for note in of_helium.notes)
+    assert any("10 ppm of air" in note for note in of_helium.notes)
+
+
+def test_readings_that_no_cells_explain_are_a_finding(helium):
+    found = characterise([helium, readings("He")])
+    assert ["No cells make the gases agree" in each.message for each in found.findings] == [True]
+
+
+def test_a_plan_says_what_an_uncalibrated_gauge_costs(capsys):
+    calibrated = changed(demo_configuration(), campaign__samples=[{"name": "Ar", "x": 0, "isotherms": 1}])
+    for configuration, is_said in (
+        (calibrated, False),
+        (changed(calibrated, campaign__calibration=None), True),
+    ):
+        show_plan(virialab.predict(configuration))
+        assert ("trusted to only 1 %" in " ".join(capsys.readouterr().out.split())) == is_said
