@@ -10,7 +10,7 @@ from typing import Any, cast
 from pydantic import Field
 
 from virialab.analysis.calibration.reference import reference_pressure
-from virialab.calibration_files import CERTIFICATE_NAME, write_calibration, write_points
+from virialab.calibration_files import CERTIFICATE_NAME, POINTS_NAME, write_calibration, write_points
 from virialab.config.assumptions import Vacuum
 from virialab.config.bench import Bench
 from virialab.config.calibration import CalibrationPlan, PressureMode
@@ -48,10 +48,10 @@ def _with_settings(plan: CalibrationPlan, settings: dict[str, Any]) -> Calibrati
     return validate(CalibrationPlan, plan.model_dump(mode="json") | given, "the options")
 
 
-def _check_free(out: Path) -> None:
+def _check_free(out: Path, *more: str) -> None:
     if any(path.is_file() for path in (out, *out.parents)):
         raise InputError(f"{out}: is a file or lies under one; --out needs a folder")
-    for name in (CALIBRATION_NAME, CERTIFICATE_NAME, DIGITAL_NAME):
+    for name in (CALIBRATION_NAME, CERTIFICATE_NAME, DIGITAL_NAME, *more):
         if (out / name).exists():
             raise InputError(f"{out / name}: exists already, and is never overwritten; choose another --out")
 
@@ -108,7 +108,8 @@ def calibrate_from_table(
 
     With `bench`, the pressures are those of the table's loads on that bench.toml's [piston].
     """
-    _check_free(out := Path(out))
+    writes_points = bool(bench) and Path(table).name != POINTS_NAME
+    _check_free(out := Path(out), *[POINTS_NAME] * writes_points)
     if not 0 <= u_reference < 0.1:
         raise InputError("--u-reference: give a relative standard uncertainty, such as 7.5e-5")
     if decimal not in (None, ".", ","):

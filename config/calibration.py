@@ -1,5 +1,6 @@
 """[calibration] in campaign.toml: how the gauge is calibrated, and how the result is judged."""
 
+import re
 from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -11,6 +12,12 @@ from virialab.core.units import PSI, conversion
 def _pressure_unit(unit: str) -> str:
     conversion(unit, "Pa")
     return unit
+
+
+def _country_code(code: str) -> str:
+    if not re.fullmatch("([A-Za-z]{2})?", code):
+        raise ValueError("give its two-letter code, such as CA")
+    return code.upper()
 
 
 PressureUnit = Annotated[str, AfterValidator(_pressure_unit)]
@@ -80,10 +87,12 @@ class CalibrationPlan(Settings):
     customer: Words = ""
     # Of the laboratory; the country is its two-letter code.
     address: Words = ""
-    country: Annotated[str, Field(pattern="^([A-Z]{2})?$")] = ""
+    country: Annotated[str, AfterValidator(_country_code)] = ""
     calibrated_by: Words = ""
     # How the gauge was mounted.
     position: Words = ""
+    # The room's conditions, which a table of reference pressures does not hold.
+    surroundings: Words = ""
     # The laboratory's own statement of traceability.
     traceability: Words = ""
     # For a table of reference pressures: what gave them, its certificate, and the relative u of its drift since.

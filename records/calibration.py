@@ -3,6 +3,7 @@
 import datetime
 import hashlib
 from dataclasses import dataclass, field
+from decimal import Decimal
 from pathlib import Path
 from statistics import fmean
 from typing import Annotated, Any, Literal, Self
@@ -33,7 +34,8 @@ Spread = Annotated[float, Field(ge=0)]
 def in_unit(pressure: float, unit: str, digits: int = 4) -> str:
     """A pressure in Pa as text in `unit`, to that many significant digits."""
     rounded = float(f"{from_si(pressure, unit, 'Pa'):.{digits}g}")
-    return f"{rounded:.10g} {unit}"
+    text = f"{rounded:.10g}"
+    return f"{Decimal(text):f} {unit}" if 1e-9 < abs(rounded) < 1 else f"{text} {unit}"
 
 
 class CalibrationPoint(Settings):
@@ -63,7 +65,9 @@ class CalibrationPoint(Settings):
         return self.reading + self.correction
 
     def is_within(self, tolerance: float, rule: DecisionRule = "guarded") -> bool:
-        return abs(self.correction) + self.U_measured * (rule == "guarded") <= tolerance
+        """The correction is a mean of both directions. U holds more than half the hysteresis."""
+        margin = self.U_measured if rule == "guarded" else (self.hysteresis or 0.0) / 2
+        return abs(self.correction) + margin <= tolerance
 
 
 class RawReading(Settings):

@@ -20,6 +20,7 @@ from virialab.records.calibration import CALIBRATION_NAME, Calibration
 NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 PASCAL = r"\pascal"
 UNSTATED = "not stated"
+_CONFORMITY = ".//dcc:statement[@refType='basic_conformity']"
 _MOST_ELEMENTS, _DEEPEST = 100_000, 100
 
 
@@ -59,6 +60,28 @@ def stated_numbers(calibration: Calibration) -> dict[str, Stated]:
         "basic_validityRangeMin": Stated("Lowest reading", [calibration.valid_range[0]]),
         "basic_validityRangeMax": Stated("Highest reading", [calibration.valid_range[1]]),
     }
+
+
+def stated_tolerances(calibration: Calibration) -> dict[str, Stated]:
+    """By refType. There are none without a verdict."""
+    if calibration.passed is None or not (tolerance := calibration.tolerance):
+        return {}
+    bounds = {"Lower": -tolerance, "Upper": tolerance}
+    return {f"basic_toleranceLimit{end}": Stated(f"{end} tolerance", [p]) for end, p in bounds.items()}
+
+
+def stated_series(calibration: Calibration) -> dict[int, dict[str, Stated]]:
+    """By series and refType."""
+    found = {}
+    for number in sorted({taken.series for taken in calibration.readings}):
+        taken = [each for each in calibration.readings if each.series == number]
+        found[number] = {
+            "virialab_seriesReference": Stated("Reference pressure", [each.reference for each in taken]),
+            "virialab_seriesReading": Stated("Reading as shown", [each.reading for each in taken]),
+        }
+        if number in calibration.zeros:
+            found[number]["virialab_seriesZero"] = Stated("Reading at zero", [calibration.zeros[number]])
+    return found
 
 
 def xml_text(text: str) -> str:
@@ -109,27 +132,46 @@ def _agrees(written: str | None, numbers: list[float]) -> bool:
     return len(found) == len(numbers) and all(map(math.isclose, found, numbers))
 
 
+def _states(quantity: Element, stated: Stated) -> bool:
+    lists = {
+        "value": stated.values,
+        "valueExpandedMU": stated.expanded or [],
+        "coverageFactor": [2.0] * bool(stated.expanded),
+        "coverageProbability": [0.95] * bool(stated.expanded),
+    }
+    return quantity.findtext(".//si:unitXMLList", "", NAMESPACES).strip() == stated.unit and all(
+        _agrees(quantity.findtext(f".//si:{name}XMLList", None, NAMESPACES), numbers)
+        for name, numbers in lists.items()
+    )
+
+
 def _altered(root: Element, calibration: Calibration) -> str | None:
     """The first thing that the XML states otherwise than the calibration that it carries."""
     verdict = {None: "", True: "pass", False: "fail"}[calibration.passed]
     words = {
         ".//dcc:item/dcc:name/dcc:content": xml_text(calibration.gauge) or UNSTATED,
         ".//dcc:endPerformanceDate": calibration.date,
-        ".//dcc:statement[@refType='basic_conformity']/dcc:conformity": verdict,
+        ".//dcc:issueDate": calibration.issued or calibration.date,
+        f"{_CONFORMITY}/dcc:conformity": verdict,
         ".//dcc:statement[@refType='basic_recalibration']/dcc:date": calibration.printed_due or "",
     }
+    if number := calibration.particulars.get("number"):  # one made of the content may differ between releases
+        words[".//dcc:uniqueIdentifier"] = xml_text(number) or UNSTATED
     for place, expected in words.items():
         if xml_text(root.findtext(place, "", NAMESPACES)) != expected:
             return place.removeprefix(".//")
-    for kind, stated in stated_numbers(calibration).items():
-        quantity = root.find(f".//dcc:quantity[@refType='{kind}']", NAMESPACES)
-        if quantity is None or not (
-            _agrees(quantity.findtext(".//si:valueXMLList", None, NAMESPACES), stated.values)
-            and _agrees(
-                quantity.findtext(".//si:valueExpandedMUXMLList", None, NAMESPACES), stated.expanded or []
-            )
-            and quantity.findtext(".//si:unitXMLList", "", NAMESPACES).strip() == stated.unit
-        ):
+    said = root.findtext(f"{_CONFORMITY}/dcc:declaration/dcc:content", "", NAMESPACES)
+    if xml_text(said).partition(":")[0].lower() != verdict:
+        return "verdict"
+    groups = [
+        stated_numbers(calibration),
+        stated_tolerances(calibration),
+        *stated_series(calibration).values(),
+    ]
+    for kind in dict.fromkeys(kind for group in groups for kind in group):
+        found = root.findall(f".//dcc:quantity[@refType='{kind}']", NAMESPACES)
+        stated = [group[kind] for group in groups if kind in group]
+        if len(found) != len(stated) or not all(map(_states, found, stated)):
             return kind
     return None
 

@@ -10,7 +10,15 @@ from virialab import __version__
 from virialab.analysis.calibration.sharing import PISTON, STANDARD
 from virialab.analysis.calibration.verdict import decision_rule, verdict
 from virialab.records.calibration import CALIBRATION_NAME, Calibration
-from virialab.records.dcc import NAMESPACES, UNSTATED, Stated, stated_numbers, xml_text
+from virialab.records.dcc import (
+    NAMESPACES,
+    UNSTATED,
+    Stated,
+    stated_numbers,
+    stated_series,
+    stated_tolerances,
+    xml_text,
+)
 
 # The schema demands a country, and ISO 3166 leaves this code to its users.
 _NO_COUNTRY = "ZZ"
@@ -70,12 +78,7 @@ def _statements(calibration: Calibration, numbers: dict[str, Stated]) -> Iterato
     yield said(
         "Range", f"Of {calibration.mode} pressure.", _tag("data", *limits), refType="basic_validityRange"
     )
-    if calibration.passed is not None and (tolerance := calibration.tolerance):
-        bounds = {"Lower": -tolerance, "Upper": tolerance}
-        tolerances = (
-            _quantity(Stated(f"{end} tolerance", [p]), f"basic_toleranceLimit{end}")
-            for end, p in bounds.items()
-        )
+    if tolerances := [_quantity(stated, kind) for kind, stated in stated_tolerances(calibration).items()]:
         yield said(
             "Conformity",
             f"{verdict(calibration)} {decision_rule(calibration)}",
@@ -119,14 +122,7 @@ def _administrative(calibration: Calibration, numbers: dict[str, Stated]) -> Ele
 
 
 def _series(calibration: Calibration) -> Iterator[Element]:
-    for number in sorted({taken.series for taken in calibration.readings}):
-        taken = [each for each in calibration.readings if each.series == number]
-        lists = {
-            "virialab_seriesReference": Stated("Reference pressure", [each.reference for each in taken]),
-            "virialab_seriesReading": Stated("Reading as shown", [each.reading for each in taken]),
-        }
-        if number in calibration.zeros:
-            lists["virialab_seriesZero"] = Stated("Reading at zero", [calibration.zeros[number]])
+    for number, lists in stated_series(calibration).items():
         name = f"Series M{number}, {'rising' if number % 2 else 'falling'}" if number else "Readings"
         yield _named("list", name, *(_quantity(stated, kind) for kind, stated in lists.items()))
 

@@ -10,9 +10,11 @@ from virialab.analysis.calibration.drift import check_comparable, with_drift
 from virialab.analysis.calibration.sharing import joint_errors, shared_effects
 from virialab.analysis.calibration.uncertainty import correction, curve_errors
 from virialab.analysis.fitting import Array
+from virialab.core.errors import InputError
 from virialab.records.calibration import Calibration, Trend
 
 YEAR = 365.25
+INTERPOLATED = "Interpolated for"
 _READINGS = 7
 # No interval is supported beyond this many times the span of the history.
 _REACH = 2
@@ -35,6 +37,11 @@ def in_order(calibrations: Iterable[Calibration]) -> list[Calibration]:
     found = sorted({(c.date, c.coefficients): c for c in every}.values(), key=lambda each: each.date)
     for each in found:
         check_comparable(found[-1], each)
+        if any(remark.startswith(INTERPOLATED) for remark in each.remarks):
+            raise InputError(
+                f"The calibration of {each.date} was interpolated, and would count its two sources again. "
+                "Name those instead."
+            )
     return found
 
 
@@ -59,10 +66,11 @@ def _line(years: Array, corrections: Array, errors: Array) -> tuple[float, float
 def _room_to_drift(latest: Calibration, readings: list[float]) -> tuple[Array, str]:
     """How far the gauge may move at each reading, and what it would then reach."""
     expanded = 2 * np.linalg.norm(curve_errors(latest, readings), axis=1)
-    if latest.tolerance is None:
-        return expanded, "the drift could equal the curve's U"
-    room = latest.tolerance - abs(correction(latest, readings)) - expanded
-    return room.clip(min=0), "the uncorrected gauge could leave its tolerance"
+    room = (latest.tolerance or 0.0) - abs(correction(latest, readings)) - expanded
+    if room.min() > 0:
+        return room, "the uncorrected gauge could leave its tolerance"
+    why = " (uncorrected, the gauge has no tolerance to spare)" * (latest.tolerance is not None)
+    return expanded, f"the drift could equal the curve's U{why}"
 
 
 def trend_of(history: Sequence[Calibration]) -> Trend | None:

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from virialab.analysis.calibration.drift import DRIFTED
-from virialab.analysis.calibration.history import day_number, in_order
+from virialab.analysis.calibration.history import INTERPOLATED, day_number, in_order
 from virialab.analysis.calibration.sharing import own_covariance, shared_effects
 from virialab.analysis.fitting import Array
 from virialab.core.errors import InputError
@@ -75,7 +75,7 @@ def interpolate(calibrations: Iterable[Calibration], day: datetime.date) -> Cali
         mode=after.mode,
         of_raw_readings=after.of_raw_readings,
         simulated=before.simulated or after.simulated,
-        remarks=(f"Interpolated for {day} between the calibrations of {before.date} and {after.date}.",),
+        remarks=(f"{INTERPOLATED} {day} between the calibrations of {before.date} and {after.date}.",),
         # The drift is what the interpolation corrects.
         warnings=tuple(w for each in (before, after) for w in each.warnings if not w.startswith(DRIFTED)),
     )

@@ -65,6 +65,18 @@ def true_zeros(run: CalibrationRun) -> dict[int, float]:
     return {series: zero - measured.get(series, at_zero.value) for series, zero in run.zeros.items()}
 
 
+def _signed(stated: Array, references: Array) -> Array:
+    """A table's u as one error. Across zero an offset keeps its sign, and an error of scale changes it.
+
+    The table does not say which it is, so it is the one that a curve follows, and does not average away.
+    """
+    line = np.vander(references / np.abs(references).max(), 2)
+    return max(
+        (stated, stated * np.sign(references)),
+        key=lambda effect: float(np.linalg.norm(line @ np.linalg.lstsq(line, effect)[0])),
+    )
+
+
 def observe(run: CalibrationRun) -> Observations:
     """A calibration's comparisons as arrays, with the zeros subtracted and the reference pressures worked out."""
     comparisons, piston = run.comparisons, run.piston
@@ -83,7 +95,7 @@ def observe(run: CalibrationRun) -> Observations:
     else:
         references = np.array([c.reference for c in comparisons])
         stated = np.array([c.u_reference for c in comparisons])
-        effects = {"reference": stated} if stated.any() else {}
+        effects = {"reference": _signed(stated, references)} if stated.any() else {}
         if run.plan.u_standard_drift:
             effects["drift of the reference"] = run.plan.u_standard_drift * references
     opening = [_opening_zero(c.series, run.zeros) for c in comparisons]

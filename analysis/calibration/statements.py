@@ -38,7 +38,9 @@ def conditions(run: CalibrationRun) -> dict[str, str]:
     if plan.hysteresis:
         stated["Stated hysteresis"] = in_unit(plan.hysteresis, plan.unit or "kPa", 2)
     if piston is None:
-        return stated | {"Pressure": run.mode, "Surroundings": "not stated in the table"}
+        return stated | {"Pressure": run.mode, "Surroundings": plan.surroundings or "not stated"}
+    if plan.surroundings:
+        stated["Surroundings"] = plan.surroundings
     name = "single rising sweep" if plan.sequence == "sweep" else plan.sequence
     sequence = {"Sequence": f"{name}; preloads: {plan.preload_count}; {plan.dwell:g} s at each point"}
     stated = {
@@ -59,7 +61,10 @@ def conditions(run: CalibrationRun) -> dict[str, str]:
 def traceability(run: CalibrationRun) -> dict[str, str]:
     """The certificate's statements of what the reference rests on, by heading."""
     plan, piston = run.plan, run.piston
-    is_certified = piston.certificate and piston.mass_certificate if piston else plan.standard_certificate
+    if piston:
+        is_certified = bool(piston.certificate and piston.mass_certificate)
+    else:  # a chain of comparisons is traceable only with the uncertainty of each
+        is_certified = bool(plan.standard_certificate) and any(c.u_reference for c in run.comparisons)
     by_certificates = (
         "The results are traceable through the certificates named here, and no further than they are."
     )

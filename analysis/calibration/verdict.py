@@ -1,14 +1,14 @@
 """Whether a gauge meets its tolerance, in words: the verdict, the rule that gave it, and its risk."""
 
-from statistics import NormalDist
+from statistics import NormalDist, fmean
 
 from virialab.records.calibration import Calibration, CalibrationPoint
 
 _RULES = {
     "guarded": "Guarded acceptance: a point passes if |correction| + U is within the tolerance. The chance that "
-    "a point which passes is out of tolerance is then 2.3 % at most.",
-    "simple": "Simple acceptance: a point passes if |correction| is within the tolerance. The chance that a "
-    "point which passes is out of tolerance may then reach 50 %.",
+    "a point which passes is out of tolerance is then 2.3 % at most for each limit.",
+    "simple": "Simple acceptance: a point passes if |correction|, plus half of any hysteresis, is within the "
+    "tolerance. The chance that a point which passes is out of tolerance may then reach 50 % for each limit.",
 }
 
 
@@ -29,6 +29,17 @@ def decision_rule(calibration: Calibration) -> str:
     )
 
 
+def _as_shown(calibration: Calibration, tolerance: float) -> str:
+    """Empty unless a pass rests on taking off the zero, which not every user of the gauge can do."""
+    if not calibration.zeros:
+        return ""
+    zero = fmean(calibration.zeros.values()) - (calibration.at_zero.value if calibration.at_zero else 0.0)
+    shown = (point.model_copy(update={"correction": point.correction - zero}) for point in calibration.points)
+    if all(point.is_within(tolerance, calibration.decision_rule) for point in shown):
+        return ""
+    return f" As shown, with its zero of {calibration.shown(zero, 2)} left in, it does not pass."
+
+
 def verdict(calibration: Calibration) -> str:
     """Empty where no tolerance was judged."""
     if calibration.passed is None or (tolerance := calibration.tolerance) is None:
@@ -41,10 +52,11 @@ def verdict(calibration: Calibration) -> str:
     if calibration.passed:
         spare = ", with U to spare" * (rule == "guarded")
         lacking = " This takes the reference as exact." * (not calibration.includes_reference)
-        return f"PASS: at every point the uncorrected gauge is within {limit}{spare}.{lacking}"
+        gauge = "the uncorrected gauge" + ", once zeroed," * any(calibration.zeros.values())
+        return f"PASS: at every point {gauge} is within {limit}{spare}.{_as_shown(calibration, tolerance)}{lacking}"
     failing = [point for point in points if not point.is_within(tolerance, rule)]
     close = sum(abs(point.correction) <= tolerance for point in failing)
-    because = f" ({close} only because of U)" if close else ""
+    because = f" ({close} only because of {'U' if rule == 'guarded' else 'hysteresis'})" if close else ""
     return (
         f"FAIL: at {len(failing)} of {len(points)} points{because} the uncorrected gauge cannot be shown to be "
         f"within {limit}. The correction holds all the same."

@@ -68,6 +68,7 @@ def calibrate(
     country: Annotated[str | None, _printed("The laboratory's country, such as CA.")] = None,
     calibrated_by: Annotated[str | None, _printed("The operator's name.")] = None,
     position: Annotated[str | None, _printed("How the gauge was mounted.")] = None,
+    surroundings: Annotated[str | None, _printed("The room's temperature, pressure and humidity.")] = None,
     traceability: Annotated[str | None, _printed("The laboratory's statement of traceability.")] = None,
 ) -> None:
     """Calibrate the gauge on a bench, from a table, or again from a run's log."""
@@ -108,7 +109,8 @@ def calibrate(
     given |= {"at_zero": at_zero, "u_at_zero": u_at_zero, "decision_rule": decision_rule, "number": number}
     given |= {"temperature_coefficient": temperature_coefficient, "u_temperature": u_temperature}
     given |= {"customer": customer, "address": address, "country": country, "calibrated_by": calibrated_by}
-    given |= {"position": position, "traceability": traceability, "certificate": certificate}
+    given |= {"position": position, "surroundings": surroundings, "traceability": traceability}
+    given |= {"certificate": certificate}
     if kind == "campaign":
         with progress_bar(out) as observer:
             calibration = calibrating.calibrate_on_bench(source, out, observers=[observer], **given)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from virialab.analysis.calibration.verdict import decision_rule
 from virialab.records.calibration import Calibration, CalibrationPoint
 from virialab.reports.certificate.plots import calibration_plots, history_plot
-from virialab.reports.certificate.text import Figures, summary, trend_in_words, verdict
+from virialab.reports.certificate.text import Figures, summary, trend_in_words, typeset, verdict
 from virialab.reports.page import render_page
 
 _BUDGET_POINTS, _SERIES_ABREAST = 5, 4
@@ -120,6 +120,8 @@ def certificate_page(calibration: Calibration) -> str:
         "Calibrated by": given.get("calibrated_by"),
     }
     dates = {"Calibrated": calibration.date, "Issued": calibration.issued, "Due": calibration.printed_due}
+    of_table = f"{calibration.traceability.get('Table')}: "
+    table_notes = [remark for remark in calibration.remarks if remark.startswith(of_table)]
     return render_page(
         "certificate.html",
         calibration=calibration,
@@ -133,8 +135,11 @@ def certificate_page(calibration: Calibration) -> str:
         trend=trend_in_words(calibration, trend) if trend else {},
         history_plot=history_plot(calibration, trend) if trend else "",
         figures=figures,
-        summary=summary(calibration),
-        verdict=verdict(calibration).partition(": ")[2],
+        typeset=typeset,
+        remarks=[remark for remark in calibration.remarks if remark not in table_notes],
+        table_notes=table_notes,
+        summary={heading: typeset(text) for heading, text in summary(calibration).items()},
+        verdict=typeset(verdict(calibration).partition(": ")[2]),
         plots=calibration_plots(calibration),
         results=_results(calibration, figures),
         coefficients=_coefficients(calibration, figures),

@@ -1,13 +1,19 @@
 """A calibration's figures and findings in words, for the certificate and the terminal."""
 
 import math
+import re
 
 from virialab.analysis.calibration.uncertainty import expanded_in_use
 from virialab.analysis.calibration.verdict import verdict
 from virialab.core.units import conversion
 from virialab.records.calibration import Calibration, Trend
 
-__all__ = ["Figures", "summary", "trend_in_words", "verdict"]
+__all__ = ["Figures", "summary", "trend_in_words", "typeset", "verdict"]
+
+
+def typeset(text: str) -> str:
+    """With a true minus sign before each negative number."""
+    return re.sub(r"(?<!\S)-(?=\d)", "−", text)
 
 
 class Figures:

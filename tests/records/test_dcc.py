@@ -92,6 +92,11 @@ def test_a_due_date_is_stated_only_if_agreed(tmp_path):
         ("</dcc:items>.*", "", "not valid XML"),
         ("<si:valueExpandedMUXMLList>", "<si:valueExpandedMUXMLList>1", "was altered"),
         (">pass<", ">fail<", "was altered"),
+        (">PASS: ", ">FAIL: ", "was altered"),
+        ("<si:coverageFactorXMLList>2", "<si:coverageFactorXMLList>1", "was altered"),
+        ("(toleranceLimitUpper.*?<si:valueXMLList>)", r"\g<1>1", "was altered"),
+        ("(seriesReading.*?<si:valueXMLList>)", r"\g<1>1", "was altered"),
+        ("<dcc:issueDate>2", "<dcc:issueDate>1", "was altered"),
         ("<dcc:dataBase64>....", "<dcc:dataBase64>", "damaged"),
         (">calibration.json<", ">other.pdf<", "not written by virialab"),
         ("<dcc:coreData>", " " * 21 * 2**20, "larger than the limit"),
@@ -104,6 +109,13 @@ def test_a_file_that_is_not_as_we_wrote_it_is_refused(short_run, tmp_path, patte
     (tmp_path / "sent.xml").write_text(changed, encoding="utf-8")
     with pytest.raises(InputError, match=cause):
         read_calibration(tmp_path / "sent.xml")
+
+
+def test_a_certificate_given_another_number_is_refused(tmp_path):
+    path = of_a_table(tmp_path, number="P-17")
+    path.write_bytes(path.read_bytes().replace(b">P-17<", b">P-18<"))
+    with pytest.raises(InputError, match="uniqueIdentifier"):
+        read_calibration(path)
 
 
 def test_ptbs_example_is_refused_with_advice(shared_data):

@@ -123,3 +123,16 @@ def test_a_run_is_corrected_between_two_calibrations(short_run, tmp_path):
     assert api.gauge_history(files).trend.rate == pytest.approx(365.25)
     between = prepare_study(short_run, calibration=tmp_path)
     assert between.calibration.coefficients == pytest.approx(issued["coefficients"]) and not between.findings
+
+
+def test_an_interpolated_calibration_is_no_part_of_a_history():
+    first, second, *_ = yearly(0)
+    between = interpolate([first, second], datetime.date(2020, 7, 1))
+    with pytest.raises(InputError, match="2020-07-01 was interpolated"):
+        fit_calibration(taken("2022-01-01", 0, previous=between))
+
+
+def test_a_gauge_that_is_out_of_tolerance_has_the_interval_of_its_curve():
+    """Such a gauge is used with its correction, which does not expire at once."""
+    trend = trend_of(yearly(0, tolerance="100 Pa"))
+    assert trend.interval == trend_of(yearly(0)).interval > 100 and "curve's U" in trend.limited_by
