@@ -1,4 +1,4 @@
-"""Plant eleven serious bugs in a temporary copy, one at a time, and show the first test that catches each."""
+"""Plant serious bugs in a temporary copy, one at a time, and show the first test that catches each."""
 
 import re
 import sys
@@ -89,6 +89,34 @@ BUGS = [
         "(-slope, point.x)",
         "(slope, point.x)",
         LAWS,
+    ),
+    Bug(
+        "A calibration point's scatter counts twice",
+        "analysis/calibration/budget.py",
+        "of_scatter - sum(u**2 for u in found.values())",
+        "of_scatter",
+        LAWS,
+    ),
+    Bug(
+        "The gauge's zero is read without noise",
+        "analysis/calibration/budget.py",
+        " + np.sum((weights @ zeroed_by) ** 2)",
+        "",
+        LAWS,
+    ),
+    Bug(
+        "The gas left at the zero is taken off with the wrong sign",
+        "analysis/calibration/series.py",
+        "zero - measured.get(",
+        "zero + measured.get(",
+        "tests/app/test_calibrate_tables.py",
+    ),
+    Bug(
+        "One piston counts twice in a drift",
+        "analysis/calibration/drift.py",
+        "errors = after - before",
+        "errors = np.hstack([after, before])",
+        "tests/analysis/calibration/test_history.py",
     ),
 ]
 

@@ -61,31 +61,38 @@ def test_delta_from_runs_that_agree_has_the_gauges_noise_averaged():
     assert volume_delta(study).u == pytest.approx((sum(deltas) / 4).u, rel=1e-4)
 
 
-def calibration_of(series, errors):
+def calibration_of(series, errors, zeros=None):
     """`errors[level][n]` is the gauge's error in the nth of `series`."""
     comparisons = [
         Comparison(1e5 * (level + 1) + error, number, level, HERE, reference=1e5 * (level + 1))
         for level, row in enumerate(errors)
         for number, error in zip(series, row, strict=True)
     ]
-    return certify(CalibrationRun("gauge", "2026-01-01", tuple(comparisons), CalibrationPlan(), HERE))
+    plan = CalibrationPlan(degree=1)
+    return certify(
+        CalibrationRun("g", "2026-01-01", tuple(comparisons), plan, HERE, zeros or {}, mode="gauge")
+    )
 
 
-def test_a_calibration_point_read_up_and_down_has_the_scatter_of_a_mean_of_two():
-    calibration = calibration_of((1, 2), np.random.default_rng(0).normal(0, 10, (12, 2)))
-    for point in calibration.points:
-        assert point.budget_measured["scatter of the readings"] == pytest.approx(
-            calibration.fit.scatter / 2**0.5
-        )
+@pytest.mark.parametrize(("zeros", "variances"), [(None, 1 / 2), ({1: 3.0}, 1 / 2 + 1)])
+def test_a_calibration_point_read_up_and_down_has_the_scatter_of_a_mean_of_two(zeros, variances):
+    """The gap between the two is itself scatter, and must not count again. Both are less one noisy zero."""
+    errors = np.random.default_rng(0).normal(0, 10, (12, 2))
+    errors[5] = (-15, 15) if zeros is None else (-25, 25)
+    calibration = calibration_of((1, 2), errors, zeros)
+    of_mean = stats.t.ppf(stats.norm.cdf(2), calibration.fit.dof) * calibration.fit.scatter * variances**0.5
+    of_gaps = 2 * np.ptp(errors, axis=1) / 12**0.5
+    assert of_gaps.min() < of_mean < of_gaps.max()
+    assert [p.U_measured for p in calibration.points] == pytest.approx(np.maximum(of_mean, of_gaps), rel=1e-4)
 
 
 def test_a_calibration_point_whose_repeats_agree_has_the_standard_error_of_the_others():
     errors = np.random.default_rng(0).normal(0, 10, (12, 2))
     errors[0] = 3.0
-    pooled = np.sqrt(np.mean(stats.sem(errors, axis=1) ** 2))
-    assert calibration_of((1, 3), errors).points[0].budget_measured["pooled repeatability"] == pytest.approx(
-        pooled
-    )
+    line = stats.linregress(np.repeat(np.arange(12), 2), errors.ravel())
+    scatter = np.std(errors - line.slope * np.arange(12)[:, None], ddof=2)
+    expected = stats.t.ppf(stats.norm.cdf(2), 22) * scatter / 2**0.5
+    assert calibration_of((1, 3), errors).points[0].U_measured == pytest.approx(expected, rel=1e-3)
 
 
 def classic_a_eps(series, scales=None):
