@@ -37,7 +37,14 @@ COMMON_UNITS: dict[str, dict[str, float]] = {
 }
 _EXAMPLE_UNITS = {"Pa": "bar", "F": "pF", "s": "min", "m^3": "cm^3", "mol/m^3": "mol/L"}
 _SPELLINGS = {
-    "Pa": {"mmhg": "mmHg", "inhg": "inHg", "kg/cm^2": "kgf/cm^2", "kgf/cm^2": "kgf/cm^2"},
+    "Pa": {
+        "mmhg": "mmHg",
+        "inhg": "inHg",
+        "mb": "mbar",
+        "ata": "at",
+        "kg/cm^2": "kgf/cm^2",
+        "kgf/cm^2": "kgf/cm^2",
+    },
     "K": dict.fromkeys(("c", "℃", "ºc", "oc", "celsius", "deg.c"), "degC")
     | dict.fromkeys(("°k", "degk", "kelvin"), "K"),
 }

@@ -5,35 +5,45 @@ from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Self
 
 from virialab.config.temperatures import FAR_TEMPERATURE
-from virialab.records.findings import Source
+from virialab.records.findings import Finding, Source
 from virialab.records.log.steps import FinishedStep
 from virialab.records.series.base import Series, SeriesState
 from virialab.records.series.formats import (
-    CELL,
+    C0,
+    CAPACITANCE,
     PRESSURE,
     SAMPLE,
     TEMPERATURE,
     Labels,
     SeriesFormat,
     TableContext,
+    cells_side_by_side,
     gauge_zero,
     titled,
     vacuum_capacitances,
 )
 from virialab.records.tables import Column, Row, Table
+from virialab.records.tables.columns import ANY_LABEL
 from virialab.records.tables.writing import Value
 
 MOST_STEPS = 200
 BURNETT_COLUMNS = [
     SAMPLE,
-    Column("run", aliases=("essai", "lauf", "versuch"), default="1"),
+    Column(
+        "run",
+        aliases=("essai", "lauf", "versuch"),
+        default="1",
+        tags=r"[1-9]\d?",
+        owns=("pressure", "capacitance"),
+        captions=ANY_LABEL,
+    ),
     Column("step", "", aliases=("expansion", "etape", "schritt")),
     replace(PRESSURE, unless="gauge_reading"),
     TEMPERATURE,
     Column("gauge_reading", "Pa", required=False),
-    CELL,
-    Column("capacitance", "F", required=False, aliases=("capacite", "kapazitat", "kapazitaet")),
-    Column("c0", "F", required=False),
+    cells_side_by_side("capacitance", "c0"),
+    replace(CAPACITANCE, required=False),
+    replace(C0, required=False),
 ]
 
 
@@ -115,19 +125,37 @@ def _point(row: Row, context: TableContext) -> BurnettPoint | None:
     return BurnettPoint(int(step), pressure, row.source, numbers.get("temperature"), reading)
 
 
-def _runs(rows: list[Row], context: TableContext) -> Iterator[list[tuple[BurnettPoint, Row]]]:
-    """Tables often count their runs afresh at each temperature. A step that recurs at another begins a new one."""
+def _starts_again(point: BurnettPoint, row: Row, found: list[tuple[BurnettPoint, Row]]) -> bool:
+    """Whether the steps of this row's cell have come back to their first. Gas is never expanded backwards."""
+    if not found or point.step > found[0][0].step:
+        return False
+    steps = [each.step for each, above in found if above.text.get("cell") == row.text.get("cell")]
+    return point.step in steps and point.step == min(steps) < steps[-1]
+
+
+def _runs(
+    run: str, rows: list[Row], context: TableContext
+) -> Iterator[tuple[str, list[tuple[BurnettPoint, Row]]]]:
+    """The runs that share a label, each with its name.
+
+    Tables count their runs afresh at each temperature, or not at all. A step that recurs at another temperature
+    begins a new run. So does a return to the first step, and that run is named after its place.
+    """
     found: list[tuple[BurnettPoint, Row]] = []
     kelvins: dict[int, float] = {}
+    name = run
     for row in rows:
         if point := _point(row, context):
             kelvin = point.temperature or 0.0
-            if abs(kelvins.setdefault(point.step, kelvin) - kelvin) > FAR_TEMPERATURE:
-                yield found
+            is_elsewhere = abs(kelvins.setdefault(point.step, kelvin) - kelvin) > FAR_TEMPERATURE
+            if is_elsewhere or _starts_again(point, row, found):
+                yield name, found
+                file = f"{row.source.file}, " * (row.source.file != rows[0].source.file)
+                name = run if is_elsewhere else f"{run} ({file}line {row.source.line})"
                 found, kelvins = [], {point.step: kelvin}
             found.append((point, row))
     if found:
-        yield found
+        yield name, found
 
 
 def _with_cells(
@@ -146,6 +174,9 @@ def _with_cells(
         if index is None or capacitance is None or cell in points[index].capacitances:
             index = latest[point.step, point.pressure] = len(points)
             points.append(point)
+        elif point.temperature not in (None, points[index].temperature):
+            message = "a step has one temperature, that of its first row, so this row's is not used"
+            context.findings.append(Finding(*row.source, message))
         if capacitance is not None and cell not in c0:
             context.leave_out(
                 row, f"no row of this run gives the c0 of cell {cell}, so its capacitance is not used"
@@ -154,6 +185,12 @@ def _with_cells(
             points[index] = replace(
                 points[index], capacitances={**points[index].capacitances, cell: capacitance}
             )
+    for cell in sorted(c0.keys() - {cell for point in points for cell in point.capacitances}):
+        message = f"the c0 of cell {cell} is not used, as no row of this run gives its capacitance"
+        context.findings.append(Finding(*rows[0][1].source, message))
+    if set(cells) != {"A"} and all(row.numbers.get("capacitance") is None for _, row in rows):
+        message = "the cell's name is not used, as no row of this run gives a capacitance"
+        context.findings.append(Finding(*rows[0][1].source, message))
     return tuple(sorted(points, key=lambda point: point.step)), c0
 
 
@@ -162,8 +199,8 @@ def _from_table(table: Table, context: TableContext) -> Iterator[BurnettRun]:
     for labels, row in context.labelled(table, "sample", "run"):
         labelled.setdefault(labels, []).append(row)
     for (sample, run), rows in labelled.items():
-        for found in _runs(rows, context):
-            yield BurnettRun(sample, run, *_with_cells(found, context))
+        for name, found in _runs(run, rows, context):
+            yield BurnettRun(sample, name, *_with_cells(found, context))
 
 
 def _to_table(runs: Sequence[BurnettRun], unit: str) -> list[dict[str, Value]]:

@@ -147,7 +147,7 @@ def _from_table(table: Table, context: TableContext) -> Iterator[Expansion]:
                 capacitances=tuple(capacitances),
                 sources=(row.source,) * len(capacitances),
                 temperatures=tuple(
-                    row.numbers.get(f"t{n + 1}") or row.numbers.get("temperature")
+                    row.numbers.get("temperature") if (own := row.numbers.get(f"t{n + 1}")) is None else own
                     for n in range(len(capacitances))
                 ),
                 weights=(first, second),

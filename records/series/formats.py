@@ -11,11 +11,11 @@ from virialab.records.findings import Finding, Source
 from virialab.records.log.steps import FinishedStep
 from virialab.records.series.base import Series
 from virialab.records.tables import Column, Row, Table
-from virialab.records.tables.columns import TABLE_NAME
+from virialab.records.tables.columns import ANY_LABEL, TABLE_NAME
 from virialab.records.tables.writing import Value
 
-SAMPLE = Column("sample", aliases=("echantillon", "probe"), default=TABLE_NAME)
-CELL = Column("cell", aliases=("cellule", "zelle"), default="A")
+SAMPLE = Column("sample", aliases=("echantillon", "probe"), default=TABLE_NAME, captions=ANY_LABEL)
+CELL = Column("cell", aliases=("cellule", "zelle"), default="A", captions="[AB]")
 PRESSURE = Column(
     "pressure",
     "Pa",
@@ -23,7 +23,13 @@ PRESSURE = Column(
     symbols=("p", "p abs"),
     absolute=True,
 )
-TEMPERATURE = Column("temperature", "K", required=False, aliases=("temperatur",), symbols=("t", "temp", "θ"))
+TEMPERATURE = Column(
+    "temperature", "K", required=False, aliases=("temperatur",), symbols=("t", "temp", "θ", "t 90")
+)
+CAPACITANCE = Column(
+    "capacitance", "F", aliases=("capacite", "kapazitat", "kapazitaet"), symbols=("c", "cap")
+)
+C0 = Column("c0", "F", aliases=("vacuum capacitance",), blanks=True, symbols=("c vac", "c vacuum"))
 _SI_UNITS = {"pF": "F", "K": "K"}
 
 Labels = tuple[str, ...]

@@ -10,6 +10,8 @@ from virialab.records.findings import Source
 from virialab.records.log.steps import FinishedStep
 from virialab.records.series.base import Series, SeriesState
 from virialab.records.series.formats import (
+    C0,
+    CAPACITANCE,
     PRESSURE,
     SAMPLE,
     TEMPERATURE,
@@ -22,6 +24,7 @@ from virialab.records.series.formats import (
     vacuum_capacitances,
 )
 from virialab.records.tables import Column, Row, Table
+from virialab.records.tables.columns import ANY_LABEL
 from virialab.records.tables.writing import Value
 
 ISOTHERM_COLUMNS = [
@@ -32,11 +35,12 @@ ISOTHERM_COLUMNS = [
         default="1",
         tags=r"[1-9]\d?|up|down|rising|falling",
         owns=("capacitance", "pressure"),
+        captions=ANY_LABEL,
     ),
     cells_side_by_side("capacitance", "c0"),
     replace(PRESSURE, unless="gauge_reading"),
-    Column("capacitance", "F", aliases=("capacite", "kapazitat", "kapazitaet"), symbols=("c", "cap")),
-    Column("c0", "F", aliases=("vacuum capacitance",), blanks=True, symbols=("c vac", "c vacuum")),
+    CAPACITANCE,
+    C0,
     TEMPERATURE,
     Column("gauge_reading", "Pa", required=False),
 ]

@@ -24,6 +24,8 @@ class Account:
         self.file = file
         self._findings: list[Finding] = []
         self._notes: list[str] = []
+        # Values that its text gives of columns that it does not have: the line, the column and the value in SI.
+        self.stated: list[tuple[int, str, float]] = []
         self._skipped: dict[str, list[int]] = defaultdict(list)
 
     def flag(self, line: int, message: str) -> None:

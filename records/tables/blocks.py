@@ -3,17 +3,22 @@
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from virialab.core.errors import InputError
 from virialab.core.text import quoted
 from virialab.records.tables import cells
 from virialab.records.tables.account import Account, line_ranges
+from virialab.records.tables.captions import labels_in, quantities_in, statements
+from virialab.records.tables.columns import TABLE_NAME
 from virialab.records.tables.grids import UNSAVED_FORMULA, Cell, Line, all_lines
-from virialab.records.tables.header import Header, Wanted, header_at
+from virialab.records.tables.header import Header, Wanted, header_at, with_other_units
 
 _RULE = re.compile(r"[-=_:+|# ]*|```\w*")
 _SUMMARY = re.compile(r"(?:(?:sub|grand )?total|sum|mean|average|somme|moyenne|summe|gesamt|mittelwert)\W*")
 _REMARK = re.compile(r"(?:^|\s)#(?:\s.*|[a-z].*|$)", re.DOTALL)
+_TITLE_WITH_UNIT = re.compile(r"[^\W\d][\w ]{0,40}(?:[/_] ?[\w°%]+|[(\[][^()\[\]]+[)\]])")
+_LABVIEW_TIME = "X_Value"
 _COMMENTS, _PREAMBLE = "comments", "the preamble"
 
 
@@ -25,6 +30,16 @@ class Block:
     lines: list[Line] = field(default_factory=list)
     # By line, the line of the header that it stands under.
     headed_by: dict[int, int] = field(default_factory=dict)
+    # The labels that captions give to all its rows.
+    labels: dict[str, str] = field(default_factory=dict)
+
+
+class _Section(NamedTuple):
+    """A header, the text above it, and the lines up to the next one's preamble."""
+
+    header: Header
+    preamble: list[Line]
+    lines: list[Line]
 
 
 def _next_header(lines: list[Line], index: int, last: Header, hashed: bool, wanted: Wanted) -> Header | None:
@@ -35,7 +50,15 @@ def _next_header(lines: list[Line], index: int, last: Header, hashed: bool, want
     header = header_at(last.grid, lines, index, wanted)
     if header.titles == last.titles and header.layout.errors and not header.has_units_row:
         return Header(last.grid, header.line, last.titles, last.found, last.missing, last.layout)
-    return header if header.layout.with_units > 1 or (header.is_whole and not cells.is_comment(row)) else None
+    if header.layout.with_units > 1 or (header.is_whole and not cells.is_comment(row)):
+        return header
+    # A table of other things, or a new row of units, shows by its units and by the numbers right under them.
+    under = lines[index + 1][1] if index + 1 < len(lines) else []
+    if cells.is_comment(row) or last.titles[0] == _LABVIEW_TIME or sum(map(cells.looks_numeric, under)) < 2:
+        return None
+    if len({title for title in cells.filled(row) if _TITLE_WITH_UNIT.fullmatch(title)}) > 1:
+        return header
+    return with_other_units(last, lines[index], wanted) if last.is_whole else None
 
 
 def _shape(row: list[Cell]) -> tuple[str, int]:
@@ -44,35 +67,33 @@ def _shape(row: list[Cell]) -> tuple[str, int]:
     return re.sub(r"[\d.,]+|[:=].*", "", words[0]), len(words)
 
 
-def _take_preamble(lines: list[Line], first_preamble: list[Line]) -> list[Line]:
+def _take_preamble(lines: list[Line], first_preamble: list[Line], header: Header) -> list[Line]:
     """Remove from the end of `lines` those that repeat the end of the first preamble."""
-    taken = []
+    taken: list[Line] = []
     shapes = [shape for _, row in first_preamble if (shape := _shape(row))[0]]
-    while lines and (shape := _shape(lines[-1][1])) in shapes:
+    while lines and (shape := _shape(lines[-1][1])) in shapes and not _could_be_data(lines[-1][1], header):
         shapes.remove(shape)
-        taken.append(lines.pop())
+        taken.insert(0, lines.pop())
     return taken
 
 
-def _sections(
-    lines: list[Line], first: Header, wanted: Wanted, account: Account
-) -> list[tuple[Header, list[Line]]]:
-    """Each header, with the lines up to the next one's preamble."""
+def _sections(lines: list[Line], first: Header, wanted: Wanted, account: Account) -> list[_Section]:
     start = next(index for index, (line, _) in enumerate(lines) if line == first.line)
     preamble, hashed = lines[:start], cells.is_comment(lines[start][1])
     for line, row in preamble:
         account.skip(line, _COMMENTS if cells.is_comment(row) else _PREAMBLE)
     if stray := [line for line, row in preamble if _could_be_data(row, first)]:
         account.flag(stray[0], f"the numbers on {line_ranges(stray)} stand above the header and are not used")
-    sections: list[tuple[Header, list[Line]]] = [(first, [])]
+    preamble = [each for each in preamble if each[0] not in stray]
+    sections = [_Section(first, preamble, [])]
     for index in range(start + 1, len(lines)):
-        header, under = sections[-1]
+        header, _, under = sections[-1]
         if header.has_units_row and lines[index - 1][0] == header.line:
             continue
         if following := _next_header(lines, index, header, hashed, wanted):
-            for line, _ in _take_preamble(under, [each for each in preamble if each[0] not in stray]):
+            sections.append(_Section(following, _take_preamble(under, preamble, header), []))
+            for line, _ in sections[-1].preamble:
                 account.skip(line, _PREAMBLE)
-            sections.append((following, []))
             hashed = cells.is_comment(lines[index][1])
         else:
             under.append(lines[index])
@@ -83,7 +104,7 @@ def _could_be_data(row: list[Cell], header: Header) -> bool:
     """Whether a line above the header has numbers under it. LabVIEW's have a name where its rows have a time."""
     numeric = [place.position for place in header.layout.places if place.column.si_unit is not None]
     count = sum(cells.holds_number(cells.at(row, position)) for position in numeric)
-    return count > 1 and not cells.is_comment(row) and header.titles[0] != "X_Value"
+    return count > 1 and not cells.is_comment(row) and header.titles[0] != _LABVIEW_TIME
 
 
 def _without_remark(row: list[Cell], header: Header) -> list[Cell]:
@@ -147,10 +168,44 @@ def _drop_misaligned(block: Block, path: Path, account: Account) -> None:
     block.lines = [(line, row) for line, row in block.lines if line not in misaligned]
 
 
+def _captioned(line: Line, header: Header, wanted: Wanted, account: Account) -> tuple[dict[str, str], bool]:
+    """The labels that a line of text gives in place of columns, and whether it says nothing else."""
+    has = {*header.found, *wanted.labels, *(side.tagged for side in header.layout.sides)}
+    absent = [column for column in wanted.columns if column.name not in has]
+    parts = statements(line[1], header.grid.separator)
+    account.stated += [(line[0], *value) for value in quantities_in(parts, absent)]
+    labels = labels_in(parts, absent)
+    return labels, len(labels) == len(parts)
+
+
+def _flag_other_title(section: _Section, first: _Section, wanted: Wanted, account: Account) -> None:
+    """Parts under the titles "M08" and "M16" may well be of two samples."""
+    assumed = {c.name for c in wanted.columns if c.default == TABLE_NAME} - {
+        *section.header.found,
+        *wanted.labels,
+    }
+    if assumed and section.preamble and first.preamble:
+        (line, row), name = section.preamble[-1], assumed.pop()
+        title, parts = " ".join(cells.filled(row)), statements(row, section.header.grid.separator)
+        if (
+            row != first.preamble[-1][1]
+            and not re.search("[:=]", parts[0])
+            and not labels_in(parts, wanted.columns)
+        ):
+            account.flag(
+                line,
+                f"the part under {quoted(title)} is read as the same {name} as that above. If it is another, "
+                f'write its name over each part, as in "{name}: M08"',
+            )
+
+
 def sheet_blocks(first: Header, wanted: Wanted, path: Path, account: Account) -> list[Block]:
     """The blocks that have data, from the header `first` on. Every other line goes into the `account`."""
-    blocks: dict[str, Block] = {}
-    for header, lines in _sections(all_lines(first.grid, path), first, wanted, account):
+    blocks: dict[object, Block] = {}
+    sections = _sections(all_lines(first.grid, path), first, wanted, account)
+    labels: dict[str, str] = {}
+    for section in sections:
+        header, preamble, lines = section
         if not header.is_whole:
             rest = line_ranges([header.line, *(line for line, _ in lines)])
             account.flag(header.line, f"the table on {rest} is not used: it has {header.lack}")
@@ -158,12 +213,22 @@ def sheet_blocks(first: Header, wanted: Wanted, path: Path, account: Account) ->
         if errors := header.layout.errors:
             place = path.with_name(account.file.rpartition("/")[2])
             raise InputError("\n".join(f"{place}, line {header.line}: {error}" for error in errors))
-        block = blocks.setdefault(repr((header.titles, header.layout.places)), Block(header))
+        for each in preamble:
+            labels = labels | _captioned(each, header, wanted, account)[0]
+        if not labels:
+            _flag_other_title(section, sections[0], wanted, account)
+        form = repr((header.titles, header.layout.sides))
         for line, row in lines:
+            if cells.is_comment(row) or sum(map(cells.looks_numeric, row)) < 2:
+                given, is_caption = _captioned((line, row), header, wanted, account)
+                if is_caption:
+                    labels = labels | given
+                    continue
             if not cells.is_comment(row) and (shorter := _without_remark(row, header)) is not row:
                 account.skip(line, "remarks after #")
                 row = shorter
             if _is_data(line, row, header, account):
+                block = blocks.setdefault((form, *sorted(labels.items())), Block(header, labels=labels))
                 block.lines.append((line, row))
                 block.headed_by[line] = header.line
     for block in blocks.values():

@@ -3,7 +3,7 @@
 import datetime
 import hashlib
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -18,8 +18,9 @@ from virialab.records.calibration import U_UNKNOWN_VACUUM, CalibrationRun, Compa
 from virialab.records.digits import are_marks, last_digit
 from virialab.records.findings import Source
 from virialab.records.tables import Row, read_table
+from virialab.records.tables.account import line_ranges
 from virialab.records.tables.calibration_columns import COLUMNS as COLUMNS
-from virialab.records.tables.calibration_columns import pressure_mode, read_calibration_table
+from virialab.records.tables.calibration_columns import made_absolute, pressure_mode, read_calibration_table
 from virialab.records.tables.loads import LoadReader
 
 _DIRECTIONS = {"": 0, "up": 1, "rising": 1, "down": 2, "falling": 2}
@@ -162,6 +163,27 @@ def _with_digit(run: CalibrationRun, rows: list[Row], unit: str) -> CalibrationR
     return replace(run, digit=of_corrections, on_marks=not of_corrections)
 
 
+def _lines_of(rows: list[Row]) -> str:
+    return line_ranges(row.source.line for row in rows)
+
+
+def _passed_over(read: list[Row], chosen: list[Row]) -> Iterator[str]:
+    """A remark on the rows of other gauges, and on corrections that stand beside a reference."""
+    file, kept = read[0].source.file, {row.source for row in chosen}
+    if others := [row for row in read if row.source not in kept]:
+        yield f"{file}: the rows on {_lines_of(others)} are not used, as they are of another gauge."
+    if any(None not in (row.numbers.get("reference"), row.numbers.get("correction")) for row in chosen):
+        yield f"{file}: beside a reference, the corrections are not used, except to check their sign."
+
+
+def _unused_vacuum(usable: list[tuple[Row, Comparison]]) -> Iterator[str]:
+    """The pressure left at a zero counts only on the row of a zero, and its uncertainty only with it."""
+    is_given = any(not taken.reference and row.numbers.get("at_zero") is not None for row, taken in usable)
+    for name in () if is_given else ("at_zero", "u_at_zero"):
+        if rows := [row for row, _ in usable if row.numbers.get(name) is not None]:
+            yield f"{rows[0].source.file}: {name} is not used on {_lines_of(rows)}; write at_zero on the row of a zero"
+
+
 def calibration_run_from_table(
     path: Path,
     plan: CalibrationPlan,
@@ -184,6 +206,7 @@ def calibration_run_from_table(
     """
     read = partial(read_table, path, sheet=sheet, decimal=decimal, encoding=encoding)
     table = read_calibration_table(read, of_loads=loads is not None)
+    table = table if loads else made_absolute(table, read, mode)
     name, rows = _rows_of(gauge, table.rows, path)
     if len(rows) > _MOST_ROWS:
         raise InputError(
@@ -218,9 +241,10 @@ def calibration_run_from_table(
         mode=mode,
         vacuum=vacuum,
         traceability={"Table": file, "SHA-256 of the table": hashlib.sha256(read_bytes(path)).hexdigest()},
-        remarks=(*(loads.assumed() if loads else ()), *table.notes),
+        remarks=(*(loads.assumed() if loads else ()), *table.notes, *_passed_over(table.rows, rows)),
         warnings=(
             *(f"{problem} (left out)" for problem in listed),
+            *_unused_vacuum(usable),
             *(str(each) for each in table.findings if (each.file, each.line, each.message) not in of_rows),
         ),
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from virialab.records.tables import Column, Table
 from virialab.records.tables.loads import LOAD_COLUMNS, MASS_COLUMNS
 
 _pressure = partial(Column, si_unit="Pa", required=False, gauge_units=True)
+_SERIES = r"m? ?[1-6]|up|down|rising|falling"
 _OF_THE_GAUGE = [
     _pressure(
         "reading",
@@ -23,7 +25,8 @@ _OF_THE_GAUGE = [
         "series",
         required=False,
         aliases=("serie", "direction"),
-        tags=r"m? ?[1-6]|up|down|rising|falling",
+        tags=_SERIES,
+        captions=_SERIES,
         owns=("reading",),
     ),
     Column("gauge", required=False),
@@ -73,14 +76,34 @@ def read_calibration_table(read: Callable[..., Table], *, of_loads: bool) -> Tab
         raise
 
 
+def made_absolute(table: Table, read: Callable[..., Table], stated: PressureMode | None) -> Table:
+    """Where gauge pressures stand beside absolute ones, the table with its barometer added to them, if it has one."""
+    pressures = {"reading", "reference"}
+    wants_absolute = stated == "absolute" or any(
+        says_absolute(table.units.get(name, "")) for name in pressures
+    )
+    if not (wants_absolute and pressures & table.gauge_mode and stated != "gauge"):
+        return table
+    with suppress(InputError):
+        return read(
+            [replace(c, absolute=True, gauge_units=False) if c.name in pressures else c for c in COLUMNS]
+        )
+    return table
+
+
 def pressure_mode(table: Table, stated: PressureMode | None, path: Path) -> PressureMode:
     """A unit such as psig says that the pressures are counted from the room's."""
     pressures = [name for name in ("reading", "reference") if name in table.units]
     in_gauge_units = [name for name in pressures if name in table.gauge_mode]
     absolute = [name for name in pressures if says_absolute(table.units[name])]
     mode = "gauge" if in_gauge_units else stated or "absolute"
+    advice = ". A column barometer_<unit> would be added to the gauge pressures" * bool(in_gauge_units)
     if in_gauge_units and stated == "absolute":
-        raise InputError(f"{path}: the {in_gauge_units[0]} is a gauge pressure, but the mode is absolute")
+        raise InputError(
+            f"{path}: the {in_gauge_units[0]} is a gauge pressure, but the mode is absolute{advice}"
+        )
     if absolute and mode == "gauge":
-        raise InputError(f"{path}: the {absolute[0]} is an absolute pressure, but the rest is in gauge mode")
+        raise InputError(
+            f"{path}: the {absolute[0]} is an absolute pressure, but the rest is in gauge mode{advice}"
+        )
     return mode

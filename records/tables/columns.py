@@ -9,14 +9,18 @@ from virialab.records.tables.grids import Cell
 
 _LONGEST_TITLE = 80
 _AROUND_UNIT = re.compile(r"^(?:[\s_,/:()\[-]|(?:in|en)[\s_](?!hg))+|[\s_,)\]]+$", re.IGNORECASE)
+_POWER_OF_TEN = re.compile(r"(?:10\^|1[eE])([-+]?\d{1,2})\s*([^\W\d].*)")
 _AFTER_LABEL = ("", "1", "#", "no", "no.", "nr", "nr.", "id", "name")
 PER_CENT = ("%", "%rh", "% rh", "percent")
 # As a column's `default`: the name of the sheet, or else of the file.
 TABLE_NAME = "<the table's name>"
+# As a column's `captions`.
+ANY_LABEL = ".+"
 
 
 @lru_cache(maxsize=1000)
 def _unaccented(text: str) -> str:
+    text = re.sub(r"(?<=10)(?=[⁻⁰¹²³⁴-⁹])", "^", text)  # or 10⁵ would become 105
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
 
 
@@ -49,6 +53,8 @@ class Column:
     # side of the table needs its own copy of the columns in `owns`. A label alone stands for the first of them.
     tags: str | None = None
     owns: tuple[str, ...] = ()
+    # A pattern for those of its labels that a caption, such as "Sample M08", may give to the rows under it.
+    captions: str | None = None
     # An absolute pressure, which may be given as a gauge pressure beside a barometer's column.
     absolute: bool = False
     # A pressure that may be in a gauge unit, such as psig, and is then left as it is.
@@ -77,6 +83,12 @@ class Column:
 
     def is_missing(self, found: set[str]) -> bool:
         return self.required and self.default is None and not found & {self.name, self.unless}
+
+
+def power_of_ten(unit: str) -> tuple[float, str]:
+    """A unit such as 10^5 Pa as its factor and the rest."""
+    match = _POWER_OF_TEN.fullmatch(unit.replace("−", "-"))
+    return (10.0 ** int(match[1]), match[2]) if match else (1.0, unit)
 
 
 def bare_unit(text: str) -> str:

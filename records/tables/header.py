@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 
 from virialab.core.errors import InputError
 from virialab.core.text import decode, is_unicode, quoted, read_bytes
 from virialab.records.tables import cells
+from virialab.records.tables.captions import labels_in, statements
 from virialab.records.tables.columns import Column
 from virialab.records.tables.grids import MOST_COLUMNS, Cell, CellGrid, Line, text_grids
 from virialab.records.tables.layout import Layout, lay_out
@@ -27,9 +28,11 @@ class Wanted:
     columns: list[Column]
     titles: Mapping[str, str] = field(default_factory=dict)
     ignore: Collection[str] = ()
+    # What the user has given as the label of every row.
+    labels: Mapping[str, str] = field(default_factory=dict)
 
-    def lay_out(self, header: list[Cell], units_row: list[Cell]) -> Layout:
-        return lay_out(header, units_row, self.columns, titles=self.titles, ignore=self.ignore)
+    def lay_out(self, header: list[Cell], units_row: list[Cell], above: list[Cell] | None = None) -> Layout:
+        return lay_out(header, units_row, self.columns, titles=self.titles, ignore=self.ignore, above=above)
 
 
 @dataclass(frozen=True)
@@ -87,9 +90,14 @@ def _with_tags_above(titles: list[Cell], above: list[Cell], columns: list[Column
 def _is_units_row(row: list[Cell], layout: Layout) -> bool:
     """Whether it has only short words, and none under a column that takes no unit."""
     unitless = [str(cells.at(row, place.position)) for place in layout.places if not place.column.si_unit]
+    # 1 is the unit of a plain number, but only beside a real unit.
     words = [cell for cell in cells.filled(row) if cell != "1"]
+    has_unit = any(
+        place.unit and cells.at(row, place.position) not in ("", "1", 1) for place in layout.places
+    )
     return (
         bool(words)
+        and (has_unit or len(words) == len(cells.filled(row)))
         and all(_UNIT_ONLY.fullmatch(word) for word in words)
         and all(cell.strip("-–()[]1") == "" for cell in unitless)
     )
@@ -99,14 +107,15 @@ def header_at(grid: CellGrid, lines: list[Line], index: int, wanted: Wanted) -> 
     """One of the `lines` taken as a header, with the units and the tags that the lines around it give."""
     (line, row), below = lines[index], lines[index + 1 : index + 20]
     titles = _without_hash(row[:MOST_COLUMNS], grid, below)
-    titles = _with_tags_above(titles, lines[index - 1][1] if index else [], wanted.columns)
-    layout, has_units_row = wanted.lay_out(titles, []), False
+    over = lines[index - 1][1] if index else []
+    titles = _with_tags_above(titles, over, wanted.columns)
+    layout, has_units_row = wanted.lay_out(titles, [], over), False
     if layout.found and below:
         units = _without_hash(below[0][1], grid, below[1:])
-        with_units = wanted.lay_out(titles, units)
+        with_units = wanted.lay_out(titles, units, over)
         if cells.is_comment(below[0][1]):
             has_units_row = bool(layout.errors) and not with_units.errors
-        else:
+        elif not labels_in(statements(units, grid.separator), wanted.columns):
             has_units_row = _is_units_row(units, with_units)
         layout = with_units if has_units_row else layout
     for _, above in reversed(lines[max(index - 10, 0) : index]):
@@ -114,6 +123,18 @@ def header_at(grid: CellGrid, lines: list[Line], index: int, wanted: Wanted) -> 
             layout = wanted.lay_out(titles, ["", *above[1:]])
     missing = [column for column in wanted.columns if column.is_missing(layout.found)]
     return Header(grid, line, titles, layout.found, missing, layout, has_units_row)
+
+
+def with_other_units(last: Header, line: Line, wanted: Wanted) -> Header | None:
+    """If the line is a row of units, `last` with those."""
+    if not _is_units_row(line[1], last.layout):
+        return None
+    names = [*last.titles]
+    for place in (place for place in last.layout.places if place.unit):
+        names[place.position] = place.column.name
+    if not wanted.lay_out(names, line[1]).with_units:
+        return None
+    return replace(last, line=line[0], layout=wanted.lay_out(last.titles, line[1]), has_units_row=False)
 
 
 def _merit(header: Header, lines: list[Line]) -> tuple[bool, bool, bool, int]:

@@ -6,12 +6,18 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 from virialab.core.text import label_key, quoted
+from virialab.records.tables.captions import labels_in
 from virialab.records.tables.cells import at, cell_text
-from virialab.records.tables.columns import BAROMETER, Column, ColumnPlace, bare_unit
+from virialab.records.tables.columns import BAROMETER, TABLE_NAME, Column, ColumnPlace, bare_unit
 from virialab.records.tables.grids import Cell
 from virialab.records.tables.titles import Meaning, meaning_of
 
 _UNIT_AT_END = re.compile(r"[(\[/_].*")
+
+# By a column's name, the places that may be it.
+Candidates = dict[str, list[ColumnPlace]]
+# A side's candidates, its tag, and the column that the tag is a label of.
+_Side = tuple[Candidates, str, Column | None]
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,8 @@ class Layout:
     with_units: int = 0
     # By position, why a title that looks like one of the columns is not used.
     reasons: dict[int, str] = field(default_factory=dict)
+    # Titles whose own unit the user has replaced with another.
+    overruled: list[str] = field(default_factory=list)
 
 
 def title_key(title: Cell) -> str:
@@ -50,13 +58,31 @@ def is_ignored(title: Cell, ignore: Collection[str]) -> bool:
     return any(key.startswith(e[:-1]) if e.endswith("*") else key == e for e in map(title_key, ignore))
 
 
+def _endings(title: str) -> list[str]:
+    """Each end of a title that may be its unit."""
+    return [match[0] for n in range(len(title)) if (match := _UNIT_AT_END.match(title, n))]
+
+
 def _chosen_meaning(
     ours: str, theirs: str, position: int, below: str, columns: list[Column]
 ) -> Meaning | None:
     """Of a title that the user has explained. The unit may stand in either."""
-    ends = [match[0] for n in range(len(theirs)) if (match := _UNIT_AT_END.match(theirs, n))]
-    meanings = [m for end in ("", *ends) if (m := meaning_of(f"{ours} {end}", position, below, columns))]
+    ends = ("", *_endings(theirs))
+    meanings = [m for end in ends if (m := meaning_of(f"{ours} {end}", position, below, columns))]
     return replace(min(meanings, key=lambda m: bool(m.problem)), rank=2) if meanings else None
+
+
+def _overruled(place: ColumnPlace, title: str) -> list[str]:
+    """A remark, if the title names another unit than the one in which the column is read."""
+    named = (
+        meaning_of(f"{place.column.name} {end}", place.position, "", [place.column])
+        for end in _endings(title)
+    )
+    return [
+        f"column {quoted(title)} is read in {place.unit}, as you stated, though its own title says {own.place.unit}"
+        for own in named
+        if own and not own.problem and replace(own.place, unit=place.unit) != place
+    ][:1]
 
 
 def _meanings(
@@ -75,41 +101,53 @@ def _meanings(
     return [meaning for meaning in meanings if meaning]
 
 
-def _best_of_each(meanings: list[Meaning]) -> dict[str, list[ColumnPlace]]:
+def _best_of_each(meanings: list[Meaning]) -> Candidates:
     ranks: dict[str, dict[int, list[ColumnPlace]]] = defaultdict(lambda: defaultdict(list))
     for meaning in meanings:
         ranks[meaning.place.column.name][meaning.rank].append(meaning.place)
     return {name: by_rank[max(by_rank)] for name, by_rank in ranks.items()}
 
 
-def _sides(meanings: list[Meaning]) -> list[tuple[dict[str, list[ColumnPlace]], str, Column | None]]:
-    """Each side's candidates for each column, with its tag and the column that the tag is a label of."""
+def _named_above(places: Candidates, above: list[Cell], columns: list[Column]) -> tuple[str, Column | None]:
+    """The label over one of several tables: a caption such as "Series 2", or else a sample's name."""
+    first = min(each[0].position for each in places.values() if each[0].column.required)
+    text = cell_text(at(above, first), protected=False)
+    named = labels_in([text], columns) or {c.name: text for c in columns if c.default == TABLE_NAME and text}
+    return next(((named[c.name], c) for c in columns if c.name in named and c.name not in places), ("", None))
+
+
+def _copies(plain: Candidates, above: list[Cell], columns: list[Column]) -> list[_Side]:
+    """Whole tables may stand side by side, each with its own labels in columns or in the row above."""
+    counts = {len(places) for places in plain.values() if places[0].column.required}
+    count = max(counts) if len(counts) == 1 else 1
+    copies = [
+        {name: places[n : n + 1] if len(places) == count else places for name, places in plain.items()}
+        for n in range(count)
+    ]
+    if count == 1 or any(len(each) == count and each[0].column.si_unit is None for each in plain.values()):
+        return [(copy, "", None) for copy in copies]
+    sides = [(copy, *_named_above(copy, above, columns)) for copy in copies]
+    return sides if len({tag for _, tag, _ in sides if tag}) == count else [(plain, "", None)]
+
+
+def _sides(meanings: list[Meaning], above: list[Cell], columns: list[Column]) -> list[_Side]:
     plain = _best_of_each([meaning for meaning in meanings if not meaning.tagged])
     tags = {
         (label_key(m.tag), m.tagged): m.tag
         for m in reversed(meanings)
         if m.tagged and m.place.column.name == m.tagged.owns[0]
     }
-    sides: list[tuple[dict[str, list[ColumnPlace]], str, Column | None]] = []
+    sides: list[_Side] = []
     for (key, label), tag in reversed(tags.items()):
         shared = {name: places for name, places in plain.items() if name not in label.owns}
         own = _best_of_each([m for m in meanings if (label_key(m.tag), m.tagged) == (key, label)])
         sides.append((shared | own, tag, label))
     if any(label.owns[0] not in plain for _, label in tags):
         return sides
-    # Whole tables may stand side by side, each with its own labels.
-    copies = max((len(places) for places in plain.values() if places[0].column.si_unit is None), default=1)
-    if not all(len(plain[name]) == copies for name in plain if plain[name][0].column.required):
-        copies = 1
-    for n in reversed(range(copies)):
-        nth = {name: places[n : n + 1] if len(places) == copies else places for name, places in plain.items()}
-        sides.insert(0, (nth, "", None))
-    return sides
+    return [*_copies(plain, above, columns), *sides]
 
 
-def _add_side(
-    layout: Layout, header: list[Cell], found: dict[str, list[ColumnPlace]], tag: str, label: Column | None
-) -> None:
+def _add_side(layout: Layout, header: list[Cell], found: Candidates, tag: str, label: Column | None) -> None:
     in_gauge_units = [places[0] for places in found.values() if places[0].needs_barometer]
     barometers = [place for place in found.get(BAROMETER.name, []) if place.column is BAROMETER]
     if barometers and not in_gauge_units:
@@ -134,17 +172,22 @@ def lay_out(
     *,
     titles: Mapping[str, str] | None = None,
     ignore: Collection[str] = (),
+    above: list[Cell] | None = None,
 ) -> Layout:
     """Find each column in a header, with its unit from there or from the row below.
 
-    `titles` gives the header's own title for a column, and `ignore` the titles to pass over.
+    `titles` gives the header's own title for a column, and `ignore` the titles to pass over. The row `above`
+    may name tables that stand side by side.
     """
     header = ["" if is_ignored(title, ignore) else title for title in header]
     meanings = _meanings(header, units_row, columns, titles or {})
     layout = Layout(found={meaning.place.column.name for meaning in meanings})
     layout.with_units = sum(bool(meaning.place.unit and not meaning.problem) for meaning in meanings)
     lacks = []
-    for found, tag, label in _sides([meaning for meaning in meanings if not meaning.problem]):
+    usable = [meaning for meaning in meanings if not meaning.problem]
+    for place in (meaning.place for meaning in usable if meaning.rank == 2 and meaning.place.unit):
+        layout.overruled += _overruled(place, str(header[place.position]))
+    for found, tag, label in _sides(usable, above or [], columns):
         missing = [column.name for column in columns if column.is_missing(set(found))]
         if missing and label:
             lacks.append(f"{label.name} {tag} has no column of its own for the {' or '.join(missing)}")

@@ -7,11 +7,11 @@ from pathlib import Path
 from virialab.core.errors import InputError
 from virialab.core.text import one_line, quoted
 from virialab.core.units import above_atmosphere
-from virialab.records.findings import Finding
+from virialab.records.findings import Finding, Source
 from virialab.records.tables import telling
 from virialab.records.tables.account import Account
 from virialab.records.tables.blocks import Block, sheet_blocks
-from virialab.records.tables.columns import TABLE_NAME, Column, ColumnPlace
+from virialab.records.tables.columns import TABLE_NAME, Column, ColumnPlace, power_of_ten
 from virialab.records.tables.header import Wanted, file_views, sheet_headers
 from virialab.records.tables.layout import title_key
 from virialab.records.tables.rows import Row, block_rows
@@ -38,6 +38,8 @@ class Table:
     # Each sheet that holds numbers and was not read, with the finding or the note that says so.
     unused_sheets: dict[str, Finding | str] = field(default_factory=dict)
     used_sheets: list[str] = field(default_factory=list)
+    # Values, in SI, that lines of text give of columns that the table lacks. They are not used.
+    stated: list[tuple[Source, str, float]] = field(default_factory=list)
 
 
 def _absent_labels(
@@ -48,7 +50,7 @@ def _absent_labels(
     defaults = {c.name: name if c.default == TABLE_NAME else c.default for c in columns if c.default}
     return {
         column: label
-        for column, label in {**defaults, **given}.items()
+        for column, label in {**defaults, **block.labels, **given}.items()
         if not all(
             side.tagged == column or any(p.column.name == column for p in side.places) for side in sides
         )
@@ -81,7 +83,8 @@ def _record_unit(table: Table, place: ColumnPlace, where: str) -> None:
     name, gauge_mode = place.column.name, place.above_atmosphere and not place.needs_barometer
     if name in table.units and gauge_mode != (name in table.gauge_mode):
         raise InputError(f"{where}: the {name} is given both as an absolute and as a gauge pressure")
-    table.units.setdefault(name, above_atmosphere(place.unit) or place.unit)
+    unit = power_of_ten(place.unit)[1]
+    table.units.setdefault(name, above_atmosphere(unit) or unit)
     table.gauge_mode.update([name] if gauge_mode else [])
 
 
@@ -103,7 +106,7 @@ def read_table(
     `ignore` those to pass over, and `labels` the text of columns that it lacks. Messages call the file `name`.
     """
     name, labels = name or path.name, labels or {}
-    wanted = Wanted([c for c in columns if c.name not in labels or c.default], titles or {}, ignore)
+    wanted = Wanted([c for c in columns if c.name not in labels or c.default], titles or {}, ignore, labels)
     views, assumed_cp1252 = file_views(path, encoding)
     headers = sheet_headers(path, views, wanted, sheet)
     whole = [header for header in headers if header.is_whole]
@@ -119,7 +122,8 @@ def read_table(
         for block in blocks:
             absent = _absent_labels(block, columns, labels, own_name)
             telling.tell_understanding(block, absent, account)
-            telling.tell_unused_columns(block, wanted, [key for key in absent if key not in labels], account)
+            assumed = [key for key in absent if key not in labels and key not in block.labels]
+            telling.tell_unused_columns(block, wanted, assumed, account)
             rows += block_rows(block, absent, path, decimal, account)
             for place in block.header.layout.places:
                 _record_unit(table, place, f"{path}, line {block.header.line}")
@@ -131,6 +135,7 @@ def read_table(
         table.rows.extend(sorted(rows, key=lambda row: row.source.line))
         table.findings.extend(account.findings)
         table.notes.extend(account.notes)
+        table.stated.extend((Source(account.file, line), name, si) for line, name, si in account.stated)
         table.used_sheets.extend([header.grid.sheet] if header.grid.sheet else [])
     if not table.rows:
         why = "".join(f"\n{told}" for told in (*table.notes, *table.findings[:1]))

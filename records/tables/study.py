@@ -18,7 +18,9 @@ from virialab.records.series import FORMATS
 from virialab.records.series.formats import TableContext
 from virialab.records.study import Series, Study
 from virialab.records.tables import Column, Row, Table, read_table
-from virialab.records.temperatures import at_temperatures, overruled_temperatures
+from virialab.records.temperatures import at_temperatures, overruled_temperatures, own_temperatures
+
+_ROUNDED_IN_A_TITLE = 0.5
 
 
 class _Read(NamedTuple):
@@ -129,6 +131,29 @@ def _told(tables: list[_Read]) -> tuple[list[Finding], list[str]]:
     )
 
 
+def _unused_temperatures(tables: list[_Read], kelvins: Sequence[float]) -> Iterator[Finding]:
+    """Titles round a temperature, so one that is written above a table only serves as a check."""
+    for source, name, kelvin in (stated for read in tables for stated in read.table.stated):
+        if name == "temperature" and abs(nearest(kelvins, kelvin) - kelvin) > _ROUNDED_IN_A_TITLE:
+            yield Finding(
+                *source,
+                f"the temperature written here, {kelvin:g} K, is not used, and study.toml has another. "
+                "Correct that, or give the table a column T/K",
+            )
+
+
+def _partial_temperatures(series: Sequence[Series]) -> Iterator[Finding]:
+    """A finding for each series with a temperature on only some of its readings, as a merged cell leaves it."""
+    for each in series:
+        states = each.states()
+        if 0 < (count := len(own_temperatures(each))) < len(states):
+            yield Finding(
+                *next(state.source for state in states if not state.temperature),
+                f"only {count} of this {each.title}'s {len(states)} readings have a temperature. The others are "
+                "taken at the study's; if that is wrong, write it on every row",
+            )
+
+
 def _line_of(path: Path, key: str) -> int:
     lines = enumerate(read_text(path, LARGEST_SETTINGS).splitlines(), 1)
     return next((number for number, text in lines if text.lstrip("[ \t").lower().startswith(key)), 1)
@@ -158,10 +183,8 @@ def study_from_tables(path: Path) -> Study:
     )
     context = TableContext((*described.samples, *described.gases, *named))
     temperatures = described.temperatures or [described.temperature]
-    series, (findings, notes) = (
-        tuple(_series(tables, context, [each.value for each in temperatures])),
-        _told(tables),
-    )
+    kelvins = [each.value for each in temperatures]
+    series, (findings, notes) = tuple(_series(tables, context, kelvins)), _told(tables)
     units = (read.table.units.get(name) for read in tables for name in ("pressure", "gauge_reading"))
     calibration = read_calibration(_beside(path, described.calibration)) if described.calibration else None
     study = Study(
@@ -189,6 +212,8 @@ def study_from_tables(path: Path) -> Study:
             *_misspelt_gases(path, described),
             *findings,
             *context.findings,
+            *_unused_temperatures(tables, kelvins),
+            *_partial_temperatures(series),
         ),
     )
     try:

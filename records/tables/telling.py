@@ -26,6 +26,8 @@ def tell_understanding(block: Block, labels: Mapping[str, str], account: Account
             unit = f" in {place.unit}" * bool(place.unit) + " plus the barometer" * place.needs_barometer
             title = _title(header, place.position)
             meanings[place.position] = name if title == repr(name + unit) else f"{title} as {name}{unit}"
+    for remark in header.layout.overruled:
+        account.flag(header.line, remark)
     count = len(block.lines)
     assumed = "".join(f"; the {name} is {quoted(label)}" for name, label in labels.items())
     account.note(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from virialab.core.units import above_atmosphere, conversion
-from virialab.records.tables.columns import Column, ColumnPlace, bare_unit
+from virialab.records.tables.columns import Column, ColumnPlace, bare_unit, power_of_ten
 
 _EMPTY_BRACKETS = re.compile(r"\(\s*\)|\[\s*\]|^[\s_:,-]+")
 _EXPANDED = re.compile(r"U\s*\(.*[a-z]")
@@ -30,13 +30,15 @@ def _place(column: Column, position: int, unit: str, unit_below: str) -> ColumnP
         return ColumnPlace(column, position)
     if not (written := unit or unit_below):
         raise ValueError(f"it names no unit; write it like {column.name}_<unit> or {column.name} (<unit>)")
-    plain = above_atmosphere(written) if column.absolute or column.gauge_units else None
-    scale_and_offset = conversion(plain or written, column.si_unit)
+    factor, name = power_of_ten(written)
+    plain = above_atmosphere(name) if column.absolute or column.gauge_units else None
+    scale, offset = conversion(plain or name, column.si_unit)
+    scale *= factor
     if unit_below not in ("", written) and (
-        plain or conversion(unit_below, column.si_unit) != scale_and_offset
+        plain or conversion(unit_below, column.si_unit) != (scale, offset)
     ):
         raise ValueError(f"the row below says {unit_below}; keep the unit that is right")
-    return ColumnPlace(column, position, written, *scale_and_offset, above_atmosphere=bool(plain))
+    return ColumnPlace(column, position, written, scale, offset, above_atmosphere=bool(plain))
 
 
 def _plain_meanings(title: str, position: int, unit_below: str, columns: list[Column]) -> Iterator[Meaning]:

@@ -19,6 +19,8 @@ from virialab.records.tables.open_document import ods_grids
 LARGEST_UNPACKED = 100 * MEGABYTE
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _LAST_ROW_OF_A_SHEET, _LAST_COLUMN_OF_A_SHEET = 1 << 20, 1 << 14
+# A row's height in points, or a column's width in characters, below which it is as good as hidden.
+_SMALLEST_SEEN = 0.5
 
 
 @contextmanager
@@ -68,9 +70,10 @@ def _xlsx_markup(sheet: Any, path: Path) -> tuple[Hidden, dict[int, list[int]]]:
     unsaved: dict[int, list[int]] = {}
     with _reading(path), sheet._get_source() as source:
         xml, number = source.read(), 0
-        worth_parsing = any(sign in xml for sign in (b"hidden=", b"<f", b":f>"))
+        worth_parsing = any(sign in xml for sign in (b"hidden=", b' ht="0', b' width="0', b"<f", b":f>"))
         for _, element in ElementTree.iterparse(io.BytesIO(xml)) if worth_parsing else ():
-            tag, hidden = element.tag.rpartition("}")[2], element.get("hidden") in ("1", "true")
+            tag, size = element.tag.rpartition("}")[2], element.get("ht") or element.get("width") or "1"
+            hidden = element.get("hidden") in ("1", "true") or float(size) < _SMALLEST_SEEN
             if tag == "col" and hidden:
                 last = min(int(element.attrib["max"]), _LAST_COLUMN_OF_A_SHEET)
                 columns.update(range(max(int(element.attrib["min"]) - 1, 0), last))

@@ -91,6 +91,19 @@ def test_each_segment_of_a_labview_file_is_read_without_its_preamble(calibrate, 
     ]
 
 
+def test_labview_segments_may_differ_in_their_units(calibrate):
+    def segment(unit, rows):
+        preamble = f"Channels\t2\t\nY_Unit_Label\t{unit}\t{unit}\nX0\t0.0\t0.0\n***End_of_Header***\n"
+        return lines(
+            f"{preamble}X_Value\tReference ({unit})\tReading ({unit})", [(0, *r) for r in rows], "\t"
+        )
+
+    found = calibrate(segment("psi", UP) + segment("Pa", [(p * PSI, shown * PSI) for p, shown in DOWN]))
+    assert found.coefficients == pytest.approx(
+        calibrate(lines("reference_psi,reading_psi", UP + DOWN)).coefficients
+    )
+
+
 def test_hidden_rows_are_named(tmp_path):
     rows = [("reference_psi", "reading_psi"), *UP, *DOWN]
     path = write_workbook(tmp_path / "gauge.xlsx", {"s": rows}, hidden_rows=range(9, 16))
@@ -98,3 +111,32 @@ def test_hidden_rows_are_named(tmp_path):
         "hidden rows (lines 9 to 15)"
         in calibrate_from_table(path, tmp_path / "o", certificate=False).warnings[0]
     )
+
+
+def test_captions_name_the_series(calibrate):
+    titles = "reference_psi,reading_psi"
+    found = calibrate(lines(f"Series: 7250\nRising\n{titles}", UP) + lines(f"Falling\n{titles}", DOWN))
+    assert [p.hysteresis / PSI for p in found.points] == pytest.approx([0.061] * len(UP), abs=0.001)
+
+
+@pytest.mark.parametrize(("reading", "mode"), [("reading_psia", None), ("reading_psi", "absolute")])
+def test_a_barometer_makes_a_gauge_reference_absolute(calibrate, reading, mode):
+    rows = [(p - 14 - n / 8, shown, 14 + n / 8) for n, (p, shown) in enumerate(UP)]
+    found = calibrate(lines(f"reference_psig,{reading},barometer_psi", rows), mode=mode)
+    clean = calibrate(lines("reference_psi,reading_psi", UP))
+    assert found.mode == "absolute" and found.coefficients == pytest.approx(clean.coefficients)
+
+
+@pytest.mark.parametrize(
+    ("title", "cells", "told"),
+    [
+        ("at_zero_Pa", [5] * 7, "at_zero is not used on lines 2 to 8"),
+        ("u_at_zero_Pa", [5] * 7, "u_at_zero is not used on lines 2 to 8"),
+        ("correction_psi", [round(p - shown, 4) for p, shown in UP], "corrections are not used"),
+        ("gauge", "gggggxx", "lines 7 to 8 are not used"),
+    ],
+)
+def test_numbers_that_are_read_but_do_not_count_are_named(calibrate, title, cells, told):
+    rows = [(*row, cell) for row, cell in zip(UP, cells, strict=True)]
+    found = calibrate(lines(f"reference_psi,reading_psi,{title}", rows), gauge="g")
+    assert told in " ".join([*found.warnings, *found.remarks])

@@ -6,8 +6,10 @@ from hypothesis import strategies as st
 from workbooks import FORMS, write_workbook
 
 import virialab
+from virialab.config.calibration import CalibrationPlan
 from virialab.core.errors import InputError
 from virialab.core.numbers import parse_number, split_uncertainty, tidy_number
+from virialab.records.tables.calibration import calibration_run_from_table
 
 ISOTHERM = [
     ["sample", "series", "cell", "p/kPa", "C/pF", "C0/pF"],
@@ -18,6 +20,8 @@ EXPANSION = [
     *(["Ar", n, 108.5 + n, 104.25, 102.25, 100.25] for n in (1, 2)),
 ]
 RATIO = [["p_a/bar", "p_ab/bar", "p_b/bar", "p_ba/bar"], [10.5, 5.25, 10.25, 5.5]]
+BURNETT = [["sample", "step", "p/MPa"], *(["Ar", n, 9.5 / 2**n] for n in (0, 1, 2))]
+GAUGE = [["reference/kPa", "reading/kPa"], *([100 * n, 100.25 * n] for n in (1, 2, 3))]
 TITLES = st.sampled_from(
     [
         "",
@@ -48,9 +52,32 @@ TITLES = st.sampled_from(
         "#",
         "7",
         "temperature_of_room",
+        "C0/pF",
+        "C/pF",
+        "p2/MPa",
+        "M2/kPa",
+        "correction/kPa",
+        "u_reference/kPa",
+        "resolution/kPa",
+        "at_zero/Pa",
+        "u_at_zero/Pa",
     ]
 )
 NUMBERS = st.sampled_from([0, 1, 2.5, 304.25, -7, 1e-9])
+
+
+def passed_over(notes):
+    """Merely saying that a column was read does not count as using it."""
+    return [note for note in notes if "not used" in note or "skipped" in note]
+
+
+def calibration_outcome(path):
+    try:
+        run = calibration_run_from_table(path, CalibrationPlan())
+    except InputError as error:
+        return str(error)
+    readings = [(each.series, each.reading, each.reference, each.u_reference) for each in run.comparisons]
+    return (readings, run.zeros, run.vacuum, run.digit), list(run.warnings), passed_over(run.remarks)
 
 
 def outcome(folder, key, form, sheets):
@@ -61,6 +88,8 @@ def outcome(folder, key, form, sheets):
         separator = {"csv": ",", "tsv": "\t", "dat": " "}[form]
         rows = [row for content in sheets.values() for row in content]
         (folder / f"t.{form}").write_text("\n".join(separator.join(map(str, row)) for row in rows))
+    if key == "gauge":
+        return calibration_outcome(folder / f"t.{form}")
     (folder / "other.csv").write_text("p/kPa,C/pF,C0/pF\n100,100.1,100")
     other = 'isotherms = "other.csv"' if key == "volume_ratios" else ""
     (folder / "study.toml").write_text(
@@ -74,14 +103,20 @@ def outcome(folder, key, form, sheets):
         (each.labels, getattr(each, "weights", 0), each.raw_pressures() and 1, [s[2:] for s in each.states()])
         for each in study.series
     ]
-    # Merely saying that a column was read does not count as using it.
-    told = [note for note in study.table_notes if "not used" in note or "skipped" in note]
-    return readings, [finding.message for finding in study.findings], told
+    return readings, [finding.message for finding in study.findings], passed_over(study.table_notes)
 
 
-@settings(max_examples=150)
+@settings(max_examples=200)
 @given(
-    st.sampled_from([("isotherms", ISOTHERM), ("expansions", EXPANSION), ("volume_ratios", RATIO)]),
+    st.sampled_from(
+        [
+            ("isotherms", ISOTHERM),
+            ("expansions", EXPANSION),
+            ("volume_ratios", RATIO),
+            ("burnett", BURNETT),
+            ("gauge", GAUGE),
+        ]
+    ),
     st.sampled_from(["csv", "tsv", "dat", *FORMS]),
     st.sampled_from(["column", "row", "sheet"]),
     st.data(),
