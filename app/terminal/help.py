@@ -8,13 +8,14 @@ _WORDS = {"path": "PATH", "int": "N", "float": "NUMBER", "%": "YYYY-MM-DD", "dat
 
 
 def _name_values(command: Any, context: Any) -> None:
-    for option in command.get_params(context):
-        if option.param_type_name == "option" and option.metavar is None:
-            # The typer releases that show Python's types have display_type.
-            shown = option.display_type(context).lower() if hasattr(option, "display_type") else None
-            if shown:
-                word = next((word for kind, word in _WORDS.items() if kind in shown), "TEXT")
-                option.metavar = "" if option.is_flag else word
+    # The typer releases that show Python's types have display_type.
+    for parameter in (each for each in command.get_params(context) if hasattr(each, "display_type")):
+        shown = parameter.display_type(context).lower()
+        word = next((word for kind, word in _WORDS.items() if kind in shown), "TEXT")
+        if parameter.param_type_name == "argument":  # its metavar is its name
+            parameter.display_type_rich = lambda ctx, word=word: word
+        elif parameter.metavar is None:
+            parameter.metavar = "" if parameter.is_flag else word
     for each in getattr(command, "commands", {}).values():
         _name_values(each, context)
 

@@ -88,6 +88,11 @@ def test_the_report_names_the_laboratory_and_can_be_read_on_a_phone(study, tmp_p
             ".scroll",
             "all => all.every(e => e.scrollWidth <= e.clientWidth + 1 || !e.previousSibling.hidden)",
         )
+        # A table that scrolls has no need to break a unit or a word.
+        wraps = page.eval_on_selector_all(
+            ".scroll table:not(.findings) td", "all => all.map(e => getComputedStyle(e).overflowWrap)"
+        )
+        assert wraps and "anywhere" not in wraps
         # Labels are 8 pt in a plot's own units.
         scales = page.eval_on_selector_all("svg.plot", "all => all.map(e => e.getScreenCTM().a)")
         assert 8 * min(scales) > 10 and page.evaluate("document.documentElement.scrollWidth") == 375
@@ -118,9 +123,9 @@ def test_a_plan_shows_no_rounding_error_as_an_uncertainty():
     ] * 4
 
 
-@pytest.mark.parametrize("command", ["", "run", "calibrate", "gas viscosity"])
-def test_help_shows_no_python_type_for_an_option(command):
-    assert not re.search(r"--\S+ .*<(bool|str|list|int|float)", output(*command.split(), "--help"))
+@pytest.mark.parametrize("command", ["", "run", "reprocess", "calibrate", "gas viscosity"])
+def test_help_shows_no_python_type(command):
+    assert not re.search(r"<(bool|str|list|int|float|path)", output(*command.split(), "--help"))
 
 
 @pytest.mark.parametrize(("breaks_above", "calibration"), [("0.5 bar", {}), ("9 bar", {}), ("5 bar", None)])
