@@ -84,6 +84,18 @@ def _told_by_helium(study: Study, helium: Study, name: str) -> Study:
     return replace(_with_constants(study, _helium_constants(helium)), notes=(*study.notes, note))
 
 
+def with_own_helium(study: Study) -> Study:
+    """A study of other gases whose cell constant is "helium" takes it from its Burnett runs of a sample named He."""
+    if study.cells.burnett_constant != "helium" or "He" in study.gases:
+        return study
+    runs = [run for run in study.of_kind(BurnettRun.kind) if run.labels["sample"].lower() in ("he", "helium")]
+    if not runs:
+        return study
+    helium = replace(study, gases=("He",), series=tuple(runs), pure_samples={}, cylinders={})
+    others = replace(study, series=tuple(each for each in study.series if each not in runs))
+    return _told_by_helium(others, helium, f"Sample {runs[0].labels['sample']}")
+
+
 def combined(studies: Mapping[str, Study]) -> Study:
     """The studies as one. Burnett runs of helium, beside two other gases or a study that asks for them, only give the
     cell constant.

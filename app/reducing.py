@@ -9,7 +9,7 @@ from virialab.analysis.gauge_correction import calibrated
 from virialab.analysis.results import Results
 from virialab.analysis.screening import screen
 from virialab.analysis.thermometer_correction import with_true_temperatures
-from virialab.combining import Sources, combined, decisions_by_source, named_sources
+from virialab.combining import Sources, combined, decisions_by_source, named_sources, with_own_helium
 from virialab.config.decisions import DECISIONS_NAME, Decisions
 from virialab.config.loading import load
 from virialab.config.measured_cells import read_cells
@@ -89,7 +89,7 @@ def prepare_study(
                     f"{decisions}: cannot be applied to a study that is screened already; load it again"
                 )
             reduction.check_size(study)
-            studies[name] = (
+            studies[name] = with_own_helium(
                 study if study.screened else screen(replace(study, decisions=own.get(name, study.decisions)))
             )
         except InputError as error:

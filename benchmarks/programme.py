@@ -134,7 +134,7 @@ def shared_errors(folder, public):
 def unequal(folder, public):
     """A good run of argon with one whose gauge is known to 1 %, and whose bridge is 30 times as noisy as stated."""
     gas, pairs = exact_readings.ExactGas.pure("Ar"), {"A_eps": [], "B_eps": [], "B_p": []}
-    exact, doubted = exact_readings.exact_study(("Ar",), {"Ar": gas}), 0
+    exact, doubted = exact_readings.exact_study(("Ar",), {"Ar": gas}, series=1), 0
     known = {name: Estimate(getattr(exact.cells, name).value) for name in ("dilation", "compressibility")}
     exact = replace(exact, cells=exact.cells.model_copy(update=known))
     for seed in range(100):

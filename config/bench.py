@@ -271,7 +271,12 @@ class Bench(Settings):
         ):  # a Burnett bench, whose gauge always sees the line
             has = {"bath": has["bath"]}
         if missing := [key for key, is_there in has.items() if not is_there]:
-            raise ValueError(f"{missing[0]}: this key is required, since valves.channels lists cell A")
+            unless = "; only a Burnett bench, whose gauge has no valve, may do without" * (
+                missing[0] == "bridge"
+            )
+            raise ValueError(
+                f"{missing[0]}: this key is required, since valves.channels lists cell A{unless}"
+            )
         if Valve.GAUGE not in valves and self.limits.gauge < self.limits.cells:
             raise ValueError(
                 "valves.channels lacks gauge; only a gauge that bears the cells' rating may do without a valve"

@@ -101,7 +101,10 @@ def _series(studies: Mapping[str, Study], findings: list[Finding]) -> Iterator[S
                 copies.setdefault(first, []).append(series)
         for first, repeated in copies.items():
             file, line = repeated[0].states()[0].source
-            message = f"{first} holds the same readings as {len(repeated)} series here, so they count once"
+            message = (
+                f"{first} holds the same readings as {len(repeated)} series here, so they count once: as {first} has "
+                "them, under its calibration and its decisions"
+            )
             findings.append(Finding(f"{name}/{file}", line, message, excluded=True))
 
 

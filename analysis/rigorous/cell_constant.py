@@ -147,7 +147,7 @@ def cell_constants(
             if not (helium := [sample for sample in samples if study.pure_gas(sample) == HELIUM]):
                 raise InputError(
                     f'cells.burnett_constant is "helium", but no Burnett run at {study.temperature.value:.2f} K '
-                    "is of pure helium; merge this study with one of helium"
+                    "is of pure helium; name such a sample He, or merge this study with one of helium"
                 )
             own = _free_fits(helium, fit, _helium(study))
             found.spent.update(helium)

@@ -29,7 +29,11 @@ _SUSPECTS = {
 
 def _first_reading(study: Study, sample: str | None = None) -> Source:
     series = (each for each in study.series if sample in (None, each.labels.get("sample")))
-    return next((state.source for each in series for state in each.states()), Source("study", 1))
+    for each in series:
+        for state in each.states():
+            (file, line), run = state.source, study.setup_of(each).run
+            return Source(f"{run}/{file}" if run else file, line)
+    return Source("study", 1)
 
 
 def _shown(number: Uncertain, unit: str = "1") -> str:

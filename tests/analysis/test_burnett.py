@@ -103,6 +103,7 @@ def test_helium_gives_its_cell_constant_from_the_same_table_or_from_another():
     free = virialab.reduce(argon()).cells["N"]
     together = replace(study, series=(helium, *study.series))
     for source in (
+        together,
         replace(together, gases=("Ar", "He")),
         [study, burnett_study(("He",), [helium])],
     ):

@@ -232,3 +232,8 @@ def test_a_noisy_run_does_not_spoil_a_quiet_one():
     assert merged.u == pytest.approx(alone.u, rel=0.02)
     assert merged.value == pytest.approx(alone.value, abs=alone.u / 10)
     assert [note for note in results.notes if note.startswith("study 2 scatters more")]
+
+
+def test_a_finding_about_a_merged_sample_names_its_run():
+    findings = virialab.reduce([argon(), argon("spare", 0.01)]).findings
+    assert [each.file for each in findings if "from the known value" in each.message] == ["study 2/exact"]
