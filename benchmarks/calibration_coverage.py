@@ -19,7 +19,7 @@ def main() -> None:
     for case in sys.argv[2:] or CASES:
         with tempfile.TemporaryDirectory() as folder:
             curve, points, warned = coverage(case, range(gauges), Path(folder))
-        cells = [f"{100 * found.covered:.1f} % | {found.width:.2f}" for found in (curve, points)]
+        cells = [f"{100 * of.covered:.1f} ± {100 * of.u:.1f} % | {of.width:.2f}" for of in (curve, points)]
         print(f"| {case} | {' | '.join(cells)} | {100 * warned:.1f} % |", flush=True)
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from benches import short_configuration
+from scipy import stats
 
 from virialab.analysis.calibration.budget import certify
 from virialab.core.clock import SimulatedClock
@@ -72,6 +73,7 @@ def random_bench(case, seed):
         "resolution": chance.choice(steps),
     }
     flaws["zero"] *= max(flaws["resolution"] / 100, 1.0)  # so that it may lie anywhere within a digit
+    flaws["zero"] = float(np.clip(flaws["zero"], -2000, 2000))  # the bench refuses a gauge that is far from 0
     tester = simulation.tester.drawn(configuration.bench.piston, chance)
     drawn = {
         "gauge": simulation.gauge.model_copy(update=flaws),
@@ -99,11 +101,15 @@ class Coverage(NamedTuple):
     covered: float
     # U over the U that would have covered exactly 95 %.
     width: float
+    # The standard error of `covered`, from gauge to gauge: the points of one share most of their error.
+    u: float
 
     @classmethod
     def of(cls, errors_over_u):
+        """One row a gauge."""
         ratios = np.abs(errors_over_u)
-        return cls(float(np.mean(ratios <= 1)), 1 / float(np.quantile(ratios, 0.95)))
+        shares = np.mean(ratios <= 1, axis=1)
+        return cls(float(shares.mean()), 1 / float(np.quantile(ratios, 0.95)), float(stats.sem(shares)))
 
 
 def calibrated_on(configuration, run):
@@ -133,8 +139,8 @@ def coverage(case, seeds, folder):
         configuration = random_bench(case, seed)
         calibration = certify(calibrated_on(configuration, folder / str(seed)))
         true = true_corrections(configuration, [point.reading for point in calibration.points])
-        for point, correction in zip(calibration.points, true, strict=True):
-            of_curve.append((point.fitted - correction) / point.U)
-            of_points.append((point.correction - correction) / point.U_measured)
+        pairs = list(zip(calibration.points, true, strict=True))
+        of_curve.append([(point.fitted - correction) / point.U for point, correction in pairs])
+        of_points.append([(point.correction - correction) / point.U_measured for point, correction in pairs])
         warned.append(bool(calibration.warnings))
     return Coverage.of(of_curve), Coverage.of(of_points), np.mean(warned)
