@@ -50,6 +50,8 @@ def corrected_study(
 def _refuse_unsettled(findings: Iterable[Finding]) -> None:
     if lines := [str(replace(finding, excluded=False)) for finding in findings if not finding.decided]:
         advice = f"Correct the data, or exclude or force the readings in {DECISIONS_NAME}."
+        if any(" is not used, though it holds " in line for line in lines):
+            advice += " To pass over columns or sheets, give the table `ignore` or `sheet` in study.toml."
         raise InputError("\n".join([f"--strict refuses data with findings ({len(lines)}):", *lines, advice]))
 
 

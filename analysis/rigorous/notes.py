@@ -17,6 +17,7 @@ from virialab.analysis.rigorous.sample_fit import FURTHER_TERMS
 from virialab.analysis.rigorous.scatter import SIGNIFICANCE
 from virialab.analysis.rigorous.study_fit import StudyFit
 from virialab.config.temperatures import FAR_TEMPERATURE
+from virialab.core.rounding import with_uncertainty
 from virialab.records.study import Study
 
 
@@ -49,7 +50,7 @@ def _gaps(whole: StudyFit, sample: str) -> Iterator[str]:
             yield "without an isotherm there is no B_p, and A_eps follows from the certified x."
         elif "B_eps" in fit.fitted:
             ratio = fit.fitted["B_eps"] / (fit.inputs["A_eps"] * fit.inputs["A_eps"])
-            found = f"B_eps/A_eps² = {ratio.value:.5f} ± {ratio.u:.2g}"
+            found = f"B_eps/A_eps² = {with_uncertainty(ratio.value, ratio.u)}"
             yield f"without an isotherm the composition is unknown, and the expansions give only {found}."
     if not is_burnett and not can_give(fit.widenings, "B_eps"):
         yield "B_eps, C_eps and B_p need an expansion; isotherms alone give A_eps and m = B_eps - A_eps B_p."

@@ -139,7 +139,9 @@ def _sides(meanings: list[Meaning], above: list[Cell], columns: list[Column]) ->
     }
     sides: list[_Side] = []
     for (key, label), tag in reversed(tags.items()):
-        shared = {name: places for name, places in plain.items() if name not in label.owns}
+        # C up and C down may share a pressure. C1 and C2 may not, since they may be an expansion's stages.
+        owned = label.owns[:1] if tag.isalpha() and len(tag) > 1 else label.owns
+        shared = {name: places for name, places in plain.items() if name not in owned}
         own = _best_of_each([m for m in meanings if (label_key(m.tag), m.tagged) == (key, label)])
         sides.append((shared | own, tag, label))
     if any(label.owns[0] not in plain for _, label in tags):

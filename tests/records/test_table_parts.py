@@ -1,5 +1,7 @@
 """Tables in several parts, under captions, and Burnett series in the layouts that isotherms have."""
 
+import re
+
 import openpyxl
 import pytest
 from workbooks import write_workbook
@@ -174,3 +176,22 @@ def test_what_a_burnett_run_cannot_use_is_a_finding(load):
     assert "cell's name is not used" in told(load("step,cell,p/MPa\n0,1,9\n0,2,6", "burnett"))
     text = "step,cell,p/MPa,C/pF,C0/pF,T/K\n0,A,9,109,100,303.25\n0,B,9,110,101,303.26"
     assert "line 3: a step has one temperature" in told(load(text, "burnett"))
+
+
+def test_a_rising_and_a_falling_series_may_share_their_pressures(load):
+    study = load("p/kPa,C up/pF,C down/pF,C0/pF\n500,100.25,100.26,100")
+    assert kilopascals(study) == {"t up A": [500], "t down A": [500]} and not study.findings
+    with pytest.raises(InputError, match="no column of its own"):  # these may be an expansion's stages
+        load("p/kPa,C1/pF,C2/pF,C0/pF\n500,100.5,100.25,100")
+
+
+def test_strict_says_how_to_pass_over_a_column(load):
+    with pytest.raises(InputError, match="`ignore`"):
+        virialab.reduce(load(f"RH,{HEADER}45,500,100.25,100"), strict=True)
+
+
+def test_a_ratio_in_a_note_is_rounded_like_its_uncertainty(load):
+    rows = "1,109.59255,104.72848,102.33123,99.98905\n2,105.42301,102.68918,101.32815,99.98914"
+    notes = virialab.reduce(load(f"run,C1/pF,C2/pF,C3/pF,C0/pF\n{rows}", "expansions")).notes
+    value, u = re.search(r"A_eps² = -?\d+\.(\d+) ± \d+\.(\d+)", " ".join(notes)).groups()
+    assert len(value) == len(u)
