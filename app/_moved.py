@@ -36,6 +36,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "procedures.station": ("procedures.engine.station",),
     "procedures.stopping": ("procedures.engine.stopping",),
     "progress_bar": ("terminal.progress_bar",),
+    "records.calibration": ("records.calibration_run",),
     "records.history": ("records.log.history",),
     "records.log": ("records.log.file",),
     "records.log_calibration": ("records.log.calibration",),

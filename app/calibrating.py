@@ -21,14 +21,8 @@ from virialab.config.piston import PistonCertificate
 from virialab.core.errors import InputError, VirialabError
 from virialab.core.tasks import Operator
 from virialab.procedures.engine.recorder import Observer
-from virialab.records.calibration import (
-    CALIBRATION_NAME,
-    DIGITAL_NAME,
-    Calibration,
-    CalibrationRun,
-    Conditions,
-    read_calibration,
-)
+from virialab.records.calibration import CALIBRATION_NAME, DIGITAL_NAME, Calibration, read_calibration
+from virialab.records.calibration_run import CalibrationRun, Conditions
 from virialab.records.log.calibration import read_calibration_run
 from virialab.records.log.file import LOG_NAME
 from virialab.records.tables.calibration import calibration_run_from_table

@@ -11,14 +11,8 @@ from virialab.analysis.calibration.series import observe
 from virialab.core.errors import VirialabError
 from virialab.core.units import ZERO_CELSIUS, from_si
 from virialab.procedures.engine.recorder import Recorder
-from virialab.records.calibration import (
-    CALIBRATION_NAME,
-    DIGITAL_NAME,
-    Calibration,
-    CalibrationRun,
-    Comparison,
-    read_calibration,
-)
+from virialab.records.calibration import CALIBRATION_NAME, DIGITAL_NAME, Calibration, read_calibration
+from virialab.records.calibration_run import CalibrationRun, Comparison
 from virialab.records.log.calibration import read_calibration_run
 from virialab.records.log.file import Record
 from virialab.records.log.progress import Progress

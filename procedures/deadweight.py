@@ -12,7 +12,7 @@ from virialab.core.units import ATMOSPHERE, in_bar, in_words
 from virialab.instruments.interfaces import DeadweightTester, PistonState, Reading
 from virialab.instruments.typed_numbers import ask_number
 from virialab.procedures.engine.station import Station
-from virialab.records.calibration import PLAUSIBLE_CONDITIONS, Conditions
+from virialab.records.calibration_run import PLAUSIBLE_CONDITIONS, Conditions
 from virialab.records.log.calibration import COMPARISON
 
 _POLL = 10.0

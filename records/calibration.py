@@ -2,30 +2,24 @@
 
 import datetime
 import hashlib
-from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
-from statistics import fmean
 from typing import Annotated, Any, Literal, Self
 
 import orjson
 from pydantic import AfterValidator, Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
-from virialab.config.calibration import CalibrationPlan, DecisionRule, PressureMode, PressureUnit
-from virialab.config.fields import Estimate, Settings
+from virialab.config.calibration import DecisionRule, PressureMode, PressureUnit
+from virialab.config.fields import Settings
 from virialab.config.loading import validate
-from virialab.config.piston import PistonCertificate
 from virialab.core.errors import InputError
 from virialab.core.text import MEGABYTE, read_bytes, read_text
-from virialab.core.units import ATMOSPHERE, from_si
-from virialab.records.findings import Source
+from virialab.core.units import from_si
 
 CALIBRATION_NAME, DIGITAL_NAME = "calibration.json", "certificate.xml"
 # The share of its span by which a calibration's range may be passed without remark.
 RANGE_MARGIN = 0.02
 _LARGEST = 20 * MEGABYTE
-# Pa: the u of a vacuum that nobody measured, which a careful builder could not rule out.
-U_UNKNOWN_VACUUM = 10.0
 
 Day = Annotated[str, AfterValidator(lambda text: datetime.date.fromisoformat(text).isoformat())]
 Spread = Annotated[float, Field(ge=0)]
@@ -229,101 +223,6 @@ class Calibration(Settings):
         if len(made) == 1 and not named:  # a table knows a gauge only by its name or serial number
             return made == other_made or made[0] in (other_named, *other_made[2:])
         return made == other_made and (bool(named) == bool(other_named) or len(made) == 3)
-
-
-@dataclass(frozen=True)
-class Conditions:
-    """What the operator reads beside the tester. The defaults serve only to choose loads."""
-
-    room_temperature: float = 293.15
-    piston_temperature: float = 293.15
-    # With a vacuum reference:
-    bell_jar: float = 0.0
-    # In gauge mode. The barometer is at the gauge's height, and the humidity is in per cent.
-    barometer: float = ATMOSPHERE
-    humidity: float = 50.0
-
-
-PLAUSIBLE_CONDITIONS = {
-    "room_temperature": (278.15, 318.15),
-    "piston_temperature": (278.15, 318.15),
-    "bell_jar": (0.0, 200.0),
-    "barometer": (5e4, 1.1e5),
-    "humidity": (0.0, 100.0),
-}
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """A raw reading against a table's `reference`, or else against the pressure that `load` makes."""
-
-    reading: float
-    # Odd series rise and even ones fall; 0 is of unknown direction.
-    series: int
-    # Comparisons at the same nominal pressure have the same level.
-    level: int
-    source: Source
-    reference: float = 0.0
-    u_reference: float = 0.0
-    load: tuple[str, ...] = ()
-    conditions: Conditions = Conditions()
-    # In kg, with the piston and its carrier, where a table gives that and not the pieces.
-    total_mass: float | None = None
-
-    @property
-    def weight(self) -> tuple[str, ...] | float:
-        return self.load if self.total_mass is None else self.total_mass
-
-
-@dataclass(frozen=True)
-class CalibrationRun:
-    """A calibration's readings, not yet evaluated."""
-
-    gauge: str
-    date: str
-    comparisons: tuple[Comparison, ...]
-    plan: CalibrationPlan
-    source: Source
-    # By series, the reading under vacuum: before a rising series, and after a falling one.
-    zeros: dict[int, float] = field(default_factory=dict)
-    piston: PistonCertificate | None = None
-    previous: Calibration | None = None
-    # False if `date` is only that of the evaluation.
-    dated: bool = True
-    simulated: bool = False
-    traceability: dict[str, str] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
-    remarks: tuple[str, ...] = ()
-    mode: PressureMode = "absolute"
-    # Calibrations before `previous` that it does not hold itself.
-    older: tuple[Calibration, ...] = ()
-    # The step of the readings' last digit. `on_marks`, the gauge was set to round values, which hide its own.
-    digit: float = 0.0
-    on_marks: bool = False
-    # True if the gauge was set to show 0 at each zero, which is then not rounded.
-    tared: bool = False
-    of_raw_readings: bool = False
-    # The pressure left at the zeros: by series where it was measured, and as the bench or the table states it.
-    left_at_zeros: dict[int, float] = field(default_factory=dict)
-    vacuum: Estimate | None = None
-
-    @property
-    def resolution(self) -> float:
-        return self.plan.resolution or self.digit
-
-    @property
-    def at_zero(self) -> AtZero | None:
-        """None where no zero was read under vacuum. The plan's word counts before any other."""
-        plan = self.plan
-        if self.mode == "gauge" or not self.zeros:
-            return None
-        if plan.at_zero is not None:
-            return AtZero(value=plan.at_zero, u=plan.u_at_zero or 0.0, origin="stated")
-        known = self.vacuum or Estimate(0.0, U_UNKNOWN_VACUUM)
-        u = known.u if plan.u_at_zero is None else plan.u_at_zero
-        if self.left_at_zeros:
-            return AtZero(value=fmean(self.left_at_zeros.values()), u=u, origin="measured")
-        return AtZero(value=known.value, u=u, origin="stated" if self.vacuum else "assumed")
 
 
 def _identity_parts(identity: str) -> tuple[list[str], str]:

@@ -20,7 +20,8 @@ from virialab.config.fields import Estimate
 from virialab.config.gases import Gas
 from virialab.config.report import ReportDetails
 from virialab.config.thermometer import ProbeCertificate
-from virialab.records.calibration import Calibration, CalibrationRun
+from virialab.records.calibration import Calibration
+from virialab.records.calibration_run import CalibrationRun
 from virialab.records.findings import Finding
 from virialab.records.log.history import History
 from virialab.records.series.base import Series, Setup

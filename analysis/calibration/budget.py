@@ -14,7 +14,8 @@ from virialab.analysis.calibration.residuals import Scatter, split_scatter
 from virialab.analysis.calibration.series import observe
 from virialab.analysis.fitting import Array
 from virialab.core.errors import InputError
-from virialab.records.calibration import Calibration, CalibrationPoint, CalibrationRun
+from virialab.records.calibration import Calibration, CalibrationPoint
+from virialab.records.calibration_run import CalibrationRun
 
 
 def _gauge_influences(

@@ -24,12 +24,12 @@ from virialab.core.errors import InputError
 from virialab.records.calibration import (
     Calibration,
     CalibrationPoint,
-    CalibrationRun,
     CurveFit,
     Hysteresis,
     RawReading,
     in_unit,
 )
+from virialab.records.calibration_run import CalibrationRun
 
 # From the full width of a rectangular distribution to its standard deviation.
 RECTANGLE = 1 / math.sqrt(12)

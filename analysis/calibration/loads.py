@@ -6,7 +6,7 @@ from virialab.analysis.calibration.reference import reference_pressure
 from virialab.config.calibration import CalibrationPlan, PressureMode
 from virialab.config.piston import PistonCertificate
 from virialab.core.units import in_bar
-from virialab.records.calibration import Conditions
+from virialab.records.calibration_run import Conditions
 
 # Loads that differ by less than this share of the highest pressure count as equal.
 _GRAIN = 2e-4

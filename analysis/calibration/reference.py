@@ -8,7 +8,7 @@ from virialab.config.calibration import PressureMode
 from virialab.config.fields import Estimate
 from virialab.config.piston import MOLAR_MASSES, PistonCertificate
 from virialab.core.units import GAS_CONSTANT, ZERO_CELSIUS
-from virialab.records.calibration import Conditions
+from virialab.records.calibration_run import Conditions
 
 Number = Any  # a float, or a GTC uncertain real
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from virialab.analysis.calibration.reference import influences, reference_pressure
 from virialab.analysis.fitting import Array
-from virialab.records.calibration import CalibrationRun
+from virialab.records.calibration_run import CalibrationRun
 
 
 @dataclass(frozen=True)

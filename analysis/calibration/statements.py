@@ -13,7 +13,8 @@ from virialab.analysis.calibration.sharing import (
     UNNAMED,
 )
 from virialab.core.units import ZERO_CELSIUS
-from virialab.records.calibration import CalibrationRun, in_unit
+from virialab.records.calibration import in_unit
+from virialab.records.calibration_run import CalibrationRun
 
 
 def _spanned(run: CalibrationRun, name: str, unit: str, digits: int, offset: float = 0.0) -> str:

@@ -12,7 +12,8 @@ from virialab.analysis.calibration.loads import plan_loads
 from virialab.analysis.planning.expected_readings import NOWHERE
 from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign
-from virialab.records.calibration import Calibration, CalibrationRun, Comparison, read_calibration
+from virialab.records.calibration import Calibration, read_calibration
+from virialab.records.calibration_run import CalibrationRun, Comparison
 
 _USUAL_DEGREE = 3
 

@@ -13,7 +13,8 @@ from virialab.config.loading import validate
 from virialab.config.piston import PistonCertificate
 from virialab.core.errors import InputError
 from virialab.core.units import ATMOSPHERE, PSI
-from virialab.records.calibration import Calibration, CalibrationRun, Comparison, Conditions
+from virialab.records.calibration import Calibration
+from virialab.records.calibration_run import CalibrationRun, Comparison, Conditions
 from virialab.records.digits import are_marks, last_digit
 from virialab.records.findings import Source
 from virialab.records.log.file import Record

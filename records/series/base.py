@@ -8,7 +8,8 @@ from typing import ClassVar, NamedTuple, Self
 
 from virialab.config.assumptions import CellProperties, ReadingUncertainties, Vacuum
 from virialab.config.fields import Estimate
-from virialab.records.calibration import Calibration, CalibrationRun
+from virialab.records.calibration import Calibration
+from virialab.records.calibration_run import CalibrationRun
 from virialab.records.findings import Source
 
 

@@ -14,7 +14,7 @@ from virialab.config.fields import Estimate
 from virialab.core.errors import InputError
 from virialab.core.text import quoted, read_bytes
 from virialab.core.units import conversion
-from virialab.records.calibration import U_UNKNOWN_VACUUM, CalibrationRun, Comparison
+from virialab.records.calibration_run import U_UNKNOWN_VACUUM, CalibrationRun, Comparison
 from virialab.records.digits import are_marks, last_digit
 from virialab.records.findings import Source
 from virialab.records.tables import Row, read_table

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from virialab.config.calibration import PressureMode
 from virialab.config.piston import PistonCertificate
 from virialab.core.text import quoted
-from virialab.records.calibration import PLAUSIBLE_CONDITIONS, Comparison, Conditions
+from virialab.records.calibration_run import PLAUSIBLE_CONDITIONS, Comparison, Conditions
 from virialab.records.tables import Column, Row
 
 LOAD_COLUMNS = [

@@ -19,7 +19,7 @@ from virialab.analysis.rigorous.uncertain import Influence, Uncertain
 from virialab.analysis.volume_ratio import volume_delta
 from virialab.config.calibration import CalibrationPlan
 from virialab.config.fields import Estimate
-from virialab.records.calibration import CalibrationRun, Comparison
+from virialab.records.calibration_run import CalibrationRun, Comparison
 from virialab.records.log.study import study_without_readings
 from virialab.records.study import Study, VolumeRatioRun
 

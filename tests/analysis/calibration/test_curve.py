@@ -13,7 +13,7 @@ from virialab.analysis.fitting import fit_powers
 from virialab.config.calibration import CalibrationPlan
 from virialab.core.errors import InputError
 from virialab.core.units import BAR, PSI
-from virialab.records.calibration import CalibrationRun, Comparison
+from virialab.records.calibration_run import CalibrationRun, Comparison
 from virialab.records.findings import Source
 from virialab.records.tables.calibration import calibration_run_from_table
 

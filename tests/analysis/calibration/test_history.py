@@ -19,7 +19,8 @@ from virialab.analysis.calibration.sharing import shared_effects, split_errors
 from virialab.analysis.calibration.uncertainty import correction, curve_errors, errors_in_use
 from virialab.config.calibration import CalibrationPlan
 from virialab.core.errors import InputError
-from virialab.records.calibration import CalibrationRun, Comparison, read_calibration
+from virialab.records.calibration import read_calibration
+from virialab.records.calibration_run import CalibrationRun, Comparison
 from virialab.records.findings import Source
 from virialab.reprocessing import prepare_study
 

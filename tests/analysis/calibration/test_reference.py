@@ -18,7 +18,7 @@ from virialab.analysis.calibration.reference import (
 from virialab.config.calibration import CalibrationPlan
 from virialab.config.piston import PistonCertificate
 from virialab.config.sim_metrology import SimTester
-from virialab.records.calibration import Conditions
+from virialab.records.calibration_run import Conditions
 from virialab.sim.piston import balanced_pressure
 
 DEMO = calibration_only().bench.piston
