@@ -91,11 +91,15 @@ def trend_of(history: Sequence[Calibration]) -> Trend | None:
     worst = int(np.argmax(fastest))
     unshared = np.count_nonzero(errors[:, worst], axis=0) < len(history)
     expanded = 2 * np.linalg.norm(errors[:, worst, unshared], axis=1)
+    limit = f"after that {reached}" if interval < longest else "that is twice the span of the history"
+    # A table that was given no date has no due date either.
+    undated = [each.date for each in history if each.fit and each.due is None]
+    doubts = "".join(f". {date} is only the day of an evaluation; give --date" for date in undated)
     return Trend(
         reading=readings[worst],
         corrections=tuple(zip((c.date for c in history), corrections[:, worst], expanded, strict=True)),
         rate=rates[worst],
         U=2 * spreads[worst],
         interval=int(min(interval, longest)),
-        limited_by=f"after that {reached}" if interval < longest else "that is twice the span of the history",
+        limited_by=limit + doubts,
     )

@@ -2,6 +2,7 @@
 
 import datetime
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -137,3 +138,9 @@ def test_a_gauge_that_is_out_of_tolerance_has_the_interval_of_its_curve():
     """Such a gauge is used with its correction, which does not expire at once."""
     trend = trend_of(yearly(0, tolerance="100 Pa"))
     assert trend.interval == trend_of(yearly(0)).interval > 100 and "curve's U" in trend.limited_by
+
+
+def test_a_rate_says_if_it_rests_on_the_day_of_an_evaluation():
+    undated = fit_calibration(replace(taken("2020-01-01", 0), dated=False))
+    assert "2020-01-01 is only the day" in certify(taken("2021-01-01", 40, previous=undated)).trend.limited_by
+    assert "only the day" not in trend_of(yearly(0)).limited_by
