@@ -111,6 +111,9 @@ class Valves(Instrument):
     @abstractmethod
     def selected_cell(self) -> Volume | None: ...
 
+    def forget(self) -> None:
+        """People may have moved things, so whatever rests on their word is to be asked again."""
+
     def without_a_person(self) -> "Valves | None":
         """Those of these valves that can be read and moved with nobody at the bench."""
         return None if self.manual else self

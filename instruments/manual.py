@@ -156,6 +156,9 @@ class ManualValves(ManualInstrument, Valves):
     def selected_cell(self) -> Volume | None:
         return self._selected
 
+    def forget(self) -> None:
+        self._open = self._selected = None
+
 
 class PartlyManualValves(Valves):
     """Some valves on relays and the rest by hand. Either may hold the cell selector."""
@@ -189,6 +192,9 @@ class PartlyManualValves(Valves):
 
     def selected_cell(self) -> Volume | None:
         return self._selector.selected_cell()
+
+    def forget(self) -> None:
+        self._hands.forget()
 
     def without_a_person(self) -> Valves:
         return self._relays

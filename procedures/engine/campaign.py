@@ -1,7 +1,6 @@
 """Carrying out a campaign's steps: repeating those that get spoilt, and waiting for people with the bench empty."""
 
 import math
-import time
 from collections import Counter
 from contextlib import suppress
 
@@ -10,8 +9,9 @@ from virialab.core.errors import BenchFault, SetAside, Spoilt
 from virialab.core.units import in_words
 from virialab.procedures.engine.agenda import Slot
 from virialab.procedures.engine.diary import Diary, work_in_words
+from virialab.procedures.engine.pausing import hold
 from virialab.procedures.engine.station import Station
-from virialab.procedures.engine.steering import POLL_SECONDS, Unanswered
+from virialab.procedures.engine.steering import Unanswered
 from virialab.procedures.safety.guard import EMPTY
 from virialab.procedures.safety.safe_state import make_safe
 from virialab.procedures.vacuum import bring_down, evacuate
@@ -61,26 +61,6 @@ def _clear_away(station: Station, cause: Spoilt, kind: str) -> None:
         _discard_gas(station)
 
 
-def _hold(station: Station) -> None:
-    """Wait for `continue`. Meanwhile people may touch the bench, so all is read again afterwards."""
-    progress, clock = station.recorder.progress, station.clock
-    with suppress(Spoilt):
-        bring_down(station)
-    station.shut_all_but()
-    station.checklists.flush()
-    if not progress.pause:
-        return
-    station.recorder.write("paused")
-    pace = getattr(clock, "speed", None) if clock.simulated else 1.0
-    while progress.pause:
-        if not pace:  # a simulated clock would race through the years
-            time.sleep(POLL_SECONDS)
-        with suppress(Spoilt):
-            station.wait(POLL_SECONDS * (pace or 1.0))
-    station.guard.regulator = None
-    station.read_bench()
-
-
 def _call_operator(station: Station, diary: Diary, slot: Slot, is_missed: bool) -> None:
     """Have someone say that they are there, if there is any doubt or gas would wait for them."""
     is_early = slot.begins > diary.now + 1.0
@@ -127,7 +107,7 @@ def run_steps(station: Station) -> None:
         while True:
             station.steering.look(at_once=True)
             if station.recorder.progress.pause:
-                _hold(station)
+                hold(station)
                 continue
             if not (slot := (is_missed and diary.without_a_person()) or diary.next_slot()):
                 break

@@ -7,7 +7,7 @@ from unittest.mock import patch
 
 from benches import read_json, records
 
-from virialab.procedures.engine import campaign, steering
+from virialab.procedures.engine import pausing, steering
 from virialab.procedures.engine.demands import works_alone
 from virialab.records.log.file import moment
 from virialab.records.log.observing import Immediate
@@ -40,7 +40,7 @@ def highest_pressure(run):
 @contextmanager
 def heard_at_once():
     """A run looks for requests at every checkpoint, so that a test repeats exactly."""
-    with patch.object(steering, "POLL_SECONDS", 0.0), patch.object(campaign, "POLL_SECONDS", 0.001):
+    with patch.object(steering, "POLL_SECONDS", 0.0), patch.object(pausing, "POLL_SECONDS", 0.001):
         yield
 
 

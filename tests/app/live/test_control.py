@@ -105,7 +105,7 @@ def test_the_page_steers_and_another_site_cannot(run):
         for button, reply in (
             ("Add note", "The note is in the log"),
             ("Skip", "is skipped"),
-            ("Redo", "done again"),
+            ("Redo", "back in the plan"),
             ("Pause after this step", "The run pauses"),
             ("Continue", "goes on"),
             ("Answer", "Answered"),
