@@ -52,8 +52,9 @@ def _wait_by_hand(
     goal: float | None,
 ) -> float | None:
     settling = station.campaign.settling
-    deadline, before, windows = station.clock.now() + settling.limit, goal, plan.lead
-    while station.clock.now() <= deadline:
+    # Only the waits count towards the limit, since a person may take all night to answer.
+    waited, before, windows = 0.0, goal, plan.lead
+    while waited <= settling.limit:
         if intervals := math.ceil(windows * (settling.window - 1)):
             station.checklists.announce(intervals * interval)
         for _ in range(intervals):
@@ -63,7 +64,7 @@ def _wait_by_hand(
         value = read()
         if before is not None and abs(value - before) <= tolerance and accept(value):
             return value
-        before, windows = value, 1.0
+        waited, before, windows = waited + max(intervals, 1) * interval, value, 1.0
     return None
 
 

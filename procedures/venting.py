@@ -1,7 +1,5 @@
 """Letting gas off to the room: through the vent, or by a person on a bench that has none."""
 
-import math
-
 from virialab.config.plumbing import Valve, Volume, name_of
 from virialab.core.errors import BenchFault
 from virialab.core.units import ATMOSPHERE, in_bar
@@ -80,19 +78,19 @@ def _vent_until_level(station: Station, seen: Seen) -> Seen:
         station.open(Valve.VENT)
     else:
         _let_off_by_hand(station)
-    # Counted from when the gas begins to leave, as a person may be long in coming.
-    first, deadline = seen, math.inf
+    # Only the waits count towards the limit, since a person may take all night to answer.
+    first, waited = seen, 0.0
     while True:
         # A person may time only the first wait, which can show that gas leaves but not that it has all left.
         (station.wait_briefly if seen is first else station.wait)(station.bench.limits.vent_time)
         before, seen = seen, station.survey()
-        deadline = min(deadline, station.clock.now() + station.campaign.settling.limit)
+        waited += station.bench.limits.vent_time
         ceilings = {v: VENTED if v is Volume.GAUGE else 1.02 * most_f + station.f_doubt(v) for v in seen}
         falls = {v: (before[v] - seen[v]) / (ATMOSPHERE if v is Volume.GAUGE else least_f) for v in seen}
         full = [volume for volume in seen if seen[volume] > ceilings[volume]]
         if not full and max(falls.values()) < level:
             return seen
-        if (full and falls[full[0]] < 0.005) or station.clock.now() > deadline:
+        if (full and falls[full[0]] < 0.005) or waited > station.campaign.settling.limit:
             stubborn = full[0] if full else Volume.LINE
             raise _does_not_empty(station, stubborn, seen)
 

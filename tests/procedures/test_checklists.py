@@ -14,8 +14,8 @@ MANUAL = {role: {"link": "manual"} for role in ("bridge", "gauge", "bath", "valv
 CAMPAIGN = {"samples": [sample("Ar", 0, (6.8, 3.0))], "calibration": None, "isotherm": {"points": 4}}
 
 
-def run_by_hand(run, campaign=CAMPAIGN):
-    run_campaign(short_configuration(campaign, MANUAL | {"operator": "simulated"}), run)
+def run_by_hand(run, campaign=CAMPAIGN, simulation=None):
+    run_campaign(short_configuration(campaign, MANUAL | {"operator": "simulated"}, simulation), run)
 
 
 def assert_true_result(run):
@@ -130,3 +130,24 @@ def test_the_numbers_of_a_form_may_have_commas_between_them(tmp_path, monkeypatc
     )
     run_by_hand(tmp_path, ONE_EXPANSION)
     assert since and not any("not a number" in task.text or "That was" in task.text for task in since)
+
+
+def _ends_a_wait(task, world):
+    full = world.apparatus().pressure("A") > 5e6 and "A" not in world.state.open_valves
+    return full and task.typed and sum(part.typed for part in task.parts) <= 1
+
+
+def _follows_the_vent(task, world):
+    is_venting = "vent" in world.state.open_valves and world.apparatus().pressure("A") > 5e6
+    return is_venting and task.action == "read_bridge"
+
+
+@pytest.mark.parametrize("moment", [_ends_a_wait, _follows_the_vent])
+def test_a_night_away_in_the_middle_of_a_wait_is_not_taken_for_a_fault(tmp_path, monkeypatch, moment):
+    def next_morning(perform, operator, task):
+        operator._world.clock.sleep(15 * 3600)
+        return perform(operator, task)
+
+    since = _once(monkeypatch, moment, next_morning)
+    run_by_hand(tmp_path, ONE_EXPANSION, {"plumbing": {"vent_flow": "4 cm3/s"}})
+    assert since and all(record["status"] != "spoilt" for record in records(tmp_path, "step"))
