@@ -25,6 +25,26 @@ def calendar_of(configuration: Configuration, campaign: Campaign | None = None) 
     )
 
 
+def overruns(calendar: Calendar | None, campaign: Campaign) -> list[str]:
+    """A warning, if a call outlasts the hours in which it begins."""
+    if calendar is None or campaign.operator is None:
+        return []
+    hours = campaign.operator.week
+    late = [
+        call
+        for call in calendar.calls
+        if call.ends.timestamp() > next(hours.visits(call.begins.timestamp()))[1] + 1
+    ]
+    if not late:
+        return []
+    longest = max(late, key=lambda call: call.ends.timestamp() - call.begins.timestamp())
+    return [
+        f"{len(late)} of the calls to the bench are longer than any stay in operator.hours, such as {longest.step}, at "
+        f"{in_words(longest.ends.timestamp() - longest.begins.timestamp())}. Unless someone stays on, such a step is "
+        "put off or waits with its gas, and the calendar will not hold."
+    ]
+
+
 def improve_by_the_calendar(
     configuration: Configuration, target: str, seconds: float | None = None, *, new_cylinders: bool = True
 ) -> "Plan":

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from virialab.bench.locks import hold_bench
 from virialab.bench.omissions import omissions
 from virialab.bench.wiring import connect, environment
-from virialab.calendars import calendar_of
+from virialab.calendars import calendar_of, overruns
 from virialab.config.configuration import Configuration
 from virialab.notifying.messages import send_test_message
 from virialab.notifying.services import services
@@ -56,6 +56,6 @@ def check_campaign(configuration: Configuration, *, notify: bool = False) -> Rea
         check_gauge_identity(configuration.campaign.calibration, link.identities["gauge"])
         relays = link.instruments.valves.without_a_person()
         opened = sorted(map(str, relays.open_valves())) if relays else None
-    warnings = [*omissions(configuration), *rehearsal.doubts]
     steps, calendar = schedule(configuration.campaign), calendar_of(configuration)
+    warnings = [*omissions(configuration), *rehearsal.doubts, *overruns(calendar, configuration.campaign)]
     return Readiness(link.identities, opened, steps, warnings, rehearsal.tasks, calendar, found)

@@ -11,6 +11,8 @@ DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sun
 _EXAMPLE = 'write them like "Mon-Fri 09:00-18:00" or "Mon-Thu 08:00-12:00, 13:00-17:00; Fri 08:00-12:00"'
 _SPAN = r"(\d{1,2})(?::(\d\d))?\s*-\s*(\d{1,2})(?::(\d\d))?"
 _DAY = 24 * 60
+# Seconds into the longest stay at which it still counts as whole.
+_ARRIVING = 30.0
 # "9-5" and "1-5" are far likelier to be afternoons than nights.
 _MORNING, _AFTERNOON = 8 * 60, 13 * 60
 
@@ -82,7 +84,7 @@ class Hours:
 
     def next_visit(self, moment: float, lasting: float = 0.0) -> float:
         """The earliest that someone can stay for `lasting` seconds, or else for as long as they ever do."""
-        lasting = min(lasting, _longest_stay(self.shifts))
+        lasting = min(lasting, _longest_stay(self.shifts) - _ARRIVING)
         return next(begin for begin, end in self.visits(moment) if end - begin >= lasting)
 
 

@@ -1,9 +1,12 @@
 """A campaign's calendar on the terminal."""
 
+from datetime import datetime
 from itertools import groupby
 
 from virialab.core.units import in_words
 from virialab.procedures.engine.diary import Calendar
+
+_NO_BREAK = 60.0
 
 
 def calendar_in_words(calendar: Calendar) -> str:
@@ -13,13 +16,22 @@ def calendar_in_words(calendar: Calendar) -> str:
     )
 
 
+def _stays(calendar: Calendar) -> list[tuple[datetime, datetime]]:
+    """Calls with no time to leave between them are one."""
+    stays: list[tuple[datetime, datetime]] = []
+    for call in calendar.calls:
+        is_joined = stays and call.begins.timestamp() - stays[-1][1].timestamp() < _NO_BREAK
+        stays.append((stays.pop()[0] if is_joined else call.begins, call.ends))
+    return stays
+
+
 def calendar_lines(calendar: Calendar) -> list[str]:
     """With a line for each day on which someone is needed."""
-    calls, first = calendar.calls, calendar.calls[0]
-    total = sum((call.ends - call.begins).total_seconds() for call in calls)
+    first, stays = calendar.calls[0], _stays(calendar)
+    total = sum(ends.timestamp() - begins.timestamp() for begins, ends in stays)
     days = [
-        f"  {day:%a %d %b}  " + ", ".join(f"{call.begins:%H:%M}-{call.ends:%H:%M}" for call in of_day)
-        for day, of_day in groupby(calls, key=lambda call: call.begins.date())
+        f"  {day:%a %d %b}  " + ", ".join(f"{begins:%H:%M}-{ends:%H:%M}" for begins, ends in of_day)
+        for day, of_day in groupby(stays, key=lambda stay: stay[0].date())
     ]
-    needed = f"The operator is next needed {first.begins:%a %d %b %H:%M}, and {len(calls)} times in all"
+    needed = f"The operator is next needed {first.begins:%a %d %b %H:%M}, and {len(stays)} times in all"
     return [calendar_in_words(calendar), f"{needed}, for {in_words(total)}:", *days]

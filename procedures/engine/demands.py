@@ -24,6 +24,14 @@ _SHARE_SAVED = 0.6
 _SAVED_IN_IDENTIFYING = 900.0
 # A fill that is lower than this cannot be reached by bleeding into the room.
 _LOWEST_BLED = 2 * BAR
+# By manual instrument, the share that reading it adds to each kind of work, at the simulated operator's pace.
+_ADDED_BY_HAND = {
+    "bridge": {"gas_change": 0.3, "leak_check": 0.1, "volume_ratio": 0.2, "isotherm": 0.25, "expansion": 0.7},
+    "gauge": {"expansion": 0.05, "leak_check": 0.15}
+    | dict.fromkeys(("gas_change", "calibration", "volume_ratio", "isotherm", "burnett"), 0.3),
+}
+# A step that cannot go on alone begins only with this share of its time to spare, or its gas would stand overnight.
+_TO_SPARE = 0.05
 
 
 def works_alone(bench: Bench) -> bool:
@@ -50,6 +58,11 @@ def _fill(step: Step, campaign: Campaign, bench: Bench) -> tuple[float | None, f
     return fill_pressure(gas, density), _ROUND_SECONDS * (1 + math.ceil(shortfall / _ROUND_SHARE))
 
 
+def _slowness(kind: str, bench: Bench) -> float:
+    typed = [role for role, settings in bench.instruments.items() if settings.link == MANUAL]
+    return 1 + sum(_ADDED_BY_HAND.get(role, {}).get(kind, 0.0) for role in typed)
+
+
 def _alone(step: Step, block: int, opens_block: bool, bench: Bench) -> Demand:
     assert step.campaign is not None
     seconds = step_durations(step.campaign)
@@ -61,9 +74,11 @@ def _alone(step: Step, block: int, opens_block: bool, bench: Bench) -> Demand:
     if step.campaign.operator and step.kind == "expansion":
         repump = (step.campaign.settling.window - 1) * step.campaign.settling.pumping_interval
         own -= repump * (1 + _SHARE_SAVED * step.campaign.expansion.stages)
+    own, change = own * _slowness(step.kind, bench), change * _slowness("gas_change", bench)
     before_fill = seconds["pump_down"] - repump
     throughout = step.kind == "calibration" or not works_alone(bench)
     attended = own if throughout else strokes and before_fill + strokes
+    attended *= 1 + _TO_SPARE * (not works_alone(bench))
     setting = before_fill + _SETTING_SECONDS
     is_high = step.kind == "expansion" and (pressure or 0.0) > bench.limits.gauge and not throughout
     return Demand(step.id, block, own, change, attended, pressure, setting, is_high, repump)

@@ -25,6 +25,11 @@ def test_a_long_task_waits_for_a_shift_that_holds_it_or_for_the_longest():
     assert SPLIT.next_visit(MONDAY, 86400) == MONDAY + 13 * 3600
 
 
+def test_the_longest_stay_is_not_missed_by_a_moment():
+    arrived = MONDAY + 13 * 3600 + 0.001
+    assert SPLIT.next_visit(arrived, 86400) == arrived
+
+
 @pytest.mark.parametrize(
     "text", ["Mon-Fri 9-5", "09:00-05:30", "Mon 8-12, 1-5", "Mon 8:30-12; Tue 1:30-5:00"]
 )

@@ -1,16 +1,18 @@
+import re
 from datetime import timedelta
 
 import pytest
 from benches import read_json, records, sample, short_configuration
 from week import MONDAY, WEEKDAYS, calendar_days, highest_pressure
 
-from virialab import BenchFault, reduce, run_campaign
+from virialab import BenchFault, check_campaign, reduce, run_campaign
 from virialab.calendars import calendar_of
 from virialab.config.configuration import Configuration, demo_configuration
 from virialab.config.loading import validate
 from virialab.procedures.engine.station import Station
 from virialab.records.log.file import moment
 from virialab.records.log.observing import Immediate
+from virialab.terminal.calendar import calendar_lines
 
 DENSITIES = (6.0, 5.2, 3.4, 2.2)
 
@@ -135,3 +137,31 @@ def test_a_cylinder_is_connected_twice_where_that_fills_another_night():
     (days, changes), (days_in_order, changes_in_order) = demo_calendar(), demo_calendar(keep_order=True)
     assert days < 14 < days_in_order
     assert changes_in_order == 8 and changes in (9, 10)
+
+
+def test_a_bench_read_by_hand_gets_the_time_that_its_readings_take(tmp_path):
+    by_hand = {role: {"link": "manual"} for role in ("bridge", "gauge", "bath", "valves")}
+    campaign = {
+        "samples": [sample("Ar", 0, (6.0, 4.0))],
+        "calibration": None,
+        "volume_ratio": {"runs": 0},
+        "operator": WEEKDAYS,
+    }
+    configuration = short_configuration(
+        campaign, by_hand | {"operator": "simulated"}, {"start": {"time": MONDAY}}
+    )
+    run_campaign(configuration, tmp_path, certificate=False)
+    assert calendar_of(configuration).seconds / 86400 == pytest.approx(calendar_days(tmp_path), rel=0.1)
+    steps = [moment(record).date() for record in records(tmp_path, "step")]
+    assert steps[::2] == steps[1::2]  # no step, and so no gas, waits for the morning
+    times = re.findall(r"\d\d:\d\d", calendar_lines(calendar_of(configuration))[2])
+    assert times == sorted(set(times))  # calls that overlap are shown as one
+
+
+def test_check_warns_of_calls_that_no_stay_can_hold():
+    def warnings(hours):
+        campaign = {"samples": [sample("Ar", 0, (6.0,))], "operator": {"hours": hours}}
+        return " ".join(check_campaign(short_configuration(campaign)).warnings)
+
+    assert "longer than any stay" in warnings("Mon-Fri 09:00-09:30")
+    assert "longer than any stay" not in warnings("Mon-Fri 09:00-18:00")
