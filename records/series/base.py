@@ -1,10 +1,10 @@
 """What every kind of series has: the setup that it was measured under, and its states."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Set
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Set
+from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from virialab.config.assumptions import CellProperties, ReadingUncertainties, Vacuum
 from virialab.config.fields import Estimate
@@ -85,3 +85,30 @@ class Series(ABC):
     def in_run(self, label: str) -> str:
         """A series' or an expansion's label, made unique among the runs of a study."""
         return f"{self.setup.run}/{label}" if self.setup and self.setup.run else label
+
+
+class PointSeries(Series):
+    """A series of `points`, each with a `pressure`, a `gauge_reading`, a `temperature` and a `source`."""
+
+    __slots__ = ()
+    if TYPE_CHECKING:
+        points: tuple[Any, ...]
+
+    def _with(self, points: Iterable[Any]) -> Self:
+        return replace(self, points=tuple(points))  # type: ignore[call-arg]  # each kind declares the field
+
+    def without(self, positions: Set[int]) -> Self | None:
+        kept = [point for n, point in enumerate(self.points) if n not in positions]
+        return self._with(kept) if kept else None
+
+    def raw_pressures(self) -> list[tuple[float, Source]]:
+        return [(p.gauge_reading, p.source) for p in self.points if p.gauge_reading is not None]
+
+    def corrected(self, pressures: Mapping[float, float]) -> Self:
+        return self._with(
+            p if p.gauge_reading is None else replace(p, pressure=pressures[p.gauge_reading])
+            for p in self.points
+        )
+
+    def with_temperatures(self, true: Callable[[float], float]) -> Self:
+        return self._with(replace(p, temperature=p.temperature and true(p.temperature)) for p in self.points)

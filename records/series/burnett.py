@@ -1,13 +1,13 @@
 """The Burnett series: a gas's pressure as it is expanded, again and again, into an emptied second cell."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence, Set
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 from virialab.config.temperatures import FAR_TEMPERATURE
 from virialab.records.findings import Finding, Source
 from virialab.records.log.steps import FinishedStep
-from virialab.records.series.base import Series, SeriesState
+from virialab.records.series.base import PointSeries, SeriesState
 from virialab.records.series.formats import (
     C0,
     CAPACITANCE,
@@ -62,7 +62,7 @@ class BurnettPoint:
 
 
 @dataclass(frozen=True, slots=True)
-class BurnettRun(Series):
+class BurnettRun(PointSeries):
     """One filling and its expansions. A step that is missing leaves the others as good as before."""
 
     kind: ClassVar[str] = "burnett"
@@ -80,24 +80,6 @@ class BurnettRun(Series):
 
     def states(self) -> list[SeriesState]:
         return [SeriesState(n, p.source, None, p.pressure, p.temperature) for n, p in enumerate(self.points)]
-
-    def without(self, positions: Set[int]) -> Self | None:
-        kept = tuple(point for n, point in enumerate(self.points) if n not in positions)
-        return replace(self, points=kept) if kept else None
-
-    def raw_pressures(self) -> list[tuple[float, Source]]:
-        return [(p.gauge_reading, p.source) for p in self.points if p.gauge_reading is not None]
-
-    def corrected(self, pressures: Mapping[float, float]) -> Self:
-        points = (
-            p if p.gauge_reading is None else replace(p, pressure=pressures[p.gauge_reading])
-            for p in self.points
-        )
-        return replace(self, points=tuple(points))
-
-    def with_temperatures(self, true: Callable[[float], float]) -> Self:
-        points = (replace(p, temperature=p.temperature and true(p.temperature)) for p in self.points)
-        return replace(self, points=tuple(points))
 
 
 def _from_log(step: FinishedStep) -> Iterator[BurnettRun]:

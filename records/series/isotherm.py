@@ -1,14 +1,14 @@
 """The isotherm: a cell's capacitance at several pressures."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence, Set
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 from virialab.core.units import PICOFARAD
 from virialab.records.findings import Source
 from virialab.records.log.steps import FinishedStep
-from virialab.records.series.base import Series, SeriesState
+from virialab.records.series.base import PointSeries, SeriesState
 from virialab.records.series.formats import (
     C0,
     CAPACITANCE,
@@ -59,7 +59,7 @@ class IsothermPoint:
 
 
 @dataclass(frozen=True, slots=True)
-class Isotherm(Series):
+class Isotherm(PointSeries):
     """One cell's side of an isotherm. The two sides have the same `sample` and `series`."""
 
     kind: ClassVar[str] = "isotherm"
@@ -81,24 +81,6 @@ class Isotherm(Series):
             SeriesState(n, p.source, p.capacitance, p.pressure, p.temperature)
             for n, p in enumerate(self.points)
         ]
-
-    def without(self, positions: Set[int]) -> Self | None:
-        kept = tuple(point for n, point in enumerate(self.points) if n not in positions)
-        return replace(self, points=kept) if kept else None
-
-    def raw_pressures(self) -> list[tuple[float, Source]]:
-        return [(p.gauge_reading, p.source) for p in self.points if p.gauge_reading is not None]
-
-    def corrected(self, pressures: Mapping[float, float]) -> Self:
-        points = (
-            p if p.gauge_reading is None else replace(p, pressure=pressures[p.gauge_reading])
-            for p in self.points
-        )
-        return replace(self, points=tuple(points))
-
-    def with_temperatures(self, true: Callable[[float], float]) -> Self:
-        points = (replace(p, temperature=p.temperature and true(p.temperature)) for p in self.points)
-        return replace(self, points=tuple(points))
 
 
 def _from_log(step: FinishedStep) -> Iterator[Isotherm]:
