@@ -146,6 +146,14 @@ def _is_data(line: int, row: list[Cell], header: Header, account: Account) -> bo
     return False
 
 
+def _drop_struck(block: Block, account: Account) -> None:
+    struck, used = block.header.grid.hidden().struck, {place.position for place in block.header.layout.places}
+    dropped = {line for line, _ in block.lines if line in struck and struck[line] & used}
+    for line in sorted(dropped):
+        account.leave_out(line, "the row has a cell that is struck through")
+    block.lines = [(line, row) for line, row in block.lines if line not in dropped]
+
+
 def _is_misaligned(row: list[Cell], header: Header) -> bool:
     width, separator = len(header.titles), header.grid.separator
     if separator == " ":
@@ -232,5 +240,6 @@ def sheet_blocks(first: Header, wanted: Wanted, path: Path, account: Account) ->
                 block.lines.append((line, row))
                 block.headed_by[line] = header.line
     for block in blocks.values():
+        _drop_struck(block, account)
         _drop_misaligned(block, path, account)
     return [block for block in blocks.values() if block.lines]

@@ -25,7 +25,7 @@ def statements(row: list[Cell], separator: str | None) -> list[str]:
         if is_pair
         else (" " if separator == " " else ";").join(words)
     )
-    parts = re.split(r"(?<![:=]);|,\s", tidy_number(text[:_LONGEST]).lstrip("# "))
+    parts = re.split(r"(?<![:=]);|,\s", tidy_number(text[:_LONGEST]).lstrip(cells.COMMENT_MARKS))
     return [part.replace(";", " ").strip() for part in parts]
 
 

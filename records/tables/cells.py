@@ -10,13 +10,14 @@ from virialab.records.tables.grids import Cell
 
 # What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
 _NOT_TAKEN_AS_TEXT = re.compile(
-    r"[-=+@'#\t\r]|(?![1-9]\d{0,8}$)[.,($€]?\d|(?:true|false|wahr|falsch|vrai|faux)$"
+    r"[-=+@'#%\t\r]|//|(?![1-9]\d{0,8}$)[.,($€]?\d|(?:true|false|wahr|falsch|vrai|faux)$"
     r"|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-/. ]?\d+$",
     re.IGNORECASE,
 )
 _STARTS_AS_NUMBER = re.compile(r"\W{0,2}\d")
 # A spreadsheet's error, such as #REF! or #N/A, is no comment.
-_COMMENT = re.compile(r"#(?![A-ZÜ/0]{3,8}[!?]$|N/?[AV]$)")
+_COMMENT = re.compile(r"%|//|#(?![A-ZÜ/0]{3,8}[!?]$|N/?[AV]$)")
+COMMENT_MARKS = "#%/ "
 
 
 def at(row: list[Cell], position: int) -> Cell:

@@ -3,8 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Container, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Container, Iterator, Mapping, Set
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
@@ -26,11 +26,13 @@ _WORD = re.compile(r"\S+(?: (?:/|±|\+/?-) \S+)?(?:\s+[(\[](?:[^()\[\]]|\(\w{1,5
 
 @dataclass(frozen=True)
 class Hidden:
-    """What a spreadsheet does not show of a sheet. Rows count from 1, and columns from 0."""
+    """What a spreadsheet hides or crosses out of a sheet. Rows count from 1, and columns from 0."""
 
     sheet: bool = False
     rows: Container[int] = ()
     columns: Container[int] = ()
+    # By row, the columns whose cell is struck through.
+    struck: Mapping[int, Set[int]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

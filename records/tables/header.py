@@ -66,8 +66,8 @@ def _without_hash(row: list[Cell], grid: CellGrid, below: list[Line]) -> list[Ce
     """numpy puts # before a header. It is a title of its own only if the rows have a cell for it."""
     if not (row and cells.is_comment(row[:1])):
         return row
-    if row[0] != "#":
-        return [str(row[0]).lstrip("# "), *row[1:]]
+    if title := str(row[0]).lstrip(cells.COMMENT_MARKS):
+        return [title, *row[1:]]
     width = next((len(cells_) for _, cells_ in below if not cells.is_comment(cells_)), 0)
     return row[1:] if width < len(row) and (grid.separator == " " or width == len(row) - 1) else row
 

@@ -1,12 +1,20 @@
 """The sheets of an ods file as grids. The libraries for it do not tell which rows are hidden."""
 
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from virialab.records.tables.grids import MOST_COLUMNS, UNSAVED_FORMULA, Cell, CellGrid, Hidden, Line
+from virialab.records.tables.grids import (
+    MOST_COLUMNS,
+    MOST_ROWS,
+    UNSAVED_FORMULA,
+    Cell,
+    CellGrid,
+    Hidden,
+    Line,
+)
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text", "style")
@@ -57,10 +65,31 @@ def _hidden(sheet: Element, kind: str, start: int) -> _Runs:
     return _Runs([run for run, each in numbered if each.get(f"{_TABLE}visibility", "visible") != "visible"])
 
 
-def _grid(sheet: Element, hidden_styles: set[str | None]) -> CellGrid:
+def _struck(sheet: Element, styles: set[str | None]) -> dict[int, set[int]]:
+    found: dict[int, set[int]] = {}
+    for numbers, row in _numbered(sheet, "row", 1) if styles else ():
+        start, columns = 0, set[int]()
+        for cell in row:
+            end = start + int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+            if _value(cell) != "" and cell.get(f"{_TABLE}style-name") in styles:
+                columns.update(range(start, min(end, MOST_COLUMNS)))
+            start = end
+        if columns and len(found) <= MOST_ROWS:  # a sheet with more is refused
+            found |= dict.fromkeys(numbers[:MOST_ROWS], columns)
+    return found
+
+
+def _styles_with(root: Element, attribute: str, values: Container[str | None]) -> set[str | None]:
+    styles = root.iter(f"{_STYLE}style")
+    return {s.get(f"{_STYLE}name") for s in styles if any(part.get(attribute) in values for part in s)}
+
+
+def _grid(sheet: Element, hidden_styles: set[str | None], struck_styles: set[str | None]) -> CellGrid:
     rows = [(numbers, _cells(row)) for numbers, row in _numbered(sheet, "row", 1)]
     is_hidden = sheet.get(f"{_TABLE}style-name") in hidden_styles
-    hidden = Hidden(is_hidden, _hidden(sheet, "row", 1), _hidden(sheet, "column", 0))
+    hidden = Hidden(
+        is_hidden, _hidden(sheet, "row", 1), _hidden(sheet, "column", 0), _struck(sheet, struck_styles)
+    )
 
     def lines() -> Iterator[Line]:
         for numbers, cells in rows:
@@ -72,9 +101,6 @@ def _grid(sheet: Element, hidden_styles: set[str | None]) -> CellGrid:
 
 def ods_grids(content_xml: bytes) -> list[CellGrid]:
     root = ElementTree.fromstring(content_xml)
-    hidden_styles = {
-        style.get(f"{_STYLE}name")
-        for style in root.iter(f"{_STYLE}style")
-        if any(part.get(f"{_TABLE}display") == "false" for part in style)
-    }
-    return [_grid(sheet, hidden_styles) for sheet in root.iterfind(f".//{_OFFICE}spreadsheet/{_TABLE}table")]
+    hidden = _styles_with(root, f"{_TABLE}display", {"false"})
+    struck = _styles_with(root, f"{_STYLE}text-line-through-style", {"solid"})
+    return [_grid(sheet, hidden, struck) for sheet in root.iterfind(f".//{_OFFICE}spreadsheet/{_TABLE}table")]

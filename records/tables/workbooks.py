@@ -6,7 +6,9 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache, partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -87,8 +89,21 @@ def _xlsx_markup(sheet: Any, path: Path) -> tuple[Hidden, dict[int, list[int]]]:
     return Hidden(sheet.sheet_state != "visible", rows, columns), unsaved
 
 
-def _xlsx_grid(sheet: Any, path: Path) -> CellGrid:
+def _xlsx_struck(sheet: Any, path: Path) -> dict[int, set[int]]:
+    with _reading(path):
+        return {
+            line: {n for n, cell in enumerate(row) if cell.value is not None and cell.font.strike}
+            for line, row in enumerate(islice(sheet.iter_rows(), _LAST_ROW_OF_A_SHEET), 1)
+            if row
+        }
+
+
+def _xlsx_grid(sheet: Any, path: Path, may_be_struck: bool) -> CellGrid:
     markup = cache(partial(_xlsx_markup, sheet, path))
+
+    @cache
+    def hidden() -> Hidden:
+        return replace(markup()[0], struck=_xlsx_struck(sheet, path) if may_be_struck else {})
 
     def rows() -> Iterator[Iterable[object]]:
         sheet.reset_dimensions()  # some programs declare them wrongly
@@ -96,24 +111,33 @@ def _xlsx_grid(sheet: Any, path: Path) -> CellGrid:
             unsaved = markup()[1].get(number, ()) if None in values else ()
             yield [UNSAVED_FORMULA if n in unsaved else value for n, value in enumerate(values)]
 
-    return CellGrid(lambda: _lines(rows(), path), sheet=sheet.title, hidden=lambda: markup()[0])
+    return CellGrid(lambda: _lines(rows(), path), sheet=sheet.title, hidden=hidden)
 
 
 def _xls_grid(sheet: Any, path: Path) -> CellGrid:
     import xlrd
+
+    book = sheet.book
 
     def value(cell: Any) -> object:
         """xlrd gives errors, truth values and dates as numbers."""
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code[cell.value]
         if cell.ctype == xlrd.XL_CELL_DATE:
-            return xlrd.xldate_as_datetime(cell.value, sheet.book.datemode)
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    def is_struck(cell: Any) -> bool:
+        return cell.value != "" and bool(book.font_list[book.xf_list[cell.xf_index].font_index].struck_out)
 
     hidden = Hidden(
         bool(sheet.visibility),
         {number + 1 for number, row in sheet.rowinfo_map.items() if row.hidden},
         {number for number, column in sheet.colinfo_map.items() if column.hidden},
+        {
+            line: {n for n, cell in enumerate(row) if is_struck(cell)}
+            for line, row in enumerate(sheet.get_rows(), 1)
+        },
     )
     return CellGrid(
         lambda: _lines(([value(cell) for cell in row] for row in sheet.get_rows()), path),
@@ -145,7 +169,10 @@ def workbook_grids(content: bytes, path: Path) -> list[CellGrid]:
                 )
             if "content.xml" in archive.namelist():
                 return ods_grids(archive.read("content.xml"))
+            # Asking each cell for its font is slow, so it is done only if some font is struck through.
+            styles = (archive.read(name) for name in archive.namelist() if name.endswith("styles.xml"))
+            may_be_struck = any(b"strike" in xml for xml in styles)
         import openpyxl  # slow to import
 
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-    return [_xlsx_grid(sheet, path) for sheet in book.worksheets]
+    return [_xlsx_grid(sheet, path, may_be_struck) for sheet in book.worksheets]

@@ -65,6 +65,12 @@ def written_as(form):
 
 CLEAN = {
     "comments": "# M08, 30 °C\n" + lines(HEADER, M08) + "".join(f"#{x}\n" for x in lines("", M16).split()),
+    **{
+        f"{mark} comments": f"{mark} Sample M08\n"
+        + lines(f"{mark} {HEADER}", M08)
+        + "".join(f"{mark}{x}\n" for x in lines("", M16).split())
+        for mark in ("%", "//")
+    },
     "remarks": lines(HEADER, [[*row[:5], f"{row[5]} # 2 min late"] for row in M08]),
     "numpy": "# p in psi, C in pF, C0 in pF\n" + lines(f"# {HEADER.replace(',', ' ')}", M08, " "),
     "numpy, units below": lines("# sample series cell p C C0\n# - - - psi pF pF", M08, " "),
@@ -187,6 +193,18 @@ def test_what_is_hidden_is_named(load, tmp_path, form):
     )
     told = "\n".join(map(str, load(tables=f'isotherms = "t.{form}"').findings))
     assert "rows (lines 5 to 7, 9)" in told and "hidden column 'c0_pF'" in told and "sheet is hidden" in told
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_row_with_a_reading_struck_through_is_left_out(load, tmp_path, form):
+    rows = [[*HEADER.split(","), "remark"], *([*row, "late"] for row in M08)]
+    write_workbook(tmp_path / f"t.{form}", {"s": rows}, struck={(3, 4), (4, 3), (5, 6)})
+    study = load(tables=f'isotherms = "t.{form}"')
+    assert readings(study) == sorted([M08[0], *M08[3:]])
+    assert [(f.line, f.excluded, "struck" in f.message) for f in study.findings] == [
+        (3, True, True),
+        (4, True, True),
+    ]
 
 
 def test_a_limit_holds_only_for_the_sheets_that_are_read(load, tmp_path):
