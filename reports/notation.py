@@ -7,6 +7,7 @@ from markupsafe import Markup, escape
 from virialab.analysis.results import Quantity
 from virialab.core.rounding import rounded_like, with_uncertainty
 
+_COMMAND = re.compile(r"`(virialab [a-z]+)`")
 _FORMULA = re.compile(r"((He|Ne|Ar|Kr|Xe|Cl|Br|Si|Ge|As|Se|[HDBCNOFPSIWU])\d*)+")
 MOMENT_SCALE = 1e-26
 # The SI value of MOMENT_SCALE esu cm², in 10⁻⁴⁰ C m².
@@ -35,8 +36,9 @@ def index_of(symbol: re.Match[str]) -> str:
 
 
 def typeset(text: str) -> Markup:
-    """Our own prose, escaped, with subscripts and powers."""
+    """Our own prose, escaped, with subscripts, powers and commands."""
     plain = _UNIT.sub(lambda found: _UNITS[found[0]], str(escape(_LETTERS.get(text, text))))
+    plain = _COMMAND.sub(r"<code>\1</code>", plain)
     return Markup(SYMBOL.sub(lambda found: f"{found[1]}<sub>{index_of(found)}</sub>", plain))
 
 
