@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import chdtrc
 
 from virialab.analysis.fitting import Array
 from virialab.analysis.rigorous.model import Numbers
@@ -13,6 +14,8 @@ from virialab.analysis.rigorous.uncertain import SCATTER, Influence, Uncertain, 
 # What multiplies x(1-x) times the cross coefficient.
 CROSS_FACTORS = {"B_eps": 1.0, "B_p": 2.0}
 PAIRS = ("11", "12", "22")
+# A misfit that chance gives more often than this widens the rule's coefficients, but no sample's own.
+_BY_CHANCE = 0.05
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class MixingFit:
     points: list[Point]
     # The unexplained error, of mean 0, that was added to each point to bring χ² down to its degrees of freedom.
     excesses: list[Uncertain]
-    # The part of it that the samples show among themselves, which belongs in their own uncertainty too.
+    # The part of it that the samples show among themselves beyond chance, which belongs in their own uncertainty too.
     sample_excesses: dict[str, Uncertain]
     weights: Array
     residuals: Array
@@ -92,13 +95,15 @@ class _Rule:
         return enough**2
 
 
-def _among_samples(name: str, points: list[Point]) -> tuple[float, int]:
-    """The excess variance that the samples show without the literature, and its degrees of freedom."""
+def _among_samples(name: str, points: list[Point]) -> tuple[float, int, bool]:
+    """The excess variance among the samples alone, its degrees of freedom, and whether it is beyond chance."""
     try:
         rule = _Rule(name, [point for point in points if point.measured])
     except ValueError:
-        return 0.0, 0
-    return rule.excess_variance(np.zeros(len(rule.y)), np.ones(len(rule.y))), rule.dof
+        return 0.0, 0, False
+    none = np.zeros(len(rule.y))
+    is_real = rule.dof > 0 and chdtrc(rule.dof, rule.solve(none)[2]) < _BY_CHANCE
+    return rule.excess_variance(none, none + 1), rule.dof, is_real
 
 
 def _errors(variances: Array, dof: int, *identity: str) -> list[Uncertain]:
@@ -109,7 +114,7 @@ def _errors(variances: Array, dof: int, *identity: str) -> list[Uncertain]:
 def fit_mixing_rule(name: str, points: list[Point]) -> MixingFit:
     """Fit the rule of B_eps or B_p. Raises ValueError if there are too few compositions."""
     rule, measured = _Rule(name, points), np.array([float(point.measured) for point in points])
-    variance, sample_dof = _among_samples(name, points)
+    variance, sample_dof, is_real = _among_samples(name, points)
     of_samples = variance * measured
     # Samples that have been checked against each other are not blamed for disagreeing with the literature.
     suspects = 1 - measured if sample_dof else np.ones(len(points))
@@ -126,7 +131,7 @@ def fit_mixing_rule(name: str, points: list[Point]) -> MixingFit:
         {f"{name}_{pair}": found for pair, found in zip(PAIRS, (first, cross, second), strict=True)},
         points,
         excesses,
-        {point.name: error for point, error in zip(points, own, strict=True) if point.measured},
+        {point.name: error for point, error in zip(points, own, strict=True) if point.measured and is_real},
         weights,
         residuals=rule.y - rule.basis @ projection @ rule.y,
         u_residuals=np.array([number.u for number in widened]),

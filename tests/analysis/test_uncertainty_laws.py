@@ -158,3 +158,17 @@ def test_an_error_in_composition_moves_the_classic_rule_as_a_new_fit_would():
     )
     found = [GTC.reporting.u_component(each, common) for each in _fit_through_samples(x, y, [1.0] * 3, 2)]
     assert found == pytest.approx(parabola_shift(), rel=1e-5)
+
+
+@pytest.mark.parametrize(("chi2", "is_widened"), [(6.0, False), (15.0, True)])
+def test_a_samples_own_u_is_widened_only_by_a_misfit_beyond_chance(chi2, is_widened):
+    """Seven samples leave 4 degrees of freedom, where chance passes 9.5 one time in twenty."""
+    x = np.linspace(0, 1, 7)
+    quartic = np.linalg.qr(np.vander(x, 5, increasing=True))[0][:, -1]
+    points = [
+        Point(str(n), Uncertain(x[n], {}), Uncertain(y, {Influence("bridge", (str(n),), 1000): np.ones(1)}))
+        for n, y in enumerate(quartic * chi2**0.5)
+    ]
+    fit = fit_mixing_rule("B_p", points)
+    assert fit.chi2 == pytest.approx(chi2) and fit.widening == pytest.approx((chi2 / 4) ** 0.5)
+    assert any(excess.u for excess in fit.sample_excesses.values()) == is_widened
