@@ -18,6 +18,7 @@ _STARTS_AS_NUMBER = re.compile(r"\W{0,2}\d")
 # A spreadsheet's error, such as #REF! or #N/A, is no comment.
 _COMMENT = re.compile(r"%|//|#(?![A-ZÜ/0]{3,8}[!?]$|N/?[AV]$)")
 COMMENT_MARKS = "#%/ "
+_LIKE_A_COMMENT = re.compile(r"'*(?:#|%|//)")
 
 
 def at(row: list[Cell], position: int) -> Cell:
@@ -53,11 +54,16 @@ def protect_text(text: str) -> str:
     return f"'{text}" if _NOT_TAKEN_AS_TEXT.match(text) else text
 
 
+def protect_in_workbook(text: str) -> str:
+    """A workbook keeps text as text, so only what would be read as a comment needs the apostrophe."""
+    return f"'{text}" if _LIKE_A_COMMENT.match(text) else text
+
+
 def cell_text(cell: Cell, *, protected: bool) -> str:
-    """A cell as a label. `protected` undoes `protect_text`."""
+    """A cell as a label. It undoes `protect_in_workbook`, and if `protected`, `protect_text`."""
     if not isinstance(cell, str):
         return f"{cell:.15g}"
-    if protected and cell.startswith("'") and _NOT_TAKEN_AS_TEXT.match(cell, 1):
+    if cell.startswith("'") and (_NOT_TAKEN_AS_TEXT if protected else _LIKE_A_COMMENT).match(cell, 1):
         cell = cell[1:]
     return one_line(cell)
 

@@ -4,7 +4,7 @@ import csv
 import io
 from dataclasses import dataclass
 
-from virialab.records.tables.cells import protect_text
+from virialab.records.tables.cells import protect_in_workbook, protect_text
 
 Value = str | float | None
 
@@ -47,7 +47,7 @@ def as_workbook(sheets: dict[str, Sheet]) -> bytes:
         for line, row in enumerate(rows, 1):
             for column, value in enumerate(row, 1):
                 if isinstance(value, str):
-                    cell = page.cell(line, column, value)
+                    cell = page.cell(line, column, protect_in_workbook(value))
                     cell.data_type, cell.number_format = "s", "@"  # or "=…" would be a formula
                 elif value is not None:
                     page.cell(line, column, float(_digits(value)))

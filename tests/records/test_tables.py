@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from virialab.core.errors import InputError
@@ -169,6 +169,9 @@ NAMES = st.one_of(
 )
 
 
+@example("# x", 1.0, "xlsx")
+@example("'%x", 1.0, "xlsx")
+@example("//x", 1.0, "point")
 @given(NAMES, st.floats(1e-3, 1e7), st.sampled_from(["point", "comma", "xlsx"]))
 def test_what_is_written_is_read_back(tmp_path_factory, name, number, form):
     sheet = Sheet(["sample", "cell", "pressure_Pa", "c0_pF"], [[name, "A", number, 99.98916]])
