@@ -81,7 +81,8 @@ def random_campaign(chance, name):
         "samples": [sample("S", x, [], isotherms=chance.randint(0, 1))],
         "calibration": chance.choice([None, None, {"sequence": "sweep", "points": 5}]),
         "volume_ratio": {"runs": int(chance.random() < 0.3)},
-        "isotherm": {"points": 3},
+        # In a cold bath, SF6 would condense at the usual top of an isotherm.
+        "isotherm": {"points": 3} | ({"highest": "12 bar"} if gases == ["SF6"] else {}),
         "settling": {"window": 3, "readings": 1, "limit": "3 h"},
     }
     empty = on_bench(name, campaign)
