@@ -110,7 +110,8 @@ def test_a_finished_run_is_extended_to_another_temperature_and_more_stages(tmp_p
     assert [
         part.kelvin for part in virialab.reprocess(tmp_path / "tables", tmp_path / "out").temperatures
     ] == [303.25, 330]
-    assert "report-330.00K.html" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    overview = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert "report-330.00K.html" in overview and "SIMULATED: not a measurement" in overview
 
 
 def test_an_edited_campaign_adds_what_is_new_and_any_other_is_added_whole():
