@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from virialab._moved import OldPaths
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 sys.meta_path.insert(0, OldPaths())
 

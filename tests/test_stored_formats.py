@@ -5,12 +5,16 @@ import shutil
 from pathlib import Path
 
 import pytest
-from benches import read_json
+from benches import read_json, sample
 from exact_readings import without_d_eps
 
+import virialab
+from virialab import extend_campaign, load_results
 from virialab.analysis.reduction import reduce
 from virialab.checking import check_campaign
+from virialab.config.campaign import Campaign
 from virialab.config.configuration import load_configuration
+from virialab.config.loading import validate
 from virialab.reprocessing import analyse_run, prepare_study
 from virialab.running import resume_campaign
 from virialab.status import run_status
@@ -18,12 +22,16 @@ from virialab.status import run_status
 SAMPLES = Path(__file__).parent / "samples"
 
 
+def unpacked(name, folder):
+    run = shutil.copytree(SAMPLES / name, folder / "run")
+    (run / "log.jsonl").write_bytes(gzip.decompress((run / "log.jsonl.gz").read_bytes()))
+    return run
+
+
 @pytest.fixture
 def run(tmp_path):
     """Argon, stopped by Ctrl-C in its last expansion."""
-    run = shutil.copytree(SAMPLES / "run-format-1", tmp_path / "run")
-    (run / "log.jsonl").write_bytes(gzip.decompress((run / "log.jsonl.gz").read_bytes()))
-    return run
+    return unpacked("run-format-1", tmp_path)
 
 
 def keys(content, path=()):
@@ -60,3 +68,20 @@ def test_a_study_opens_with_its_calibration_and_decisions():
 
 def test_settings_open_and_pass_the_check():
     assert len(check_campaign(load_configuration(SAMPLES / "settings-format-1")).steps) == 61
+
+
+def test_a_format_1_run_is_extended(run):
+    more = {"gases": ["Ar"], "temperature": "30.10 degC", "samples": [sample("Again", 0, (3.0,), 0)]}
+    extend_campaign(run, validate(Campaign, more, "test"), certificate=False)
+    assert run_status(run)["state"] == "finished" and list(prepare_study(run).samples) == ["Ar", "Again"]
+
+
+def test_what_release_0_2_stored_opens_and_resumes(tmp_path):
+    """Two temperatures, a thermometer, working hours and a note; stopped at the compressor."""
+    run = unpacked("release-0.2", tmp_path)
+    stored, again = load_results(run).by_place(), virialab.reduce(run).by_place()
+    assert stored and all(abs(again[place].value - each.value) <= each.u for place, each in stored.items())
+    told = virialab.reduce(run, cells=run / "cells.json", calibration=run / "certificate.xml").as_json()
+    assert told["assumptions"]["dilation"]["origin"] == "measured"
+    resume_campaign(run, certificate=False)
+    assert run_status(run)["state"] == "finished" and len(virialab.load_study(run).expansions) == 8
