@@ -111,11 +111,15 @@ def _look_at(station: "Station", volume: Volume) -> bool:
 
 
 def _holding_gas(station: "Station", vented: tuple[Volume, ...]) -> Iterator[str]:
+    is_line_full = Volume.LINE not in vented and station.guard.last_bound(Volume.LINE) > VENTED
     for volume in station.plumbing.volumes:
-        is_read = station.guard.last_bound(volume) > VENTED and _look_at(station, volume)
+        # A cell's valve that has stuck open shows only in a fresh reading of that cell.
+        in_doubt = is_line_full and volume in station.plumbing.cells
+        is_read = (in_doubt or station.guard.last_bound(volume) > VENTED) and _look_at(station, volume)
         if (bound := station.guard.last_bound(volume)) <= VENTED:
-            continue
-        if volume in vented and not is_read:
+            if in_doubt and not is_read:
+                yield f"perhaps {name_of(volume)}, if its valve does not hold"
+        elif volume in vented and not is_read:
             yield f"perhaps {name_of(volume)}, which was vented but has no sensor to show it"
         elif bound <= 1.5 * station.plumbing.rating:
             if_helium = " if its gas is helium" * (station.gas.leftovers and volume in station.plumbing.cells)

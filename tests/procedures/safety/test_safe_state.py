@@ -196,7 +196,7 @@ def test_relays_that_cannot_be_read_are_shut_all_the_same():
 
 
 def test_relays_that_fail_call_for_a_person_and_nothing_is_opened():
-    rig = Rig("A", A=50, line=50)
+    rig = Rig("A", A=50, B=0, line=50)
     rig.station.instruments.valves.shut_all = failing(RuntimeError("no power"))
     state = make_safe(rig.station)
     assert not state.confirmed and not rig.opened and len(state.holds_gas) == 2
@@ -211,7 +211,7 @@ def test_a_vent_that_cannot_be_shut_again_is_not_called_safe():
 
 
 def test_a_vent_that_fails_to_open_leaves_the_line_listed():
-    rig = Rig(line=50)
+    rig = Rig(line=50, A=0, B=0)
     rig.station.instruments.valves.move = failing(RuntimeError("jammed"))
     state = make_safe(rig.station)
     assert state.confirmed and state.holds_gas == ("the line, at up to 50 bar",)
@@ -236,7 +236,11 @@ def test_in_a_hurry_it_shuts_the_valves_and_does_nothing_else():
     rig.station.stop.hurried, asked = True, []
     rig.station.instruments.valves.open_valves = lambda: asked.append("the relays")
     state = make_safe(rig.station)
-    assert state.confirmed and state.holds_gas == ("cell A, at up to 50 bar", "the line, at up to 50 bar")
+    assert state.confirmed and state.holds_gas == (
+        "cell A, at up to 50 bar",
+        "perhaps cell B, if its valve does not hold",
+        "the line, at up to 50 bar",
+    )
     assert not (rig.world.state.open_valves or rig.opened or asked or rig.logged("reading"))
 
 
@@ -257,7 +261,7 @@ def test_shut_hand_valves_need_nobody_and_relays_need_nobody_wherever_they_stand
 
 
 def test_a_vent_that_is_turned_by_hand_is_asked_for_without_waiting():
-    rig = Rig(by_hand="vent", line=50, compressor=60)
+    rig = Rig(by_hand="vent", line=50, compressor=60, A=0, B=0)
     state, [task] = make_safe(rig.station), rig.tasks
     assert not task.wait and "the line, the compressor by hand" in task.text and not rig.opened
     assert state.holds_gas == ("the line, at up to 50 bar", "the compressor, at up to 60 bar")
@@ -355,3 +359,11 @@ def test_a_gauge_against_its_stop_is_named_as_the_cause_of_a_fault(share, kind, 
     with pytest.raises(kind, match=reason) as raised, left_safe(rig.station):
         raise kind(reason)
     assert str(raised.value).startswith("The gauge reads") == is_blamed
+
+
+@pytest.mark.parametrize(("is_read", "told"), [(True, "cell A, at up to 1"), (False, "perhaps cell A")])
+def test_a_cell_beside_a_full_line_is_not_taken_for_empty_on_its_valves_word(is_read, told):
+    rig = Rig(by_hand="vent", line=10, A=10)
+    rig.guard.observe({Volume.A: 0})
+    rig.station.reads_unattended = lambda volume: is_read
+    assert any(each.startswith(told) for each in make_safe(rig.station).holds_gas)
