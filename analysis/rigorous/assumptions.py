@@ -47,29 +47,39 @@ _ADVICE = {
     effects.GAS_HEAD: (
         "the gas head",
         ["gas_head"],
-        "measure the gauge's height above the cells: cells.gas_head",
+        "measure the gauge's height above the cells, and state it as cells.gas_head",
     ),
     effects.ADSORPTION: (
         "adsorption on the walls",
         ["adsorption"],
-        "measure the uptake of a cell, or take 1e-9 mol for each cm² of true surface: cells.adsorption",
+        "measure the uptake of a cell, or take 1e-9 mol for each cm² of true surface, and state it as "
+        "cells.adsorption",
     ),
     effects.NONLINEARITY: (
         "the bridge's linearity",
         ["bridge_nonlinearity"],
-        "read two small capacitors apart and together on top of a cell: cells.bridge_nonlinearity",
+        "read two small capacitors in parallel with a cell, first singly and then together, and state "
+        "cells.bridge_nonlinearity",
     ),
-    "delta": ("the cells' inequality", ["delta"], "add R_d runs, under [volume_ratio]"),
+    "delta": ("the difference between the cells' volumes", ["delta"], "add R_d runs, under [volume_ratio]"),
     GAUGE_CALIBRATION.source: ("the gauge's accuracy", ["pressure_scale"], "calibrate the gauge"),
     IMPURITIES: (
         "the gas's purity",
         ["impurities"],
-        "have it analysed, and list its impurities under [cylinders]",
+        "have the gas analysed, and list its impurities under [cylinders]",
     ),
     FOURTH_TERM: ("D_eps, the term beyond C_eps", ["D_eps"], "add expansions over a wider range of density"),
     LITERATURE: ("a value from the literature", [], "measure the pure gases too"),
-    "B_ind": ("B_ind", ["B_ind"], "measure B_eps_12 at several temperatures, or state theory.B_ind"),
-    MOLECULES: ("the molecular constants", [], "take better ones from viscosity or B_p: theory.molecules"),
+    "B_ind": (
+        "B_ind, the induction term of B_eps_12",
+        ["B_ind"],
+        "measure B_eps_12 at several temperatures, or state theory.B_ind",
+    ),
+    MOLECULES: (
+        "the molecular constants",
+        [],
+        "take better ones from viscosity or B_p, and state them under [theory.molecules]",
+    ),
 }
 # An assumption with less of a result's u than this adds under 2 % to it.
 _WORTH_TELLING = 0.2
@@ -207,6 +217,6 @@ def limit_notes(study: Study, limits: list[Entry]) -> Iterator[str]:
         most = max(each["share"] for entries in by_name.values() for each in entries)
         what, _, advice = _ADVICE[source]
         yield (
-            f"The assumption that most limits {', '.join(names)} is {what}, which alone gives up to {100 * most:.0f} % "
-            f"of u. To do better, {advice}."
+            f"The assumption that most limits {', '.join(names)} is {what}. Alone it contributes as much as "
+            f"{100 * most:.0f} % of u. To do better, {advice}."
         )

@@ -49,8 +49,9 @@ def _pure_gases(whole: "StudyFit") -> Iterator[Finding]:
             known = from_literature(study, gas, name)
             if known and name in found and is_significant(off := found[name] - known):
                 share = off.value / known.value if name == "A_eps" and known.value else 0.0
-                hint = f" A thermometer {share * study.temperature.value:+.2g} K off would do this." * bool(
-                    share
+                hint = (
+                    f" A thermometer {share * study.temperature.value:+.2g} K off would explain it."
+                    * bool(share)
                 )
                 yield Finding(
                     *_first_reading(study, sample),
@@ -97,7 +98,7 @@ def _outdated_cells(study: Study) -> Iterator[Finding]:
                     f"the cells were measured with {key} = {then.value:.3g}{unit} ({then.origin}), but these "
                     f"readings have {now['value']:.3g}{unit} ({now['origin']}). That is enough to change the "
                     "measured cells by more than their uncertainty. State the true value for both, and "
-                    "characterise again if it was wrong then",
+                    "characterise again if the cells were measured with a wrong one",
                 )
 
 
@@ -135,7 +136,7 @@ def _of_the_cells(study: Study) -> Iterator[str]:
             if cells.is_stated(key) and getattr(cells, key).value and not cells.is_stated("volume"):
                 yield (
                     f"cells.{key} is stated but cells.volume is not, so the correction supposes cells of "
-                    f"{cells.volume / CM3:g} ± {U_VOLUME * cells.volume / CM3:g} cm³. For others it is wrong."
+                    f"{cells.volume / CM3:g} ± {U_VOLUME * cells.volume / CM3:g} cm³. State your cells' volume."
                 )
 
 
@@ -143,8 +144,8 @@ def cautions(whole: "StudyFit") -> Iterator[str]:
     """Notes on results that are not what they seem."""
     if used := characterising_samples(whole.study):
         yield (
-            f"{', '.join(used)}: these readings characterised the cells, so they repeat the literature's "
-            "coefficients and are no measurement of the gas."
+            f"{', '.join(used)}: these readings characterised the cells, so their results only repeat the "
+            "literature's coefficients, and are not a measurement of the gas."
         )
     yield from dict.fromkeys(_of_the_cells(whole.study))
     dead = whole.study.cells.dead_volume
@@ -154,6 +155,6 @@ def cautions(whole: "StudyFit") -> Iterator[str]:
         and (wet := [sample for sample in whole.samples if _condenses_in_tubes(whole, sample)])
     ):
         yield (
-            f"{', '.join(wet)}: the densest runs pass the dew pressure at dead_temperature. Liquid in the tubes is "
+            f"{', '.join(wet)}: the densest runs exceed the dew pressure at dead_temperature. Liquid in the tubes is "
             "neither corrected for nor in the uncertainty; exclude those runs."
         )

@@ -61,7 +61,7 @@ def _gaps(whole: StudyFit, sample: str) -> Iterator[str]:
             "the expected value is used instead, and its uncertainty is included."
         )
     if fit.rests_on_prior("C_p") and sample not in whole.constants.spent:
-        yield "C_p is left out, because the runs add little to what was expected of it."
+        yield "C_p is left out, because the readings add little to what was already known of it."
     for term, last in FURTHER_TERMS.items():
         if term in fit.fitted and term not in fit.solution.priors:
             yield f"the term beyond {last} is larger than expected, so {term} is fitted freely, at a cost in precision."
@@ -132,7 +132,7 @@ def _scatter_notes(fits: Section) -> Iterator[str]:
             )
     if (most := max(by_chance, default=1.0)) > 1.05:
         yield (
-            "Some readings scatter beyond what was stated, but within what chance allows, so uncertainties were "
+            "Some readings scatter a little more than stated. That could be chance, but uncertainties were "
             f"enlarged by up to {100 * (most - 1):.0f} %."
         )
 
@@ -171,7 +171,7 @@ def _mixing_notes(whole: StudyFit, fits: Section, names: Sequence[str] = ("B_eps
                 for point, excess in zip(rule.points, rule.excesses, strict=True)
                 if excess.u
             }
-            listed = " and ".join(f"{u:.2g} {UNITS[name]} to that of {whom}" for whom, u in added.items())
+            listed = " and ".join(f"{u:.2g} {UNITS[name]} to the u of {whom}" for whom, u in added.items())
             yield (
                 f"{name} departs from its mixing rule (χ² = {rule.chi2:.1f} on {rule.dof} degrees of freedom), "
                 f"so the uncertainty is widened by adding {listed}."
@@ -186,12 +186,12 @@ def _why_no_quadrupole(whole: StudyFit) -> str:
     if "B_eps" not in whole.rules:
         return "it needs B_eps_12"
     left = whole.rules["B_eps"].coefficients["B_eps_12"] - whole.b_ind
-    reason_text = f"B_eps_12 - B_ind = {left.value:.3g} ± {left.u:.2g} leaves nothing for it"
+    reason_text = f"B_eps_12 - B_ind = {with_uncertainty(left.value, left.u)} leaves nothing for it"
     try:
         bound = solve_quadrupole(whole.terms, left.value + 2 * left.u)[0]
     except ValueError:
         return reason_text
-    return f"{reason_text}; 2u more would give {bound:.2g} esu cm2"
+    return f"{reason_text}; a value 2u higher would give {bound:.2g} esu cm2"
 
 
 def _quadrupole_note(whole: StudyFit) -> str:
@@ -201,8 +201,8 @@ def _quadrupole_note(whole: StudyFit) -> str:
     if whole.study.theory.B_ind is None:
         origin = "the default, a quarter of the classical value; set theory.B_ind if you know better"
     return (
-        f"The quadrupole moment takes B_ind = {whole.b_ind.value:.3g} ± {whole.b_ind.u:.2g} cm6/mol2 ({origin}). "
-        "Its uncertainty includes the molecular constants, but not any error of the model itself."
+        f"The quadrupole moment takes B_ind = {with_uncertainty(whole.b_ind.value, whole.b_ind.u)} cm6/mol2 "
+        f"({origin}). The moment's uncertainty includes the molecular constants, but no error of the model itself."
     )
 
 

@@ -87,7 +87,9 @@ class _Run:
             message = "one step has several pressures; expected each filling to have a run label of its own"
             yield self._suspect([*self.points], message, gross_if(sum(n > 1 for n in counts.values()) > 1))
         elif counts and rough_constant(steps, pressures) < _SMALLEST_CONSTANT:
-            message = "the pressure does not fall from step to step; expected step to count the expansions"
+            message = (
+                "the pressure does not fall from step to step; expected the column step to count expansions"
+            )
             yield self._suspect([*self.points], message, Severity.IMPOSSIBLE)
 
     def _columns(self, cell: str | None) -> tuple[list[int], Array, Array, Array, float]:
@@ -128,15 +130,15 @@ class _Run:
         point = self.points[positions[first]]
         if best >= count:
             message = (
-                f"from step {point.step} on, the gas is {100 * off:+.2g} % off what the earlier steps lead to; "
-                "look for a leak, a step that is misnumbered, or a change of gauge. The shorter part is suspect"
+                f"from step {point.step} on, the gas is {100 * off:+.2g} % off what the earlier steps predict; "
+                "look for a leak, a misnumbered step, or a change of gauge. The run's shorter part is suspect"
             )
             shorter = positions[first:] if 2 * first >= count else positions[:first]
             return self._suspect(shorter, message, severity, at=positions[first])
         read = f"p = {in_own_unit(point.pressure, self.study)}"
         if cell:
             read = f"C = {in_pf(point.capacitances[cell])} in cell {cell}"
-        message = f"{read} at step {point.step} is {100 * off:+.2g} % off what the other steps lead to"
+        message = f"{read} at step {point.step} is {100 * off:+.2g} % off what the other steps predict"
         return self._suspect([positions[first]], message, severity)
 
     def suspicions(self) -> Iterator[Suspicion]:

@@ -131,7 +131,7 @@ class _Checks:
             why = (
                 ". Either may be wrong"
                 if culprit is None
-                else ", and the other's density halves as it should"
+                else ", and the other cell's density halves as it should"
             )
             for cell in (0, 1) if culprit is None else (culprit,):
                 expected = f"{self._from_other_cell(run, cell, stage)}, {_SAME_GAS}{why}"

@@ -185,9 +185,9 @@ class _Checks:
                 cause = f"{low:g} to {high:g}, as for any gas. Check the columns' units"
             elif foreign[owner]:
                 values = " to ".join(
-                    f"{value:.3g} of {gas}" for gas, value in zip(study.gases, known, strict=True)
+                    f"{value:.3g} ({gas})" for gas, value in zip(study.gases, known, strict=True)
                 )
-                cause = f"the {values}. Check the gases, the temperature and the columns' units"
+                cause = f"{values}. Check the gases, the temperature and the columns' units"
             else:
                 cause = f"{usual[owner]:.4g}, as the series of one sample hold the same gas. Check its label"
             yield self._about_side(owner, f"it gives A_eps = {a_eps[owner]:.4g} cm3/mol; expected {cause}")
