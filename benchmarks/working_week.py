@@ -16,6 +16,7 @@ import virialab
 from virialab.calendars import calendar_of
 from virialab.config.configuration import Configuration, demo_configuration
 from virialab.config.loading import validate
+from virialab.terminal.calendar import stays_of
 
 
 def demo(operator=None, begins=MONDAY, manual=False, samples=slice(None)):
@@ -68,7 +69,7 @@ def main():
             error = calendar.seconds / 86400 / days - 1
             print(
                 f"From {begins:%a %H:%M}, one_setting {one_setting}: {days:.1f} days, predicted {error:+.1%}; "
-                f"{len(calendar.calls)} calls; {against(found, usual)}",
+                f"{len(stays_of(calendar))} calls; {against(found, usual)}",
                 flush=True,
             )
     _, usual = measure(demo(manual=False, samples=slice(0, 8, 7)).with_seed(given.seed), calendar_days)

@@ -117,8 +117,8 @@ def _scatter_notes(fits: Section) -> Iterator[str]:
     for name, rule in fits["mixing"].items():
         if not _is_significant(rule) and rule["widening"] > 1.05:
             yield (
-                f"{name} misses its mixing rule a little (χ² = {rule['chi2']:.1f} on {rule['dof']} degrees of "
-                f"freedom). That could be chance, but the u of {name}_12 is widened {rule['widening']:.1f} times."
+                f"{name} scatters about its mixing rule (χ² = {rule['chi2']:.1f} on {rule['dof']} degrees of freedom). "
+                f"Chance cannot be ruled out, but the u of {name}_12 is widened {rule['widening']:.1f} times."
             )
     for kind, model in MODELS.items():
         summaries = {sample: found[kind] for sample, found in fits["samples"].items() if kind in found}

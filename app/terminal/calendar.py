@@ -16,7 +16,7 @@ def calendar_in_words(calendar: Calendar) -> str:
     )
 
 
-def _stays(calendar: Calendar) -> list[tuple[datetime, datetime]]:
+def stays_of(calendar: Calendar) -> list[tuple[datetime, datetime]]:
     """Calls with no time to leave between them are one."""
     stays: list[tuple[datetime, datetime]] = []
     for call in calendar.calls:
@@ -27,7 +27,7 @@ def _stays(calendar: Calendar) -> list[tuple[datetime, datetime]]:
 
 def calendar_lines(calendar: Calendar) -> list[str]:
     """With a line for each day on which someone is needed."""
-    first, stays = calendar.calls[0], _stays(calendar)
+    first, stays = calendar.calls[0], stays_of(calendar)
     total = sum(ends.timestamp() - begins.timestamp() for begins, ends in stays)
     days = [
         f"  {day:%a %d %b}  " + ", ".join(f"{begins:%H:%M}-{ends:%H:%M}" for begins, ends in of_day)
