@@ -13,6 +13,7 @@ from virialab.core.errors import InputError
 from virialab.records.calibration import CALIBRATION_NAME, Calibration
 from virialab.records.findings import Finding, Source
 from virialab.records.study import Series, Setup, Study
+from virialab.records.tables.account import line_ranges
 
 __all__ = ["calibrated", "correction", "gauge_number", "shared_pressure_errors"]
 
@@ -83,6 +84,26 @@ def _findings(study: Study, calibration: Calibration, place: Source) -> Iterator
         )
 
 
+def _overruled_pressures(study: Study, calibration: Calibration) -> Iterator[Finding]:
+    """A table may hold a pressure beside its reading, as an export does. One that was edited there is lost."""
+    raw = _gauge_readings(study)
+    readings = np.array([reading for reading, _ in raw])
+    stated = np.array([pressure for series in study.series for pressure in series.stated_pressures()])
+    if not (differs := stated != readings).any():
+        return
+    differs &= np.abs(stated - readings - correction(calibration, readings)) > study.readings.u_pressure
+    lines: dict[str, set[int]] = {}
+    for file, line in (raw[index][1] for index in np.flatnonzero(differs)):
+        lines.setdefault(file, set()).add(line)
+    for file, found in lines.items():
+        yield Finding(
+            file,
+            min(found),
+            f"a pressure written here is not used ({line_ranges(found)}): the gauge's reading beside it is, and gives "
+            "another. To use the pressure, clear that reading; to change both, edit the reading",
+        )
+
+
 def _own_calibration(study: Study) -> tuple[Calibration | None, Source]:
     """The one that the study names or measured, and where findings about it belong."""
     if study.calibration or study.calibration_run is None:
@@ -128,7 +149,10 @@ def _corrected(study: Study, given: Calibration | None) -> Study:
         series=tuple(series.corrected(pressures) for series in study.series),
         calibration=chosen,
         uncalibrated_span=0.0,
-        findings=tuple(_findings(study, chosen, place)),
+        findings=(
+            *_findings(study, chosen, place),
+            *_overruled_pressures(study, study.calibration or chosen),
+        ),
     )
 
 
@@ -136,7 +160,10 @@ def calibrated(study: Study, calibration: Calibration | None = None) -> Study:
     """The study with each series' gauge readings corrected by its own calibration, or all by `calibration`."""
     findings = []
     if calibration and not _gauge_readings(study):
-        message = "the data hold no raw gauge reading, so the calibration corrects none"
+        message = (
+            "the data hold no raw gauge reading, so the calibration corrects none. The pressures are taken as "
+            "corrected by it already, and have its uncertainty"
+        )
         findings.append(Finding(*_CALIBRATION_FILE, message))
     groups: dict[Setup | None, list[Series]] = {None: []}
     for series in study.series:

@@ -1,6 +1,7 @@
 """Measuring the cells, on a bench or from readings already taken."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from virialab.analysis.characterisation import (
     characterise_cells,
 )
 from virialab.analysis.results import RESULTS_NAME
+from virialab.combining import named_sources
 from virialab.config.configuration import Configuration, campaign_file, load_configuration
 from virialab.config.loading import read_toml
 from virialab.config.measured_cells import CELL_UNITS, CELLS_NAME, read_cells
@@ -18,6 +20,7 @@ from virialab.config.sim import Truth
 from virialab.core.errors import InputError
 from virialab.procedures.planning.reference_gases import reference_campaign
 from virialab.records.calibration import read_calibration
+from virialab.records.copies import without_copies
 from virialab.records.log.file import LOG_NAME
 from virialab.records.saving import save_json
 from virialab.records.sources import locate
@@ -110,6 +113,15 @@ def _check_bench(configuration: Configuration, out: Path, calibration: Path | st
         )
 
 
+def _counted_once(sources: list[Source], calibration: Path | str | None) -> list[Study]:
+    named = {
+        name: prepare_study(each, calibration=calibration) for name, each in named_sources(sources).items()
+    }
+    pruned, findings = without_copies(named)
+    *others, last = pruned.values()
+    return [*others, replace(last, findings=(*last.findings, *findings))]
+
+
 def _write(found: Characterisation, out: Path, report: bool) -> None:
     if (out / CELLS_NAME).exists():
         earlier, now = read_cells(out), found.cells
@@ -168,7 +180,8 @@ def characterise_with(
         raise InputError(
             "--argon adds argon to a measurement on the bench; readings of argon are used without it"
         )
-    studies = [prepare_study(each, calibration=calibration) for each in listed if not campaign_behind(each)]
+    measured = [each for each in listed if not campaign_behind(each)]
+    studies = _counted_once(measured, calibration) if measured else []
     for campaign in campaigns:
         if out is None:
             raise InputError("to measure on a bench, give a folder to write to")

@@ -1,6 +1,6 @@
 """Several runs and studies as one. A sample's name stands for the same cylinder in all of them."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
@@ -8,6 +8,7 @@ from typing import TypeVar
 from virialab.config.cylinders import Cylinder
 from virialab.config.fields import Estimate
 from virialab.core.errors import InputError
+from virialab.records.copies import without_copies
 from virialab.records.findings import Finding
 from virialab.records.log.file import LOG_NAME
 from virialab.records.sources import STUDY_NAME
@@ -64,48 +65,9 @@ def _cylinders(study: Study, gases: tuple[str, ...]) -> dict[str, Cylinder]:
     }
 
 
-def _readings(series: Series) -> set[str]:
-    """Those that no calibration changes, however a table rounded their last bit."""
-    numbers = (
-        [state.capacitance for state in series.states() if state.capacitance]
-        or [reading for reading, _ in series.raw_pressures()]
-        or getattr(series, "pressures", None)
-        or [state.pressure for state in series.states()]
-    )
-    return {f"{number:.11e}" for number in numbers if number}
-
-
-def _is_copy(readings: set[str], other: set[str]) -> bool:
-    """Either may have lost some readings to its screening, or to a decision."""
-    return readings == other or (
-        min(len(readings), len(other)) > 2 and (readings <= other or other <= readings)
-    )
-
-
-def _series(studies: Mapping[str, Study], findings: list[Finding]) -> Iterator[Series]:
-    """Each with its run's setup. One that an earlier source holds too counts once."""
-    seen: dict[Hashable, list[tuple[str, set[str]]]] = {}
-    for name, study in studies.items():
-        setups = {
-            setup: replace(setup, run=f"{name}/{setup.run}" if setup.run else name) for setup in study.setups
-        }
-        copies: dict[str, list[Series]] = {}
-        for series in study.series:
-            readings, alike = _readings(series), seen.setdefault((series.kind, *series.labels.items()), [])
-            if (
-                first := next((source for source, other in alike if _is_copy(readings, other)), name)
-            ) == name:
-                alike.append((name, readings))
-                yield replace(series, setup=setups[study.setup_of(series)])
-            elif series.measures_sample and series.states():
-                copies.setdefault(first, []).append(series)
-        for first, repeated in copies.items():
-            file, line = repeated[0].states()[0].source
-            message = (
-                f"{first} holds the same readings as {len(repeated)} series here, so they count once: as {first} has "
-                "them, under its calibration and its decisions"
-            )
-            findings.append(Finding(f"{name}/{file}", line, message, excluded=True))
+def _with_own_setups(name: str, study: Study) -> Iterator[Series]:
+    setups = {each: replace(each, run=f"{name}/{each.run}" if each.run else name) for each in study.setups}
+    return (replace(series, setup=setups[study.setup_of(series)]) for series in study.series)
 
 
 def _doubts(studies: Mapping[str, Study]) -> Iterator[Finding]:
@@ -135,13 +97,14 @@ def merged(studies: Mapping[str, Study]) -> Study:
     findings = [
         replace(f, file=f"{name}/{f.file}") for name, study in studies.items() for f in study.findings
     ]
-    series = tuple(_series(studies, findings))
+    pruned, of_copies = without_copies(studies)
     days = [day for study in every for day in study.measured or ()]
     titles = {study.title for study in every}
     return replace(
         every[0],
         gases=gases,
-        series=series,
+        series=tuple(series for name, study in pruned.items() for series in _with_own_setups(name, study)),
+        cut_down=tuple(series for study in every for series in study.cut_down),
         title=titles.pop() if len(titles) == 1 else "",
         measured=(min(days), max(days)) if days else None,
         pure_samples={sample: gas for sample, gas in pure_samples.items() if gas},
@@ -149,7 +112,7 @@ def merged(studies: Mapping[str, Study]) -> Study:
         pure=_agreed("pure.{}", {name: study.pure for name, study in studies.items()}),
         theory=every[0].theory.model_copy(update=theory),
         constants=constants,
-        findings=(*findings, *_doubts(studies)),
+        findings=(*findings, *of_copies, *_doubts(studies)),
         notes=tuple(_notes(studies, constants)),
         simulated=any(study.simulated for study in every),
         screened=all(study.screened for study in every),

@@ -31,6 +31,8 @@ from virialab.records.series.volume_ratio import VolumeRatioRun
 
 __all__ = ["Expansion", "Isotherm", "IsothermPoint", "Series", "Setup", "Study", "VolumeRatioRun"]
 
+# Fewer readings could be the same in two series by chance.
+FEWEST_TO_RECOGNISE = 3
 # The kinds that also have a field of their own in a Study.
 _KIND_FIELDS = {
     Isotherm.kind: "isotherms",
@@ -100,6 +102,8 @@ class Study:
     notes: tuple[str, ...] = field(default=(), kw_only=True, compare=False, repr=False)
     # Whether its gross errors have been left out already.
     screened: bool = field(default=False, kw_only=True, compare=False)
+    # As they were read, the series that screening left too few readings to be recognised in another source.
+    cut_down: tuple[Series, ...] = field(default=(), kw_only=True, compare=False, repr=False)
     # `replace` passes every field on, changed or not. The series before it tell which kinds were changed.
     _earlier: tuple[Series, ...] = field(default=(), kw_only=True, compare=False, repr=False)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from virialab.core.units import PICOFARAD, from_si
 from virialab.records.findings import Finding, Source
-from virialab.records.study import Expansion, Isotherm, Series, Study, VolumeRatioRun
+from virialab.records.study import FEWEST_TO_RECOGNISE, Expansion, Isotherm, Series, Study, VolumeRatioRun
 
 ISOTHERM, EXPANSION, VOLUME_RATIO = Isotherm.kind, Expansion.kind, VolumeRatioRun.kind
 # In standard deviations. Chance alone gives 6 once in 500 million readings, but real scatter has long tails.
@@ -102,5 +102,9 @@ def without(study: Study, left_out: Set[ReadingId], findings: tuple[Finding, ...
     positions = defaultdict(set)
     for kind, owner, position in left_out:
         positions[kind, owner].add(position)
-    kept = (series.without(positions[series.kind, owner]) for owner, series in numbered_series(study))
-    return replace(study, series=tuple(filter(None, kept)), findings=findings)
+    kept, cut_down = [], list(study.cut_down)
+    for owner, series in numbered_series(study):
+        kept.append(rest := series.without(positions[series.kind, owner]))
+        if positions[series.kind, owner] and (not rest or len(rest.states()) < FEWEST_TO_RECOGNISE):
+            cut_down.append(series)
+    return replace(study, series=tuple(filter(None, kept)), findings=findings, cut_down=tuple(cut_down))

@@ -168,6 +168,8 @@ class Steering:
             raise _Refused(f"{step} is {'done' if step in self._progress.done else 'skipped'} already.")
         if step == self._step:
             self._cause = f"Skipped by {request.who}."
+        if step in self._progress.repeats:
+            return f"{step} is not repeated. Its earlier readings still count, unless decisions.toml excludes them."
         return f"{step} is skipped. `virialab redo` brings it back."
 
     def _redo(self, request: Request) -> str:

@@ -37,6 +37,8 @@ class Progress:
     agenda: Record | None = None
     # The latest `idle` record, until the operator has something to do again.
     idle: Record | None = None
+    # Steps that were done, and are to be done again.
+    repeats: set[str] = field(default_factory=set)
 
     def apply(self, record: Record) -> None:
         self.last = record
@@ -76,10 +78,14 @@ class Progress:
                 self.pause = record
             case "continue":
                 self.pause, self.paused = None, False
+            case "skip" if record["about"] in self.repeats:
+                self.repeats.remove(record["about"])
+                self.done.add(record["about"])
             case "skip":
                 self.skipped.add(record["about"])
             case "redo":
                 self.skipped.discard(record["about"])
+                self.repeats |= self.done & {record["about"]}
                 self.done.discard(record["about"])
 
     @property
@@ -113,6 +119,7 @@ class Progress:
         self.current = record if record["status"] == "started" else None
         if record["status"] == "done":
             self.done.add(step)
+            self.repeats.discard(step)
             self.skipped.discard(step)  # the request came as it ended
             if started and step in self.plan:
                 self._seconds_planned += self.plan[step]["seconds"]

@@ -1,6 +1,7 @@
 """The finished steps of a log, each with the readings that count."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -82,6 +83,19 @@ def _supersede(run: LoggedRun, described: tuple[str, str, int], who: str) -> Non
         run.findings.append(Finding(step.source.file, step.source.line, message, excluded=True))
 
 
+def _standing_requests(
+    file: str, standing: dict[str, tuple[int, Record]], done: set[str]
+) -> Iterator[Finding]:
+    kept = "its earlier readings still count, unless decisions.toml excludes them"
+    for step, (line, request) in standing.items():
+        who, is_skipped = request["who"], request["action"] == "skip"
+        if step in done:
+            fate = f"was skipped by {who}" if is_skipped else f"that {who} asked for is not done yet"
+            yield Finding(file, line, f"the repeat of {step} {fate}; {kept}")
+        elif is_skipped:
+            yield Finding(file, line, f"{step} was skipped by {who}")
+
+
 def read_finished_steps(path: Path, *, history: bool = False) -> LoggedRun:
     """Read a log for the analysis. With `history`, also keep the traces that a report plots."""
     reader = RunReader(path, essentials_only=not history)
@@ -93,9 +107,10 @@ def read_finished_steps(path: Path, *, history: bool = False) -> LoggedRun:
     values: dict[tuple[str, int], dict[ValueKey, Value]] = defaultdict(dict)
     notes: dict[tuple[str, int], list[Record]] = defaultdict(list)
     finished = resumed = False
-    # By step: who asked for it again, and the finding that it was skipped.
+    done: set[str] = set()
+    # By step: who asked for it again, and the line and record of a request that leaves it undone or unrepeated.
     redone: dict[str, str] = {}
-    skipped: dict[str, Finding] = {}
+    standing: dict[str, tuple[int, Record]] = {}
     for line, record in records:
         kind = record["kind"]
         if resumed and "step" in record and record.get("status") != "done":
@@ -114,17 +129,16 @@ def read_finished_steps(path: Path, *, history: bool = False) -> LoggedRun:
                 described = record["procedure"], record["sample"], record["number"]
                 if record["step"] in redone:
                     _supersede(run, described, redone.pop(record["step"]))
+                done.add(record["step"])
+                standing.pop(record["step"], None)
                 run.steps.append(FinishedStep(*described, Source(file, line), record["time"], taken, noted))
             else:
                 message = f"attempt {attempt[1]} at {attempt[0]} was {record['status']}: {record['reason']}"
                 run.findings.append(Finding(file, line, message, excluded=True))
-        elif kind == "steer" and record["action"] == "redo":
-            redone[record["about"]] = record["who"]
-            skipped.pop(record["about"], None)
-        elif kind == "steer" and record["action"] == "skip":
-            skipped[record["about"]] = Finding(
-                file, line, f"{record['about']} was skipped by {record['who']}"
-            )
+        elif kind == "steer" and record["action"] in ("redo", "skip"):
+            standing[record["about"]] = line, record
+            if record["action"] == "redo":
+                redone[record["about"]] = record["who"]
         elif kind == "resume":
             resumed = True
             run.later_benches += filter(None, [record.get("bench")])
@@ -133,8 +147,9 @@ def read_finished_steps(path: Path, *, history: bool = False) -> LoggedRun:
     run.findings += [
         Finding(file, d.line, d.message, excluded=not d.mended) for d in reader.damage if not d.torn
     ]
-    run.findings += skipped.values()
+    run.findings += _standing_requests(file, standing, done)
     if not finished:
-        message = f"the run is not finished: {len(run.steps)} of {len(run.header['plan'])} steps are done"
+        count = len(run.steps) - sum(standing[step][1]["action"] == "redo" for step in done & standing.keys())
+        message = f"the run is not finished: {count} of {len(run.header['plan'])} steps are done"
         run.findings.append(Finding(file, reader.line, message))
     return run

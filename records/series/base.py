@@ -74,6 +74,10 @@ class Series(ABC):
         """The gauge's readings that a calibration would correct."""
         return []
 
+    def stated_pressures(self) -> list[float]:
+        """The pressure that stands beside each of its `raw_pressures`."""
+        return [reading for reading, _ in self.raw_pressures()]
+
     def corrected(self, pressures: Mapping[float, float]) -> Self:
         """The series with the true pressure of each of its `raw_pressures`."""
         return self
@@ -103,6 +107,9 @@ class PointSeries(Series):
 
     def raw_pressures(self) -> list[tuple[float, Source]]:
         return [(p.gauge_reading, p.source) for p in self.points if p.gauge_reading is not None]
+
+    def stated_pressures(self) -> list[float]:
+        return [p.pressure for p in self.points if p.gauge_reading is not None]
 
     def corrected(self, pressures: Mapping[float, float]) -> Self:
         return self._with(

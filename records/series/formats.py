@@ -63,11 +63,12 @@ class TableContext:
         """Each row with its labels in these columns. A blank repeats the row above, as merged cells do."""
         last: dict[tuple[str, int], list[str]] = {}
         for row in table.rows:
-            above = last.get(column := (row.source.file, row.side or 0), [""] * len(names))
-            labels: list[str] = []
-            for level, name in enumerate(names):
-                inherited = above[level] if labels == above[:level] else ""
-                labels.append(self._spellings[name](row.text[name]) or inherited)
+            labels = last.get(column := (row.source.file, row.side or 0), [""] * len(names))
+            for text in row.texts:
+                above, labels = labels, []
+                for level, name in enumerate(names):
+                    inherited = above[level] if labels == above[:level] else ""
+                    labels.append(self._spellings[name](text[name]) or inherited)
             last[column] = labels
             if all(labels):
                 yield tuple(labels), row

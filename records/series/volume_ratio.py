@@ -42,6 +42,9 @@ class VolumeRatioRun(Series):
     def raw_pressures(self) -> list[tuple[float, Source]]:
         return [(reading, self.source) for reading in self.gauge_readings]
 
+    def stated_pressures(self) -> list[float]:
+        return list(self.pressures) if self.gauge_readings else []
+
     def corrected(self, pressures: Mapping[float, float]) -> Self:
         return replace(self, pressures=tuple(pressures[raw] for raw in self.gauge_readings) or self.pressures)
 

@@ -1,6 +1,7 @@
 """Sort the lines of a sheet into headers, the rows of data under each, and all that is neither."""
 
 import re
+from collections.abc import Container
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -32,6 +33,12 @@ class Block:
     headed_by: dict[int, int] = field(default_factory=dict)
     # The labels that captions give to all its rows.
     labels: dict[str, str] = field(default_factory=dict)
+    # Rows that are left out, but whose labels hold for the blanks under them.
+    dropped: list[Line] = field(default_factory=list)
+
+    def drop(self, lines: Container[int]) -> None:
+        self.dropped += [each for each in self.lines if each[0] in lines]
+        self.lines = [each for each in self.lines if each[0] not in lines]
 
 
 class _Section(NamedTuple):
@@ -146,12 +153,23 @@ def _is_data(line: int, row: list[Cell], header: Header, account: Account) -> bo
     return False
 
 
+def _with_labels(row: list[Cell], header: Header) -> list[Cell] | None:
+    """A row that is no data, if it was a reading or only names the rows under it. It loses its comment mark."""
+    start = next(position for position, cell in enumerate(row) if cell != "")
+    first = str(row[start])
+    if cells.is_comment(row):
+        row = [*row[:start], first.lstrip(cells.COMMENT_MARKS), *row[start + 1 :]]
+        return row if _could_be_data(row, header) and not _is_misaligned(row, header) else None
+    is_remark = len(cells.filled(row)) == 1 and " " in first
+    return None if is_remark or _SUMMARY.fullmatch(first.casefold()) or _RULE.fullmatch(first) else row
+
+
 def _drop_struck(block: Block, account: Account) -> None:
     struck, used = block.header.grid.hidden().struck, {place.position for place in block.header.layout.places}
     dropped = {line for line, _ in block.lines if line in struck and struck[line] & used}
     for line in sorted(dropped):
         account.leave_out(line, "the row has a cell that is struck through")
-    block.lines = [(line, row) for line, row in block.lines if line not in dropped]
+    block.drop(dropped)
 
 
 def _is_misaligned(row: list[Cell], header: Header) -> bool:
@@ -173,7 +191,7 @@ def _drop_misaligned(block: Block, path: Path, account: Account) -> None:
         )
     for line, count in misaligned.items():
         account.leave_out(line, f"{count} cells under a header of {width}, so which is which cannot be told")
-    block.lines = [(line, row) for line, row in block.lines if line not in misaligned]
+    block.drop(misaligned)
 
 
 def _captioned(line: Line, header: Header, wanted: Wanted, account: Account) -> tuple[dict[str, str], bool]:
@@ -235,10 +253,12 @@ def sheet_blocks(first: Header, wanted: Wanted, path: Path, account: Account) ->
             if not cells.is_comment(row) and (shorter := _without_remark(row, header)) is not row:
                 account.skip(line, "remarks after #")
                 row = shorter
+            block = blocks.setdefault((form, *sorted(labels.items())), Block(header, labels=labels))
             if _is_data(line, row, header, account):
-                block = blocks.setdefault((form, *sorted(labels.items())), Block(header, labels=labels))
                 block.lines.append((line, row))
                 block.headed_by[line] = header.line
+            elif labelling := _with_labels(row, header):
+                block.dropped.append((line, labelling))
     for block in blocks.values():
         _drop_struck(block, account)
         _drop_misaligned(block, path, account)

@@ -37,7 +37,8 @@ _MOST_ROWS = 3000
 def _rows_of(gauge: str | None, rows: list[Row], path: Path) -> tuple[str, list[Row]]:
     names, name = [], ""
     for row in rows:  # a name written once stands for the rows below it
-        name = row.text.get("gauge") or name
+        for text in row.texts:
+            name = text.get("gauge") or name
         names.append(name)
     known = {name.casefold(): name for name in reversed(names) if name}
     listed = ", ".join(map(quoted, sorted(known.values())))

@@ -33,6 +33,8 @@ class Hidden:
     columns: Container[int] = ()
     # By row, the columns whose cell is struck through.
     struck: Mapping[int, Set[int]] = field(default_factory=dict)
+    # The rows that have a note attached to a cell.
+    noted: Container[int] = ()
 
 
 @dataclass(frozen=True)

@@ -71,7 +71,8 @@ def _struck(sheet: Element, styles: set[str | None]) -> dict[int, set[int]]:
         start, columns = 0, set[int]()
         for cell in row:
             end = start + int(cell.get(f"{_TABLE}number-columns-repeated", 1))
-            if _value(cell) != "" and cell.get(f"{_TABLE}style-name") in styles:
+            spans = (span.get(f"{_TEXT}style-name") for span in cell.iterfind(f"{_TEXT}p//{_TEXT}span"))
+            if _value(cell) != "" and styles & {cell.get(f"{_TABLE}style-name"), *spans}:
                 columns.update(range(start, min(end, MOST_COLUMNS)))
             start = end
         if columns and len(found) <= MOST_ROWS:  # a sheet with more is refused
@@ -87,8 +88,13 @@ def _styles_with(root: Element, attribute: str, values: Container[str | None]) -
 def _grid(sheet: Element, hidden_styles: set[str | None], struck_styles: set[str | None]) -> CellGrid:
     rows = [(numbers, _cells(row)) for numbers, row in _numbered(sheet, "row", 1)]
     is_hidden = sheet.get(f"{_TABLE}style-name") in hidden_styles
+    noted = [run for run, row in _numbered(sheet, "row", 1) if row.find(f"*/{_OFFICE}annotation") is not None]
     hidden = Hidden(
-        is_hidden, _hidden(sheet, "row", 1), _hidden(sheet, "column", 0), _struck(sheet, struck_styles)
+        is_hidden,
+        _hidden(sheet, "row", 1),
+        _hidden(sheet, "column", 0),
+        _struck(sheet, struck_styles),
+        _Runs(noted),
     )
 
     def lines() -> Iterator[Line]:

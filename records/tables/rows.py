@@ -1,7 +1,7 @@
 """The lines of a block as rows of text and SI numbers, with a finding for each cell that cannot be read."""
 
 import math
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -35,6 +35,13 @@ class Row:
     header_line: int = field(default=0, compare=False)
     # Its place among the line's rows, from 0. None unless they stand side by side.
     side: int | None = field(default=None, compare=False)
+    # The text of the rows right above it that were left out.
+    dropped_above: tuple[dict[str, str], ...] = field(default=(), compare=False)
+
+    @property
+    def texts(self) -> tuple[dict[str, str], ...]:
+        """All that can label the blanks below, from the top down."""
+        return (*self.dropped_above, self.text)
 
 
 class _Value(NamedTuple):
@@ -119,32 +126,41 @@ def _numbers(
     return numbers, tuple(f"{place.column.name}: {value.problem}" for place, value in read if value.problem)
 
 
+def _text(block: Block, side: Side, row: list[Cell], labels: Mapping[str, str]) -> dict[str, str]:
+    protected = block.header.grid.sheet is None
+    text = {
+        place.column.name: cells.cell_text(cells.at(row, place.position), protected=protected)
+        for place in side.places
+        if place.column.si_unit is None
+    }
+    if side.tag:
+        all_tagged = all(each.tag for each in block.header.layout.sides)
+        text[side.tagged] = f"{text.get(side.tagged, '') if all_tagged else ''} {side.tag}".strip()
+    return {**labels, **text}
+
+
 def block_rows(
     block: Block, labels: Mapping[str, str], path: Path, decimal: str | None, account: Account
 ) -> Iterator[Row]:
     """The block's rows. `labels` stand for the columns of text that it does not have."""
     _refuse_unsaved_formulas(block, path)
     values, sides = _column_values(block, path, decimal, account), block.header.layout.sides
-    protected, all_tagged = block.header.grid.sheet is None, all(side.tag for side in sides)
     shared = set.intersection(*({place.position for place in side.places} for side in sides))
+    dropped = [deque(sorted(block.dropped, key=lambda each: each[0])) for _ in sides]
     for index, (line, row) in enumerate(block.lines):
         # One side may be shorter than another.
         present = [
-            side
-            for side in sides
+            nth
+            for nth, side in enumerate(sides)
             if any(p.position not in shared and cells.at(row, p.position) != "" for p in side.places)
         ]
-        for side in present or sides[:1]:
-            text = {
-                place.column.name: cells.cell_text(cells.at(row, place.position), protected=protected)
-                for place in side.places
-                if place.column.si_unit is None
-            }
-            if side.tag:
-                text[side.tagged] = f"{text.get(side.tagged, '') if all_tagged else ''} {side.tag}".strip()
+        for nth in present or [0]:
+            side, above = sides[nth], []
+            while dropped[nth] and dropped[nth][0][0] < line:
+                above.append(_text(block, side, dropped[nth].popleft()[1], labels))
             numbers, problems = _numbers(side, values, index)
             for problem in problems:
                 account.leave_out(line, problem)
-            source = Source(account.file, line)
-            nth = sides.index(side) if len(sides) > 1 else None
-            yield Row(source, {**labels, **text}, numbers, problems, block.headed_by[line], nth)
+            source, text = Source(account.file, line), _text(block, side, row, labels)
+            place = nth if len(sides) > 1 else None
+            yield Row(source, text, numbers, problems, block.headed_by[line], place, tuple(above))

@@ -69,6 +69,8 @@ def tell_hidden(blocks: list[Block], account: Account) -> None:
         account.flag(first, f"this sheet is hidden, and is {advice}")
     if lines := [line for block in blocks for line, _ in block.lines if line in hidden.rows]:
         account.flag(min(lines), f"the hidden rows ({line_ranges(lines)}) are {advice}")
+    for line in (line for block in blocks for line, _ in block.lines if line in hidden.noted):
+        account.skip(line, "the cells' notes")
     for header in (block.header for block in blocks):
         for position in (
             place.position for place in header.layout.places if place.position in hidden.columns

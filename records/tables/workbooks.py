@@ -63,16 +63,43 @@ def _is_unsaved(cell: ElementTree.Element) -> bool:
     return cell.find("{*}f") is not None and not cell.findtext("{*}v") and cell.get("t") != "str"
 
 
-def _xlsx_markup(sheet: Any, path: Path) -> tuple[Hidden, dict[int, list[int]]]:
+def _has_struck_characters(text: ElementTree.Element) -> bool:
+    return any(mark.get("val") not in ("0", "false") for mark in text.iterfind(".//{*}strike"))
+
+
+def _struck_strings(archive: zipfile.ZipFile) -> set[str | None]:
+    """The numbers of those shared texts that have characters struck through."""
+    parts = (archive.read(name) for name in archive.namelist() if name.lower().endswith("sharedstrings.xml"))
+    lists = (ElementTree.fromstring(xml) for xml in parts if b"strike" in xml)
+    return {str(n) for texts in lists for n, text in enumerate(texts) if _has_struck_characters(text)}
+
+
+def _noted_rows(sheet: Any) -> set[int]:
+    from openpyxl.packaging.relationship import get_dependents, get_rels_path
+    from openpyxl.utils import coordinate_to_tuple
+    from openpyxl.xml.constants import COMMENTS_NS
+
+    archive, relations = sheet.parent._archive, get_rels_path(sheet._worksheet_path)
+    parts = get_dependents(archive, relations).find(COMMENTS_NS) if relations in archive.namelist() else ()
+    lists = (ElementTree.fromstring(archive.read(p.target)) for p in parts if p.target in archive.namelist())
+    notes = (note for each in lists for note in each.iterfind(".//{*}comment"))
+    return {coordinate_to_tuple(note.attrib["ref"].partition(":")[0])[0] for note in notes}
+
+
+def _xlsx_markup(
+    sheet: Any, path: Path, struck_strings: set[str | None]
+) -> tuple[Hidden, dict[int, set[int]]]:
     """What openpyxl's quick mode does not tell: what is hidden, and by row, the formulas with no saved value."""
     from openpyxl.utils import coordinate_to_tuple
 
     rows: set[int] = set()
     columns: set[int] = set()
-    unsaved: dict[int, list[int]] = {}
+    unsaved: dict[int, set[int]] = {}
+    struck: dict[int, set[int]] = {}
     with _reading(path), sheet._get_source() as source:
         xml, number = source.read(), 0
-        worth_parsing = any(sign in xml for sign in (b"hidden=", b' ht="0', b' width="0', b"<f", b":f>"))
+        signs = (b"hidden=", b' ht="0', b' width="0', b"<f", b":f>", b"strike")
+        worth_parsing = struck_strings or any(sign in xml for sign in signs)
         for _, element in ElementTree.iterparse(io.BytesIO(xml)) if worth_parsing else ():
             tag, size = element.tag.rpartition("}")[2], element.get("ht") or element.get("width") or "1"
             hidden = element.get("hidden") in ("1", "true") or float(size) < _SMALLEST_SEEN
@@ -83,10 +110,14 @@ def _xlsx_markup(sheet: Any, path: Path) -> tuple[Hidden, dict[int, list[int]]]:
                 number = int(element.get("r", number + 1))
                 rows.update([number] if hidden else [])
                 element.clear()
-            elif tag == "c" and "r" in element.attrib and _is_unsaved(element):
-                row, column = coordinate_to_tuple(element.attrib["r"])
-                unsaved.setdefault(row, []).append(column - 1)
-    return Hidden(sheet.sheet_state != "visible", rows, columns), unsaved
+            elif tag == "c" and "r" in element.attrib:
+                is_struck = _has_struck_characters(element) or (
+                    element.get("t") == "s" and element.findtext("{*}v") in struck_strings
+                )
+                if is_struck or _is_unsaved(element):
+                    row, column = coordinate_to_tuple(element.attrib["r"])
+                    (struck if is_struck else unsaved).setdefault(row, set()).add(column - 1)
+        return Hidden(sheet.sheet_state != "visible", rows, columns, struck, _noted_rows(sheet)), unsaved
 
 
 def _xlsx_struck(sheet: Any, path: Path) -> dict[int, set[int]]:
@@ -98,12 +129,14 @@ def _xlsx_struck(sheet: Any, path: Path) -> dict[int, set[int]]:
         }
 
 
-def _xlsx_grid(sheet: Any, path: Path, may_be_struck: bool) -> CellGrid:
-    markup = cache(partial(_xlsx_markup, sheet, path))
+def _xlsx_grid(sheet: Any, path: Path, may_be_struck: bool, struck_strings: set[str | None]) -> CellGrid:
+    markup = cache(partial(_xlsx_markup, sheet, path, struck_strings))
 
     @cache
     def hidden() -> Hidden:
-        return replace(markup()[0], struck=_xlsx_struck(sheet, path) if may_be_struck else {})
+        found, by_font = markup()[0], _xlsx_struck(sheet, path) if may_be_struck else {}
+        lines = {*found.struck, *by_font}
+        return replace(found, struck={n: {*found.struck.get(n, ()), *by_font.get(n, ())} for n in lines})
 
     def rows() -> Iterator[Iterable[object]]:
         sheet.reset_dimensions()  # some programs declare them wrongly
@@ -127,17 +160,20 @@ def _xls_grid(sheet: Any, path: Path) -> CellGrid:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
-    def is_struck(cell: Any) -> bool:
-        return cell.value != "" and bool(book.font_list[book.xf_list[cell.xf_index].font_index].struck_out)
+    def is_struck(cell: Any, place: tuple[int, int]) -> bool:
+        runs = sheet.rich_text_runlist_map.get(place, ())
+        fonts = (book.xf_list[cell.xf_index].font_index, *(font for _, font in runs))
+        return cell.value != "" and any(book.font_list[font].struck_out for font in fonts)
 
     hidden = Hidden(
         bool(sheet.visibility),
         {number + 1 for number, row in sheet.rowinfo_map.items() if row.hidden},
         {number for number, column in sheet.colinfo_map.items() if column.hidden},
         {
-            line: {n for n, cell in enumerate(row) if is_struck(cell)}
+            line: {n for n, cell in enumerate(row) if is_struck(cell, (line - 1, n))}
             for line, row in enumerate(sheet.get_rows(), 1)
         },
+        {row + 1 for row, _ in sheet.cell_note_map},
     )
     return CellGrid(
         lambda: _lines(([value(cell) for cell in row] for row in sheet.get_rows()), path),
@@ -172,7 +208,8 @@ def workbook_grids(content: bytes, path: Path) -> list[CellGrid]:
             # Asking each cell for its font is slow, so it is done only if some font is struck through.
             styles = (archive.read(name) for name in archive.namelist() if name.endswith("styles.xml"))
             may_be_struck = any(b"strike" in xml for xml in styles)
+            struck_strings = _struck_strings(archive)
         import openpyxl  # slow to import
 
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-    return [_xlsx_grid(sheet, path, may_be_struck) for sheet in book.worksheets]
+    return [_xlsx_grid(sheet, path, may_be_struck, struck_strings) for sheet in book.worksheets]

@@ -41,6 +41,28 @@ def test_a_quantity_carries_a_correlation_through_arithmetic(operation):
     assert found.correlation(pair[0]) == pytest.approx(GTC.get_correlation(expected, theirs[0]), abs=1e-9)
 
 
+def test_the_covariance_of_many_numbers_holds_the_influences_that_few_share():
+    users = {"all": range(80), "half": range(0, 80, 2), "pair": (3, 70), "trio": (3, 4, 70), "own": (79,)}
+    dense = np.random.default_rng(1).normal(size=(80, len(users), 2))
+    dense *= np.array([[row in rows for rows in users.values()] for row in range(80)])[:, :, None]
+    numbers = [
+        Uncertain(0.0, {Influence(name): part for name, part in zip(users, row, strict=True) if part.any()})
+        for row in dense
+    ]
+    assert covariance(numbers) == pytest.approx(np.einsum("aij,bij->ab", dense, dense))
+
+
+def test_an_influence_of_no_size_takes_no_degrees_of_freedom():
+    assert Uncertain(1.0, {Influence("scatter", dof=3): np.zeros(2)}).dof == pytest.approx(MANY_DOF)
+
+
+def test_equal_values_stay_separate_numbers_that_cannot_be_changed():
+    one, other = Uncertain(1.0), Uncertain(1.0)
+    assert len({one, other}) == 2
+    with pytest.raises(AttributeError):
+        one.value = 2.0
+
+
 def test_a_budget_sums_each_source_and_lists_the_largest_first():
     parts = {("a", "1"): 0.3, ("z", "1"): 0.0, ("b", "1"): 1.2, ("a", "2"): 0.4, ("c", "1"): 0.1}
     number = Uncertain(1.0, {Influence(source, (n,)): np.array([u]) for (source, n), u in parts.items()})

@@ -42,6 +42,12 @@ def changed(configuration, **sections):
     return Configuration.model_validate(content)
 
 
+def test_a_copy_of_the_helium_counts_once():
+    once, twice = characterise(readings("He")), characterise([readings("He"), readings("He")])
+    assert twice.quantities["dilation"].u == pytest.approx(once.quantities["dilation"].u)
+    assert any("count once" in str(finding) for finding in twice.findings)
+
+
 def test_helium_finds_the_cells_whatever_they_were_said_to_be():
     study = readings("He", **DOUBLE)
     misled = study.cells.model_copy(update={"dilation": Estimate(1e-11, 1e-15)})

@@ -38,6 +38,21 @@ def test_a_run_reprocesses_to_the_same_coefficients(short_run, tmp_path, table_f
     )
 
 
+@pytest.mark.parametrize(("table", "column"), [("isotherms", "pressure_"), ("volume_ratios", "p_ab_")])
+def test_a_pressure_edited_beside_its_gauge_reading_is_a_finding(short_run, tmp_path, table, column):
+    export(short_run, tmp_path)
+    with (tmp_path / f"{table}.csv").open(encoding="utf-8-sig") as file:
+        rows = list(csv.reader(file))
+    position = next(n for n, title in enumerate(rows[0]) if title.startswith(column))
+    rows[1][position] = float(rows[1][position]) * 1.01
+    with (tmp_path / f"{table}.csv").open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows(rows)
+    findings = prepare_study(tmp_path).findings
+    assert [(f.file, f.line, "pressure written here is not used" in f.message) for f in findings] == [
+        (f"{table}.csv", 2, True)
+    ]
+
+
 def test_tables_keep_their_weights_and_choices(tmp_path):
     export(THESIS, tmp_path)
     assert_same_results(THESIS, tmp_path)

@@ -15,6 +15,7 @@ import virialab
 from virialab.analysis.physics.induced_dipoles import b_orientation
 from virialab.analysis.quadrupole import probe_pair
 from virialab.config.assumptions import ReadingUncertainties, Theory
+from virialab.config.decisions import Decisions
 from virialab.config.fields import Estimate
 from virialab.figures import save_figures
 from virialab.reducing import prepare_study
@@ -201,6 +202,34 @@ def test_a_copy_with_a_reading_left_out_still_counts_once():
     study = argon()
     pruned = replace(study, isotherms=tuple(each.without({2}) for each in study.isotherms))
     assert len(prepare_study([study, pruned]).series) == len(study.series)
+
+
+@pytest.mark.parametrize("excluded_in", [0, 1])
+def test_a_series_that_one_copy_excludes_is_as_the_first_source_has_it(excluded_in):
+    studies = [exact_study(("Ar",), {"Ar": ExactGas.pure("Ar")}, series=2)] * 2
+    ruled = Decisions(
+        exclude=[{"sample": "Ar", "series": studies[0].isotherms[0].series, "reason": "a leak"}]
+    )
+    studies[excluded_in] = replace(studies[0], decisions=ruled)
+    both = prepare_study(studies)
+    assert len(both.isotherms) == len(prepare_study(studies[0]).isotherms)
+    assert [f"as {len(studies[0].series)} series here" in f.message for f in both.findings].count(True) == 1
+
+
+def rounded(side):
+    return replace(side, points=tuple(replace(p, capacitance=round(p.capacitance, 17)) for p in side.points))
+
+
+def retyped(side):
+    first = replace(side.points[0], capacitance=side.points[0].capacitance + 1e-18)
+    return replace(side, points=(first, *side.points[1:]))
+
+
+@pytest.mark.parametrize("change", [rounded, retyped])
+def test_a_copy_that_was_rounded_or_corrected_is_a_finding(change):
+    study = argon()
+    findings = prepare_study([study, replace(study, series=tuple(map(change, study.isotherms)))]).findings
+    assert [("counts twice" in each.message, each.excluded) for each in findings] == [(True, False)]
 
 
 def test_a_cylinder_whose_x_changes_with_temperature_is_a_finding(monkeypatch):

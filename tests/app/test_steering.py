@@ -11,6 +11,7 @@ from week import WEEKDAYS, heard_at_once, highest_pressure, on_cue
 from virialab import InputError, analyse_run, load_study, resume_campaign, run_campaign, run_status, steer
 from virialab.core.errors import Interrupted
 from virialab.records.log.observing import Immediate
+from virialab.records.log.progress import read_progress
 from virialab.records.requests import Request
 
 CAMPAIGN = {
@@ -60,6 +61,29 @@ def test_pause_skip_redo_and_note_are_done_logged_and_reported(tmp_path):
     assert (
         "&lt;b&gt;Door&lt;/b&gt; open" in report and "was skipped by" in report and "is replaced by" in report
     )
+
+
+def test_skipping_a_repeat_keeps_the_earlier_readings_and_says_so(tmp_path):
+    step = "expansion Ar 1"
+    cues = on_cue(tmp_path, ({"step": "expansion Ar 2", "status": "started"}, ("redo", step), ("skip", step)))
+    with heard_at_once():
+        run_campaign(short_configuration(CAMPAIGN), tmp_path, observers=[cues])
+    study = load_study(tmp_path)
+    assert len(study.expansions) == 6 and run_status(tmp_path)["skipped"] == []
+    assert ["its earlier readings still count" in finding.message for finding in study.findings] == [True]
+
+
+def test_a_repeat_that_is_still_to_come_is_a_finding(tmp_path):
+    def stop(record, progress):
+        if record.get("action") == "redo":
+            raise Interrupted("Stopped.")
+
+    cues = on_cue(tmp_path, ({"step": "expansion Ar 2", "status": "started"}, ("redo", "expansion Ar 1")))
+    with heard_at_once(), pytest.raises(Interrupted):
+        run_campaign(short_configuration(CAMPAIGN), tmp_path, observers=[cues, Immediate(stop)])
+    messages = " ".join(finding.message for finding in load_study(tmp_path).findings)
+    assert "is not done yet; its earlier readings still count" in messages
+    assert f"{len(read_progress(tmp_path).done)} of" in messages
 
 
 def test_a_skip_empties_the_cells_and_outlasts_a_resume(tmp_path):

@@ -42,6 +42,12 @@ def test_series_side_by_side_are_the_series_one_under_another(calibrate, titles)
     assert [p.hysteresis / PSI for p in found.points] == pytest.approx([0.061] * len(UP), abs=0.001)
 
 
+def test_a_row_that_is_commented_out_still_names_the_gauge_of_the_rows_under_it(calibrate):
+    rows = [(name * (n == 0), *row) for name in ("g", "#x") for n, row in enumerate(UP)]
+    found = calibrate(lines("gauge,reference_psi,reading_psi", rows), gauge="g")
+    assert "lines 10 to 15 are not used, as they are of another gauge" in " ".join(found.remarks)
+
+
 def test_a_bad_cell_costs_only_its_own_series(calibrate):
     text = lines("reference/psi,M1/psi,M2/psi", [*BOTH[:-1], (*UP[-1], "?")])
     found = calibrate(text, skip_bad_rows=True)

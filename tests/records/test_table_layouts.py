@@ -5,8 +5,9 @@ import re
 import shutil
 
 import pytest
+import xlsxwriter
 from benches import THESIS
-from workbooks import FORMS, write_workbook
+from workbooks import FORMS, StruckText, write_workbook
 
 import virialab
 from virialab.core.errors import InputError
@@ -205,6 +206,65 @@ def test_a_row_with_a_reading_struck_through_is_left_out(load, tmp_path, form):
         (3, True, True),
         (4, True, True),
     ]
+
+
+def labelled_once(rows):
+    """Each label is written only where it changes, as merged cells leave it."""
+    pairs = zip(rows, [[], *rows], strict=False)
+    return [[*("" if r[: n + 1] == above[: n + 1] else r[n] for n in range(3)), *r[3:]] for r, above in pairs]
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda row: [f"# {row[0]}", *row[1:]],
+        lambda row: [f"%{row[0]}", *row[1:]],
+        lambda row: [*row[:3], "lost", "-", ""],
+        lambda row: [*row, 17],
+    ],
+    ids=["commented", "commented for Matlab", "no number", "misaligned"],
+)
+def test_a_row_that_is_left_out_still_labels_the_rows_under_it(load, spoil):
+    rows = labelled_once([*M08, *M16])
+    rows[len(M08)] = spoil(rows[len(M08)])
+    assert readings(load(lines(HEADER, rows))) == sorted([*M08, *M16[1:]])
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_struck_row_still_labels_the_rows_under_it(load, tmp_path, form):
+    rows = [HEADER.split(","), *labelled_once([*M08, *M16])]
+    write_workbook(tmp_path / f"t.{form}", {"s": rows}, struck={(len(M08) + 2, n) for n in range(6)})
+    assert readings(load(tables=f'isotherms = "t.{form}"')) == sorted([*M08, *M16[1:]])
+
+
+def test_a_name_on_a_row_of_its_own_labels_the_rows_under_it_but_a_remark_does_not(load):
+    rows = labelled_once([*M08, *M16])
+    rows[len(M08) : len(M08) + 1] = [["M16"], ["", *M16[0][1:]]]
+    rows[2:2] = [["bridge balanced again"], ["# door open", "see book 3"]]
+    assert readings(load(lines(HEADER, rows))) == sorted([*M08, *M16])
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_characters_that_are_struck_within_a_cell_count_as_a_struck_cell(load, tmp_path, form):
+    rows = [HEADER.split(","), [*M08[0][:4], StruckText(str(M08[0][4])), M08[0][5]], *M08[1:]]
+    write_workbook(tmp_path / f"t.{form}", {"s": rows})
+    study = load(tables=f'isotherms = "t.{form}"')
+    assert readings(study) == sorted(M08[1:])
+    assert [(f.line, "struck" in f.message) for f in study.findings] == [(2, True)]
+
+
+def test_struck_characters_and_notes_are_seen_as_excel_stores_them(load, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "t.xlsx") as book:  # it keeps text in a shared list, as Excel does
+        book.add_worksheet("other").write_comment(7, 0, "of another sheet")
+        sheet = book.add_worksheet()
+        for number, row in enumerate([HEADER.split(","), *M08]):
+            sheet.write_row(number, 0, row)
+        sheet.write_rich_string(1, 0, book.add_format({"font_strikeout": True}), "M0", "8")
+        sheet.write_rich_string(2, 0, book.add_format({"bold": True}), "M0", "8")
+        sheet.write_comment(3, 4, "do not use")
+    study = load(tables='isotherms = "t.xlsx"')
+    assert readings(study) == sorted(M08[1:])
+    assert "t.xlsx: skipped the cells' notes on line 4." in study.table_notes
 
 
 def test_a_limit_holds_only_for_the_sheets_that_are_read(load, tmp_path):

@@ -5,6 +5,8 @@ from xml.sax.saxutils import escape
 
 import openpyxl
 import xlwt
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 from openpyxl.styles import Font
 
 FORMS = ("xlsx", "xls", "ods")
@@ -15,6 +17,10 @@ _SPACES = " ".join(
 _COLLAPSED = ' table:visibility="collapse"'
 
 
+class StruckText(str):
+    """Text whose characters are struck through, though the cell's own font is not."""
+
+
 def _xlsx(path, sheets, rows, columns, hidden_sheets, struck):
     book = openpyxl.Workbook()
     book.remove(book.active)
@@ -22,7 +28,8 @@ def _xlsx(path, sheets, rows, columns, hidden_sheets, struck):
         sheet = book.create_sheet(name)
         sheet.sheet_state = "hidden" if name in hidden_sheets else "visible"
         for row in content:
-            sheet.append(row)
+            font = InlineFont(strike=True)
+            sheet.append([CellRichText(TextBlock(font, c)) if isinstance(c, StruckText) else c for c in row])
         for line in rows:
             sheet.row_dimensions[line].hidden = True
         for position in columns:
@@ -39,7 +46,10 @@ def _xls(path, sheets, rows, columns, hidden_sheets, struck):
         sheet.visibility = int(name in hidden_sheets)
         for number, row in enumerate(content):
             for position, cell in enumerate(row):
-                sheet.write(number, position, cell, styles[(number + 1, position) in struck])
+                if isinstance(cell, StruckText):
+                    sheet.write_rich_text(number, position, [(str(cell), styles[True].font)])
+                else:
+                    sheet.write(number, position, cell, styles[(number + 1, position) in struck])
         for line in rows:
             sheet.row(line - 1).hidden = True
         for position in columns:
@@ -53,7 +63,9 @@ def _ods_cell(cell, is_struck):
     else:
         kind = 'office:value-type="string"'
     kind += ' table:style-name="struck"' * is_struck
-    return f"<table:table-cell {kind}><text:p>{escape(cell or '')}</text:p></table:table-cell>"
+    text = escape(cell or "")
+    text = f'<text:span text:style-name="struck">{text}</text:span>' if isinstance(cell, StruckText) else text
+    return f"<table:table-cell {kind}><text:p>{text}</text:p></table:table-cell>"
 
 
 def _ods(path, sheets, rows, columns, hidden_sheets, struck):
