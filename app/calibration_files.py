@@ -64,9 +64,10 @@ def write_points(run: CalibrationRun, out: Path) -> Path:
         row(taken.series, taken.reading, reference, u) | (_tester_cells(run, taken) if run.piston else {})
         for taken, reference, u in zip(run.comparisons, seen.references, spreads, strict=True)
     ]
-    step: dict[str, Value] = {"resolution_Pa": run.resolution} if run.resolution else {}
-    titles = list(dict.fromkeys(title for each in (*loaded, *zeros, step) for title in each))
-    rows = [[(each | step).get(title, "") for title in titles] for each in (*zeros, *loaded)]
+    common: dict[str, Value] = {"resolution_Pa": run.resolution} if run.resolution else {}
+    common |= {"simulated": "yes"} if run.simulated else {}
+    titles = list(dict.fromkeys(title for each in (*loaded, *zeros, common) for title in each))
+    rows = [[(each | common).get(title, "") for title in titles] for each in (*zeros, *loaded)]
     save_bytes(out / POINTS_NAME, as_csv(Sheet(titles, rows)))
     return out / POINTS_NAME
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from virialab.calibration_files import Certifier
 from virialab.config.campaign import Campaign
 from virialab.config.configuration import campaign_file
-from virialab.config.extension import extended
+from virialab.config.extension import extended, is_latest_extension
 from virialab.config.loading import load, validate
 from virialab.core.errors import InputError
 from virialab.core.tasks import Operator
@@ -44,7 +44,7 @@ def extend_campaign(
             f"measured: add a sample, raise isotherms, or list a density once more"
             + ("" if progress.finished else f". To go on with the run: virialab resume {run}")
         )
-    if not progress.finished and before.extensions[-len(added) :] == added:
+    if not progress.finished and is_latest_extension(before, added):
         raise InputError(
             f"{place}: its steps are in {run} already, but not all done. Go on with: virialab resume {run}"
         )

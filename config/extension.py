@@ -98,6 +98,17 @@ def _parts(run: Campaign, given: Campaign) -> Iterator[Campaign]:
         ratios = 0
 
 
+def is_latest_extension(run: Campaign, added: tuple[Campaign, ...]) -> bool:
+    """Whether the run's last parts measure just these, in whatever order of temperatures."""
+    kelvins = [*run.every_temperature, *(kelvin for part in added for kelvin in part.bath_order)]
+
+    def content(parts: tuple[Campaign, ...]) -> tuple[Counter[_Measurement], int]:
+        measured = Counter(each for part in parts for each in _measurements(part, kelvins))
+        return measured, sum(part.volume_ratio.runs for part in parts)
+
+    return content(run.extensions[-len(added) :]) == content(added)
+
+
 def extended(run: Campaign, given: Campaign, place: str) -> Campaign:
     """The run's campaign with the steps that `given` adds, which may be none. `place` names `given` in errors.
 

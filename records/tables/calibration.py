@@ -239,6 +239,7 @@ def calibration_run_from_table(
         plan=plan.model_copy(update={"unit": plan.unit or table.units["reading"]}),
         source=Source(file, rows[0].source.line),
         piston=loads.piston if loads else None,
+        simulated=any(row.text.get("simulated", "").casefold() == "yes" for row in rows),
         mode=mode,
         vacuum=vacuum,
         traceability={"Table": file, "SHA-256 of the table": hashlib.sha256(read_bytes(path)).hexdigest()},

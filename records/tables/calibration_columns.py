@@ -30,6 +30,7 @@ _OF_THE_GAUGE = [
         owns=("reading",),
     ),
     Column("gauge", required=False),
+    Column("simulated", required=False),
     _pressure("resolution"),
     Column("at_zero", "Pa", required=False),
     _pressure("u_at_zero"),

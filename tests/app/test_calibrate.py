@@ -24,6 +24,11 @@ def table(folder, *rows, header="reading_psi,correction_psi"):
     return path
 
 
+def test_the_points_of_a_simulated_calibration_stay_simulated(short_run, tmp_path):
+    points = short_run / "calibration-points.csv"
+    assert calibrate_from_table(points, tmp_path, certificate=False).simulated
+
+
 def test_the_command_on_the_thesis_table(tmp_path):
     arguments = ("calibrate", THESIS / "gauge.csv", "--out", tmp_path)
     assert "choose one with --gauge" in virialab(*arguments).stderr

@@ -8,9 +8,11 @@ import virialab
 from virialab.config.campaign import Campaign
 from virialab.config.extension import extended
 from virialab.config.loading import validate
+from virialab.core.errors import Interrupted
 from virialab.extending import extend_campaign
 from virialab.procedures.engine.schedule import schedule
 from virialab.procedures.fill import connect_gas, fill
+from virialab.records.log.observing import Immediate
 from virialab.rehearsing import rehearse
 
 QUICK = {"window": 3, "interval": "6 min", "readings": 1}
@@ -112,6 +114,19 @@ def test_a_finished_run_is_extended_to_another_temperature_and_more_stages(tmp_p
     ] == [303.25, 330]
     overview = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert "report-330.00K.html" in overview and "SIMULATED: not a measurement" in overview
+
+
+def test_an_extension_that_was_cut_short_is_not_added_again(tmp_path):
+    def stop(record, progress):
+        if record.get("sample") == "spare":
+            raise Interrupted("Stopped.")
+
+    virialab.run_campaign(short_configuration(ARGON | {"samples": [sample("Ar", 0, ())]}), tmp_path)
+    two = {"temperature": None, "temperatures": ["310 K", "330 K"], "samples": [sample("spare", 0, ())]}
+    with pytest.raises(Interrupted):
+        extend_campaign(tmp_path, campaign(**ARGON | two), observers=[Immediate(stop)])
+    with pytest.raises(virialab.InputError, match="already, but not all done"):
+        extend_campaign(tmp_path, campaign(**ARGON | two))
 
 
 def test_an_edited_campaign_adds_what_is_new_and_any_other_is_added_whole():
