@@ -8,6 +8,7 @@ from exact_readings import pure_study
 
 from virialab.analysis.reduction import reduce
 from virialab.analysis.rigorous import sample_fit
+from virialab.analysis.rigorous.propagation import propagate
 from virialab.config.fields import Estimate
 
 
@@ -41,3 +42,24 @@ def test_an_uncertainty_that_comes_from_scatter_has_the_degrees_of_freedom_of_th
     results = reduce(replace(study, expansions=tuple(rough)))
     of_the_fit = results.extras["fits"]["samples"]["Ar"]["expansions"]["dof"]
     assert of_the_fit / 4 < results.samples["Ar"]["B_eps"].dof < 1.1 * of_the_fit
+
+
+def test_scatter_adds_its_excess_variance_with_its_own_degrees_of_freedom():
+    study = pure_study("Ar")[0]
+    given = []
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sample_fit, "propagate", lambda *each: given.append(each) or propagate(*each))
+        reduce(study)
+    *first, widenings, inputs = given[-1]
+    plain = {kind: replace(each, factors=np.ones_like(each.factors)) for kind, each in widenings.items()}
+    fourfold = {kind: replace(each, factors=4 * each.factors) for kind, each in plain.items()}
+    before, after = (propagate(*first, each, inputs)["B_eps"] for each in (plain, fourfold))
+    own = [("Ar", kind) for kind in widenings]
+    random = sum(part @ part for key, part in before.components.items() if key.identity in own)
+    assert after.u**2 - before.u**2 == pytest.approx(3 * random)
+    for kind, each in plain.items():
+        leader = each.found_from[0]
+        factors = np.array([4.0 if error is leader else 1.0 for error in each.found_from])
+        found = propagate(*first, plain | {kind: replace(each, factors=factors)}, inputs)["B_eps"]
+        [added] = found.components.keys() - before.components.keys()
+        assert (added.identity[-1], added.dof) == (leader.name, each.dof[leader])
