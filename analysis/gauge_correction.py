@@ -1,6 +1,7 @@
 """A calibration's effect on a Study: corrected pressures, their shared errors, and findings about its use."""
 
 import datetime
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -10,7 +11,9 @@ from numpy.typing import ArrayLike
 from virialab.analysis.calibration.uncertainty import correction, errors_in_use
 from virialab.analysis.fitting import Array
 from virialab.core.errors import InputError
+from virialab.core.units import conversion
 from virialab.records.calibration import CALIBRATION_NAME, Calibration
+from virialab.records.digits import last_digit
 from virialab.records.findings import Finding, Source
 from virialab.records.study import Series, Setup, Study
 from virialab.records.tables.account import line_ranges
@@ -86,22 +89,23 @@ def _findings(study: Study, calibration: Calibration, place: Source) -> Iterator
 
 def _overruled_pressures(study: Study, calibration: Calibration) -> Iterator[Finding]:
     """A table may hold a pressure beside its reading, as an export does. One that was edited there is lost."""
-    raw = _gauge_readings(study)
-    readings = np.array([reading for reading, _ in raw])
-    stated = np.array([pressure for series in study.series for pressure in series.stated_pressures()])
-    if not (differs := stated != readings).any():
-        return
-    differs &= np.abs(stated - readings - correction(calibration, readings)) > study.readings.u_pressure
-    lines: dict[str, set[int]] = {}
-    for file, line in (raw[index][1] for index in np.flatnonzero(differs)):
-        lines.setdefault(file, set()).add(line)
-    for file, found in lines.items():
-        yield Finding(
-            file,
-            min(found),
-            f"a pressure written here is not used ({line_ranges(found)}): the gauge's reading beside it is, and gives "
-            "another. To use the pressure, clear that reading; to change both, edit the reading",
-        )
+    by_file = defaultdict(list)
+    for series in study.series:
+        for (reading, source), stated in zip(series.raw_pressures(), series.stated_pressures(), strict=True):
+            if stated != reading:
+                by_file[source.file].append((source.line, reading, stated))
+    units = [conversion(study.pressure_unit, "Pa")[0]]
+    for file, rows in by_file.items():
+        lines, readings, pressures = map(np.array, zip(*rows, strict=True))
+        slack = study.readings.u_pressure + (last_digit(pressures, units) + last_digit(readings, units)) / 2
+        if found := lines[np.abs(pressures - readings - correction(calibration, readings)) > slack].tolist():
+            yield Finding(
+                file,
+                min(found),
+                f"a pressure written here is not used ({line_ranges(found)}): the gauge's reading beside it is, and "
+                "gives another under this calibration. To use the pressure, clear the row's gauge readings. If the "
+                "readings are right, delete the column of pressures",
+            )
 
 
 def _own_calibration(study: Study) -> tuple[Calibration | None, Source]:

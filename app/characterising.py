@@ -118,8 +118,11 @@ def _counted_once(sources: list[Source], calibration: Path | str | None) -> list
         name: prepare_study(each, calibration=calibration) for name, each in named_sources(sources).items()
     }
     pruned, findings = without_copies(named)
-    *others, last = pruned.values()
-    return [*others, replace(last, findings=(*last.findings, *findings))]
+    if len(named) == 1:
+        return list(named.values())
+    own = [replace(f, file=f"{name}/{f.file}") for name, study in named.items() for f in study.findings]
+    first, *others = (replace(study, findings=()) for study in pruned.values())
+    return [replace(first, findings=(*own, *findings)), *others]
 
 
 def _write(found: Characterisation, out: Path, report: bool) -> None:

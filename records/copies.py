@@ -1,6 +1,6 @@
 """Series that several sources hold, as a run and its export do."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,7 +16,7 @@ from virialab.records.study import FEWEST_TO_RECOGNISE, Series, Study
 _LAST_BITS = 1e-11
 
 
-@dataclass
+@dataclass(eq=False)
 class _Held:
     """A series as one source holds it."""
 
@@ -40,15 +40,15 @@ class _Held:
         return [number for number in numbers if number]
 
     @cached_property
-    def readings(self) -> set[str]:
-        return {f"{number:.11e}" for number in self.numbers}
+    def readings(self) -> frozenset[str]:
+        return frozenset(f"{number:.11e}" for number in self.numbers)
 
     @cached_property
     def rounding(self) -> float:
         unit = PICOFARAD if self.capacitances else conversion(self.pressure_unit, "Pa")[0]
         return last_digit(self.numbers, [unit]) / 2 + _LAST_BITS * max(self.numbers)
 
-    @property
+    @cached_property
     def key(self) -> Hashable:
         return (self.series.kind, *self.series.labels.items())
 
@@ -78,38 +78,54 @@ def _as_read(name: str, study: Study) -> Iterator[tuple[_Held, Series | None]]:
     yield from ((each, None) for each in originals)
 
 
-def _findings(name: str, found: list[tuple[str, bool, Series]], others: int) -> Iterator[Finding]:
-    """`found` holds the source that a series is like, and whether it is an exact copy."""
-    for (first, is_copy), count in Counter(each[:2] for each in found).items():
-        file, line = next(each[2] for each in found if each[:2] == (first, is_copy)).states()[0].source
-        message = (
-            f"{first} holds the same readings as {count} series here, so they count once: as {first} has them, "
-            "under its calibration and its decisions"
-            + f". The other {others} series here are used"
-            * bool(others)
-            if is_copy
-            else f"{first} holds nearly the same readings as {count} series here, under the same labels. Both are "
-            "used, so if one is a rounded or corrected copy, it counts twice; then leave one of them out"
+def _likenesses(own: list[_Held], earlier: list[_Held]) -> tuple[list[_Held], list[_Held]]:
+    """Those of one source's series that are copies of another source's, and those that may be.
+
+    Coarse readings at the same set-points agree by chance, so the two sources are judged as wholes.
+    """
+    by_labels = defaultdict(list)
+    for each in earlier:
+        by_labels[each.key].append(each)
+    namesakes = [each for each in own if each.key in by_labels]
+    copies = [each for each in namesakes if any(map(each.is_copy_of, by_labels[each.key]))]
+    others = [each for each in namesakes if each not in copies]
+    near = [each for each in others if any(map(each.resembles, by_labels[each.key]))]
+    if len(near) > len(copies):
+        copies, near = [], [*copies, *near]
+    if 2 * (len(copies) + len(near)) <= len(namesakes):
+        near = []
+    contents = {each.readings for each in earlier if len(each.readings) >= FEWEST_TO_RECOGNISE}
+    return copies, [
+        each for each in own if each not in copies and (each in near or each.readings in contents)
+    ]
+
+
+def _finding(first: str, found: list[_Held], *, are_copies: bool) -> Iterator[Finding]:
+    """Series that measure the apparatus may well be shared, and are not told of."""
+    if of_samples := [each for each in found if each.series.measures_sample and each.series.states()]:
+        file, line = of_samples[0].series.states()[0].source
+        message = f"{first} holds the same readings as {len(of_samples)} series here, " + (
+            f"so they count once: as {first} has them, under its calibration and its decisions"
+            if are_copies
+            else "or nearly. Both are used, so a copy that was rounded, corrected or renamed counts twice; if this "
+            "is one, leave it out"
         )
-        yield Finding(f"{name}/{file}", line, message, excluded=is_copy)
+        yield Finding(f"{of_samples[0].source}/{file}", line, message, excluded=are_copies)
 
 
 def without_copies(studies: Mapping[str, Study]) -> tuple[dict[str, Study], list[Finding]]:
     """Each study less the series that an earlier one holds too. What only looks like a copy stays, as a finding."""
-    seen: dict[Hashable, list[_Held]] = defaultdict(list)
+    seen: dict[str, list[_Held]] = {}
     pruned: dict[str, Study] = {}
     findings: list[Finding] = []
     for name, study in studies.items():
-        kept, found = [], []
-        for held, used in _as_read(name, study):
-            earlier = [each for each in seen[held.key] if each.source != name]
-            original = next(filter(held.is_copy_of, earlier), None)
-            if original is None:
-                seen[held.key].append(held)
-                kept += [used] if used else []
-            if held.series.measures_sample and held.series.states():
-                like = original or (used and next(filter(held.resembles, earlier), None))
-                found += [(like.source, like is original, held.series)] if like else []
-        pruned[name] = replace(study, series=tuple(kept))
-        findings += _findings(name, found, sum(each.measures_sample for each in kept))
+        used, doubted = dict(_as_read(name, study)), set[_Held]()
+        for first, earlier in seen.items():
+            copies, near = _likenesses(list(used), earlier)
+            used = {held: series for held, series in used.items() if held not in copies}
+            near = [each for each in near if used[each] and each not in doubted]
+            doubted.update(near)
+            findings += (*_finding(first, copies, are_copies=True), *_finding(first, near, are_copies=False))
+        seen[name] = list(used)
+        pruned[name] = replace(study, series=tuple(filter(None, used.values())))
     return pruned, findings

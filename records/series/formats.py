@@ -1,7 +1,7 @@
 """What a kind of series supplies in order to be read and written, and the parts that kinds share."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
@@ -46,6 +46,9 @@ class _Spellings:
     def __call__(self, name: str) -> str:
         return name if name in self._exact else self._usual.setdefault(label_key(name), name)
 
+    def knows(self, name: str) -> bool:
+        return bool(name) and label_key(name) in self._usual
+
 
 class TableContext:
     """What the tables of one study share while they are read: the spelling of names, and the findings."""
@@ -59,17 +62,30 @@ class TableContext:
     def leave_out(self, row: Row, message: str) -> None:
         self.findings.append(Finding(*row.source, message, excluded=True))
 
+    def _filled(self, text: Mapping[str, str], names: Sequence[str], above: list[str]) -> list[str]:
+        labels: list[str] = []
+        for level, name in enumerate(names):
+            inherited = above[level] if labels == above[:level] else ""
+            labels.append(self._spellings[name](text[name]) or inherited)
+        return labels
+
+    def _under_dropped(self, row: Row, names: Sequence[str], labels: list[str]) -> list[str]:
+        """The labels that the rows left out above `row` pass on to it. A guess at its sample is a finding."""
+        knows = self._spellings[names[0]].knows
+        for dropped in row.dropped_above:
+            text = {name: dropped.label(name, self._spellings[name].knows) for name in names}
+            doubt = dropped.doubt(names[0], text[names[0]] or labels[0], row.source.line, knows)
+            if doubt and not row.text[names[0]]:
+                self.findings.append(Finding(row.source.file, dropped.line, doubt))
+            labels = self._filled(text, names, labels)
+        return labels
+
     def labelled(self, table: Table, *names: str) -> Iterator[tuple[Labels, Row]]:
         """Each row with its labels in these columns. A blank repeats the row above, as merged cells do."""
         last: dict[tuple[str, int], list[str]] = {}
         for row in table.rows:
-            labels = last.get(column := (row.source.file, row.side or 0), [""] * len(names))
-            for text in row.texts:
-                above, labels = labels, []
-                for level, name in enumerate(names):
-                    inherited = above[level] if labels == above[:level] else ""
-                    labels.append(self._spellings[name](text[name]) or inherited)
-            last[column] = labels
+            above = last.get(column := (row.source.file, row.side or 0), [""] * len(names))
+            labels = last[column] = self._filled(row.text, names, self._under_dropped(row, names, above))
             if all(labels):
                 yield tuple(labels), row
             else:

@@ -12,11 +12,15 @@ from virialab.records.tables import cells
 from virialab.records.tables.account import Account, line_ranges
 from virialab.records.tables.captions import labels_in, quantities_in, statements
 from virialab.records.tables.columns import TABLE_NAME
+from virialab.records.tables.dropped import is_like_a_label
 from virialab.records.tables.grids import UNSAVED_FORMULA, Cell, Line, all_lines
 from virialab.records.tables.header import Header, Wanted, header_at, with_other_units
 
 _RULE = re.compile(r"[-=_:+|# ]*|```\w*")
-_SUMMARY = re.compile(r"(?:(?:sub|grand )?total|sum|mean|average|somme|moyenne|summe|gesamt|mittelwert)\W*")
+_SUMMARY = re.compile(
+    r"(?:(?:sub|grand )?total|sum|mean|average|median|(?:std?|standard)\.? ?dev(?:iation)?|std"
+    r"|somme|moyenne|summe|gesamt|mittelwert)\W*"
+)
 _REMARK = re.compile(r"(?:^|\s)#(?:\s.*|[a-z].*|$)", re.DOTALL)
 _TITLE_WITH_UNIT = re.compile(r"[^\W\d][\w ]{0,40}(?:[/_] ?[\w°%]+|[(\[][^()\[\]]+[)\]])")
 _LABVIEW_TIME = "X_Value"
@@ -33,11 +37,11 @@ class Block:
     headed_by: dict[int, int] = field(default_factory=dict)
     # The labels that captions give to all its rows.
     labels: dict[str, str] = field(default_factory=dict)
-    # Rows that are left out, but whose labels hold for the blanks under them.
-    dropped: list[Line] = field(default_factory=list)
+    # By line, the rows that are left out but may label the blanks under them, and whether each was a reading.
+    dropped: dict[int, tuple[list[Cell], bool]] = field(default_factory=dict)
 
     def drop(self, lines: Container[int]) -> None:
-        self.dropped += [each for each in self.lines if each[0] in lines]
+        self.dropped |= {line: (row, True) for line, row in self.lines if line in lines}
         self.lines = [each for each in self.lines if each[0] not in lines]
 
 
@@ -154,14 +158,15 @@ def _is_data(line: int, row: list[Cell], header: Header, account: Account) -> bo
 
 
 def _with_labels(row: list[Cell], header: Header) -> list[Cell] | None:
-    """A row that is no data, if it was a reading or only names the rows under it. It loses its comment mark."""
+    """A row that is no data, unless it is plain prose, a summary or a rule. It loses its comment mark."""
     start = next(position for position, cell in enumerate(row) if cell != "")
     first = str(row[start])
     if cells.is_comment(row):
         row = [*row[:start], first.lstrip(cells.COMMENT_MARKS), *row[start + 1 :]]
-        return row if _could_be_data(row, header) and not _is_misaligned(row, header) else None
-    is_remark = len(cells.filled(row)) == 1 and " " in first
-    return None if is_remark or _SUMMARY.fullmatch(first.casefold()) or _RULE.fullmatch(first) else row
+        words = cells.filled(row)
+        is_row = _could_be_data(row, header) or (len(words) > 1 and is_like_a_label(words[0]))
+        return row if is_row and not _is_misaligned(row, header) else None
+    return None if _SUMMARY.fullmatch(first.casefold()) or _RULE.fullmatch(first) else row
 
 
 def _drop_struck(block: Block, account: Account) -> None:
@@ -258,7 +263,7 @@ def sheet_blocks(first: Header, wanted: Wanted, path: Path, account: Account) ->
                 block.lines.append((line, row))
                 block.headed_by[line] = header.line
             elif labelling := _with_labels(row, header):
-                block.dropped.append((line, labelling))
+                block.dropped[line] = labelling, False
     for block in blocks.values():
         _drop_struck(block, account)
         _drop_misaligned(block, path, account)

@@ -34,12 +34,24 @@ _ZERO, _HIGHEST = 1e-9, 1e10
 _MOST_ROWS = 3000
 
 
-def _rows_of(gauge: str | None, rows: list[Row], path: Path) -> tuple[str, list[Row]]:
-    names, name = [], ""
-    for row in rows:  # a name written once stands for the rows below it
-        for text in row.texts:
-            name = text.get("gauge") or name
-        names.append(name)
+def _gauge_names(gauge: str | None, rows: list[Row]) -> tuple[list[str], list[str]]:
+    """Each row's gauge, and the guesses among them. A name written once stands for the rows below it."""
+    known = {name.casefold() for name in (gauge, *(row.text.get("gauge") for row in rows)) if name}
+
+    def is_known(text: str) -> bool:
+        return text.casefold() in known
+
+    names, doubts, name = [], [], ""
+    for row in rows:
+        for dropped in () if row.text.get("gauge") else row.dropped_above:
+            name = dropped.label("gauge", is_known) or name
+            if doubt := dropped.doubt("gauge", name, row.source.line, is_known):
+                doubts.append(f"{row.source.file}, line {dropped.line}: {doubt}")
+        names.append(name := row.text.get("gauge") or name)
+    return names, list(dict.fromkeys(doubts))
+
+
+def _rows_of(gauge: str | None, rows: list[Row], names: list[str], path: Path) -> tuple[str, list[Row]]:
     known = {name.casefold(): name for name in reversed(names) if name}
     listed = ", ".join(map(quoted, sorted(known.values())))
     if not known:
@@ -208,7 +220,8 @@ def calibration_run_from_table(
     read = partial(read_table, path, sheet=sheet, decimal=decimal, encoding=encoding)
     table = read_calibration_table(read, of_loads=loads is not None)
     table = table if loads else made_absolute(table, read, mode)
-    name, rows = _rows_of(gauge, table.rows, path)
+    names, doubts = _gauge_names(gauge, table.rows)
+    name, rows = _rows_of(gauge, table.rows, names, path)
     if len(rows) > _MOST_ROWS:
         raise InputError(
             f"{path}: has {len(rows)} rows; give one for each settled reading, {_MOST_ROWS} at most"
@@ -246,6 +259,7 @@ def calibration_run_from_table(
         remarks=(*(loads.assumed() if loads else ()), *table.notes, *_passed_over(table.rows, rows)),
         warnings=(
             *(f"{problem} (left out)" for problem in listed),
+            *doubts,
             *_unused_vacuum(usable),
             *(str(each) for each in table.findings if (each.file, each.line, each.message) not in of_rows),
         ),

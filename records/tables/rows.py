@@ -15,6 +15,7 @@ from virialab.records.tables import cells
 from virialab.records.tables.account import Account
 from virialab.records.tables.blocks import Block
 from virialab.records.tables.columns import BAROMETER, ColumnPlace
+from virialab.records.tables.dropped import DroppedRow
 from virialab.records.tables.grids import UNSAVED_FORMULA, Cell
 from virialab.records.tables.layout import Side
 
@@ -35,13 +36,8 @@ class Row:
     header_line: int = field(default=0, compare=False)
     # Its place among the line's rows, from 0. None unless they stand side by side.
     side: int | None = field(default=None, compare=False)
-    # The text of the rows right above it that were left out.
-    dropped_above: tuple[dict[str, str], ...] = field(default=(), compare=False)
-
-    @property
-    def texts(self) -> tuple[dict[str, str], ...]:
-        """All that can label the blanks below, from the top down."""
-        return (*self.dropped_above, self.text)
+    # The rows right above it that were left out.
+    dropped_above: tuple[DroppedRow, ...] = field(default=(), compare=False)
 
 
 class _Value(NamedTuple):
@@ -146,7 +142,7 @@ def block_rows(
     _refuse_unsaved_formulas(block, path)
     values, sides = _column_values(block, path, decimal, account), block.header.layout.sides
     shared = set.intersection(*({place.position for place in side.places} for side in sides))
-    dropped = [deque(sorted(block.dropped, key=lambda each: each[0])) for _ in sides]
+    dropped = [deque(sorted(block.dropped)) for _ in sides]
     for index, (line, row) in enumerate(block.lines):
         # One side may be shorter than another.
         present = [
@@ -156,8 +152,9 @@ def block_rows(
         ]
         for nth in present or [0]:
             side, above = sides[nth], []
-            while dropped[nth] and dropped[nth][0][0] < line:
-                above.append(_text(block, side, dropped[nth].popleft()[1], labels))
+            while dropped[nth] and dropped[nth][0] < line:
+                written, is_reading = block.dropped[earlier := dropped[nth].popleft()]
+                above.append(DroppedRow(earlier, _text(block, side, written, labels), is_reading))
             numbers, problems = _numbers(side, values, index)
             for problem in problems:
                 account.leave_out(line, problem)

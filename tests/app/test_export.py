@@ -53,6 +53,17 @@ def test_a_pressure_edited_beside_its_gauge_reading_is_a_finding(short_run, tmp_
     ]
 
 
+def test_pressures_that_are_only_rounded_are_no_finding(short_run, tmp_path):
+    export(short_run, tmp_path)
+    with (tmp_path / "isotherms.csv").open(encoding="utf-8-sig") as file:
+        titles, *rows = csv.reader(file)
+    position = next(n for n, title in enumerate(titles) if title.startswith("pressure_"))
+    rounded = [[*row[:position], round(float(row[position]), 1), *row[position + 1 :]] for row in rows]
+    with (tmp_path / "isotherms.csv").open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows([titles, *rounded])
+    assert prepare_study(tmp_path).findings == ()
+
+
 def test_tables_keep_their_weights_and_choices(tmp_path):
     export(THESIS, tmp_path)
     assert_same_results(THESIS, tmp_path)

@@ -232,6 +232,30 @@ def test_a_copy_that_was_rounded_or_corrected_is_a_finding(change):
     assert [("counts twice" in each.message, each.excluded) for each in findings] == [(True, False)]
 
 
+def test_a_copy_under_other_labels_is_a_finding():
+    findings = prepare_study([argon(), argon("spare")]).findings
+    assert [("counts twice" in each.message, each.excluded) for each in findings] == [(True, False)]
+
+
+def test_series_that_agree_by_chance_among_many_that_nearly_do_are_all_kept():
+    study = exact_study(("Ar",), {"Ar": ExactGas.pure("Ar")}, series=2)
+    first, *others = study.isotherms
+    again = replace(study, series=(first, *map(retyped, others)))
+    assert len(prepare_study([study, again]).isotherms) == 2 * len(study.isotherms)
+
+
+def test_one_series_that_nearly_agrees_among_many_that_differ_is_no_finding():
+    study, other = (exact_study(("Ar",), {"Ar": ExactGas.pure("Ar")}, series=2) for _ in range(2))
+    first, *others = other.isotherms
+    shifted = (
+        replace(
+            s, c0=s.c0 + 1e-17, points=tuple(replace(p, capacitance=p.capacitance + 1e-17) for p in s.points)
+        )
+        for s in others
+    )
+    assert prepare_study([study, replace(other, series=(retyped(first), *shifted))]).findings == ()
+
+
 def test_a_cylinder_whose_x_changes_with_temperature_is_a_finding(monkeypatch):
     cold, warm = programme(monkeypatch, (280.0, 315.0), 2.0, ReadingUncertainties())
     assert not [each for each in virialab.reduce([cold, warm]).findings if each.message.startswith("M:")]

@@ -48,6 +48,12 @@ def test_a_row_that_is_commented_out_still_names_the_gauge_of_the_rows_under_it(
     assert "lines 10 to 15 are not used, as they are of another gauge" in " ".join(found.remarks)
 
 
+def test_a_remark_names_no_gauge(calibrate):
+    rows = [("g" * (n == 0), *row) for n, row in enumerate(UP)]
+    found = calibrate(lines("gauge,reference_psi,reading_psi", [*rows[:3], ("#redo", *UP[3]), *rows[3:]]))
+    assert len(found.points) == len(UP) and "are taken as 'g'" in " ".join(found.warnings)
+
+
 def test_a_bad_cell_costs_only_its_own_series(calibrate):
     text = lines("reference/psi,M1/psi,M2/psi", [*BOTH[:-1], (*UP[-1], "?")])
     found = calibrate(text, skip_bad_rows=True)

@@ -221,13 +221,49 @@ def labelled_once(rows):
         lambda row: [f"%{row[0]}", *row[1:]],
         lambda row: [*row[:3], "lost", "-", ""],
         lambda row: [*row, 17],
+        lambda row: [f"#{row[0]}", *row[1:3], "", "", ""],
+        lambda row: [f"# leak: {row[0]}", *row[1:]],
     ],
-    ids=["commented", "commented for Matlab", "no number", "misaligned"],
+    ids=["commented", "for Matlab", "no number", "misaligned", "commented and empty", "with a reason"],
 )
 def test_a_row_that_is_left_out_still_labels_the_rows_under_it(load, spoil):
     rows = labelled_once([*M08, *M16])
     rows[len(M08)] = spoil(rows[len(M08)])
-    assert readings(load(lines(HEADER, rows))) == sorted([*M08, *M16[1:]])
+    study = load(lines(HEADER, rows))
+    assert readings(study) == sorted([*M08, *M16[1:]])
+    assert "are taken as 'M16'; write their sample on line" in " ".join(f.message for f in study.findings)
+
+
+@pytest.mark.parametrize(
+    "remark",
+    [
+        ["#redo", "", "", *M08[1][3:]],
+        ["# first try", *M08[1][1:]],
+        ["# drift", "see p. 12", "checked", 3, 4],
+        ["refilled"],
+        ["2026-03-04"],
+        ["units", "", "", "psi", "pF", "pF"],
+        ["note", "bath refilled"],
+    ],
+    ids=lambda remark: remark[0],
+)
+def test_a_remark_is_no_label_for_the_rows_under_it(load, remark):
+    rows = labelled_once([*M08, *M16])
+    study = load(lines(HEADER, [*rows[:2], remark, *rows[2:]]))
+    assert readings(study) == sorted([*M08, *M16])
+    assert "are taken as 'M08'" in " ".join(finding.message for finding in study.findings)
+
+
+@pytest.mark.parametrize("title", ["std dev", "St. Dev.", "STDEV", "median"])
+def test_a_row_of_statistics_is_neither_a_reading_nor_a_label(load, title):
+    rows = labelled_once(M08)
+    study = load(lines(HEADER, [*rows[:2], [title, "", "", 0.1, 1e-5, 1e-5], *rows[2:]]))
+    assert readings(study) == sorted(M08) and ["summary" in f.message for f in study.findings] == [True]
+
+
+def test_a_commented_row_of_a_known_sample_leaves_no_doubt(load):
+    rows = labelled_once([*M08, *M16])
+    assert load(lines(HEADER, [*rows[:2], ["#M08", *M08[1][1:]], *rows[2:]])).findings == ()
 
 
 @pytest.mark.parametrize("form", FORMS)
