@@ -22,6 +22,7 @@ from virialab.procedures.planning.reference_gases import reference_campaign
 from virialab.records.calibration import read_calibration
 from virialab.records.copies import without_copies
 from virialab.records.log.file import LOG_NAME
+from virialab.records.merging import named_findings
 from virialab.records.saving import save_json
 from virialab.records.sources import locate
 from virialab.records.study import Study
@@ -117,12 +118,11 @@ def _counted_once(sources: list[Source], calibration: Path | str | None) -> list
     named = {
         name: prepare_study(each, calibration=calibration) for name, each in named_sources(sources).items()
     }
-    pruned, findings = without_copies(named)
     if len(named) == 1:
         return list(named.values())
-    own = [replace(f, file=f"{name}/{f.file}") for name, study in named.items() for f in study.findings]
+    pruned, of_copies = without_copies(named)
     first, *others = (replace(study, findings=()) for study in pruned.values())
-    return [replace(first, findings=(*own, *findings)), *others]
+    return [replace(first, findings=(*named_findings(named), *of_copies)), *others]
 
 
 def _write(found: Characterisation, out: Path, report: bool) -> None:

@@ -70,6 +70,11 @@ def _with_own_setups(name: str, study: Study) -> Iterator[Series]:
     return (replace(series, setup=setups[study.setup_of(series)]) for series in study.series)
 
 
+def named_findings(studies: Mapping[str, Study]) -> list[Finding]:
+    """The studies' own findings, each with its source's name before the file."""
+    return [replace(f, file=f"{name}/{f.file}") for name, study in studies.items() for f in study.findings]
+
+
 def _doubts(studies: Mapping[str, Study]) -> Iterator[Finding]:
     real = [name for name, study in studies.items() if not study.simulated]
     for name, study in studies.items():
@@ -94,9 +99,6 @@ def merged(studies: Mapping[str, Study]) -> Study:
     pure_samples = _agreed("which gas the sample {} is", pure)
     theory = _agreed("theory.{}", {name: {k: v for k, v in s.theory if v} for name, s in studies.items()})
     constants = {gas: known for study in reversed(every) for gas, known in study.constants.items()}
-    findings = [
-        replace(f, file=f"{name}/{f.file}") for name, study in studies.items() for f in study.findings
-    ]
     pruned, of_copies = without_copies(studies)
     days = [day for study in every for day in study.measured or ()]
     titles = {study.title for study in every}
@@ -112,7 +114,7 @@ def merged(studies: Mapping[str, Study]) -> Study:
         pure=_agreed("pure.{}", {name: study.pure for name, study in studies.items()}),
         theory=every[0].theory.model_copy(update=theory),
         constants=constants,
-        findings=(*findings, *of_copies, *_doubts(studies)),
+        findings=(*named_findings(studies), *of_copies, *_doubts(studies)),
         notes=tuple(_notes(studies, constants)),
         simulated=any(study.simulated for study in every),
         screened=all(study.screened for study in every),
