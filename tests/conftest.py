@@ -27,3 +27,9 @@ def short_run(tmp_path_factory):
     run = tmp_path_factory.mktemp("short") / "run"
     run_campaign(short_configuration(), run)
     return run
+
+
+@pytest.fixture(scope="session")
+def pinned_runs(tmp_path_factory):
+    """Where the pinned campaigns are run. VIRIALAB_RUNS names a folder that keeps them, to try only the analysis."""
+    return Path(os.environ.get("VIRIALAB_RUNS") or tmp_path_factory.mktemp("pinned"))
