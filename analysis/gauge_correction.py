@@ -14,7 +14,7 @@ from virialab.core.errors import InputError
 from virialab.core.units import conversion
 from virialab.records.calibration import CALIBRATION_NAME, Calibration
 from virialab.records.digits import last_digit
-from virialab.records.findings import Finding, Source
+from virialab.records.findings import Code, Finding, Source
 from virialab.records.study import Series, Setup, Study
 from virialab.records.tables.account import line_ranges
 
@@ -50,21 +50,30 @@ def gauge_number(study: Study, setup: Setup) -> int:
     return [errors_of(each) for each in study.setups].index(errors_of(setup))
 
 
-def _doubts(study: Study, calibration: Calibration) -> Iterator[str]:
+def _doubts(study: Study, calibration: Calibration) -> Iterator[tuple[Code, str]]:
     if study.gauge_identity and not calibration.is_of(study.gauge_identity):
-        yield f"it is of the gauge {calibration.gauge!r}, but the readings are of {study.gauge_identity!r}"
+        yield (
+            Code.CALIBRATION_OF_OTHER_GAUGE,
+            f"it is of the gauge {calibration.gauge!r}, but the readings are of {study.gauge_identity!r}",
+        )
     if calibration.simulated and not study.simulated:
-        yield "it is simulated, but the readings are not"
+        yield Code.CALIBRATION_SIMULATED, "it is simulated, but the readings are not"
     if study.measured and calibration.due:
         first, last = study.measured
         made, due = map(datetime.date.fromisoformat, (calibration.date, calibration.due))
         if calibration.is_overdue(last):
-            yield f"it was due on {due}, but the measurements went on until {last}"
+            yield Code.CALIBRATION_OVERDUE, f"it was due on {due}, but the measurements went on until {last}"
         elif made - first > due - made:
-            yield f"it was made on {made}, longer after the measurements of {first} than it is valid for"
+            yield (
+                Code.CALIBRATION_TOO_LATE,
+                f"it was made on {made}, longer after the measurements of {first} than it is valid for",
+            )
     if calibration.of_raw_readings:
-        yield "it was made without a zero, so it takes off the gauge's zero of that day a second time"
-    yield from calibration.warnings
+        yield (
+            Code.CALIBRATION_WITHOUT_ZERO,
+            "it was made without a zero, so it takes off the gauge's zero of that day a second time",
+        )
+    yield from ((Code.CALIBRATION_WARNING, warning) for warning in calibration.warnings)
 
 
 def _gauge_readings(study: Study) -> list[tuple[float, Source]]:
@@ -72,8 +81,8 @@ def _gauge_readings(study: Study) -> list[tuple[float, Source]]:
 
 
 def _findings(study: Study, calibration: Calibration, place: Source) -> Iterator[Finding]:
-    for doubt in _doubts(study, calibration):
-        yield Finding(*place, f"the gauge's calibration: {doubt}")
+    for code, doubt in _doubts(study, calibration):
+        yield Finding(*place, f"the gauge's calibration: {doubt}", code=code)
     outside: dict[float, Source] = {}  # both cells share each reading
     for reading, source in _gauge_readings(study):
         if not calibration.covers(reading):
@@ -84,6 +93,7 @@ def _findings(study: Study, calibration: Calibration, place: Source) -> Iterator
             *next(iter(outside.values())),
             f"the calibration covers {calibration.range_in_words}; its correction is extrapolated for "
             f"{len(outside)} of the gauge's readings ({span}), of which this is the first",
+            code=Code.CALIBRATION_EXTRAPOLATED,
         )
 
 
@@ -105,6 +115,7 @@ def _overruled_pressures(study: Study, calibration: Calibration) -> Iterator[Fin
                 f"a pressure written here is not used ({line_ranges(found)}): the gauge's reading beside it is, and "
                 "gives another under this calibration. To use the pressure, clear the row's gauge readings. If the "
                 "readings are right, delete the column of pressures",
+                code=Code.PRESSURE_OVERRULED,
             )
 
 
@@ -140,7 +151,7 @@ def _corrected(study: Study, given: Calibration | None) -> Study:
         return replace(
             study,
             uncalibrated_span=0.0 if stated else max((abs(reading) for reading, _ in raw), default=0.0),
-            findings=tuple(Finding(*source, message) for _, source in raw[:1]),
+            findings=tuple(Finding(*source, message, code=Code.NO_CALIBRATION) for _, source in raw[:1]),
         )
     if chosen.mode != "absolute" and raw:
         raise InputError(
@@ -168,7 +179,7 @@ def calibrated(study: Study, calibration: Calibration | None = None) -> Study:
             "the data hold no raw gauge reading, so the calibration corrects none. The pressures are taken as "
             "corrected by it already, and have its uncertainty"
         )
-        findings.append(Finding(*_CALIBRATION_FILE, message))
+        findings.append(Finding(*_CALIBRATION_FILE, message, code=Code.CALIBRATION_UNUSED))
     groups: dict[Setup | None, list[Series]] = {None: []}
     for series in study.series:
         groups.setdefault(series.setup, []).append(series)

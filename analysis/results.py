@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from virialab.analysis.quantity import Covariance, Matrix, Quantity, correlate
@@ -237,7 +237,7 @@ class Results:
                 else {"samples": {name: section(sample) for name, sample in self.samples.items()}}
             ),
             **{key: content for key, content in optional.items() if content},
-            "findings": [asdict(finding) for finding in self.findings],
+            "findings": [finding.as_json() for finding in self.findings],
             "notes": self.notes,
             **({"tables": self.tables} if self.tables else {}),
             **self.extras,

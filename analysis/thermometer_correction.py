@@ -9,7 +9,7 @@ from virialab.config.temperatures import FAR_TEMPERATURE
 from virialab.config.thermometer import ProbeCertificate
 from virialab.config.thermometer_correction import LARGEST_CORRECTION, ThermometerCorrection
 from virialab.core.errors import InputError
-from virialab.records.findings import Finding
+from virialab.records.findings import Code, Finding
 from virialab.records.study import Study
 
 
@@ -45,15 +45,19 @@ def with_true_temperatures(study: Study, stated: ThermometerCorrection, file: st
         return Estimate(true(before.value), before.u if stated.u is None else stated.u)
 
     used = sorted({study.setup_of(each).temperature.value for each in study.series if each.measures_sample})
-    outside = [
-        Finding(
-            file, 1, f"its points do not reach {kelvin:.2f} K, so the nearest one's correction is used there"
-        )
+    doubts = {
+        kelvin: stated.certificate.doubt_at(kelvin)
+        if stated.certificate
+        else f"its points do not reach {kelvin:.2f} K, so the nearest one's correction is used there"
         for kelvin in used
-        if points and not readings[0] - FAR_TEMPERATURE <= kelvin <= readings[-1] + FAR_TEMPERATURE
+        if stated.certificate
+        or (points and not readings[0] - FAR_TEMPERATURE <= kelvin <= readings[-1] + FAR_TEMPERATURE)
+    }
+    outside = [
+        Finding(file, 1, doubt, code=Code.THERMOMETER_EXTRAPOLATED, temperature=true(kelvin))
+        for kelvin, doubt in doubts.items()
+        if doubt
     ]
-    if stated.certificate:
-        outside = [Finding(file, 1, doubt) for doubt in map(stated.certificate.doubt_at, used) if doubt]
     listed = ", ".join(f"{true(kelvin) - kelvin:+.3f} K at {kelvin:.2f} K" for kelvin in used)
     setups = {setup: replace(setup, temperature=estimate(setup.temperature)) for setup in study.setups}
     return replace(

@@ -17,7 +17,7 @@ from virialab.config.thermometer_correction import ThermometerCorrection
 from virialab.core.errors import InputError
 from virialab.records.calibration import read_calibration
 from virialab.records.cells import doubts_about_cells, with_measured_cells
-from virialab.records.findings import Finding
+from virialab.records.findings import Code, Finding
 from virialab.records.sources import load_study
 from virialab.records.study import Study
 
@@ -48,9 +48,10 @@ def corrected_study(
 
 
 def _refuse_unsettled(findings: Iterable[Finding]) -> None:
-    if lines := [str(replace(finding, excluded=False)) for finding in findings if not finding.decided]:
+    if unsettled := [finding for finding in findings if not finding.decided]:
+        lines = [str(replace(finding, excluded=False)) for finding in unsettled]
         advice = f"Correct the data, or exclude or force the readings in {DECISIONS_NAME}."
-        if any(" is not used, though it holds " in line for line in lines):
+        if any(finding.code in (Code.UNUSED_COLUMN, Code.UNUSED_SHEET) for finding in unsettled):
             advice += " To pass over columns or sheets, give the table `ignore` or `sheet` in study.toml."
         raise InputError("\n".join([f"--strict refuses data with findings ({len(lines)}):", *lines, advice]))
 

@@ -47,7 +47,8 @@ def _outdates_report(results: Results, out: Path) -> bool:
 
 def _shown(results: Results) -> object:
     """What a reader would take from a report."""
-    return results.method, results.findings, {place: str(each) for place, each in results.by_place().items()}
+    findings = [(str(finding), finding.decided) for finding in results.findings]
+    return results.method, findings, {place: str(each) for place, each in results.by_place().items()}
 
 
 def write_results(

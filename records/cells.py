@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from virialab.config.assumptions import CellProperties
 from virialab.config.measured_cells import CELLS_NAME, MeasuredCells
-from virialab.records.findings import Finding
+from virialab.records.findings import Code, Finding
 from virialab.records.study import Study
 
 
@@ -27,6 +27,7 @@ def doubts_about_cells(study: Study) -> list[Finding]:
                 CELLS_NAME,
                 1,
                 "the cells were measured on a simulated bench, but the readings are not simulated",
+                code=Code.CELLS_SIMULATED,
             )
         ]
     return []

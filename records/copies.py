@@ -9,7 +9,7 @@ import numpy as np
 
 from virialab.core.units import PICOFARAD, conversion
 from virialab.records.digits import last_digit
-from virialab.records.findings import Finding
+from virialab.records.findings import Code, Finding
 from virialab.records.study import FEWEST_TO_RECOGNISE, Series, Study
 
 # The share by which a reading may change when a table holds it.
@@ -110,7 +110,9 @@ def _finding(first: str, found: list[_Held], *, are_copies: bool) -> Iterator[Fi
             else "or nearly. Both are used, so a copy that was rounded, corrected or renamed counts twice; if this "
             "is one, leave it out"
         )
-        yield Finding(f"{of_samples[0].source}/{file}", line, message, excluded=are_copies)
+        code = Code.COPIED_SERIES if are_copies else Code.POSSIBLE_COPY
+        about = tuple(held.series.selection() for held in of_samples)
+        yield Finding(file, line, message, are_copies, code=code, about=about).under(of_samples[0].source)
 
 
 def without_copies(studies: Mapping[str, Study]) -> tuple[dict[str, Study], list[Finding]]:

@@ -9,7 +9,7 @@ from virialab.config.cylinders import Cylinder
 from virialab.config.fields import Estimate
 from virialab.core.errors import InputError
 from virialab.records.copies import without_copies
-from virialab.records.findings import Finding
+from virialab.records.findings import Code, Finding
 from virialab.records.log.file import LOG_NAME
 from virialab.records.sources import STUDY_NAME
 from virialab.records.study import Series, Study
@@ -72,14 +72,19 @@ def _with_own_setups(name: str, study: Study) -> Iterator[Series]:
 
 def named_findings(studies: Mapping[str, Study]) -> list[Finding]:
     """The studies' own findings, each with its source's name before the file."""
-    return [replace(f, file=f"{name}/{f.file}") for name, study in studies.items() for f in study.findings]
+    return [finding.under(name) for name, study in studies.items() for finding in study.findings]
 
 
 def _doubts(studies: Mapping[str, Study]) -> Iterator[Finding]:
     real = [name for name, study in studies.items() if not study.simulated]
     for name, study in studies.items():
         if real and study.simulated:
-            yield Finding(name, 1, f"it is simulated, but {real[0]} is not; the results are no measurement")
+            yield Finding(
+                name,
+                1,
+                f"it is simulated, but {real[0]} is not; the results are no measurement",
+                code=Code.SOURCE_SIMULATED,
+            )
 
 
 def _notes(studies: Mapping[str, Study], constants: Mapping[str, object]) -> Iterator[str]:

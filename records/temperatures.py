@@ -7,7 +7,7 @@ from statistics import median
 from virialab.config.fields import Estimate
 from virialab.config.temperatures import FAR_TEMPERATURE, nearest
 from virialab.core.errors import InputError
-from virialab.records.findings import Finding
+from virialab.records.findings import Code, Finding
 from virialab.records.series.burnett import BurnettRun
 from virialab.records.study import Series, Study
 
@@ -69,6 +69,8 @@ def overruled_temperatures(study: Study, file: str, line: int) -> Iterator[Findi
                 f"temperature is {stated:.3f} K, but the tables' columns say about {median(kelvins):.3f} K. The "
                 f"columns are taken as right, and the results are carried to {stated:.3f} K. If it is the "
                 "thermometer that was wrong, correct it with --thermometer",
+                code=Code.TEMPERATURE_OVERRULED,
+                temperature=stated,
             )
 
 

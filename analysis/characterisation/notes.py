@@ -6,7 +6,7 @@ from virialab.analysis.rigorous.cylinders import cylinder_of
 from virialab.analysis.rigorous.uncertain import Uncertain
 from virialab.config.assumptions import CellProperties
 from virialab.config.measured_cells import STIFFNESS_HOLDS, STIFFNESS_NOTE
-from virialab.records.findings import Finding
+from virialab.records.findings import Code, Finding
 from virialab.records.study import Study
 
 
@@ -59,4 +59,5 @@ def poor_fit(study: Study, chi2: float, dof: int, widening: float) -> Finding:
         f"No cells make the gases agree with their known coefficients (χ² = {chi2:.1f} on {dof} degrees of "
         f"freedom), so the uncertainties are widened {widening:.1f} times. Check that all readings are of the "
         "same cells, and the gases' purity, the gauge and the dead volume",
+        code=Code.CELLS_POOR_FIT,
     )

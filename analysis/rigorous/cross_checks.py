@@ -13,7 +13,7 @@ from virialab.analysis.rigorous.inputs import from_literature
 from virialab.analysis.rigorous.uncertain import Uncertain
 from virialab.config.measured_cells import CELLS_NAME, STIFFNESS_HOLDS, STIFFNESS_NOTE
 from virialab.core.units import CM3
-from virialab.records.findings import Finding, Source
+from virialab.records.findings import Code, Finding, Selection, Source
 from virialab.records.fingerprints import characterising_samples
 from virialab.records.study import Study
 
@@ -58,6 +58,9 @@ def _pure_gases(whole: "StudyFit") -> Iterator[Finding]:
                     f"{sample}: {name} = {_shown(found[name], UNITS[name])} is {abs(off.value) / off.u:.1f} u from "
                     f"the known value for {gas}, {_shown(known, UNITS[name])}.{hint} Check {suspects}: the "
                     "other samples may share the error",
+                    code=Code.PURE_GAS_DISAGREES,
+                    about=(Selection(sample=sample),),
+                    temperature=study.temperature.value,
                 )
 
 
@@ -69,6 +72,9 @@ def _certificates(study: Study, compositions: Mapping[str, Composition]) -> Iter
                 f"{sample}: the measured composition, x = {_shown(each.measured)}, disagrees with the cylinder's "
                 f"certified {_shown(each.certified)}. The measured x is used. Check which gas x refers to, the "
                 "cylinder's mixing, water or air in the gas, and the pure gases' A_eps",
+                code=Code.COMPOSITION_NOT_AS_CERTIFIED,
+                about=(Selection(sample=sample),),
+                temperature=study.temperature.value,
             )
 
 
@@ -82,6 +88,7 @@ def _vacuums(study: Study) -> Iterator[Finding]:
                     *_first_reading(study),
                     f"the bridge saw {_shown(seen, 'Pa')} left in the emptied cells, but vacuum.between_stages "
                     f"states {_shown(stated, 'Pa')}. The measured value is used",
+                    code=Code.VACUUM_NOT_AS_STATED,
                 )
 
 
@@ -99,6 +106,7 @@ def _outdated_cells(study: Study) -> Iterator[Finding]:
                     f"readings have {now['value']:.3g}{unit} ({now['origin']}). That is enough to change the "
                     "measured cells by more than their uncertainty. State the true value for both, and "
                     "characterise again if the cells were measured with a wrong one",
+                    code=Code.CELLS_OUTDATED,
                 )
 
 

@@ -20,7 +20,7 @@ from virialab.analysis.rigorous.study_fit import StudyFit, readings_by_sample
 from virialab.analysis.rigorous.uncertain import Influence, Uncertain, covariance
 from virialab.config.assumptions import CellProperties
 from virialab.core.errors import InputError
-from virialab.records.findings import Finding
+from virialab.records.findings import Code, Finding, Selection
 from virialab.records.merging import by_run
 from virialab.records.series.burnett import BurnettRun
 from virialab.records.study import Study
@@ -140,6 +140,8 @@ def _other_constants(comparison: RunComparison, study: Study) -> Iterator[Findin
             *_first_reading(study, odd),
             f"the runs disagree on the cell constant at {study.temperature.value:.2f} K ({listed}), so only those "
             "that agree share one. If they were on the same cells, look for a leak or a change in the apparatus",
+            code=Code.CELL_CONSTANTS_DISAGREE,
+            temperature=study.temperature.value,
         )
 
 
@@ -171,7 +173,15 @@ def disagreements(comparison: RunComparison, study: Study) -> list[Finding]:
             f"their separate errors allow (χ² = {comparison.chi2[place]:.0f} on {len(numbers) - 1} degrees of "
             f"freedom; {listed} {UNITS[name]}); {outcome}"
         )
-        findings.append(Finding(*_first_reading(study, odd, sample), message))
+        findings.append(
+            Finding(
+                *_first_reading(study, odd, sample),
+                message,
+                code=Code.RUNS_DISAGREE,
+                about=(Selection(source=odd or None, sample=sample),) if sample else (),
+                temperature=study.temperature.value,
+            )
+        )
     return findings
 
 
@@ -192,4 +202,7 @@ def changing_compositions(fits: Sequence[StudyFit]) -> Iterator[Finding]:
                 *_first_reading(odd, run, sample),
                 f"{sample}: its x differs between the temperatures ({listed}). Each keeps its own x, so the change "
                 "of this sample's coefficients is not that of one gas. Is it the same cylinder, and well mixed?",
+                code=Code.COMPOSITION_CHANGES,
+                about=(Selection(source=run or None, sample=sample),),
+                temperature=odd.temperature.value,
             )

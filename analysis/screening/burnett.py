@@ -22,6 +22,7 @@ from virialab.analysis.screening.suspicions import (
 )
 from virialab.config.temperatures import FAR_TEMPERATURE
 from virialab.core.units import CM3, GAS_CONSTANT
+from virialab.records.findings import Code
 from virialab.records.series.burnett import BurnettPoint, BurnettRun
 from virialab.records.study import Study
 
@@ -39,13 +40,13 @@ class _Run:
         self.points = {n: p for n, p in enumerate(run.points) if (run.kind, owner, n) not in left_out}
 
     def _suspect(
-        self, positions: list[int], message: str, severity: Severity, at: int | None = None
+        self, positions: list[int], code: Code, message: str, severity: Severity, at: int | None = None
     ) -> Suspicion:
         source = self.points[positions[0] if at is None else at].source
         if severity is not Severity.DOUBTFUL:
             self.points = {n: point for n, point in self.points.items() if n not in positions}
         readings = tuple(ReadingId(self.run.kind, self.owner, n) for n in positions)
-        return Suspicion(source, f"{group_name(self.run)}: {message}", readings, severity)
+        return Suspicion(source, f"{group_name(self.run)}: {message}", readings, severity, code=code)
 
     def _impossibility(self, point: BurnettPoint) -> str | None:
         if not 1e-3 < point.pressure < 1e10:
@@ -65,15 +66,18 @@ class _Run:
         seen: set[tuple[int, float]] = set()
         for n, point in list(self.points.items()):
             if problem := self._impossibility(point):
-                yield self._suspect([n], problem, Severity.IMPOSSIBLE)
+                yield self._suspect([n], Code.IMPOSSIBLE_VALUE, problem, Severity.IMPOSSIBLE)
             elif point.temperature and abs(point.temperature - usual) > FAR_TEMPERATURE:
                 message = (
                     f"T = {point.temperature:.6g} K; expected about {usual:.6g} K, as the bath is steady"
                 )
-                yield self._suspect([n], message, Severity.GROSS)
+                yield self._suspect([n], Code.ODD_TEMPERATURE, message, Severity.GROSS)
             elif (point.step, point.pressure) in seen:
                 yield self._suspect(
-                    [n], f"step {point.step} is there twice, and this is a copy", Severity.GROSS
+                    [n],
+                    Code.REPEATED_READING,
+                    f"step {point.step} is there twice, and this is a copy",
+                    Severity.GROSS,
                 )
             seen.add((point.step, point.pressure))
 
@@ -82,15 +86,20 @@ class _Run:
         steps, pressures = np.array([(p.step, p.pressure) for p in self.points.values()]).reshape(-1, 2).T
         if 0 < len(counts) < _FEWEST_STEPS:
             message = f"expected {_FEWEST_STEPS} steps or more, not {len(counts)}. Check its labels"
-            yield self._suspect([*self.points], message, gross_if(len(counts) == 1))
+            yield self._suspect([*self.points], Code.SHORT_SERIES, message, gross_if(len(counts) == 1))
         elif counts and any(np.ptp(np.log(pressures[steps == s])) > 0.01 for s, n in counts.items() if n > 1):
             message = "one step has several pressures; expected each filling to have a run label of its own"
-            yield self._suspect([*self.points], message, gross_if(sum(n > 1 for n in counts.values()) > 1))
+            yield self._suspect(
+                [*self.points],
+                Code.REPEATED_LABELS,
+                message,
+                gross_if(sum(n > 1 for n in counts.values()) > 1),
+            )
         elif counts and rough_constant(steps, pressures) < _SMALLEST_CONSTANT:
             message = (
                 "the pressure does not fall from step to step; expected the column step to count expansions"
             )
-            yield self._suspect([*self.points], message, Severity.IMPOSSIBLE)
+            yield self._suspect([*self.points], Code.PRESSURE_NOT_FALLING, message, Severity.IMPOSSIBLE)
 
     def _columns(self, cell: str | None) -> tuple[list[int], Array, Array, Array, float]:
         """The positions, steps, values and relative uncertainties of the pressures, or of one cell's f."""
@@ -134,12 +143,12 @@ class _Run:
                 "look for a leak, a misnumbered step, or a change of gauge. The run's shorter part is suspect"
             )
             shorter = positions[first:] if 2 * first >= count else positions[:first]
-            return self._suspect(shorter, message, severity, at=positions[first])
+            return self._suspect(shorter, Code.BROKEN_RUN, message, severity, at=positions[first])
         read = f"p = {in_own_unit(point.pressure, self.study)}"
         if cell:
             read = f"C = {in_pf(point.capacitances[cell])} in cell {cell}"
         message = f"{read} at step {point.step} is {100 * off:+.2g} % off what the other steps predict"
-        return self._suspect([positions[first]], message, severity)
+        return self._suspect([positions[first]], Code.OFF_CURVE, message, severity)
 
     def suspicions(self) -> Iterator[Suspicion]:
         yield from self._ranges()

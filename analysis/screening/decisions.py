@@ -1,11 +1,14 @@
 """The user's exclusions and forcings, and what becomes of each suspicion in their light."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
+from itertools import groupby
 from pathlib import PureWindowsPath
 
 from virialab.analysis.screening.suspicions import (
+    VOLUME_RATIO,
     ReadingId,
     Severity,
     Suspicion,
@@ -17,7 +20,7 @@ from virialab.analysis.screening.suspicions import (
 from virialab.config.decisions import DECISIONS_NAME, Decision
 from virialab.core.errors import InputError
 from virialab.core.text import label_key, one_line
-from virialab.records.findings import Finding, Source
+from virialab.records.findings import Code, Finding, Selection, Source
 from virialab.records.series.base import Series, SeriesState
 from virialab.records.study import Study
 
@@ -97,6 +100,8 @@ class Rulings:
 
     def __init__(self, study: Study) -> None:
         self._study, self._findings = study, list(study.findings)
+        self._series = {(series.kind, owner): series for owner, series in numbered_series(study)}
+        self._state_selections = cache(lambda kind, owner: self._series[kind, owner].state_selections())
         self._problems: list[str] = []
         self._described: dict[ReadingId, tuple[Source, str]] = {}
         self.excluded = self._resolve("exclude", study.decisions.exclude)
@@ -134,6 +139,28 @@ class Rulings:
                 self._findings[index], settled = replace(finding, message=message, decided=True), True
         return settled
 
+    def _about(self, readings: Sequence[ReadingId]) -> tuple[Selection, ...]:
+        """Name these readings: a series as a whole where all of it is meant, and otherwise each state."""
+        about: list[Selection] = []
+        for (kind, owner), of_series in groupby(readings, key=lambda reading: reading[:2]):
+            series, positions = self._series[kind, owner], [reading.position for reading in of_series]
+            states = self._state_selections(kind, owner)
+            if kind == VOLUME_RATIO:
+                about.append(replace(series.selection(), volume_ratio=owner + 1))
+            elif len(positions) == len(states):
+                about.append(series.selection())
+            else:
+                about += (states[position] for position in positions)
+        return tuple(about)
+
+    def _temperature(self, readings: Sequence[ReadingId]) -> float | None:
+        """Return the one of the study's temperatures that these readings belong to, if there is only one."""
+        every = (self._series[reading[:2]] for reading in readings)
+        kelvins = {
+            self._study.setup_of(series).temperature.value for series in every if series.measures_sample
+        }
+        return kelvins.pop() if len(kelvins) == 1 else None
+
     def rule_on(self, suspicion: Suspicion) -> None:
         readings = [reading for reading in suspicion.readings if reading not in self.left_out]
         forced = [reading for reading in readings if reading in self.forced]
@@ -146,21 +173,34 @@ class Rulings:
             message += ". No reduction can use it, so it cannot be forced"
         excluded = severity is not Severity.DOUBTFUL and not kept
         self.left_out.update(readings if excluded else ())
-        self._findings.append(Finding(*suspicion.source, message, excluded, decided=kept))
+        self._findings.append(
+            Finding(
+                *suspicion.source,
+                message,
+                excluded,
+                decided=kept,
+                code=suspicion.code,
+                about=self._about(suspicion.readings),
+                temperature=self._temperature(suspicion.readings),
+            )
+        )
 
     def findings(self) -> tuple[Finding, ...]:
         """Every finding, in the order of the files."""
-        by_line: dict[tuple[Source, str], list[str]] = defaultdict(list)
+        by_line: dict[tuple[Source, str], dict[ReadingId, str]] = defaultdict(dict)
         for reading, reason in self.excluded.items():
             source, description = self._described[reading]
             earlier = by_line[source, reason]
-            earlier.append(description.rpartition(": ")[2] if earlier else description)
+            earlier[reading] = description.rpartition(": ")[2] if earlier else description
         exclusions = [
             Finding(
                 *source,
-                f"{', '.join(described)}. Excluded by the user: {reason}",
+                f"{', '.join(described.values())}. Excluded by the user: {reason}",
                 excluded=True,
                 decided=True,
+                code=Code.EXCLUDED_BY_USER,
+                about=self._about([*described]),
+                temperature=self._temperature([*described]),
             )
             for (source, reason), described in by_line.items()
         ]

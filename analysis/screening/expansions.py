@@ -20,6 +20,7 @@ from virialab.analysis.screening.suspicions import (
     readings_of,
     side_name,
 )
+from virialab.records.findings import Code
 from virialab.records.study import Study
 
 # No gas, and no pair of cells, departs from plain halving by this factor.
@@ -62,13 +63,17 @@ class _Checks:
         self.agreed = np.where(self.discordant, np.nan, mean_known(self.tame, 1))
         self.halving = Halving(self.runs, self.agreed)
 
-    def _about(self, run: int, cell: int, stage: int, expected: str, severity: Severity) -> Suspicion:
+    def _about(
+        self, run: int, cell: int, stage: int, code: Code, expected: str, severity: Severity
+    ) -> Suspicion:
         owner = int(self.runs.owner[run, cell])
         side = self.study.expansions[owner]
         message = (
             f"{side_name(side)}: C{stage + 1} = {in_pf(side.capacitances[stage] or 0)}; expected {expected}"
         )
-        return Suspicion(side.sources[stage], message, (ReadingId(EXPANSION, owner, int(stage)),), severity)
+        return Suspicion(
+            side.sources[stage], message, (ReadingId(EXPANSION, owner, int(stage)),), severity, code=code
+        )
 
     def _in_pf(self, run: int, cell: int, f: float, spread: float) -> str:
         return in_pf(self.runs.capacitance(run, cell, f), 3 * self.runs.c0[run, cell] * spread)
@@ -87,7 +92,7 @@ class _Checks:
             else:
                 expected = f"{self._from_other_cell(run, cell, stage)}, {_SAME_GAS} and its density halves"
             outvoted = np.sum(~np.isnan(self.tame[run])) >= 2
-            yield self._about(run, cell, stage, expected, gross_if(outvoted))
+            yield self._about(run, cell, stage, Code.NOT_HALVED, expected, gross_if(outvoted))
 
     def _culprit(self, run: int, stages: list[int]) -> int | None:
         """The cell whose readings at these stages break the halving, if only one cell's do."""
@@ -122,7 +127,11 @@ class _Checks:
                     f"{_SAME_GAS} and all its stages differ alike{'. Either C0 may be wrong' * (culprit is None)}"
                 )
                 yield Suspicion(
-                    c0_source(side), message, readings_of(side, owner), self._severity(run, last, culprit)
+                    c0_source(side),
+                    message,
+                    readings_of(side, owner),
+                    self._severity(run, last, culprit),
+                    code=Code.CELLS_OFFSET,
                 )
 
     def cells_agree(self) -> Iterator[Suspicion]:
@@ -135,7 +144,9 @@ class _Checks:
             )
             for cell in (0, 1) if culprit is None else (culprit,):
                 expected = f"{self._from_other_cell(run, cell, stage)}, {_SAME_GAS}{why}"
-                yield self._about(run, cell, stage, expected, self._severity(run, stage, culprit))
+                yield self._about(
+                    run, cell, stage, Code.CELLS_DISAGREE, expected, self._severity(run, stage, culprit)
+                )
 
     def fine_halving(self) -> Iterator[Suspicion]:
         """A leak, or a slip with no second cell to show it, spoils a step but does not say at which end."""
@@ -150,7 +161,7 @@ class _Checks:
                         "the sample's other runs, as two expansions quarter the density. Either may be wrong, "
                         "or gas was lost"
                     )
-                    yield self._about(run, cell, stage, expected, severity)
+                    yield self._about(run, cell, stage, Code.NOT_QUARTERED, expected, severity)
 
 
 def check_expansions(study: Study, left_out: Set[ReadingId]) -> Iterator[Suspicion]:

@@ -25,6 +25,7 @@ from virialab.analysis.screening.suspicions import (
 )
 from virialab.config.gases import constants_of
 from virialab.core.units import CM3, GAS_CONSTANT
+from virialab.records.findings import Code
 from virialab.records.study import Study
 
 # C0 is read at another time than the gas, so it is this many times less sure than one reading.
@@ -50,7 +51,7 @@ class _Checks:
             members[series].append(owner)
         self.partner = {a: b for pair in members.values() if len(pair) == 2 for a, b in (pair, pair[::-1])}
 
-    def _about_point(self, index: int, message: str, severity: Severity) -> Suspicion:
+    def _about_point(self, index: int, code: Code, message: str, severity: Severity) -> Suspicion:
         owner, position = int(self.curves.owner[index]), int(self.curves.position[index])
         side = self.study.isotherms[owner]
         point = side.points[position]
@@ -58,21 +59,29 @@ class _Checks:
             f"{side_name(side)}: C = {in_pf(point.capacitance)} at {in_own_unit(point.pressure, self.study)}"
         )
         return Suspicion(
-            point.source, f"{stated}; {message}", (ReadingId(ISOTHERM, owner, position),), severity
+            point.source, f"{stated}; {message}", (ReadingId(ISOTHERM, owner, position),), severity, code=code
         )
 
-    def _about_side(self, owner: int, message: str, severity: Severity = Severity.DOUBTFUL) -> Suspicion:
+    def _about_side(
+        self, owner: int, code: Code, message: str, severity: Severity = Severity.DOUBTFUL
+    ) -> Suspicion:
         side = self.study.isotherms[owner]
         self.suspect_sides[owner] = True
         return Suspicion(
-            c0_source(side), f"{side_name(side)}: {message}", readings_of(side, int(owner)), severity
+            c0_source(side),
+            f"{side_name(side)}: {message}",
+            readings_of(side, int(owner)),
+            severity,
+            code=code,
         )
 
     def smoothness(self) -> Iterator[Suspicion]:
         curves = self.curves
         for owner in np.flatnonzero(curves.is_chaotic).tolist():
             yield self._about_side(
-                owner, "its points follow no curve; expected C to rise steadily with the pressure"
+                owner,
+                Code.NO_CURVE,
+                "its points follow no curve; expected C to rise steadily with the pressure",
             )
         for index in np.flatnonzero(~self.sound).tolist():
             owner = curves.owner[index]
@@ -88,7 +97,7 @@ class _Checks:
             # Among three or four points, one that is off the curve cannot be told from its neighbours.
             outvoted = np.isinf(curves.score[index]) or self.sound[curves.of_side(owner)].sum() > 3
             gross = curves.score[index] > GROSS_BEYOND and outvoted and not curves.on_curve[index]
-            yield self._about_point(index, message, gross_if(gross))
+            yield self._about_point(index, Code.OFF_CURVE, message, gross_if(gross))
 
     def intercepts(self) -> Iterator[Suspicion]:
         curves, c0 = self.curves, np.array([side.c0 for side in self.study.isotherms])
@@ -109,7 +118,7 @@ class _Checks:
             far = abs(offset[owner]) > max(
                 GROSS_BEYOND * spread[owner], 0 if alone else _GROSS_ZERO * span[owner]
             )
-            yield self._about_side(owner, message, gross_if(far))
+            yield self._about_side(owner, Code.C0_OFF_CURVE, message, gross_if(far))
 
     def _shared_points(self) -> tuple[Indices, Indices]:
         """The indices of sound points that the two cells of a series have at one pressure."""
@@ -135,7 +144,7 @@ class _Checks:
                 message = (
                     f"expected {expected} from the other cell, which holds the same gas. Either may be wrong"
                 )
-                yield self._about_point(index, message, Severity.DOUBTFUL)
+                yield self._about_point(index, Code.CELLS_DISAGREE, message, Severity.DOUBTFUL)
         allowed = medians(series, tolerance, curves.count)
         for pair in np.unique(series, return_index=True)[1]:
             owners = curves.owner[[first[pair], second[pair]]]
@@ -147,7 +156,7 @@ class _Checks:
                         f"all its readings differ from the other cell's by about {in_pf(sign * gap * c0)}; "
                         "expected no difference, as both hold the same gas. Check the C0 of each"
                     )
-                    yield self._about_side(owner, message)
+                    yield self._about_side(owner, Code.CELLS_OFFSET, message)
 
     def _rough_a_eps(self) -> tuple[Array, Array]:
         """Each side's A_ε from a straight line, and the share by which non-ideality may falsify it."""
@@ -190,7 +199,10 @@ class _Checks:
                 cause = f"{values}. Check the gases, the temperature and the columns' units"
             else:
                 cause = f"{usual[owner]:.4g}, as the series of one sample hold the same gas. Check its label"
-            yield self._about_side(owner, f"it gives A_eps = {a_eps[owner]:.4g} cm3/mol; expected {cause}")
+            code = Code.FOREIGN_GAS if foreign[owner] else Code.ODD_SERIES
+            yield self._about_side(
+                owner, code, f"it gives A_eps = {a_eps[owner]:.4g} cm3/mol; expected {cause}"
+            )
 
 
 def check_isotherms(study: Study, left_out: Set[ReadingId]) -> Iterator[Suspicion]:

@@ -14,6 +14,7 @@ from virialab.analysis.screening.suspicions import (
     side_name,
     sides_in_use,
 )
+from virialab.records.findings import Code
 from virialab.records.study import Expansion, Isotherm, Study
 
 _SHORTEST_SERIES = 3
@@ -27,7 +28,9 @@ def _repeated_points(side: Isotherm, owner: int, left_out: Set[ReadingId]) -> It
         line = first_lines.setdefault((point.pressure, point.capacitance), point.source.line)
         if line != point.source.line:
             message = f"{side_name(side)}: the same numbers as line {line}; expected each reading once"
-            yield Suspicion(point.source, message, (ReadingId(ISOTHERM, owner, position),))
+            yield Suspicion(
+                point.source, message, (ReadingId(ISOTHERM, owner, position),), code=Code.REPEATED_READING
+            )
 
 
 def check_labels(study: Study, left_out: Set[ReadingId]) -> Iterator[Suspicion]:
@@ -37,22 +40,27 @@ def check_labels(study: Study, left_out: Set[ReadingId]) -> Iterator[Suspicion]:
     paired = 2 * sum(count > 1 for count in cells_in_group.values()) > len(cells_in_group)
     earlier: dict[str, Expansion] = {}
     for owner, side in sides_in_use(study, left_out):
-        name, problem, severity = side_name(side), None, Severity.DOUBTFUL
+        name, code, problem, severity = side_name(side), None, "", Severity.DOUBTFUL
         if isinstance(side, Isotherm):
             yield from _repeated_points(side, owner, left_out)
             if len(side.points) < _SHORTEST_SERIES:
+                code = Code.SHORT_SERIES
                 problem = (
                     f"expected {_SHORTEST_SERIES} points or more, not {len(side.points)}. Check its labels"
                 )
         elif (first := earlier.setdefault(name, side)) is not side:
+            code = Code.REPEATED_LABELS
             problem = (
                 f"line {first.sources[0].line} has the same labels; expected one row for each cell of a run"
             )
             if (first.c0, first.capacitances) == (side.c0, side.capacitances):
                 problem, severity = f"{problem}, and this is a copy", Severity.GROSS
-        if problem is None and paired and cells_in_group[group_name(side)] == 1:
+        if code is None and paired and cells_in_group[group_name(side)] == 1:
+            code = Code.MISSING_CELL
             problem = (
                 "the other cell is missing; expected both, as in the rest of the study. Check its labels"
             )
-        if problem:
-            yield Suspicion(c0_source(side), f"{name}: {problem}", readings_of(side, owner), severity)
+        if code:
+            yield Suspicion(
+                c0_source(side), f"{name}: {problem}", readings_of(side, owner), severity, code=code
+            )

@@ -14,7 +14,7 @@ from virialab.analysis.screening.suspicions import (
     side_name,
     sides_in_use,
 )
-from virialab.records.findings import Source
+from virialab.records.findings import Code, Source
 from virialab.records.study import Expansion, Isotherm, Study
 
 _CAPACITANCES = (1e-15, 1e-6)
@@ -37,12 +37,14 @@ def _temperatures(
         if impossible or abs(kelvin - usual) > _BATH_TOLERANCE:
             expected = bath if impossible else usual
             message = f"{side_name(side)}: T = {kelvin:.6g} K; expected about {expected:.6g} K, as the bath is steady"
-            yield Suspicion(
-                source, message, (reading,), Severity.IMPOSSIBLE if impossible else Severity.GROSS
-            )
+            code = Code.IMPOSSIBLE_VALUE if impossible else Code.ODD_TEMPERATURE
+            severity = Severity.IMPOSSIBLE if impossible else Severity.GROSS
+            yield Suspicion(source, message, (reading,), severity, code=code)
     if abs(usual - bath) > _BATH_TOLERANCE:
         message = f"{side_name(side)}: its readings are at {usual:.6g} K; expected the study's {bath:.6g} K"
-        yield Suspicion(given[0][1], message, tuple(reading for reading, *_ in given))
+        yield Suspicion(
+            given[0][1], message, tuple(reading for reading, *_ in given), code=Code.SERIES_TEMPERATURE
+        )
 
 
 def _check_side(
@@ -61,6 +63,7 @@ def _check_side(
             f"{message}. Check it and the units",
             readings_of(side, owner),
             Severity.IMPOSSIBLE,
+            code=Code.IMPOSSIBLE_C0,
         )
         return
     temperatures = []
@@ -77,7 +80,13 @@ def _check_side(
         else:
             temperatures += [] if kelvin is None else [(reading, source, kelvin)]
             continue
-        yield Suspicion(source, f"{side_name(side)}: {problem}", (reading,), Severity.IMPOSSIBLE)
+        yield Suspicion(
+            source,
+            f"{side_name(side)}: {problem}",
+            (reading,),
+            Severity.IMPOSSIBLE,
+            code=Code.IMPOSSIBLE_VALUE,
+        )
     yield from _temperatures(study, side, temperatures)
 
 

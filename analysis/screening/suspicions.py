@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Set
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from itertools import groupby
 from typing import NamedTuple
@@ -42,6 +42,7 @@ class Suspicion:
     message: str
     readings: tuple[ReadingId, ...]
     severity: Severity = Severity.DOUBTFUL
+    code: str = field(default="", kw_only=True)
 
 
 def gross_if(condition: object) -> Severity:

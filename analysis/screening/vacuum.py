@@ -15,6 +15,7 @@ from virialab.analysis.screening.suspicions import (
     side_name,
     sides_in_use,
 )
+from virialab.records.findings import Code
 from virialab.records.study import Expansion, Isotherm, Study
 
 # Relative. C0 wanders by less than this from one run to the next: 0.0012 pF in 100 pF.
@@ -47,7 +48,7 @@ def _swapped_cells(sides: list[Side]) -> Iterator[Suspicion]:
                     f"its C0 and {reversed_in} other series or runs have the two values the other way round. "
                     f"The labels {side.cell} and {other.cell} look swapped"
                 )
-                yield Suspicion(c0_source(side), message, readings_of(side, owner))
+                yield Suspicion(c0_source(side), message, readings_of(side, owner), code=Code.SWAPPED_CELLS)
 
 
 def _lone_values(study: Study, sides: list[Side]) -> Iterator[Suspicion]:
@@ -69,7 +70,7 @@ def _lone_values(study: Study, sides: list[Side]) -> Iterator[Suspicion]:
             f"{side_name(side)}: C0 = {in_pf(side.c0)}; expected about {in_pf(nearest)}, its nearest value in "
             "the other series and runs, as a cell keeps its C0"
         )
-        yield Suspicion(c0_source(side), message, readings_of(side, owner))
+        yield Suspicion(c0_source(side), message, readings_of(side, owner), code=Code.ODD_C0)
 
 
 def check_vacuum(study: Study, left_out: Set[ReadingId]) -> Iterator[Suspicion]:

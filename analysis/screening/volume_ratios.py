@@ -15,6 +15,7 @@ from virialab.analysis.screening.suspicions import (
     in_own_unit,
 )
 from virialab.analysis.volume_ratio import run_delta, u_run_delta
+from virialab.records.findings import Code
 from virialab.records.study import Study
 
 # The line and the gauge take their share of the gas as well.
@@ -39,7 +40,7 @@ def check_volume_ratios(study: Study, left_out: Set[ReadingId]) -> Iterator[Susp
             continue
         steps = " and ".join(" to ".join(in_own_unit(p, study) for p in step) for step in expansions)
         message = f"{_name(study, owner)}: the pressure goes from {steps}; expected each expansion to about halve it"
-        yield Suspicion(run.source, message, (reading,), Severity.IMPOSSIBLE)
+        yield Suspicion(run.source, message, (reading,), Severity.IMPOSSIBLE, code=Code.NOT_HALVED)
     if len(deltas) < 2:
         return
     usual = median(deltas.values())
@@ -54,4 +55,6 @@ def check_volume_ratios(study: Study, left_out: Set[ReadingId]) -> Iterator[Susp
                 "as the cells keep their volumes"
             )
             severity = gross_if(score > GROSS_BEYOND and len(deltas) > 2)
-            yield Suspicion(run.source, message, (ReadingId(VOLUME_RATIO, owner),), severity)
+            yield Suspicion(
+                run.source, message, (ReadingId(VOLUME_RATIO, owner),), severity, code=Code.ODD_VOLUME_RATIO
+            )

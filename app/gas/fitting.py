@@ -21,7 +21,7 @@ from virialab.gas.tables import (
     pressure_series,
     temperature_series,
 )
-from virialab.records.findings import Finding
+from virialab.records.findings import Code, Finding
 from virialab.records.tables import Column, Table, read_table
 from virialab.records.tables.grids import Cell
 from virialab.reprocessing import prepare_study
@@ -65,10 +65,17 @@ def _from_table(path: Path, temperature: float | None) -> tuple[MeasuredIsotherm
             points.append(point)
         elif len(point) == 3:
             findings.append(
-                Finding(*row.source, "the temperature, pressure and density must be above zero", True)
+                Finding(
+                    *row.source,
+                    "the temperature, pressure and density must be above zero",
+                    True,
+                    code=Code.IMPOSSIBLE_VALUE,
+                )
             )
         elif not any(finding.line == row.source.line for finding in findings):
-            findings.append(Finding(*row.source, "temperature: the cell is blank", True))
+            findings.append(
+                Finding(*row.source, "temperature: the cell is blank", True, code=Code.BLANK_CELL)
+            )
     if not points:
         raise InputError("\n".join([f"{path}: has no usable point.", *map(str, findings[:5])]))
     return measured_isotherm(*np.transpose(points)), findings, table.notes

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from virialab.records.findings import Finding, Source
+from virialab.records.findings import Code, Finding, Source
 from virialab.records.log.file import Record
 from virialab.records.log.history import History
 from virialab.records.log.mending import RunReader
@@ -80,7 +80,9 @@ def _supersede(run: LoggedRun, described: tuple[str, str, int], who: str) -> Non
     for step in [each for each in run.steps if (each.procedure, each.sample, each.number) == described]:
         run.steps.remove(step)
         message = f"this {step.procedure.replace('_', ' ')} is replaced by the repeat that {who} asked for"
-        run.findings.append(Finding(step.source.file, step.source.line, message, excluded=True))
+        run.findings.append(
+            Finding(step.source.file, step.source.line, message, excluded=True, code=Code.STEP_REPLACED)
+        )
 
 
 def _standing_requests(
@@ -91,9 +93,9 @@ def _standing_requests(
         who, is_skipped = request["who"], request["action"] == "skip"
         if step in done:
             fate = f"was skipped by {who}" if is_skipped else f"that {who} asked for is not done yet"
-            yield Finding(file, line, f"the repeat of {step} {fate}; {kept}")
+            yield Finding(file, line, f"the repeat of {step} {fate}; {kept}", code=Code.REPEAT_NOT_DONE)
         elif is_skipped:
-            yield Finding(file, line, f"{step} was skipped by {who}")
+            yield Finding(file, line, f"{step} was skipped by {who}", code=Code.STEP_SKIPPED)
 
 
 def read_finished_steps(path: Path, *, history: bool = False) -> LoggedRun:
@@ -134,7 +136,7 @@ def read_finished_steps(path: Path, *, history: bool = False) -> LoggedRun:
                 run.steps.append(FinishedStep(*described, Source(file, line), record["time"], taken, noted))
             else:
                 message = f"attempt {attempt[1]} at {attempt[0]} was {record['status']}: {record['reason']}"
-                run.findings.append(Finding(file, line, message, excluded=True))
+                run.findings.append(Finding(file, line, message, excluded=True, code=Code.FAILED_ATTEMPT))
         elif kind == "steer" and record["action"] in ("redo", "skip"):
             standing[record["about"]] = line, record
             if record["action"] == "redo":
@@ -145,11 +147,19 @@ def read_finished_steps(path: Path, *, history: bool = False) -> LoggedRun:
         elif kind == "end":
             finished = record["status"] == "finished"
     run.findings += [
-        Finding(file, d.line, d.message, excluded=not d.mended) for d in reader.damage if not d.torn
+        Finding(
+            file,
+            d.line,
+            d.message,
+            excluded=not d.mended,
+            code=Code.LOG_MENDED if d.mended else Code.LOG_DAMAGED,
+        )
+        for d in reader.damage
+        if not d.torn
     ]
     run.findings += _standing_requests(file, standing, done)
     if not finished:
         count = len(run.steps) - sum(standing[step][1]["action"] == "redo" for step in done & standing.keys())
         message = f"the run is not finished: {count} of {len(run.header['plan'])} steps are done"
-        run.findings.append(Finding(file, reader.line, message))
+        run.findings.append(Finding(file, reader.line, message, code=Code.RUN_UNFINISHED))
     return run

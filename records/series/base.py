@@ -1,6 +1,7 @@
 """What every kind of series has: the setup that it was measured under, and its states."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -10,7 +11,7 @@ from virialab.config.assumptions import CellProperties, ReadingUncertainties, Va
 from virialab.config.fields import Estimate
 from virialab.records.calibration import Calibration
 from virialab.records.calibration_run import CalibrationRun
-from virialab.records.findings import Source
+from virialab.records.findings import Selection, Source
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,25 @@ class Series(ABC):
     def with_temperatures(self, true: Callable[[float], float]) -> Self:
         """The series with the `true` value of each temperature that was read."""
         return self
+
+    def selection(self) -> Selection:
+        """Name the series as decisions.toml would."""
+        keys: dict[str, Any] = {key: label for key, label in self.labels.items() if hasattr(Selection, key)}
+        return Selection(kind=self.kind, source=(self.setup.run or None) if self.setup else None, **keys)
+
+    def state_selections(self) -> dict[int, Selection]:
+        """Name each state as decisions.toml would, by its position."""
+        whole, states = self.selection(), self.states()
+        counts = Counter(state.pressure for state in states)
+
+        def named(state: SeriesState) -> Selection:
+            if state.pressure is None:
+                return replace(whole, stage=state.position + 1)
+            if state.pressure > 0 and counts[state.pressure] == 1:
+                return replace(whole, pressure=float(state.pressure))
+            return replace(whole, file=state.source.file, line=state.source.line)
+
+        return {state.position: named(state) for state in states}
 
     def in_run(self, label: str) -> str:
         """A series' or an expansion's label, made unique among the runs of a study."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 from virialab.config.temperatures import FAR_TEMPERATURE
-from virialab.records.findings import Finding, Source
+from virialab.records.findings import Code, Source
 from virialab.records.log.steps import FinishedStep
 from virialab.records.series.base import PointSeries, SeriesState
 from virialab.records.series.formats import (
@@ -98,11 +98,13 @@ def _point(row: Row, context: TableContext) -> BurnettPoint | None:
     step, reading = numbers["step"], numbers.get("gauge_reading")
     pressure = numbers.get("pressure", reading)
     if reading is None and "pressure" not in numbers:
-        context.leave_out(row, "the row has no pressure")
+        context.leave_out(row, Code.NO_PRESSURE, "the row has no pressure")
     if step is None or pressure is None:
         return None
     if not 0 <= step <= MOST_STEPS or step % 1:
-        context.leave_out(row, f"step is {step:g}; expected the number of expansions so far, such as 0, 1, 2")
+        context.leave_out(
+            row, Code.BAD_STEP, f"step is {step:g}; expected the number of expansions so far, such as 0, 1, 2"
+        )
         return None
     return BurnettPoint(int(step), pressure, row.source, numbers.get("temperature"), reading)
 
@@ -148,7 +150,9 @@ def _with_cells(
     c0: dict[str, float] = {}
     for cell, (_, row) in zip(cells, rows, strict=True):
         if (given := row.numbers.get("c0")) and c0.setdefault(cell, given) != given:
-            context.leave_out(row, f"c0 differs from that above for cell {cell}, and is not used")
+            context.leave_out(
+                row, Code.CONFLICTING_C0, f"c0 differs from that above for cell {cell}, and is not used"
+            )
     points: list[BurnettPoint] = []
     latest: dict[tuple[int, float], int] = {}
     for cell, (point, row) in zip(cells, rows, strict=True):
@@ -158,10 +162,12 @@ def _with_cells(
             points.append(point)
         elif point.temperature not in (None, points[index].temperature):
             message = "a step has one temperature, that of its first row, so this row's is not used"
-            context.findings.append(Finding(*row.source, message))
+            context.flag(row, Code.CONFLICTING_TEMPERATURE, message)
         if capacitance is not None and cell not in c0:
             context.leave_out(
-                row, f"no row of this run gives the c0 of cell {cell}, so its capacitance is not used"
+                row,
+                Code.NO_C0,
+                f"no row of this run gives the c0 of cell {cell}, so its capacitance is not used",
             )
         elif capacitance is not None:
             points[index] = replace(
@@ -169,10 +175,10 @@ def _with_cells(
             )
     for cell in sorted(c0.keys() - {cell for point in points for cell in point.capacitances}):
         message = f"the c0 of cell {cell} is not used, as no row of this run gives its capacitance"
-        context.findings.append(Finding(*rows[0][1].source, message))
+        context.flag(rows[0][1], Code.NO_CAPACITANCE, message)
     if set(cells) != {"A"} and all(row.numbers.get("capacitance") is None for _, row in rows):
         message = "the cell's name is not used, as no row of this run gives a capacitance"
-        context.findings.append(Finding(*rows[0][1].source, message))
+        context.flag(rows[0][1], Code.NO_CAPACITANCE, message)
     return tuple(sorted(points, key=lambda point: point.step)), c0
 
 

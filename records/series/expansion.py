@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 from virialab.core.errors import InputError
-from virialab.records.findings import Finding, Source
+from virialab.records.findings import Code, Source
 from virialab.records.log.steps import FinishedStep
 from virialab.records.series.base import Series, SeriesState
 from virialab.records.series.formats import (
@@ -112,15 +112,14 @@ def _capacitances(row: Row, context: TableContext) -> list[float | None]:
         raise InputError(
             f"{row.source.file}, line {row.source.line}: a table holds {MOST_TABLE_STAGES} stages at most"
         )
-    reported = {problem.partition(":")[0] for problem in row.problems}
     read = [stage for stage in _COLUMN_STAGES if row.numbers.get(f"c{stage}") is not None]
     last = max([len(STAGES) if "c4" in row.numbers else FEWEST_STAGES, *read])
     for stage in range(FEWEST_STAGES + 1, last + 1):
-        if stage not in read and f"c{stage}" not in reported:
-            context.leave_out(row, f"c{stage}: the cell is blank; expected a number")
+        if stage not in read and f"c{stage}" not in row.problems:
+            context.leave_out(row, Code.BLANK_CELL, f"c{stage}: the cell is blank; expected a number")
     for name in (*(f"t{stage}" for stage in _COLUMN_STAGES[last:]), *["weight_2"] * (last < len(STAGES))):
         if row.numbers.get(name) is not None:
-            context.findings.append(Finding(*row.source, f"{name} is not used, as the row ends with c{last}"))
+            context.flag(row, Code.BEYOND_LAST_STAGE, f"{name} is not used, as the row ends with c{last}")
     return [row.numbers.get(f"c{stage}") for stage in range(1, last + 1)]
 
 
@@ -129,7 +128,9 @@ def _weights(row: Row, capacitances: list[float | None], context: TableContext) 
     for step in (1, 2):
         weight = row.numbers.get(f"weight_{step}") if step + 2 <= len(capacitances) else None
         if weight is not None and weight <= 0:
-            context.leave_out(row, f"weight_{step} is {weight:g}, so C{step} and C{step + 2} are not used")
+            context.leave_out(
+                row, Code.ZERO_WEIGHT, f"weight_{step} is {weight:g}, so C{step} and C{step + 2} are not used"
+            )
             capacitances[step - 1] = capacitances[step + 1] = weight = None
         yield weight or 1.0
 

@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 
 from virialab.core.text import label_key
 from virialab.core.units import from_si
-from virialab.records.findings import Finding, Source
+from virialab.records.findings import Code, Finding, Source
 from virialab.records.log.steps import FinishedStep
 from virialab.records.series.base import Series
 from virialab.records.tables import Column, Row, Table
@@ -59,8 +59,11 @@ class TableContext:
             lambda: _Spellings(()), sample=_Spellings(samples), cell=_Spellings("AB")
         )
 
-    def leave_out(self, row: Row, message: str) -> None:
-        self.findings.append(Finding(*row.source, message, excluded=True))
+    def flag(self, row: Row, code: Code, message: str) -> None:
+        self.findings.append(Finding(*row.source, message, code=code))
+
+    def leave_out(self, row: Row, code: Code, message: str) -> None:
+        self.findings.append(Finding(*row.source, message, excluded=True, code=code))
 
     def _filled(self, text: Mapping[str, str], names: Sequence[str], above: list[str]) -> list[str]:
         labels: list[str] = []
@@ -76,7 +79,7 @@ class TableContext:
             text = {name: dropped.label(name, self._spellings[name].knows) for name in names}
             doubt = dropped.doubt(names[0], text[names[0]] or labels[0], row.source.line, knows)
             if doubt and not row.text[names[0]]:
-                self.findings.append(Finding(row.source.file, dropped.line, doubt))
+                self.findings.append(Finding(row.source.file, dropped.line, doubt, code=Code.GUESSED_LABEL))
             labels = self._filled(text, names, labels)
         return labels
 
@@ -89,7 +92,9 @@ class TableContext:
             if all(labels):
                 yield tuple(labels), row
             else:
-                self.leave_out(row, f"{names[labels.index('')]}: the cell is blank; expected a name")
+                self.leave_out(
+                    row, Code.BLANK_LABEL, f"{names[labels.index('')]}: the cell is blank; expected a name"
+                )
 
     def by_series(self, table: Table, label: str) -> Iterator[tuple[Labels, Row]]:
         """Each row with its sample, `label` and cell.

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 from virialab.core.units import PICOFARAD
-from virialab.records.findings import Source
+from virialab.records.findings import Code, Source
 from virialab.records.log.steps import FinishedStep
 from virialab.records.series.base import PointSeries, SeriesState
 from virialab.records.series.formats import (
@@ -103,7 +103,9 @@ def _row_with_c0(rows: list[Row], name: str, context: TableContext) -> Row | Non
     given = [(c0, row) for row in rows if (c0 := row.numbers["c0"]) is not None]
     if not given:
         context.leave_out(
-            rows[0], f"{name}: no row gives its C0, so none of its {len(rows)} readings can be used"
+            rows[0],
+            Code.NO_C0,
+            f"{name}: no row gives its C0, so none of its {len(rows)} readings can be used",
         )
         return None
     usual, count = Counter(c0 for c0, _ in given).most_common(1)[0]
@@ -111,6 +113,7 @@ def _row_with_c0(rows: list[Row], name: str, context: TableContext) -> Row | Non
         if c0 != usual:
             context.leave_out(
                 row,
+                Code.CONFLICTING_C0,
                 f"{name}: C0 = {c0 / PICOFARAD:.9g} pF; expected {usual / PICOFARAD:.9g} pF as in {count} of "
                 "its other rows, since a series has one C0 for each cell. This row's C0 is not used",
             )
@@ -122,7 +125,7 @@ def _point(row: Row, context: TableContext) -> IsothermPoint | None:
     reading, capacitance = numbers.get("gauge_reading"), numbers["capacitance"]
     pressure = numbers.get("pressure", reading)
     if reading is None and "pressure" not in numbers:
-        context.leave_out(row, "the row has no pressure")
+        context.leave_out(row, Code.NO_PRESSURE, "the row has no pressure")
     if pressure is None or capacitance is None:
         return None
     return IsothermPoint(pressure, capacitance, row.source, numbers.get("temperature"), reading)

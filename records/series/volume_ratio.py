@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Self
 
-from virialab.records.findings import Finding, Source
+from virialab.records.findings import Code, Source
 from virialab.records.log.steps import FinishedStep
 from virialab.records.series.base import Series, SeriesState
 from virialab.records.series.formats import SeriesFormat, TableContext, gauge_zero, titled
@@ -64,10 +64,10 @@ def _from_table(table: Table, context: TableContext) -> Iterator[VolumeRatioRun]
         if len(pressures) == len(RATIO_POINTS):
             if 0 < len(raw) < len(pressures):
                 message = "no calibration is applied to this run, as it gives only some of its gauge readings"
-                context.findings.append(Finding(*row.source, message))
+                context.flag(row, Code.PARTIAL_GAUGE_READINGS, message)
             yield VolumeRatioRun(pressures, raw if len(raw) == len(pressures) else (), row.source)
         else:
-            context.leave_out(row, "an R_d run needs all four of its pressures")
+            context.leave_out(row, Code.NO_PRESSURE, "an R_d run needs all four of its pressures")
 
 
 def _to_table(runs: Sequence[VolumeRatioRun], unit: str) -> list[dict[str, Value]]:

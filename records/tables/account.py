@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from itertools import groupby
 
-from virialab.records.findings import Finding
+from virialab.records.findings import Code, Finding
 
 
 def line_ranges(lines: Iterable[int]) -> str:
@@ -28,11 +28,12 @@ class Account:
         self.stated: list[tuple[int, str, float]] = []
         self._skipped: dict[str, list[int]] = defaultdict(list)
 
-    def flag(self, line: int, message: str) -> None:
-        self._findings.append(Finding(self.file, line, message))
+    def flag(self, line: int, code: Code, message: str) -> None:
+        self._findings.append(Finding(self.file, line, message, code=code))
 
-    def leave_out(self, line: int, message: str) -> None:
-        self._findings.append(Finding(self.file, line, message, excluded=True))
+    def leave_out(self, line: int, code: Code, message: str) -> Finding:
+        self._findings.append(finding := Finding(self.file, line, message, excluded=True, code=code))
+        return finding
 
     def note(self, message: str) -> None:
         self._notes.append(message)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from virialab.core.errors import InputError
 from virialab.core.text import quoted
+from virialab.records.findings import Code
 from virialab.records.tables import cells
 from virialab.records.tables.account import Account, line_ranges
 from virialab.records.tables.captions import labels_in, quantities_in, statements
@@ -94,7 +95,11 @@ def _sections(lines: list[Line], first: Header, wanted: Wanted, account: Account
     for line, row in preamble:
         account.skip(line, _COMMENTS if cells.is_comment(row) else _PREAMBLE)
     if stray := [line for line, row in preamble if _could_be_data(row, first)]:
-        account.flag(stray[0], f"the numbers on {line_ranges(stray)} stand above the header and are not used")
+        account.flag(
+            stray[0],
+            Code.ROWS_ABOVE_HEADER,
+            f"the numbers on {line_ranges(stray)} stand above the header and are not used",
+        )
     preamble = [each for each in preamble if each[0] not in stray]
     sections = [_Section(first, preamble, [])]
     for index in range(start + 1, len(lines)):
@@ -138,7 +143,9 @@ def _is_data(line: int, row: list[Cell], header: Header, account: Account) -> bo
         account.skip(line, _COMMENTS)
         if first[1:2].isdigit() and any(p.position == 0 and p.column.si_unit is None for p in places):
             account.leave_out(
-                line, f"{quoted(first)} starts a comment; if it is a name, write it as '{first[:20]}"
+                line,
+                Code.COMMENTED_LABEL,
+                f"{quoted(first)} starts a comment; if it is a name, write it as '{first[:20]}",
             )
         return False
     labels = (cells.at(row, place.position) for place in places if place.column.si_unit is None)
@@ -147,13 +154,19 @@ def _is_data(line: int, row: list[Cell], header: Header, account: Account) -> bo
         _SUMMARY.fullmatch(first.casefold())
         and sum(x != "" and not cells.holds_number(x) for x in labels) < 2
     ):
-        account.leave_out(line, f"{quoted(first)} marks a summary of other rows, not a reading")
+        account.leave_out(
+            line, Code.SUMMARY_ROW, f"{quoted(first)} marks a summary of other rows, not a reading"
+        )
         return False
     numbers = [cells.at(row, place.position) for place in places if place.column.si_unit is not None]
     if not numbers or any(cells.looks_numeric(cell) or cell == UNSAVED_FORMULA for cell in numbers):
         return True
     if not all(map(_RULE.fullmatch, words := cells.filled(row))):
-        account.leave_out(line, f"the row {quoted(' '.join(words))} holds no number that is looked for")
+        account.leave_out(
+            line,
+            Code.ROW_WITHOUT_NUMBERS,
+            f"the row {quoted(' '.join(words))} holds no number that is looked for",
+        )
     return False
 
 
@@ -173,7 +186,7 @@ def _drop_struck(block: Block, account: Account) -> None:
     struck, used = block.header.grid.hidden().struck, {place.position for place in block.header.layout.places}
     dropped = {line for line, _ in block.lines if line in struck and struck[line] & used}
     for line in sorted(dropped):
-        account.leave_out(line, "the row has a cell that is struck through")
+        account.leave_out(line, Code.STRUCK_ROW, "the row has a cell that is struck through")
     block.drop(dropped)
 
 
@@ -195,7 +208,11 @@ def _drop_misaligned(block: Block, path: Path, account: Account) -> None:
             "semicolons or tabs; otherwise give every column a name"
         )
     for line, count in misaligned.items():
-        account.leave_out(line, f"{count} cells under a header of {width}, so which is which cannot be told")
+        account.leave_out(
+            line,
+            Code.MISALIGNED_ROW,
+            f"{count} cells under a header of {width}, so which is which cannot be told",
+        )
     block.drop(misaligned)
 
 
@@ -225,6 +242,7 @@ def _flag_other_title(section: _Section, first: _Section, wanted: Wanted, accoun
         ):
             account.flag(
                 line,
+                Code.TITLED_PART,
                 f"the part under {quoted(title)} is read as the same {name} as that above. If it is another, "
                 f'write its name over each part, as in "{name}: M08"',
             )
@@ -239,7 +257,9 @@ def sheet_blocks(first: Header, wanted: Wanted, path: Path, account: Account) ->
         header, preamble, lines = section
         if not header.is_whole:
             rest = line_ranges([header.line, *(line for line, _ in lines)])
-            account.flag(header.line, f"the table on {rest} is not used: it has {header.lack}")
+            account.flag(
+                header.line, Code.UNUSED_TABLE, f"the table on {rest} is not used: it has {header.lack}"
+            )
             continue
         if errors := header.layout.errors:
             place = path.with_name(account.file.rpartition("/")[2])

@@ -108,7 +108,7 @@ def _read_rows(
     for number, row in enumerate(rows):
         try:
             if row.problems:
-                raise ValueError("; ".join(row.problems))
+                raise ValueError("; ".join(problem.message for problem in row.problems.values()))
             read[number] = _read_row(row, _series(row, has_series), mode, loads)
         except ValueError as error:
             problems[number] = str(error)
@@ -240,7 +240,7 @@ def calibration_run_from_table(
         raise InputError(f"{path}: has no usable row above zero pressure")
     # Either the reference or the gauge was set to the same values in each series.
     levels = min(_levels([c.reference for c in loaded]), _levels([c.reading for c in loaded]), key=max)
-    of_rows = {(*row.source, problem) for row in table.rows for problem in row.problems}
+    of_rows = {problem for row in table.rows for problem in row.problems.values()}
     run = CalibrationRun(
         gauge=name,
         date=(date or datetime.date.today()).isoformat(),
@@ -261,7 +261,7 @@ def calibration_run_from_table(
             *(f"{problem} (left out)" for problem in listed),
             *doubts,
             *_unused_vacuum(usable),
-            *(str(each) for each in table.findings if (each.file, each.line, each.message) not in of_rows),
+            *(str(finding) for finding in table.findings if finding not in of_rows),
         ),
     )
     run = _with_zeros(run, [(row, taken) for row, taken in usable if not taken.reference])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from virialab.core.errors import InputError
 from virialab.core.numbers import split_uncertainty
 from virialab.core.text import quoted
-from virialab.records.findings import Source
+from virialab.records.findings import Code, Finding, Source
 from virialab.records.tables import cells
 from virialab.records.tables.account import Account
 from virialab.records.tables.blocks import Block
@@ -30,8 +30,8 @@ class Row:
     source: Source
     text: dict[str, str]
     numbers: dict[str, float | None]
-    # The findings about its own cells.
-    problems: tuple[str, ...] = field(default=(), compare=False)
+    # By column, the findings about its own cells.
+    problems: dict[str, Finding] = field(default_factory=dict, compare=False)
     # The line of the header that it stands under.
     header_line: int = field(default=0, compare=False)
     # Its place among the line's rows, from 0. None unless they stand side by side.
@@ -43,19 +43,22 @@ class Row:
 class _Value(NamedTuple):
     number: float | None
     u: float | None = None
-    problem: str = ""
+    problem: tuple[Code, str] | None = None
 
 
 def _value(place: ColumnPlace, cell: Cell, u: float | None, mark: str, trusted: bool) -> _Value:
     if not trusted and cells.is_in_doubt(cell, mark):
-        return _Value(None, None, f"{cells.doubt_about(cell)}, as the column's decimal mark is {mark!r}")
+        doubt = f"{cells.doubt_about(cell)}, as the column's decimal mark is {mark!r}"
+        return _Value(None, None, (Code.DOUBTFUL_DECIMAL_MARK, doubt))
     number = cells.cell_number(cell, mark)
     if number is not None and math.isfinite(number := number * place.scale + place.offset):
         return _Value(number, u and u * place.scale)
     if cell == "" and (place.column.blanks or not place.column.required):
         return _Value(None)
-    found = "the cell is blank" if cell == "" else f"{quoted(str(cell))} is not a number"
-    return _Value(None, None, f"{found}; expected a number{f' in {place.unit}' if place.unit else ''}")
+    expected = f"expected a number{f' in {place.unit}' if place.unit else ''}"
+    if cell == "":
+        return _Value(None, None, (Code.BLANK_CELL, f"the cell is blank; {expected}"))
+    return _Value(None, None, (Code.NOT_A_NUMBER, f"{quoted(str(cell))} is not a number; {expected}"))
 
 
 def _written(block: Block, place: ColumnPlace) -> list[tuple[Cell, float | None]]:
@@ -109,7 +112,7 @@ def _column_values(
 
 def _numbers(
     side: Side, values: dict[int, list[_Value]], index: int
-) -> tuple[dict[str, float | None], tuple[str, ...]]:
+) -> tuple[dict[str, float | None], dict[str, tuple[Code, str]]]:
     """A side's numbers on one line, and what is wrong with them."""
     read = [(place, values[place.position][index]) for place in side.places if place.position in values]
     numbers = {place.column.name: value.number for place, value in read}
@@ -119,7 +122,7 @@ def _numbers(
             numbers[place.column.name] = None if atmosphere is None else value.number + atmosphere
         if place.column.u_column and value.u is not None:
             numbers.setdefault(place.column.u_column, value.u)
-    return numbers, tuple(f"{place.column.name}: {value.problem}" for place, value in read if value.problem)
+    return numbers, {place.column.name: value.problem for place, value in read if value.problem}
 
 
 def _text(block: Block, side: Side, row: list[Cell], labels: Mapping[str, str]) -> dict[str, str]:
@@ -155,9 +158,10 @@ def block_rows(
             while dropped[nth] and dropped[nth][0] < line:
                 written, is_reading = block.dropped[earlier := dropped[nth].popleft()]
                 above.append(DroppedRow(earlier, _text(block, side, written, labels), is_reading))
-            numbers, problems = _numbers(side, values, index)
-            for problem in problems:
-                account.leave_out(line, problem)
+            numbers, faults = _numbers(side, values, index)
+            problems = {
+                name: account.leave_out(line, code, f"{name}: {why}") for name, (code, why) in faults.items()
+            }
             source, text = Source(account.file, line), _text(block, side, row, labels)
             place = nth if len(sides) > 1 else None
             yield Row(source, text, numbers, problems, block.headed_by[line], place, tuple(above))

@@ -13,7 +13,7 @@ from virialab.config.temperatures import nearest
 from virialab.core.errors import InputError
 from virialab.core.text import read_text
 from virialab.records.calibration import read_calibration
-from virialab.records.findings import Finding
+from virialab.records.findings import Code, Finding
 from virialab.records.series import FORMATS
 from virialab.records.series.formats import TableContext
 from virialab.records.study import Series, Study
@@ -139,6 +139,7 @@ def _unused_temperatures(tables: list[_Read], kelvins: Sequence[float]) -> Itera
                 *source,
                 f"the temperature written here, {kelvin:g} K, is not used, and study.toml has another. "
                 "Correct that, or give the table a column T/K",
+                code=Code.UNUSED_TEMPERATURE,
             )
 
 
@@ -151,6 +152,8 @@ def _partial_temperatures(series: Sequence[Series]) -> Iterator[Finding]:
                 *next(state.source for state in states if not state.temperature),
                 f"only {count} of this {each.title}'s {len(states)} readings have a temperature. The others are "
                 "taken at the study's; if that is wrong, write it on every row",
+                code=Code.PARTIAL_TEMPERATURES,
+                about=(each.selection(),),
             )
 
 
@@ -168,7 +171,12 @@ def _misspelt_gases(path: Path, described: StudyFile) -> Iterator[Finding]:
         ):
             line = _line_of(path, "gases")
             advice = f"If the name is right, add an empty [constants.{toml_key(gas)}]"
-            yield Finding(path.name, line, f"gases: nothing is known of {gas!r}.{question} {advice}")
+            yield Finding(
+                path.name,
+                line,
+                f"gases: nothing is known of {gas!r}.{question} {advice}",
+                code=Code.UNKNOWN_GAS,
+            )
 
 
 def study_from_tables(path: Path) -> Study:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from virialab.core.text import quoted
-from virialab.records.findings import Finding
+from virialab.records.findings import Code, Finding
 from virialab.records.tables import cells
 from virialab.records.tables.account import Account, line_ranges
 from virialab.records.tables.blocks import Block
@@ -27,7 +27,7 @@ def tell_understanding(block: Block, labels: Mapping[str, str], account: Account
             title = _title(header, place.position)
             meanings[place.position] = name if title == repr(name + unit) else f"{title} as {name}{unit}"
     for remark in header.layout.overruled:
-        account.flag(header.line, remark)
+        account.flag(header.line, Code.UNIT_OVERRULED, remark)
     count = len(block.lines)
     assumed = "".join(f"; the {name} is {quoted(label)}" for name, label in labels.items())
     account.note(
@@ -53,10 +53,16 @@ def tell_unused_columns(block: Block, wanted: Wanted, assumed: list[str], accoun
             account.note(unused)
         elif count := sum(cells.holds_number(cell) or cell == UNSAVED_FORMULA for cell in held):
             reason = f": {header.layout.reasons[position]}" if position in header.layout.reasons else ""
-            account.flag(header.line, f"{unused}, though it holds {count} number{'s' * (count > 1)}{reason}")
+            account.flag(
+                header.line,
+                Code.UNUSED_COLUMN,
+                f"{unused}, though it holds {count} number{'s' * (count > 1)}{reason}",
+            )
         elif assumed and len(held) > len(set(held)) > 1:
             account.flag(
-                header.line, f"{unused}; if it names the {' or the '.join(assumed)}, give it that title"
+                header.line,
+                Code.UNUSED_LABELS,
+                f"{unused}; if it names the {' or the '.join(assumed)}, give it that title",
             )
         else:
             account.note(unused)
@@ -66,16 +72,18 @@ def tell_hidden(blocks: list[Block], account: Account) -> None:
     hidden, first = blocks[0].header.grid.hidden(), blocks[0].header.line
     advice = "used all the same; delete what should not count, and show the rest"
     if hidden.sheet:
-        account.flag(first, f"this sheet is hidden, and is {advice}")
+        account.flag(first, Code.HIDDEN_DATA, f"this sheet is hidden, and is {advice}")
     if lines := [line for block in blocks for line, _ in block.lines if line in hidden.rows]:
-        account.flag(min(lines), f"the hidden rows ({line_ranges(lines)}) are {advice}")
+        account.flag(min(lines), Code.HIDDEN_DATA, f"the hidden rows ({line_ranges(lines)}) are {advice}")
     for line in (line for block in blocks for line, _ in block.lines if line in hidden.noted):
         account.skip(line, "the cells' notes")
     for header in (block.header for block in blocks):
         for position in (
             place.position for place in header.layout.places if place.position in hidden.columns
         ):
-            account.flag(header.line, f"the hidden column {_title(header, position)} is {advice}")
+            account.flag(
+                header.line, Code.HIDDEN_DATA, f"the hidden column {_title(header, position)} is {advice}"
+            )
 
 
 def unused_sheet(grid: CellGrid, file: str, header: Header | None) -> Finding | None:
@@ -85,5 +93,8 @@ def unused_sheet(grid: CellGrid, file: str, header: Header | None) -> Finding | 
         return None
     reason = f": it has {header.lack}" if header and header.found and header.missing else ""
     return Finding(
-        file, line, f"sheet {quoted(str(grid.sheet))} is not used, though it holds numbers{reason}"
+        file,
+        line,
+        f"sheet {quoted(str(grid.sheet))} is not used, though it holds numbers{reason}",
+        code=Code.UNUSED_SHEET,
     )
