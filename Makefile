@@ -3,7 +3,7 @@ BIN := .venv/bin
 FOLDERS := app analysis config core instruments procedures records reports sim
 EDITABLE := --config-settings editable_mode=strict
 
-.PHONY: demo test lint bench mutants install install-test links
+.PHONY: demo test test-windows lint bench mutants install install-test links
 
 demo: install
 	$(BIN)/virialab demo
@@ -11,10 +11,16 @@ demo: install
 test: lint
 	$(BIN)/pytest -n auto
 
+# Windows' Python under wine: the demo, then these tests. For all of them: make test-windows TESTS="-n 2"
+TESTS ?= -m platform
+test-windows:
+	tests/wine.sh test $(TESTS)
+
 lint: install-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p virialab
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/windows -p virialab.core.system
 	$(BIN)/lint-imports
 
 # The peers are optional: without them, their rows are not compared.

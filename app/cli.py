@@ -1,7 +1,6 @@
 """The command line. Commands import what they need only when they run, so that it starts quickly."""
 
 import importlib
-import io
 import os
 import pkgutil
 import sys
@@ -10,8 +9,10 @@ from typing import Annotated
 import typer
 
 from virialab import __version__, commands
+from virialab.core import system
 from virialab.core.errors import VirialabError
 from virialab.terminal.help import PlainHelp
+from virialab.terminal.symbols import keep_symbols
 
 app = typer.Typer(cls=PlainHelp, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for module in pkgutil.iter_modules(commands.__path__):
@@ -34,10 +35,13 @@ def _root(
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a Windows pipe has no Greek
+    keep_symbols(sys.stdout)
+    keep_symbols(sys.stderr)
     try:
+        if "--no-terminal" in sys.argv:
+            exit_code = system.outlive_terminal(["-P", "-m", "virialab", *sys.argv[1:]])
+            if exit_code is not None:
+                sys.exit(exit_code)
         app(prog_name="virialab")
     except Exception as error:
         if os.environ.get("VIRIALAB_DEBUG"):

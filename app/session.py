@@ -71,8 +71,8 @@ def _session(
         opening[EXTENSION] = {"campaign": configuration.campaign.model_dump(mode="json"), "plan": plan}
     # Answers piped in ahead of their questions must not open real valves.
     person = InsistentOperator(person or ConsoleOperator(stop, scripted=not bench.valves.is_remote))
-    # `afterwards` waits for those who watch, once the bench is safe and released.
-    with ExitStack() as afterwards, ExitStack() as stack:
+    # `afterwards` waits for those who watch, once the bench is safe and released. A shutdown waits for that too.
+    with stop.delaying_shutdown() as shutdown_warning, ExitStack() as afterwards, ExitStack() as stack:
         afterwards.callback(wait_until_shown)
         notifier = afterwards.enter_context(
             notifying(configuration, run.name, is_resumed=earlier is not None)
@@ -90,6 +90,8 @@ def _session(
         afterwards.callback(lambda: say(*recorder.close()))
         if not where.clock.simulated:
             stack.enter_context(kept_awake(recorder.warn))
+            if shutdown_warning:
+                recorder.warn(shutdown_warning)
         link = stack.enter_context(
             connect(configuration, where, recorder, shut_on_failure=earlier is not None)
         )

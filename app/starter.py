@@ -16,6 +16,7 @@ from virialab.config.gases import GasNames
 from virialab.config.loading import load, validate
 from virialab.core.errors import InputError
 from virialab.core.units import BAR
+from virialab.records.saving import save_bytes
 
 _MIXTURES = (0.25, 0.5, 0.75)
 # Shares of the highest density that the bench allows, or of a usual one in mol/m³ if that is less.
@@ -139,6 +140,5 @@ def write_starter_files(
     if taken := [str(target) for target in contents if target.exists()]:
         raise InputError(f"{taken[0]}: exists already, so nothing was written; choose another folder")
     for target, content in contents.items():
-        target.parent.mkdir(parents=True, exist_ok=True)
-        target.write_bytes(content)
+        save_bytes(target, content)
     return list(contents)

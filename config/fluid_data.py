@@ -25,7 +25,16 @@ _USUAL_ACENTRIC_FACTOR = 0.09
 def _teqp_file(*parts: str) -> Any:
     import teqp
 
-    return orjson.loads(Path(teqp.get_datapath(), "dev", *parts).read_bytes())
+    return _with_small_integers(orjson.loads(Path(teqp.get_datapath(), "dev", *parts).read_bytes()))
+
+
+def _with_small_integers(data: Any) -> Any:
+    """Return `data` with a float for each integer of over 32 bits, which teqp refuses on Windows."""
+    if isinstance(data, dict):
+        return {key: _with_small_integers(value) for key, value in data.items()}
+    if isinstance(data, list):
+        return [value if type(value) is float else _with_small_integers(value) for value in data]
+    return float(data) if isinstance(data, int) and abs(data) >= 2**31 else data
 
 
 def _named(fluid: str) -> Any:

@@ -1,4 +1,4 @@
-"""What every other package shares: errors, time, units, numbers, text and the operator's tasks.
+"""What every other package shares: errors, time, units, numbers, text, the operator's tasks and the system.
 
 Read `errors`, `units` and `clock` first. The other modules stand alone.
 """

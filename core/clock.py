@@ -1,11 +1,11 @@
 """Time is injected, so that weeks on a simulated bench pass in seconds."""
 
-import sys
 import time
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
-from functools import partial
 from typing import Protocol
+
+from virialab.core import system
 
 Timer = Callable[[], float]
 
@@ -23,22 +23,6 @@ class Clock(Protocol):
     def sleep(self, seconds: float) -> None: ...
 
 
-def _system_timers() -> tuple[Timer, Timer]:
-    """Two monotonic timers: the first runs on while the computer is suspended, the second stands still."""
-    if sys.platform == "win32":
-        import ctypes
-
-        def awake() -> float:
-            ticks = ctypes.c_ulonglong()
-            ctypes.windll.kernel32.QueryUnbiasedInterruptTime(ctypes.byref(ticks))
-            return ticks.value * 1e-7
-
-        return time.monotonic, awake
-    # On macOS it is CLOCK_MONOTONIC that runs on, and time.monotonic that does not.
-    running_on = getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)
-    return partial(time.clock_gettime, running_on), time.monotonic
-
-
 def _sleep(seconds: float, now: Timer) -> None:
     """In slices, so that a suspend counts and a stop asked from another thread is heard."""
     until = now() + seconds
@@ -53,7 +37,7 @@ class RealClock:
     simulated = False
 
     def __init__(self, elapsed: float = 0.0) -> None:
-        self._total, self._awake = _system_timers()
+        self._total, self._awake = system.timers()
         self._origin = self._total() - elapsed
         self._suspended = 0.0
         awake = self._awake()

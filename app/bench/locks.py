@@ -1,10 +1,7 @@
 """One process a run and one process a bench. The system releases a lock when its holder dies."""
 
-import errno
 import hashlib
 import re
-import socket
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -14,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from filelock import FileLock, Timeout
 
+from virialab.core import system
 from virialab.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,7 +19,7 @@ if TYPE_CHECKING:
 
 # Long enough to outlast someone who only looks at the lock.
 _PATIENCE = 1.0
-_KERNEL_HOLDS_NAMES = sys.platform == "linux"
+_KERNEL_HOLDS_NAMES, _shared_folder = system.KERNEL_HOLDS_NAMES, system.shared_folder
 
 
 class _Taken(Exception):
@@ -30,29 +28,15 @@ class _Taken(Exception):
 
 @contextmanager
 def _name_in_kernel(name: str, patience: float) -> Iterator[None]:
-    """Linux's abstract socket names have no file to clean away and no owner. Nothing listens on ours."""
     deadline = time.monotonic() + patience
-    with socket.socket(socket.AF_UNIX) as holder:
-        while True:
-            try:
-                holder.bind(f"\0{name}")
-                break
-            except OSError as error:
-                if error.errno != errno.EADDRINUSE:
-                    raise
-                if time.monotonic() > deadline:
-                    raise _Taken from None
-                time.sleep(0.02)
+    while not (release := system.claim_name(name)):
+        if time.monotonic() > deadline:
+            raise _Taken
+        time.sleep(0.02)
+    try:
         yield
-
-
-def _shared_folder() -> Path:
-    """The same for every account and shell, and not emptied by the system."""
-    if sys.platform == "win32":
-        from platformdirs import site_data_path
-
-        return site_data_path("virialab", appauthor=False)
-    return Path("/var/tmp/virialab")
+    finally:
+        release()
 
 
 @contextmanager
@@ -72,21 +56,28 @@ def _file_in(folder: Path, name: str, patience: float) -> Iterator[None]:
 
 
 def _take(key: str, patience: float, *, only_looking: bool = False) -> ExitStack:
-    """Every lock of `key` that this computer offers. None is in the run's folder, which may be moved."""
+    """Take the locks of `key`. None is in the run's folder, which may be moved.
+
+    Raises _Taken if another process holds one, and OSError if the one that all accounts share cannot be opened.
+    """
     name = f"virialab-{hashlib.sha256(key.encode(errors='replace')).hexdigest()[:24]}.lock"
-    # The temporary folder is where the first release, which may still be running, has its locks.
-    folders = [Path(tempfile.gettempdir()), *([] if _KERNEL_HOLDS_NAMES else [_shared_folder()])]
-    locks = [_name_in_kernel(name, patience)] if _KERNEL_HOLDS_NAMES else []
-    locks += [_file_in(f, name, patience) for f in folders if not only_looking or (f / name).exists()]
     with ExitStack() as held:
-        failures = []
-        for lock in locks:
-            try:
-                held.enter_context(lock)
-            except OSError as error:  # such as another account's file
-                failures.append(error)
-        if failures and len(failures) == len(locks) and not only_looking:
-            raise failures[0]
+
+        def take_file_in(folder: Path) -> None:
+            if not only_looking or (folder / name).exists():
+                held.enter_context(_file_in(folder, name, patience))
+
+        is_in_kernel = False
+        if _KERNEL_HOLDS_NAMES:
+            with suppress(OSError):  # a sandbox may forbid it
+                held.enter_context(_name_in_kernel(name, patience))
+                is_in_kernel = True
+        if not is_in_kernel:
+            take_file_in(_shared_folder())
+        # The first release, which may still be running, has its locks here. A file that another account
+        # left behind may be closed to us for ever, and says nothing.
+        with suppress(OSError):
+            take_file_in(Path(tempfile.gettempdir()))
         return held.pop_all()
 
 
@@ -99,6 +90,11 @@ def _hold(key: str, refusal: str) -> ExitStack:
         return _take(key, _PATIENCE)
     except _Taken:
         raise InputError(refusal) from None
+    except OSError as error:
+        raise InputError(
+            f"{error.filename or _shared_folder()}: this lock cannot be opened ({error.strerror}), so another "
+            f"account may hold the {key}. If none does, let every account write to the lock and its folder"
+        ) from None
 
 
 @contextmanager
@@ -109,7 +105,7 @@ def hold_run(run: Path) -> Iterator[None]:
 
 def _same_link(address: str) -> str:
     """One spelling for the names that a port or a bus address goes by."""
-    name = re.sub(r"::INSTR$|^ASRL|^COM", "", address.strip(), flags=re.IGNORECASE)
+    name = re.sub(r"::INSTR$|^(ASRL)?(\\\\\.\\)?(COM)?", "", address.strip(), flags=re.IGNORECASE)
     if name.startswith("/"):
         return str(Path(name).resolve())
     return re.sub(r"^(GPIB|TCPIP)::", r"\g<1>0::", name.upper())
@@ -131,8 +127,9 @@ def hold_bench(bench: "Bench") -> Iterator[None]:
 
 
 def is_running(run: Path) -> bool:
+    """Return whether a process holds the run. A lock that cannot be opened counts as held."""
     try:
         with _take(_run_key(run), 0.1, only_looking=True):
             return False
-    except _Taken:
+    except (_Taken, OSError):
         return True

@@ -23,12 +23,9 @@ NoTerminal = Annotated[
 
 
 def _without_terminal(measure: Callable[..., None], no_terminal: bool) -> Callable[..., None]:
-    import signal
-
+    """Have prompts answered from elsewhere. `cli.main` has seen to it that the process outlives its terminal."""
     from virialab.terminal.operator import RemoteOperator
 
-    if no_terminal and hasattr(signal, "SIGHUP"):
-        signal.signal(signal.SIGHUP, signal.SIG_IGN)
     return partial(measure, operator=RemoteOperator()) if no_terminal else measure
 
 

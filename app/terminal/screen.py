@@ -11,6 +11,9 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppres
 from functools import partial
 from typing import TextIO, cast
 
+from virialab.core import system
+from virialab.terminal.symbols import spelt_for
+
 # Seconds without progress after which a terminal counts as paused.
 PATIENCE = 2.0
 
@@ -50,8 +53,7 @@ class _Backlog:
 
 # One for each terminal, pipe or file, so that a stuck one holds up no other.
 _backlogs: defaultdict[tuple[int, int] | None, _Backlog] = defaultdict(_Backlog)
-if sys.platform != "win32":
-    os.register_at_fork(after_in_child=_backlogs.clear)
+system.after_fork(_backlogs.clear)
 
 
 def _destination(stream: TextIO) -> tuple[int, int] | None:
@@ -63,9 +65,9 @@ def _destination(stream: TextIO) -> tuple[int, int] | None:
 
 
 def _write(stream: TextIO, text: str) -> None:
-    if os.name == "posix" and stream in (sys.__stdout__, sys.__stderr__):
+    if system.TERMINAL_IS_A_FILE and stream in (sys.__stdout__, sys.__stderr__):
         # Past the stream's buffer: a thread stuck in there would keep the interpreter from exiting.
-        left = text.encode(stream.encoding, "replace")
+        left = spelt_for(stream.encoding, text).encode(stream.encoding)
         while left:
             left = left[os.write(stream.fileno(), left) :]
     else:

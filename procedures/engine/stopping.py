@@ -2,40 +2,13 @@
 
 import _thread
 import signal
-import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 
+from virialab.core import system
 from virialab.core.errors import Interrupted
-
-
-def _signals(*names: str) -> list[signal.Signals]:
-    return [getattr(signal, name) for name in names if hasattr(signal, name)]
-
-
-_SIGNALS = _signals("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK", "SIGQUIT", "SIGXCPU")
-# These would freeze the program with a valve open: Ctrl-Z, and using the terminal from the background.
-_FREEZING = _signals("SIGTSTP", "SIGTTIN", "SIGTTOU")
-# Windows' events for a closed console, a log-off and a shutdown.
-_CONSOLE_ENDS = {2: "the console's closing", 5: "a log-off", 6: "the computer's shutdown"}
-
-
-@contextmanager
-def _console_handler(handle: Callable[[int], bool]) -> Iterator[None]:
-    """Have Windows call `handle`, on a thread of its own, with each event of the console."""
-    if sys.platform == "win32":
-        import ctypes
-
-        routine = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_ulong)(handle)
-        ctypes.windll.kernel32.SetConsoleCtrlHandler(routine, True)
-        try:
-            yield
-        finally:
-            ctypes.windll.kernel32.SetConsoleCtrlHandler(routine, False)
-    else:
-        yield
 
 
 class StopRequest:
@@ -49,6 +22,7 @@ class StopRequest:
         # Whether the system will end the process within seconds, so that no valve may be opened any more.
         self.hurried = False
         self._waiting = False
+        self._has_signals = False
 
     def request(self, reason: str) -> None:
         self.reason = self.reason or reason
@@ -71,32 +45,44 @@ class StopRequest:
 
     @contextmanager
     def listening(self) -> Iterator[None]:
+        """Turn each stop signal into a request. Only the main thread can."""
+
         def on_signal(number: int, frame: FrameType | None) -> None:
             self.request("Ctrl-C" if number == signal.SIGINT else signal.Signals(number).name)
 
-        handled = _SIGNALS if threading.current_thread() is threading.main_thread() else []
-        # Under nohup a closing terminal is meant to be ignored.
-        handled = [n for n in handled if n.name != "SIGHUP" or signal.getsignal(n) != signal.SIG_IGN]
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+        handled = [number for number in system.STOP_SIGNALS if not system.is_meant_to_be_ignored(number)]
         previous = {number: signal.signal(number, on_signal) for number in handled}
-        previous |= {number: signal.signal(number, signal.SIG_IGN) for number in _FREEZING if handled}
-        over = threading.Event()
-
-        def on_console(event: int) -> bool:
-            if event not in _CONSOLE_ENDS:
-                return False  # Ctrl-C and Ctrl-Break arrive as signals
-            self.hurried = True
-            self.request(_CONSOLE_ENDS[event])
-            if handled and not over.is_set():
-                _thread.interrupt_main()  # breaks a wait, as Ctrl-C does
-            over.wait()  # Windows ends the process when this returns, or after 5 s
-            return True
-
+        # A frozen program would leave a valve open.
+        previous |= {number: signal.signal(number, signal.SIG_IGN) for number in system.FREEZING_SIGNALS}
+        self._has_signals = True
         try:
-            with _console_handler(on_console):
-                try:
-                    yield
-                finally:
-                    over.set()  # first, as removing a handler waits for one that is running
+            yield
         finally:
+            self._has_signals = False
             for number, handler in previous.items():
                 signal.signal(number, handler)
+
+    @contextmanager
+    def delaying_shutdown(self) -> Iterator[str | None]:
+        """Turn a shutdown, a log-off or a closed console into a request, and hold it back until the block ends.
+
+        Yields a warning if a shutdown would go unheard.
+        """
+        over = threading.Event()
+
+        def on_end(reason: str, is_imminent: bool) -> None:
+            self.hurried |= is_imminent
+            self.request(reason)
+            if self._has_signals:
+                _thread.interrupt_main()  # breaks a wait, as Ctrl-C does
+            if is_imminent:
+                over.wait()  # the system ends the process once this returns
+
+        with system.hearing_of_the_end(on_end) as problem:
+            try:
+                yield problem and f"A shutdown or a log-off would end this run with no safe state: {problem}."
+            finally:
+                over.set()  # first, as the listener's removal waits for `on_end`

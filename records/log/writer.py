@@ -10,10 +10,12 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
+from virialab.core import system
 from virialab.core.errors import LogError
 from virialab.records.log.lines import Record, encode
+from virialab.records.saving import once_released
 
-_FLAGS = os.O_RDWR | os.O_APPEND | getattr(os, "O_BINARY", 0)
+_FLAGS = os.O_RDWR | os.O_APPEND | system.O_BINARY
 _BLOCK = 1 << 16
 
 
@@ -73,7 +75,7 @@ class LogWriter:
             raise self._failure(error) from None
 
     def _open(self, flags: int = 0) -> int:
-        self._file = os.open(self._place, _FLAGS | flags, 0o666)
+        self._file = once_released(self._place, partial(os.open, self._place, _FLAGS | flags, 0o666))
         self._opened = os.fstat(self._file)
         return self._file
 
@@ -138,9 +140,10 @@ class LogWriter:
             self._copy.save(draft)
             if place.exists() and not self._copy.begins_with(place):
                 names = (place.with_name(f"{place.name}.found-{n}") for n in count(1))
-                aside = place.rename(next(name for name in names if not name.exists()))
+                aside = next(name for name in names if not name.exists())
+                once_released(place, partial(place.rename, aside))
                 message += f" What stood in its place is kept as {aside.name}."
-            draft.replace(place)
+            once_released(place, partial(draft.replace, place))
         finally:
             draft.unlink(missing_ok=True)
         _sync_folder(place.parent)

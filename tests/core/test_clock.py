@@ -7,7 +7,7 @@ from virialab.core import clock
 
 def test_a_suspend_passes_as_time_and_is_counted_once(monkeypatch):
     timers = {"total": 500.0, "awake": 100.0}
-    monkeypatch.setattr(clock, "_system_timers", lambda: (lambda: timers["total"], lambda: timers["awake"]))
+    monkeypatch.setattr(clock.system, "timers", lambda: (lambda: timers["total"], lambda: timers["awake"]))
     real = clock.RealClock()
     for _ in range(100):  # the two timers drift apart a little
         timers["total"] += 10.01
