@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from virialab.analysis.fitting import Array
+from virialab.analysis.fitting import Array, fit_basis
 
 _POWERS = np.arange(1, 8)
 _PASSES = 12
@@ -38,27 +38,27 @@ def rough_constant(steps: Array, values: Array) -> float:
 def fit_curve(
     steps: Array, values: Array, u: Array, reach: float, shift: Array | None = None
 ) -> BurnettCurve:
-    """`u` is relative. Each b_k is about `reach`^k at most. The readings of `shift` may all be off by one factor."""
+    """Fit the curve to one run's values, whose relative uncertainties are `u`.
+
+    Each b_k is about `reach`^k at most. The readings of `shift` may all be off by one factor.
+    """
     steps, logs, constant = steps - steps.min(), np.log(values), rough_constant(steps, values)
-    # Each term is an unknown of unit variance; the first few are as good as free.
+    # Each term is also read as 0 ± its size, which leaves the first two as good as free.
     sizes = np.concatenate([[1e3, 1e2], 3 * reach**_POWERS / _POWERS, [] if shift is None else [1e2]])
+    count, y = len(steps), np.pad(logs, (0, len(sizes)))
     for _ in range(_PASSES):
         x = max(constant, 1.01) ** -steps
         columns = [np.ones(len(steps)), -steps, x[:, None] ** _POWERS, *([] if shift is None else [shift])]
-        left, singular, right = np.linalg.svd(np.column_stack(columns) * sizes / u[:, None])
-        kept = np.ones(len(steps))
-        kept[: len(singular)] = 1 / (1 + singular**2)
-        projected = left.T @ (logs / u)
-        terms = sizes * (right[: len(singular)].T @ (singular * (kept * projected)[: len(singular)]))
+        basis = np.vstack([np.column_stack(columns), np.eye(len(sizes))])
+        fit = fit_basis(basis, y, np.concatenate([u, sizes]) ** -2)
+        terms = fit.coefficients
         before, constant = constant, float(np.exp(terms[1].clip(-5, 5)))
         if abs(constant / before - 1) < 1e-7:
             break
-    precision = (left * kept) @ left.T / np.outer(u, u)
-    residuals = u * (left @ (kept * projected))
+    left = np.eye(count) - basis[:count] @ fit.projection[:, :count]
     level = float(np.exp(terms[0].clip(-100, 100)))
-    return BurnettCurve(
-        constant, level, terms[2], residuals, precision, float(kept @ projected**2), float(kept.sum())
-    )
+    precision = left / u[:, None] ** 2
+    return BurnettCurve(constant, level, terms[2], fit.residuals[:count], precision, fit.chi2, np.trace(left))
 
 
 def pressure_reach(steps: Array, ideal_densities: Array) -> float:

@@ -79,6 +79,7 @@ MOVED: dict[str, tuple[str, ...]] = {
 
 # In a module as it is today: each released name that was changed, and what it is called.
 RENAMED: dict[str, dict[str, str]] = {
+    "analysis.fitting": {"PolynomialFit": "LinearFit"},
     "analysis.gas.states": {"Fluid": "FluidLimits"},
     "analysis.gas.table": {"Series": "GasColumn"},
     "analysis.rigorous.equations": {"Error": "RandomError"},

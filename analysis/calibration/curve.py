@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from virialab.analysis.calibration.series import Observations
-from virialab.analysis.fitting import Array, PolynomialFit, fit_basis
+from virialab.analysis.fitting import Array, LinearFit, fit_basis
 
 HIGHEST_DEGREE = 5
 CRITERION = "lowest corrected Akaike information criterion (AICc)"
@@ -27,7 +27,7 @@ class Curve:
     degree: int
     # Its columns are the powers and, where some point was met both ways, the hysteresis.
     basis: Array
-    fit: PolynomialFit
+    fit: LinearFit
     scores: dict[int, float]
 
     @property
@@ -43,7 +43,7 @@ class Curve:
         return len(self.fit.coefficients) > self.degree + 1
 
 
-def _aicc(fit: PolynomialFit, scale: float) -> float:
+def _aicc(fit: LinearFit, scale: float) -> float:
     count, unknowns = len(fit.residuals), len(fit.coefficients) + 1
     variance = max(float(np.mean(fit.residuals**2)), (ROUNDING * scale) ** 2)
     return count * math.log(variance) + 2 * unknowns * count / (count - unknowns - 1)

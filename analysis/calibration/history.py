@@ -9,7 +9,8 @@ import numpy as np
 from virialab.analysis.calibration.drift import check_comparable, with_drift
 from virialab.analysis.calibration.sharing import joint_errors, shared_effects
 from virialab.analysis.calibration.uncertainty import correction, curve_errors
-from virialab.analysis.fitting import Array
+from virialab.analysis.excess_variance import birge
+from virialab.analysis.fitting import Array, fit_basis
 from virialab.core.errors import InputError
 from virialab.records.calibration import Calibration, Trend
 
@@ -54,13 +55,9 @@ def with_history(calibration: Calibration, earlier: Iterable[Calibration]) -> Ca
 def _line(years: Array, corrections: Array, errors: Array) -> tuple[float, float]:
     """The slope by generalised least squares, and its u, widened if the points stray from a line."""
     covariance = errors @ errors.T
-    weights = np.linalg.inv(covariance + np.eye(len(years)) * (1e-12 * np.trace(covariance) + 1e-12))
-    basis = np.vander(years - years.mean(), 2)
-    spread = np.linalg.inv(basis.T @ weights @ basis)
-    fitted = spread @ basis.T @ weights @ corrections
-    left = corrections - basis @ fitted
-    excess = float(left @ weights @ left) / max(len(years) - 2, 1)
-    return float(fitted[0]), math.sqrt(spread[0, 0] * max(excess, 1.0))
+    floor = np.eye(len(years)) * (1e-12 * np.trace(covariance) + 1e-12)  # a calibration may state no error
+    line = fit_basis(np.vander(years - years.mean(), 2), corrections, covariance=covariance + floor)
+    return float(line.coefficients[0]), math.sqrt(line.unscaled_covariance[0, 0] * birge(line.chi2, line.dof))
 
 
 def _room_to_drift(latest: Calibration, readings: list[float]) -> tuple[Array, str]:

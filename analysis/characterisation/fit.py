@@ -25,8 +25,7 @@ from virialab.analysis.rigorous.uncertain import (
     SCATTER,
     Influence,
     Uncertain,
-    covariance,
-    linearised,
+    fit_numbers,
 )
 from virialab.config.fields import Estimate
 from virialab.config.gases import REFERENCE_TEMPERATURE, constants_of
@@ -124,19 +123,11 @@ def _step(misses: list[Uncertain], trial: Mapping[str, float]) -> tuple[dict[str
     slopes = np.array(
         [[float(sum(each.components.get(_UNKNOWNS[name][0], ()))) for name in trial] for each in misses]
     )
-    misses = [_without(each, list(trial)) for each in misses]
-    sizes, values = np.array([each.u for each in misses]), np.array([each.value for each in misses])
-    weights = np.linalg.pinv(covariance(misses) / np.outer(sizes, sizes), hermitian=True) / np.outer(
-        sizes, sizes
-    )
-    projection = -np.linalg.solve(slopes.T @ weights @ slopes, slopes.T @ weights)
-    left = values + slopes @ projection @ values
-    rows = projection * np.array([_UNKNOWNS[name][1] for name in trial])[:, None]
-    found = {
-        name: linearised(value + row @ values, zip(row, misses, strict=True))
-        for (name, value), row in zip(trial.items(), rows, strict=True)
-    }
-    return found, max(float(left @ weights @ left), 0.0)
+    errors, fit = fit_numbers(slopes, [_without(each, list(trial)) for each in misses])
+    return {
+        name: Uncertain(value) - Uncertain(_UNKNOWNS[name][1]) * error
+        for (name, value), error in zip(trial.items(), errors, strict=True)
+    }, fit.chi2
 
 
 def _unknowns(studies: Sequence[Study]) -> list[str]:

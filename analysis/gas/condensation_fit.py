@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import block_diag, solve_triangular
 from scipy.optimize import least_squares
 
+from virialab.analysis.excess_variance import birge
 from virialab.analysis.fitting import Array
 from virialab.analysis.gas.condensation import AMAGAT, clusters, default_b, second_virial
 from virialab.analysis.gas.validity import checked, warn_where
@@ -134,7 +135,9 @@ def fit_condensation(
         raise InputError(f"No positive A fits these points: {advice}")
     dof = len(measured) - count
     scatter = 2 * found.cost / dof
-    covariance = np.linalg.inv(found.jac.T @ found.jac) * (scatter if root is None else max(scatter, 1.0))
+    covariance = np.linalg.inv(found.jac.T @ found.jac) * (
+        scatter if root is None else birge(2 * found.cost, dof)
+    )
     a, fitted_b = constants(found.x)
     pairing = 10 ** (-fitted_b / math.sqrt(2)) / (AMAGAT * CM3)
     gradient = np.array([-pairing, pairing * found.x[0] * math.log(10) / math.sqrt(2)])[:count]

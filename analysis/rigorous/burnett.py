@@ -21,7 +21,7 @@ from virialab.analysis.rigorous.measurement import HIGHER_TERMS
 from virialab.analysis.rigorous.model import ideal_density
 from virialab.analysis.rigorous.readings import BURNETT_CAPACITANCES, BURNETT_PRESSURES, ISOTHERMS, Readings
 from virialab.analysis.rigorous.reference import Reference
-from virialab.analysis.rigorous.uncertain import Uncertain
+from virialab.analysis.rigorous.uncertain import TRUNCATION, Uncertain
 from virialab.config.assumptions import CellProperties
 from virialab.config.fields import Estimate
 from virialab.config.gases import constants_of
@@ -30,7 +30,6 @@ from virialab.core.units import CM3
 from virialab.records.series.burnett import BurnettRun
 from virialab.records.study import Setup, Study
 
-TRUNCATION = "truncation"
 # Each is an unknown, so memory grows as their square.
 MOST_RUNS = 200
 # Of a cell's volume. A Burnett apparatus is built with its gauge's diaphragm in the bath.

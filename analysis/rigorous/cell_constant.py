@@ -4,20 +4,31 @@ Each sample is fitted with an N of its own, and their mean then enters every fit
 them all: what a sample gives for a fixed N is uncorrelated with the N that it gives when N is free.
 """
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from operator import add
 
 import numpy as np
 
+from virialab.analysis.excess_variance import is_surprising, paule_mandel
+from virialab.analysis.fitting import LinearFit, fit_basis
 from virialab.analysis.physics.equation_of_state import ExpectedGas
-from virialab.analysis.rigorous.burnett import TRUNCATION, distinct_cells
+from virialab.analysis.rigorous.burnett import distinct_cells
 from virialab.analysis.rigorous.burnett_scatter import excess_scatter
 from virialab.analysis.rigorous.kinds.burnett import constant_name
-from virialab.analysis.rigorous.parts import apart, is_surprising
+from virialab.analysis.rigorous.parts import apart
 from virialab.analysis.rigorous.readings import BURNETT_PRESSURES, Readings
 from virialab.analysis.rigorous.sample_fit import NoFit, SampleFit
-from virialab.analysis.rigorous.uncertain import LITERATURE, SCATTER, Influence, Uncertain, linearised
+from virialab.analysis.rigorous.uncertain import (
+    LITERATURE,
+    TRUNCATION,
+    Uncertain,
+    carried,
+    excess_errors,
+    linearised,
+)
 from virialab.config.fields import Estimate
 from virialab.core.errors import InputError
 from virialab.records.study import Study
@@ -62,33 +73,26 @@ def _pooled(
     variances = np.array([fit.solution.u[fit.solution.free.index(name)] ** 2 for fit in fits.values()])
     values, dof = np.array([each.value for each in own]), len(own) - 1
 
-    def chi2(spread: float) -> float:
-        weights = 1 / (variances + spread**2)
-        return float(weights @ (values - np.average(values, weights=weights)) ** 2)
+    def mean_with(excess: float) -> LinearFit:
+        return fit_basis(np.ones((len(own), 1)), values, 1 / (variances + excess))
 
-    spread = 0.0
-    if dof and chi2(0.0) > dof:
-        from scipy.optimize import brentq  # slow to import
-
-        spread = brentq(lambda each: chi2(each) - dof, 0.0, 2 * np.ptp(values))
-    if is_surprising(chi2(0.0), dof):
+    excess = paule_mandel(lambda variance: mean_with(variance).chi2, dof, 1e-3 * math.sqrt(variances.min()))
+    if is_surprising(chi2 := mean_with(0.0).chi2, dof):
         listed = ", ".join(f"{sample} {value:.6f}" for sample, value in zip(fits, values, strict=True))
         notes.append(
-            f"The samples disagree on the cell constant (χ² = {chi2(0.0):.0f} on {dof} degrees of freedom: "
-            f"{listed}), so it is let vary by {spread:.2g} between them. Look for adsorption, a leak, or a change "
-            "in the apparatus."
+            f"The samples disagree on the cell constant (χ² = {chi2:.0f} on {dof} degrees of freedom: "
+            f"{listed}), so it is let vary by {math.sqrt(excess):.2g} between them. Look for adsorption, a "
+            "leak, or a change in the apparatus."
         )
-    influence = Influence(SCATTER, (name,), max(dof, 1))
-    departures = [Uncertain(0.0, {influence: row} if spread else {}) for row in spread * np.eye(len(own))]
-    shares = 1 / (variances + spread**2) / (1 / (variances + spread**2)).sum()
-    mean = linearised(shares @ values, zip([*shares, *shares], own + departures, strict=True))
+    departures = excess_errors(np.full(len(own), excess), dof, name)
+    [mean] = carried(mean_with(excess).projection, list(map(add, own, departures)))
     return mean, {
         sample: linearised(
             trust * its.value + (1 - trust) * mean.value,
             [(trust, its), (1 - trust, mean), (trust - 1, departure)],
         )
         for sample, its, departure, trust in zip(
-            fits, own, departures, spread**2 / (spread**2 + variances), strict=True
+            fits, own, departures, excess / (excess + variances), strict=True
         )
     }
 

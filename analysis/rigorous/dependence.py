@@ -3,14 +3,22 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from operator import add
 
 import numpy as np
 
-from virialab.analysis.fitting import Array
+from virialab.analysis.excess_variance import is_surprising, paule_mandel
+from virialab.analysis.fitting import Array, LinearFit
 from virialab.analysis.results import UNITS, Place
-from virialab.analysis.rigorous.parts import apart, fit_linear, is_of_readings, is_surprising
+from virialab.analysis.rigorous.parts import apart, is_of_readings
 from virialab.analysis.rigorous.study_fit import StudyFit
-from virialab.analysis.rigorous.uncertain import SCATTER, Influence, Uncertain, linearised
+from virialab.analysis.rigorous.uncertain import (
+    Influence,
+    Uncertain,
+    excess_errors,
+    fit_numbers,
+    linearised,
+)
 from virialab.config.gases import REFERENCE_TEMPERATURE, constants_of
 from virialab.core.units import AVOGADRO, BOLTZMANN
 
@@ -35,21 +43,17 @@ def at_its_temperature(number: Uncertain, fit: StudyFit) -> Uncertain:
 def _fit_widened(
     basis: Array, numbers: list[Uncertain], weighed: list[Uncertain], what: str, notes: list[str]
 ) -> list[Uncertain]:
-    """If the numbers depart from the law, each gets a further error, until they no longer do."""
-    found, chi2 = fit_linear(basis, numbers, weighed)
-    if (dof := len(numbers) - basis.shape[1]) < 1 or chi2 <= dof:
-        return found
-    if is_surprising(chi2, dof):
+    """Fit a law to the numbers. If they depart from it, each gets a further error, until they no longer do."""
+    count, dof = len(numbers), len(numbers) - basis.shape[1]
+
+    def fitted(variance: float) -> tuple[list[Uncertain], LinearFit]:
+        errors = excess_errors(np.full(count, variance), dof, what)
+        return fit_numbers(basis, list(map(add, numbers, errors)), list(map(add, weighed, errors)))
+
+    if is_surprising(chi2 := fitted(0.0)[1].chi2, dof):
         notes.append(f"{what} (χ² = {chi2:.1f} on {dof} degrees of freedom), so the uncertainty is widened.")
-    size = 0.02 * min(number.u for number in weighed)
-    while chi2 > dof:
-        size *= 1.1
-        errors = [
-            Uncertain(0.0, {Influence(SCATTER, (what,), dof): row}) for row in size * np.eye(len(numbers))
-        ]
-        wider = ([a + b for a, b in zip(each, errors, strict=True)] for each in (numbers, weighed))
-        found, chi2 = fit_linear(basis, *wider)
-    return found
+    start = 0.02 * min(number.u for number in weighed)
+    return fitted(paule_mandel(lambda variance: fitted(variance)[1].chi2, dof, start, step=1.1))[0]
 
 
 def _add_dipole(found: Dependence, gas: str, fits: Sequence[StudyFit]) -> None:
@@ -137,7 +141,7 @@ def _add_quadrupole(found: Dependence, fits: Sequence[StudyFit]) -> None:
         else:  # the statement of B_ind is then one more reading
             stated = Uncertain(0.0, {Influence(_B_IND): np.ones(1)})
             three = np.vstack([np.eye(2), [0, 1]])
-            results = solved(*fit_linear(three, [*pair, stated], [*_weighed(pair, weighed), stated])[0])
+            results = solved(*fit_numbers(three, [*pair, stated], [*_weighed(pair, weighed), stated])[0])
             found.notes += _inseparable(free, b_ind)
     found.numbers |= {(name,): number for name, number in results.items()}
 

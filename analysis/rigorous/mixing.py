@@ -5,11 +5,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc
 
-from virialab.analysis.fitting import Array
+from virialab.analysis.excess_variance import is_surprising, paule_mandel
+from virialab.analysis.fitting import Array, LinearFit, fit_basis, whitening
 from virialab.analysis.rigorous.model import Numbers
-from virialab.analysis.rigorous.uncertain import SCATTER, Influence, Uncertain, covariance, linearised
+from virialab.analysis.rigorous.uncertain import (
+    Uncertain,
+    carried,
+    covariance,
+    excess_errors,
+    linearised,
+)
 
 # What multiplies x(1-x) times the cross coefficient.
 CROSS_FACTORS = {"B_eps": 1.0, "B_p": 2.0}
@@ -60,7 +66,7 @@ class _Rule:
         self.basis, self.dof = mixing_basis(name, x), len(points) - 3
         if np.linalg.matrix_rank(self.basis, tol=1e-9) < 3:
             raise ValueError("too few compositions")
-        first, cross, second = np.linalg.lstsq(self.basis, self.y)[0]
+        first, cross, second = fit_basis(self.basis, self.y).coefficients
         slopes = -2 * first * (1 - x) + CROSS_FACTORS[name] * cross * (1 - 2 * x) + 2 * second * x
         # An error in x acts as an error in y, through the rule's slope.
         self.moved = [
@@ -69,30 +75,19 @@ class _Rule:
         ]
         self.covariance = covariance(self.moved)
 
-    def solve(self, excess_variances: Array) -> tuple[Array, Array, float]:
-        """The weights, the matrix that takes the points to the coefficients, and χ²."""
-        total = self.covariance + np.diag(excess_variances)
+    def widened(self, excess_variances: Array | float) -> Array:
+        """Return the points' covariance with these variances added."""
+        total = self.covariance + np.eye(len(self.y)) * excess_variances
         # A literature value may be stated as exact.
-        weights = np.linalg.inv(total + 1e-10 * np.diag(total).max() * np.eye(len(total)))
-        projection = np.linalg.solve(self.basis.T @ weights @ self.basis, self.basis.T @ weights)
-        residuals = self.y - self.basis @ projection @ self.y
-        return weights, projection, max(float(residuals @ weights @ residuals), 0.0)
+        return np.asarray(total + 1e-10 * np.diag(total).max() * np.eye(len(total)))
 
-    def excess_variance(self, already: Array, suspects: Array) -> float:
-        """What to add to each suspect's variance for χ² to equal its degrees of freedom (Paule and Mandel)."""
+    def fit(self, excess_variances: Array | float = 0.0) -> LinearFit:
+        return fit_basis(self.basis, self.y, covariance=self.widened(excess_variances))
 
-        def surplus(u: float) -> float:
-            return self.solve(already + suspects * u**2)[2] - self.dof
-
-        if not self.dof or surplus(0.0) <= 1e-6 * self.dof:
-            return 0.0
-        from scipy.optimize import brentq  # slow to import
-
-        enough = 1e-3 * math.sqrt(np.diag(self.covariance).max())
-        for _ in range(40):
-            if surplus(enough := 2 * enough) < 0:
-                return float(brentq(surplus, 0.0, enough, rtol=1e-9)) ** 2
-        return enough**2
+    def excess_variance(self, already: Array | float = 0.0, suspects: Array | float = 1.0) -> float:
+        """Return what to add to each suspect's variance, beyond `already`, for the points to fit."""
+        start = 1e-3 * math.sqrt(np.diag(self.covariance).max())
+        return paule_mandel(lambda variance: self.fit(already + suspects * variance).chi2, self.dof, start)
 
 
 def _among_samples(name: str, points: list[Point]) -> tuple[float, int, bool]:
@@ -101,14 +96,7 @@ def _among_samples(name: str, points: list[Point]) -> tuple[float, int, bool]:
         rule = _Rule(name, [point for point in points if point.measured])
     except ValueError:
         return 0.0, 0, False
-    none = np.zeros(len(rule.y))
-    is_real = rule.dof > 0 and chdtrc(rule.dof, rule.solve(none)[2]) < _BY_CHANCE
-    return rule.excess_variance(none, none + 1), rule.dof, is_real
-
-
-def _errors(variances: Array, dof: int, *identity: str) -> list[Uncertain]:
-    influence = Influence(SCATTER, identity, max(dof, 1))
-    return [Uncertain(0.0, {influence: row} if row.any() else {}) for row in np.diag(np.sqrt(variances))]
+    return rule.excess_variance(), rule.dof, is_surprising(rule.fit().chi2, rule.dof, _BY_CHANCE)
 
 
 def fit_mixing_rule(name: str, points: list[Point]) -> MixingFit:
@@ -119,23 +107,23 @@ def fit_mixing_rule(name: str, points: list[Point]) -> MixingFit:
     # Samples that have been checked against each other are not blamed for disagreeing with the literature.
     suspects = 1 - measured if sample_dof else np.ones(len(points))
     remaining = rule.excess_variance(of_samples, suspects) * suspects
-    own = _errors(of_samples, sample_dof, name, "samples")
-    others = _errors(remaining, rule.dof - sample_dof, name, "literature")
+    own = excess_errors(of_samples, sample_dof, name, "samples")
+    others = excess_errors(remaining, rule.dof - sample_dof, name, "literature")
     excesses = [first + second for first, second in zip(own, others, strict=True)]
 
-    _, unwidened, chi2 = rule.solve(np.zeros(len(points)))
-    weights, projection, _ = rule.solve(of_samples + remaining)
+    as_stated, final = rule.fit(), rule.fit(of_samples + remaining)
+    whiten, unwidened = whitening(rule.widened(of_samples + remaining)), as_stated.projection
     widened = [moved + excess for moved, excess in zip(rule.moved, excesses, strict=True)]
-    first, cross, second = (linearised(row @ rule.y, zip(row, widened, strict=True)) for row in projection)
+    first, cross, second = carried(final.projection, widened)
     return MixingFit(
         {f"{name}_{pair}": found for pair, found in zip(PAIRS, (first, cross, second), strict=True)},
         points,
         excesses,
         {point.name: error for point, error in zip(points, own, strict=True) if point.measured and is_real},
-        weights,
-        residuals=rule.y - rule.basis @ projection @ rule.y,
+        weights=whiten.T @ whiten,
+        residuals=final.residuals,
         u_residuals=np.array([number.u for number in widened]),
-        chi2=chi2,
+        chi2=as_stated.chi2,
         dof=rule.dof,
         widening=max(cross.u / math.sqrt(unwidened[1] @ rule.covariance @ unwidened[1]), 1.0),
     )

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import fdtrc
 
+from virialab.analysis.excess_variance import RARELY, birge
 from virialab.analysis.fitting import Array
 from virialab.analysis.rigorous.equations import RandomError
 from virialab.analysis.rigorous.readings import BURNETT_PRESSURES, Readings
 from virialab.analysis.rigorous.sample_fit import SampleFit
 from virialab.records.study import Study
 
-_CHANCE = 0.002
 _LEAST_DOF = 2
 
 
@@ -39,7 +39,7 @@ class RunScatter:
             for kind in fit.widenings.keys() - {BURNETT_PRESSURES}:  # `burnett_scatter` judges those
                 squares, dof = np.sum(fit.unwidened.scatter(kind), axis=1)
                 if dof >= _LEAST_DOF:
-                    scatter = _Scatter(max(squares / dof, 1.0), dof, fit.widenings[kind].factors)
+                    scatter = _Scatter(birge(squares, dof), dof, fit.widenings[kind].factors)
                     self._found.setdefault((sample, kind), {})[run] = scatter
 
     def _noisy(self, sample: str, kind: str) -> dict[str, Array]:
@@ -50,7 +50,7 @@ class RunScatter:
             run: (each.factors / quietest.factors).clip(min=1.0)
             for run, each in runs.items()
             if quietest
-            and fdtrc(each.dof, quietest.dof, each.ratio / quietest.ratio) * len(runs) ** 2 < _CHANCE
+            and fdtrc(each.dof, quietest.dof, each.ratio / quietest.ratio) * len(runs) ** 2 < RARELY
         }
 
     def weighed(self, study: Study, sample: str, readings: Readings) -> Readings:

@@ -3,8 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from scipy.special import chdtrc
-
+from virialab.analysis.excess_variance import is_surprising
 from virialab.analysis.gauge_correction import gauge_number
 from virialab.analysis.physics.literature import literature_value, unknown_gas_notes
 from virialab.analysis.physics.molecular import solve_quadrupole
@@ -109,7 +108,7 @@ def _setup_notes(study: Study) -> Iterator[str]:
 
 
 def _is_significant(summary: Section) -> bool:
-    return bool(summary["dof"] and chdtrc(summary["dof"], summary["chi2"]) < SIGNIFICANCE)
+    return is_surprising(summary["chi2"], summary["dof"], SIGNIFICANCE)
 
 
 def _scatter_notes(fits: Section) -> Iterator[str]:

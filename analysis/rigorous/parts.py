@@ -1,15 +1,7 @@
 """Numbers from separate fits, such as those of two runs or two temperatures, held against each other."""
 
-from collections.abc import Sequence
-
-import numpy as np
-from scipy.special import chdtrc
-
-from virialab.analysis.fitting import Array
 from virialab.analysis.rigorous.kinds import MODELS
-from virialab.analysis.rigorous.uncertain import SCATTER, Influence, Uncertain, covariance, linearised
-
-_CHANCE = 0.002
+from virialab.analysis.rigorous.uncertain import SCATTER, Influence, Uncertain
 
 
 def is_of_readings(key: Influence) -> bool:
@@ -31,28 +23,3 @@ def apart(number: Uncertain, part: str, also: str = "") -> Uncertain:
             for key, size in number.components.items()
         },
     )
-
-
-def is_surprising(chi2: float, dof: int, among: int = 1) -> bool:
-    """Whether chance would rarely give so large a χ², even `among` that many of them."""
-    return bool(dof > 0 and chdtrc(dof, chi2) * among < _CHANCE)
-
-
-def fit_linear(
-    basis: Array, numbers: Sequence[Uncertain], weighed: Sequence[Uncertain] | None = None
-) -> tuple[list[Uncertain], float]:
-    """The coefficients of the columns of `basis` by generalised least squares, and χ².
-
-    The weights are those of `weighed`, if it is given.
-    """
-    matrix, values = covariance(weighed or numbers), np.array([number.value for number in numbers])
-    sizes = np.sqrt(np.diag(matrix))
-    whiten = (
-        np.linalg.inv(np.linalg.cholesky(matrix / np.outer(sizes, sizes) + 1e-12 * np.eye(len(sizes))))
-        / sizes
-    )
-    norms = np.linalg.norm(whiten @ basis, axis=0)
-    projection = np.linalg.pinv(whiten @ basis / norms) @ whiten / norms[:, None]
-    residuals = whiten @ (values - basis @ projection @ values)
-    found = [linearised(row @ values, zip(row, numbers, strict=True)) for row in projection]
-    return found, float(residuals @ residuals)

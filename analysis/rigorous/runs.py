@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from virialab.analysis.excess_variance import RARELY, cochran, is_surprising
 from virialab.analysis.results import UNITS, Place
-from virialab.analysis.rigorous.burnett import TRUNCATION
 from virialab.analysis.rigorous.composition import is_significant
 from virialab.analysis.rigorous.dependence import at_its_temperature
 from virialab.analysis.rigorous.kinds.burnett import constant_name
 from virialab.analysis.rigorous.noisy_runs import RunScatter
-from virialab.analysis.rigorous.parts import apart, fit_linear, is_surprising
+from virialab.analysis.rigorous.parts import apart
 from virialab.analysis.rigorous.study_fit import StudyFit, readings_by_sample
-from virialab.analysis.rigorous.uncertain import Influence, Uncertain, covariance
+from virialab.analysis.rigorous.uncertain import TRUNCATION, Influence, Uncertain, covariance, weighted_mean
 from virialab.config.assumptions import CellProperties
 from virialab.core.errors import InputError
 from virialab.records.findings import Code, Finding, Selection
@@ -69,9 +69,8 @@ class RunComparison:
 
 def _excess(place: Place, numbers: list[Uncertain], study: Study) -> Uncertain:
     """The uncertainty of the runs' mean, from the part of their spread that they do not explain."""
-    matrix, count = covariance(numbers), len(numbers)
-    explained = (np.trace(matrix) - matrix.sum() / count) / (count - 1)
-    variance = max(np.var([each.value for each in numbers], ddof=1) - explained, 0.0) / count
+    count = len(numbers)
+    variance = cochran([number.value for number in numbers], covariance(numbers)) / count
     influence = Influence(BETWEEN_RUNS, (*place, f"{study.temperature.value} K"), count - 1)
     return Uncertain(0.0, {influence: np.array([math.sqrt(variance)])})
 
@@ -84,7 +83,7 @@ def _builds(constants: dict[str, Uncertain], runs: dict[str, Study]) -> dict[str
         cells = runs[run].setup_of(runs[run].of_kind(BurnettRun.kind)[0]).cells
         alike = [members for stated, members in groups if stated == cells]
         for members in alike:
-            mean = fit_linear(np.ones((len(members), 1)), members)[0][0]
+            mean = weighted_mean(members)[0]
             if not (gap := constant - mean).u or not is_significant(gap):
                 break
         else:
@@ -113,8 +112,8 @@ def compare_runs(study: Study) -> RunComparison:
     )
     shared = {place: list(by.values()) for place, by in numbers.items() if len(by) > 1}
     for place, values in shared.items():
-        found.chi2[place] = fit_linear(np.ones((len(values), 1)), values)[1]
-        if is_surprising(found.chi2[place], len(values) - 1, among=len(shared)):
+        found.chi2[place] = weighted_mean(values)[1]
+        if is_surprising(found.chi2[place], len(values) - 1, RARELY / len(shared)):
             found.disagreeing.append(place)
             if place[0] == "samples":  # a mixing rule is widened by its own residuals
                 found.excesses[place] = _excess(place, values, study)
@@ -193,8 +192,8 @@ def changing_compositions(fits: Sequence[StudyFit]) -> Iterator[Finding]:
             if each.measured:
                 measured[sample].append((fit.study, at_its_temperature(each.measured, fit)))
     for sample, parts in measured.items():
-        (mean,), chi2 = fit_linear(np.ones((len(parts), 1)), [x for _, x in parts])
-        if is_surprising(chi2, len(parts) - 1, among=len(measured)):
+        mean, chi2 = weighted_mean([x for _, x in parts])
+        if is_surprising(chi2, len(parts) - 1, RARELY / len(measured)):
             odd = max(reversed(parts), key=lambda part: abs(part[1].value - mean.value))[0]
             run = next(name for name, alone in by_run(odd).items() if sample in alone.samples)
             listed = ", ".join(f"{x.quantity('1')} at {study.temperature.value:.2f} K" for study, x in parts)

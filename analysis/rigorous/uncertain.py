@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from virialab.analysis.fitting import Array
+from virialab.analysis.fitting import Array, LinearFit, fit_basis
 from virialab.analysis.results import MANY_DOF, Quantity
 from virialab.config.fields import Estimate
 
-LITERATURE, SCATTER = "literature values", "scatter"
+# Lines in a budget.
+LITERATURE, SCATTER, TRUNCATION = "literature values", "scatter", "truncation"
 _FEW_USERS = 30
 
 
@@ -98,3 +99,32 @@ def covariance(numbers: Sequence[Uncertain]) -> Array:
     for key, part in parts.items():
         total[np.ix_(users[key], users[key])] += part @ part.T
     return total
+
+
+def carried(projection: Array, numbers: Sequence[Uncertain]) -> list[Uncertain]:
+    """Return projection @ numbers, with the numbers' errors."""
+    values = np.array([number.value for number in numbers])
+    return [linearised(row @ values, zip(row, numbers, strict=True)) for row in projection]
+
+
+def fit_numbers(
+    basis: Array, numbers: Sequence[Uncertain], weighed: Sequence[Uncertain] | None = None
+) -> tuple[list[Uncertain], LinearFit]:
+    """Fit uncertain numbers as a sum of the columns of `basis`. Returns the coefficients, and the fit.
+
+    The points are weighed by their own covariance, or by that of `weighed`.
+    """
+    fit = fit_basis(basis, [number.value for number in numbers], covariance=covariance(weighed or numbers))
+    return carried(fit.projection, numbers), fit
+
+
+def weighted_mean(numbers: Sequence[Uncertain]) -> tuple[Uncertain, float]:
+    """Return the numbers' generalised least-squares mean, and their χ² about it."""
+    (mean,), fit = fit_numbers(np.ones((len(numbers), 1)), numbers)
+    return mean, fit.chi2
+
+
+def excess_errors(variances: Array, dof: int, *identity: str) -> list[Uncertain]:
+    """Return independent errors of mean 0 with these variances, which a budget counts as scatter."""
+    influence = Influence(SCATTER, identity, max(dof, 1))
+    return [Uncertain(0.0, {influence: row} if row.any() else {}) for row in np.diag(np.sqrt(variances))]
