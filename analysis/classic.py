@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from GTC import ureal
 
+from virialab.analysis.curves.points import expansion_points, isotherm_points
 from virialab.analysis.fitting import Array, fit_powers
 from virialab.analysis.gauge_correction import gauge_number, shared_pressure_errors
 from virialab.analysis.physics.literature import NotKnown, required_value, unknown_gas_notes
-from virialab.analysis.plotted_points import expansion_points, isotherm_points
 from virialab.analysis.quadrupole import add_classic_quadrupole
 from virialab.analysis.quantity import derived
 from virialab.analysis.results import UNITS, Place, Quantity, Results
-from virialab.analysis.rigorous.uncertain import Influence, Uncertain, covariance, linearised
+from virialab.analysis.uncertain import Influence, Uncertain, covariance, linearised
 from virialab.analysis.volume_ratio import density_ratio, volume_delta
 from virialab.config.fields import Estimate
 from virialab.records.series.expansion import STAGES

@@ -15,7 +15,7 @@ from virialab.analysis.planning.expected_calibration import expected_calibration
 from virialab.analysis.planning.expected_study import expected_study
 from virialab.analysis.planning.prediction import Forecast, Predictor
 from virialab.analysis.results import Place
-from virialab.analysis.rigorous.effects import SHRINKING, SWELLING
+from virialab.analysis.rigorous.influences.effects import SHRINKING, SWELLING
 from virialab.config.campaign import Campaign, Sample
 from virialab.config.configuration import Configuration, campaign_file
 from virialab.config.loading import read_toml

@@ -6,10 +6,11 @@ from pathlib import Path
 
 from virialab.analysis import reduction
 from virialab.analysis.gauge_correction import calibrated
+from virialab.analysis.helium_calibration import combined, with_own_helium
 from virialab.analysis.results import Results
 from virialab.analysis.screening import screen
 from virialab.analysis.thermometer_correction import with_true_temperatures
-from virialab.combining import Sources, combined, decisions_by_source, named_sources, with_own_helium
+from virialab.combining import Sources, decisions_by_source, named_sources
 from virialab.config.decisions import DECISIONS_NAME, Decisions
 from virialab.config.loading import load
 from virialab.config.measured_cells import read_cells

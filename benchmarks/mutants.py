@@ -34,7 +34,7 @@ AREAS = {
         + ["-k", "not campaign and not no_number"],
     ),
     "uncertainty": (
-        ["analysis/rigorous/uncertain.py", "analysis/rigorous/propagation.py", "analysis/quantity.py"],
+        ["analysis/uncertain.py", "analysis/rigorous/sample/propagation.py", "analysis/quantity.py"],
         [
             f"tests/analysis/test_{name}.py"
             for name in ("uncertain", "propagation", "quantity", "uncertainty_laws", "rigorous", "setups")

@@ -12,7 +12,7 @@ import numpy as np
 from benches import THESIS
 from repeats import columns, outcome, rms
 
-from virialab.analysis.plotted_points import clausius_mossotti
+from virialab.analysis.curves.points import clausius_mossotti
 from virialab.analysis.reduction import reduce
 from virialab.config.configuration import demo_configuration
 from virialab.core.units import CM3

@@ -78,14 +78,14 @@ BUGS = [
     ),
     Bug(
         "Welch-Satterthwaite loses its square",
-        "analysis/rigorous/uncertain.py",
+        "analysis/uncertain.py",
         "variance) ** 2 / key.dof",
         "variance) / key.dof",
         LAWS,
     ),
     Bug(
         "The composition's error enters the mixing rule with the wrong sign",
-        "analysis/rigorous/mixing.py",
+        "analysis/rigorous/study/mixing.py",
         "(-slope, point.x)",
         "(slope, point.x)",
         LAWS,

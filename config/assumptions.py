@@ -63,7 +63,7 @@ class ReadingUncertainties(_WithAssumptions):
 class CellProperties(_WithAssumptions):
     """The defaults are estimates for the stainless-steel cells of the 1980 apparatus.
 
-    An effect that is left out is zero, with the uncertainty that analysis/rigorous/effects.py gives it.
+    An effect that is left out is zero, with the uncertainty that analysis/rigorous/influences/effects.py gives it.
     """
 
     _assumable = ("delta", "dilation", "compressibility", "volume")

@@ -8,7 +8,6 @@ from virialab.config.fields import Estimate
 from virialab.config.temperatures import FAR_TEMPERATURE, nearest
 from virialab.core.errors import InputError
 from virialab.records.findings import Code, Finding
-from virialab.records.series.burnett import BurnettRun
 from virialab.records.study import Series, Study
 
 # A stated temperature may lie this far outside the range of the readings' own, which is their usual rounding.
@@ -29,10 +28,9 @@ def _placed(study: Study, series: Series, listed: dict[float, Estimate]) -> Seri
         raise InputError(f"{file}, line {line}: with several temperatures, each {series.title} needs its own")
     usual = median(own)
     chosen = listed[nearest(listed, usual)]
-    # Published Burnett tables hold many temperatures, and no slope would carry B_p from one to another.
     is_steady = 2 * sum(abs(kelvin - usual) <= FAR_TEMPERATURE for kelvin in own) > len(own) > 1
     if (
-        isinstance(series, BurnettRun)
+        series.keeps_its_temperature
         and is_steady
         and abs(usual - chosen.value) > FAR_TEMPERATURE
         and usual > 0
@@ -47,7 +45,7 @@ def _placed(study: Study, series: Series, listed: dict[float, Estimate]) -> Seri
 
 def at_temperatures(study: Study, temperatures: Sequence[Estimate]) -> Study:
     """The study with each series at the one of `temperatures` that is nearest to its own readings."""
-    if len(temperatures) < 2 and not study.of_kind(BurnettRun.kind):
+    if len(temperatures) < 2 and not any(each.keeps_its_temperature for each in study.series):
         return study
     listed = {each.value: each for each in temperatures}
     return replace(study, series=tuple(_placed(study, each, listed) for each in study.series))

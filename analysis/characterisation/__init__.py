@@ -12,12 +12,12 @@ from virialab.analysis.characterisation.result import Characterisation
 from virialab.analysis.excess_variance import birge, is_surprising
 from virialab.analysis.reduction import check_stray
 from virialab.analysis.results import Quantity
-from virialab.analysis.rigorous import effects
-from virialab.analysis.rigorous.assumptions import apparatus_assumptions
-from virialab.analysis.rigorous.inputs import bench_inputs
-from virialab.analysis.rigorous.uncertain import Uncertain, covariance, linearised
+from virialab.analysis.rigorous.influences import effects
+from virialab.analysis.rigorous.influences.inputs import bench_inputs
+from virialab.analysis.rigorous.review.assumptions import apparatus_assumptions
+from virialab.analysis.uncertain import Uncertain, covariance, linearised
 from virialab.config.measured_cells import CELL_UNITS
-from virialab.records.fingerprints import fingerprint
+from virialab.records.cells import series_checksum
 from virialab.records.study import Study
 from virialab.records.temperatures import by_temperature
 
@@ -92,7 +92,9 @@ def characterise_cells(studies: Sequence[Study]) -> Characterisation:
         fmean({part.temperature.value for part in parts}),
         _assumptions(first, {name: quantities[name] for name in found}),
         simulated=any(part.simulated for part in parts),
-        series=sorted({fingerprint(each) for part in parts for each in part.series if each.measures_sample}),
+        series=sorted(
+            {series_checksum(each) for part in parts for each in part.series if each.measures_sample}
+        ),
         notes=[
             *write_notes(found, parts),
             *unused,

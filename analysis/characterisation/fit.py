@@ -10,23 +10,17 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from virialab.analysis.characterisation.result import Comparison
+from virialab.analysis.characterisation.result import KnownCoefficient
 from virialab.analysis.physics.equation_of_state import ExpectedGas
 from virialab.analysis.results import UNITS
-from virialab.analysis.rigorous import effects
-from virialab.analysis.rigorous.equations import SHARED_SOURCES
-from virialab.analysis.rigorous.inputs import from_literature
-from virialab.analysis.rigorous.readings import Readings
-from virialab.analysis.rigorous.sample_fit import SampleFit, fit_sample
-from virialab.analysis.rigorous.setups import GAUGE_CALIBRATION
-from virialab.analysis.rigorous.study_fit import StudyFit
-from virialab.analysis.rigorous.uncertain import (
-    LITERATURE,
-    SCATTER,
-    Influence,
-    Uncertain,
-    fit_numbers,
-)
+from virialab.analysis.rigorous.influences import effects
+from virialab.analysis.rigorous.influences.inputs import from_literature
+from virialab.analysis.rigorous.influences.random_errors import SHARED_SOURCES
+from virialab.analysis.rigorous.influences.setups import GAUGE_CALIBRATION
+from virialab.analysis.rigorous.measurement.readings import Readings
+from virialab.analysis.rigorous.sample.fit import SampleFit, fit_sample
+from virialab.analysis.rigorous.study.fit import StudyFit
+from virialab.analysis.uncertain import LITERATURE, SCATTER, Influence, Uncertain, fit_numbers
 from virialab.config.fields import Estimate
 from virialab.config.gases import REFERENCE_TEMPERATURE, constants_of
 from virialab.config.measured_cells import CELL_UNITS, LARGEST_DEFORMATION, MeasuredCells, StoredNumber
@@ -141,7 +135,7 @@ def _unknowns(studies: Sequence[Study]) -> list[str]:
     return ["compressibility", *["dilation"] * expanded, *["A_eps_scale"] * ("Ar" in with_isotherms)]
 
 
-def fit_cells(studies: Sequence[Study]) -> tuple[dict[str, Uncertain], float, list[Comparison]]:
+def fit_cells(studies: Sequence[Study]) -> tuple[dict[str, Uncertain], float, list[KnownCoefficient]]:
     """The unknowns that these readings can give, χ², and the gases' coefficients with those cells.
 
     It starts from rigid cells, so neither the defaults nor the stated values have any weight.
@@ -155,7 +149,7 @@ def fit_cells(studies: Sequence[Study]) -> tuple[dict[str, Uncertain], float, li
                 found,
                 chi2,
                 [
-                    Comparison(
+                    KnownCoefficient(
                         sample,
                         name,
                         _without(fitted, list(trial)).quantity(UNITS[name]),

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from virialab.analysis.rigorous.cylinders import cylinder_of
-from virialab.analysis.rigorous.uncertain import Uncertain
+from virialab.analysis.rigorous.influences.cylinders import cylinder_of
+from virialab.analysis.uncertain import Uncertain
 from virialab.config.assumptions import CellProperties
 from virialab.config.measured_cells import STIFFNESS_HOLDS, STIFFNESS_NOTE
 from virialab.records.findings import Code, Finding

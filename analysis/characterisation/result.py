@@ -9,7 +9,7 @@ from virialab.records.findings import Finding
 
 
 @dataclass(frozen=True)
-class Comparison:
+class KnownCoefficient:
     """A coefficient as the measured cells give it, beside the known one."""
 
     sample: str
@@ -26,7 +26,7 @@ class Characterisation:
     # "measured", or else "stated" or "assumed" where the readings could not give it.
     origins: dict[str, str]
     covariance: list[list[float]]
-    comparisons: list[Comparison]
+    comparisons: list[KnownCoefficient]
     chi2: float
     dof: int
     # The mean, if the readings have several.

@@ -5,10 +5,9 @@ import numpy as np
 from virialab.analysis.physics.equation_of_state import ExpectedGas
 from virialab.analysis.physics.induced_dipoles import b_orientation
 from virialab.analysis.physics.literature import literature_value, molecule
-from virialab.analysis.quadrupole import probe_pair
-from virialab.analysis.rigorous.mixing import mixing_basis
-from virialab.analysis.rigorous.model import amount_held, capacitance_from_f, f_from_density
-from virialab.analysis.rigorous.moment import induction_term
+from virialab.analysis.quadrupole import induction_term, probe_pair
+from virialab.analysis.rigorous.measurement.relations import amount_held, capacitance_from_f, f_from_density
+from virialab.analysis.rigorous.study.mixing import mixing_basis
 from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign, IsothermPlan, Sample
 from virialab.config.gases import REFERENCE_TEMPERATURE, constants_of

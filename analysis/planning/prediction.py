@@ -7,12 +7,12 @@ from functools import cache
 
 from virialab.analysis.planning.expected_study import blank_study, expected_series
 from virialab.analysis.results import UNITS, Place, Quantity
-from virialab.analysis.rigorous.equations import SHARED_SOURCES
+from virialab.analysis.rigorous.influences.random_errors import SHARED_SOURCES
 from virialab.analysis.rigorous.kinds import arrange
-from virialab.analysis.rigorous.readings import Readings
-from virialab.analysis.rigorous.sample_fit import SampleFit, fit_sample
-from virialab.analysis.rigorous.study_fit import StudyFit
-from virialab.analysis.rigorous.uncertain import Uncertain
+from virialab.analysis.rigorous.measurement.readings import Readings
+from virialab.analysis.rigorous.sample.fit import SampleFit, fit_sample
+from virialab.analysis.rigorous.study.fit import StudyFit
+from virialab.analysis.uncertain import Uncertain
 from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign, Sample
 from virialab.records.calibration import Calibration

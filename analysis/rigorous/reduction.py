@@ -5,14 +5,14 @@ from operator import itemgetter
 
 from virialab.analysis.physics.molecular import terms_at
 from virialab.analysis.results import UNITS, Place, Results, covariance_section
-from virialab.analysis.rigorous.assumptions import limit_notes, list_assumptions, list_limits
-from virialab.analysis.rigorous.cross_checks import cautions, cross_checks
-from virialab.analysis.rigorous.dependence import at_its_temperature, fit_dependence
-from virialab.analysis.rigorous.diagnostics import rule_summary, sample_residuals, sample_summary
-from virialab.analysis.rigorous.notes import write_notes
-from virialab.analysis.rigorous.runs import changing_compositions, compare_runs, disagreements
-from virialab.analysis.rigorous.study_fit import StudyFit
-from virialab.analysis.rigorous.uncertain import Uncertain, covariance
+from virialab.analysis.rigorous.review.assumptions import limit_notes, list_assumptions, list_limits
+from virialab.analysis.rigorous.review.cross_checks import cautions, cross_checks
+from virialab.analysis.rigorous.review.diagnostics import rule_summary, sample_residuals, sample_summary
+from virialab.analysis.rigorous.review.notes import write_notes
+from virialab.analysis.rigorous.study.fit import StudyFit
+from virialab.analysis.rigorous.study.runs import changing_compositions, compare_runs, disagreements
+from virialab.analysis.rigorous.study.temperatures import at_its_temperature, fit_dependence
+from virialab.analysis.uncertain import Uncertain, covariance
 from virialab.records.study import Study
 from virialab.records.temperatures import by_temperature
 

@@ -55,6 +55,8 @@ class Series(ABC):
     title: ClassVar[str]
     # False for a series that measures the apparatus, whatever the gas.
     measures_sample: ClassVar[bool] = True
+    # Whether a series far from every stated temperature is reduced at its own, and not carried to the nearest.
+    keeps_its_temperature: ClassVar[bool] = False
 
     setup: Setup | None = field(default=None, kw_only=True)
 

@@ -67,6 +67,8 @@ class BurnettRun(PointSeries):
 
     kind: ClassVar[str] = "burnett"
     title: ClassVar[str] = "Burnett run"
+    # Published tables hold many temperatures, and no slope would carry B_p from one to another.
+    keeps_its_temperature = True
 
     sample: str
     run: str

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
-from virialab.analysis.fitted_curves import PlottedFit, gauge_fit
+from virialab.analysis.curves.mixing import cross_line, line_b_eps_11, mixing_fit
+from virialab.analysis.curves.series import PlottedFit, gauge_fit
 from virialab.analysis.gauge_correction import gauge_number
-from virialab.analysis.mixing_curves import cross_line, line_b_eps_11, mixing_fit
 from virialab.core.rounding import rounded_like
 from virialab.core.units import from_si
 from virialab.records.study import Setup, Study

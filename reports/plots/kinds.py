@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from virialab.analysis.burnett_plot import burnett_capacitance_fit, burnett_fit
-from virialab.analysis.fitted_curves import PlottedFit, expansion_fit, isotherm_fit
+from virialab.analysis.curves.burnett import burnett_capacitance_fit, burnett_fit
+from virialab.analysis.curves.series import PlottedFit, expansion_fit, isotherm_fit
 from virialab.analysis.results import Results
 from virialab.records.series.burnett import BurnettRun
 from virialab.records.study import Expansion, Isotherm, Study

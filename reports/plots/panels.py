@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from virialab.analysis.fitted_curves import PlottedFit
+from virialab.analysis.curves.series import PlottedFit
 from virialab.analysis.fitting import Array
 from virialab.reports.notation import SYMBOL, abridged, index_of, letter
 from virialab.reports.plots.style import BLUE, GREEN, INK, MUTED, ORANGE, PURPLE, literal, subscript

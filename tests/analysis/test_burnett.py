@@ -11,7 +11,7 @@ from exact_readings import ExactGas, exact_study
 from public_burnett import found_b_p, write_study
 
 import virialab
-from virialab.analysis.burnett_plot import burnett_fit
+from virialab.analysis.curves.burnett import burnett_fit
 from virialab.analysis.rigorous.monte_carlo import monte_carlo
 from virialab.config.assumptions import CellProperties
 from virialab.config.cylinders import Cylinder

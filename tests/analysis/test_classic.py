@@ -6,7 +6,7 @@ import pytest
 from benches import THESIS, read_json, sample, short_configuration
 from CoolProp.CoolProp import PropsSI
 
-from virialab.analysis.plotted_points import expansion_points
+from virialab.analysis.curves.points import expansion_points
 from virialab.analysis.reduction import reduce
 from virialab.config.assumptions import Theory
 from virialab.config.fields import Estimate

@@ -10,11 +10,15 @@ from exact_readings import HERE, TEMPERATURE, ExactGas, pure_study
 import virialab
 from virialab.analysis.rigorous.kinds import MODELS
 from virialab.analysis.rigorous.kinds.base import SeriesModel
-from virialab.analysis.rigorous.measurement import ModelledGas
+from virialab.analysis.rigorous.measurement.modelled_gas import ModelledGas
+from virialab.analysis.rigorous.measurement.readings import CellStep, ReadingLabel
 from virialab.analysis.rigorous.monte_carlo import monte_carlo
-from virialab.analysis.rigorous.readings import Entry, Label
+from virialab.analysis.screening import CHECKS
 from virialab.config.decisions import Decision, Decisions
+from virialab.config.study import Tables
+from virialab.records.series import FORMATS
 from virialab.records.series.base import Series, SeriesState
+from virialab.reports.plots.kinds import SERIES_PLOTS
 
 R = 8.314462618e6  # Pa cm³/(mol K)
 
@@ -42,7 +46,7 @@ class Thinning(Series):
 def entries(series, temperature):
     for n, pair in enumerate(pairwise(series.pressures)):
         if all(pair):
-            yield Entry(Label("1", "", n + 1, 1), n, (*pair, temperature), follows=n - 1)
+            yield CellStep(ReadingLabel("1", "", n + 1, 1), n, (*pair, temperature), follows=n - 1)
 
 
 def misfit(values, state, reference):
@@ -98,3 +102,13 @@ def test_a_user_can_exclude_its_readings(studies):
 
 def test_the_classic_method_says_that_it_cannot_use_it(studies):
     assert any("cannot use any thinning" in note for note in virialab.reduce(studies[1], "classic").notes)
+
+
+def test_every_kind_of_series_is_in_every_list():
+    """A kind that measures only the apparatus has no equation and no plot."""
+    shipped = {kind for kind in Series.__subclasses__() if kind.__module__.startswith("virialab.")}
+    assert {each.series.kind for each in FORMATS} == {kind.kind for kind in shipped}
+    assert {each.table for each in FORMATS} == set(Tables.model_fields)
+    assert {f"check_{each.table}" for each in FORMATS} <= {check.__name__ for check in CHECKS}
+    of_samples = {kind.kind for kind in shipped if kind.measures_sample}
+    assert {model.kind for model in MODELS.values()} == {plot.kind for plot in SERIES_PLOTS} == of_samples

@@ -7,8 +7,8 @@ import pytest
 from exact_readings import pure_study
 
 from virialab.analysis.reduction import reduce
-from virialab.analysis.rigorous import sample_fit
-from virialab.analysis.rigorous.propagation import propagate
+from virialab.analysis.rigorous.sample import fit as sample_fit
+from virialab.analysis.rigorous.sample.propagation import propagate
 from virialab.config.fields import Estimate
 
 

@@ -7,9 +7,8 @@ import pytest
 from exact_readings import USUAL_DENSITIES, pure_study, without_d_eps
 
 import virialab
-from virialab.analysis.rigorous.monte_carlo import monte_carlo
-from virialab.analysis.rigorous.study_fit import StudyFit
-from virialab.analysis.rigorous.trials import Draws, _disturbed
+from virialab.analysis.rigorous.monte_carlo import Draws, _disturbed, monte_carlo
+from virialab.analysis.rigorous.study.fit import StudyFit
 from virialab.config.assumptions import CellProperties
 from virialab.config.fields import Estimate
 

@@ -9,7 +9,7 @@ import pytest
 from virialab import InputError, Quantity
 from virialab.analysis.quantity import correlate
 from virialab.analysis.results import MANY_DOF
-from virialab.analysis.rigorous.uncertain import Influence, Uncertain, covariance
+from virialab.analysis.uncertain import Influence, Uncertain, covariance
 from virialab.config.fields import Estimate
 
 ARITHMETIC = [operator.add, operator.sub, operator.mul, operator.truediv]

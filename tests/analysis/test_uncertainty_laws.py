@@ -14,8 +14,8 @@ from virialab.analysis.calibration.budget import certify
 from virialab.analysis.classic import _fit_through_samples
 from virialab.analysis.planning.expected_calibration import expected_calibration
 from virialab.analysis.reduction import reduce
-from virialab.analysis.rigorous.mixing import Point, fit_mixing_rule
-from virialab.analysis.rigorous.uncertain import Influence, Uncertain
+from virialab.analysis.rigorous.study.mixing import MixingPoint, fit_mixing_rule
+from virialab.analysis.uncertain import Influence, Uncertain
 from virialab.analysis.volume_ratio import volume_delta
 from virialab.config.calibration import CalibrationPlan
 from virialab.config.fields import Estimate
@@ -138,7 +138,7 @@ def parabola_shift():
 def test_an_error_in_composition_moves_the_mixing_rule_as_a_new_fit_would(name, factor):
     common = Influence("common")
     points = [
-        Point(
+        MixingPoint(
             str(n),
             Uncertain(X[n], {common: X_SHIFT[n : n + 1]}),
             Uncertain(Y[n], {common: Y_SHIFT[n : n + 1], Influence("own", (str(n),)): np.array([0.01])}),
@@ -166,7 +166,9 @@ def test_a_samples_own_u_is_widened_only_by_a_misfit_beyond_chance(chi2, is_wide
     x = np.linspace(0, 1, 7)
     quartic = np.linalg.qr(np.vander(x, 5, increasing=True))[0][:, -1]
     points = [
-        Point(str(n), Uncertain(x[n], {}), Uncertain(y, {Influence("bridge", (str(n),), 1000): np.ones(1)}))
+        MixingPoint(
+            str(n), Uncertain(x[n], {}), Uncertain(y, {Influence("bridge", (str(n),), 1000): np.ones(1)})
+        )
         for n, y in enumerate(quartic * chi2**0.5)
     ]
     fit = fit_mixing_rule("B_p", points)

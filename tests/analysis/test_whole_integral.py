@@ -2,8 +2,8 @@ import pytest
 
 from virialab.analysis.physics.induced_dipoles import b_orientation
 from virialab.analysis.physics.molecular import Pair, terms_at
-from virialab.analysis.rigorous.moment import solve_moment
-from virialab.analysis.rigorous.uncertain import Uncertain
+from virialab.analysis.quadrupole import solve_moment
+from virialab.analysis.uncertain import Uncertain
 from virialab.config.gases import constants_of
 
 

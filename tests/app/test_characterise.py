@@ -10,10 +10,10 @@ from real_readings import RealApparatus, RealGas
 from typer.testing import CliRunner
 
 import virialab
+from virialab.analysis.helium_calibration import combined
 from virialab.analysis.rigorous.monte_carlo import monte_carlo
 from virialab.characterising import characterise, reference_configuration
 from virialab.cli import app
-from virialab.combining import combined
 from virialab.config.assumptions import CellProperties
 from virialab.config.configuration import Configuration, demo_configuration
 from virialab.config.fields import Estimate

@@ -8,8 +8,8 @@ import pytest
 from benches import THESIS
 from exact_readings import COMPRESSIBILITY, TEMPERATURE, pure_study
 
-from virialab.analysis.fitted_curves import expansion_fit, gauge_fit, isotherm_fit
-from virialab.analysis.mixing_curves import LITERATURE, NOT_FITTED, cross_line, mixing_fit
+from virialab.analysis.curves.mixing import LITERATURE, NOT_FITTED, cross_line, mixing_fit
+from virialab.analysis.curves.series import expansion_fit, gauge_fit, isotherm_fit
 from virialab.analysis.reduction import METHODS, reduce
 from virialab.records.calibration import Calibration
 from virialab.reprocessing import prepare_study

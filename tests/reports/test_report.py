@@ -18,7 +18,7 @@ from benches import THESIS, read_json, virialab
 from browser import browser_page
 from exact_readings import ExactGas, exact_study, pure_study
 
-from virialab.analysis.fitted_curves import PlottedFit
+from virialab.analysis.curves.series import PlottedFit
 from virialab.analysis.reduction import reduce
 from virialab.core.errors import InputError
 from virialab.figures import save_figures

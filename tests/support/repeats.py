@@ -12,7 +12,7 @@ from scipy.stats import t as student
 
 from virialab.analysis.physics.literature import literature_value
 from virialab.analysis.reduction import METHODS, reduce
-from virialab.analysis.rigorous import effects
+from virialab.analysis.rigorous.influences import effects
 from virialab.config.assumptions import PureValues
 from virialab.config.fields import Estimate
 from virialab.records.log.progress import read_progress

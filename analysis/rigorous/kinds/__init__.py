@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from virialab.analysis.rigorous.kinds import burnett, expansions, isotherms
-from virialab.analysis.rigorous.readings import Readings, arranged
+from virialab.analysis.rigorous.measurement.readings import Readings, arranged
 from virialab.config.fields import Estimate
 from virialab.records.study import Expansion, Isotherm, Series, Setup
 
@@ -19,6 +19,15 @@ MODELS = {
 def can_give(names: Iterable[str], coefficient: str) -> bool:
     """Whether any of these models determines the coefficient."""
     return any(coefficient in MODELS[name].fitted for name in names)
+
+
+def gives_density(names: Iterable[str]) -> bool:
+    """Return whether any of these models does without the bridge, and so gives B_p with no A_eps."""
+    return any(not MODELS[name].capacitances for name in names)
+
+
+def in_words(name: str) -> str:
+    return MODELS[name].title or name
 
 
 def arrange_series(series: Sequence[Series], setups: Sequence[Setup]) -> dict[str, Readings]:

@@ -1,14 +1,56 @@
 """What a kind of series supplies to the rigorous fit."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 from virialab.analysis.fitting import Array
-from virialab.analysis.rigorous.measurement import State, Values
-from virialab.analysis.rigorous.model import Numbers
-from virialab.analysis.rigorous.readings import Entry
-from virialab.analysis.rigorous.reference import Reference
+from virialab.analysis.rigorous.measurement.expectations import Reference
+from virialab.analysis.rigorous.measurement.modelled_gas import State, Values
+from virialab.analysis.rigorous.measurement.readings import CellStep, Readings
+from virialab.analysis.rigorous.measurement.relations import Numbers
+from virialab.analysis.uncertain import Uncertain
+from virialab.config.assumptions import CellProperties
+from virialab.records.study import Study
+
+if TYPE_CHECKING:
+    from virialab.analysis.rigorous.sample.fit import SampleFit
+
+# A sample's readings, by the name of their model.
+ByModel = dict[str, Readings]
+# For each merged run, a number that is the same for runs whose readings show the same apparatus.
+Builds = Mapping[str, int]
+# Fits a sample with some further inputs. It gives None if the readings fit no gas.
+TrialFit = Callable[[str, Mapping[str, Uncertain]], "SampleFit | None"]
+
+
+@dataclass(frozen=True)
+class FurtherTerms:
+    """What one kind of reading adds to a sample's fit."""
+
+    # They replace the expected ones.
+    inputs: dict[str, Uncertain]
+    # Further unknowns, and where the fit starts.
+    free: list[str]
+    start: dict[str, float]
+    priors: dict[str, Uncertain]
+
+
+@dataclass
+class SharedConstants:
+    """Constants of the apparatus that the samples of one temperature give together, by name in the equation."""
+
+    values: dict[str, Uncertain] = field(default_factory=dict)
+    # What a sample takes instead, where they disagree.
+    by_sample: dict[str, dict[str, Uncertain]] = field(default_factory=dict)
+    # The samples whose known B_p and C_p gave the constants, and so are no results.
+    spent: set[str] = field(default_factory=set)
+    notes: list[str] = field(default_factory=list)
+    # The cells as stated and the constant found for them, by which merged runs are told to be of one build.
+    of_build: tuple[CellProperties, Uncertain] | None = None
+
+    def of(self, sample: str) -> dict[str, Uncertain]:
+        return self.values | self.by_sample.get(sample, {})
 
 
 @dataclass(frozen=True)
@@ -19,7 +61,7 @@ class SeriesModel:
     name: str
     kind: str
     # From a series, and the temperature of readings that have none, to its usable steps.
-    entries: Callable[[Any, float], Iterable[Entry]]
+    entries: Callable[[Any, float], Iterable[CellStep]]
     # The names of an entry's values. A temperature's begins with "temperature", and a vacuum capacitance is "c0".
     fields: tuple[str, ...]
     # Zero for true readings and true coefficients. It must take complex numbers.
@@ -40,3 +82,23 @@ class SeriesModel:
     shared_reading: tuple[str, str] | None = None
     # Whether the bath may drift from one step to the next, as it does from one series to the next.
     bath_wanders: bool = False
+    # What a sentence calls its readings, if not by `name`.
+    title: str = ""
+
+    # The rest are hooks, for a kind that needs more than an equation.
+    # Adds to a sample's readings the fields that depend on the whole study.
+    prepare: Callable[[Study, ByModel, Builds], ByModel] | None = None
+    # A B_p to start from, which needs no A_eps.
+    rough_b_p: Callable[[Readings], float] | None = None
+    # From the study, the sample, its readings, its expected values and the known inputs.
+    terms: Callable[[Study, str, ByModel, Reference, Mapping[str, Uncertain]], FurtherTerms] | None = None
+    # Inputs whose errors no other kind has. The weights allow for them where kinds are fitted together.
+    own_inputs: tuple[str, ...] = ()
+    # Adds its constants, from every sample's readings, before any sample is fitted in earnest.
+    find_constants: Callable[[SharedConstants, Study, dict[str, ByModel], TrialFit, Builds], None] | None = (
+        None
+    )
+    # Whether that also sizes its scatter, so that merged runs are not weighed by theirs.
+    judges_scatter: bool = False
+    # Whether it can be fitted without the other readings of its series.
+    stands_alone: bool = True

@@ -8,20 +8,22 @@ from collections.abc import Iterator
 
 from virialab.analysis.physics.clausius_mossotti import clausius_mossotti
 from virialab.analysis.rigorous.kinds.base import SeriesModel
-from virialab.analysis.rigorous.measurement import ModelledGas, State, Values
-from virialab.analysis.rigorous.model import Numbers
-from virialab.analysis.rigorous.readings import EXPANSIONS, Entry, Label
-from virialab.analysis.rigorous.reference import Reference
+from virialab.analysis.rigorous.measurement.expectations import Reference
+from virialab.analysis.rigorous.measurement.modelled_gas import ModelledGas, State, Values
+from virialab.analysis.rigorous.measurement.readings import EXPANSIONS, CellStep, ReadingLabel
+from virialab.analysis.rigorous.measurement.relations import Numbers
 from virialab.records.study import Expansion
 
 
-def _entries(side: Expansion, temperature: float) -> Iterator[Entry]:
+def _entries(side: Expansion, temperature: float) -> Iterator[CellStep]:
     run = side.in_run(side.run)
     for stage, (before, after) in enumerate(zip(side.capacitances, side.capacitances[2:], strict=False)):
         if before is not None and after is not None and before > after > side.c0 > 0:
             kelvins = (side.temperatures[n] or temperature for n in (stage, stage + 2))
-            label = Label(run, side.cell, stage + 1, side.sources[stage].line)
-            yield Entry(label, stage, (before, after, side.c0, *kelvins, (-1.0) ** stage), follows=stage - 2)
+            label = ReadingLabel(run, side.cell, stage + 1, side.sources[stage].line)
+            yield CellStep(
+                label, stage, (before, after, side.c0, *kelvins, (-1.0) ** stage), follows=stage - 2
+            )
 
 
 def _misfit(values: Values, state: State, reference: Reference) -> Numbers:

@@ -4,19 +4,19 @@ from collections.abc import Iterator
 
 from virialab.analysis.physics.clausius_mossotti import clausius_mossotti
 from virialab.analysis.rigorous.kinds.base import SeriesModel
-from virialab.analysis.rigorous.measurement import ModelledGas, State, Values
-from virialab.analysis.rigorous.model import Numbers
-from virialab.analysis.rigorous.readings import ISOTHERMS, Entry, Label
-from virialab.analysis.rigorous.reference import Reference
+from virialab.analysis.rigorous.measurement.expectations import Reference
+from virialab.analysis.rigorous.measurement.modelled_gas import ModelledGas, State, Values
+from virialab.analysis.rigorous.measurement.readings import ISOTHERMS, CellStep, ReadingLabel
+from virialab.analysis.rigorous.measurement.relations import Numbers
 from virialab.records.study import Isotherm
 
 
-def _entries(side: Isotherm, temperature: float) -> Iterator[Entry]:
+def _entries(side: Isotherm, temperature: float) -> Iterator[CellStep]:
     series = side.in_run(side.series)
     for number, point in enumerate(side.points, 1):
         if point.pressure > 0 and point.capacitance > side.c0 > 0:
             values = point.capacitance, side.c0, point.pressure, point.temperature or temperature
-            yield Entry(Label(series, side.cell, number, point.source.line), point.pressure, values)
+            yield CellStep(ReadingLabel(series, side.cell, number, point.source.line), point.pressure, values)
 
 
 def _misfit(values: Values, state: State, reference: Reference) -> Numbers:

@@ -1,0 +1,112 @@
+"""The effects of a real apparatus as inputs of the fit, each stated, measured or assumed.
+
+One that is not stated is zero, so an ideal apparatus stays unbiased. Its uncertainty is then what a careful builder
+could not rule out.
+"""
+
+import math
+
+import numpy as np
+
+from virialab.analysis.rigorous.measurement.tubes import ROOM
+from virialab.analysis.uncertain import Influence, Uncertain, linearised
+from virialab.config.assumptions import CellProperties, Vacuum
+from virialab.config.fields import Estimate
+from virialab.core.units import CM3
+
+STATED, MEASURED, ASSUMED = "stated", "measured", "assumed"
+# Their lines in a budget.
+SWELLING, SHRINKING, STRAY, DEAD_VOLUME = "swelling", "shrinking", "stray capacitance", "dead volume"
+RESIDUAL_GAS, GAS_HEAD, ADSORPTION, NONLINEARITY = (
+    "residual gas",
+    "gas head",
+    "adsorption",
+    "bridge linearity",
+)
+
+# Of the cell's volume: 8 cm of narrow tube on 100 cm³.
+U_DEAD_SHARE = 0.003
+# Of C0.
+U_STRAY_SHARE = 1e-4
+U_GAS_HEAD = 0.3
+# In mol per cm³ of cell: one layer on 500 cm² of threefold roughness, in 100 cm³.
+U_ADSORPTION = 1.5e-8
+# A bound of 1.5 ppm, as a rectangular distribution.
+U_NONLINEARITY = 1.5e-6 / math.sqrt(3)
+# Relative, for a volume that is needed and not stated.
+U_VOLUME = 0.3
+
+
+def scale_is_measured(cells: CellProperties) -> bool:
+    return bool(
+        cells.measured and cells.measured.A_eps_scale and cells.measured.A_eps_scale.origin == MEASURED
+    )
+
+
+def _cell_constants(cells: CellProperties) -> dict[str, Uncertain]:
+    """κ, λ and the stray share of C0, correlated as `characterise` found them."""
+    stray, share = cells.stray_capacitance, Estimate(0.0, 0.0 if cells.stray_capacitance else U_STRAY_SHARE)
+    names = ["compressibility", "dilation", ""]
+    if cells.measured and (scale := cells.measured.A_eps_scale) and scale_is_measured(cells):
+        # The scale includes any stray capacitance that was stated.
+        stray, share, names[2] = None, Estimate(1 - scale.value, scale.u), "A_eps_scale"
+    mixing = np.eye(3)
+    if measured := cells.measured:
+        signs = np.array([1, 1, -1])
+        correlations = np.array([[measured.correlation(a, b) for a in names] for b in names])
+        values, vectors = np.linalg.eigh(correlations * np.outer(signs, signs))
+        mixing = (vectors * np.sqrt(values.clip(min=0))) @ vectors.T
+    sources = [Influence(source) for source in (SHRINKING, SWELLING, STRAY)]
+    estimates = {"compressibility": cells.compressibility, "dilation": cells.dilation, "stray_share": share}
+    return {
+        name: Uncertain(
+            each.value,
+            {key: np.array([each.u * part]) for key, part in zip(sources, row, strict=True) if part},
+        )
+        for (name, each), row in zip(estimates.items(), mixing, strict=True)
+    } | {"stray_capacitance": Uncertain.stated(stray or Estimate(0.0), STRAY, "stated")}
+
+
+def _per_volume(
+    cells: CellProperties, given: Estimate | None, unit: float, u: float, source: str
+) -> Uncertain:
+    """Something of each cell, for each `unit` of its volume. `u` serves if it is not given."""
+    if given is None:
+        return Uncertain.stated(Estimate(0.0, u), source)
+    doubt = 0.0 if cells.is_stated("volume") else U_VOLUME * given.value
+    size = cells.volume / unit
+    return Uncertain.stated(Estimate(given.value / size, math.hypot(given.u, doubt) / size), source)
+
+
+def residual_is_measured(vacuum: Vacuum) -> bool:
+    """A statement gives way to the bench's own measurement, unless it is more precise and agrees with it."""
+    excess, stated, at_zero = vacuum.measured_excess, vacuum.between_stages, vacuum.at_zero
+    if not (excess and vacuum.is_stated("between_stages")):
+        return bool(excess)
+    apart = abs(at_zero.value + excess.value - stated.value)
+    return stated.u >= excess.u or apart > 3 * math.hypot(excess.u, stated.u, at_zero.u)
+
+
+def _residual_pressures(vacuum: Vacuum) -> dict[str, Uncertain]:
+    at_zero = Uncertain.stated(vacuum.at_zero, RESIDUAL_GAS, "at zero")
+    between = Uncertain.stated(vacuum.between_stages, RESIDUAL_GAS, "between stages")
+    if vacuum.measured_excess and residual_is_measured(vacuum):
+        excess = Uncertain.stated(vacuum.measured_excess, RESIDUAL_GAS, "between stages")
+        between = linearised(at_zero.value + excess.value, [(1.0, at_zero), (1.0, excess)])
+    return {"at_zero": at_zero, "between_stages": between}
+
+
+def apparatus_inputs(cells: CellProperties, vacuum: Vacuum) -> dict[str, Uncertain]:
+    """By their names in the measurement equation."""
+    nonlinearity = cells.bridge_nonlinearity or Estimate(0.0, U_NONLINEARITY)
+    # The doubt about a dead volume that is not stated covers that about its temperature.
+    room = cells.dead_temperature or (ROOM if cells.dead_volume else Estimate(ROOM.value))
+    return {
+        **_cell_constants(cells),
+        **_residual_pressures(vacuum),
+        "dead_share": _per_volume(cells, cells.dead_volume, 1.0, U_DEAD_SHARE, DEAD_VOLUME),
+        "dead_temperature": Uncertain.stated(room, DEAD_VOLUME, "temperature"),
+        "adsorption": _per_volume(cells, cells.adsorption, CM3, U_ADSORPTION, ADSORPTION),
+        "gas_head": Uncertain.stated(cells.gas_head or Estimate(0.0, U_GAS_HEAD), GAS_HEAD),
+        "bridge_nonlinearity": Uncertain.stated(nonlinearity, NONLINEARITY),
+    }

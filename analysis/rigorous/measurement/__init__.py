@@ -1,0 +1,1 @@
+"""The measurement equation. Read `relations`, `modelled_gas`, then `readings` and `expectations`."""
