@@ -23,6 +23,12 @@ def run_status(run: Path | str) -> dict[str, Any]:
         "step": progress.current and progress.current["step"],
         "prompt": progress.prompt and progress.prompt["text"],
         "prompt_time": progress.prompt and moment(progress.prompt).isoformat(),
+        "prompt_id": progress.prompt and progress.prompt["seq"],
+        # What a simulated bench's displays show for that prompt.
+        "display": progress.prompt and progress.display,
+        "alarms": progress.alarms,
+        # What the operator must do for safety, and is not asked to confirm.
+        "orders": progress.orders,
         # A live run is "pausing" until its step is done and the bench is empty, and then "paused".
         "pause": ("paused" if progress.paused else "pausing") if running and progress.pause else None,
         "skipped": sorted(progress.skipped),

@@ -41,12 +41,12 @@ def steer(
     step: str | None = None,
     now: bool = False,
     by: str | None = None,
-    prompt: str | None = None,
+    prompt: str | int | None = None,
     via: str = "terminal",
 ) -> str:
     """Ask a live run to pause, continue, skip or redo a `step`, log a note or take an answer. Returns its reply.
 
-    `prompt` is the `prompt_time` of `run_status`; with it, an answer cannot land on a later question.
+    `prompt` is the `prompt_id` or `prompt_time` of `run_status`; with it, an answer cannot land on a later question.
     """
     run = Path(run)
     if action not in ACTIONS:
@@ -63,9 +63,11 @@ def steer(
     if action in ("skip", "redo"):
         subject = _step(progress, action, step)
     elif action == "answer":
-        if not (prompt or progress.prompt):
+        subject = "" if prompt is None else str(prompt)
+        if progress.prompt and subject in ("", str(progress.prompt["seq"])):
+            subject = moment(progress.prompt).isoformat()  # the run knows a prompt by its time
+        if not subject:
             raise InputError(f"{run}: is not waiting for an answer")
-        subject = prompt or moment(progress.prompt or {}).isoformat()
     return _deliver(run, Request(action, subject, text, now, by, via))
 
 
@@ -80,7 +82,7 @@ def _deliver(run: Path, request: Request) -> str:
             raise InputError(f"{run}: the run ended before it replied; `virialab status` says how")
         time.sleep(0.05)
         if time.monotonic() > deadline:
-            return "The run is busy, and takes the request as soon as it can. `virialab status` shows the outcome."
+            return "The run is busy, and takes the request as soon as it can."
     if not reply.accepted:
         raise InputError(f"{run}: {reply.message}")
     return reply.message

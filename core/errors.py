@@ -16,7 +16,11 @@ class InstrumentError(VirialabError):
 
 
 class BenchFault(VirialabError):
-    """The apparatus did not do what was asked of it."""
+    """The apparatus did not do what was asked of it. `stuck_open` names the valves that it casts doubt on."""
+
+    def __init__(self, *message: object, stuck_open: tuple[str, ...] = ()) -> None:
+        super().__init__(*message)
+        self.stuck_open = stuck_open
 
 
 class Spoilt(BenchFault):

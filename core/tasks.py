@@ -1,13 +1,15 @@
 """Steps that only a person can do, and the interface of whoever does them."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 from virialab.core.errors import Interrupted
 
 _MOST_TRIES = 20
+# The action of a task that shows a typed number again, and how its text says to let that number stand.
+READ_BACK, ENTER_ACCEPTS = "confirm", "press Enter to accept it"
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,11 @@ def is_yes(answer: str) -> bool:
 
 def is_stop(answer: str) -> bool:
     return bool(re.match(r"\W*stop\b", answer, re.IGNORECASE))
+
+
+def order_to_shut(valves: Iterable[str]) -> Task:
+    """The task of shutting the valves that are turned by hand. Nothing waits for it."""
+    return Task("shut_all", f"SHUT EVERY VALVE, in this order: {', '.join(valves)}.", wait=False)
 
 
 def one_by_one(ask: Callable[[Task], str], checklist: Task) -> str:

@@ -20,6 +20,8 @@ _MARKS = (
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _TOML_ESCAPES = str.maketrans({"\b": r"\b", "\t": r"\t", "\n": r"\n", "\f": r"\f", "\r": r"\r"})
+# Controls but the tab and line endings, and the marks that reverse the direction of writing.
+_ACTS_ON_A_SCREEN = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]|\r(?!\n)")
 _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0+")
 _STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 # Western languages never string this many accented letters together; other code pages, read as cp1252, do.
@@ -111,6 +113,11 @@ def read_text(path: Path, limit: int = LARGEST_FILE) -> str:
 def quoted(text: str) -> str:
     """A user's text for a message: on one line, short, and with no control character."""
     return repr(text if len(text) <= 60 else f"{text[:60]}…")
+
+
+def inert(text: str) -> str:
+    """The text with each character that a terminal would obey spelt out, as TOML and JSON spell it."""
+    return _ACTS_ON_A_SCREEN.sub(lambda control: f"\\u{ord(control[0]):04x}", text)
 
 
 def label_key(label: str) -> str:

@@ -6,7 +6,7 @@ from typing import ClassVar
 from virialab.config.bench import MANUAL, InstrumentSettings, ValveSettings
 from virialab.config.plumbing import CELLS, Valve, Volume
 from virialab.core.errors import InputError, InstrumentError
-from virialab.core.tasks import Task
+from virialab.core.tasks import Task, order_to_shut
 from virialab.core.units import ZERO_CELSIUS, conversion
 from virialab.instruments.interfaces import (
     Bath,
@@ -145,8 +145,7 @@ class ManualValves(ManualInstrument, Valves):
     def shut_all(self) -> None:
         self._open = None
         if valves := self._valves:
-            text = f"SHUT EVERY VALVE, in this order: {', '.join(valves)}."
-            self.operator.perform(Task("shut_all", text, wait=False))
+            self.operator.perform(order_to_shut(valves))
 
     def select_cell(self, cell: Volume) -> None:
         if cell is not self._selected and len(self.bench.plumbing.cells) > 1:

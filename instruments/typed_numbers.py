@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from virialab.core.errors import InstrumentError
-from virialab.core.tasks import Operator, Task, is_yes
+from virialab.core.tasks import ENTER_ACCEPTS, READ_BACK, Operator, Task, is_yes
 from virialab.core.units import conversion, parse_quantity
 from virialab.instruments.interfaces import Reading
 
@@ -50,9 +50,9 @@ def ask_number(
         except ValueError as error:
             typed = ask(f"{error}. ")
             continue
-        readback = f"{shown(value)}: press Enter to accept it, or type the right value."
+        readback = f"{shown(value)}: {ENTER_ACCEPTS}, or type the right value."
         about = {"value": value, "unit": unit, "si_unit": si_unit}
-        correction = operator.perform(Task("confirm", readback, about, typed=True))
+        correction = operator.perform(Task(READ_BACK, readback, about, typed=True))
         if is_yes(correction):
             return Reading(value, typed)
         typed = correction

@@ -138,7 +138,8 @@ class _Calibration:
         if abs(after - before) > _SEEPAGE:
             raise BenchFault(
                 f"The gauge went from {in_bar(before)} to {in_bar(after)} with the tester shut off: the "
-                "tester's valve is stuck open or leaks."
+                "tester's valve is stuck open or leaks.",
+                stuck_open=(Valve.TESTER,),
             )
         station.guard.proven_shut.add(Valve.TESTER)
 
@@ -200,5 +201,5 @@ def calibrate_gauge(station: Station, plan: CalibrationPlan | None = None) -> No
             raise  # the next attempt begins by setting the tester
         except BaseException:
             with station.recorder.stopping():
-                station.recorder.event("warning", "The tester may still be under pressure: vent it by hand.")
+                station.recorder.order("The tester may still be under pressure: vent it by hand.")
             raise

@@ -120,7 +120,8 @@ def fill(station: Station, pressure: float, cells: Sequence[Volume] = CELLS) -> 
         station.wait(station.bench.limits.vent_time)
         if in_cell() > (1 + _SEEPAGE) * before:
             raise BenchFault(
-                "The pressure rises with the supply shut: its valve leaks. The gauge was not opened."
+                "The pressure rises with the supply shut: its valve leaks. The gauge was not opened.",
+                stuck_open=(Valve.SUPPLY,),
             )
     station.survey()
 
@@ -152,7 +153,11 @@ def _fill_from_regulator(station: Station, pressure: float, cells: Sequence[Volu
         if f < 0.85 * least:
             raise BenchFault(
                 f"Cell {cell} did not fill to {in_bar(pressure)}: the cylinder is empty, the supply's or the "
-                "cell's valve is stuck shut, or the vent or the pump's valve is stuck open."
+                "cell's valve is stuck shut, or the vent or the pump's valve is stuck open.",
+                stuck_open=(
+                    Valve.VENT,
+                    Valve.PUMP,
+                ),
             )
         if f > 1.15 * most + station.f_doubt(cell):
             raise BenchFault(f"Cell {cell} holds more than the {in_bar(pressure)} asked of the regulator.")

@@ -57,7 +57,11 @@ def _prove_pump_shut(station: Station) -> float:
         raise BenchFault(
             f"The gauge went from {in_bar(before)} to {in_bar(after)} on a line at room pressure: the pump's "
             "or the supply's valve is stuck open, the gauge's is stuck shut, or the gauge does not read "
-            "absolute pressure."
+            "absolute pressure.",
+            stuck_open=(
+                Valve.PUMP,
+                Valve.SUPPLY,
+            ),
         )
     return after
 
@@ -86,6 +90,7 @@ def _prove_tester_shut(station: Station) -> None:
     if has_moved(before, after := station.survey()[Volume.GAUGE]):
         raise BenchFault(
             f"The gauge went from {in_bar(before)} to {in_bar(after)} as the tester was vented: the tester's "
-            "valve is stuck open or leaks."
+            "valve is stuck open or leaks.",
+            stuck_open=(Valve.TESTER,),
         )
     station.guard.proven_shut.add(Valve.TESTER)

@@ -113,5 +113,6 @@ def _does_not_empty(station: Station, volume: Volume, seen: Seen) -> BenchFault:
     hint = "" if station.vacuum or volume is Volume.GAUGE else ", or bench.toml's vacuum_capacitance is wrong"
     return BenchFault(
         f"{name[0].upper()}{name[1:]} does not empty through the vent: its valve or the vent is stuck shut, "
-        f"or the supply valve is stuck open{hint}."
+        f"or the supply valve is stuck open{hint}.",
+        stuck_open=(Valve.SUPPLY,),
     )

@@ -1,5 +1,6 @@
 """The simulator as the operator: it does each task to the model, taking a person's time over it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -86,8 +87,12 @@ class AssistedOperator:
     def __init__(self, person: Operator, simulated: SimulatedOperator) -> None:
         self._person, self._simulated = person, simulated
         self.takes_checklists = takes_checklists(person)
+        # Told what the displays show, for a person who is not at the terminal.
+        self.on_display: Callable[[str], None] = lambda shown: None
 
     def perform(self, task: Task) -> str:
         shown = self._simulated.perform(replace(task, elsewhere=None))
+        if shown:
+            self.on_display(shown)
         hint = f"[simulated bench{f', showing {shown}' if shown else ''}]"
         return self._person.perform(replace(task, meanwhile=None, text=f"{hint} {task.text}"))

@@ -112,6 +112,8 @@ def connect(
     `shut_on_failure` is for a bench left by a crash, which should not stay open for want of one instrument.
     """
     bench, operator = configuration.bench, WatchedOperator(RecordedOperator(where.operator, recorder))
+    if isinstance(where.operator, AssistedOperator):
+        where.operator.on_display = lambda shown: recorder.write("display", shown=shown)
     with ExitStack() as cleanup:
         manager = open_resource_manager(where.world, bench) if where.world else None
         if manager:

@@ -45,6 +45,13 @@ def status(
         print(f"It should end {local(found['expected_end'])}")
     if state == "running" and found["prompt"]:
         print(f"Waiting for the operator: {found['prompt']}")
+        if found["display"]:
+            print(f"The simulated bench shows {found['display']}")
+        print(f"To answer this prompt and no other: virialab answer {run} --prompt {found['prompt_id']}")
+    for alarm in found["alarms"]:
+        print(f"ALARM: {alarm}")
+    for order in found["orders"]:
+        print(f"DO THIS NOW: {order}")
     for damage in found["damage"]:
         if not (damage["torn"] and state == "running"):
             print(f"log.jsonl, line {damage['line']}: {damage['message']}")

@@ -53,9 +53,14 @@ def answer(
     run: Run,
     text: Annotated[list[str] | None, typer.Argument(help="What you would type; left out, Enter.")] = None,
     by: By = None,
+    prompt: Annotated[
+        str | None, typer.Option(help="The prompt's number, from `status`. No other prompt takes the answer.")
+    ] = None,
 ) -> None:
     """Answer the prompt that a live run is waiting on, which `status` shows."""
-    _steer(run, "answer", " ".join(text or ()), by=by)
+    if prompt is not None and not prompt.strip():
+        raise typer.BadParameter("it is empty", param_hint="--prompt")
+    _steer(run, "answer", " ".join(text or ()), by=by, prompt=prompt)
 
 
 def register(app: typer.Typer) -> None:

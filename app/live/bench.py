@@ -36,6 +36,8 @@ class LoggedBench:
         self.open: frozenset[Valve] | None = None
         # The valves that a person has been asked to turn, and may or may not have turned yet.
         self.turning: set[Valve] = set()
+        # Those that a person was told to shut, and has not reported on since.
+        self.unreported: frozenset[Valve] = frozenset()
         # The reading of a pressure sensor, and that of a cell, that still holds for each volume.
         self.measured: dict[Volume, Record] = {}
         self.inferred: dict[Volume, Record] = {}
@@ -56,8 +58,7 @@ class LoggedBench:
         # The latest reading of this step that enters the analysis.
         self.recorded: Record | None = None
         self.events: deque[Record] = deque(maxlen=_EVENTS_KEPT)
-        # These stand until a step succeeds or the run is resumed.
-        self.alarms: deque[Record] = deque(maxlen=_EVENTS_KEPT)
+        # This stands until a step succeeds or the run is resumed.
         self.spoilt: Record | None = None
 
     def group(self, volume: Volume) -> tuple[Volume, ...]:
@@ -90,10 +91,6 @@ class LoggedBench:
                 self._step(record)
             case "event":
                 self.events.append(record)
-                if record["level"] == "alarm":
-                    self.alarms.append(record)
-            case "withdrawn":
-                self.turning = set()
             case "steer" if record["action"] != "answer":
                 self.events.append(record)
             case "start":
@@ -107,10 +104,9 @@ class LoggedBench:
 
     def _resume(self) -> None:
         """Anything may have been done to the bench since the run stopped."""
-        self.alarms.clear()
         self.vacuum.clear()
         self.last_capacitance.clear()
-        self.turning = set()
+        self.turning, self.unreported = set(), frozenset()
         self.open = self.spoilt = self.sample = self.identified_a_eps = None
         self.leftovers, self._pumping_cells = True, False
         self._void(Volume, "the resume")
@@ -164,7 +160,11 @@ class LoggedBench:
         if action in _WORKED:
             for volume in (_WORKED[action], *map(Volume, details.get("volumes", ()))):
                 self._void(self.group(volume), "hand work")
+        if action == "shut_all":
+            self.unreported = frozenset(self.plumbing.by_hand)
         if record["kind"] == "answer":
+            if action == "list_valves":
+                self.unreported = frozenset()
             return
         if action == "connect_gas":
             self.sample, self.identified_a_eps = details.get("sample"), None
@@ -184,8 +184,6 @@ class LoggedBench:
             return
         self.events.append(record)
         self.spoilt = record if record["status"] == "spoilt" else None
-        if record["status"] == "done":
-            self.alarms.clear()
 
     def _void(self, volumes: Iterable[Volume], cause: str) -> None:
         for volume in volumes:

@@ -6,6 +6,7 @@ from virialab.config.plumbing import Plumbing, Valve, Volume
 from virialab.core.units import in_bar
 from virialab.live.following import Follower
 from virialab.live.pressures import Pressure
+from virialab.records.log.ending import BEHIND_A_STUCK_VALVE
 
 _ABOVE_LINE = (Volume.COMPRESSOR, Volume.GAUGE, Volume.TESTER)
 # The x of the parts in a row between the supply and the pump, by their number.
@@ -25,6 +26,8 @@ class Diagram:
     sample: str | None
     # Up to where a pressure is coloured as low, in words.
     low_limit: str
+    # After a fault of the bench, a valve that is drawn shut is so only on its relay's word.
+    may_have_stuck: bool = False
 
     def valves(self, position: str) -> list[Valve]:
         return [valve for valve, found in self.positions.items() if found == position]
@@ -34,10 +37,16 @@ def _row(volumes: list[Volume]) -> dict[Volume, int]:
     return dict(zip(volumes, _COLUMNS[len(volumes)], strict=True))
 
 
+def _may_have_stuck(follower: Follower) -> bool:
+    return BEHIND_A_STUCK_VALVE in ((follower.progress.end or {}).get("holds_gas") or ())
+
+
 def _position(follower: Follower, valve: Valve) -> str:
     state, end = follower.state, follower.progress.end
-    is_known = follower.status == "running" or bool(end and end["safe"])
-    if state.open is None or not is_known or valve in state.turning:
+    # A stuck valve's relay reads back as moved. A log that names no suspects leaves every valve one.
+    suspects = end.get("stuck_open", Valve) if end and _may_have_stuck(follower) else ()
+    is_known = follower.status == "running" or bool(end and end["safe"] and valve not in suspects)
+    if state.open is None or not is_known or valve in state.turning | state.unreported:
         return "unknown"
     return "open" if valve in state.open else "shut"
 
@@ -53,4 +62,5 @@ def diagram(follower: Follower) -> Diagram:
         positions={valve: _position(follower, valve) for valve in plumbing.valves},
         sample=state.sample,
         low_limit=f"the {pressures.weak_part}'s {in_bar(pressures.highest_low)}",
+        may_have_stuck=_may_have_stuck(follower),
     )

@@ -78,9 +78,11 @@ def _stopped(follower: Follower) -> Notice:
 
 def notices(follower: Follower) -> list[Notice]:
     """The most urgent first; never empty."""
-    found = [Notice("alarm", "Alarm", alarm["message"]) for alarm in reversed(follower.state.alarms)]
-    found += _running(follower) if follower.status == "running" else [_stopped(follower)]
-    if damage := [each for each in follower.progress.damage if not each.torn]:
+    progress = follower.progress
+    orders = [Notice("alarm", "Do this now", order) for order in progress.orders]
+    found = [Notice("alarm", "Alarm", alarm) for alarm in reversed(progress.alarms)]
+    found += [*orders, *_running(follower)] if follower.status == "running" else [_stopped(follower), *orders]
+    if damage := [each for each in progress.damage if not each.torn]:
         more = f", and {len(damage) - 1} more" if len(damage) > 1 else ""
         text = f"{LOG_NAME}, line {damage[0].line}: {damage[0].message}{more}."
         found.append(Notice("warning", "Damaged log", text))

@@ -8,10 +8,11 @@ from datetime import datetime, timedelta
 
 from virialab.config.configuration import Configuration
 from virialab.core.errors import InputError
+from virialab.core.text import inert, one_line
 from virialab.notifying.services import Courier, Message, read_again, services
 from virialab.records.log.ending import SafeState
 from virialab.records.log.file import Record, moment
-from virialab.records.log.progress import Progress
+from virialab.records.log.progress import Progress, order_in
 from virialab.terminal.screen import say
 
 # Someone who answered this recently is taken to be at the bench. They are told once a prompt is as old.
@@ -24,7 +25,7 @@ _LAST_WAIT = 10.0
 
 def title_of(configuration: Configuration, run: str) -> str:
     simulated = configuration.simulation is not None or configuration.bench.simulator_port
-    return f"{configuration.campaign.title or run}{' (simulated)' if simulated else ''}"
+    return f"{one_line(configuration.campaign.title or run)}{' (simulated)' if simulated else ''}"
 
 
 class Notifier:
@@ -42,10 +43,12 @@ class Notifier:
 
     def send(self, tone: str, headline: str, body: str) -> None:
         for courier in self.couriers:
-            courier.put(Message(tone, f"{headline}: {self._title}", body))
+            courier.put(Message(tone, one_line(f"{headline}: {self._title}"), inert(body)))
 
     def __call__(self, record: Record, progress: Progress) -> None:
         match record["kind"]:
+            case "prompt" | "event" if order := order_in(record):
+                self.send("failure", "DO THIS NOW", order)
             case "prompt":
                 self._prompt(record, progress)
             case "answer" | "withdrawn":
@@ -58,7 +61,7 @@ class Notifier:
             case "paused":
                 self.send("info", "Paused", "The run waits for `virialab continue`.")
             case "end":
-                self._end(record)
+                self._end(record, progress)
 
     def _forget_prompt(self) -> None:
         if self._reminder:
@@ -88,9 +91,10 @@ class Notifier:
             self._announced = begins
             self.send("info", f"Next needed {begins:%a %d %b %H:%M}", f"For {call['step']}: {call['work']}.")
 
-    def _end(self, record: Record) -> None:
+    def _end(self, record: Record, progress: Progress) -> None:
         self._forget_prompt()
-        self.has_ended, left = True, SafeState(record["safe"], record.get("holds_gas"))
+        self.has_ended = True
+        left = " ".join([str(SafeState(record["safe"], record.get("holds_gas"))), *progress.orders])
         if record["status"] == "finished":
             self.send("success", "Finished", f"The run is finished. {left}")
         else:

@@ -12,8 +12,8 @@ from virialab.config.configuration import load_bench
 from virialab.config.notify import Notify
 from virialab.core.errors import InputError
 
-# Seconds before each try at one message.
-_TRIES = (0.0, 5.0, 30.0, 120.0)
+# Seconds before each try at one message, and before each further try once the run is over.
+_TRIES, _LAST_TRIES = (0.0, 5.0, 30.0, 120.0), (0.5, 1.5, 4.0)
 _MOST_WAITING = 20
 
 
@@ -91,21 +91,32 @@ class Courier:
             self._warn(f"{self._service.name} is too slow, so the last messages may not arrive.")
 
     def _deliver(self) -> None:
+        unsent = []
         while message := self._waiting.get():
             is_stale = self._waiting.qsize() > (_MOST_WAITING if not self._is_failing else 1)
             if is_stale and message.tone == "info" and (self._is_failing or self._closing.is_set()):
                 continue  # later news replaces it
-            self._try(message)
+            if not self._try(message) and self._closing.is_set():
+                unsent.append(message)
+        # In rounds, so that a message which always fails cannot use up the time of the last one.
+        for delay in _LAST_TRIES:
+            if unsent:
+                time.sleep(delay)
+                unsent = [message for message in unsent if not self._service.send(message)]
+        if unsent:
+            self._warn(
+                f"{self._service.name} did not take the message {unsent[-1].title!r}, which is given up."
+            )
 
-    def _try(self, message: Message) -> None:
+    def _try(self, message: Message) -> bool:
+        """Whether it was sent. It waits no longer once the run is over."""
         for delay in _TRIES:
             if delay and self._closing.wait(delay):
-                return
+                break
             if self._service.send(message):
                 self._is_failing = False
-                return
+                return True
             if not self._is_failing:
-                self._warn(
-                    f"A message could not be sent to {self._service.name}. The run goes on, and tries again."
-                )
+                self._warn(f"A message could not be sent to {self._service.name}, and will be tried again.")
             self._is_failing = True
+        return False

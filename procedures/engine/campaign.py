@@ -11,7 +11,7 @@ from virialab.procedures.engine.agenda import Slot
 from virialab.procedures.engine.diary import Diary, work_in_words
 from virialab.procedures.engine.pausing import hold
 from virialab.procedures.engine.station import Station
-from virialab.procedures.engine.steering import Unanswered
+from virialab.procedures.engine.steering import AT_THE_TESTER, Unanswered
 from virialab.procedures.safety.guard import EMPTY
 from virialab.procedures.safety.safe_state import make_safe
 from virialab.procedures.vacuum import bring_down, evacuate
@@ -48,12 +48,15 @@ def _clear_away(station: Station, cause: Spoilt, kind: str) -> None:
         station.recorder.event("alarm", f"DO NOT WORK THE COMPRESSOR: its gas is being let off. {cause}")
         make_safe(station, empty_cells=True)
         station.ask("attend", "The fill was given up. Confirm that nobody is working the compressor.")
+    # Someone may still be raising the tester, so no reading holds until they say that it is vented.
+    if is_at_tester := withdrawn in AT_THE_TESTER and isinstance(cause, SetAside):
+        station.vent_tester()
     station.read_bench()
     station.shut_all_but()
     if not isinstance(cause, SetAside):
         _discard_gas(station)
         return
-    if kind == "calibration" and withdrawn != "attend":
+    if kind == "calibration" and withdrawn != "attend" and not is_at_tester:
         station.vent_tester()
     try:
         _rest(station)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from virialab.config.plumbing import Valve, Volume
 from virialab.core.errors import InstrumentError, Spoilt
-from virialab.core.tasks import Task
+from virialab.core.tasks import READ_BACK, Task
 from virialab.core.units import in_words
 from virialab.instruments.interfaces import Instrument
 from virialab.procedures.engine.surprises import BATH, Surprises
@@ -96,7 +96,7 @@ class Checklists:
             return self._put(task)
         if task.action == "move_valve":
             self._hold(task)
-        elif task.action == "confirm":
+        elif task.action == READ_BACK:
             return self._read_back(task)
         elif task.action == "read_bridge" or task.action in self._sensors:
             return self._reading(task)
@@ -109,8 +109,12 @@ class Checklists:
 
     def _put(self, task: Task) -> str:
         station = self._station
-        with station.steering.asking(task):
-            return station.operator.put(replace(task, elsewhere=station.steering.answer_from_elsewhere))
+        try:
+            with station.steering.asking(task):
+                return station.operator.put(replace(task, elsewhere=station.steering.answer_from_elsewhere))
+        except Spoilt:
+            self.forget_form()  # its other readings are as old as the wait
+            raise
 
     def _hold(self, move: Task) -> None:
         self.forget_form()

@@ -122,6 +122,15 @@ class Recorder:
     def event(self, level: str, message: str) -> None:
         self.write("event", level=level, message=message)
 
+    def order(self, message: str) -> None:
+        """Tell the operator, wherever they look, of something to do for safety."""
+        self.write("event", level="warning", message=message, order=True)
+
+    def withdraw_prompt(self) -> None:
+        """Take back the open prompt, if there is one."""
+        if prompt := self.progress.prompt:
+            self.write("withdrawn", action=prompt["action"])
+
     def note(self, **fields: Any) -> None:
         """Attach to the current step something that is not a single number."""
         self.write("note", **self.context, **fields)
@@ -176,11 +185,13 @@ class RecordedOperator:
     def perform(self, task: Task) -> str:
         parts = [{"action": part.action, "details": part.details} for part in task.parts]
         details = task.details | ({"parts": parts} if parts else {})
-        self._recorder.write("prompt", action=task.action, text=task.text, details=details)
+        self._recorder.write(
+            "prompt", action=task.action, text=task.text, details=details, wait=task.wait, typed=task.typed
+        )
         try:
             answer = insist(self._operator.perform, task)
-        except SetAside:
-            self._recorder.write("withdrawn", action=task.action)
+        except Spoilt:
+            self._recorder.withdraw_prompt()
             raise
         if task.wait:
             self._recorder.write(

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from virialab.config.plumbing import Valve
 from virialab.core.errors import SetAside, Spoilt
-from virialab.core.tasks import Task, is_stop, is_yes
+from virialab.core.tasks import READ_BACK, Task, is_stop, is_yes, order_to_shut
 from virialab.core.units import in_words
 from virialab.records.log.file import moment
 from virialab.records.requests import Inbox, Reply, Request
@@ -17,8 +18,16 @@ if TYPE_CHECKING:
 
 # Real seconds between two looks for requests.
 POLL_SECONDS = 0.2
-# Prompts that can be taken back, since they leave no valve in an unknown position.
-_WITHDRAWABLE = ("attend", "connect_gas", "set_regulator", "compress")
+# Prompts that are taken back when nobody comes.
+_CALLS = ("attend", "connect_gas", "set_regulator", "compress")
+AT_THE_TESTER = ("float_piston", "lower_piston", "open_tester")
+
+
+def _can_be_withdrawn(task: Task) -> bool:
+    """Whether a task that is left half done leaves every valve and joint in a known state."""
+    if task.parts:
+        return all(part.action == "select_cell" or _can_be_withdrawn(part) for part in task.parts)
+    return task.action in (*_CALLS, *AT_THE_TESTER, READ_BACK) or task.action.startswith("read_")
 
 
 class Unanswered(SetAside):
@@ -115,12 +124,13 @@ class Steering:
         self._station.stop.check()
         self.look()
         answer, self._answer, task = self._answer, None, self._task
-        if answer is None and task and task.action in _WITHDRAWABLE and self._step:
+        if answer is None and task and _can_be_withdrawn(task) and self._step:
             if task.action == "attend" and self._progress.pause:  # nothing has begun, so it can pause here
                 self._cause = self._cause or "The run is paused."
             if self._cause:
                 self._set_aside()
-            if self._station.clock.now() - max(self._asked_at, self.expected_at) > self.patience:
+            waited = self._station.clock.now() - max(self._asked_at, self.expected_at)
+            if task.action in _CALLS and waited > self.patience:
                 raise Unanswered(f"Nobody answered in {in_words(self.patience)}: {task.text}")
         return answer
 
@@ -129,6 +139,11 @@ class Steering:
             message = self._handlers[request.action](request)
         except _Refused as refusal:
             return Reply(False, str(refusal))
+        gives_up_step = request.action in ("pause", "skip", "redo") and self._cause
+        if gives_up_step and self._task and not _can_be_withdrawn(self._task):
+            message += (
+                f" First finish and confirm the open task, which cannot be left half done: {self._task.text}"
+            )
         step = request.subject if request.action in ("skip", "redo") else self._step
         self._station.recorder.write(
             "steer", action=request.action, about=step, text=request.text, who=request.who, via=request.via
@@ -147,12 +162,12 @@ class Steering:
 
     def _continue(self, request: Request) -> str:
         if not self._progress.pause:
-            raise _Refused("The run is not paused. To answer a prompt, use `virialab answer`.")
+            raise _Refused("The run is not paused." + " It waits for an answer." * bool(self._task))
         return "The run goes on."
 
     def _require_more_steps(self) -> None:
         if self.is_ending:
-            raise _Refused("The run has done its last step. `virialab extend` adds more.")
+            raise _Refused("The run has done its last step. It can be extended once it has ended.")
 
     def _kind_of(self, step: str) -> str:
         self._require_more_steps()
@@ -170,7 +185,7 @@ class Steering:
             self._cause = f"Skipped by {request.who}."
         if step in self._progress.repeats:
             return f"{step} is not repeated. Its earlier readings still count, unless decisions.toml excludes them."
-        return f"{step} is skipped. `virialab redo` brings it back."
+        return f"{step} is skipped. A redo brings it back."
 
     def _redo(self, request: Request) -> str:
         kind, step, progress = self._kind_of(request.subject), request.subject, self._progress
@@ -199,6 +214,9 @@ class Steering:
         if not (task.typed or is_yes(request.text) or is_stop(request.text)):
             raise _Refused(f"{request.text!r} does not confirm the task; answer yes or stop. {task.text}")
         self._answer = request.text
-        return (
-            "The run stops, and makes the bench safe." if is_stop(request.text) else f"Answered: {task.text}"
-        )
+        return self._how_it_stops() if is_stop(request.text) else f"Answered: {task.text}"
+
+    def _how_it_stops(self) -> str:
+        if by_hand := [valve for valve in Valve if valve in self._station.plumbing.by_hand]:
+            return f"The run stops, but cannot shut a valve that is turned by hand. {order_to_shut(by_hand).text}"
+        return "The run stops, and makes the bench safe."

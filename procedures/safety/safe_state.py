@@ -31,6 +31,7 @@ def make_safe(station: "Station", *, empty_cells: bool = False, after_fault: boo
     was_making_safe, station.making_safe = station.making_safe, True
     try:
         with station.recorder.stopping():
+            station.recorder.withdraw_prompt()
             confirmed = _shut_everything(station)
             vented: tuple[Volume, ...] = ()
             unsensed = [Volume.LINE] + [Volume.COMPRESSOR] * (not station.compressor_is_empty)
@@ -138,8 +139,9 @@ def left_safe(station: "Station") -> Iterator[None]:
         _name_broken_gauge(station, error)
         state = make_safe(station, after_fault=isinstance(error, BenchFault))
         status = "interrupted" if isinstance(error, Interrupted | KeyboardInterrupt) else "failed"
+        suspects = {"stuck_open": list(error.stuck_open)} if isinstance(error, BenchFault) else {}
         with station.recorder.stopping():
-            _log_end(station, state, status=status, reason=str(error) or type(error).__name__)
+            _log_end(station, state, status=status, reason=str(error) or type(error).__name__, **suspects)
         if isinstance(error, VirialabError):
             error.args = (f"{error} {state}",)
         else:
@@ -153,11 +155,12 @@ def _name_broken_gauge(station: "Station", error: BaseException) -> None:
     """Whichever check it trips first, a gauge against its stop is the fault, and not the valve that was blamed."""
     reading, rating = station.latest.get("pressure", (0.0,))[0], station.bench.limits.gauge
     if isinstance(error, BenchFault) and reading > _AGAINST_THE_STOP * rating and "broken" not in str(error):
+        error.stuck_open = tuple(dict.fromkeys([*error.stuck_open, Valve.GAUGE]))
         error.args = (
             f"The gauge reads {in_bar(reading)}, beyond its rating of {in_bar(rating)}. It has probably been "
             f"broken; have it checked. That would also explain what stopped the run: {error}",
         )
 
 
-def _log_end(station: "Station", state: SafeState, **how: str) -> None:
+def _log_end(station: "Station", state: SafeState, **how: object) -> None:
     station.recorder.write("end", **how, safe=state.confirmed, holds_gas=state.holds_gas)

@@ -30,7 +30,8 @@ def has_moved(trapped: float, reading: float) -> bool:
 
 def gauge_not_shut(trapped: float, reading: float) -> BenchFault:
     return BenchFault(
-        f"The shut gauge went from {in_bar(trapped)} to {in_bar(reading)}: its valve is stuck open or leaks."
+        f"The shut gauge went from {in_bar(trapped)} to {in_bar(reading)}: its valve is stuck open or leaks.",
+        stuck_open=(Valve.GAUGE,),
     )
 
 
@@ -102,7 +103,13 @@ class Watch:
             return None
         reading, trapped = self._reading("pressure", station.read_pressure), station.trapped_in_gauge
         if station.gauge_bound(reading) > rating:
-            return BenchFault(f"The gauge reads {in_bar(reading)}, too near its rating of {in_bar(rating)}.")
+            return BenchFault(
+                f"The gauge reads {in_bar(reading)}, too near its rating of {in_bar(rating)}.",
+                stuck_open=(
+                    Valve.GAUGE,
+                    Valve.SUPPLY,
+                ),
+            )
         # A gauge that stands in a warming bath rises with no leak.
         warming = max(station.temperature / station.campaign.temperature, 1.0)
         if (

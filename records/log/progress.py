@@ -1,5 +1,6 @@
 """Where a run stands, worked out from its records alone."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -8,6 +9,16 @@ from typing import Any
 from virialab.core.errors import InputError
 from virialab.records.log.file import LOG_NAME, Damage, Record, moment
 from virialab.records.log.mending import EXTENSION, RunReader, take_extension
+
+_ALARMS_KEPT = 6
+
+
+def order_in(record: Record) -> str | None:
+    """What a record tells the operator to do for safety, if it is one that waits for no answer."""
+    if record["kind"] == "prompt":  # logs of earlier releases have no `wait`
+        waits = record.get("wait", record["action"] not in ("shut_all", "relieve"))
+        return None if waits else str(record["text"])
+    return str(record["message"]) if record["kind"] == "event" and record.get("order") else None
 
 
 @dataclass
@@ -39,6 +50,13 @@ class Progress:
     idle: Record | None = None
     # Steps that were done, and are to be done again.
     repeats: set[str] = field(default_factory=set)
+    # What the operator must do for safety. It stands until they next answer, or the run is resumed.
+    orders: list[str] = field(default_factory=list)
+    # The latest alarms' messages. They stand until a step succeeds, or the run is resumed.
+    alarms: list[str] = field(default_factory=list)
+    # How often each prompt's text was put in this step, and what a simulated display shows for the open one.
+    times_asked: Counter[str] = field(default_factory=Counter)
+    display: str | None = None
 
     def apply(self, record: Record) -> None:
         self.last = record
@@ -53,11 +71,21 @@ class Progress:
                 self._apply_step(record)
             case "reading" if "attempt" in record:  # the step's own first record may be damaged
                 self.attempts[record["step"]] = record["attempt"]
+            case "prompt" | "event" if order := order_in(record):
+                if order not in self.orders:
+                    self.orders.append(order)
+            case "event" if record["level"] == "alarm":
+                self.alarms = [*self.alarms, record["message"]][-_ALARMS_KEPT:]
             case "prompt":
-                self.prompt, self.idle = record, None
+                self.prompt, self.idle, self.display = record, None, None
+                self.times_asked[record["text"]] += 1
+            case "display":
+                self.display = record["shown"]
             case "idle":
                 self.idle = record
-            case "answer" | "withdrawn":
+            case "answer":
+                self.prompt, self.orders = None, []
+            case "withdrawn":
                 self.prompt = None
             case "steer":
                 self._apply_request(record)
@@ -67,6 +95,7 @@ class Progress:
                 self.agenda = record
             case "resume":
                 self.opening, self.end, self.prompt = record, None, None
+                self.orders, self.alarms = [], []
                 self.pause, self.paused, self.agenda = None, False, None
             case "end":
                 self.end, self.prompt, self.agenda = record, None, None
@@ -117,7 +146,9 @@ class Progress:
         step, started = record["step"], self.current
         self.attempts[step], self.end = record["attempt"], None  # the resume record may be damaged
         self.current = record if record["status"] == "started" else None
+        self.times_asked.clear()
         if record["status"] == "done":
+            self.alarms = []
             self.done.add(step)
             self.repeats.discard(step)
             self.skipped.discard(step)  # the request came as it ended

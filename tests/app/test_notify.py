@@ -19,7 +19,7 @@ from virialab import (
     resume_campaign,
     run_campaign,
 )
-from virialab.notifying import messages
+from virialab.notifying import messages, services
 from virialab.records.log.observing import Immediate
 from virialab.records.log.progress import Progress
 
@@ -34,7 +34,7 @@ CAMPAIGN = {
 
 
 @contextmanager
-def service(status=200, hangs=False):
+def service(status=200, hangs=False, refusals=0):
     """On loopback. Yields its address and the messages that it got."""
     got, over = [], threading.Event()
 
@@ -42,7 +42,7 @@ def service(status=200, hangs=False):
         def do_POST(self):
             got.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
             over.wait(30 * hangs)
-            self.send_response(status)
+            self.send_response(503 if len(got) <= refusals else status)
             self.send_header("Content-Length", "0")
             self.end_headers()
 
@@ -108,6 +108,19 @@ def test_a_hanging_or_failing_service_holds_up_neither_the_bench_nor_the_others(
     assert (
         "notify.urls[2] (JSON)" in said and "notify.urls[1] (JSON) is too slow" in said and SECRET not in said
     )
+
+
+@pytest.mark.parametrize(("refusals", "tries", "warnings"), [(1, 2, 1), (99, 4, 2)])
+def test_the_last_message_is_tried_again_and_its_loss_is_told(monkeypatch, refusals, tries, warnings):
+    monkeypatch.setattr(services, "_LAST_TRIES", (0.01,) * 3)
+    notifier, said = messages.Notifier("Argon\x1b[8m\nBcc: x"), []
+    with service(refusals=refusals) as (url, got):
+        notifier.couriers = [courier := services.Courier(services.Service(1, url), said.append)]
+        notifier.send("failure", "Stopped", "By\x1b[2J Ada")
+        courier.close()
+        courier.join(time.monotonic() + 30)
+    assert (len(got), len(said)) == (tries, warnings)
+    assert (got[-1]["title"] + got[-1]["message"]).isprintable()
 
 
 def test_a_call_for_the_morning_is_made_in_the_morning(monkeypatch):

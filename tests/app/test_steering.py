@@ -138,7 +138,7 @@ def test_a_run_with_no_terminal_is_answered_from_another(tmp_path):
     with subprocess.Popen(command_line("run", campaign, "--out", run, "--no-terminal"), **quiet) as process:
         try:
             until(lambda: (run / "truth.json").exists() and run_status(run)["prompt"])
-            asked = run_status(run)["prompt_time"]
+            asked, first = run_status(run)["prompt_time"], run_status(run)["prompt_id"]
             process.send_signal(signal.SIGHUP)
             with pytest.raises(InputError, match="does not confirm"):
                 steer(run, "answer", "no")
@@ -146,6 +146,11 @@ def test_a_run_with_no_terminal_is_answered_from_another(tmp_path):
             until(lambda: run_status(run)["prompt_time"] not in (None, asked))
             with pytest.raises(InputError, match="That question is over"):
                 steer(run, "answer", prompt=asked)
+            number = run_status(run)["prompt_id"]
+            assert virialab("answer", run, "--prompt", first).returncode == 2
+            assert f"--prompt {number}" in virialab("status", run).stdout
+            assert steer(run, "answer", prompt=number).startswith("Answered")
+            until(lambda: run_status(run)["prompt_id"] not in (None, number))
             refused = virialab("skip", run, "expansion", "Kr", "9")
             assert refused.returncode == 2 and "no step 'expansion Kr 9'" in refused.stderr
             assert virialab("note", run, "-5", "degC", "outside").returncode == 0
