@@ -104,9 +104,13 @@ def test_the_classic_method_says_that_it_cannot_use_it(studies):
     assert any("cannot use any thinning" in note for note in virialab.reduce(studies[1], "classic").notes)
 
 
+def descendants(parent):
+    return [kind for child in parent.__subclasses__() for kind in (child, *descendants(child))]
+
+
 def test_every_kind_of_series_is_in_every_list():
     """A kind that measures only the apparatus has no equation and no plot."""
-    shipped = {kind for kind in Series.__subclasses__() if kind.__module__.startswith("virialab.")}
+    shipped = {k for k in descendants(Series) if hasattr(k, "kind") and k.__module__.startswith("virialab.")}
     assert {each.series.kind for each in FORMATS} == {kind.kind for kind in shipped}
     assert {each.table for each in FORMATS} == set(Tables.model_fields)
     assert {f"check_{each.table}" for each in FORMATS} <= {check.__name__ for check in CHECKS}
