@@ -24,6 +24,8 @@ LinkKind = Literal[
     "power_cut",
 ]
 InstrumentKind = Literal["oven", "excess_noise", "unit_changed", "rounded_setpoint", "panel"]
+# A sensor that repeats its last reading.
+SensorKind = Literal["frozen"]
 ApparatusKind = Literal[
     "stuck_valve",
     "leak",
@@ -42,10 +44,10 @@ APPARATUS_KINDS: tuple[str, ...] = get_args(ApparatusKind)
 class Fault(Settings):
     """It begins `at` a bench time and lasts for `duration`.
 
-    With no duration, a fault of the apparatus stays, and any other strikes `count` times.
+    With no duration, a fault of the apparatus or a frozen sensor stays, and any other strikes `count` times.
     """
 
-    kind: Literal[LinkKind, InstrumentKind, ApparatusKind]
+    kind: Literal[LinkKind, InstrumentKind, SensorKind, ApparatusKind]
     at: Annotated[float, Field(ge=0), Unit("s")] = 0.0
     duration: Duration | None = None
     count: int = Field(default=1, ge=1)
@@ -63,9 +65,11 @@ class Fault(Settings):
     @model_validator(mode="after")
     def _has_a_target(self) -> Self:
         targets = {"stuck_valve": ["valve"], "leak": ["place"], "panel": ["instrument", "setting"]}
-        for needed in ["instrument"] if self.kind in LINK_KINDS else targets.get(self.kind, []):
+        for needed in ["instrument"] if self.kind in (*LINK_KINDS, "frozen") else targets.get(self.kind, []):
             if getattr(self, needed) is None:
                 raise ValueError(f"a {self.kind} fault needs the key {needed!r}")
+        if self.kind == "frozen" and self.instrument in ("valves", "tester"):
+            raise ValueError(f"only a sensor can be frozen, and not the {self.instrument}")
         return self
 
     @property

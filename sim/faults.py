@@ -24,6 +24,9 @@ class Faults:
     def is_active(self, kind: str) -> bool:
         return bool(self._active(kind, self._clock.now()))
 
+    def is_frozen(self, role: str) -> bool:
+        return any(fault.instrument == role for fault in self._active("frozen", self._clock.now()))
+
     def panel(self, role: str) -> set[str]:
         """The settings that someone has left on an instrument's panel."""
         left = self._active("panel", self._clock.now())

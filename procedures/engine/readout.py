@@ -1,25 +1,31 @@
 """The reading half of a Station: every reading is checked, logged, and turned into the guard's evidence."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any
 
 from virialab.analysis.physics.clausius_mossotti import clausius_mossotti
 from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign
-from virialab.config.plumbing import Volume, named
+from virialab.config.plumbing import Valve, Volume, named
 from virialab.core.clock import Clock
-from virialab.core.errors import InputError, Spoilt
+from virialab.core.errors import InputError, Spoilt, VirialabError
 from virialab.core.units import BAR, in_words
 from virialab.instruments.interfaces import Instrument, Instruments, ProbeReading, Reading
 from virialab.procedures.engine.recorder import Recorder
 from virialab.procedures.engine.stopping import StopRequest
+from virialab.procedures.safety.frozen import FrozenSensors
 from virialab.procedures.safety.gas_knowledge import GasKnowledge
 from virialab.procedures.safety.guard import TEMPERATURE_SLACK, Guard
 from virialab.procedures.safety.plausibility import plausible_spans
 
 _SENSED = {"pressure": Volume.GAUGE, "line_pressure": Volume.LINE}
 _HIGHEST_BAROMETER = 1.08 * BAR
+# Below these, a pressure in Pa and a Clausius-Mossotti value count as a vacuum.
+_VACUUM_PRESSURE, _VACUUM_F = 999.0, 0.99e-4
+# After a fault, a sensor that has repeated itself is read up to this often, this many seconds apart.
+_REREADINGS, _REREADING_INTERVAL = 8, 2.0
 
 
 def gauge_bound(reading: float) -> float:
@@ -63,6 +69,14 @@ class Readout:
         # While true a stop request is held back, so that it cannot break the safe state.
         self.making_safe = False
         self._spans = plausible_spans(bench)
+        self.frozen = FrozenSensors(has_thermometer=instruments.thermometer is not None)
+        self._sensors: dict[str, Instrument | None] = {
+            "capacitance": instruments.bridge,
+            "pressure": instruments.gauge,
+            "line_pressure": instruments.line_transducer,
+            "temperature": self.thermometer,
+            "bath_display": instruments.bath,
+        }
         self._bounds_hold_at = campaign.temperature
         self._asleep = self._seconds_suspended()
 
@@ -92,10 +106,9 @@ class Readout:
         self, quantity: str, reading: Reading | ProbeReading, role: str | None, point: int, **more: Any
     ) -> float:
         """Every reading passes here. One that cannot be true spoils the step, and its volume is unknown."""
-        if (span := self._spans.get(quantity)) and (problem := span.problem(reading.value)):
-            sensed = Volume(more["cell"]) if "cell" in more else _SENSED.get(quantity)
+        sensed = Volume(more["cell"]) if "cell" in more else _SENSED.get(quantity)
+        if message := self._implausible(quantity, reading) or self._frozen(quantity, reading, sensed):
             self.guard.forget([sensed] if sensed else self.plumbing.in_bath)
-            message = f"The {quantity.replace('_', ' ')} reading {reading.raw!r} cannot be true. {problem}"
             self.recorder.event("alarm", message)
             raise Spoilt(message)
         purpose = (
@@ -106,6 +119,42 @@ class Readout:
         )
         self.latest[quantity] = reading.value, self.clock.now()
         return reading.value
+
+    def _implausible(self, quantity: str, reading: Reading | ProbeReading) -> str | None:
+        if (span := self._spans.get(quantity)) and (problem := span.problem(reading.value)):
+            return f"The {quantity.replace('_', ' ')} reading {reading.raw!r} cannot be true. {problem}"
+        return None
+
+    def _frozen(self, quantity: str, reading: Reading | ProbeReading, sensed: Volume | None) -> str | None:
+        instrument, value = self._sensors.get(quantity), reading.value
+        is_against_its_stop = quantity == "pressure" and value > self.bench.limits.gauge
+        if instrument is None or instrument.manual or is_against_its_stop:
+            return None
+        condition = None
+        if sensed:
+            is_cell = quantity == "capacitance"
+            level = max(self.f(sensed, value), _VACUUM_F) if is_cell else max(value, _VACUUM_PRESSURE)
+            condition = sensed, self.guard.group(sensed), math.floor(math.log10(level))
+        if not self.making_safe:
+            self.frozen.consult(quantity)
+        alarm = self.frozen.note(quantity, value, reading.raw, condition, self.clock.now())
+        if alarm and quantity == "pressure":  # a gauge that cannot move has proved nothing by standing still
+            self.guard.proven_shut.discard(Valve.GAUGE)
+        return alarm
+
+    def reread_repeating_sensors(self) -> None:
+        """After a fault, with the valves shut: find out whether a sensor that repeated itself is frozen."""
+        readers: dict[str, Callable[[], object]] = {"pressure": self.read_pressure}
+        if self.plumbing.read_cells and self.reads_unattended(Volume.A):
+            readers["capacitance"] = lambda: self.read_capacitance(Volume.A)
+        for quantity, read in readers.items():
+            with suppress(VirialabError):
+                for _ in range(_REREADINGS):
+                    if self.stop.hurried or not self.frozen.is_in_doubt(quantity):
+                        break
+                    self.clock.sleep(_REREADING_INTERVAL)
+                    read()
+            self.frozen.condemn_if_frozen(quantity)
 
     def read_capacitance(self, cell: Volume, role: str | None = None, point: int = 0) -> float:
         self.checkpoint()
@@ -210,7 +259,11 @@ class Readout:
             bounds[Volume.GAUGE] = self.gauge_bound(seen[Volume.GAUGE])
         if Volume.LINE in joined and (transducer := self.instruments.line_transducer):
             self.before_reading(transducer, None)
-            line = self.log_reading("line_pressure", transducer.read_pressure(), None, 0)
+            reading = transducer.read_pressure()
+            # A gas that could be any says too little of its pressure.
+            beside = math.inf if self.gas.leftovers else max(bounds.values(), default=math.inf)
+            self.frozen.compare_line(reading.value, frozenset(joined), beside)
+            line = self.log_reading("line_pressure", reading, None, 0)
             bounds[Volume.LINE] = _transducer_bound(line)
         self.guard.observe(bounds)
         return seen

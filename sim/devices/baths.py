@@ -16,7 +16,7 @@ class BathFirmware(Firmware):
         return f"{1.8 * celsius + 32 if self.in_fahrenheit else celsius:.{self.decimals}f}"
 
     def temperature(self) -> str:
-        return self._shown(self.world.sensors().bath_temperature())
+        return self._shown(self.sensed(self.world.sensors().bath_temperature))
 
     def setpoint(self) -> str:
         return self._shown(self.world.state.bath_setpoint)

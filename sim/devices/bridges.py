@@ -59,7 +59,7 @@ class AH2500A(Firmware):
     def _result(self) -> str:
         if self.suffers("excess_noise"):
             return "EXCESS NOISE"
-        picofarads, flag = self.world.sensors().capacitance() / PICOFARAD, ""
+        picofarads, flag = self.sensed(self.world.sensors().capacitance) / PICOFARAD, ""
         if self.suffers("oven"):
             picofarads, flag = picofarads * 1.00002, " OVEN"
         digits = 6 if self.world.settings.bridge.resolution >= 0.99e-6 * PICOFARAD else 11

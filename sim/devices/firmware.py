@@ -39,6 +39,7 @@ class Firmware:
         self.ending: bytes | None = None
         # The latest commands that it did not accept.
         self.refused: deque[str] = deque(maxlen=10)
+        self._last_sensed: float | None = None
         self.power_on()
 
     def power_on(self) -> None:
@@ -71,6 +72,13 @@ class Firmware:
 
     def suffers(self, kind: str) -> bool:
         return self.world.faults.strike(kind, self.role) is not None
+
+    def sensed(self, measure: Callable[[], float]) -> float:
+        """A new measurement, or the last one again while the instrument is frozen."""
+        faults = self.world.faults
+        if self._last_sensed is None or not (faults.planned and faults.is_frozen(self.role)):
+            self._last_sensed = measure()
+        return self._last_sensed
 
     def echo_off(self) -> str:
         self.echo = False

@@ -20,8 +20,8 @@ class GaugeFirmware(Firmware):
         if self.suffers("unit_changed"):
             self.unit = "PSI"
         if self.role == "line_transducer":
-            return self.world.sensors().line_pressure() / self.pascals[self.unit]
-        pressure = self.world.sensors().gauge_pressure()
+            return self.sensed(self.world.sensors().line_pressure) / self.pascals[self.unit]
+        pressure = self.sensed(self.world.sensors().gauge_pressure)
         self.over_range = pressure > 1.05 * self.world.settings.gauge.full_scale
         return pressure / self.pascals[self.unit]
 

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from virialab.core.units import ZERO_CELSIUS
 from virialab.sim.devices.firmware import SILENCE, Firmware, HartFirmware
-from virialab.sim.probe import probe_resistance, probe_temperature
+from virialab.sim.probe import probe_temperature
 
 _UNITS = {"fahrenheit": "F", "kelvin": "K", "ohms": "O", "ratio": "R"}
 
@@ -24,14 +24,19 @@ class ThermometerFirmware(Firmware):
 
     def latest(self, unit: str) -> float:
         if self._held[0] != self.turn():
-            self._held = self.turn(), probe_temperature(self.world), probe_resistance(self.world)
+            self._held = self.turn(), *self._probe()
         _, kelvin, ohms = self._held
         celsius = kelvin - ZERO_CELSIUS
         return {"C": celsius, "F": 1.8 * celsius + 32, "K": kelvin, "O": ohms, "R": ohms / 100}[unit]
 
     def resistance(self) -> float:
         self.world.clock.sleep(self.period)
-        return probe_resistance(self.world)
+        return self._probe()[1]
+
+    def _probe(self) -> tuple[float, float]:
+        """Its temperature and its resistance."""
+        kelvin = self.sensed(lambda: probe_temperature(self.world))
+        return kelvin, self.world.settings.thermometer.true_certificate.resistance_at(kelvin)
 
 
 class Fluke1502A(HartFirmware, ThermometerFirmware):

@@ -1,0 +1,80 @@
+"""A sensor that repeats its last reading is named, and a steady one is left in peace."""
+
+import math
+import random
+
+import pytest
+from benches import records, sample, short_configuration
+
+from virialab.core.errors import BenchFault, InputError
+from virialab.procedures.safety.frozen import FrozenSensors
+from virialab.running import run_campaign
+
+BRIEF = {"samples": [sample("Ar", 0, [5.0], isotherms=1)], "calibration": None, "volume_ratio": {"runs": 0}}
+PT100 = {"resistance": "100 ohm", "iec60751": {}}
+EVERY_SENSOR = {
+    "thermometer": {"link": "simulated", "model": "IsotechMilliK", "certificate": PT100},
+    "line_transducer": {"link": "simulated", "model": "Digiquartz"},
+}
+
+
+def alarms(values, conditions=None, interval=10.0):
+    """The positions of the readings that raise an alarm."""
+    sensors = FrozenSensors(has_thermometer=False)
+    return [
+        n
+        for n, value in enumerate(values)
+        if sensors.note("pressure", value, "", conditions[n] if conditions else None, n * interval)
+    ]
+
+
+def noisy(count, digits_of_noise, seed=0):
+    chance = random.Random(seed)
+    return [round(chance.gauss(1e5, digits_of_noise)) for _ in range(count)]
+
+
+@pytest.mark.parametrize("digits_of_noise", [0, 0.1, 0.3, 0.6, 1, 2, 5, 50])
+def test_a_working_sensor_raises_no_alarm_however_coarse(digits_of_noise):
+    assert [alarms(noisy(4000, digits_of_noise, seed)) for seed in range(3)] == [[]] * 3
+
+
+def test_a_noisy_sensor_is_caught_within_a_dozen_readings_and_believed_once_it_moves():
+    working = noisy(100, 15)
+    caught = alarms([*working, *[working[-1]] * 30, *noisy(20, 15, seed=1), *[5.0] * 30])
+    assert (
+        102 < caught[0] < 112 and 129 in caught and not set(caught) & set(range(130, 153)) and 179 in caught
+    )
+
+
+def test_steadiness_that_has_another_cause_raises_no_alarm():
+    working = noisy(100, 15)
+    assert not alarms([*range(100), *[99] * 200]), "a quiet gauge that has come to rest"
+    assert not alarms([*working, *[0] * 200]), "a gauge that shows every vacuum as zero"
+    assert not alarms([*working, *[7] * 200], ["gas"] * 100 + ["vacuum"] * 200), (
+        "noise that comes from the gas"
+    )
+    assert not alarms([*working, *[7] * 20], interval=0.1), "readings that are asked for too quickly"
+    assert not alarms([round(0.5 + 0.6 * math.sin(n / 300) + 0.1 * (-1) ** n) + 1 for n in range(4000)])
+
+
+def stopped_by(run, faults, bench=None, **simulation):
+    with pytest.raises(BenchFault) as stop:
+        run_campaign(
+            short_configuration(BRIEF, bench, {"faults": faults, **simulation}), run, certificate=False
+        )
+    assert records(run, "end")[-1]["safe"]
+    return records(run, "end")[-1]["reason"], str(stop.value)
+
+
+@pytest.mark.parametrize("role", ["thermometer", "line_transducer"])
+def test_a_sensor_that_trips_no_other_check_stops_the_run_when_it_freezes(tmp_path, role):
+    reason, _ = stopped_by(
+        tmp_path / "run", [{"kind": "frozen", "instrument": role, "at": "4 h"}], EVERY_SENSOR
+    )
+    assert f"The {role.replace('_', ' ')} is frozen" in reason and "valve" not in reason
+
+
+@pytest.mark.parametrize("target", [{}, {"instrument": "valves"}])
+def test_the_simulator_freezes_only_a_named_sensor(target):
+    with pytest.raises(InputError, match="frozen"):
+        short_configuration(simulation={"faults": [{"kind": "frozen", **target}]})
