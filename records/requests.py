@@ -3,7 +3,6 @@
 import os
 import re
 import stat
-import sys
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -13,6 +12,7 @@ from typing import Any
 
 import orjson
 
+from virialab.core import system
 from virialab.core.errors import VirialabError
 from virialab.records.saving import save_json
 
@@ -74,18 +74,6 @@ def withdraw(run: Path, ticket: str) -> None:
         (run / f"{_REQUEST}{ticket}").unlink()
 
 
-def _account(status: os.stat_result) -> str | None:
-    """The owner of a file, which its writer cannot choose. Windows does not say."""
-    if sys.platform == "win32":
-        return None
-    import pwd
-
-    try:
-        return pwd.getpwuid(status.st_uid).pw_name
-    except KeyError:
-        return f"account {status.st_uid}"
-
-
 def _plain(text: str) -> str:
     """Without control characters, which would act on the run's terminal."""
     return "\n".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", line).strip() for line in text.splitlines())
@@ -100,7 +88,7 @@ def _read(path: Path) -> Request:
     ]:
         raise ValueError("it is not one that this version knows")
     request = replace(request, text=_plain(request.text), who=" ".join(_plain(request.who).split()))
-    account = _account(status) or request.who
+    account = system.file_owner(status) or request.who  # a writer cannot choose the owner
     return replace(request, who=account if request.who in ("", account) else f"{request.who} ({account})")
 
 

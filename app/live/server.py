@@ -11,6 +11,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from virialab.core import system
 from virialab.core.errors import InputError
 from virialab.live.control import LARGEST_BODY, Control
 from virialab.live.view import LiveView
@@ -87,7 +88,7 @@ class _Handler(BaseHTTPRequestHandler):
 
 class LiveServer(socketserver.ThreadingTCPServer):
     daemon_threads = True
-    allow_reuse_address = os.name != "nt"  # on Windows it would let two servers share a port
+    allow_reuse_address = system.MAY_REUSE_ADDRESS
 
     def __init__(self, view: LiveView, port: int, control: Control | None = None) -> None:
         self.view, self.control, self._last_complaint = view, control, ""

@@ -2,12 +2,13 @@
 
 import inspect
 import os
-import select
 import stat
 import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+
+from virialab.core import system
 
 _MOST_DISCARDED = 1 << 20
 
@@ -23,42 +24,12 @@ def own_descriptor() -> int | None:
     return 0 if sys.stdin is sys.__stdin__ and inspect.isbuiltin(input) else None
 
 
-def _is_ready(descriptor: int, seconds: float) -> bool:
-    return bool(select.select([descriptor], [], [], seconds)[0])
-
-
-def _bytes_in_windows_pipe(descriptor: int) -> int:
-    if sys.platform == "win32":
-        import _winapi
-        import msvcrt
-
-        return int(_winapi.PeekNamedPipe(msvcrt.get_osfhandle(descriptor))[0])
-    return 0
-
-
-def discard_typed(descriptor: int) -> None:
-    """Drop a terminal's earlier keystrokes, those of an unfinished line too."""
-    if sys.platform == "win32":
-        import msvcrt
-
-        while msvcrt.kbhit():
-            msvcrt.getwch()
-    else:
-        import termios
-
-        termios.tcflush(descriptor, termios.TCIFLUSH)
-
-
 def discard_piped(descriptor: int) -> None:
     """Drop what waits in a pipe, until it has been quiet for a moment."""
     if stat.S_ISREG(os.fstat(descriptor).st_mode):
         raise EndlessInput
     dropped = 0
-    while (
-        _is_ready(descriptor, 0.05 * bool(dropped))
-        if os.name == "posix"
-        else _bytes_in_windows_pipe(descriptor)
-    ):
+    while system.has_input(descriptor, 0.05 * bool(dropped)):
         if not (waiting := os.read(descriptor, 1 << 16)):
             return
         dropped += len(waiting)
@@ -81,9 +52,9 @@ class Keyboard:
 
     def line(self, descriptor: int, seconds: float) -> str | None:
         """The next line, or None if it is not complete in time. Raises EOFError once the input has closed."""
-        if os.name != "posix":  # only sockets can be polled there
+        if not system.TERMINAL_IS_A_FILE:
             return self.from_thread(lambda: self._whole_line(descriptor), seconds)
-        while _is_ready(descriptor, seconds):
+        while system.has_input(descriptor, seconds):
             if (line := self._take_byte(descriptor)) is not None:
                 return line
             seconds = 0.0

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import TextIO
 
+from virialab.core import system
 from virialab.core.errors import Interrupted
 from virialab.core.tasks import Task, insist
 from virialab.procedures.engine.stopping import StopRequest
@@ -77,7 +78,7 @@ class ConsoleOperator:
         screen.write("\n")
         if os.isatty(descriptor):
             # A paused terminal holds this back, so keys pressed while it shows nothing are dropped too.
-            when_shown(screen, partial(keyboard.discard_typed, descriptor))
+            when_shown(screen, partial(system.discard_typed, descriptor))
             when_shown(screen, asked.set)
         else:
             if not self._scripted:

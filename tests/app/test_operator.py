@@ -11,6 +11,7 @@ import pytest
 from benches import records, sample, short_configuration
 from wires import Typist
 
+from virialab.core import system
 from virialab.core.errors import Interrupted
 from virialab.core.tasks import InsistentOperator, Task
 from virialab.instruments.typed_numbers import ask_number
@@ -19,6 +20,7 @@ from virialab.running import run_campaign
 from virialab.terminal.keyboard import Keyboard
 from virialab.terminal.operator import ConsoleOperator
 
+pytestmark = pytest.mark.platform
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 ASKING = """
 from virialab.core.tasks import Task
@@ -93,7 +95,7 @@ def test_lines_are_read_where_input_cannot_be_polled(monkeypatch):
     reading, writing = os.pipe()
     keyboard = Keyboard()
     with monkeypatch.context() as patch:
-        patch.setattr(os, "name", "nt")
+        patch.setattr(system, "TERMINAL_IS_A_FILE", False)
         patch.setattr(os, "device_encoding", lambda descriptor: "cp850")
         early = keyboard.line(reading, 0.01)
         os.write(writing, b"22 \xf8C\n")
