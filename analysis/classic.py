@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,7 +15,7 @@ from virialab.analysis.fitting import Array, fit_powers
 from virialab.analysis.gauge_correction import gauge_number, shared_pressure_errors
 from virialab.analysis.physics.literature import NotKnown, required_value, unknown_gas_notes
 from virialab.analysis.quadrupole import add_classic_quadrupole
-from virialab.analysis.quantity import derived
+from virialab.analysis.quantity import LITERATURE, derived
 from virialab.analysis.results import UNITS, Place, Quantity, Results
 from virialab.analysis.uncertain import Influence, Uncertain, covariance, linearised
 from virialab.analysis.volume_ratio import density_ratio, volume_delta
@@ -241,6 +242,9 @@ def reduce_classic(study: Study) -> Results:
             reduction.add_compositions()
             mixture = reduction.fit_mixing_rules()
             results.mixture = _quantities(mixture)
+            if not reduction.measured(study.gases[1], "B_eps"):
+                for name in ("B_eps_22", "B_p_22"):
+                    results.mixture[name] = replace(results.mixture[name], origin=LITERATURE)
         except NotKnown as reason:
             results.notes.append(f"No cross coefficients: {reason}.")
         except ValueError:

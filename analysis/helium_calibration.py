@@ -40,7 +40,7 @@ def _helium_constants(helium: Study) -> dict[float, Estimate]:
     cells = helium.cells.model_copy(update={"burnett_constant": "helium"})
     series = tuple(replace(each, setup=replace(helium.setup_of(each), cells=cells)) for each in helium.series)
     results = reduce(replace(helium, cells=cells, series=series))
-    parts = [part for part in results.temperatures or [results] if "N" in part.cells]
+    parts = [part for part in results.parts if "N" in part.cells]
     if not parts:
         raise InputError(f"the helium gives no cell constant. {' '.join(results.notes)}")
     return {part.kelvin: Estimate(part.cells["N"].value, part.cells["N"].u) for part in parts}

@@ -8,13 +8,16 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from hashlib import sha256
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 from uuid import uuid4
 
 from virialab.core.errors import InputError
 from virialab.core.rounding import with_uncertainty
 from virialab.core.unit_algebra import unit_product
 
+Origin = Literal["measured", "literature"]
+MEASURED: Origin = "measured"
+LITERATURE: Origin = "literature"
 Matrix = Sequence[Sequence[float]]
 Operand: TypeAlias = "Quantity | float"
 
@@ -50,6 +53,7 @@ class Quantity:
 
     `budget` splits u by source, and `dof` is the effective degrees of freedom; they are empty and None where not
     evaluated. Arithmetic propagates u to first order, with the correlations between the results of one reduction.
+    `origin` is "literature" for a value that only repeats one which the reduction was given.
     """
 
     value: float
@@ -57,9 +61,10 @@ class Quantity:
     unit: str
     dof: float | None = None
     budget: dict[str, float] = field(default_factory=dict)
+    origin: Origin = field(default=MEASURED, kw_only=True)
 
     def as_json(self) -> dict[str, Any]:
-        return {key: value for key, value in asdict(self).items() if value not in (None, {})}
+        return {key: value for key, value in asdict(self).items() if value not in (None, {}, MEASURED)}
 
     def __str__(self) -> str:
         return with_uncertainty(self.value, self.u) + ("" if self.unit in ("1", "") else f" {self.unit}")
@@ -183,7 +188,10 @@ def derived(value: float, unit: str, slopes: Iterable[tuple[float, Quantity]]) -
     if len(uncertain) == 1:  # a covariance does not say how the sources of two arguments combine
         [(slope, only)] = uncertain
         dof, budget = only.dof, {source: abs(slope) * u for source, u in only.budget.items()}
-    found = Quantity(value, math.sqrt(max(_covariance(shifts, shifts), 0.0)), unit, dof, budget)
+    origin = LITERATURE if {argument.origin for _, argument in uncertain} == {LITERATURE} else MEASURED
+    found = Quantity(
+        value, math.sqrt(max(_covariance(shifts, shifts), 0.0)), unit, dof, budget, origin=origin
+    )
     vars(found)["_shifts"] = shifts
     return found
 

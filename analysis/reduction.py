@@ -1,5 +1,7 @@
 """The choice of reduction."""
 
+from dataclasses import replace
+
 from virialab.analysis.results import Results
 from virialab.core.errors import InputError
 from virialab.core.units import PICOFARAD
@@ -44,7 +46,9 @@ def _reduce_classic(study: Study, parts: list[Study]) -> Results:
 
     if len(parts) == 1:
         return reduce_classic(parts[0])
-    results = Results.of_temperatures(study, [reduce_classic(part) for part in parts])
+    results = Results.of(
+        study, "classic", [replace(each.parts[0], notes=each.notes) for each in map(reduce_classic, parts)]
+    )
     results.notes.append(
         "The classic method reduces each temperature alone. The rigorous one gives their covariance, and what the "
         "change with temperature shows."

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from virialab.analysis.fitting import Array, LinearFit, fit_basis
+from virialab.analysis.quantity import MEASURED, Origin
 from virialab.analysis.results import MANY_DOF, Quantity
 from virialab.config.fields import Estimate
 
@@ -64,13 +65,13 @@ class Uncertain:
         ratio = self.value / other.value
         return linearised(ratio, [(1 / other.value, self), (-ratio / other.value, other)])
 
-    def quantity(self, unit: str) -> Quantity:
+    def quantity(self, unit: str, origin: Origin = MEASURED) -> Quantity:
         variances: dict[str, float] = defaultdict(float)
         for key, part in self.components.items():
             variances[key.source] += float(part @ part)
         largest_first = sorted(variances.items(), key=lambda item: -item[1])
         budget = {source: math.sqrt(variance) for source, variance in largest_first if variance}
-        return Quantity(float(self.value), self.u, unit, self.dof, budget)
+        return Quantity(float(self.value), self.u, unit, self.dof, budget, origin=origin)
 
 
 def linearised(value: float, slopes: Iterable[tuple[float, Uncertain]]) -> Uncertain:

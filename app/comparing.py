@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from virialab.analysis.reduction import reduce
-from virialab.analysis.results import RESULTS_FORMAT, Place, Results
-from virialab.analysis.rigorous.monte_carlo import CrossCheck, MonteCarlo, monte_carlo
+from virialab.analysis.results import RESULTS_FORMAT, Results
+from virialab.analysis.rigorous.monte_carlo import MonteCarlo, monte_carlo
 from virialab.records.study import Study
 from virialab.records.temperatures import by_temperature
 from virialab.reprocessing import prepare_study
@@ -29,15 +29,13 @@ class MethodComparison:
         return both | ({"monte_carlo": self.monte_carlo.as_json()} if self.monte_carlo else {})
 
 
-def _checked(study: Study, trials: int, seed: int) -> MonteCarlo:
-    """With several temperatures, the results of each."""
-    outcomes = [monte_carlo(part, trials, seed) for part in by_temperature(study)]
-    checks: dict[Place, CrossCheck] = {
-        ("temperatures", str(index), *place): check
-        for index, outcome in enumerate(outcomes)
-        for place, check in outcome.checks.items()
+def _checked(study: Study, results: Results, trials: int, seed: int) -> MonteCarlo:
+    checks = {
+        results.place_of(index, place): check
+        for index, part in enumerate(by_temperature(study))
+        for place, check in monte_carlo(part, trials, seed).checks.items()
     }
-    return outcomes[0] if len(outcomes) == 1 else MonteCarlo(trials, seed, checks)
+    return MonteCarlo(trials, seed, checks)
 
 
 def compare(
@@ -45,5 +43,6 @@ def compare(
 ) -> MethodComparison:
     """Reduce a run or a study.toml both ways, writing nothing. `trials` adds the Monte Carlo cross-check."""
     study = prepare_study(source, calibration=calibration)
-    checked = None if trials is None else _checked(study, trials, seed)
-    return MethodComparison(reduce(study, "classic"), reduce(study, "rigorous"), checked)
+    rigorous = reduce(study, "rigorous")
+    checked = None if trials is None else _checked(study, rigorous, trials, seed)
+    return MethodComparison(reduce(study, "classic"), rigorous, checked)

@@ -1,7 +1,6 @@
 """A study's figures and results as files, for a paper."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -10,12 +9,10 @@ from virialab.analysis.results import Results
 from virialab.core.errors import InputError
 from virialab.records.saving import save_bytes
 from virialab.records.sources import locate
-from virialab.records.temperatures import by_temperature
 from virialab.reports.plots.figures import drawn, plots_by_topic
 from virialab.reports.plots.panels import Plot
 from virialab.reports.plots.style import pdf_bytes, svg_text
 from virialab.reports.plots.temperatures import temperature_plots
-from virialab.reports.report.programme import part_subjects
 from virialab.reports.report.subject import Subject
 from virialab.reports.results_csv import CSV_NAME, results_csv
 from virialab.reprocessing import check_output_folder, prepare_study
@@ -24,12 +21,9 @@ FORMATS = ("svg", "pdf")
 
 
 def _plots(subject: Subject) -> Iterator[tuple[str, list[Plot]]]:
-    """With several temperatures, each one's plots have it at the end of their files' names."""
-    parts = {"": replace(subject, study=by_temperature(subject.study)[0])}
-    if subject.results.temperatures:
-        yield "", temperature_plots(subject.study, subject.results)
-        parts = {f"-{name}": part for name, part in part_subjects(subject).items()}
-    for suffix, part in parts.items():
+    """Yield the plots, each topic's with the end of its files' names."""
+    yield "", temperature_plots(subject.study, subject.results)
+    for suffix, part in subject.parts().items():
         yield from ((suffix, plots) for plots in plots_by_topic(part).values())
 
 

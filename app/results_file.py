@@ -1,6 +1,7 @@
-"""results.json, read back."""
+"""Writing results.json, and reading it back."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -9,8 +10,8 @@ from uuid import uuid4
 import orjson
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, model_validator
 
-from virialab.analysis.quantity import Quantity
-from virialab.analysis.results import RESULTS_NAME, Place, Results
+from virialab.analysis.quantity import MEASURED, Origin, Quantity
+from virialab.analysis.results import RESULTS_NAME, Part, Place, Results
 from virialab.config.loading import validate
 from virialab.core.errors import InputError
 from virialab.records.findings import Finding
@@ -23,9 +24,10 @@ class _StoredQuantity(BaseModel):
     unit: str
     dof: float | None = None
     budget: dict[str, float] = Field(default_factory=dict)
+    origin: Origin = MEASURED
 
     def quantity(self) -> Quantity:
-        return Quantity(self.value, self.u, self.unit, self.dof, self.budget)
+        return Quantity(self.value, self.u, self.unit, self.dof, self.budget, origin=self.origin)
 
 
 class _StoredPart(BaseModel):
@@ -89,24 +91,29 @@ def _matrix(content: Any, quantities: dict[Place, Quantity], path: Path) -> list
     return [[stored.matrix[row][column] for column in order] for row in order]
 
 
-def _results(stored: _StoredPart, whole: _StoredResults) -> Results:
-    return Results(
-        whole.method,
-        simulated=whole.simulated,
-        gases=whole.gases,
-        temperature=stored.temperature.quantity() if stored.temperature else None,
-        samples={sample: _quantities(found) for sample, found in stored.samples.items()},
-        mixture=_quantities(stored.mixture),
-        quadrupole=stored.quadrupole.quantity() if stored.quadrupole else None,
-        quadrupole_terms=stored.quadrupole_terms,
-        cells=_quantities(stored.cells),
-        findings=stored.findings,
+def _part(stored: _StoredPart) -> Part:
+    return Part(
+        stored.temperature.quantity() if stored.temperature else None,
+        {sample: _quantities(coefficients) for sample, coefficients in stored.samples.items()},
+        _quantities(stored.mixture),
+        stored.quadrupole.quantity() if stored.quadrupole else None,
+        stored.quadrupole_terms,
+        _quantities(stored.cells),
         notes=stored.notes,
-        temperatures=[_results(part, whole) for part in stored.temperatures],
+        extras=dict(stored.model_extra or {}),
+    )
+
+
+def _results(stored: _StoredResults) -> Results:
+    return Results(
+        stored.method,
+        **vars(replace(_part(stored), findings=stored.findings)),
+        parts=[_part(part) for part in stored.temperatures],
+        simulated=stored.simulated,
+        gases=stored.gases,
         dipoles=_quantities(stored.dipoles),
         b_ind=stored.B_ind.quantity() if stored.B_ind else None,
         tables=stored.tables,
-        extras=dict(stored.model_extra or {}),
     )
 
 
@@ -124,7 +131,7 @@ def save_results(results: Results, path: Path, more_notes: Sequence[str] = ()) -
 
 
 def load_results(path: Path | str) -> Results:
-    """The Results in a results.json, or in the folder that holds one, with their correlations."""
+    """Read the Results in a results.json, or in the folder that holds one, with their correlations."""
     path = Path(path, RESULTS_NAME) if Path(path).is_dir() else Path(path)
     try:
         content = orjson.loads(path.read_bytes().removeprefix(b"\xef\xbb\xbf"))
@@ -133,7 +140,7 @@ def load_results(path: Path | str) -> Results:
     except orjson.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
     stored = validate(_StoredResults, content, str(path))
-    results = _results(stored, stored)
+    results = _results(stored)
     covariance = results.extras.get("covariance")
     results.correlate(None if covariance is None else _matrix(covariance, results.by_place(), path).copy)
     return results

@@ -4,6 +4,7 @@ import re
 
 from markupsafe import Markup, escape
 
+from virialab.analysis.quantity import LITERATURE
 from virialab.analysis.results import Quantity
 from virialab.core.rounding import rounded_like, with_uncertainty
 
@@ -79,10 +80,11 @@ def plus_minus(value: float, u: float) -> str:
 
 
 def shown(quantity: Quantity | None) -> str:
-    """A quantity as value ± u, in the unit that `unit_of` names."""
-    return (
-        plus_minus(quantity.value / scale_of(quantity), quantity.u / scale_of(quantity)) if quantity else ""
-    )
+    """Return a quantity as value ± u, in the unit that `unit_of` names. One from the literature says so."""
+    if quantity is None:
+        return ""
+    text = plus_minus(quantity.value / scale_of(quantity), quantity.u / scale_of(quantity))
+    return f"{text} (literature)" if quantity.origin == LITERATURE else text
 
 
 def shown_like(value: float, quantity: Quantity) -> str:

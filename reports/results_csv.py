@@ -1,6 +1,7 @@
 """The results as a table with a row a quantity, for a spreadsheet or a paper."""
 
-from virialab.analysis.results import B_EPS_12_CONVENTION
+from virialab.analysis.quantity import LITERATURE
+from virialab.analysis.results import B_EPS_12_CONVENTION, FROM_LITERATURE
 from virialab.core.rounding import rounded_like
 from virialab.records.tables.writing import Sheet, Value, as_csv
 from virialab.reports.report.subject import Subject
@@ -18,20 +19,25 @@ _TITLES = [
     "method",
     "data",
     "note",
+    "temperature_K",
+    "origin",
 ]
 
 
 def results_csv(subject: Subject, *, decimal_comma: bool = False) -> bytes:
-    """The content of results.csv."""
-    results, data = subject.results, "simulated" if subject.simulated else "measured"
+    """Return the content of results.csv."""
     rows: list[list[Value]] = []
-    for kelvin, sample, name, q in results.rows():
+    for kelvin, sample, name, q in subject.results.rows():
         rounded = [float(rounded_like(number, q.u)) for number in (q.value, q.u)]
-        note = B_EPS_12_CONVENTION if name.endswith("_12") else None
+        note = (
+            FROM_LITERATURE
+            if q.origin == LITERATURE
+            else B_EPS_12_CONVENTION
+            if name.endswith("_12")
+            else None
+        )
         unit = None if q.unit == "1" else q.unit
         dof = round(q.dof, 1) if q.dof and q.u else None
-        rows.append([sample or None, name, q.value, q.u, unit, dof, *rounded, results.method, data, note])
-        rows[-1] += [kelvin] * bool(results.temperatures)
-    return as_csv(
-        Sheet(_TITLES + ["temperature_K"] * bool(results.temperatures), rows), decimal_comma=decimal_comma
-    )
+        made = subject.results.method, "simulated" if subject.simulated else q.origin
+        rows.append([sample or None, name, q.value, q.u, unit, dof, *rounded, *made, note, kelvin, q.origin])
+    return as_csv(Sheet(_TITLES, rows), decimal_comma=decimal_comma)

@@ -8,7 +8,7 @@ from pathlib import Path
 import orjson
 
 from virialab.analysis.physics.molecular import solve_quadrupole
-from virialab.analysis.results import Quantity, Results
+from virialab.analysis.results import Part, Place, Quantity, Results
 from virialab.core.rounding import rounded_like
 from virialab.records.log.file import TRUTH_NAME
 
@@ -23,9 +23,13 @@ class TrueValues:
     # With `quadrupole`: the moment that the results' own theory gives for the true B_eps_12.
     mixture: dict[str, float]
 
+    def at(self, place: Place) -> float | None:
+        """Return the true value of what stands at this place within a part."""
+        return (self.samples.get(place[1], {}) if place[0] == "samples" else self.mixture).get(place[-1])
 
-def load_truth(source: Path, results: Results) -> TrueValues | None:
-    """The truth.json beside a run's log, or None if there is no readable one."""
+
+def load_truth(source: Path, results: Part | Results) -> TrueValues | None:
+    """Read the truth at the results' temperature, from beside a run's log. None if there is no readable one."""
     try:
         stored = orjson.loads(((source if source.is_dir() else source.parent) / TRUTH_NAME).read_bytes())
         if parts := stored.get("temperatures"):

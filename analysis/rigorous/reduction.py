@@ -4,7 +4,8 @@ from functools import partial
 from operator import itemgetter
 
 from virialab.analysis.physics.molecular import terms_at
-from virialab.analysis.results import UNITS, Place, Results, covariance_section
+from virialab.analysis.quantity import LITERATURE, MEASURED
+from virialab.analysis.results import UNITS, Part, Place, Results, covariance_section
 from virialab.analysis.rigorous.review.assumptions import limit_notes, list_assumptions, list_limits
 from virialab.analysis.rigorous.review.cross_checks import cautions, cross_checks
 from virialab.analysis.rigorous.review.diagnostics import rule_summary, sample_residuals, sample_summary
@@ -17,51 +18,50 @@ from virialab.records.study import Study
 from virialab.records.temperatures import by_temperature
 
 
-def _at_one_temperature(study: Study) -> tuple[StudyFit, Results]:
-    """The results lack their covariance."""
+def _at_one_temperature(study: Study) -> tuple[StudyFit, Part]:
+    """Fit the readings of one temperature. Its quantities are not yet tied to a covariance."""
     runs = compare_runs(study)
     whole = runs.fit_whole(study)
-    results = Results.of(study, "rigorous")
-    results.findings += [*disagreements(runs, study), *cross_checks(whole, whole.compositions)]
+    part, borrowed = Part.of(study), whole.literature_places()
+    part.findings += [*disagreements(runs, study), *cross_checks(whole, whole.compositions)]
     for place, number in whole.results().items():
-        quantity = number.quantity(UNITS[place[-1]])
+        quantity = number.quantity(UNITS[place[-1]], LITERATURE if place in borrowed else MEASURED)
         match place:
             case ("samples", sample, name):
-                results.samples.setdefault(sample, {})[name] = quantity
+                part.samples.setdefault(sample, {})[name] = quantity
             case ("mixture", name):
-                results.mixture[name] = quantity
+                part.mixture[name] = quantity
             case _:
-                results.quadrupole = quantity
-                results.quadrupole_terms = {"B_ind": whole.b_ind.value} | terms_at(whole.terms, number.value)
+                part.quadrupole = quantity
+                part.quadrupole_terms = {"B_ind": whole.b_ind.value} | terms_at(whole.terms, number.value)
     cells = {"delta": Uncertain.stated(whole.delta, "delta"), "R_d": whole.bench["R_d"]}
-    results.cells = {name: number.quantity(UNITS[name]) for name, number in cells.items()}
-    results.cells |= {name: number.quantity(UNITS["N"]) for name, number in whole.constants.values.items()}
+    part.cells = {name: number.quantity(UNITS[name]) for name, number in cells.items()}
+    part.cells |= {name: number.quantity(UNITS["N"]) for name, number in whole.constants.values.items()}
     fits = {
         "samples": {sample: sample_summary(fit) for sample, fit in whole.fits.items()},
         "mixing": {name: rule_summary(rule) for name, rule in whole.rules.items()},
     }
     assumptions = list_assumptions(whole)
-    limits = list_limits(results.by_place(), assumptions)
-    results.notes = [
+    limits = list_limits(part.by_place(), assumptions)
+    part.notes = [
         *write_notes(whole, fits),
         *runs.scatter.notes(),
         *cautions(whole),
         *limit_notes(study, limits),
     ]
-    results.extras = {
+    part.extras = {
         "assumptions": assumptions,
         "limits": limits,
         "fits": fits,
         **({"runs": runs.as_json()} if runs.numbers else {}),
         "residuals": {sample: sample_residuals(fit) for sample, fit in whole.fits.items()},
     }
-    return whole, results
+    return whole, part
 
 
-def _across_temperatures(
-    study: Study, fits: list[StudyFit], parts: list[Results]
-) -> tuple[Results, dict[Place, Uncertain]]:
-    results, dependence = Results.of_temperatures(study, parts), fit_dependence(fits)
+def _add_dependence(results: Results, fits: list[StudyFit]) -> dict[Place, Uncertain]:
+    """Add what several temperatures give together, and return those numbers."""
+    dependence = fit_dependence(fits)
     for place, number in dependence.numbers.items():
         match place:
             case ("dipoles", gas):
@@ -71,8 +71,7 @@ def _across_temperatures(
             case _:
                 results.quadrupole = number.quantity(UNITS["quadrupole"])
     results.notes += dependence.notes
-    results.findings += changing_compositions(fits)
-    first, *others = (part.extras["assumptions"] for part in parts)
+    first, *others = (part.extras["assumptions"] for part in results.parts)
     results.extras["assumptions"] = {
         k: each for k, each in first.items() if all(o.get(k) == each for o in others)
     }
@@ -80,19 +79,21 @@ def _across_temperatures(
         results.extras["from_dependence_alone"] = {
             n: q.quantity(UNITS[n]).as_json() for n, q in dependence.free.items()
         }
-    return results, dependence.numbers | {
-        ("temperatures", str(index), *place): at_its_temperature(number, fit)
-        for index, fit in enumerate(fits)
-        for place, number in fit.results().items()
-    }
+    return dependence.numbers
 
 
 def reduce_rigorous(study: Study) -> Results:
     """Fit the whole measurement equation to a study that is corrected and screened."""
     fits, parts = map(list, zip(*map(_at_one_temperature, by_temperature(study)), strict=True))
-    results, numbers = (
-        _across_temperatures(study, fits, parts) if len(fits) > 1 else (parts[0], fits[0].results())
-    )
+    parts[-1].findings += changing_compositions(fits)
+    results = Results.of(study, "rigorous", parts)
+    numbers = {
+        results.place_of(index, place): at_its_temperature(number, fit)
+        for index, fit in enumerate(fits)
+        for place, number in fit.results().items()
+    }
+    if len(fits) > 1:
+        numbers |= _add_dependence(results, fits)
     places = list(results.by_place())
     stored = results.extras["covariance"] = covariance_section(
         places, covariance([numbers[place] for place in places])

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from rich.table import Table
 
-from virialab.analysis.results import B_EPS_12_CONVENTION, Place, Quantity, Results
+from virialab.analysis.results import B_EPS_12_CONVENTION, Part, Place, Quantity
 from virialab.analysis.rigorous.monte_carlo import CrossCheck, MonteCarlo
 from virialab.comparing import MethodComparison
 from virialab.core.rounding import with_uncertainty
@@ -28,24 +28,20 @@ def _table(rows: Mapping[Place, list[str]], *headings: str) -> Table:
     return table
 
 
-def _true_value(truth: TrueValues, place: Place) -> float | None:
-    return (truth.samples.get(place[1], {}) if place[0] == "samples" else truth.mixture).get(place[-1])
-
-
 def _gap(classic: Quantity | None, rigorous: Quantity | None) -> str:
     return (
         f"{(classic.value - rigorous.value) / rigorous.u:+.1f}" if classic and rigorous and rigorous.u else ""
     )
 
 
-def _side_by_side(classic: Results, rigorous: Results, truth: TrueValues | None) -> Table:
+def _side_by_side(classic: Part, rigorous: Part, truth: TrueValues | None) -> Table:
     old, new = classic.by_place(), rigorous.by_place()
     rows = {}
     places = dict.fromkeys([*new, *(place for place in old if place[-1] != "m")])
     order = {sample: index for index, sample in enumerate(rigorous.samples | classic.samples)}
     for place in sorted(places, key=lambda place: order[place[1]] if place[0] == "samples" else len(order)):
         first, second = old.get(place), new.get(place)
-        true = [like(_true_value(truth, place), second)] if truth else []
+        true = [like(truth.at(place), second)] if truth else []
         rows[place] = [shown(first), shown(second), _gap(first, second), *true]
     return _table(rows, "classic", "rigorous", "gap/u", *(["truth"] if truth else []))
 
@@ -75,21 +71,23 @@ def show_monte_carlo(outcome: MonteCarlo) -> None:
         )
 
 
-def show_comparison(comparison: MethodComparison, source: Path) -> None:
+def show_comparison(comparison: MethodComparison, source: Path | None) -> None:
     screen = Screen()
     simulated = " of a SIMULATED run" if comparison.rigorous.simulated else ""
     screen.heading(f"Both reductions{simulated}; ± is one standard uncertainty.")
-    pairs = list(zip(comparison.classic.temperatures, comparison.rigorous.temperatures, strict=True))
-    for classic, rigorous in pairs or [(comparison.classic, comparison.rigorous)]:
-        screen.say(*["", rigorous.subject] * bool(pairs))
-        screen.show(_side_by_side(classic, rigorous, load_truth(source, rigorous)))
+    for classic, rigorous in zip(comparison.classic.parts, comparison.rigorous.parts, strict=True):
+        screen.say("", comparison.rigorous.subject_of(rigorous))
+        screen.show(_side_by_side(classic, rigorous, load_truth(source, rigorous) if source else None))
     screen.say("", "Coefficients are in powers of cm3/mol, and the quadrupole in esu cm2.")
     screen.say("gap/u is classic less rigorous, in units of the rigorous uncertainty.")
-    if comparison.rigorous.mixture:
+    if any(part.mixture for part in comparison.rigorous.parts):
         screen.say(B_EPS_12_CONVENTION)
     for results in (comparison.classic, comparison.rigorous):
         screen.heading(f"{results.method.capitalize()}:")
-        screen.say(*results.notes)
+        screen.say(
+            *results.notes,
+            *(f"At {part.kelvin:.2f} K: {note}" for part in results.parts for note in part.notes),
+        )
     screen.findings(comparison.rigorous)
     if comparison.monte_carlo:
         show_monte_carlo(comparison.monte_carlo)

@@ -1,6 +1,6 @@
 """Results on the terminal."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from rich import box
@@ -8,7 +8,8 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 
-from virialab.analysis.results import B_EPS_12_CONVENTION, RESULTS_NAME, UNITS, Quantity, Results
+from virialab.analysis.quantity import LITERATURE
+from virialab.analysis.results import B_EPS_12_CONVENTION, RESULTS_NAME, UNITS, Part, Place, Quantity, Results
 from virialab.core.rounding import with_uncertainty
 from virialab.reports import REPORT_NAME
 from virialab.reports.truth import TrueValues, like, load_truth
@@ -26,7 +27,11 @@ def plain_console() -> Console:
 
 
 def shown(quantity: Quantity | None) -> str:
-    return with_uncertainty(quantity.value, quantity.u) if quantity else ""
+    if quantity is None:
+        return ""
+    return with_uncertainty(quantity.value, quantity.u) + (
+        " (literature)" if quantity.origin == LITERATURE else ""
+    )
 
 
 class Screen:
@@ -66,13 +71,13 @@ class Screen:
             self.say(*map(str, results.findings))
 
 
-def _column_groups(results: Results, width: int) -> Iterator[list[str]]:
+def _column_groups(part: Part, width: int) -> Iterator[list[str]]:
     """The samples' columns, in as many groups as `width` needs."""
-    room = width - min(max(map(cell_len, ["sample", *results.samples])), _LONGEST_NAME)
+    room = width - min(max(map(cell_len, ["sample", *part.samples])), _LONGEST_NAME)
     group: dict[str, int] = {}
     for name in _SAMPLE_COLUMNS:
         # m is only of interest where it could not be split into B_eps and B_p.
-        having = [found for found in results.samples.values() if name in found]
+        having = [found for found in part.samples.values() if name in found]
         if any(name != "m" or "B_p" not in found for found in having):
             needed = _GAP + max(len(UNITS[name]), *(len(shown(found[name])) for found in having))
             if group and sum(group.values()) + needed > room:
@@ -82,9 +87,9 @@ def _column_groups(results: Results, width: int) -> Iterator[list[str]]:
     yield list(group)
 
 
-def _sample_table(results: Results, truth: TrueValues | None, columns: list[str]) -> Table:
+def _sample_table(part: Part, truth: TrueValues | None, columns: list[str]) -> Table:
     table = Screen.table("sample", [f"{name}\n{UNITS[name] if name != 'x' else ''}" for name in columns])
-    for sample, found in results.samples.items():
+    for sample, found in part.samples.items():
         table.add_row(sample, *(shown(found.get(name)) for name in columns))
         true = truth.samples.get(sample, {}) if truth else {}
         if any(cells := [like(true.get(name), found.get(name)) for name in columns]):
@@ -92,30 +97,28 @@ def _sample_table(results: Results, truth: TrueValues | None, columns: list[str]
     return table
 
 
-def _mixture_table(results: Results, truth: TrueValues | None) -> Table:
+def _mixture_table(quantities: Mapping[Place, Quantity], truth: TrueValues | None) -> Table:
     table = Screen.table("", ["found", *(["simulator's truth"] if truth else []), "unit"])
-    quantities = results.mixture | ({"quadrupole": results.quadrupole} if results.quadrupole else {})
-    quantities |= {"B_ind": results.b_ind} if results.b_ind else {}
-    quantities |= {f"dipole of {gas}": moment for gas, moment in results.dipoles.items()}
-    for name, quantity in quantities.items():
-        true = [like(truth.mixture.get(name), quantity)] if truth else []
-        table.add_row(name, shown(quantity), *true, quantity.unit)
+    for place, quantity in quantities.items():
+        name = f"dipole of {place[1]}" if place[0] == "dipoles" else place[-1]
+        table.add_row(
+            name, shown(quantity), *([like(truth.at(place), quantity)] if truth else []), quantity.unit
+        )
     return table
 
 
-def _show_part(screen: Screen, results: Results, source: Path | None) -> None:
-    """The results of one temperature, or what several give together."""
-    truth = load_truth(source, results) if source and not results.temperatures else None
-    screen.say(results.subject)
-    if results.samples:
-        for columns in _column_groups(results, screen.width):
-            screen.show(_sample_table(results, truth, columns))
-    if results.mixture or results.quadrupole or results.dipoles:
-        screen.show(_mixture_table(results, truth))
-    for name, constant in results.cells.items():
+def _show_part(screen: Screen, part: Part, truth: TrueValues | None) -> None:
+    if part.samples:
+        for columns in _column_groups(part, screen.width):
+            screen.show(_sample_table(part, truth, columns))
+    if of_mixture := {
+        place: quantity for place, quantity in part.by_place().items() if place[0] != "samples"
+    }:
+        screen.show(_mixture_table(of_mixture, truth))
+    for name, constant in part.cells.items():
         if name.startswith("N"):
             screen.say("", f"Cell constant {name} = {constant}")
-    screen.say("", *([B_EPS_12_CONVENTION] if results.mixture else []), *results.notes)
+    screen.say(*(["", *part.notes] if part.notes else []), "")
 
 
 def show_results(results: Results, source: Path | None, out: Path, *, report: bool = True) -> None:
@@ -123,12 +126,16 @@ def show_results(results: Results, source: Path | None, out: Path, *, report: bo
     screen = Screen()
     simulated = " of a SIMULATED run" if results.simulated else ""
     screen.heading(f"{results.method.capitalize()} reduction{simulated}; ± is one standard uncertainty.")
-    for part in results.temperatures:
+    for part in results.parts:
+        screen.say(results.subject_of(part))
+        _show_part(screen, part, load_truth(source, part) if source else None)
+    if joint := results.joint():
+        screen.say(results.subject)
+        screen.show(_mixture_table(joint, None))
         screen.say("")
-        _show_part(screen, part, source)
-    if results.temperatures:
-        screen.say("")
-    _show_part(screen, results, source)
+    if any(part.mixture for part in results.parts):
+        screen.say(B_EPS_12_CONVENTION)
+    screen.say(*results.notes)
     screen.findings(results)
     names = (RESULTS_NAME, REPORT_NAME) if report else (RESULTS_NAME,)
     written = [str(path) for name in names if (path := out / name).exists()]

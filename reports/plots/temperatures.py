@@ -28,9 +28,9 @@ _MOST_PANELS, _COLUMNS, _ROW_HEIGHT = 9, 3, 2.0
 
 
 def _draw_panel(figure: Figure, box: Box, study: Study, results: Results, place: Place) -> None:
-    rows = [(part.kelvin, q.value, q.u) for part in results.temperatures if (q := part.by_place().get(place))]
+    rows = [(part.kelvin, q.value, q.u) for part in results.parts if (q := part.by_place().get(place))]
     kelvins, values, u = np.array(rows).T
-    axes, span = add_axes(figure, box, 4, 4), [part.kelvin for part in results.temperatures]
+    axes, span = add_axes(figure, box, 4, 4), [part.kelvin for part in results.parts]
     margin = 0.08 * (span[-1] - span[0])
     grid = np.linspace(span[0] - margin, span[-1] + margin, 17)
     if curve := [(kelvin, e.value, e.u) for kelvin in grid if (e := literature_at(study, place, kelvin))]:
@@ -63,9 +63,9 @@ def _draw(study: Study, results: Results, places: list[Place], y_label: str, fig
 
 
 def temperature_plots(study: Study, results: Results) -> list[Plot]:
-    """A figure for each of A_eps, B_eps and B_p. The pure gases and the cross coefficient come first."""
+    """Return a figure for each of A_eps, B_eps and B_p, with the pure gases first. One temperature gives none."""
     plots = []
-    for name in COEFFICIENTS:
+    for name in COEFFICIENTS if len(results.parts) > 1 else ():
         if not (places := places_of(study, results, name)):
             continue
         caption = (
@@ -77,7 +77,7 @@ def temperature_plots(study: Study, results: Results) -> list[Plot]:
         if len(places) > _MOST_PANELS:
             caption += f" The table has all {len(places)} series."
         shown = places[:_MOST_PANELS]
-        unit = next(unit_of(q) for part in results.temperatures if (q := part.by_place().get(shown[0])))
+        unit = next(unit_of(q) for part in results.parts if (q := part.by_place().get(shown[0])))
         size = PAGE_WIDTH, 0.4 + _ROW_HEIGHT * math.ceil(len(shown) / _COLUMNS)
         draw = partial(_draw, study, results, shown, label(f"{name} ({unit})"))
         plots.append(Plot(f"{name.lower().replace('_', '-')}-t", f"{name} against T", caption, size, draw))

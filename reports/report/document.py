@@ -2,7 +2,7 @@
 
 from base64 import b64encode
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
 from hashlib import sha256
 from importlib.resources import files
 from itertools import count
@@ -17,7 +17,6 @@ from virialab.core.units import ZERO_CELSIUS
 from virialab.records.provenance import Fingerprint, fingerprint, fingerprints
 from virialab.records.saving import save_bytes
 from virialab.records.study import Study
-from virialab.records.temperatures import by_temperature
 from virialab.reports import REPORT_NAME, notation
 from virialab.reports.page import render_page
 from virialab.reports.plots.figures import drawn, plots_by_topic
@@ -161,11 +160,11 @@ def write_report(
     subject = Subject(study, results, source, tuple(others))
     read = [found for each in (source, *others) for found in fingerprints(each, calibration, decisions)]
     read = list(dict.fromkeys(read + ([fingerprint(Path(thermometer))] if thermometer else [])))
-    if results.temperatures:
-        from virialab.reports.report.programme import programme_pages  # it builds on this module
+    parts = subject.parts()
+    pages = {suffix: partial(report_page, part, read) for suffix, part in parts.items()}
+    if "" not in pages:
+        from virialab.reports.report.programme import overview_page  # it builds on this module
 
-        pages = programme_pages(subject, read)
-    else:
-        pages = iter([("", report_page(replace(subject, study=by_temperature(study)[0]), read))])
-    for suffix, page in pages:
-        save_bytes(out / REPORT_NAME.replace(".", f"{suffix}."), page.encode("utf-8", errors="replace"))
+        pages[""] = partial(overview_page, subject, parts, read)
+    for suffix, page in pages.items():
+        save_bytes(out / REPORT_NAME.replace(".", f"{suffix}."), page().encode("utf-8", errors="replace"))

@@ -1,6 +1,6 @@
 """All that is known about the study being reported."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from virialab.records.log.history import History, read_history
 from virialab.records.requests import request_in_words
 from virialab.records.sources import is_log
 from virialab.records.study import Study
+from virialab.records.temperatures import by_temperature
 from virialab.reports.truth import TrueValues, load_truth
 
 
@@ -53,11 +54,21 @@ class Subject:
         return linear[0] if len(linear) == 1 and len(shapes) == 2 else None
 
     def true_value(self, place: Place) -> float | None:
-        if self.truth is None:
-            return None
-        return (self.truth.samples.get(place[1], {}) if place[0] == "samples" else self.truth.mixture).get(
-            place[-1]
-        )
+        return self.truth.at(place) if self.truth else None
+
+    def parts(self) -> dict[str, "Subject"]:
+        """Return a subject for each temperature, by the end of its files' names, such as "-303.25K".
+
+        The only temperature's files need none.
+        """
+        studies = by_temperature(self.study)
+        is_part = len(studies) > 1
+        return {
+            f"-{study.temperature.value:.2f}K" if is_part else "": replace(
+                self, study=study, results=self.results.alone(index), is_part=is_part
+            )
+            for index, study in enumerate(studies)
+        }
 
     def deviations(self) -> dict[Place, float]:
         """Found less true, in units of the uncertainty."""

@@ -16,10 +16,7 @@ COEFFICIENTS = ("A_eps", "B_eps", "B_p")
 def places_of(study: Study, results: Results, name: str) -> list[Place]:
     """Those that some temperature has: the pure samples', the cross coefficient's, then the mixtures'."""
     places = dict.fromkeys(
-        place
-        for part in results.temperatures
-        for place in part.by_place()
-        if place[-1] in (name, f"{name}_12")
+        place for part in results.parts for place in part.by_place() if place[-1] in (name, f"{name}_12")
     )
     return sorted(
         places, key=lambda place: 1 if place[0] != "samples" else 0 if study.pure_gas(place[1]) else 2
@@ -35,7 +32,7 @@ def literature_at(study: Study, place: Place, kelvin: float) -> Estimate | None:
 
 
 def coefficient_table(study: Study, results: Results, name: str) -> Grid:
-    parts, rows, unit = [(part.kelvin, part.by_place()) for part in results.temperatures], [], ""
+    parts, rows, unit = [(part.kelvin, part.by_place()) for part in results.parts], [], ""
     for place in places_of(study, results, name):
         found = [quantities.get(place) for _, quantities in parts]
         unit = next(map(unit_of, filter(None, found)))
@@ -45,9 +42,7 @@ def coefficient_table(study: Study, results: Results, name: str) -> Grid:
                 GridRow(["literature", *(plus_minus(e.value, e.u) if e else "" for e in published)], "muted")
             )
     headings = [SAMPLE, *(Heading(f"{kelvin:.2f} K", unit) for kelvin, _ in parts)]
-    return Grid(
-        headings, rows, has_cross_terms=name != "A_eps" and any(p.mixture for p in results.temperatures)
-    )
+    return Grid(headings, rows, has_cross_terms=name != "A_eps" and any(p.mixture for p in results.parts))
 
 
 def molecular_table(study: Study, results: Results, linear_gas: str | None) -> Grid:
@@ -70,7 +65,7 @@ def molecular_table(study: Study, results: Results, linear_gas: str | None) -> G
         )
         rows += [
             row(f"at {p.kelvin:.2f} K alone", p.quadrupole, style="muted")
-            for p in results.temperatures
+            for p in results.parts
             if p.quadrupole
         ]
     if results.b_ind:

@@ -33,7 +33,7 @@ def campaign(**changes):
 
 def assert_true(results, run, *names):
     truth = read_json(run / "truth.json")
-    for part, true in zip(results.temperatures or [results], truth.get("temperatures", [truth]), strict=True):
+    for part, true in zip(results.parts, truth.get("temperatures", [truth]), strict=True):
         for each, found in part.samples.items():
             for name in found.keys() & set(names):
                 assert found[name].value == pytest.approx(

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import CoolProp
 import numpy as np
+import pytest
 from scipy.optimize import brentq
 
 from virialab.config.assumptions import CellProperties
@@ -126,3 +127,12 @@ def without_d_eps(study):
 def pure_study(name, **options):
     gas = ExactGas.pure(name)
     return exact_study((name,), {name: gas}, **options), gas.truth
+
+
+def at_temperature(kelvin, make):
+    """What `make` gives while every exact reading is taken at this temperature."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(globals(), "TEMPERATURE", kelvin)
+        for method in (ExactGas.pressure, ExactGas.capacitance):
+            patch.setattr(method, "__defaults__", (kelvin,))
+        return make()

@@ -49,6 +49,6 @@ def found_b_p(results):
     """By rounded temperature and sample."""
     return {
         (round(part.kelvin), sample): found["B_p"]
-        for part in results.temperatures or [results]
+        for part in results.parts
         for sample, found in part.samples.items()
     }

@@ -24,6 +24,7 @@ from virialab.analysis.rigorous.study.mixing import (
 )
 from virialab.analysis.uncertain import Uncertain, linearised
 from virialab.analysis.volume_ratio import volume_delta
+from virialab.records.cells import characterising_samples
 from virialab.records.study import Study
 
 Fitter = Callable[[Study, str, dict[str, Readings], Mapping[str, Uncertain]], SampleFit]
@@ -184,6 +185,22 @@ class StudyFit:
         if "B_eps" in self.rules:
             orientation = self.rules["B_eps"].coefficients["B_eps_12"] - self.b_ind
             self.quadrupole, self.terms, self.model_factor = solve_moment(pair, orientation)
+
+    def literature_places(self) -> set[Place]:
+        """Return the places of the results that only repeat the literature.
+
+        They are a mixing rule's end where no pure sample stands, and the samples that characterised the cells.
+        """
+        repeated = characterising_samples(self.study)
+        places: set[Place] = {
+            ("samples", s, name) for s in repeated for name in self.samples.get(s, {}) if name != "x"
+        }
+        for name, rule in self.rules.items():
+            for gas, pair in zip(self.study.gases, ("11", "22"), strict=True):
+                given = [point for point in rule.points if not point.measured and point.name == gas]
+                if given or set() < self.measured(gas, name).keys() <= set(repeated):
+                    places.add(("mixture", f"{name}_{pair}"))
+        return places
 
     def results(self) -> dict[Place, Uncertain]:
         found: dict[Place, Uncertain] = {

@@ -190,7 +190,7 @@ def changing_compositions(fits: Sequence[StudyFit]) -> Iterator[Finding]:
         for sample, each in fit.compositions.items():
             if each.measured:
                 measured[sample].append((fit.study, at_its_temperature(each.measured, fit)))
-    for sample, parts in measured.items():
+    for sample, parts in measured.items() if len(fits) > 1 else ():
         mean, chi2 = weighted_mean([x for _, x in parts])
         if is_surprising(chi2, len(parts) - 1, RARELY / len(measured)):
             odd = max(reversed(parts), key=lambda part: abs(part[1].value - mean.value))[0]
