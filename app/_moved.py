@@ -65,6 +65,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "records.progress": ("records.log.progress",),
     "records.study_tables": ("records.tables.export",),
     "records.tables.columns": ("records.tables.layout",),
+    "records.tables.writing": ("_released.sheets",),
     "records.table_calibration": ("records.tables.calibration",),
     "records.table_study": (
         "records.tables.study",
@@ -72,7 +73,10 @@ MOVED: dict[str, tuple[str, ...]] = {
         "records.series.expansion",
         "records.series.volume_ratio",
     ),
-    "reports.certificate": ("reports.certificate.document",),
+    "reports.certificate": (
+        "_released.certificate",
+        "reports.certificate.document",
+    ),
     "reports.certificate_plots": ("reports.certificate.plots",),
     "reports.certificate_text": ("reports.certificate.text",),
     "reports.context_plots": ("reports.plots.context",),
@@ -80,17 +84,18 @@ MOVED: dict[str, tuple[str, ...]] = {
     "reports.figures": ("reports.plots.figures",),
     "reports.fit_plots": ("reports.plots.fits",),
     "reports.gas_plots": ("reports.plots.gas",),
-    "reports.grid": ("reports.report.grid",),
-    "reports.literature_tables": ("reports.report.literature_tables",),
+    "reports.grid": ("_released.grids",),
+    "reports.literature_tables": ("_released.grids", "reports.report.literature_tables"),
+    "reports.notation": ("_released.grids",),
     "reports.numbers": ("core.rounding",),
     "reports.panels": ("reports.plots.panels",),
     "reports.plot_style": ("reports.plots.style",),
     "reports.provenance": ("reports.report.provenance",),
     "reports.report": ("reports.report.document",),
-    "reports.result_tables": ("reports.report.result_tables",),
+    "reports.result_tables": ("_released.grids", "reports.report.result_tables"),
     "reports.subject": ("reports.report.subject",),
-    "reports.uncertainty_tables": ("reports.report.uncertainty_tables",),
-    "terminal": ("terminal.results",),
+    "reports.uncertainty_tables": ("_released.grids", "reports.report.uncertainty_tables"),
+    "terminal": ("_released.screen", "terminal.results"),
     "terminal_calibration": ("terminal.calibration",),
     "terminal_comparison": ("terminal.comparison",),
     "terminal_plan": ("terminal.plan",),
@@ -111,8 +116,6 @@ RENAMED: dict[str, dict[str, str]] = {
     "comparing": {"Comparison": "MethodComparison"},
     "records.tables.columns": {"Place": "ColumnPlace"},
     "records.tables.grids": {"Grid": "CellGrid"},
-    "reports.certificate.document": {"Column": "ResultColumn"},
-    "reports.report.grid": {"Row": "GridRow"},
     "reports.truth": {"Truth": "TrueValues"},
 }
 
@@ -124,7 +127,9 @@ def _lend_names(module: ModuleType) -> None:
     def find(name: str) -> Any:
         if name in renamed:
             return getattr(module, renamed[name])
-        if not name.startswith("__"):
+        # `from package import submodule` asks here first, and must load nothing else.
+        folders = vars(module).get("__path__")
+        if not name.startswith("__") and not (folders and PathFinder.find_spec(name, folders)):
             for home in homes:
                 if hasattr(holder := import_module(PREFIX + home), name):
                     return getattr(holder, name)

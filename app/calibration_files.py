@@ -9,6 +9,7 @@ import numpy as np
 
 from virialab.analysis.calibration.series import observe
 from virialab.core.errors import VirialabError
+from virialab.core.table import Cell, Column, Table
 from virialab.core.units import ZERO_CELSIUS, from_si
 from virialab.procedures.engine.recorder import Recorder
 from virialab.records.calibration import CALIBRATION_NAME, DIGITAL_NAME, Calibration, read_calibration
@@ -17,7 +18,7 @@ from virialab.records.log.calibration import read_calibration_run
 from virialab.records.log.file import Record
 from virialab.records.log.progress import Progress
 from virialab.records.saving import save_bytes, save_json
-from virialab.records.tables.writing import Sheet, Value, as_csv
+from virialab.records.tables.writing import Value, as_csv
 from virialab.terminal.screen import say, wait_until_shown
 
 CERTIFICATE_NAME, POINTS_NAME = "certificate.html", "calibration-points.csv"
@@ -67,8 +68,8 @@ def write_points(run: CalibrationRun, out: Path) -> Path:
     common: dict[str, Value] = {"resolution_Pa": run.resolution} if run.resolution else {}
     common |= {"simulated": "yes"} if run.simulated else {}
     titles = list(dict.fromkeys(title for each in (*loaded, *zeros, common) for title in each))
-    rows = [[(each | common).get(title, "") for title in titles] for each in (*zeros, *loaded)]
-    save_bytes(out / POINTS_NAME, as_csv(Sheet(titles, rows)))
+    rows: list[list[Cell]] = [[(each | common).get(title) for title in titles] for each in (*zeros, *loaded)]
+    save_bytes(out / POINTS_NAME, as_csv(Table([*map(Column, titles)], rows)))
     return out / POINTS_NAME
 
 

@@ -1,7 +1,7 @@
 """Plots, the report and the certificate.
 
 Read `report.document`, which fills templates/report.html with tables and `plots`; then `notation`, for how numbers
-are written. `certificate` is the same for a calibration.
+are written. `html_table` and `latex_table` render a `core.table.Table`. `certificate` is the same for a calibration.
 """
 
 REPORT_NAME = "report.html"

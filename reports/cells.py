@@ -5,11 +5,16 @@ from pathlib import Path
 
 from virialab.analysis.characterisation import Characterisation
 from virialab.core.rounding import rounded_like
+from virialab.core.table import Column, Number, Symbolic, Table
 from virialab.records.saving import save_bytes
 from virialab.reports import REPORT_NAME, notation
-from virialab.reports.notation import plus_minus, typeset
+from virialab.reports.notation import (
+    number_of,
+    typeset,
+    unit_of,
+)
 from virialab.reports.page import render_page
-from virialab.reports.report.grid import SAMPLE, Grid, GridRow, Heading, Shaded, words
+from virialab.reports.report.result_tables import SAMPLE
 
 # Each with its symbol, and the size and name of the unit that it is shown in.
 _SHOWN = {
@@ -19,53 +24,55 @@ _SHOWN = {
 }
 
 
-def _values(found: Characterisation) -> Grid:
-    rows = []
+def _values(found: Characterisation) -> Table:
+    with_each = [Column(f"r with {symbol}") for symbol in ("κ", "λ", "scale")]
+    table = Table(
+        [Column.text(""), Column.quantity("Value"), Column.text("Unit"), Column.text("Origin"), *with_each]
+    )
     for row, (name, each) in enumerate(found.quantities.items()):
         title, size, unit = _SHOWN[name]
         products = (found.covariance[row][row] * line[n] for n, line in enumerate(found.covariance))
         correlations = [
-            notation.typographic(f"{part / math.sqrt(product):z.2f}") if product else ""
+            Number(r := part / math.sqrt(product), text=f"{r:z.2f}") if product else None
             for part, product in zip(found.covariance[row], products, strict=True)
         ]
-        value = plus_minus((each.value - (name == "A_eps_scale")) / size, each.u / size)
-        rows.append(GridRow([typeset(title), value, unit, found.origins[name], *correlations]))
-    with_each = [Heading(f"r with {symbol}") for symbol in ("κ", "λ", "scale")]
-    return Grid([words(""), Heading("Value"), words("Unit"), words("Origin"), *with_each], rows)
+        value = Number((each.value - (name == "A_eps_scale")) / size, each.u / size)
+        table.add(Symbolic(title), value, unit, found.origins[name], *correlations)
+    return table
 
 
-def _budget(found: Characterisation) -> Grid:
+def _budget(found: Characterisation) -> Table:
     measured = {name: each for name, each in found.quantities.items() if found.origins[name] == "measured"}
     shares = {
         source: max(each.budget.get(source, 0.0) / each.u for each in measured.values())
         for quantity in measured.values()
         for source in quantity.budget
     }
-    rows = []
+    table = Table(
+        [Column.text("Source"), *(Column(Symbolic(_SHOWN[name][0]), _SHOWN[name][2]) for name in measured)]
+    )
     for source in sorted((source for source in shares if shares[source] > 0.05), key=lambda s: -shares[s]):
-        parts = [(each.budget.get(source, 0.0), each.u, _SHOWN[name][1]) for name, each in measured.items()]
-        cells = [Shaded(rounded_like(part / size, u / size), (part / u) ** 2) for part, u, size in parts]
-        rows.append(GridRow([typeset(source), *cells]))
-    return Grid(
-        [words("Source"), *(Heading(typeset(_SHOWN[name][0]), _SHOWN[name][2]) for name in measured)], rows
-    )
+        parts = [
+            (q.budget.get(source, 0.0) / _SHOWN[name][1], q.u / _SHOWN[name][1])
+            for name, q in measured.items()
+        ]
+        cells = [Number(part, text=rounded_like(part, u), shade=(part / u) ** 2) for part, u in parts]
+        table.add(Symbolic(source), *cells)
+    return table
 
 
-def _comparisons(found: Characterisation) -> Grid:
-    rows = [
-        GridRow(
-            [
-                c.sample,
-                typeset(c.name),
-                *(plus_minus(q.value, q.u) for q in (c.found, c.known)),
-                typeset(c.found.unit),
-            ]
+def _comparisons(found: Characterisation) -> Table:
+    numbers = Column.quantity("With these cells"), Column.quantity("Known")
+    table = Table([SAMPLE, Column.text("Coefficient"), *numbers, Column.text("Unit")])
+    for each in found.comparisons:
+        table.add(
+            each.sample,
+            Symbolic(each.name),
+            number_of(each.found),
+            number_of(each.known),
+            unit_of(each.found),
         )
-        for c in found.comparisons
-    ]
-    return Grid(
-        [SAMPLE, words("Coefficient"), Heading("With these cells"), Heading("Known"), words("Unit")], rows
-    )
+    return table
 
 
 def write_cells_report(found: Characterisation, out: Path) -> None:

@@ -5,16 +5,18 @@ import re
 from markupsafe import Markup, escape
 
 from virialab.analysis.quantity import LITERATURE
-from virialab.analysis.results import Quantity
+from virialab.analysis.results import Part, Quantity, Results
 from virialab.core.rounding import rounded_like, with_uncertainty
+from virialab.core.table import Cell, Number, Symbolic, plain_text
 
 _COMMAND = re.compile(r"`(virialab [a-z]+)`")
 _FORMULA = re.compile(r"((He|Ne|Ar|Kr|Xe|Cl|Br|Si|Ge|As|Se|[HDBCNOFPSIWU])\d*)+")
 MOMENT_SCALE = 1e-26
 # The SI value of MOMENT_SCALE esu cm², in 10⁻⁴⁰ C m².
 MOMENT_IN_SI = 10 / 2.99792458
-CONVENTION = "B_eps_12 multiplies x(1 − x) with no factor 2, whereas B_p_12 multiplies 2x(1 − x)."
+CONVENTION = Symbolic("B_eps_12 multiplies x(1 − x) with no factor 2, whereas B_p_12 multiplies 2x(1 − x).")
 
+_COEFFICIENTS = ("x", "A_eps", "m", "B_eps", "C_eps", "B_p", "C_p")
 _UNITS = {
     "1": "",
     "D": "D",
@@ -23,11 +25,11 @@ _UNITS = {
     "cm9/mol3": "cm⁹/mol³",
     "esu cm2": "esu cm²",
 }
-_UNIT = re.compile(r"\b(?:cm[369]/mol[23]?|esu cm2)\b")
+_UNIT = re.compile(r"\b(?:cm3/mol|cm6/mol2|cm9/mol3|esu cm2)\b")
 # After a dot it is the name of a setting, which must stay as the user types it.
 SYMBOL = re.compile(r"(?<![\w.])([ABCDR])_(eps|p|d|ind)(?:_([12]{2}))?(?![A-Za-z0-9_])")
 _LETTERS = {"quadrupole": "|Θ|", "delta": "δ"}
-_LOWER_DIGITS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+LOWER_DIGITS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _RAISED_DIGITS = str.maketrans("-−0123456789", "⁻⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -36,9 +38,14 @@ def index_of(symbol: re.Match[str]) -> str:
     return symbol[2].replace("eps", "ε") + (symbol[3] or "")
 
 
+def with_powers(text: str) -> str:
+    """Return the text with the powers of its units raised, as in cm³/mol."""
+    return _UNIT.sub(lambda unit: _UNITS[unit[0]], text)
+
+
 def typeset(text: str) -> Markup:
     """Our own prose, escaped, with subscripts, powers and commands."""
-    plain = _UNIT.sub(lambda found: _UNITS[found[0]], str(escape(_LETTERS.get(text, text))))
+    plain = with_powers(str(escape(letter(text))))
     plain = _COMMAND.sub(r"<code>\1</code>", plain)
     return Markup(SYMBOL.sub(lambda found: f"{found[1]}<sub>{index_of(found)}</sub>", plain))
 
@@ -55,7 +62,17 @@ def abridged(name: str, longest: int) -> str:
 
 def formula(gas: str) -> str:
     """A gas's formula with subscripts. A name such as R134a stays as it is."""
-    return gas.translate(_LOWER_DIGITS) if _FORMULA.fullmatch(gas) else gas
+    return gas.translate(LOWER_DIGITS) if _FORMULA.fullmatch(gas) else gas
+
+
+def sample_columns(*results: Results | Part) -> list[str]:
+    """Return the coefficients to show. m is of interest only where it could not be split into B_eps and B_p."""
+    samples = [found for each in results for found in each.samples.values()]
+    return [
+        name
+        for name in _COEFFICIENTS
+        if any(name in found and (name != "m" or "B_p" not in found) for found in samples)
+    ]
 
 
 def unit_of(quantity: Quantity) -> str:
@@ -79,18 +96,31 @@ def plus_minus(value: float, u: float) -> str:
     return typographic(with_uncertainty(value, u))
 
 
+def printed(cell: Cell) -> str:
+    """Return a table's cell as text, with a number's true minus sign and power of ten."""
+    return plain_text(cell, typographic)
+
+
+def number_of(quantity: Quantity | None, *, scaled: bool = True) -> Number | None:
+    """Return a quantity as a table's cell: in the unit that `unit_of` names, or if not `scaled` in its own."""
+    if quantity is None:
+        return None
+    scale = scale_of(quantity) if scaled else 1.0
+    return Number(
+        quantity.value / scale, quantity.u / scale, remark=LITERATURE if quantity.origin == LITERATURE else ""
+    )
+
+
 def shown(quantity: Quantity | None) -> str:
     """Return a quantity as value ± u, in the unit that `unit_of` names. One from the literature says so."""
-    if quantity is None:
-        return ""
-    text = plus_minus(quantity.value / scale_of(quantity), quantity.u / scale_of(quantity))
-    return f"{text} (literature)" if quantity.origin == LITERATURE else text
+    return printed(number_of(quantity))
 
 
-def shown_like(value: float, quantity: Quantity) -> str:
-    """`value` in the unit, and to the digits, of `quantity`."""
-    return typographic(rounded_like(value / scale_of(quantity), quantity.u / scale_of(quantity)))
+def number_like(value: float, quantity: Quantity) -> Number:
+    """Return `value` as a table's cell, in the unit and to the digits of `quantity`."""
+    scaled = value / scale_of(quantity)
+    return Number(scaled, text=rounded_like(scaled, quantity.u / scale_of(quantity)))
 
 
-def signed(ratio: float | None) -> str:
-    return "" if ratio is None else typographic(f"{ratio:+z.1f}")
+def signed_ratio(ratio: float | None) -> Number | None:
+    return None if ratio is None else Number(ratio, text=f"{ratio:+z.1f}")

@@ -7,6 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from virialab import __version__
 from virialab.core.rounding import rounded_like, with_uncertainty
+from virialab.reports.html_table import as_html
 
 
 @cache
@@ -20,7 +21,7 @@ def environment() -> Environment:
         lstrip_blocks=True,
     )
     templates.globals.update(
-        version=__version__, rounded_like=rounded_like, with_uncertainty=with_uncertainty
+        version=__version__, table=as_html, rounded_like=rounded_like, with_uncertainty=with_uncertainty
     )
     return templates
 

@@ -3,30 +3,25 @@
 from virialab.analysis.quantity import LITERATURE
 from virialab.analysis.results import B_EPS_12_CONVENTION, FROM_LITERATURE
 from virialab.core.rounding import rounded_like
-from virialab.records.tables.writing import Sheet, Value, as_csv
+from virialab.core.table import Cell, Column, Table
+from virialab.records.tables.writing import as_csv
 from virialab.reports.report.subject import Subject
 
 CSV_NAME = "results.csv"
-_TITLES = [
-    "sample",
-    "quantity",
-    "value",
-    "u",
-    "unit",
-    "dof",
-    "value_rounded",
-    "u_rounded",
-    "method",
-    "data",
-    "note",
-    "temperature_K",
-    "origin",
+_COLUMNS = [
+    *map(Column.text, ("sample", "quantity")),
+    *map(Column, ("value", "u")),
+    Column.text("unit"),
+    *map(Column, ("dof", "value_rounded", "u_rounded")),
+    *map(Column.text, ("method", "data", "note")),
+    Column("temperature", "K"),
+    Column.text("origin"),
 ]
 
 
 def results_csv(subject: Subject, *, decimal_comma: bool = False) -> bytes:
     """Return the content of results.csv."""
-    rows: list[list[Value]] = []
+    rows: list[list[Cell]] = []
     for kelvin, sample, name, q in subject.results.rows():
         rounded = [float(rounded_like(number, q.u)) for number in (q.value, q.u)]
         note = (
@@ -40,4 +35,4 @@ def results_csv(subject: Subject, *, decimal_comma: bool = False) -> bytes:
         dof = round(q.dof, 1) if q.dof and q.u else None
         made = subject.results.method, "simulated" if subject.simulated else q.origin
         rows.append([sample or None, name, q.value, q.u, unit, dof, *rounded, *made, note, kelvin, q.origin])
-    return as_csv(Sheet(_TITLES, rows), decimal_comma=decimal_comma)
+    return as_csv(Table(_COLUMNS, rows), decimal_comma=decimal_comma)

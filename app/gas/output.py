@@ -1,67 +1,60 @@
 """A gas table on the terminal, as JSON, as CSV or as a plot."""
 
-import csv
-import io
 import json
 import sys
 from pathlib import Path
 
-from rich import box
-from rich.console import Console
 from rich.measure import Measurement
-from rich.table import Table
 
 from virialab.analysis.gas.table import GasColumn, GasTable
 from virialab.core.rounding import with_uncertainty
+from virialab.core.table import Cell, Column, Number, Table
 from virialab.records.saving import save_bytes
+from virialab.records.tables import writing
 from virialab.terminal.results import plain_console
+from virialab.terminal.tables import as_rich
+
+
+def _cells(column: GasColumn, *, as_shown: bool) -> list[Cell]:
+    scale = column.scale if as_shown else 1.0
+    values = (column.values / scale).ravel().tolist()
+    if column.u is None:
+        return [Number(value, text=format(value, column.digits)) for value in values]
+    return [Number(*pair) for pair in zip(values, (column.u / scale).ravel().tolist(), strict=True)]
+
+
+def _by_state(table: GasTable, *, as_shown: bool) -> Table:
+    """Return a row for each state: with the labels and units that people see, or with those of files."""
+    columns = []
+    for each in table.columns:
+        title, unit = (
+            (each.label, each.shown_unit) if as_shown else (each.key, "" if each.unit == "1" else each.unit)
+        )
+        columns.append(Column(title, unit, "number" if each.u is None else "quantity"))
+    cells = (_cells(column, as_shown=as_shown) for column in table.columns)
+    return Table(columns, [[*row] for row in zip(*cells, strict=True)])
 
 
 def as_csv(table: GasTable) -> str:
     """One state a row, at full precision. A column's suffix names its unit."""
-    columns = {}
-    for column in table.columns:
-        suffix = "" if column.unit == "1" else f"_{column.unit.replace(' ', '*')}"
-        columns[column.key + suffix] = column.values.ravel().tolist()
-        if column.u is not None:
-            columns[f"u_{column.key}{suffix}"] = column.u.ravel().tolist()
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([columns, *zip(*columns.values(), strict=True)])
-    return text.getvalue()
-
-
-def _cells(column: GasColumn) -> list[str]:
-    if column.u is None:
-        return [format(value, column.digits) for value in column.shown.flat]
-    return [
-        with_uncertainty(*pair)
-        for pair in zip(column.shown.flat, (column.u / column.scale).flat, strict=True)
-    ]
-
-
-def _grid(table: GasTable, console: Console) -> Table:
-    """A row a state; but a single state is listed downwards."""
-    if table.axes[0].values.size == 1:
-        grid = Table("", "", "", box=box.SIMPLE, show_header=False, pad_edge=False)
-        grid.columns[1].justify = "right"
-        for column in table.columns:
-            grid.add_row(column.label, *_cells(column), column.shown_unit)
-        return grid
-    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for column in table.columns:
-        grid.add_column("\n".join([*column.label.rsplit(" ", 1), column.shown_unit]).strip(), justify="right")
-    for row in zip(*map(_cells, table.columns), strict=True):
-        grid.add_row(*row)
-    # A table wider than the terminal runs on, which is better than losing digits.
-    needed = Measurement.get(console, console.options.update_width(1000), grid).maximum
-    console.width = max(console.width, needed)
-    return grid
+    return writing.as_csv(_by_state(table, as_shown=False), for_programs=True).decode()
 
 
 def _print(table: GasTable) -> None:
-    console = plain_console()
-    console.print(table.title, style="bold")
-    console.print(_grid(table, console))
+    console, states = plain_console(), _by_state(table, as_shown=True)
+    if is_single := len(states.rows) == 1:
+        rows: list[list[Cell]] = [
+            [c.title, cell, c.unit] for c, cell in zip(states.columns, states.rows[0], strict=True)
+        ]
+        states = Table([Column.text(""), Column(""), Column.text("")], rows)
+    shown = as_rich(states, narrow=not is_single)
+    # A table wider than the terminal runs on, which is better than losing digits.
+    console.width = max(
+        console.width, Measurement.get(console, console.options.update_width(1000), shown).maximum
+    )
+    console.print(table.title, style="bold", end="\n\n")
+    console.print(shown)
+    console.print()
     for name, found in table.fitted.items():
         unit = "" if found.unit == "1" else f" {found.unit}"
         console.print(f"{name} = {with_uncertainty(found.value, found.u)}{unit}", style="bold")

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from virialab.analysis.calibration.verdict import decision_rule
 from virialab.calibration_files import CERTIFICATE_NAME, POINTS_NAME
+from virialab.core.table import Column, Table
 from virialab.records.calibration import CALIBRATION_NAME, DIGITAL_NAME, Calibration, Trend
 from virialab.reports.certificate.text import Figures, summary, trend_in_words, verdict
 from virialab.terminal.results import Screen
@@ -15,15 +16,11 @@ def show_calibration(calibration: Calibration, out: Path) -> None:
         f"{'SIMULATED calibration' if calibration.simulated else 'Calibration'} of {calibration.gauge}"
     )
     headings = ("reading", "correction", "U (k = 2)", "curve", "U (k = 2)")
-    table = Screen.table("", [f"{heading}\n{calibration.unit}" for heading in headings])
+    table = Table([Column.text(""), *(Column(heading, calibration.unit) for heading in headings)])
     for number, point in enumerate(calibration.points, 1):
-        table.add_row(
-            str(number),
-            *map(figures.plain, (point.reading, point.correction)),
-            figures.upward(point.U_measured),
-            figures.plain(point.fitted),
-            figures.upward(point.U),
-        )
+        measured = figures.cell(point.correction), figures.cell(point.U_measured, figures.upward)
+        fitted = figures.cell(point.fitted), figures.cell(point.U, figures.upward)
+        table.add(str(number), figures.cell(point.reading), *measured, *fitted)
     screen.show(table)
     screen.say("", *(f"{heading}: {text}" for heading, text in summary(calibration).items()))
     screen.say(*filter(None, [verdict(calibration), decision_rule(calibration)]), *calibration.remarks)
@@ -35,9 +32,11 @@ def show_calibration(calibration: Calibration, out: Path) -> None:
 def show_history(latest: Calibration, trend: Trend) -> None:
     screen, figures = Screen(), Figures(latest)
     screen.heading(f"History of {latest.gauge}, at {latest.shown(trend.reading)}")
-    table = Screen.table("date", [f"{heading}\n{latest.unit}" for heading in ("correction", "U not shared")])
+    table = Table(
+        [Column.text("date"), Column("correction", latest.unit), Column("U not shared", latest.unit)]
+    )
     for date, correction, expanded in trend.corrections:
-        table.add_row(date, figures.plain(correction), figures.upward(expanded))
+        table.add(date, figures.cell(correction), figures.cell(expanded, figures.upward))
     screen.show(table)
     screen.say("", *(f"{heading}: {text}" for heading, text in trend_in_words(latest, trend).items()))
 

@@ -4,16 +4,19 @@ from pathlib import Path
 
 from virialab.analysis.characterisation import Characterisation
 from virialab.config.measured_cells import CELLS_NAME
+from virialab.core.table import Column, Table
 from virialab.reports import REPORT_NAME
-from virialab.terminal.results import Screen, plain_console, shown
+from virialab.terminal.results import Screen, number_of, plain_console
 
 
 def show_cells(found: Characterisation, out: Path, *, report: bool = True) -> None:
     screen = Screen()
     screen.heading(f"The cells{' of a SIMULATED bench' * found.simulated}; ± is one standard uncertainty.")
-    table = Screen.table("", ["found", "unit", "origin", "limited by"])
+    table = Table(
+        [Column.text(""), Column.quantity("found"), *map(Column.text, ("unit", "origin", "limited by"))]
+    )
     for name, each in found.quantities.items():
-        table.add_row(name, shown(each), each.unit, found.origins[name], next(iter(each.budget), ""))
+        table.add(name, number_of(each), each.unit, found.origins[name], next(iter(each.budget), ""))
     screen.show(table)
     screen.say("", *found.notes)
     if found.findings:

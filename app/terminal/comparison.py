@@ -3,27 +3,27 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from rich.table import Table
-
 from virialab.analysis.results import B_EPS_12_CONVENTION, Part, Place, Quantity
 from virialab.analysis.rigorous.monte_carlo import CrossCheck, MonteCarlo
 from virialab.comparing import MethodComparison
-from virialab.core.rounding import with_uncertainty
+from virialab.core.table import Cell, Column, Flagged, Number, Table
 from virialab.reports.truth import TrueValues, like, load_truth
-from virialab.terminal.results import Screen, shown
+from virialab.terminal.results import Screen, number_of
+
+_LONGEST_NAME = 12
 
 
-def _table(rows: Mapping[Place, list[str]], *headings: str) -> Table:
+def _table(rows: Mapping[Place, list[Cell]], *columns: Column) -> Table:
     """Each sample's name, and the word "mixture", head their own rows."""
-    table, previous = Screen.table("", headings, longest_name=12), None
+    table, previous = Table([Column.names(""), *columns]), None
     for place, cells in rows.items():
         within = place[2:] if place[0] == "temperatures" else place
         owner = place[:-1] if within[0] == "samples" else (*place[: -len(within)], "mixture")
         if within is not place and place[:2] != (previous or ())[:2]:
-            table.add_row(f"T no. {int(place[1]) + 1}", style="bold")
+            table.add(f"T no. {int(place[1]) + 1}", style="title")
         if owner != previous:
-            table.add_row(owner[-1], style="bold")
-        table.add_row(f" {place[-1]}", *cells)
+            table.add(owner[-1], style="title")
+        table.add(f" {place[-1]}", *cells)
         previous = owner
     return table
 
@@ -36,35 +36,37 @@ def _gap(classic: Quantity | None, rigorous: Quantity | None) -> str:
 
 def _side_by_side(classic: Part, rigorous: Part, truth: TrueValues | None) -> Table:
     old, new = classic.by_place(), rigorous.by_place()
-    rows = {}
+    rows: dict[Place, list[Cell]] = {}
     places = dict.fromkeys([*new, *(place for place in old if place[-1] != "m")])
     order = {sample: index for index, sample in enumerate(rigorous.samples | classic.samples)}
     for place in sorted(places, key=lambda place: order[place[1]] if place[0] == "samples" else len(order)):
         first, second = old.get(place), new.get(place)
         true = [like(truth.at(place), second)] if truth else []
-        rows[place] = [shown(first), shown(second), _gap(first, second), *true]
-    return _table(rows, "classic", "rigorous", "gap/u", *(["truth"] if truth else []))
+        rows[place] = [number_of(first), number_of(second), _gap(first, second), *true]
+    return _table(
+        rows,
+        *map(Column.quantity, ("classic", "rigorous")),
+        Column("gap/u"),
+        *([Column("truth")] if truth else []),
+    )
 
 
 def _verdict(check: CrossCheck, trials: int) -> str:
     if check.agrees:
         return "yes"
     unsolved = 1 - check.solved / trials
-    return f"NO: {unsolved:.0%} unsolved" if unsolved > 0.01 else "NO"
+    return Flagged(f"NO: {unsolved:.0%} unsolved" if unsolved > 0.01 else "NO")
 
 
 def show_monte_carlo(outcome: MonteCarlo) -> None:
     screen = Screen()
     screen.heading(f"Monte Carlo cross-check: {outcome.trials} trials, seed {outcome.seed}.")
-    rows = {
-        place: [
-            with_uncertainty(c.value, c.u),
-            with_uncertainty(c.mean, c.deviation),
-            _verdict(c, outcome.trials),
-        ]
+    rows: dict[Place, list[Cell]] = {
+        place: [Number(c.value, c.u), Number(c.mean, c.deviation), _verdict(c, outcome.trials)]
         for place, c in outcome.checks.items()
     }
-    screen.show(_table(rows, "first order", "Monte Carlo", "agree"))
+    table = _table(rows, Column.quantity("first order"), Column.quantity("Monte Carlo"), Column("agree"))
+    screen.show(table, longest_name=_LONGEST_NAME)
     if not all(check.agrees for check in outcome.checks.values()):
         screen.say(
             "", "Where they differ, the result is not linear over its uncertainty: ± u describes it poorly."
@@ -77,7 +79,10 @@ def show_comparison(comparison: MethodComparison, source: Path | None) -> None:
     screen.heading(f"Both reductions{simulated}; ± is one standard uncertainty.")
     for classic, rigorous in zip(comparison.classic.parts, comparison.rigorous.parts, strict=True):
         screen.say("", comparison.rigorous.subject_of(rigorous))
-        screen.show(_side_by_side(classic, rigorous, load_truth(source, rigorous) if source else None))
+        screen.show(
+            _side_by_side(classic, rigorous, load_truth(source, rigorous) if source else None),
+            longest_name=_LONGEST_NAME,
+        )
     screen.say("", "Coefficients are in powers of cm3/mol, and the quadrupole in esu cm2.")
     screen.say("gap/u is classic less rigorous, in units of the rigorous uncertainty.")
     if any(part.mixture for part in comparison.rigorous.parts):

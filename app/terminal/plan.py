@@ -4,6 +4,7 @@ from collections import Counter
 
 from virialab.analysis.planning.prediction import Forecast
 from virialab.analysis.results import B_EPS_12_CONVENTION, UNITS, Place
+from virialab.core.table import Column, Number, Table
 from virialab.core.units import in_words
 from virialab.planning import Plan
 from virialab.terminal.results import Screen
@@ -15,8 +16,8 @@ _RAW_GAUGE = (
 )
 
 
-def _rounded(u: float) -> str:
-    return f"{float(f'{u:.2g}'):g}"
+def _rounded(u: float) -> Number:
+    return Number(u, text=f"{float(f'{u:.2g}'):g}")
 
 
 def _show_samples(screen: Screen, plan: Plan) -> None:
@@ -27,10 +28,12 @@ def _show_samples(screen: Screen, plan: Plan) -> None:
 
 
 def _show_forecasts(screen: Screen, heading: str, forecasts: dict[str, Forecast]) -> None:
-    table = Screen.table(heading, ["u", "random part", "largest contribution"])
+    table = Table(
+        [Column.names(heading), Column("u"), Column("random part"), Column.text("largest contribution")]
+    )
     for name, each in forecasts.items():
         largest = f"{each.largest} {_rounded(each.expected.budget[each.largest])}"
-        table.add_row(name, _rounded(each.expected.u), _rounded(each.random), largest)
+        table.add(name, _rounded(each.expected.u), _rounded(each.random), largest)
     screen.show(table)
 
 
@@ -50,18 +53,20 @@ def show_plan(plan: Plan) -> None:
 def show_improvement(present: Plan, better: Plan, place: Place) -> None:
     screen, target = Screen(), better.forecasts[place]
     screen.heading(f"Proposed for {'.'.join(place[1:] or place)}:")
-    table = Screen.table("sample", ["x", "isotherms", "expansions from, mol/L"])
+    table = Table(
+        [Column.names("sample"), Column("x"), Column("isotherms"), Column.text("expansions from, mol/L")]
+    )
     for sample in better.campaign.samples:
         runs = ", ".join(
             f"{count} × {density / 1e3:g}" for density, count in Counter(sample.densities).items()
         )
-        table.add_row(sample.name, f"{sample.x:g}", str(sample.isotherms), runs)
+        table.add(sample.name, sample.x, sample.isotherms, runs)
     screen.show(table)
-    table = Screen.table(target.expected.unit, ["bench time", "u", "random part"])
+    table = Table([Column.text(target.expected.unit), *map(Column, ("bench time", "u", "random part"))])
     for name, plan in (("present", present), ("proposed", better)):
         found = plan.forecasts.get(place)
         numbers = (_rounded(found.expected.u), _rounded(found.random)) if found else ("not measured", "")
-        table.add_row(name, in_words(plan.seconds), *numbers)
+        table.add(name, in_words(plan.seconds), *numbers)
     screen.show(table)
     screen.say("", f"The largest contribution is {target.largest}.", *[_RAW_GAUGE] * better.gauge_is_raw)
     if target.floor > target.random:

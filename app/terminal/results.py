@@ -1,21 +1,18 @@
 """Results on the terminal."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
-from rich import box
-from rich.cells import cell_len
 from rich.console import Console
-from rich.table import Table
 
-from virialab.analysis.quantity import LITERATURE
 from virialab.analysis.results import B_EPS_12_CONVENTION, RESULTS_NAME, UNITS, Part, Place, Quantity, Results
-from virialab.core.rounding import with_uncertainty
-from virialab.reports import REPORT_NAME
+from virialab.core.table import Column, Number, Table
+from virialab.reports import REPORT_NAME, notation
+from virialab.reports.notation import sample_columns
 from virialab.reports.truth import TrueValues, like, load_truth
+from virialab.terminal.tables import LONGEST_NAME, as_rich, split_to_fit
 
-_SAMPLE_COLUMNS = ("x", "A_eps", "m", "B_eps", "C_eps", "B_p", "C_p")
-_USUAL_WIDTH, _LONGEST_NAME, _GAP = 80, 24, 3
+_USUAL_WIDTH = 80
 
 
 def plain_console() -> Console:
@@ -26,14 +23,6 @@ def plain_console() -> Console:
     return console
 
 
-def shown(quantity: Quantity | None) -> str:
-    if quantity is None:
-        return ""
-    return with_uncertainty(quantity.value, quantity.u) + (
-        " (literature)" if quantity.origin == LITERATURE else ""
-    )
-
-
 class Screen:
     """Tables as wide as the terminal at most, or 80 columns in a file."""
 
@@ -41,18 +30,10 @@ class Screen:
         self._console = plain_console()
         self.width = self._console.width if self._console.is_terminal else _USUAL_WIDTH
 
-    @staticmethod
-    def table(names: str, numbers: Sequence[str], longest_name: int = _LONGEST_NAME) -> Table:
-        """With a column of names, then columns of numbers. Whatever does not fit is folded, never cut."""
-        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-        table.add_column(names, overflow="fold", max_width=longest_name)
-        for heading in numbers:
-            table.add_column(heading, justify="right", overflow="fold")
-        return table
-
-    def show(self, table: Table) -> None:
+    def show(self, table: Table, *, longest_name: int = LONGEST_NAME) -> None:
         self._console.print()
-        self._console.print(table, width=self.width)
+        self._console.print(as_rich(table, longest_name=longest_name), width=self.width)
+        self.say(*filter(None, [table.note]))
 
     def say(self, *lines: str, style: str | None = None) -> None:
         """In a file, each stays on one line."""
@@ -71,46 +52,37 @@ class Screen:
             self.say(*map(str, results.findings))
 
 
-def _column_groups(part: Part, width: int) -> Iterator[list[str]]:
-    """The samples' columns, in as many groups as `width` needs."""
-    room = width - min(max(map(cell_len, ["sample", *part.samples])), _LONGEST_NAME)
-    group: dict[str, int] = {}
-    for name in _SAMPLE_COLUMNS:
-        # m is only of interest where it could not be split into B_eps and B_p.
-        having = [found for found in part.samples.values() if name in found]
-        if any(name != "m" or "B_p" not in found for found in having):
-            needed = _GAP + max(len(UNITS[name]), *(len(shown(found[name])) for found in having))
-            if group and sum(group.values()) + needed > room:
-                yield list(group)
-                group = {}
-            group[name] = needed
-    yield list(group)
+def number_of(quantity: Quantity | None) -> Number | None:
+    return notation.number_of(quantity, scaled=False)
 
 
-def _sample_table(part: Part, truth: TrueValues | None, columns: list[str]) -> Table:
-    table = Screen.table("sample", [f"{name}\n{UNITS[name] if name != 'x' else ''}" for name in columns])
+def _sample_table(part: Part, truth: TrueValues | None) -> Table:
+    names = sample_columns(part)
+    table = Table(
+        [Column.names("sample"), *(Column.quantity(n, "" if n == "x" else UNITS[n]) for n in names)]
+    )
     for sample, found in part.samples.items():
-        table.add_row(sample, *(shown(found.get(name)) for name in columns))
+        table.add(sample, *(number_of(found.get(name)) for name in names))
         true = truth.samples.get(sample, {}) if truth else {}
-        if any(cells := [like(true.get(name), found.get(name)) for name in columns]):
-            table.add_row(" truth", *cells, style="dim")
+        table.add(" truth", *(like(true.get(name), found.get(name)) for name in names), style="muted")
     return table
 
 
 def _mixture_table(quantities: Mapping[Place, Quantity], truth: TrueValues | None) -> Table:
-    table = Screen.table("", ["found", *(["simulator's truth"] if truth else []), "unit"])
+    true_column = [Column("simulator's truth")] if truth else []
+    table = Table([Column.names(""), Column.quantity("found"), *true_column, Column.text("unit")])
     for place, quantity in quantities.items():
         name = f"dipole of {place[1]}" if place[0] == "dipoles" else place[-1]
-        table.add_row(
-            name, shown(quantity), *([like(truth.at(place), quantity)] if truth else []), quantity.unit
+        table.add(
+            name, number_of(quantity), *([like(truth.at(place), quantity)] if truth else []), quantity.unit
         )
     return table
 
 
 def _show_part(screen: Screen, part: Part, truth: TrueValues | None) -> None:
     if part.samples:
-        for columns in _column_groups(part, screen.width):
-            screen.show(_sample_table(part, truth, columns))
+        for table in split_to_fit(_sample_table(part, truth), screen.width):
+            screen.show(table)
     if of_mixture := {
         place: quantity for place, quantity in part.by_place().items() if place[0] != "samples"
     }:

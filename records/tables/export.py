@@ -4,21 +4,22 @@ from collections.abc import Sequence
 from typing import Any
 
 from virialab.config.gases import constants_of
+from virialab.core.table import Column, Table
 from virialab.core.units import PICOFARAD
 from virialab.records.series import FORMATS
 from virialab.records.study import Study
-from virialab.records.tables.writing import Sheet, Value
+from virialab.records.tables.writing import Value
 
 _FIRST_ROW = 2
 
 
-def _sheet(rows: Sequence[dict[str, Value]]) -> Sheet:
+def _sheet(rows: Sequence[dict[str, Value]]) -> Table:
     """Without the columns that are blank throughout, unless they hold a capacitance and so are required."""
     titles = [t for t in rows[0] if t.endswith("_pF") or any(row[t] is not None for row in rows)]
-    return Sheet(titles, [[row[title] for title in titles] for row in rows])
+    return Table([Column(title) for title in titles], [[row[title] for title in titles] for row in rows])
 
 
-def study_sheets(study: Study) -> dict[str, Sheet]:
+def study_sheets(study: Study) -> dict[str, Table]:
     """A table for each kind of series that the study has, by its key in study.toml."""
     tables = {
         each.table: each.to_table(study.of_kind(each.series.kind), study.pressure_unit) for each in FORMATS

@@ -2,19 +2,12 @@
 
 import csv
 import io
-from dataclasses import dataclass
+from collections.abc import Iterator
 
+from virialab.core.table import Number, Table
 from virialab.records.tables.cells import protect_in_workbook, protect_text
 
 Value = str | float | None
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """A table to write: its column titles and its rows."""
-
-    titles: list[str]
-    rows: list[list[Value]]
 
 
 def _digits(number: float) -> str:
@@ -22,20 +15,39 @@ def _digits(number: float) -> str:
     return f"{number:.15g}"
 
 
-def as_csv(sheet: Sheet, *, decimal_comma: bool = False) -> bytes:
+def _value_columns(table: Table) -> Iterator[list[Value]]:
+    """Yield each column's title, which ends in its unit, and its values. A u or a remark gets its own column."""
+    for index, column in enumerate(table.columns):
+        title = "_".join(filter(None, (column.over, column.title, column.unit.replace(" ", "*"))))
+        cells = [row[index] for row in table.rows]
+        numbers = [cell if isinstance(cell, Number) else None for cell in cells]
+        yield [title, *(cell.value if isinstance(cell, Number) else cell for cell in cells)]
+        if column.kind == "quantity":
+            yield [f"u_{title}", *(number.u if number else None for number in numbers)]
+        if any(number and number.remark for number in numbers):
+            yield [f"remark_{title}", *(number.remark if number else None for number in numbers)]
+
+
+def as_csv(sheet: Table, *, decimal_comma: bool = False, for_programs: bool = False) -> bytes:
+    """Return the table as a CSV file. `for_programs` gives every digit, line feeds and no byte-order mark."""
+
     def written(value: Value) -> str:
         if value is None or isinstance(value, str):
             return protect_text(value or "")
-        return _digits(value).replace(".", "," if decimal_comma else ".")
+        return (str(value) if for_programs else _digits(value)).replace(".", "," if decimal_comma else ".")
 
     text = io.StringIO()
-    writer = csv.writer(text, delimiter=";" if decimal_comma else ",")
-    writer.writerow(sheet.titles)
-    writer.writerows(map(written, row) for row in sheet.rows)
-    return text.getvalue().encode("utf-8-sig")  # without the mark, Excel does not read UTF-8
+    writer = csv.writer(
+        text, delimiter=";" if decimal_comma else ",", lineterminator="\n" if for_programs else "\r\n"
+    )
+    writer.writerows(map(written, row) for row in zip(*_value_columns(sheet), strict=True))
+    return text.getvalue().encode(
+        "utf-8" if for_programs else "utf-8-sig"
+    )  # Excel needs the mark to read UTF-8
 
 
-def as_workbook(sheets: dict[str, Sheet]) -> bytes:
+def as_workbook(sheets: dict[str, Table]) -> bytes:
+    """Return an .xlsx file with a sheet for each table."""
     import openpyxl  # slow to import
 
     book = openpyxl.Workbook()
@@ -43,8 +55,7 @@ def as_workbook(sheets: dict[str, Sheet]) -> bytes:
     for name, sheet in sheets.items():
         page = book.create_sheet(name)
         page.freeze_panes = "A2"
-        rows: list[list[Value]] = [[*sheet.titles], *sheet.rows]
-        for line, row in enumerate(rows, 1):
+        for line, row in enumerate(zip(*_value_columns(sheet), strict=True), 1):
             for column, value in enumerate(row, 1):
                 if isinstance(value, str):
                     cell = page.cell(line, column, protect_in_workbook(value))

@@ -2,9 +2,11 @@
 
 import math
 import re
+from collections.abc import Callable
 
 from virialab.analysis.calibration.uncertainty import expanded_in_use
 from virialab.analysis.calibration.verdict import verdict
+from virialab.core.table import Number
 from virialab.core.units import conversion
 from virialab.records.calibration import Calibration, Trend
 
@@ -40,6 +42,14 @@ class Figures:
         """An uncertainty is never rounded down."""
         step = self.pascals / 10**self._decimals
         return "" if spread is None else self.plain(math.ceil(spread / step - 1e-6) * step)
+
+    def cell(self, pressure: float | None, write: Callable[[float], str] | None = None) -> Number | None:
+        """Return a pressure as a table's cell. `write` is one of the methods above, by default `plain`."""
+        return (
+            None
+            if pressure is None
+            else Number(pressure / self.pascals, text=(write or self.plain)(pressure))
+        )
 
 
 def summary(calibration: Calibration) -> dict[str, str]:

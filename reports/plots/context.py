@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from virialab.analysis.physics.literature import published_moments
 from virialab.core.units import BAR, PICOFARAD
 from virialab.records.log.history import PRESSURE, TEMPERATURE, History
-from virialab.reports.notation import MOMENT_SCALE, formula
+from virialab.reports.notation import MOMENT_SCALE, formula, sample_columns
 from virialab.reports.plots.panels import (
     PAGE_WIDTH,
     Box,
@@ -20,7 +20,6 @@ from virialab.reports.plots.panels import (
     write_upright,
 )
 from virialab.reports.plots.style import BLUE, GREEN, INK, MUTED, ORANGE, PURPLE
-from virialab.reports.report.result_tables import sample_columns
 from virialab.reports.report.subject import Subject
 
 _STRIP_HEIGHT = 1.0

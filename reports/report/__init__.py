@@ -1,4 +1,4 @@
 """report.html and its tables.
 
-Read `subject` (what is reported), `document` (the page), then `grid`, which the modules of tables fill.
+Read `subject` (what is reported), `document` (the page), then the modules that make its tables.
 """

@@ -13,6 +13,7 @@ from markupsafe import Markup
 
 from virialab.analysis.reduction import reduce
 from virialab.analysis.results import Results
+from virialab.core.table import Table
 from virialab.core.units import ZERO_CELSIUS
 from virialab.records.provenance import Fingerprint, fingerprint, fingerprints
 from virialab.records.saving import save_bytes
@@ -30,7 +31,6 @@ from virialab.reports.report import (
     run_tables,
     uncertainty_tables,
 )
-from virialab.reports.report.grid import Grid
 from virialab.reports.report.subject import Subject
 from virialab.reports.results_csv import CSV_NAME, results_csv
 
@@ -59,7 +59,7 @@ def _headlines(subject: Subject) -> list[tuple[str, str, str, str]]:
     ]
 
 
-def _comparison(subject: Subject) -> tuple[list[Grid], list[str]]:
+def _comparison(subject: Subject) -> tuple[list[Table], list[str]]:
     """The tables, and what only the other method has to say."""
     own = subject.results
     name = "rigorous" if own.method == "classic" else "classic"

@@ -12,19 +12,17 @@ from virialab.analysis.physics.molecular import terms_at
 from virialab.analysis.quadrupole import probe_pair
 from virialab.config.fields import Estimate
 from virialab.config.gases import REFERENCE_TEMPERATURE, constants_of
+from virialab.core.table import Column, Number, Symbolic, Table
 from virialab.reports.notation import (
+    CONVENTION,
     MOMENT_IN_SI,
     MOMENT_SCALE,
     formula,
-    plus_minus,
-    shown,
-    signed,
-    typeset,
-    typographic,
+    number_of,
+    signed_ratio,
     unit_of,
 )
-from virialab.reports.report.grid import SAMPLE, Grid, GridRow, Heading, words
-from virialab.reports.report.result_tables import heading
+from virialab.reports.report.result_tables import SAMPLE, symbol_and_unit
 from virialab.reports.report.subject import Subject
 
 _MEANINGS = {
@@ -43,21 +41,21 @@ _MEANINGS = {
 _NEAR_KELVIN = 5.0
 
 
-def terms_table(subject: Subject) -> Grid:
+def terms_table(subject: Subject) -> Table:
     """Each theoretical share of B_eps_12. A term's uncertainty is that which the moment's gives it."""
     results, found, gas = subject.results, subject.results.quadrupole, subject.linear_gas
     if found is None or gas is None:
-        return Grid([])
+        return Table([])
     pair, is_classic = probe_pair(subject.study), results.method == "classic"
     terms = pair.orientation_terms(as_printed=True) if is_classic else whole_terms(pair, found.value)
     moments = {"This study": Estimate(found.value, found.u)}
     published = published_moments(gas, subject.study.constants)
     moments |= {each.source: Estimate(each.value, each.u) for each in published if each.u}
 
-    def term(name: str, moment: Estimate) -> str:
+    def term(name: str, moment: Estimate) -> Number:
         value, power = terms_at(terms, moment.value)[name], terms[name][1]
         u = abs(power * value * moment.u / moment.value)
-        return plus_minus(value, u) if u else typographic(f"{value:z.3g}")
+        return Number(value, u) if u else Number(value, text=f"{value:z.3g}")
 
     def slope(moment: float) -> float:
         return sum(terms[name][1] * value for name, value in terms_at(terms, moment).items()) / moment
@@ -65,59 +63,59 @@ def terms_table(subject: Subject) -> Grid:
     stated = subject.study.theory.B_ind
     u_b_ind = stated.u if stated else found.budget.get("B_ind", 0.0) * slope(found.value)
     b_ind = results.quadrupole_terms["B_ind"]
-    rows = [GridRow([typeset("B_ind"), _MEANINGS["B_ind"], *[plus_minus(b_ind, u_b_ind)] * len(moments)])]
-    rows += [GridRow([name, _MEANINGS[name], *(term(name, m) for m in moments.values())]) for name in terms]
+    titles = (name if name == "This study" else f"With |Θ| of {name}" for name in moments)
+    columns = (Column.quantity(title, "cm⁶/mol²") for title in titles)
+    table = Table([Column.text("Term"), Column.text("Arises from"), *columns])
+    table.add(Symbolic("B_ind"), _MEANINGS["B_ind"], *[Number(b_ind, u_b_ind)] * len(moments))
+    for name in terms:
+        table.add(name, _MEANINGS[name], *(term(name, moment) for moment in moments.values()))
     u_theory = math.hypot(u_b_ind, found.budget.get("molecular constants", 0.0) * slope(found.value))
     predicted = [
-        plus_minus(b_ind + sum(terms_at(terms, m.value).values()), math.hypot(u_theory, slope(m.value) * m.u))
+        Number(b_ind + sum(terms_at(terms, m.value).values()), math.hypot(u_theory, slope(m.value) * m.u))
         for m in list(moments.values())[1:]
     ]
-    total = [
-        typeset("B_eps_12"),
-        "their sum, with no factor 2",
-        shown(results.mixture["B_eps_12"]),
-        *predicted,
-    ]
-    columns = [
-        Heading(name if name == "This study" else f"With |Θ| of {name}", "cm⁶/mol²") for name in moments
-    ]
-    return Grid([words("Term"), words("Arises from"), *columns], [*rows, GridRow([*total], "total")])
+    measured = number_of(results.mixture["B_eps_12"])
+    table.add(Symbolic("B_eps_12"), "their sum, with no factor 2", measured, *predicted, style="total")
+    return table
 
 
-def moments_table(subject: Subject) -> Grid:
+def moments_table(subject: Subject) -> Table:
     """The quadrupole moment beside published values."""
     found, gas = subject.results.quadrupole, subject.linear_gas
     if found is None or gas is None:
-        return Grid([])
+        return Table([])
 
-    def both_units(value: float, u: float | None) -> list[str]:
+    def both_units(value: float, u: float | None) -> list[Number]:
         factors = 1 / MOMENT_SCALE, MOMENT_IN_SI / MOMENT_SCALE
-        return [plus_minus(value * k, u * k) if u else f"{value * k:.3g}" for k in factors]
+        return [
+            Number(value * k, u * k) if u else Number(value * k, text=f"{value * k:.3g}") for k in factors
+        ]
 
-    rows = [GridRow(["This study", typeset("B_eps_12"), *both_units(found.value, found.u)])]
-    published = published_moments(gas, subject.study.constants)
-    rows += [GridRow([m.source, typeset(m.technique), *both_units(m.value, m.u)]) for m in published]
-    units = Heading("|Θ|", unit_of(found)), Heading("|Θ|", "10⁻⁴⁰ C m²")
-    return Grid([words(f"Moment of {formula(gas)}"), words("From"), *units], rows)
+    units = Column.quantity("|Θ|", unit_of(found)), Column.quantity("|Θ|", "10⁻⁴⁰ C m²")
+    table = Table([Column.text(f"Moment of {formula(gas)}"), Column.text("From"), *units])
+    table.add("This study", Symbolic("B_eps_12"), *both_units(found.value, found.u))
+    for moment in published_moments(gas, subject.study.constants):
+        table.add(moment.source, Symbolic(moment.technique), *both_units(moment.value, moment.u))
+    return table
 
 
-def cross_table(subject: Subject) -> Grid:
+def cross_table(subject: Subject) -> Table:
     """The cross coefficients beside published values."""
-    rows = [
-        GridRow([*heading(name)[:2], shown(found), typographic(f"{published.value:g}"), published.source])
-        for name, published in published_cross_coefficients(subject.study.gases).items()
-        if (found := subject.results.mixture.get(name))
-    ]
-    return Grid(
-        [words("Mixture"), words("Unit"), Heading("This study"), Heading("Published"), words("Source")],
-        rows,
-        has_cross_terms=True,
+    numbers = Column.quantity("This study"), Column("Published")
+    table = Table(
+        [Column.text("Mixture"), Column.text("Unit"), *numbers, Column.text("Source")], note=CONVENTION
     )
+    for name, published in published_cross_coefficients(subject.study.gases).items():
+        if measured := subject.results.mixture.get(name):
+            table.add(*symbol_and_unit(name), number_of(measured), published.value, published.source)
+    return table
 
 
-def pure_table(subject: Subject) -> Grid:
+def pure_table(subject: Subject) -> Table:
     """Each pure sample beside the literature. A mixing rule's ends are left out, as they may rest on it."""
-    study, temperature, rows = subject.study, subject.study.temperature.value, []
+    study, temperature = subject.study, subject.study.temperature.value
+    numbers = Column.quantity("This study"), Column.quantity("Literature"), Column("gap/u")
+    table = Table([SAMPLE, Column.text(""), Column.text("Unit"), *numbers])
     for sample, found in subject.results.samples.items():
         if (gas := study.pure_gas(sample)) is None:
             continue
@@ -128,11 +126,10 @@ def pure_table(subject: Subject) -> Grid:
         values |= {"C_eps": c_eps} if near and (c_eps := constants_of(gas, study.constants).C_eps) else {}
         for index, name in enumerate(name for name in found if name in values):
             ours, theirs = found[name], values[name]
-            gap = signed((ours.value - theirs.value) / math.hypot(ours.u, theirs.u))
-            cells = [*heading(name)[:2], shown(ours), plus_minus(theirs.value, theirs.u), gap]
-            rows.append(GridRow(["" if index else sample, *cells], "" if index else "group"))
-    numbers = map(Heading, ("This study", "Literature", "gap/u"))
-    return Grid([SAMPLE, words(""), words("Unit"), *numbers], rows)
+            gap = signed_ratio((ours.value - theirs.value) / math.hypot(ours.u, theirs.u))
+            cells = *symbol_and_unit(name), number_of(ours), Number(theirs.value, theirs.u), gap
+            table.add("" if index else sample, *cells, style="" if index else "group")
+    return table
 
 
 def pure_sources(subject: Subject) -> dict[str, str]:

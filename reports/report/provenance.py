@@ -11,12 +11,18 @@ import teqp
 
 from virialab import __version__
 from virialab.analysis.screening.suspicions import group_name
+from virialab.core.table import Cell, Column, Table
 from virialab.core.units import PICOFARAD, in_words
 from virialab.records.log.history import History
 from virialab.records.series import FORMATS
 from virialab.records.study import Study
-from virialab.reports.notation import formula, plus_minus, shown, typeset, typographic
-from virialab.reports.report.grid import Grid, GridRow, words
+from virialab.reports.notation import (
+    formula,
+    plus_minus,
+    shown,
+    typeset,
+    typographic,
+)
 from virialab.reports.report.subject import Subject
 
 _Fact = tuple[str, str]
@@ -67,14 +73,16 @@ def _counts(study: Study) -> Iterator[tuple[str, int]]:
         )
 
 
-def cylinders_table(study: Study) -> Grid:
+def cylinders_table(study: Study) -> Table:
     """What the labels of the cylinders say."""
-    rows = [
-        GridRow([name, each.supplier or "", each.lot or "", each.purity or ""])
+    rows: list[list[Cell]] = [
+        [name, each.supplier, each.lot, each.purity]
         for name, each in study.cylinders.items()
         if each.supplier or each.lot or each.purity
     ]
-    return Grid([words("Cylinder"), words("Supplier"), words("Lot"), words("Purity")], rows)
+    return Table(
+        [Column.text("Cylinder"), Column.text("Supplier"), Column.text("Lot"), Column.text("Purity")], rows
+    )
 
 
 def record_facts(subject: Subject) -> Iterator[_Fact]:
@@ -135,11 +143,13 @@ def assumptions(subject: Subject) -> Iterator[_Fact]:
             yield f"Stated for {formula(gas)}", typeset(f"{'; '.join(given)} (powers of cm3/mol)")
 
 
-def instruments_table(history: History | None) -> Grid:
+def instruments_table(history: History | None) -> Table:
     """An instrument that was replaced when the run was resumed has a row for each."""
     rows: dict[tuple[str, ...], None] = {}
     for session in history.sessions if history else ():
         bench = session.get("bench") or session["configuration"]["bench"]
         for role, identity in session["instruments"].items():
             rows[role.replace("_", " "), identity, bench[role]["link"]] = None
-    return Grid([words("Instrument"), words("Identity"), words("Link")], [GridRow([*row]) for row in rows])
+    return Table(
+        [Column.text("Instrument"), Column.text("Identity"), Column.text("Link")], [[*row] for row in rows]
+    )

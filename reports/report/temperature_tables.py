@@ -6,9 +6,15 @@ from virialab.analysis.physics.literature import published_moments, shipped_valu
 from virialab.analysis.results import Place, Quantity, Results
 from virialab.config.fields import Estimate
 from virialab.config.gases import constants_of
+from virialab.core.table import Cell, Column, Number, RowStyle, Symbolic, Table
 from virialab.records.study import Study
-from virialab.reports.notation import formula, plus_minus, shown, typeset, unit_of
-from virialab.reports.report.grid import SAMPLE, Grid, GridRow, Heading, words
+from virialab.reports.notation import (
+    CONVENTION,
+    formula,
+    number_of,
+    unit_of,
+)
+from virialab.reports.report.result_tables import SAMPLE
 
 COEFFICIENTS = ("A_eps", "B_eps", "B_p")
 
@@ -31,43 +37,41 @@ def literature_at(study: Study, place: Place, kelvin: float) -> Estimate | None:
     return None
 
 
-def coefficient_table(study: Study, results: Results, name: str) -> Grid:
-    parts, rows, unit = [(part.kelvin, part.by_place()) for part in results.parts], [], ""
+def coefficient_table(study: Study, results: Results, name: str) -> Table:
+    parts, table, unit = (
+        [(part.kelvin, part.by_place()) for part in results.parts],
+        Table([SAMPLE]),
+        "",
+    )
     for place in places_of(study, results, name):
         found = [quantities.get(place) for _, quantities in parts]
         unit = next(map(unit_of, filter(None, found)))
-        rows.append(GridRow([place[1] if place[0] == "samples" else typeset(place[-1]), *map(shown, found)]))
+        table.add(place[1] if place[0] == "samples" else Symbolic(place[-1]), *map(number_of, found))
         if any(published := [literature_at(study, place, kelvin) for kelvin, _ in parts]):
-            rows.append(
-                GridRow(["literature", *(plus_minus(e.value, e.u) if e else "" for e in published)], "muted")
-            )
-    headings = [SAMPLE, *(Heading(f"{kelvin:.2f} K", unit) for kelvin, _ in parts)]
-    return Grid(headings, rows, has_cross_terms=name != "A_eps" and any(p.mixture for p in results.parts))
+            table.add("literature", *(Number(e.value, e.u) if e else None for e in published), style="muted")
+    table.columns += [Column.quantity(f"{kelvin:.2f} K", unit) for kelvin, _ in parts]
+    if name != "A_eps" and any(part.mixture for part in results.parts):
+        table.note = CONVENTION
+    return table
 
 
-def molecular_table(study: Study, results: Results, linear_gas: str | None) -> Grid:
+def molecular_table(study: Study, results: Results, linear_gas: str | None) -> Table:
     """The dipole moments, and Θ from all temperatures and from each."""
+    table = Table([*map(Column.text, ("Quantity", "Unit")), *map(Column.quantity, ("Found", "Literature"))])
 
-    def row(name: str, found: Quantity, published: str = "", style: str = "") -> GridRow:
-        return GridRow([typeset(name), unit_of(found), shown(found), published], style)
+    def add(name: str, measured: Quantity, published: Cell = None, style: RowStyle = "") -> None:
+        table.add(Symbolic(name), unit_of(measured), number_of(measured), published, style=style)
 
-    rows = []
     for gas, moment in results.dipoles.items():
         known = constants_of(gas, study.constants).molecule
-        rows.append(
-            row(f"Dipole moment of {formula(gas)}", moment, f"{known.dipole_debye:g}" if known else "")
-        )
+        add(f"Dipole moment of {formula(gas)}", moment, known.dipole_debye if known else None)
     if results.quadrupole and linear_gas:
         best = next(iter(published_moments(linear_gas, study.constants)), None)
-        published = shown(Quantity(best.value, best.u, results.quadrupole.unit)) if best and best.u else ""
-        rows.append(
-            row(f"|Θ| of {formula(linear_gas)}, from all temperatures", results.quadrupole, published)
-        )
-        rows += [
-            row(f"at {p.kelvin:.2f} K alone", p.quadrupole, style="muted")
-            for p in results.parts
-            if p.quadrupole
-        ]
+        published = Quantity(best.value, best.u, results.quadrupole.unit) if best and best.u else None
+        add(f"|Θ| of {formula(linear_gas)}, from all temperatures", results.quadrupole, number_of(published))
+        for part in results.parts:
+            if part.quadrupole:
+                add(f"at {part.kelvin:.2f} K alone", part.quadrupole, style="muted")
     if results.b_ind:
-        rows.append(row("B_ind", results.b_ind))
-    return Grid([words("Quantity"), words("Unit"), Heading("Found"), Heading("Literature")], rows)
+        add("B_ind", results.b_ind)
+    return table

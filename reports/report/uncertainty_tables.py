@@ -7,9 +7,13 @@ from typing import Any
 
 from virialab.analysis.results import MANY_DOF, Quantity, Results
 from virialab.analysis.rigorous.kinds import MODELS
-from virialab.reports.notation import shown_like, typeset
-from virialab.reports.report.grid import SAMPLE, Grid, GridRow, Heading, Shaded, words
-from virialab.reports.report.result_tables import heading, mixture_places, sample_columns
+from virialab.core.table import Cell, Column, RowStyle, Symbolic, Table
+from virialab.reports.notation import CONVENTION, number_like, sample_columns, typeset
+from virialab.reports.report.result_tables import (
+    SAMPLE,
+    mixture_places,
+    symbol_and_unit,
+)
 
 SOURCES = {
     "swelling": "of the cells under pressure",
@@ -41,12 +45,14 @@ SOURCES = {
 # As many as fit across a printed page. results.json has them all.
 _MOST_SOURCES = 7
 _OTHERS = "others"
+# A row of a budget: its opening cells, its quantity and its style.
+_Entry = tuple[list[str], Quantity, RowStyle]
 
 
-def _contribution(quantity: Quantity, *sources: str) -> str | Shaded:
+def _contribution(quantity: Quantity, *sources: str) -> Cell:
     part = math.hypot(*(quantity.budget.get(source, 0.0) for source in sources))
-    text = shown_like(part, quantity)
-    return Shaded(text, (part / quantity.u) ** 2) if text.strip("0.") else "·"
+    number = number_like(part, quantity)
+    return number._replace(shade=(part / quantity.u) ** 2) if float(number.text) else "·"
 
 
 def _dof(quantity: Quantity) -> str:
@@ -55,8 +61,7 @@ def _dof(quantity: Quantity) -> str:
     )
 
 
-def _budget(entries: list[tuple[list[str], Quantity, str]], first: list[Heading]) -> Grid:
-    """Each of `entries` is a row's opening cells, its quantity and its style."""
+def _budget(entries: list[_Entry], first: list[Column]) -> Table:
     shares: Counter[str] = Counter()
     for _, quantity, _ in entries:
         shares.update(
@@ -67,43 +72,42 @@ def _budget(entries: list[tuple[list[str], Quantity, str]], first: list[Heading]
     if len(sources) > _MOST_SOURCES:
         columns = {source: [source] for source in sources[: _MOST_SOURCES - 1]}
         columns[_OTHERS] = [source for source in shares if source not in columns]
-    rows = [
-        GridRow(
-            [*opening, shown_like(q.u, q), *(_contribution(q, *each) for each in columns.values()), _dof(q)],
-            style,
-        )
-        for opening, q, style in entries
-    ]
-    return Grid([*first, Heading("u"), *(Heading(typeset(source)) for source in columns), Heading("ν")], rows)
+    table = Table([*first, Column("u"), *(Column(Symbolic(source)) for source in columns), Column("ν")])
+    for opening, quantity, style in entries:
+        parts = (_contribution(quantity, *sources) for sources in columns.values())
+        table.add(*opening, number_like(quantity.u, quantity), *parts, _dof(quantity), style=style)
+    return table
 
 
-def budget_tables(results: Results) -> list[Grid]:
+def budget_tables(results: Results) -> list[Table]:
     found = {place: quantity for place, quantity in results.by_place().items() if quantity.budget}
-    mixture = [([*heading(p[-1])[:2]], found[p], "") for p in mixture_places(results) if p in found]
-    samples: list[tuple[list[str], Quantity, str]] = []
+    mixture: list[_Entry] = [
+        ([*symbol_and_unit(p[-1])], found[p], "") for p in mixture_places(results) if p in found
+    ]
+    samples: list[_Entry] = []
     for name in sample_columns(results):
         having = [sample for sample in results.samples if ("samples", sample, name) in found]
-        captions = dict(enumerate(heading(name)[:2]))  # the symbol, and its unit on the next row
+        captions = dict(enumerate(symbol_and_unit(name)))  # the symbol, and its unit on the next row
         for index, sample in enumerate(having):
-            opening = captions[0] + " " + captions[1] if len(having) == 1 else captions.get(index, "")
+            opening = Symbolic(" ".join(captions.values())) if len(having) == 1 else captions.get(index, "")
             samples.append(([opening, sample], found["samples", sample, name], "" if index else "group"))
-    grids = (
-        replace(_budget(mixture, [words("Mixture"), words("Unit")]), has_cross_terms=True),
-        _budget(samples, [words(""), SAMPLE]),
+    tables = (
+        replace(_budget(mixture, [Column.text("Mixture"), Column.text("Unit")]), note=CONVENTION),
+        _budget(samples, [Column.text(""), SAMPLE]),
     )
-    return [grid for grid in grids if grid]
+    return [table for table in tables if table]
 
 
 def budget_sources(results: Results) -> dict[str, str]:
     """What each source in the results' budgets means."""
     used = {source for quantity in results.by_place().values() for source in quantity.budget}
-    titles = {each.name for grid in budget_tables(results) for each in grid.headings}
-    shown = {source: meaning for source, meaning in SOURCES.items() if typeset(source) in titles}
+    titles = {title for table in budget_tables(results) for title in table.titles}
+    shown = {source: meaning for source, meaning in SOURCES.items() if source in titles}
     rest = ", ".join(sorted(used - shown.keys()))
     return shown | ({_OTHERS: typeset(f"{rest}; results.json gives each")} if _OTHERS in titles else {})
 
 
-def fit_quality_table(results: Results) -> Grid:
+def fit_quality_table(results: Results) -> Table:
     """Each sample's χ², and the widening that it led to, for each kind of reading."""
 
     def cells(summary: dict[str, Any] | None) -> list[str]:
@@ -113,8 +117,8 @@ def fit_quality_table(results: Results) -> Grid:
 
     fits = results.extras.get("fits", {})
     kinds = [kind for kind in MODELS if any(kind in fit for fit in fits.get("samples", {}).values())]
-    rows = [
-        GridRow([sample, *(cell for kind in kinds for cell in cells(fit.get(kind)))])
+    rows: list[list[Cell]] = [
+        [sample, *(cell for kind in kinds for cell in cells(fit.get(kind)))]
         for sample, fit in fits.get("samples", {}).items()
     ]
     names = [
@@ -122,4 +126,4 @@ def fit_quality_table(results: Results) -> Grid:
         for kind in kinds
         for name in (f"{kind.replace('_', ' ').capitalize()}, χ² / ν", f"u of {MODELS[kind].fitted[0]}")
     ]
-    return Grid([SAMPLE, *(Heading(typeset(name)) for name in names)], rows)
+    return Table([SAMPLE, *(Column(Symbolic(name)) for name in names)], rows)

@@ -7,10 +7,11 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+from virialab.core import table
 from virialab.core.errors import InputError
 from virialab.records.tables import Column, read_table
 from virialab.records.tables.grids import MOST_ROWS
-from virialab.records.tables.writing import Sheet, as_csv, as_workbook
+from virialab.records.tables.writing import as_csv, as_workbook
 
 COLUMNS = [
     Column("sample", aliases=("echantillon",)),
@@ -174,7 +175,9 @@ NAMES = st.one_of(
 @example("//x", 1.0, "point")
 @given(NAMES, st.floats(1e-3, 1e7), st.sampled_from(["point", "comma", "xlsx"]))
 def test_what_is_written_is_read_back(tmp_path_factory, name, number, form):
-    sheet = Sheet(["sample", "cell", "pressure_Pa", "c0_pF"], [[name, "A", number, 99.98916]])
+    sheet = table.Table(
+        [*map(table.Column, ["sample", "cell", "pressure_Pa", "c0_pF"])], [[name, "A", number, 99.98916]]
+    )
     path = tmp_path_factory.getbasetemp() / "written"
     path.write_bytes(
         as_workbook({"s": sheet}) if form == "xlsx" else as_csv(sheet, decimal_comma=form == "comma")

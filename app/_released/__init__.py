@@ -1,0 +1,1 @@
+"""Names that earlier releases had and only old programs use. `_moved` forwards their import paths here."""
