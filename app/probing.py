@@ -19,13 +19,16 @@ from virialab.core.errors import InputError
 from virialab.instruments.first_contact import Contact, Transcript, make_contact
 from virialab.instruments.outside import DriverBug
 from virialab.instruments.port_search import changed_keys, find_working_link
-from virialab.instruments.registry import build_transport, find_driver
+from virialab.instruments.registry import build_transport, find_driver, lets_any_instrument_pass
 from virialab.instruments.remote import RemoteInstrument
 from virialab.instruments.transports import Transport
 from virialab.procedures.engine.stopping import StopRequest
 from virialab.records.saving import save_json
 from virialab.sim.devices.visa import open_resource_manager, simulated_address
 from virialab.terminal.operator import ConsoleOperator
+
+# A legible reply to *IDN?. The link is then right, and the device is someone else's: it is left in peace.
+_ANOTHER_IDENTITY = r"^[ -~]+,[ -~]+,[ -~]*,[ -~]*$"
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,8 @@ class Probed:
     changes: list[str] = field(default_factory=list)
     # By command that no source confirms: how it fared, and what was in doubt.
     unconfirmed: dict[str, tuple[str, str]] = field(default_factory=dict)
+    # What was checked, where the model cannot be asked its name or its driver does not say what that is.
+    in_place_of_identity: str = ""
 
 
 def _configuration(path: Path) -> Configuration:
@@ -56,7 +61,17 @@ def _configuration(path: Path) -> Configuration:
 def _may_be_the_link(contact: Contact, driver: type[RemoteInstrument], stated: InstrumentSettings) -> bool:
     if not contact.problem or DriverBug.MARK in contact.problem:
         return False
-    return not contact.has_heard(driver.landmark[1], stated.reply_ending or driver.reply_ending)
+    ending = stated.reply_ending or driver.reply_ending
+    return not any(contact.has_heard(reply, ending) for reply in (driver.landmark[1], _ANOTHER_IDENTITY))
+
+
+def _in_place_of_identity(driver: type[RemoteInstrument], stated: InstrumentSettings) -> str:
+    if driver.in_place_of_identity or driver.own_identity or stated.identity:
+        return driver.in_place_of_identity
+    checked = f"it answers {driver.landmark[0]} in the form that its driver expects"
+    if lets_any_instrument_pass(driver):
+        checked += ", and its reply does not rule out the model's name"
+    return f"{checked}; the driver states no own_identity, so write this unit's identity in bench.toml"
 
 
 def _probe_one(
@@ -86,7 +101,7 @@ def _probe_one(
             problem = f"{contact.problem} No other {tried} does better: check its address and its model."
             contact = contact.model_copy(update={"problem": problem})
     verdicts = {command: (contact.verdict_on(command), what) for command, what in driver.unconfirmed.items()}
-    return Probed(contact, changes, verdicts)
+    return Probed(contact, changes, verdicts, _in_place_of_identity(driver, stated))
 
 
 def free_transcript_name() -> Path:

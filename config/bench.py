@@ -57,6 +57,8 @@ class InstrumentSettings(Settings):
     model: str = ""
     address: str = ""
     serial_number: str = ""
+    # The whole identity, as `probe` shows it. That unit alone is then accepted, whatever model it names.
+    identity: str = ""
     visa_library: str = ""
     # The Prologix adapter that a GPIB address lies behind, such as "PRLGX-ASRL::/dev/ttyUSB0::INTFC".
     adapter: str = ""

@@ -8,11 +8,11 @@ from functools import wraps
 from numbers import Real
 from typing import Any
 
-from virialab.config.bench import SerialPort
+from virialab.config.bench import InstrumentSettings, SerialPort
 from virialab.core.errors import InstrumentError, VirialabError
-from virialab.instruments.interfaces import PistonState, ProbeReading, Reading
-from virialab.instruments.remote import ENDINGS
-from virialab.instruments.transports import TransientFault
+from virialab.instruments.interfaces import PistonState, ProbeReading, Reading, Surroundings
+from virialab.instruments.remote import ENDINGS, RemoteInstrument
+from virialab.instruments.transports import TransientFault, Transport
 
 # What a method must return, and that in words.
 _RETURNS: dict[str, tuple[Any, str]] = {
@@ -33,6 +33,31 @@ class DriverBug(InstrumentError):
         super().__init__(
             f"The driver {driver.__module__}.{driver.__qualname__}, {self.MARK}: {mistake}. Tell its author."
         )
+
+
+class _GatedLink:
+    """The link as such a driver gets it: even a write of its own waits until the device is identified."""
+
+    def __init__(self, driver: type, link: Transport) -> None:
+        self._driver, self._link = driver, link
+        self.instrument: RemoteInstrument | None = None
+
+    def open(self) -> None:
+        if self.instrument:
+            self.instrument.doubt_identity()
+        self._link.open()
+
+    def close(self) -> None:
+        self._link.close()
+
+    def write(self, message: bytes) -> None:
+        if self.instrument is None:
+            raise DriverBug(self._driver, "__init__ talks to the instrument, which is for `configure` to do")
+        self.instrument.require_identity()
+        self._link.write(message)
+
+    def read(self, timeout: float) -> bytes:
+        return self._link.read(timeout)
 
 
 def _place(driver: type, error: Exception) -> str:
@@ -81,7 +106,10 @@ def check_class_attributes(driver: Any) -> None:
     """They are read before any instance exists, to build its link."""
     if not _is_landmark(getattr(driver, "landmark", None)):
         raise DriverBug(driver, "its landmark is not a query and a pattern")
-    for name, kind in (("port", SerialPort), ("complaints", dict), ("unconfirmed", dict)):
+    if not _is_landmark(("", driver.own_identity)):
+        raise DriverBug(driver, "its own_identity is not a pattern")
+    kinds = {"port": SerialPort, "complaints": dict, "unconfirmed": dict}
+    for name, kind in (kinds | {"in_place_of_identity": str, "added_commands": tuple}).items():
         if not isinstance(getattr(driver, name), kind):
             raise DriverBug(driver, f"its {name} is not a {kind.__name__}")
     for name in ("serial_ending", "bus_ending", "reply_ending"):
@@ -89,12 +117,16 @@ def check_class_attributes(driver: Any) -> None:
             raise DriverBug(driver, f"its {name} is none of {', '.join(ENDINGS)}")
 
 
-def build_outside_driver(driver: type, interface: type, *arguments: Any) -> Any:
+def build_outside_driver(
+    driver: type, interface: type, settings: InstrumentSettings, link: Transport, surroundings: Surroundings
+) -> RemoteInstrument:
     """An instance of `driver`, whose methods of `interface` raise DriverBug for a mistake of its own."""
     if inspect.isabstract(driver):
         raise DriverBug(driver, f"it lacks {', '.join(sorted(vars(driver)['__abstractmethods__']))}")
     check_class_attributes(driver)
-    instance = _blaming(driver, "__init__", driver)(*arguments)
+    gated = _GatedLink(driver, link)
+    instance: RemoteInstrument = _blaming(driver, "__init__", driver)(settings, gated, surroundings)
+    gated.instrument = instance
     for name in vars(interface)["__abstractmethods__"]:
         setattr(instance, name, _blaming(driver, name, getattr(instance, name)))
     return instance

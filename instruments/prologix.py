@@ -1,7 +1,7 @@
 """A GPIB instrument behind a Prologix adapter.
 
 pyvisa-py's own session is not used. It drops the start of a reply that pauses, never returns once the adapter
-has hung up, and mixes up two adapters. The adapter's `++` commands are those that it sends.
+has hung up, and mixes up two adapters. The `++` commands are those of the adapter's manual.
 """
 
 import re
@@ -15,8 +15,9 @@ from virialab.config.bench import SerialPort
 from virialab.instruments.transports import LONGEST_REPLY, LinkLost, SerialTransport
 
 _PORT = SerialPort(baud=115200, data_bits=8, parity="none", stop_bits=1, flow="none")
-# Be the controller, read only when told to and for 50 ms, end a command with EOI alone, and add nothing.
-_SET_UP = b"++mode 1\n++auto 0\n++read_tmo_ms 50\n++eos 3\n++eoi 1\n++eot_enable 0\n"
+# Save nothing: from power-up it would write its EEPROM at every ++addr. Then be the controller, read only when told
+# to and for 50 ms, mark a command's end with EOI, and add no ending, since each instrument has its own.
+_SET_UP = b"++savecfg 0\n++mode 1\n++auto 0\n++read_tmo_ms 50\n++eos 3\n++eoi 1\n++eot_enable 0\n"
 # A slow instrument is asked again this often, in seconds.
 _POLL = 0.25
 
@@ -71,7 +72,7 @@ class PrologixTransport:
             self._adapter.drop()
 
     def write(self, message: bytes) -> None:
-        escaped = re.sub(rb"[\r\n+\x1b]", b"\x1b\\g<0>", message.rstrip(b"\r\n"))
+        escaped = re.sub(rb"[\r\n+\x1b]", b"\x1b\\g<0>", message)  # or the adapter would drop its ending
         with self._adapter.link() as link:
             link.discard_input()  # it may be another instrument's
             link.write(self._addressing + escaped + b"\n")

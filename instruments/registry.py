@@ -1,12 +1,18 @@
 """From an entry of bench.toml to a driver."""
 
+import re
+from collections.abc import Callable
+from functools import wraps
+from importlib import import_module
 from importlib.metadata import EntryPoint, entry_points
+from math import inf
 from typing import Any
 
 import pyvisa
 
 from virialab.config.bench import InstrumentSettings, SerialPort
 from virialab.core.errors import InputError
+from virialab.instruments.identity import ANY_SCPI_IDENTITY, pattern_from_name
 from virialab.instruments.interfaces import (
     Bath,
     Bridge,
@@ -51,6 +57,9 @@ SHIPPED_DRIVERS = {
     "IsotechMilliK": "isotech",
     "ScpiMultimeter": "multimeter",
 }
+# The methods that change an output, and the seconds for which each trusts an identity. A cable that is moved between
+# two exchanges causes no fault. The cell is selected before every reading.
+_CHANGES = {"set_temperature": -inf, "move": -inf, "shut_all": -inf, "select_cell": 60.0}
 
 
 def find_driver(role: str, model: str) -> type[RemoteInstrument]:
@@ -94,15 +103,45 @@ def build_transport(
     return VisaTransport(manager or settings.visa_library, settings.address, ending, port)
 
 
+def _identities_of_other_roles(role: str) -> list[str]:
+    shipped = (
+        getattr(import_module(f"virialab.instruments.drivers.{module}"), model)
+        for model, module in SHIPPED_DRIVERS.items()
+    )
+    return [driver.own_identity for driver in shipped if not issubclass(driver, INTERFACES[role])]
+
+
+def _identifying_first(
+    instrument: RemoteInstrument, change: Callable[..., Any], trusted: float
+) -> Callable[..., Any]:
+    @wraps(change)
+    def identified(*arguments: Any, **keywords: Any) -> Any:
+        instrument.doubt_identity(older_than=trusted)
+        return change(*arguments, **keywords)
+
+    return identified
+
+
+def lets_any_instrument_pass(driver: type[RemoteInstrument]) -> bool:
+    """Whether the driver states no identity, and its landmark's reply could be any SCPI instrument's."""
+    return not driver.own_identity and bool(re.search(driver.landmark[1], ANY_SCPI_IDENTITY, re.IGNORECASE))
+
+
 def build_driver(
     driver: type[RemoteInstrument], settings: InstrumentSettings, link: Transport, surroundings: Surroundings
 ) -> RemoteInstrument:
+    """The driver on `link`, held to identifying its device before it changes anything."""
     if driver.__module__.startswith("virialab."):
-        return driver(settings, link, surroundings)
-    built: RemoteInstrument = build_outside_driver(
-        driver, INTERFACES[surroundings.role], settings, link, surroundings
-    )
-    return built
+        instrument = driver(settings, link, surroundings)
+    else:
+        instrument = build_outside_driver(driver, INTERFACES[surroundings.role], settings, link, surroundings)
+    if lets_any_instrument_pass(driver):
+        strangers = _identities_of_other_roles(surroundings.role)
+        instrument.identity_pattern = pattern_from_name(settings.model, strangers)
+    for name, trusted in _CHANGES.items():
+        if change := getattr(instrument, name, None):
+            setattr(instrument, name, _identifying_first(instrument, change, trusted))
+    return instrument
 
 
 def build_instrument(

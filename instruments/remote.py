@@ -1,5 +1,6 @@
-"""The base of every driver that talks in lines of text: clean replies, retries and resynchronisation."""
+"""The base of every driver that talks in lines of text: its identity first, clean replies, and retries."""
 
+import math
 import re
 import threading
 from collections import deque
@@ -8,6 +9,7 @@ from typing import ClassVar, NoReturn, TypeVar
 
 from virialab.config.bench import Ending, InstrumentSettings, SerialPort
 from virialab.core.errors import InstrumentError
+from virialab.instruments.identity import WrongInstrument, is_same_identity
 from virialab.instruments.interfaces import Instrument, Surroundings
 from virialab.instruments.transports import LONGEST_REPLY, Flood, LinkLost, NoReply, TransientFault, Transport
 
@@ -24,7 +26,11 @@ _RETRY_WAITS = (1.0, 10.0, 60.0)
 
 
 class RemoteInstrument(Instrument):
-    """A subclass names its `landmark` query, and wraps each exchange in `reliably`."""
+    """A subclass names its `landmark` query and its `own_identity`, and wraps each exchange in `reliably`.
+
+    Every command passes through `send`, which lets nothing but questions through to a device that has not
+    identified itself since its link was opened or last failed.
+    """
 
     # A harmless query, and a pattern that its reply matches and no other reply does.
     landmark: ClassVar[tuple[str, str]]
@@ -37,8 +43,12 @@ class RemoteInstrument(Instrument):
     complaints: ClassVar[dict[str, str]] = {}
     # What no source confirms, by the command that tries it. `virialab probe` reports on each.
     unconfirmed: ClassVar[dict[str, str]] = {}
-    # A pattern found in this model's identity, where the landmark would let other instruments pass.
+    # A pattern found in this model's identity, and in no other's.
     own_identity: ClassVar[str] = ""
+    # For a model that cannot be asked its name: what is checked instead, in words.
+    in_place_of_identity: ClassVar[str] = ""
+    # Commands that the driver did not always send. A transcript may lack them, and is then silent to them.
+    added_commands: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, settings: InstrumentSettings, transport: Transport, surroundings: Surroundings):
         self.settings = settings
@@ -54,10 +64,19 @@ class RemoteInstrument(Instrument):
         self._recent: deque[str] = deque(maxlen=12)
         self._lock = threading.RLock()
         self._is_open = self._in_step = self._reply_may_be_due = self._was_echoed = False
-        self._identity: str | None = None
+        # The one unit that is accepted: the first that was identified, unless another is named before that.
+        self.expected_identity: str | None = settings.identity or None
+        self.identity_pattern = self.own_identity
+        # The latest reply to the landmark.
+        self.landmark_reply = ""
+        self._identity = ""
+        self._identified_at: float | None = None
+        self._is_identifying = self._is_question_due = self._is_first_command = False
+        # What `identify` has sent without reading a reply, and so may be a setting.
+        self._withheld: list[str] = []
 
     def configure(self) -> None:
-        """Set the format of replies. Runs on connecting and after each fault; must change no output."""
+        """Set the format of replies. Runs once identified, on connecting and after each fault; changes no output."""
 
     def overheard(self, line: str) -> None:
         """Given each line that arrived unasked during `configure`, such as a complaint."""
@@ -66,36 +85,99 @@ class RemoteInstrument(Instrument):
         """Read settings back, after `configure`. Call `refuse` for one that only a person can change."""
 
     def identify(self) -> str:
-        return self.query(self.landmark[0])
+        """Return the device's identity, by queries alone. It has just given `landmark_reply`.
+
+        This runs before `configure`, so it must cope with whatever format the replies were left in.
+        """
+        return self.landmark_reply
 
     def connect(self) -> str:
-        self._identity = None
-        self._identity = self.reliably(self.identify)
-        if isinstance(self._identity, str) and not re.search(
-            self.own_identity, self._identity, re.IGNORECASE
-        ):
-            self.warn(
-                f"it calls itself {self._identity!r}, which seems to be no {self.settings.model}; check its "
-                "model and address in bench.toml"
-            )
-        return self._identity
+        self.doubt_identity()
+        return self.reliably(lambda: self._identity)
 
     def close(self) -> None:
         self._transport.close()
         self._is_open = self._in_step = False
         self._unread.clear()
+        self.doubt_identity()
+
+    def doubt_identity(self, older_than: float = -math.inf) -> None:
+        """Have the device identified again before the next command, unless that was done within some seconds."""
+        if self._identified_at is not None and self.clock.now() - self._identified_at > older_than:
+            self._identified_at = None
+
+    def require_identity(self) -> None:
+        """Open the link and identify the device, unless that has been done. Raises WrongInstrument."""
+        with self._lock:
+            if self._identified_at is not None or self._is_identifying:
+                return
+            self._is_identifying, self._withheld = True, []
+            try:
+                if not self._is_open:
+                    self._transport.open()
+                    self._is_open = self._is_first_command = True
+                self._identity = self._accepted_identity()
+                self.expected_identity = self.expected_identity or self._identity
+            finally:
+                self._is_identifying = self._is_question_due = False
+            self._identified_at = self.clock.now()
+            for command in self._withheld:
+                self._write(command)
+
+    def _accepted_identity(self) -> str:
+        first = self._ask_identity()
+        if not self._objection_to(first):
+            return first
+        second = self._ask_identity()
+        if not (objection := self._objection_to(second)):
+            return second
+        if first != second:  # a garbled reply is no other instrument
+            raise TransientFault(f"it gave its identity as {first!r}, and then as {second!r}")
+        raise WrongInstrument(f"{self._name()} {objection}", second)
+
+    def _ask_identity(self) -> str:
+        self.read_to_landmark()
+        identity = self.identify()
+        if not isinstance(identity, str):
+            raise TypeError(f"identify returned {identity!r}, and not text")
+        return identity
+
+    def _objection_to(self, identity: str) -> str | None:
+        if (expected := self.expected_identity) is not None:
+            if is_same_identity(identity, expected):
+                return None
+            return (
+                f"is another unit: it should be {expected!r}, but {identity!r} answers, and was sent no setting. "
+                f"Connect the right one{', or correct identity in bench.toml' * bool(self.settings.identity)}."
+            )
+        if re.search(self.identity_pattern, identity, re.IGNORECASE):
+            return None
+        return (
+            f"calls itself {identity!r}, which is no {self.settings.model}, and was sent no setting. Check its "
+            "model and address in bench.toml. If this driver does suit it, write that text there as its identity."
+        )
 
     def send(self, command: str) -> None:
         if not (command.isascii() and command.isprintable()):
             raise ValueError(f"{command!r} is not a single plain command")
-        if self.pause:
+        if self._is_identifying:  # it goes out if a reply is read for it, or else once the identity is known
+            self._withheld.append(command)
+            self._is_question_due = True
+            return
+        self.require_identity()
+        self._write(command)
+
+    def _write(self, command: str) -> None:
+        if self.pause and not self._is_first_command:
             self.clock.sleep(self.pause)
         self._recent.append(command)
-        self._was_echoed = False
+        self._was_echoed = self._is_first_command = self._is_question_due = False
         self._transport.write(command.encode("ascii") + self._ending)
 
     def receive(self, timeout: float | None = None) -> str:
         """The next whole line that is neither empty nor the echo of a command."""
+        if self._is_question_due:
+            self._write(self._withheld.pop())
         for _ in range(_MOST_STRAY_LINES):
             line = self._unread.popleft() if self._unread else self._read_line(timeout)
             if line and line not in self._recent:
@@ -107,7 +189,9 @@ class RemoteInstrument(Instrument):
         raw = self._transport.read(timeout or self.settings.timeout)
         if len(raw) >= LONGEST_REPLY:
             raise Flood
-        if not raw.endswith(self._reply_ending):
+        if self._is_identifying and b"\r" in raw and not raw.endswith(b"\n"):
+            raw = raw.rpartition(b"\r")[0]  # it may be `configure` that asks for a linefeed
+        elif not raw.endswith(self._reply_ending):
             command = self._recent[-1] if self._recent else ""
             raise NoReply(command, raw if raw.strip(_PADDING) else b"", echoed=self._was_echoed)
         raw = raw.strip(_PADDING)
@@ -159,7 +243,7 @@ class RemoteInstrument(Instrument):
         command, pattern = self.landmark
         self.send(command)
         lines: list[str] = []
-        found = False
+        found, self.landmark_reply = False, ""
         for _ in range(_MOST_STRAY_LINES):
             try:
                 line = self.receive(self.longest_wait())
@@ -174,10 +258,13 @@ class RemoteInstrument(Instrument):
             found = bool(re.search(pattern, line, re.IGNORECASE))
             if not found:
                 lines.append(line)
-            elif not self._reply_may_be_due:  # a late reply can look like the landmark's, so wait for silence
+                continue
+            self.landmark_reply = line
+            if not self._reply_may_be_due:  # a late reply can look like the landmark's, so wait for silence
                 break
         else:
-            raise TransientFault(f"it keeps sending lines such as {lines[-1]!r}") if lines else Flood()
+            if not (self._is_identifying and self.landmark_reply):  # only `configure` can end a stream
+                raise TransientFault(f"it keeps sending lines such as {lines[-1]!r}") if lines else Flood()
         self._reply_may_be_due = False
         return lines
 
@@ -203,45 +290,36 @@ class RemoteInstrument(Instrument):
                     self._surroundings.notify(f"{causes[-1]}{TRYING_AGAIN}")
                     self.clock.sleep(_RETRY_WAITS[min(attempt, len(_RETRY_WAITS)) - 1])
                 try:
-                    self._get_in_step()
-                    self._in_step = False  # stays so if anything at all cuts the exchange short
+                    # It stays out of step if anything at all cuts the exchange short.
+                    was_in_step, self._in_step = self._in_step, False
+                    self._prepare(was_in_step)
                     answer = exchange()
                     self._in_step = True
                     return answer
                 except TransientFault as fault:
                     causes.append(str(fault))
                     self._reply_may_be_due = True
+                    self.doubt_identity()
                     # A peer that hung up looks like silence, so silence also earns a fresh link.
                     if isinstance(fault, LinkLost) or (attempt and isinstance(fault, NoReply)):
                         self.close()
         told = "; then ".join(dict.fromkeys(causes))
+        untouched = f" It has not shown that it is a {self.settings.model}, so it was sent no setting."
         raise InstrumentError(
             f"{self._name()} failed {len(causes)} times: {told}{'' if told.endswith('?') else '.'}"
+            + untouched * (not self._identity)
         )
 
     def _name(self) -> str:
         place = self.settings.address or self.settings.link
         return f"The {self._surroundings.role} ({self.settings.model} at {place})"
 
-    def _get_in_step(self) -> None:
-        if not self._is_open:
-            self._transport.open()
-            self._is_open = True
-        if not self._in_step:
+    def _prepare(self, was_in_step: bool) -> None:
+        if not was_in_step:  # a serial cable can be moved to another device while its port stays open
+            self.doubt_identity()
+        self.require_identity()
+        if not was_in_step:
             self.configure()
             for line in self.read_to_landmark():
                 self.overheard(line)
-            self._check_identity()
             self.check_state()
-
-    def _check_identity(self) -> None:
-        """After any fault, as a serial cable can be moved to another unit while its port stays open."""
-        if self._identity is None or (found := self.identify()) == self._identity:
-            return
-        self.read_to_landmark()
-        if self.identify() != found:  # a garbled reply is no other unit
-            raise TransientFault(f"it gave its identity as {found!r}")
-        raise InstrumentError(
-            f"{self._name()} is another unit: it was {self._identity!r}, and now {found!r} answers. "
-            "Connect the first one again."
-        )

@@ -105,7 +105,8 @@ def replay(path: Path | str, driver: Driver | None = None) -> list[Contact]:
         if contact.problem:  # a failure must stay one, though its words may change
             _require(found.problem is not None, contact, f"accepts what it refused: {contact.problem}")
         else:
-            _require(not line.strays, contact, f"sends {line.strays[:1]}, which the transcript lacks")
+            strays = [command for command in line.strays if command.strip() not in chosen.added_commands]
+            _require(not strays, contact, f"sends {strays[:1]}, which the transcript lacks")
             _require(found.problem is None, contact, f"fails: {found.problem}")
             _require(found.identity == contact.identity, contact, f"gives the identity {found.identity!r}")
             _require(

@@ -13,9 +13,11 @@ from virialab.core.clock import Clock, RealClock, SimulatedClock
 from virialab.core.errors import VirialabError
 from virialab.core.tasks import Operator
 from virialab.instruments.absent import absent_instruments
-from virialab.instruments.interfaces import Instruments, Surroundings
+from virialab.instruments.identity import WrongInstrument
+from virialab.instruments.interfaces import Instrument, Instruments, Surroundings
 from virialab.instruments.manual import with_manual_valves
 from virialab.instruments.registry import build_instrument
+from virialab.instruments.remote import RemoteInstrument
 from virialab.procedures.engine.recorder import RecordedOperator, Recorder
 from virialab.procedures.safety.watch import WatchedOperator
 from virialab.records.log.progress import Progress
@@ -27,6 +29,9 @@ from virialab.sim.state import BenchState
 from virialab.sim.world import World
 
 _SIMULATED_DOWNTIME = 60.0
+_SERIAL_NUMBER = ", s/n "
+# A run is measured with one unit of each of these from start to end.
+_UNCHANGEABLE = ("bridge", "gauge")
 
 
 @dataclass
@@ -103,11 +108,22 @@ class Connection:
     identities: dict[str, str] = field(default_factory=dict)
 
 
+def _identity(driver: Instrument, earlier: str | None) -> str:
+    """Connect. If the run began with the unit `earlier`, any other is named, but neither set nor read."""
+    if earlier is None or not isinstance(driver, RemoteInstrument):
+        return driver.connect()
+    driver.expected_identity = earlier.partition(_SERIAL_NUMBER)[0]
+    try:
+        return driver.connect()
+    except WrongInstrument as stranger:  # the session refuses it, once it can make the bench safe
+        return stranger.identity
+
+
 @contextmanager
 def connect(
     configuration: Configuration, where: Environment, recorder: Recorder, *, shut_on_failure: bool = False
 ) -> Iterator[Connection]:
-    """Connect to every instrument, changing no output.
+    """Connect to every instrument, changing no output, and no setting of a device that is not the right one.
 
     `shut_on_failure` is for a bench left by a crash, which should not stay open for want of one instrument.
     """
@@ -134,11 +150,13 @@ def connect(
             if role == "valves":
                 drivers[role] = with_manual_valves(drivers[role], bench.valves, surroundings)
         connection = Connection(Instruments(**absent_instruments() | drivers), operator)
+        began_with = recorder.progress.header.get("instruments", {})
         try:
             for role, driver in drivers.items():
                 serial_number = bench.instruments[role].serial_number
-                connection.identities[role] = driver.connect() + (
-                    f", s/n {serial_number}" if serial_number else ""
+                identity = _identity(driver, began_with.get(role) if role in _UNCHANGEABLE else None)
+                connection.identities[role] = identity + (
+                    _SERIAL_NUMBER + serial_number if serial_number else ""
                 )
         except VirialabError:
             if shut_on_failure:

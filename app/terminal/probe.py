@@ -7,6 +7,11 @@ from virialab.core.units import BAR, PICOFARAD, PSI, ZERO_CELSIUS
 from virialab.instruments.remote import TRYING_AGAIN
 from virialab.probing import Probed
 
+_CLOSING_WORDS = (
+    "Nothing was moved. An instrument that identified itself keeps the settings that its driver needs, such as its "
+    "unit; any other was sent only queries. Compare each reading with its panel."
+)
+
 
 def _in_plain_units(reading: dict[str, Any]) -> Iterator[str]:
     for name, value in reading.items():
@@ -41,6 +46,8 @@ def _lines(role: str, probed: Probed) -> Iterator[tuple[str, str]]:
     contact = probed.contact
     if contact.identity:
         yield "identity", contact.identity
+        if probed.in_place_of_identity:
+            yield "checked", f"In place of a name: {probed.in_place_of_identity}."
     if contact.reading:
         yield "reading", ", ".join(_in_plain_units(contact.reading))
     if contact.problem:
@@ -69,4 +76,4 @@ def show_probed(found: dict[str, Probed]) -> None:
         print(f"{role}: {settings['model']} at {place}")
         for label, text in _lines(role, probed):
             print(f"  {label:<13}{_printable(text)}")
-    print("Nothing was moved. Compare each reading with its panel." if found else "No instrument has a link.")
+    print(_CLOSING_WORDS if found else "No instrument has a link.")

@@ -23,6 +23,9 @@ _RESULT = re.compile(
 )
 # A result in coarser steps than this, in pF, has been cut short by a setting.
 _COARSEST_STEP = 1e-4
+_STREAMED = re.compile(r'C"?[=>]')
+_MOST_STREAMED = 40
+_NAME_OF_2500A = "Andeen-Hagerling 2500A"
 _LABELS_OFF = "its labels are switched off; switch them on under FORMAT on its panel"
 
 
@@ -32,9 +35,17 @@ def _plain(result: str) -> str:
     return re.sub(r" +(?=E[-+][0-9])", "", unpunctuated).strip()
 
 
+def _naming(model: int) -> str:
+    """A pattern for the identity of one model. How each words it is unconfirmed."""
+    return rf"(?:ANDEEN|HAGERLING).*(?<![0-9]){model}(?![0-9])"
+
+
 class AH2500A(RemoteInstrument, Bridge):
     settings: BridgeSettings
     landmark = ("SH AV", r"AVERAGE|AVEREXP|^[0-9]{1,2}$")  # the last, with labels off
+    own_identity = f"^{_NAME_OF_2500A}$"
+    in_place_of_identity = "it answers SH AV as these bridges do, and *IDN? names no other model"
+    added_commands: ClassVar[tuple[str, ...]] = ("*IDN?",)
     serial_ending = "CR"
     pause = 0.02
     complaints: ClassVar = {
@@ -67,14 +78,40 @@ class AH2500A(RemoteInstrument, Bridge):
             self.warn(f"it answered {line!r} to a setting; see that it shows all its digits")
 
     def check_state(self) -> None:
-        reply = self.query("SH AV")  # AVERAGE    AVEREXP=4
-        if reply.isdecimal():
-            self.refuse(f"cannot be read: {_LABELS_OFF}")
+        self._require_labels()
+        reply = self.landmark_reply  # AVERAGE    AVEREXP=4
         if re.findall(r"[0-9]+", reply)[-1:] != [str(self.settings.averaging)]:
             raise self.unexpected("SH AV", reply)
 
+    def _require_labels(self) -> None:
+        if self.landmark_reply.isdecimal():
+            self.refuse(f"cannot be read: {_LABELS_OFF}")
+
     def identify(self) -> str:
-        return "Andeen-Hagerling 2500A"  # it has no identity query, but it has answered the landmark
+        """No source gives a 2500A an identity query. The later models have one, and so give themselves away."""
+        # Twice, or a later model whose reply was lost would pass.
+        identity = self._ask_name() or self._ask_name()
+        if identity and "ILLEGAL WORD" not in identity and not re.search(_naming(2500), identity.upper()):
+            return identity
+        self._require_labels()  # a bare number could come from anything
+        return _NAME_OF_2500A
+
+    def _ask_name(self) -> str:
+        """The reply to *IDN?, or nothing. All its lines are read before another command discards them on GPIB."""
+        self.send("*IDN?")
+        lines: list[str] = []  # the first is MANUFACTURER    ANDEEN-HAGERLING
+        with suppress(NoReply):
+            for _ in range(_MOST_STREAMED):
+                line = self.receive()
+                if "ILLEGAL WORD" in line:
+                    return line
+                is_failed_result = not lines and any(re.search(pattern, line) for pattern in self.complaints)
+                if not (_STREAMED.search(line) or is_failed_result):
+                    lines.append(line)
+                if len(lines) == 4 or (lines and lines[0].count(",") >= 3):
+                    break
+        lines += (line for line in self.read_to_landmark() if not _STREAMED.search(line))
+        return ", ".join(" ".join(line.split()) for line in lines)
 
     def longest_wait(self) -> float:
         return self.settings.timeout + 2 * _SECONDS[self.settings.averaging]
@@ -96,26 +133,23 @@ class AH2500A(RemoteInstrument, Bridge):
 
 
 class AH2550A(AH2500A):
-    own_identity = "^(?!.*2700A)"  # how it names its model is unconfirmed
+    own_identity = _naming(2550)
+    in_place_of_identity, added_commands = "", ()
     unconfirmed: ClassVar = {
         **dict.fromkeys(("BAUD ......0", "FO SP 0", "PL C 9"), "that this works as on the 2500A"),
-        "*IDN?": "the lines after the first",
+        "*IDN?": "the lines after the first, of which one must name the model",
     }
 
     def identify(self) -> str:
-        """Up to four lines, all read before another command, which on GPIB would discard them."""
-        lines = [self.query("*IDN?")]  # MANUFACTURER    ANDEEN-HAGERLING
-        if not re.search("ANDEEN|HAGERLING", lines[0], re.IGNORECASE):
-            raise self.unexpected("*IDN?", lines[0])
-        with suppress(NoReply):
-            while len(lines) < 4 and lines[0].count(",") < 3:
-                lines.append(self.receive())
-        lines += self.read_to_landmark()
-        return ", ".join(" ".join(line.split()) for line in lines)
+        if not (identity := self._ask_name()):
+            raise NoReply("*IDN?")
+        if "ILLEGAL WORD" in identity:
+            raise self.unexpected("*IDN?", identity)
+        return identity
 
 
 class AH2700A(AH2550A):
-    own_identity = "^(?!.*2550A)"
+    own_identity = _naming(2700)
     unconfirmed: ClassVar = {"SH AV": "the reply on this model", "*IDN?": "the reply on this model"}
 
     def _set_format(self) -> None:

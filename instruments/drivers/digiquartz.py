@@ -11,11 +11,13 @@ _PASCALS = {1: PSI, 2: 100.0, 3: BAR, 4: 1e3, 5: 1e6}
 
 class Digiquartz(RemoteInstrument, Gauge):
     landmark = ("*0100SN", r"\*0001SN=")  # anywhere in the line, since the first may start garbled
+    own_identity = "Digiquartz"
+    in_place_of_identity = "it gives its serial number in a Digiquartz's own form, *0001SN="
     serial_ending = bus_ending = "CRLF"
     unconfirmed: ClassVar = {"*0100UN": "the reply"}
 
     def identify(self) -> str:
-        return "Paroscientific Digiquartz, " + self.expect("*0100SN", r"\*0001SN=\s*(.+)")[1]
+        return "Paroscientific Digiquartz, " + self.landmark_reply.partition("SN=")[2].strip()
 
     def check_state(self) -> None:
         self._pascals()

@@ -12,6 +12,8 @@ _DEGREES = rf"\s*({NUMBER})\s*(?:\xc2?\xb0)?([CF])"
 
 class Fluke7341(RemoteInstrument, Bath):
     landmark = ("*ver", r"^ver")
+    # ver.7341,1.00. The baths are numbered 6xxx and 7xxx; Fluke's readouts and dry-wells answer *ver too.
+    own_identity = r"^ver\W*[67][0-9]{3}(?![0-9])"
     port = SerialPort(baud=2400, data_bits=8, parity="none", stop_bits=1, flow="none")
     serial_ending = bus_ending = "CRLF"
     unconfirmed: ClassVar = dict.fromkeys(("sa=0", "du=h", "lf=on"), "that this works as on related baths")

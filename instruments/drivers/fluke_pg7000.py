@@ -14,6 +14,8 @@ _PRESSURE = rf"(R |NR)([ A-Z])\s*({NUMBER})\s*([A-Z]+?)\s*([ag])"
 
 class FlukePG7000(RemoteInstrument, DeadweightTester):
     landmark = ("PISTON", r"^PISTON\s*=")
+    own_identity = r"PISTON\s*="
+    in_place_of_identity = "it names its piston when asked PISTON, as a PG7000's terminal does"
     port = SerialPort(baud=2400, data_bits=7, parity="even", stop_bits=1, flow="none")
     serial_ending = bus_ending = "CRLF"
     complaints: ClassVar = {"ERR #23": "this model has no vacuum reference"}
@@ -26,7 +28,7 @@ class FlukePG7000(RemoteInstrument, DeadweightTester):
     def identify(self) -> str:
         version = self.query("VER")  # unconfirmed, so an error reply is no failure
         name = "Fluke PG7000" if version.startswith("ERR") else version
-        return f"{name}, {self.query('PISTON')}"
+        return f"{name}, {self.landmark_reply}"
 
     def read_piston(self) -> PistonState:
         return self.reliably(self._read)

@@ -1,6 +1,7 @@
 """The Fluke 1502A readout and the 1594A and 1595A Super-Thermometers. Each measures by itself."""
 
 import math
+import re
 from typing import ClassVar
 
 from virialab.config.bench import SerialPort
@@ -13,13 +14,15 @@ from virialab.instruments.transports import NoReply, TransientFault
 _RENEWAL = 1.5
 # Seconds that a 1594A is given, beyond the timeout, to come round to the channel.
 _LONGEST_SCAN = 60.0
+# A 1594A is taken to finish at most one measurement in this many seconds, and is asked for news more often.
+_SHORTEST_MEASUREMENT, _POLL = 0.95, 0.4
 
 
 class Fluke1502A(RemoteThermometer):
     landmark = ("*IDN?", r",\s*150[24]")  # HART,1502A,…
+    own_identity = r"^[^,]*,\s*150[24]"
     port = SerialPort(baud=2400, data_bits=8, parity="none", stop_bits=1, flow="none")
     serial_ending = "CR"
-    unconfirmed: ClassVar = {"LF=ON": "ending replies with LF, as Fluke's baths do"}
     _last_read = -math.inf
 
     def configure(self) -> None:
@@ -42,8 +45,10 @@ class Fluke1502A(RemoteThermometer):
 
 class Fluke1594A(RemoteThermometer):
     landmark = ("*IDN?", r",\s*159[45]")  # FLUKE,1594,A9C111,1.10/1.00
+    own_identity = r"^[^,]*,\s*159[45]"
     unconfirmed: ClassVar = {"STAT:QUES:COND?": "that a good measurement gives 0"}
     _stamp: str | None = None
+    _last_poll = -math.inf
 
     def configure(self) -> None:
         if self.settings.certificate:
@@ -55,23 +60,33 @@ class Fluke1594A(RemoteThermometer):
         return self.reliably(self._measure)
 
     def _measure(self) -> ProbeReading:
-        """The status tells of a measurement on any channel, and only a new time stamp of one on ours."""
+        """Catch our channel's measurement while it is the newest, since the status is about no other."""
         channel, deadline = self.settings.channel, self.clock.now() + self.settings.timeout + _LONGEST_SCAN
-        command = f"FETCH? {channel}"
+        was_too_slow = False
         while self.clock.now() < deadline:
-            if not int(self.expect("STAT:OPER?", r"\+?[0-9]+")[0]) & 16:
-                self.clock.sleep(1.0)
-                continue
-            try:  # 231.92811,C,4,2009-03-23 14:33:20
-                reply = self.expect(command, rf"({NUMBER}),\s*([CFKOR]),\s*{channel},\s*([-0-9 :.]+)")
-            except NoReply as silence:
-                raise TransientFault(f"{silence}; is channel {channel} switched on?") from None
-            before, self._stamp = self._stamp, reply[3]
-            if before not in (None, self._stamp):
-                if flags := int(self.expect("STAT:QUES:COND?", r"\+?[0-9]+")[0]):
-                    raise TransientFault(
-                        f"it marks {reply[0]!r} as questionable (status {flags}, to 'STAT:QUES:COND?')"
-                    )
-                return self.reading(float(reply[1]), reply[2].upper(), reply[0])
-            self.clock.sleep(1.0)
+            since, self._last_poll = self._last_poll, self.clock.now()
+            if (reply := self._new_measurement()) and self.clock.now() - since < _SHORTEST_MEASUREMENT:
+                flags = int(self.expect("STAT:QUES:COND?", r"\+?[0-9]+")[0])
+                if self.clock.now() - since < _SHORTEST_MEASUREMENT:  # or another channel's may have followed
+                    if flags:
+                        raise TransientFault(
+                            f"it marks {reply[0]!r} as questionable (status {flags}, to 'STAT:QUES:COND?')"
+                        )
+                    return self.reading(float(reply[1]), reply[2].upper(), reply[0])
+            was_too_slow |= reply is not None and self.clock.now() - self._last_poll > _POLL
+            self.clock.sleep(max(self._last_poll + _POLL - self.clock.now(), 0.0))
+        if was_too_slow:
+            raise TransientFault("its link is too slow to tell which measurement its status is about")
         raise TransientFault(f"it takes no new measurement; is channel {channel} switched on?")
+
+    def _new_measurement(self) -> re.Match[str] | None:
+        """The news is of a measurement on any channel, and only a new time stamp tells of one on ours."""
+        if not int(self.expect("STAT:OPER?", r"\+?[0-9]+")[0]) & 16:
+            return None
+        channel = self.settings.channel
+        try:  # 231.92811,C,4,2009-03-23 14:33:20
+            reply = self.expect(f"FETCH? {channel}", rf"({NUMBER}),\s*([CFKOR]),\s*{channel},\s*([-0-9 :.]+)")
+        except NoReply as silence:
+            raise TransientFault(f"{silence}; is channel {channel} switched on?") from None
+        before, self._stamp = self._stamp, reply[3]
+        return None if before in (None, self._stamp) else reply

@@ -23,6 +23,7 @@ def _is_like_a_room(celsius: float) -> bool:
 
 class Julabo(RemoteInstrument, Bath):
     landmark = ("status", f"^{_STATUS}")
+    own_identity = r"JULABO|^V(?:ERSION)?[ .]*[0-9]"  # its manuals promise only a version number
     port = SerialPort(baud=4800, data_bits=7, parity="even", stop_bits=1, flow="rtscts")
     serial_ending = bus_ending = "CR"
     pause = 0.25
@@ -30,6 +31,7 @@ class Julabo(RemoteInstrument, Bath):
     _unit: str | None = None
     _unit_is_confirmed = False
     _last_sent: float | None = None
+    _has_one_setpoint = False
 
     def identify(self) -> str:
         return self.query("version")
@@ -69,8 +71,32 @@ class Julabo(RemoteInstrument, Bath):
         self._judge(status)
         self.confirm_setpoint(float(held) * scale + offset, float(text) * scale + offset)
         self._last_sent = float(held)
+        self._select_first_setpoint()
         self.send("out_mode_05 1")  # a power cut leaves it stopped
         self._check_status()
+
+    def _select_first_setpoint(self) -> None:
+        """The HL, SL and LC models hold several, and regulate to the one that is selected."""
+        if not (selected := self._selected_setpoint()):
+            return
+        self.send("out_mode_01 0")
+        self._check_status()
+        if self._selected_setpoint() != 0:
+            raise TransientFault(f"it keeps to its set-point {selected + 1}; select the first on its panel")
+        self.warn(f"it was regulating to its set-point {selected + 1}, and has been switched to the first")
+
+    def _selected_setpoint(self) -> int | None:
+        """Counted from 0. None for a model with one set-point, which does not know the query."""
+        for _ in range(0 if self._has_one_setpoint else 2):  # silence may also be a lost reply
+            reply = self.query_if_known("in_mode_01")
+            if "INVALID COMMAND" in (reply or self.landmark_reply).upper():
+                self._has_one_setpoint = True
+                return None
+            if reply is not None:
+                if not reply.isdecimal():
+                    raise self.unexpected("in_mode_01", reply)
+                return int(reply)
+        return None
 
     def _check_unit_is_unchanged(self) -> None:
         if (last := self._last_sent) is None:

@@ -9,7 +9,9 @@ from virialab.instruments.transports import TransientFault
 
 
 class Lauda(RemoteInstrument, Bath):
-    landmark = ("TYPE", r"^(?!OK$|ERR)[A-Z]")
+    landmark = ("TYPE", r"^(?!OK$|ERR)[A-Z][^:,]*$")
+    own_identity = "^Lauda "
+    in_place_of_identity = "it gives a bare name to TYPE and a number to STATUS; neither names its maker"
     serial_ending = bus_ending = "CRLF"
     complaints: ClassVar = {
         "ERR_2$": "the input was bad",
@@ -20,7 +22,8 @@ class Lauda(RemoteInstrument, Bath):
     unconfirmed: ClassVar = {"VERSION": "that a current model knows it; nothing depends on it"}
 
     def identify(self) -> str:
-        model, version = self.expect("TYPE", f"{self.landmark[1]}.*")[0], self.query("VERSION")
+        self.expect("STATUS", NUMBER)  # an error message would pass for a name
+        model, version = self.landmark_reply, self.query("VERSION")
         return f"Lauda {model}" if version.startswith("ERR") else f"Lauda {model}, {version}"
 
     def read_temperature(self) -> Reading:

@@ -16,7 +16,7 @@ class HP34970A(RemoteInstrument, Valves):
 
     settings: ValveSettings
     landmark = ("*IDN?", r"[A-Z].*,.*,")  # HEWLETT-PACKARD,34970A,0,9-1-2
-    own_identity = "3497[02]A|DAQ97[03]A"
+    own_identity = r"^[^,]*,\s*(?:3497[02]A|DAQ97[03]A)"
     port = SerialPort(baud=57600, data_bits=8, parity="none", stop_bits=1, flow="xonxoff")
     unconfirmed: ClassVar = {
         "ROUT:CLOS?": "lists of channels on this module",

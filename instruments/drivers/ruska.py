@@ -13,7 +13,7 @@ _MODES = {"MEAS": "measure", "CONT": "control", "VENT": "vent"}
 
 class Ruska7250(PassiveController):
     landmark = ("*IDN?", r",.*,")
-    own_identity = r"RUSKA|,\s*7[0-2][0-9]{2}"
+    own_identity = r"^[^,]*(?:RUSKA|FLUKE|DRUCK|\bGE\b)[^,]*,[^,]*(?<![0-9])7[0-2][0-9]{2}(?![0-9])"
     unconfirmed: ClassVar = {
         "*IDN?": "the reply",
         "OUTP:MODE?": "the query of its mode",

@@ -6,6 +6,7 @@ from virialab.core.units import ZERO_CELSIUS
 from virialab.sim.devices.firmware import SILENCE, Firmware, HartFirmware
 
 _DEGREES = r"(-?\d{1,3}(?:\.\d{0,2})?)"
+_SECOND_SETPOINT = ZERO_CELSIUS + 90
 
 
 class BathFirmware(Firmware):
@@ -23,8 +24,11 @@ class BathFirmware(Firmware):
 
     def set_setpoint(self, text: str) -> str:
         degrees = round(float(text)) if self.suffers("rounded_setpoint") else float(text)
-        self.world.set_bath(((degrees - 32) / 1.8 if self.in_fahrenheit else degrees) + ZERO_CELSIUS)
+        self._hold(((degrees - 32) / 1.8 if self.in_fahrenheit else degrees) + ZERO_CELSIUS)
         return SILENCE
+
+    def _hold(self, kelvin: float) -> None:
+        self.world.set_bath(kelvin)
 
 
 class Fluke7341(HartFirmware, BathFirmware):
@@ -57,12 +61,34 @@ class Julabo(BathFirmware):
         "in_pv_00": "temperature",
         "in_sp_00": "setpoint",
         f"out_sp_00 {_DEGREES}": "set_setpoint",
+        "in_mode_01": "show_selection",
+        "out_mode_01 ([01])": "select",
         "status": "status",
     }
-    panels = ("fahrenheit", "manual", "warning", "tenths")
+    # With "one_setpoint" it is a cooler, such as an FL. Otherwise its second set-point is 90 degC.
+    panels = ("fahrenheit", "manual", "warning", "tenths", "second_setpoint", "one_setpoint")
 
     def power_on(self) -> None:
         self.decimals, self._error = 1 if "tenths" in self.left else 2, ""
+        self._is_on_second = "second_setpoint" in self.left and "one_setpoint" not in self.left
+        self._first_setpoint = self.world.state.bath_setpoint
+
+    def setpoint(self) -> str:
+        return self._shown(self._first_setpoint) if self._is_on_second else super().setpoint()
+
+    def _hold(self, kelvin: float) -> None:
+        self._first_setpoint = kelvin
+        super()._hold(_SECOND_SETPOINT if self._is_on_second else kelvin)
+
+    def show_selection(self) -> str:
+        return self.refuse("in_mode_01") if "one_setpoint" in self.left else str(int(self._is_on_second))
+
+    def select(self, number: str) -> str:
+        if "one_setpoint" in self.left:
+            return self.refuse("out_mode_01")
+        self._is_on_second = number == "1"
+        self._hold(self._first_setpoint)
+        return SILENCE
 
     def answer(self, command: str) -> str | None:
         self.in_fahrenheit = "fahrenheit" in self.world.faults.panel(self.role)

@@ -70,6 +70,11 @@ class ModelDevice(Device):  # type: ignore[misc]
             for delay, piece in transmit(reply, ending, faults, role):
                 self._outbox.append((self.world.clock.now() + delay, piece))
 
+    def end_message(self) -> None:
+        """Take GPIB's EOI, which came with the last byte."""
+        if self._typed and not self.firmware.ignores_eoi:
+            self.write(b"\n")
+
     def _suffer_outages(self) -> None:
         faults, had_power = self.world.faults, self._has_power
         self._has_power = not faults.strike("power_cut", self.role)

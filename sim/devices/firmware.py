@@ -21,6 +21,8 @@ class Firmware:
     # Whether it can sit on GPIB, where a command discards the output that is still unread.
     has_bus = False
     on_serial = False
+    # Whether a command must end in CR or LF even on GPIB, where EOI ends one for most instruments.
+    ignores_eoi = False
 
     def __init__(self, world: World, bench: Bench, role: str) -> None:
         self.world, self.bench, self.role = world, bench, role

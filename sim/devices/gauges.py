@@ -55,10 +55,11 @@ class DruckPACE(GaugeFirmware):
         r":SENS:PRES\?": "measure",
         r":UNIT:PRES\?": "show_unit",
         r":OUTP:STAT\?": "mode",
+        r":SOUR(?::PRES:LEV:IMM:AMPL)?:VENT\?": "venting",
         r"\*IDN\?": "identity",
         r":UNIT:PRES (KPA|BAR|PSI)": "set_unit",
     }
-    panels = ("control", "headers_off")
+    panels = ("control", "vent", "headers_off")
     has_bus = True
 
     def _headed(self, header: str, text: str) -> str:
@@ -75,6 +76,10 @@ class DruckPACE(GaugeFirmware):
 
     def mode(self) -> str:
         return self._headed(":OUTP:STAT", "1" if "control" in self.world.faults.panel(self.role) else "0")
+
+    def venting(self) -> str:
+        is_venting = "vent" in self.world.faults.panel(self.role)
+        return self._headed(":SOUR:PRES:LEV:IMM:AMPL:VENT", str(int(is_venting)))
 
 
 class Digiquartz(GaugeFirmware):

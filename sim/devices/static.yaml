@@ -48,6 +48,7 @@ devices:
     eom: *serial
     dialogues:
       - {q: "*IDN?", r: "HART,1502A,SIMULATED,1.0"}
+      - {q: "*ver", r: "ver.1502,SIMULATED"}
   Fluke1594A:
     eom: *serial
     dialogues:
@@ -58,8 +59,6 @@ devices:
       - {q: "*IDN?", r: "Isothermal Technology,milliK,SIMULATED,4.0.0"}
   ScpiMultimeter:
     eom: *bus
-    dialogues:
-      - {q: "*IDN?", r: "Keysight Technologies,34461A,SIMULATED,A.03.03"}
 resources:
   GPIB0::1::INSTR: {device: AH2500A}
   GPIB0::2::INSTR: {device: AH2550A}

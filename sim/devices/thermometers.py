@@ -42,6 +42,7 @@ class ThermometerFirmware(Firmware):
 class Fluke1502A(HartFirmware, ThermometerFirmware):
     commands: ClassVar = {"T": "measurement", "U=([CFKO])": "set_unit", **HartFirmware.line_commands}
     panels = ("fahrenheit", "kelvin", "ohms", "time_stamp", "sampling", "linefeed_off")
+    ignores_eoi = True
 
     def power_on(self) -> None:
         super().power_on()
@@ -64,7 +65,11 @@ class Fluke1594A(ThermometerFirmware):
         "INIT:CONT 1": "start",
         "CALC[1-4]:TYPE RES": "show_ohms",
     }
-    panels = ("fahrenheit", "kelvin", "ohms", "ratio", "stopped", "channel_off", "stale", "questionable")
+    panels = (
+        *("fahrenheit", "kelvin", "ohms", "ratio", "stopped", "channel_off", "stale", "questionable"),
+        # Another channel takes every second measurement. With no probe, each of those is questionable.
+        *("other_channel", "other_channel_open"),
+    )
     has_bus, period = True, 2.0
 
     def power_on(self) -> None:
@@ -82,8 +87,13 @@ class Fluke1594A(ThermometerFirmware):
         told, self._told = self._told, self.turn()
         return "16" if self.running and told != self._told else "0"
 
+    def _turns_since_ours(self) -> int:
+        return self.turn() % 2 if self.left & {"other_channel", "other_channel_open"} else 0
+
     def status(self) -> str:
-        return "16" if "questionable" in self.left else "0"
+        """Of the newest measurement, on whichever channel."""
+        flaw = "other_channel_open" if self._turns_since_ours() else "questionable"
+        return "16" if flaw in self.left else "0"
 
     def fetch(self, channel: str) -> str:
         if not self.running or "channel_off" in self.left:
@@ -91,7 +101,7 @@ class Fluke1594A(ThermometerFirmware):
         self._told = self.turn()
         # A stale channel was switched off after its last measurement, and another is being measured.
         taken = datetime(2009, 3, 23) + timedelta(
-            seconds=0 if "stale" in self.left else self.period * self._told
+            seconds=0 if "stale" in self.left else self.period * (self._told - self._turns_since_ours())
         )
         return f"{self.latest(self.unit):.6f},{self.unit},{channel},{taken}"
 
@@ -99,7 +109,7 @@ class Fluke1594A(ThermometerFirmware):
 class IsotechMilliK(ThermometerFirmware):
     commands: ClassVar = {
         "MILLIK:(REMOTE|LOCAL)": "set_mode",
-        r"SENSE:CHANNEL [12];SENSE:FUNCTION RESISTANCE;SENSE:RESISTANCE:RANGE (115|460);"
+        r"SENSE:CHANNEL [12];SENSE:FUNCTION RESISTANCE;SENSE:RESISTANCE:RANGE (\d{1,6});"
         r"SENSE:RESISTANCE:WIRES 4;SENSE:CURRENT NORMAL;READ\?": "measure",
     }
 
@@ -112,15 +122,39 @@ class IsotechMilliK(ThermometerFirmware):
 
     def measure(self, highest: str) -> str:
         ohms = self.resistance()
-        return f"{ohms:.6f}" if self.is_remote and ohms <= int(highest) else SILENCE
+        end_of_range = min((end for end in (115, 460, 500_000) if end >= int(highest)), default=0)
+        return f"{ohms:.6f}" if self.is_remote and ohms <= end_of_range else SILENCE
 
 
 class ScpiMultimeter(ThermometerFirmware):
-    commands: ClassVar = {r'(:SENS:FUNC "FRES";)?:READ\?': "measure"}
-    panels = ("several_samples", "open_lead")
+    commands: ClassVar = {
+        r'(:SENS:FUNC "FRES";)?:READ\?': "measure",
+        r"\*IDN\?": "identity",
+        "SYST:REM": "go_remote",
+    }
+    # It is a 34461A, unless it is one of the two older models.
+    panels = ("several_samples", "open_lead", "34401A", "8845A")
     has_bus = True
 
+    def power_on(self) -> None:
+        self.is_local = self.on_serial and bool(self.left & {"34401A", "8845A"})
+
+    def identity(self) -> str:
+        if "34401A" in self.left:
+            return "HEWLETT-PACKARD,34401A,SIMULATED,1.0"
+        return (
+            "FLUKE,8845A,SIMULATED,1.0"
+            if "8845A" in self.left
+            else "Keysight Technologies,34461A,SIMULATED,A.03.03"
+        )
+
+    def go_remote(self) -> str | None:
+        self.is_local = False
+        return None if "34401A" in self.left and not self.on_serial else SILENCE
+
     def measure(self, four_wires: str | None) -> str:
+        if self.is_local:
+            return SILENCE
         leads = 0.0 if four_wires else 0.2  # ohms, which two wires measure along with the probe
         reply = f"{9.9e37 if 'open_lead' in self.left else self.resistance() + leads:+.8E}"
         return ",".join([reply] * (3 if "several_samples" in self.left else 1))

@@ -80,7 +80,9 @@ def test_it_reports_and_moves_what_the_bench_has(link, role, model):
     with on_a_pty(role, model) if link == "serial" else nullcontext(simulated(role, model)) as rig:
         rig.driver.connect()
         exercise(role, rig)
-        assert rig.notices == [] and (model == "manual" or not rig.device.firmware.refused)
+        assert rig.notices == []
+        if model != "manual":  # a 2500A is known by its lack of *IDN?
+            assert set(rig.device.firmware.refused) == ({"*IDN?"} if model == "AH2500A" else set())
 
 
 @pytest.mark.parametrize("kind", LINK_KINDS)
@@ -150,6 +152,7 @@ NEEDS_A_PERSON = {
     ("Ruska7250", "control"): "CONTROL mode.*put it in MEASURE",
     ("Ruska7250", "vent"): "VENT mode.*put it in MEASURE",
     ("DruckPACE", "control"): "CONTROL mode.*put it in MEASURE",
+    ("DruckPACE", "vent"): "VENT mode.*put it in MEASURE",
     ("Digiquartz", "other_unit"): "send it .*UN=3",
     ("Julabo", "manual"): "switch it to remote control",
     ("HP34970A", "no_module"): "no module in slot 1",

@@ -41,18 +41,20 @@ def test_relays_that_are_refused_can_still_shut_their_valves():
 def test_a_unit_that_lacks_an_unconfirmed_query_is_used_with_a_warning():
     for role, model, query, warning in [
         ("gauge", "Ruska7250", "OUTP:MODE?", "keep it in MEASURE"),
+        ("gauge", "DruckPACE", ":SOUR:VENT?", "whether it is venting"),
         ("valves", "HP34970A", "MEM:STAT:REC:AUTO?", "may reopen valves"),
     ]:
         rig = answering(role, model, {query: ""})
         assert rig.driver.connect() and len(rig.notices) == 1 and warning in rig.notices[0]
 
 
+@pytest.mark.parametrize("mode", ["control", "vent"])
 @pytest.mark.parametrize("model", ["Ruska7250", "DruckPACE"])
-def test_a_controller_that_is_switched_on_during_a_run_is_noticed(model):
-    rig = simulated("gauge", model, [panel("gauge", "control", at="1 h")])
+def test_a_controller_that_is_switched_on_during_a_run_is_noticed(model, mode):
+    rig = simulated("gauge", model, [panel("gauge", mode, at="1 h")])
     rig.driver.read_pressure()
     rig.world.clock.sleep(3600)
-    with pytest.raises(InstrumentError, match="CONTROL mode"):
+    with pytest.raises(InstrumentError, match=f"{mode.upper()} mode"):
         rig.driver.read_pressure()
 
 
@@ -150,15 +152,13 @@ def test_a_julabo_of_unknown_unit_gets_a_set_point_only_near_room_temperature():
 @pytest.mark.parametrize(
     ("role", "model", "replies", "warning"),
     [
-        ("gauge", "Ruska7250", {"*IDN?": "Keysight Technologies,34461A,MY1,A.03"}, "34461A.*no Ruska7250"),
-        ("bridge", "AH2550A", {"*IDN?": "ANDEEN-HAGERLING,AH2700A,1,1"}, "AH2700A.*no AH2550A"),
-        ("valves", "HP34970A", {"*IDN?": "RUSKA,7250,1,1"}, "RUSKA.*no HP34970A"),
+        ("gauge", "DruckPACE", {":SOUR:VENT?": ":SOUR:PRES:LEV:IMM:AMPL:VENT 2"}, "has been vented"),
         ("valves", "HP34970A", {"SYST:CTYP? 100": "HEWLETT-PACKARD,34901A,0,1.0"}, "slot 1 .*34901A"),
         ("bridge", "AH2500A", {"SINGLE": "C= 100.04 PF L= 0.0 NS"}, "only to 0.01 pF"),
         ("bridge", "AH2500A", {"SINGLE": "C= 1.00043 E+02 PF L= 0.0 NS"}, "only to 0.001 pF"),
     ],
 )
-def test_another_model_or_too_few_digits_draw_a_warning(role, model, replies, warning):
+def test_a_doubtful_state_or_too_few_digits_draw_a_warning(role, model, replies, warning):
     rig = answering(role, model, replies)
     rig.driver.connect()
     read_once(role, rig.driver)
@@ -178,6 +178,65 @@ def test_a_julabo_that_is_switched_to_fahrenheit_during_a_run_gets_no_set_point(
     with pytest.raises(InstrumentError, match="switched between degC and degF"):
         rig.driver.set_temperature(303.15)
     assert rig.world.state.bath_setpoint == pytest.approx(303.15)
+
+
+@pytest.mark.parametrize("loses_a_reply", [False, True])
+def test_a_julabo_that_was_on_its_second_set_point_regulates_to_ours(loses_a_reply):
+    rig = simulated("bath", "Julabo", [panel("bath", "second_setpoint")], unit="degC")
+    losses, own = [""] * loses_a_reply, rig.device.firmware.answer
+    rig.device.firmware.answer = lambda sent: losses.pop() if sent == "in_mode_01" and losses else own(sent)
+    rig.driver.set_temperature(303.15)
+    assert rig.world.state.bath_setpoint == pytest.approx(303.15) and "set-point 2" in rig.notices[0]
+
+
+def test_a_julabo_that_keeps_to_its_second_set_point_is_not_started():
+    rig = answering("bath", "Julabo", {"in_mode_01": "1", "out_mode_05 1": "STARTED"}, unit="degC")
+    with pytest.raises(InstrumentError, match="keeps to its set-point 2"):
+        rig.driver.set_temperature(303.15)
+    assert rig.device.take(99) == b""
+
+
+def test_a_julabo_with_one_set_point_is_asked_about_others_once():
+    rig = simulated("bath", "Julabo", [panel("bath", "one_setpoint")], unit="degC")
+    heard, own = [], rig.device.firmware.answer
+    rig.device.firmware.answer = lambda sent: heard.append(sent) or own(sent)
+    for kelvin in (303.15, 304.15):
+        rig.driver.set_temperature(kelvin)
+    assert rig.world.state.bath_setpoint == pytest.approx(304.15) and not rig.notices
+    assert heard.count("in_mode_01") == 1 and "out_mode_01 0" not in heard
+
+
+@pytest.mark.parametrize("delay", [60.0, 61.0, 62.3, 63.7])
+def test_a_super_thermometers_status_is_read_for_our_channel(delay):
+    good = simulated("thermometer", "Fluke1594A", [panel("thermometer", "other_channel_open")])
+    for _ in range(3):
+        assert good.driver.read_temperature().value == pytest.approx(295.15, abs=0.02) and not good.notices
+        good.world.clock.sleep(delay)
+    bad = simulated("thermometer", "Fluke1594A", [panel("thermometer", "other_channel")], attempts=1)
+    bad.driver.read_temperature()
+    bad.device.firmware.left.add("questionable")
+    bad.world.clock.sleep(delay)
+    with pytest.raises(InstrumentError, match="questionable"):
+        bad.driver.read_temperature()
+
+
+@pytest.mark.parametrize("ohms", [25, 100, 200, 500, 1000])
+def test_a_millik_takes_the_range_that_its_probe_needs(ohms):
+    rig = simulated("thermometer", "IsotechMilliK", certificate={"resistance": f"{ohms} ohm", "iec60751": {}})
+    rig.world.set_bath(423.15)
+    rig.world.clock.sleep(30000)
+    assert rig.driver.read_temperature().resistance == pytest.approx(1.5733 * ohms, rel=1e-4)
+    assert len(rig.notices) == (ohms >= 500)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+@pytest.mark.parametrize("older", ["34401A", "8845A"])
+def test_an_older_multimeter_is_put_in_remote_on_rs232_only(older):
+    left = [panel("thermometer", older)]
+    with on_a_pty("thermometer", "ScpiMultimeter", left) as on_serial:
+        for rig in (on_serial, simulated("thermometer", "ScpiMultimeter", left)):
+            assert rig.driver.read_temperature().value == pytest.approx(295.15, abs=0.02)
+            assert not rig.notices and not rig.device.firmware.refused
 
 
 @pytest.mark.parametrize("model", ["Fluke1502A", "Fluke1594A"])

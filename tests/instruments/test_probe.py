@@ -54,6 +54,7 @@ def test_it_shows_plain_units_goes_on_past_a_failure_and_overwrites_nothing(tmp_
     assert "Not ready: gauge" in str(done.exception) and "put it in MEASURE mode" in done.output
     assert "22.0" in done.output and " pF" in done.output and "open valves: none" in done.output
     assert "trying other" not in done.output and "OUTP:MODE?: held" in done.output
+    assert re.findall(r"checked +In place of a name: .*(SH AV|PISTON)", done.output) == ["SH AV", "PISTON"]
     assert "VER: held" in done.output and "MEAS?: not tried" in done.output
     assert [each.problem is None for each in replay(out)] == [True, False, True, True, True]
     assert isinstance(command(bench, "--out", out).exception, InputError)
@@ -244,6 +245,12 @@ def test_a_bad_transcript_is_refused(transcript, tmp_path, change, cause):
 
 def test_a_transcript_of_the_first_format_replays():
     assert len(replay(ROOT / "tests" / "samples" / "transcript-1.json")) == 6
+
+
+def test_each_models_transcript_of_the_last_release_still_passes():
+    path = ROOT / "tests" / "samples" / "release-0.2" / "transcript.json"
+    assert [(each.role, each.settings["model"]) for each in replay(path)] == DRIVERS
+    check_contract(path)
 
 
 def test_the_manuals_pymeasure_driver_passes_on_a_transcript_written_by_hand(tmp_path):

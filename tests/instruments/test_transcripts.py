@@ -176,8 +176,9 @@ def test_a_super_thermometer_is_believed_only_once_its_time_stamp_moves():
     news = (b"STAT:OPER?\n", b"16\r\n")
     old, new = (f"231.92811,C,4,2009-03-23 14:33:{second}\r\n".encode() for second in (20, 22))
     transcript = [
+        identity := (b"*IDN?\n", b"FLUKE,1594,A9C111,1.10/1.00\r\n"),
         (b"INIT:CONT 1\n",),
-        (b"*IDN?\n", b"FLUKE,1594,A9C111,1.10/1.00\r\n"),
+        identity,
         (b"STAT:OPER?\n", b"0\r\n"),
         *[news, (b"FETCH? 4\n", old)] * 2,
         *[news, (b"FETCH? 4\n", new)],
@@ -190,8 +191,11 @@ def test_a_super_thermometer_is_believed_only_once_its_time_stamp_moves():
 def test_what_a_2700a_is_told():
     settings = (b"FO NOTAT FLOAT", b"FO LA ON", b"FO IEE OF", b"FIELD OFF,OFF,9,9,ON,ON", b"FR 1000", b"AV 7")
     transcript = [
+        (b"SH AV\n", b"4\n"),
+        (b"*IDN?\n", b"ANDEEN-HAGERLING,AH2700A,1,1\n"),
+        (b"SH AV\n", b"4\n"),
         *((setting + b"\n",) for setting in settings),
-        *[(b"SH AV\n", b"AVERAGE    AVEREXP=7\n")] * 2,
+        (b"SH AV\n", b"AVERAGE    AVEREXP=7\n"),
         (b"SH FR\n", b"FREQUENCY      1000.0 Hz\n"),
         (b"SINGLE\n", b"F= 1000.00 HZ C= 4.20"),
     ]
@@ -204,6 +208,7 @@ def test_what_a_2700a_is_told():
 
 def test_fluke_bath_that_wakes_echoing_and_sampling():
     transcript = [
+        (b"*ver\r\n", b"t: 21.00 C\r*ver\rver.7341,1.00\rt: 21.0"),
         (b"sa=0\r\n", b"t: 21.00 C\r\n", b"sa=0\r\n"),
         (b"du=h\r\n", b"du=h\r\n"),
         (b"lf=on\r\n",),
@@ -218,7 +223,7 @@ def test_fluke_bath_that_wakes_echoing_and_sampling():
 
 def test_relays_with_an_inverted_valve():
     transcript = [
-        (b"*IDN?\n", b"HEWLETT-PACKARD,34970A,0,9-1-2\n"),
+        *[(b"*IDN?\n", b"HEWLETT-PACKARD,34970A,0,9-1-2\n")] * 2,
         (b"ROUT:OPEN (@109)\n",),
         (b"ROUT:CLOS? (@101,102,103,104,105,106,107,108,109)\n", b"0,0,0,0,0,1,0,0,0\n"),
     ]
