@@ -166,6 +166,8 @@ class FrozenSensors:
         if frozen := [sensor for sensor in consulted if sensor.is_frozen or sensor.seems_frozen]:
             symptom = str(error).partition(": ")[0].rstrip(".")
             error.args = (f"{frozen[0].verdict()} It was noticed by this: {symptom}.",)
+            if isinstance(error, BenchFault):
+                error.stuck_open = ()
             return
         for sensor in consulted if with_doubts else ():
             if len(sensor.streak) < _FEWEST_TO_MENTION or sensor.overall.chance_of_a_repeat < 1:

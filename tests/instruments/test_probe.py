@@ -31,6 +31,7 @@ BY_HAND = {role: {"link": "manual"} for role in ("bridge", "gauge", "bath", "val
 
 
 def bench_file(folder, bench=None, simulation=None):
+    bench = {"name": str(folder)} | (bench or {})  # a bench's name is locked for the whole computer
     return write_files(folder, short_tables(bench=bench, simulation=simulation)).with_name("bench.toml")
 
 
