@@ -20,7 +20,7 @@ def test_a_campaign_runs_through_the_sockets_with_pyvisa_py(tmp_path):
         CAMPAIGN, {"bath": {"model": "Lauda"}, "gauge": {"timeout": "1 s"}}, {"faults": faults}
     )
     arguments = command_line("sim", "serve", write_files(tmp_path, tables), "--out", tmp_path / "client")
-    with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, encoding="utf-8") as server:
         try:
             while "Serving" not in server.stdout.readline():
                 assert server.poll() is None

@@ -29,6 +29,7 @@ def outcomes(run):
     ]
 
 
+@pytest.mark.platform
 def test_pause_skip_redo_and_note_are_done_logged_and_reported(tmp_path):
     at_rest = []
     cues = on_cue(
@@ -52,7 +53,9 @@ def test_pause_skip_redo_and_note_are_done_logged_and_reported(tmp_path):
     assert len(at_rest) == 1 and at_rest[0] < 2000
     steered = records(tmp_path, "steer")
     assert [r["action"] for r in steered] == ["pause", "note", "skip", "continue", "redo"]
-    assert steered[1]["who"] == f"Ada ({getpass.getuser()})"
+    assert steered[1]["who"] == (
+        f"Ada ({getpass.getuser()})" if os.name == "posix" else "Ada"
+    )  # Windows names no owner
     study = load_study(tmp_path)
     assert len(study.expansions) == 4  # two runs, each with two cells
     assert run_status(tmp_path)["skipped"] == ["expansion Ar 2"]
@@ -131,7 +134,7 @@ def until(found):
     return result
 
 
-@pytest.mark.skipif(os.name != "posix", reason="it needs SIGHUP")
+@pytest.mark.skipif(os.name != "posix", reason="needs SIGHUP; test_windows.py has the same for Windows")
 def test_a_run_with_no_terminal_is_answered_from_another(tmp_path):
     run, campaign = tmp_path / "run", write_files(tmp_path, short_tables(CAMPAIGN, {"operator": "console"}))
     quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)

@@ -106,6 +106,26 @@ def test_the_end_of_a_session_is_answered_only_once_the_bench_is_safe(tmp_path, 
     assert reason in end["reason"] and open_valves(run) == []
 
 
+def test_a_closing_console_breaks_a_wait():
+    """Windows delivers a console's event by starting a thread at CtrlRoutine, and so does this."""
+    program = """
+import ctypes, threading
+from virialab.core.clock import RealClock
+from virialab.core.errors import Interrupted
+from virialab.procedures.engine.stopping import StopRequest
+stop = StopRequest()
+with stop.delaying_shutdown(), stop.listening():
+    try:
+        with stop.waiting():
+            threading.Thread(target=ctypes.WinDLL("kernelbase").CtrlRoutine, args=[2], daemon=True).start()
+            RealClock().sleep(60)
+    except Interrupted as error:
+        print(stop.hurried, error, flush=True)
+"""
+    shown = subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=50).stdout
+    assert shown.startswith(b"True") and b"console" in shown
+
+
 def test_a_run_with_no_terminal_outlives_the_process_on_the_console(tmp_path):
     with detached_run(tmp_path) as (run, front, worker):
         asked = run_status(run)["prompt_time"]

@@ -4,6 +4,8 @@ import pytest
 
 from virialab.core import clock
 
+pytestmark = pytest.mark.platform
+
 
 def test_a_suspend_passes_as_time_and_is_counted_once(monkeypatch):
     timers = {"total": 500.0, "awake": 100.0}

@@ -66,5 +66,4 @@ def test_a_name_has_one_holder_at_a_time(tmp_path):
     release = system.claim_name(name)
     assert release and system.claim_name(name) is None
     release()
-    assert (release := system.claim_name(name))
-    release()
+    system.claim_name(name)()

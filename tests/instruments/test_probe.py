@@ -256,6 +256,10 @@ def test_each_models_transcript_of_the_last_release_still_passes():
 
 def test_the_manuals_pymeasure_driver_passes_on_a_transcript_written_by_hand(tmp_path):
     pytest.importorskip("pymeasure")
+    try:
+        import serial.tools.list_ports  # noqa: F401
+    except AttributeError:
+        pytest.skip("PyMeasure imports pyserial's list of ports, which needs a function that wine 8 lacks")
     page, names = (ROOT / "docs" / "extending.md").read_text(encoding="utf-8"), {"__name__": "our_lab"}
     exec(page.split("```py\n")[1].split("```")[0], names)
     identity = "Agilent Technologies,34410A,MY1,2.35"

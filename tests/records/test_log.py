@@ -14,6 +14,8 @@ from virialab.records.log.file import LogReader, LogWriter, encode
 from virialab.records.sources import load_study
 from virialab.reprocessing import prepare_study
 
+pytestmark = pytest.mark.platform
+
 LINES = [encode({"seq": n, "kind": "note", "value": n / 7}) for n in range(6)]
 
 

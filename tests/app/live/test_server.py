@@ -60,6 +60,7 @@ def test_a_folder_without_a_run_is_bad_input(tmp_path):
     assert done.returncode == 2 and "holds no log.jsonl" in done.stderr
 
 
+@pytest.mark.platform
 def test_a_slowed_run_is_watched_killed_and_resumed(tmp_path):
     small = {"samples": [sample("Ar", densities=())], "calibration": None, "volume_ratio": {"runs": 0}}
     campaign, run = write_files(tmp_path, short_tables(small)), tmp_path / "run"
