@@ -4,14 +4,15 @@ import json
 from functools import partial
 from itertools import count, islice
 
-from speeds.timing import VIRIALAB, medians, row, run
+from speeds.timing import VIRIALAB, excess, row, run, timings
 
 from virialab.config.configuration import demo_configuration
 from virialab.procedures.engine.recorder import step_id
 from virialab.records.log.file import LOG_NAME, LogReader, encode
 from virialab.running import run_campaign
 
-SIZES = (100_000, 1_000_000)
+# By the number of records, the rounds. The shorter log adds little to the start-up, so it needs more.
+SIZES = {100_000: 9, 1_000_000: 3}
 
 
 def endless(records):
@@ -47,16 +48,18 @@ def long_log_rows(folder):
     logs = {"demo": folder / "demo" / LOG_NAME} | {size: folder / f"{size}.jsonl" for size in SIZES}
     for size in SIZES:
         write_long_log(logs["demo"], logs[size], size)
-    memory, works = {}, {}
+    memory, beyond = {}, {}
 
     def reprocess(key, option):
         memory[key, option] = run([*VIRIALAB, "reprocess", logs[key], option, "--out", folder / "out"])
 
-    for key, path in logs.items():
-        works[key, "parse"] = partial(parse, path)
-        works |= {(key, option): partial(reprocess, key, option) for option in ("--no-report", "--report")}
-    times = medians(works, 3)
-    beyond = {(key, work): seconds - times["demo", work] for (key, work), seconds in times.items()}
+    def works(key):
+        options = {(key, option): partial(reprocess, key, option) for option in ("--no-report", "--report")}
+        return {(key, "parse"): partial(parse, logs[key])} | options
+
+    for size, rounds in SIZES.items():
+        times = timings(works("demo") | works(size), rounds)
+        beyond |= {(size, work): excess(times[size, work], times["demo", work]) for _, work in works(size)}
     for option, words in (("--no-report", "without"), ("--report", "with")):
         for size in SIZES:
             work = f"Reprocessing {size:,} records {words} the report, beyond start-up"

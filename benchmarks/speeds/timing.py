@@ -1,10 +1,11 @@
 """Timing several things in turn, and a row of the table."""
 
+import math
 import os
 import subprocess
 import sys
 import time
-from statistics import median
+from statistics import median, quantiles
 
 VIRIALAB = [sys.executable, "-m", "virialab"]
 # The floor's libraries come compiled, so our source must be allowed to keep its bytecode too.
@@ -23,15 +24,28 @@ def run(command):
     return usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def medians(works, rounds):
-    """Seconds for each. Taking them in turn lets a busy machine slow them alike."""
+def timings(works, rounds):
+    """Return the seconds that each work took in each round. Taking them in turn lets a busy machine slow them alike."""
     times = {name: [] for name in works}
     for _ in range(rounds):
         for name, work in works.items():
             start = time.perf_counter()
             work()
             times[name].append(time.perf_counter() - start)
-    return {name: median(each) for name, each in times.items()}
+    return times
+
+
+def medians(works, rounds):
+    return {name: median(seconds) for name, seconds in timings(works, rounds).items()}
+
+
+def excess(longer, shorter):
+    """Return how much longer one work took than another in the same rounds, or NaN if noise may hide it.
+
+    The difference counts only if its lower quartile is more than half its median.
+    """
+    lower, middle, _ = quantiles((a - b for a, b in zip(longer, shorter, strict=True)), method="inclusive")
+    return middle if 2 * lower > middle > 0 else math.nan
 
 
 def in_words(seconds):
@@ -43,6 +57,8 @@ def row(work, measured, baseline_name, baseline, target, shown=in_words):
         return (
             f"| {work} | {shown(measured)} | {baseline_name}: not installed | | {target:g} | not compared |"
         )
+    if not (measured > 0 and baseline > 0):
+        return f"| {work} | lost in the noise | {baseline_name} | | {target:g} | NOT MEASURED |"
     ratio = measured / baseline
     verdict = "met" if ratio < target else "MISSED"
     return f"| {work} | {shown(measured)} | {baseline_name}, {shown(baseline)} | {ratio:.2f} | {target:g} | {verdict} |"
