@@ -56,6 +56,10 @@ def _wide_encoding(content: bytes) -> str | None:
     return None
 
 
+class UnknownEncoding(InputError):
+    """A text is in none of the encodings that are tried unasked."""
+
+
 def _unix_lines(text: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
@@ -69,7 +73,9 @@ def _as_cp1252(content: bytes, utf8_text: str, path: Path) -> str:
     else:
         return content.decode("cp1252")
     line = _unix_lines(before).count("\n") + 1
-    raise InputError(f"{path}, line {line}: the text {cause}; save the file as UTF-8")
+    raise (UnknownEncoding if foreign else InputError)(
+        f"{path}, line {line}: the text {cause}; save the file as UTF-8"
+    )
 
 
 def _recoded(content: bytes, path: Path, encoding: str) -> bytes:

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, indent, tostring
 import orjson
 
 from virialab import __version__
-from virialab.analysis.calibration.sharing import PISTON, STANDARD
+from virialab.analysis.calibration.statements import PISTON, STANDARD
 from virialab.analysis.calibration.verdict import decision_rule, verdict
 from virialab.records.calibration import CALIBRATION_NAME, Calibration
 from virialab.records.dcc import (

@@ -11,6 +11,7 @@ from virialab.records.calibration import Calibration
 
 # Standard uncertainties. With 2, one of the many points of a steady gauge would too often stand out.
 _SIGNIFICANT = 3.0
+# A stored warning is known as that of drift only by this start, so it is part of the format.
 DRIFTED = "The gauge has drifted"
 
 

@@ -114,7 +114,6 @@ def fit_calibration(run: CalibrationRun) -> Calibration:
         raise InputError(f"{run.source.file}: {error}") from None
     scatter = split_scatter(seen, curve, run.resolution)
     structure, errors = scatter.structure, _coefficient_errors(run, seen, curve, scatter)
-    traceability = statements.traceability(run)
     factor = np.hstack(list(errors.values()))
     hysteresis = None
     if curve.has_hysteresis:
@@ -150,17 +149,13 @@ def fit_calibration(run: CalibrationRun) -> Calibration:
         unit=unit,
         simulated=run.simulated,
         conditions=statements.conditions(run),
-        traceability=traceability,
+        traceability=statements.traceability(run),
         remarks=tuple(statements.remarks(run, has_reference=has_reference, has_hysteresis=bool(hysteresis))),
         warnings=tuple(_warnings(run, curve, structure, unit)),
         mode=run.mode,
         of_raw_readings=run.of_raw_readings,
         at_zero=run.at_zero,
-        shared={
-            key: errors[name][:, 0].tolist()
-            for name, key in identities(traceability).items()
-            if name in errors
-        },
+        shared={key: errors[name][:, 0].tolist() for name, key in identities(run).items() if name in errors},
         readings=tuple(
             RawReading(series=c.series, point=number, reference=seen.references[index], reading=c.reading)
             for number, members in enumerate(seen.members)

@@ -15,6 +15,7 @@ from virialab.core.errors import InputError
 from virialab.records.calibration import Calibration, Trend
 
 YEAR = 365.25
+# A stored calibration is known as interpolated only by this start of a remark, so it is part of the format.
 INTERPOLATED = "Interpolated for"
 _READINGS = 7
 # No interval is supported beyond this many times the span of the history.

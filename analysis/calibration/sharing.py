@@ -5,32 +5,53 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from virialab.analysis.calibration.reference import local_gravity
 from virialab.analysis.calibration.uncertainty import curve_errors, errors_in_use, powers_of
 from virialab.analysis.fitting import Array
+from virialab.core.units import ZERO_CELSIUS
 from virialab.records.calibration import Calibration
+from virialab.records.calibration_run import CalibrationRun
 
-# The headings of a certificate's traceability that identify its standards. Format 1 is known by them too.
-PISTON, AREA, MASSES, GRAVITY = "Piston", "Area", "Masses", "Gravity"
-STANDARD, CERTIFICATE, UNNAMED = "Reference standard", "Its certificate", "not named"
-# By influence, the headings that must all agree; the last must be there. What an operator reads on the day,
-# and a standard's drift, are shared by no other calibration.
-_IDENTIFIED_BY = {
-    "piston area": (PISTON, AREA),
-    "distortion": (PISTON, AREA),
-    "thermal expansion": (PISTON, AREA),
-    "masses": (MASSES,),
-    "mass density": (MASSES,),
-    "gravity": (GRAVITY,),
-    "reference": (CERTIFICATE, STANDARD),
-}
+_OF_THE_PISTON = ("piston area", "distortion", "thermal expansion")
+_OF_THE_MASSES = ("masses", "mass density")
 
 
-def identities(traceability: dict[str, str]) -> dict[str, str]:
-    """By influence, a text that is equal in two calibrations only if the error is one and the same."""
+def _identity(influence: str, *standard: str) -> str:
+    return f"{influence}: {'; '.join(standard)}"
+
+
+def identities(run: CalibrationRun) -> dict[str, str]:
+    """Return, by influence, a key that is equal in two calibrations only if the error is one and the same.
+
+    A key is made of the standard's name and figures, and owes nothing to the certificate's wording. It is stored in
+    calibration.json, so its form must never change. What an operator reads on the day, and a standard's drift, are
+    shared by no other calibration.
+    """
+    plan, piston = run.plan, run.piston
+    if piston is None:
+        certificate = plan.standard_certificate or "not stated"
+        return {"reference": _identity("reference", certificate, plan.standard)} if plan.standard else {}
+    area, gravity, celsius = piston.area, local_gravity(piston), piston.reference_temperature - ZERO_CELSIUS
+    total = sum(piece.mass for piece in (piston.tare, *piston.masses))
+    of_area = f"{area.value * 1e6:.7g} mm² at {celsius:.4g} °C, u = {1e6 * area.u / area.value:.0f} ppm"
+    of_masses = (
+        f"{len(piston.masses)} pieces and the tare, {total:.6f} kg in all, u = {1e6 * piston.u_mass:.2g} ppm"
+    )
+    of_gravity = f"{gravity.value:.7g} m/s², u = {1e6 * gravity.u / gravity.value:.2g} ppm"
     return {
-        name: f"{name}: {'; '.join(traceability.get(heading, '') for heading in headings)}"
-        for name, headings in _IDENTIFIED_BY.items()
-        if traceability.get(headings[-1], UNNAMED) != UNNAMED
+        **{name: _identity(name, piston.name, of_area) for name in _OF_THE_PISTON},
+        **{name: _identity(name, of_masses) for name in _OF_THE_MASSES},
+        "gravity": _identity("gravity", of_gravity),
+    }
+
+
+def _format_1_identities(stated: dict[str, str]) -> dict[str, str]:
+    """Format 1 stored no keys, but its traceability has their parts."""
+    headings = {"piston area": ("Piston", "Area"), "gravity": ("Gravity",)}
+    return {
+        name: _identity(name, *(stated.get(heading, "") for heading in own))
+        for name, own in headings.items()
+        if own[-1] in stated
     }
 
 
@@ -39,7 +60,7 @@ def shared_effects(calibration: Calibration) -> dict[str, Array]:
     if calibration.format > 1:
         return {key: np.array(effect) for key, effect in calibration.shared.items()}
     # Format 1 has only each effect's size at each point. That is enough where its sign is known.
-    points, keys = calibration.points, identities(calibration.traceability)
+    points, keys = calibration.points, _format_1_identities(calibration.traceability)
     powers = powers_of(calibration, [point.reading for point in points])
     return {
         keys[name]: sign * np.linalg.lstsq(powers, np.array([point.budget[name] for point in points]))[0]

@@ -3,18 +3,12 @@
 from collections.abc import Iterator
 
 from virialab.analysis.calibration.reference import U_NORMAL_GRAVITY, local_gravity
-from virialab.analysis.calibration.sharing import (
-    AREA,
-    CERTIFICATE,
-    GRAVITY,
-    MASSES,
-    PISTON,
-    STANDARD,
-    UNNAMED,
-)
 from virialab.core.units import ZERO_CELSIUS
 from virialab.records.calibration import in_unit
 from virialab.records.calibration_run import CalibrationRun
+
+# Headings of the traceability that the digital certificate reads.
+PISTON, STANDARD = "Piston", "Reference standard"
 
 
 def _spanned(run: CalibrationRun, name: str, unit: str, digits: int, offset: float = 0.0) -> str:
@@ -73,18 +67,22 @@ def traceability(run: CalibrationRun) -> dict[str, str]:
         by_certificates if is_certified and not run.simulated else "No traceability is claimed."
     )
     if piston is None:
-        named = {STANDARD: plan.standard or UNNAMED, CERTIFICATE: plan.standard_certificate or "not stated"}
+        named = {
+            STANDARD: plan.standard or "not named",
+            "Its certificate": plan.standard_certificate or "not stated",
+        }
         return named | run.traceability | {"Statement": statement}
     gravity, area = local_gravity(piston), piston.area
     total = sum(piece.mass for piece in (piston.tare, *piston.masses))
     stated = run.traceability | {
         PISTON: piston.name,
-        CERTIFICATE: (piston.certificate or "not stated") + (f", due {piston.due}" if piston.due else ""),
-        AREA: f"{area.value * 1e6:.7g} mm² at {piston.reference_temperature - ZERO_CELSIUS:.4g} °C, "
+        "Its certificate": (piston.certificate or "not stated")
+        + (f", due {piston.due}" if piston.due else ""),
+        "Area": f"{area.value * 1e6:.7g} mm² at {piston.reference_temperature - ZERO_CELSIUS:.4g} °C, "
         f"u = {1e6 * area.u / area.value:.0f} ppm",
         "Masses' certificate": piston.mass_certificate or "not stated",
-        MASSES: f"{len(piston.masses)} pieces and the tare, {total:.6f} kg in all, u = {1e6 * piston.u_mass:.2g} ppm",
-        GRAVITY: f"{gravity.value:.7g} m/s², u = {1e6 * gravity.u / gravity.value:.2g} ppm",
+        "Masses": f"{len(piston.masses)} pieces and the tare, {total:.6f} kg in all, u = {1e6 * piston.u_mass:.2g} ppm",
+        "Gravity": f"{gravity.value:.7g} m/s², u = {1e6 * gravity.u / gravity.value:.2g} ppm",
         "Statement": statement,
     }
     return {heading: text for heading, text in stated.items() if text}

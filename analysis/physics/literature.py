@@ -53,12 +53,12 @@ def molecule(study: Study, gas: str) -> Molecule | None:
     return study.theory.molecules.get(gas, constants_of(gas, study.constants).molecule)
 
 
-def unknown_gas_notes(study: Study) -> Iterator[str]:
+def unknown_gas_notes(study: Study, *, pressures_only: bool = False) -> Iterator[str]:
     """What the reader of any results must be told about a gas of which little is known."""
     for gas in study.gases:
         if not constants_of(gas, study.constants).fluid:
             yield f"{gas} has no reference equation of state, so no published B_p checks or helps its results."
-    if len(study.gases) == 2:
+    if len(study.gases) == 2 and not pressures_only:
         for gas in study.gases:
             measured = any(study.pure_gas(series.sample) == gas for series in study.isotherms)
             if not measured and literature_value(study, gas, "A_eps") is None:

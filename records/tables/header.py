@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 
 from virialab.core.errors import InputError
-from virialab.core.text import decode, is_unicode, quoted, read_bytes
+from virialab.core.text import UnknownEncoding, decode, is_unicode, quoted, read_bytes
 from virialab.records.tables import cells
 from virialab.records.tables.captions import labels_in, statements
 from virialab.records.tables.columns import Column
@@ -180,10 +180,8 @@ def file_views(path: Path, encoding: str | None) -> tuple[list[list[CellGrid]], 
         return [[grid] for grid in workbook_grids(content, path)], False
     try:
         text = decode(content, path, encoding)
-    except InputError as error:
-        if "cp1252" in str(error):
-            error.args = (f'{error}, or state its encoding, as in encoding = "cp1251"',)
-        raise
+    except UnknownEncoding as error:
+        raise InputError(f'{error}, or state its encoding, as in encoding = "cp1251"') from None
     return [text_grids(text, path)], not encoding and not is_unicode(content)
 
 

@@ -205,7 +205,7 @@ def write_notes(whole: StudyFit, fits: Section) -> list[str]:
     kinds = {kind for fit in whole.fits.values() for kind in fit.widenings}
     pressures_only = bool(kinds) and not any(MODELS[kind].capacitances for kind in kinds)
     notes = [
-        *(note for note in unknown_gas_notes(whole.study) if not (pressures_only and "A_eps" in note)),
+        *unknown_gas_notes(whole.study, pressures_only=pressures_only),
         *_sample_notes(whole),
         *_scatter_notes(fits),
         *_setup_notes(whole.study),

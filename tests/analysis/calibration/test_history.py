@@ -75,6 +75,18 @@ def test_a_format_1_calibration_shares_its_piston_with_a_new_one():
     assert with_drift(new, old).points[-1].U_drift < 0.4 * new.points[-1].U
 
 
+def test_a_new_calibration_shares_each_standard_with_a_stored_one_however_its_certificate_is_worded(
+    monkeypatch,
+):
+    stored = read_calibration(Path(__file__).parents[2] / "samples" / "calibration-format-2.json")
+    monkeypatch.setattr(
+        "virialab.analysis.calibration.statements.traceability", lambda run: {"Kolben": "neu"}
+    )
+    new = fit_calibration(taken("2100-01-01", 0))
+    assert new.traceability == {"Kolben": "neu"}
+    assert new.shared.keys() == stored.shared.keys() and len(new.shared) == 5
+
+
 def yearly(seed, rate=40, **plan):
     return [fit_calibration(taken(f"{2020 + n}-01-01", rate * n, seed, **plan)) for n in range(4)]
 
