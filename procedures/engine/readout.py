@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from itertools import cycle
 from typing import Any
 
 from virialab.analysis.physics.clausius_mossotti import clausius_mossotti
@@ -69,7 +70,7 @@ class Readout:
         # While true a stop request is held back, so that it cannot break the safe state.
         self.making_safe = False
         self._spans = plausible_spans(bench)
-        self.frozen = FrozenSensors(has_thermometer=instruments.thermometer is not None)
+        self.frozen = FrozenSensors(bench)
         self._sensors: dict[str, Instrument | None] = {
             "capacitance": instruments.bridge,
             "pressure": instruments.gauge,
@@ -146,7 +147,8 @@ class Readout:
         """After a fault, with the valves shut: find out whether a sensor that repeated itself is frozen."""
         readers: dict[str, Callable[[], object]] = {"pressure": self.read_pressure}
         if self.plumbing.read_cells and self.reads_unattended(Volume.A):
-            readers["capacitance"] = lambda: self.read_capacitance(Volume.A)
+            cells = cycle(self.plumbing.read_cells)
+            readers["capacitance"] = lambda: self.read_capacitance(next(cells))
         for quantity, read in readers.items():
             with suppress(VirialabError):
                 for _ in range(_REREADINGS):

@@ -9,6 +9,8 @@ from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass
 
+from virialab.config.bench import Bench
+from virialab.config.plumbing import CELLS, Volume
 from virialab.core.errors import BenchFault, GuardRefusal
 from virialab.core.units import BAR
 
@@ -27,7 +29,7 @@ _FEWEST_REVERSALS, _MOST_REPEATS = 6, 0.3
 _CERTAIN, _LIKELY = 1e-10, 1e-4
 # An instrument may renew its reading more slowly than it is asked.
 _SHORTEST_FREEZE = 30.0
-_FEWEST_TO_MENTION = 3
+_FEWEST_TO_MENTION, _LONG_STREAK = 3, 7
 # No line transducer is so coarse as to miss a halving or doubling of the pressure by this much.
 _UNMISSABLE = 5 * BAR
 _SAME = "the same reading"
@@ -100,6 +102,16 @@ class _Sensor:
     def seems_frozen(self) -> bool:
         return self._is_unheard_of(self.overall.chance_of_a_repeat ** max(len(self.streak) - 1, 0), _LIKELY)
 
+    @property
+    def seldom_repeated(self) -> bool:
+        """Whether it has not shown itself to be quiet, though its record may be too short to show noise."""
+        return 10 * self.overall.repeats <= self.readings - len(self.streak)
+
+    @property
+    def is_alike_for_both_cells(self) -> bool:
+        places = {condition[0] for condition in self.streak if isinstance(condition, tuple)}
+        return set(CELLS) <= places
+
     def repetition(self) -> str:
         shown = f", {self.raw!r}," if self.raw else ""
         return f"has given {_SAME}{shown} {len(self.streak)} times in a row"
@@ -114,7 +126,9 @@ class _Sensor:
 class FrozenSensors:
     """The record of each sensor that is read over a link. A person may well type one number many times."""
 
-    def __init__(self, has_thermometer: bool) -> None:
+    def __init__(self, bench: Bench) -> None:
+        vacuum, has_thermometer = bench.apparatus.vacuum_capacitance, "thermometer" in bench.instruments
+        self._cells_differ = abs(vacuum.of(Volume.A) - vacuum.of(Volume.B)) > 2 * vacuum.tolerance
         names = _SENSORS | ({} if has_thermometer else {"temperature": _SENSORS["bath_display"]})
         self._sensors = {quantity: _Sensor(name) for quantity, name in names.items()}
         # What the procedure was last looking at: the gas's sensors or the bath's, the latest last.
@@ -124,7 +138,8 @@ class FrozenSensors:
     def note(self, quantity: str, value: float, raw: str, condition: Hashable, now: float) -> str | None:
         """Take a reading, and return the alarm if its sensor is frozen.
 
-        `condition` is equal for readings that should be equally noisy, and that no act has parted.
+        `condition` is equal for readings that should be equally noisy, and that no act has parted. For a
+        sensor of the gas it is a tuple that starts with the sensor's volume.
         """
         sensor = self._sensors[quantity]
         sensor.note(value, raw, condition, now)
@@ -146,9 +161,10 @@ class FrozenSensors:
         self._consulted = [*(other for other in alike if other != quantity), quantity]
 
     def is_in_doubt(self, quantity: str) -> bool:
-        """Whether a noisy sensor has just repeated itself, so that a few more readings would decide."""
+        """Whether a sensor that may be noisy has just repeated itself, so that a few more readings would decide."""
         sensor = self._sensors[quantity]
-        return len(sensor.streak) > 1 and sensor.overall.chance_of_a_repeat < 1 and not sensor.is_frozen
+        may_be_noisy = sensor.overall.chance_of_a_repeat < 1 or sensor.seldom_repeated
+        return len(sensor.streak) > 1 and may_be_noisy and not sensor.is_frozen
 
     def condemn_if_frozen(self, quantity: str) -> None:
         """After a fault, less evidence will do. The sensor is believed again once its reading changes."""
@@ -163,19 +179,29 @@ class FrozenSensors:
         if not isinstance(error, BenchFault | GuardRefusal) or _SAME in str(error):
             return
         consulted = [self._sensors[quantity] for quantity in reversed(self._consulted)]
-        if frozen := [sensor for sensor in consulted if sensor.is_frozen or sensor.seems_frozen]:
+        if cause := next(filter(None, map(self._sure_cause, consulted)), None):
             symptom = str(error).partition(": ")[0].rstrip(".")
-            error.args = (f"{frozen[0].verdict()} It was noticed by this: {symptom}.",)
+            error.args = (f"{cause} It was noticed by this: {symptom}.",)
             if isinstance(error, BenchFault):
                 error.stuck_open = ()
             return
         for sensor in consulted if with_doubts else ():
-            if len(sensor.streak) < _FEWEST_TO_MENTION or sensor.overall.chance_of_a_repeat < 1:
+            if len(sensor.streak) < _FEWEST_TO_MENTION:
                 continue
-            if len(sensor.streak) == sensor.readings:
-                doubt = f"The {sensor.name} {sensor.repetition()}, and never any other: see that it is not frozen."
-                error.args = (f"{doubt} If it does respond: {error}",)
+            still = f"The {sensor.name} {sensor.repetition()}"
+            if sensor.seldom_repeated and (
+                len(sensor.streak) > _LONG_STREAK or len(sensor.streak) == sensor.readings
+            ):
+                error.args = (f"{still}: see first that it is not frozen. If it does respond: {error}",)
                 return
             if len(set(sensor.streak)) > 1 or sensor is consulted[0]:
-                error.args = (f"{error} The {sensor.name} {sensor.repetition()}; see also that it responds.",)
+                error.args = (f"{error} {still}; see also that it responds.",)
                 return
+
+    def _sure_cause(self, sensor: _Sensor) -> str | None:
+        if sensor.is_frozen or sensor.seems_frozen:
+            return sensor.verdict()
+        if self._cells_differ and sensor.is_alike_for_both_cells:  # which no valve could bring about
+            cause = "The bridge is frozen, or its cell selector does not switch"
+            return f"{cause}: it {sensor.repetition()}, for both cells."
+        return None

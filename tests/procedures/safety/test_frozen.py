@@ -11,6 +11,7 @@ from virialab.procedures.safety.frozen import FrozenSensors
 from virialab.running import run_campaign
 
 BRIEF = {"samples": [sample("Ar", 0, [5.0], isotherms=1)], "calibration": None, "volume_ratio": {"runs": 0}}
+BENCH = short_configuration().bench
 PT100 = {"resistance": "100 ohm", "iec60751": {}}
 EVERY_SENSOR = {
     "thermometer": {"link": "simulated", "model": "IsotechMilliK", "certificate": PT100},
@@ -20,7 +21,7 @@ EVERY_SENSOR = {
 
 def alarms(values, conditions=None, interval=10.0):
     """The positions of the readings that raise an alarm."""
-    sensors = FrozenSensors(has_thermometer=False)
+    sensors = FrozenSensors(BENCH)
     return [
         n
         for n, value in enumerate(values)
@@ -72,6 +73,20 @@ def test_a_sensor_that_trips_no_other_check_stops_the_run_when_it_freezes(tmp_pa
         tmp_path / "run", [{"kind": "frozen", "instrument": role, "at": "4 h"}], EVERY_SENSOR
     )
     assert f"The {role.replace('_', ' ')} is frozen" in reason and "valve" not in reason
+
+
+@pytest.mark.parametrize(("cell_b", "is_named"), [("100.24 pF", True), ("100 pF", False)])
+def test_one_reading_for_both_cells_is_suspect_only_if_they_differ(cell_b, is_named):
+    apparatus = {"vacuum_capacitance": {"A": "100 pF", "B": cell_b}}
+    sensors, fault = (
+        FrozenSensors(short_configuration(bench={"apparatus": apparatus}).bench),
+        BenchFault("No."),
+    )
+    for cell in "AB":
+        sensors.consult("capacitance")
+        sensors.note("capacitance", 1e-10, "", (cell,), 0.0)
+    sensors.explain(fault)
+    assert (str(fault) != "No.") == is_named
 
 
 @pytest.mark.parametrize("target", [{}, {"instrument": "valves"}])
