@@ -95,7 +95,7 @@ def merging(folder, public):
     for pair in zip(runs[::2], runs[1::2], strict=True):
         results = virialab.reduce(pair)
         pairs += beside_truth(results, read_json(pair[0] / "truth.json"))
-        doubted += any("runs disagree" in finding.message for finding in results.findings)
+        doubted += any(finding.code == "runs-disagree" for finding in results.findings)
     print(f"Merged pairs: {covered(pairs)}; {doubted} of 10 said to disagree", flush=True)
     seconds = []
     for sources in (*runs, runs):
@@ -148,7 +148,7 @@ def unequal(folder, public):
             for u_scale, bridge in ((1.5e-4, 1e-17), (0.01, 3e-16))
         ]
         found = virialab.reduce(runs)
-        doubted += any("runs disagree" in finding.message for finding in found.findings)
+        doubted += any(finding.code == "runs-disagree" for finding in found.findings)
         for name, each in pairs.items():
             each.append((found.samples["Ar"][name], gas.truth[name]))
     alone = virialab.reduce(exact).samples["Ar"]

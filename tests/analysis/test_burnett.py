@@ -118,7 +118,7 @@ def test_merged_runs_on_other_cells_keep_their_own_constant(other, monkeypatch):
     first = argon()
     monkeypatch.setattr(burnett_readings, "CONSTANT", other)
     results, alone = virialab.reduce([first, argon()]), virialab.reduce(first).samples["Ar"]["B_p"]
-    assert ["disagree on the cell constant" in finding.message for finding in results.findings] == [True]
+    assert [finding.code for finding in results.findings] == ["cell-constants-disagree"]
     assert [results.cells[name].value for name in ("N", "N_2")] == pytest.approx([CONSTANT, other], abs=2e-5)
     assert burnett_fit(first, results, "Ar").curve_y[0] == pytest.approx(CONSTANT, abs=1e-4)
     found = results.samples["Ar"]["B_p"]
@@ -140,17 +140,17 @@ def test_noisy_runs_scatter_as_their_uncertainty_says():
 
 
 @pytest.mark.parametrize(
-    ("steps", "factor", "said", "kept"),
+    ("steps", "factor", "code", "kept"),
     [
-        ([4], 1.01, "at step 4 is +1 % off", [0, 1, 2, 3, 5, 6, 7, 8]),
-        ([7], 10, "at step 7", [0, 1, 2, 3, 4, 5, 6, 8]),
-        ([6, 7, 8], 0.98, "from step 6 on", [0, 1, 2, 3, 4, 5]),
-        ([2], -1, "expected the absolute pressure", [0, 1, 3, 4, 5, 6, 7, 8]),
+        ([4], 1.01, "off-curve", [0, 1, 2, 3, 5, 6, 7, 8]),
+        ([7], 10, "off-curve", [0, 1, 2, 3, 4, 5, 6, 8]),
+        ([6, 7, 8], 0.98, "broken-run", [0, 1, 2, 3, 4, 5]),
+        ([2], -1, "impossible-value", [0, 1, 3, 4, 5, 6, 7, 8]),
     ],
 )
-def test_a_slip_or_a_loss_of_gas_is_found_and_left_out(steps, factor, said, kept):
+def test_a_slip_or_a_loss_of_gas_is_found_and_left_out(steps, factor, code, kept):
     study = prepare_study(changed(argon(), steps, factor))
-    assert [said in finding.message for finding in study.findings] == [True]
+    assert [(finding.code, len(finding.about)) for finding in study.findings] == [(code, len(steps))]
     assert [point.step for point in study.series[0].points] == kept
     found = virialab.reduce(study).samples["Ar"]["B_p"]
     assert found.value == pytest.approx(ARGON.truth["B_p"], abs=found.u / 5)

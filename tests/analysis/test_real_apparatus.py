@@ -88,7 +88,11 @@ def test_a_default_is_not_written_out_as_if_stated():
 
 def test_a_thermometer_that_is_off_is_a_finding():
     assert virialab.reduce(pure()).findings == []
-    [finding] = (each for each in reduce(pure(warmer=-1.0)).findings if "A_eps =" in each.message)
+    [finding] = (
+        each
+        for each in reduce(pure(warmer=-1.0)).findings
+        if each.code == "pure-gas-disagrees" and "A_eps =" in each.message
+    )
     assert "thermometer +1 K" in finding.message and not finding.excluded
 
 
@@ -108,7 +112,7 @@ def test_a_certified_composition_enters_with_its_uncertainty(mixture):
 
 def test_a_composition_that_disagrees_is_a_finding_and_the_measured_one_stands(mixture):
     results = reduce(with_x(mixture, 0.51, 5e-5))
-    assert ["disagrees with the cylinder's" in each.message for each in results.findings] == [True]
+    assert [each.code for each in results.findings] == ["composition-not-as-certified"]
     assert results.samples["M50"]["x"].value == pytest.approx(0.5, abs=1e-5)
 
 

@@ -1,9 +1,10 @@
+import json
 import random
 import re
 from dataclasses import replace
 
 import pytest
-from benches import THESIS, sample, short_configuration
+from benches import THESIS, read_json, sample, short_configuration
 from hypothesis import given
 from hypothesis import strategies as st
 from slips import trial
@@ -11,12 +12,14 @@ from slips import trial
 from virialab.analysis.reduction import METHODS, reduce
 from virialab.analysis.screening import screen
 from virialab.config.assumptions import ReadingUncertainties
+from virialab.config.decisions import Decisions
 from virialab.config.gases import shipped_gases
 from virialab.core.units import BAR, PSI
-from virialab.records.findings import Source
+from virialab.records.findings import Finding, Source
 from virialab.records.sources import load_study
 from virialab.records.study import VolumeRatioRun
 from virialab.reprocessing import corrected_study, prepare_study
+from virialab.results_file import load_results, save_results
 from virialab.running import run_campaign
 
 PF = 1e-12
@@ -49,9 +52,9 @@ def one_stage(stage, error):
     return on_side
 
 
-def verdicts(study, words=""):
+def verdicts(study, code=None):
     findings = screen(study).findings
-    assert all(words in finding.message for finding in findings), findings
+    assert all(code in (None, finding.code) for finding in findings), findings
     return [(finding.line, finding.excluded) for finding in findings]
 
 
@@ -101,7 +104,8 @@ def test_no_value_is_altered(thesis):
 
 def test_a_slight_error_is_only_flagged(thesis):
     slight = each_point(lambda p: {"capacitance": p.capacitance + 0.0005 * PF}, only=4)
-    assert verdicts(changed(thesis, "isotherms", [0], slight), "expected 100.434") == [(6, False)]
+    assert verdicts(changed(thesis, "isotherms", [0], slight), "off-curve") == [(6, False)]
+    assert "expected 100.434" in screen(changed(thesis, "isotherms", [0], slight)).findings[0].message
 
 
 def test_a_pressure_wrong_in_both_cells_is_found_by_the_curve(thesis):
@@ -114,7 +118,7 @@ def test_a_pressure_wrong_in_both_cells_is_found_by_the_curve(thesis):
 
 def test_lost_gas_is_found_although_the_cells_agree(thesis):
     leaky = changed(thesis, "expansions", [2, 7], one_stage(3, -0.01 * PF))
-    assert verdicts(leaky, "quarter the density") == [(4, True), (4, True), (9, True), (9, True)]
+    assert verdicts(leaky, "not-quartered") == [(4, True), (4, True), (9, True), (9, True)]
 
 
 def test_one_cell_alone_can_be_screened(thesis):
@@ -134,18 +138,18 @@ def test_three_points_rest_on_the_other_cell(thesis):
 
 
 @pytest.mark.parametrize(
-    ("sides", "change", "words", "excluded"),
+    ("sides", "change", "code", "excluded"),
     [
-        (range(24), each_point(lambda p: {"pressure": p.pressure * BAR / PSI}), "columns' units", False),
-        ([0, 1], each_point(lambda p: {"pressure": p.pressure - 101325}), "not absolute", True),
-        ([0, 1], lambda side: replace(side, sample="M16"), "Check its label", False),
-        ([0], lambda side: replace(side, c0=side.c0 - 0.3 * PF), "expected 99.98", True),
-        ([0], each_point(lambda p: {"temperature": 30.1}), "expected the study's 303.25 K", False),
+        (range(24), each_point(lambda p: {"pressure": p.pressure * BAR / PSI}), "foreign-gas", False),
+        ([0, 1], each_point(lambda p: {"pressure": p.pressure - 101325}), "c0-off-curve", True),
+        ([0, 1], lambda side: replace(side, sample="M16"), "odd-series", False),
+        ([0], lambda side: replace(side, c0=side.c0 - 0.3 * PF), "c0-off-curve", True),
+        ([0], each_point(lambda p: {"temperature": 30.1}), "series-temperature", False),
     ],
 )
-def test_a_whole_series_can_be_wrong(thesis, sides, change, words, excluded):
+def test_a_whole_series_can_be_wrong(thesis, sides, change, code, excluded):
     findings = screen(changed(thesis, "isotherms", sides, change)).findings
-    assert [f.excluded for f in findings if words in f.message] == [excluded] * len(sides)
+    assert [f.excluded for f in findings if f.code == code] == [excluded] * len(sides)
 
 
 def test_a_row_typed_twice_counts_once(thesis):
@@ -157,6 +161,73 @@ def test_an_odd_volume_ratio_is_left_out(thesis):
     runs = [(7e5, 3.5e5, 7e5, p) for p in (3.48e5, 3.4801e5, 3.58e5, 3.4799e5, 3.48e6)]
     ratios = tuple(VolumeRatioRun(p, (), Source("r", n)) for n, p in enumerate(runs))
     assert verdicts(replace(thesis, volume_ratios=ratios)) == [(2, True), (4, True)]
+
+
+def ratios(study):
+    runs = [(7e5, 3.5e5, 7e5, p) for p in (3.48e5, 3.4801e5, 3.58e5, 3.4799e5)]
+    return replace(
+        study, volume_ratios=tuple(VolumeRatioRun(p, (), Source("r", n)) for n, p in enumerate(runs))
+    )
+
+
+def slipped_at_a_repeated_pressure(side):
+    point = side.points[4]
+    again = replace(point, capacitance=point.capacitance + 0.3 * PF, source=Source("more.csv", 2))
+    return replace(side, points=(*side.points, again))
+
+
+@pytest.mark.parametrize(
+    ("spoil", "keys"),
+    [
+        (lambda s: changed(s, "expansions", [3], one_stage(2, 0.05 * PF)), "sample run cell stage"),
+        (
+            lambda s: changed(
+                s, "isotherms", [1], each_point(lambda p: {"capacitance": p.capacitance + PF / 9}, 4)
+            ),
+            "sample series cell pressure",
+        ),
+        (
+            lambda s: changed(s, "isotherms", [0], lambda side: replace(side, c0=side.c0 - 0.3 * PF)),
+            "sample series cell",
+        ),
+        (
+            lambda s: changed(s, "isotherms", [0], slipped_at_a_repeated_pressure),
+            "sample series cell file line",
+        ),
+        (ratios, "volume_ratio"),
+    ],
+)
+def test_a_finding_names_its_readings_as_a_decision_would(thesis, spoil, keys):
+    spoilt = spoil(thesis)
+    screened = screen(spoilt)
+    (finding,) = screened.findings
+    (about,) = finding.about
+    assert list(about.decision_keys()) == keys.split()
+    assert finding.temperature == (None if about.volume_ratio else 303.25)
+
+    entry = about.decision_keys() | {"reason": "copied"}
+    excluded = screen(replace(spoilt, decisions=Decisions(exclude=[entry])))
+    assert excluded.series == screened.series != spoilt.series
+    assert {each.code for each in excluded.findings} == {"excluded-by-user"}
+    forced = screen(replace(spoilt, decisions=Decisions(force=[entry])))
+    assert forced.series == spoilt.series and forced.findings[0].about == finding.about
+
+
+def test_findings_come_back_from_results_json_and_older_ones_open(thesis, tmp_path):
+    results = reduce(screen(changed(thesis, "expansions", [3], one_stage(2, 0.05 * PF))), "classic")
+    save_results(results, path := tmp_path / "results.json")
+    (finding,), stored = results.findings, read_json(path)
+    assert load_results(path).findings == [finding]
+    assert stored["findings"][0]["code"] == "cells-disagree" and stored["findings"][0]["advice"]
+    assert stored["findings"][0]["about"] == [
+        {"kind": "expansion", **thesis.expansions[3].labels, "stage": 3}
+    ]
+
+    old = {"file": "a.csv", "line": 2, "message": "odd", "excluded": True, "decided": False}
+    path.write_text(
+        json.dumps(stored | {"findings": [old, old | {"code": "of-a-later-version"}]}), encoding="utf-8"
+    )
+    assert load_results(path).findings == [Finding(**old), Finding(**old, code="of-a-later-version")]
 
 
 def test_understated_uncertainties_raise_no_alarm(thesis):

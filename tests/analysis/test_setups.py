@@ -83,14 +83,16 @@ def test_a_slip_in_the_second_run_is_left_out_of_that_run(argon):
     slipped = replace(first, capacitances=(first.capacitances[0] + 1e-13, *first.capacitances[1:]))
     screened = prepare_study(joined(argon, replace(argon, expansions=(slipped, *others))))
     assert [side.setup.run for side in screened.expansions if None in side.capacitances] == ["june"]
-    assert ["Ar run june/0, cell A: C1" in finding.message for finding in screened.findings] == [True]
+    assert [about.decision_keys() for finding in screened.findings for about in finding.about] == [
+        {"source": "june", "sample": "Ar", "run": "0", "cell": "A", "stage": 1}
+    ]
 
 
 def test_isotherms_of_one_cell_without_a_calibration_or_an_r_d_run_reduce_and_report(short_run, tmp_path):
     whole = virialab.load_study(short_run)
     one_cell = replace(whole, series=[s for s in whole.isotherms if s.cell == "A"], calibration_run=None)
     study = prepare_study(one_cell)
-    assert ["no calibration" in finding.message for finding in study.findings] == [True]
+    assert [finding.code for finding in study.findings] == ["no-calibration"]
     results = virialab.reduce(study)
     assert all(found.keys() == {"x", "A_eps", "m"} for found in results.samples.values())
     of_both = virialab.reduce(replace(one_cell, series=whole.isotherms)).samples["M33"]["x"]

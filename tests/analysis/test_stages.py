@@ -27,7 +27,7 @@ def noisy(study, seed):
 
 def of_readings(results):
     """The findings, less the right one that this made-up argon is unlike the real gas."""
-    return [finding for finding in results.findings if "known value" not in finding.message]
+    return [finding for finding in results.findings if finding.code != "pure-gas-disagrees"]
 
 
 @pytest.mark.parametrize("stages", [3, 5, 8])
@@ -112,7 +112,7 @@ def test_a_wrong_digit_in_any_stage_is_left_out_alone(stages, stage):
     slipped = tuple(c + 2e-14 * (n == stage) for n, c in enumerate(first.capacitances))
     study = replace(study, expansions=(replace(first, capacitances=slipped), *others))
     [finding] = of_readings(virialab.reduce(study))
-    assert finding.excluded and f"run 0, cell A: C{stage + 1} =" in finding.message
+    assert finding.excluded and [(a.run, a.cell, a.stage) for a in finding.about] == [("0", "A", stage + 1)]
 
 
 def test_a_wrong_c0_is_found_among_runs_of_different_lengths():
@@ -121,7 +121,8 @@ def test_a_wrong_c0_is_found_among_runs_of_different_lengths():
         sides = [*short.expansions[:6], *long.expansions[6:]]
         sides[wrong] = replace(sides[wrong], c0=sides[wrong].c0 + 1e-14)
         [finding] = of_readings(virialab.reduce(replace(short, expansions=sides)))
-        assert finding.excluded and f"run {wrong // 2}, cell A: C0 =" in finding.message
+        assert finding.excluded and finding.code == "cells-offset"
+        assert [(a.run, a.cell, a.stage) for a in finding.about] == [(str(wrong // 2), "A", None)]
 
 
 def test_the_classic_method_says_which_stages_it_cannot_use():

@@ -45,7 +45,7 @@ def changed(configuration, **sections):
 def test_a_copy_of_the_helium_counts_once():
     once, twice = characterise(readings("He")), characterise([readings("He"), readings("He")])
     assert twice.quantities["dilation"].u == pytest.approx(once.quantities["dilation"].u)
-    assert any("count once" in str(finding) for finding in twice.findings)
+    assert any(finding.code == "copied-series" for finding in twice.findings)
 
 
 def test_helium_finds_the_cells_whatever_they_were_said_to_be():
@@ -233,7 +233,7 @@ def test_a_result_that_is_worse_than_the_default_says_so(of_helium):
 
 def test_readings_that_no_cells_explain_are_a_finding(helium):
     found = characterise([helium, readings("He")])
-    assert ["No cells make the gases agree" in each.message for each in found.findings] == [True]
+    assert [each.code for each in found.findings] == ["cells-poor-fit"]
 
 
 def test_a_plan_says_what_an_uncalibrated_gauge_costs(capsys):

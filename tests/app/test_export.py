@@ -48,9 +48,7 @@ def test_a_pressure_edited_beside_its_gauge_reading_is_a_finding(short_run, tmp_
     with (tmp_path / f"{table}.csv").open("w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerows(rows)
     findings = prepare_study(tmp_path).findings
-    assert [(f.file, f.line, "pressure written here is not used" in f.message) for f in findings] == [
-        (f"{table}.csv", 2, True)
-    ]
+    assert [(f.file, f.line, f.code) for f in findings] == [(f"{table}.csv", 2, "pressure-overruled")]
 
 
 def test_pressures_that_are_only_rounded_are_no_finding(short_run, tmp_path):
@@ -90,7 +88,7 @@ def test_a_torn_log_exports_its_finished_steps(short_run, tmp_path):
     log = (short_run / "log.jsonl").read_bytes()
     (tmp_path / "log.jsonl").write_bytes(log[: len(log) * 3 // 4])
     done = export(tmp_path, tmp_path / "out")
-    assert "not finished" in done.findings[-1].message
+    assert done.findings[-1].code == "run-unfinished"
     assert "not finished" in (tmp_path / "out" / "study.toml").read_text(encoding="utf-8")
     assert_same_results(tmp_path, tmp_path / "out", ["classic"])
 

@@ -57,7 +57,7 @@ def test_runs_that_disagree_give_a_finding_and_a_wider_uncertainty():
         for gap in (1e-7, 4e-3)
     )
     assert agreeing.findings == [] and "between runs" not in agreeing.samples["Ar"]["A_eps"].budget
-    assert ["Ar: the runs disagree on A_eps" in finding.message for finding in apart.findings] == [True]
+    assert [(f.code, f.about[0].sample) for f in apart.findings] == [("runs-disagree", "Ar")]
     found = apart.samples["Ar"]["A_eps"]
     assert found.budget["between runs"] == pytest.approx(2e-3 * found.value, rel=0.05)
 
@@ -101,7 +101,7 @@ def test_what_cannot_be_one_study_is_refused(halves):
 def test_a_copy_of_a_run_counts_once():
     once, twice = virialab.reduce(argon()), virialab.reduce([argon(), argon()])
     assert twice.samples["Ar"]["B_eps"].u == pytest.approx(once.samples["Ar"]["B_eps"].u)
-    assert ["count once" in finding.message for finding in twice.findings] == [True]
+    assert [finding.code for finding in twice.findings] == ["copied-series"]
 
 
 def test_a_thermometer_s_correction_reaches_the_columns_and_an_edited_temperature_is_a_finding(
@@ -116,7 +116,7 @@ def test_a_thermometer_s_correction_reaches_the_columns_and_an_edited_temperatur
     edited = halves[0] / "edited.toml"
     for kelvin in ("303.55", "308.25"):
         edited.write_text((halves[0] / "study.toml").read_text("utf-8").replace("303.25", kelvin), "utf-8")
-        assert ["--thermometer" in each.message for each in virialab.load_study(edited).findings] == [True]
+        assert [each.code for each in virialab.load_study(edited).findings] == ["temperature-overruled"]
 
 
 def programme(monkeypatch, kelvins, b_ind, readings):
@@ -213,7 +213,7 @@ def test_a_series_that_one_copy_excludes_is_as_the_first_source_has_it(excluded_
     studies[excluded_in] = replace(studies[0], decisions=ruled)
     both = prepare_study(studies)
     assert len(both.isotherms) == len(prepare_study(studies[0]).isotherms)
-    assert [f"as {len(studies[0].series)} series here" in f.message for f in both.findings].count(True) == 1
+    assert [len(f.about) for f in both.findings if f.code == "copied-series"] == [len(studies[0].series)]
 
 
 def rounded(side):
@@ -229,12 +229,12 @@ def retyped(side):
 def test_a_copy_that_was_rounded_or_corrected_is_a_finding(change):
     study = argon()
     findings = prepare_study([study, replace(study, series=tuple(map(change, study.isotherms)))]).findings
-    assert [("counts twice" in each.message, each.excluded) for each in findings] == [(True, False)]
+    assert [(each.code, each.excluded) for each in findings] == [("possible-copy", False)]
 
 
 def test_a_copy_under_other_labels_is_a_finding():
     findings = prepare_study([argon(), argon("spare")]).findings
-    assert [("counts twice" in each.message, each.excluded) for each in findings] == [(True, False)]
+    assert [(each.code, each.excluded) for each in findings] == [("possible-copy", False)]
 
 
 def test_series_that_agree_by_chance_among_many_that_nearly_do_are_all_kept():
@@ -258,12 +258,14 @@ def test_one_series_that_nearly_agrees_among_many_that_differ_is_no_finding():
 
 def test_a_cylinder_whose_x_changes_with_temperature_is_a_finding(monkeypatch):
     cold, warm = programme(monkeypatch, (280.0, 315.0), 2.0, ReadingUncertainties())
-    assert not [each for each in virialab.reduce([cold, warm]).findings if each.message.startswith("M:")]
+    assert not [
+        each for each in virialab.reduce([cold, warm]).findings if any(a.sample == "M" for a in each.about)
+    ]
     other = ExactGas(("Ar", "N2O"), (6.27, 10, -500), 0.5)
     refilled = exact_study(("Ar", "N2O"), {"M": other}, (2.0, 1.6, 1.2), series=1)
     pure = [each for each in warm.series if each.sample != "M"]
     findings = virialab.reduce([cold, replace(warm, series=(*pure, *refilled.series))]).findings
-    assert len([each for each in findings if each.message.startswith("M: its x differs")]) == 1
+    assert [each.about[0].sample for each in findings if each.code == "composition-changes"] == ["M"]
 
 
 def test_figures_are_drawn_of_merged_runs_with_a_corrected_thermometer(halves, tmp_path):
@@ -289,4 +291,4 @@ def test_a_noisy_run_does_not_spoil_a_quiet_one():
 
 def test_a_finding_about_a_merged_sample_names_its_run():
     findings = virialab.reduce([argon(), argon("spare", 0.01)]).findings
-    assert [each.file for each in findings if "from the known value" in each.message] == ["study 2/exact"]
+    assert [each.file for each in findings if each.code == "pure-gas-disagrees"] == ["study 2/exact"]

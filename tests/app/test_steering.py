@@ -73,7 +73,7 @@ def test_skipping_a_repeat_keeps_the_earlier_readings_and_says_so(tmp_path):
         run_campaign(short_configuration(CAMPAIGN), tmp_path, observers=[cues])
     study = load_study(tmp_path)
     assert len(study.expansions) == 6 and run_status(tmp_path)["skipped"] == []
-    assert ["its earlier readings still count" in finding.message for finding in study.findings] == [True]
+    assert [finding.code for finding in study.findings] == ["repeat-not-done"]
 
 
 def test_a_repeat_that_is_still_to_come_is_a_finding(tmp_path):

@@ -133,7 +133,7 @@ def test_damage_to_a_calibration_is_outlived_or_said(short_run, tmp_path):
     without_lines(short_run, tmp_path, b'"step":"calibration 1"')
     for calibration, said in ((None, True), (short_run / "calibration.json", False)):
         findings = prepare_study(tmp_path, calibration=calibration).findings
-        assert any("NOT corrected" in finding.message for finding in findings) == said
+        assert any(finding.code == "no-calibration" for finding in findings) == said
 
     with pytest.raises(InputError, match=r"no comparison.*--calibration"):
         prepare_study(without_lines(short_run, tmp_path, b'"comparison"'))

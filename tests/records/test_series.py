@@ -61,7 +61,7 @@ def test_each_series_is_corrected_under_its_own_calibration():
     study = Study(("Ar",), Estimate(300.0), series=run("may", 10.0) + run("june", -30.0) + run("july", None))
     corrected = corrected_study(study)
     assert [each.pressures[0] for each in corrected.series] == [8e5 + 10, 8e5 - 30, 8e5]
-    assert ["NOT corrected" in finding.message for finding in corrected.findings] == [True]
+    assert [finding.code for finding in corrected.findings] == ["no-calibration"]
     assert corrected_study(corrected) == corrected
 
 
@@ -122,5 +122,5 @@ def test_long_expansions_and_their_decisions_survive_an_export(tmp_path):
     (tmp_path / "decisions.toml").write_text(decision, encoding="utf-8")
     virialab.export(tmp_path, tmp_path / "out")
     before, after = virialab.reduce(tmp_path), virialab.reduce(tmp_path / "out")
-    assert [finding.message.count("C6 =") for finding in after.findings] == [1, 1]
+    assert [(a.cell, a.stage) for finding in after.findings for a in finding.about] == [("A", 6), ("B", 6)]
     assert after.samples["Ar"]["B_eps"].value == pytest.approx(before.samples["Ar"]["B_eps"].value, rel=1e-8)

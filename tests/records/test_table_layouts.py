@@ -141,7 +141,7 @@ def test_one_cell_needs_no_labels_and_a_column_that_may_be_one_is_a_finding(load
     study = load(lines("p/psi,C/pF,C0/pF", [a[3:] for a, _ in PAIRS]))
     assert readings(study) == sorted(["t", "1", *a[2:]] for a, _ in PAIRS) and not study.findings
     (finding,) = load(lines(HEADER.replace("sample", "bottle"), M08 + M16)).findings
-    assert "'bottle' is not used; if it names the sample" in finding.message
+    assert finding.code == "unused-labels" and "'bottle'" in finding.message
 
 
 def test_series_side_by_side_may_differ_in_length(load):
@@ -182,7 +182,7 @@ def test_every_sheet_is_read_or_named(load, tmp_path, form):
     write_workbook(tmp_path / f"t.{form}", sheets)
     study = load(tables=f'isotherms = "t.{form}"')
     assert readings(study) == sorted(M08 + M16)
-    assert [(f.file, "is not used" in f.message) for f in study.findings] == [(f"t.{form}[R_d]", True)]
+    assert [(f.file, f.code) for f in study.findings] == [(f"t.{form}[R_d]", "unused-sheet")]
     assert not load(tables=f'isotherms = "t.{form}"\nvolume_ratios = "t.{form}"').findings
 
 
@@ -202,9 +202,9 @@ def test_a_row_with_a_reading_struck_through_is_left_out(load, tmp_path, form):
     write_workbook(tmp_path / f"t.{form}", {"s": rows}, struck={(3, 4), (4, 3), (5, 6)})
     study = load(tables=f'isotherms = "t.{form}"')
     assert readings(study) == sorted([M08[0], *M08[3:]])
-    assert [(f.line, f.excluded, "struck" in f.message) for f in study.findings] == [
-        (3, True, True),
-        (4, True, True),
+    assert [(f.line, f.excluded, f.code) for f in study.findings] == [
+        (3, True, "struck-row"),
+        (4, True, "struck-row"),
     ]
 
 
@@ -258,7 +258,7 @@ def test_a_remark_is_no_label_for_the_rows_under_it(load, remark):
 def test_a_row_of_statistics_is_neither_a_reading_nor_a_label(load, title):
     rows = labelled_once(M08)
     study = load(lines(HEADER, [*rows[:2], [title, "", "", 0.1, 1e-5, 1e-5], *rows[2:]]))
-    assert readings(study) == sorted(M08) and ["summary" in f.message for f in study.findings] == [True]
+    assert readings(study) == sorted(M08) and [f.code for f in study.findings] == ["summary-row"]
 
 
 def test_a_commented_row_of_a_known_sample_leaves_no_doubt(load):
@@ -286,7 +286,7 @@ def test_characters_that_are_struck_within_a_cell_count_as_a_struck_cell(load, t
     write_workbook(tmp_path / f"t.{form}", {"s": rows})
     study = load(tables=f'isotherms = "t.{form}"')
     assert readings(study) == sorted(M08[1:])
-    assert [(f.line, "struck" in f.message) for f in study.findings] == [(2, True)]
+    assert [(f.line, f.code) for f in study.findings] == [(2, "struck-row")]
 
 
 def test_struck_characters_and_notes_are_seen_as_excel_stores_them(load, tmp_path):
@@ -357,7 +357,7 @@ def test_a_row_of_totals_and_a_number_beside_the_header_are_findings(load):
 def test_an_r_d_run_with_only_some_gauge_readings_is_a_finding(load, tmp_path):
     (tmp_path / "r.csv").write_text("p_a/bar,p_ab/bar,p_b/bar,p_ba/bar,gauge_a/bar\n10,5,10,5,10.1")
     (finding,) = load(lines(HEADER, M08), 'isotherms = "t.csv"\nvolume_ratios = "r.csv"').findings
-    assert "only some of its gauge readings" in finding.message
+    assert finding.code == "partial-gauge-readings"
 
 
 def test_commenting_out_a_sample_equals_deleting_it(tmp_path):

@@ -114,7 +114,7 @@ def test_the_user_settles_the_decimal_mark(read):
 
 def test_a_column_that_may_be_somebody_elses_is_mentioned_and_not_used(read):
     table = read("sample,pressure_kPa,c0_pF,temperature_of_room\na,1,2,21")
-    assert "temperature" not in table.rows[0].numbers and "not used" in table.findings[0].message
+    assert "temperature" not in table.rows[0].numbers and table.findings[0].code == "unused-column"
 
 
 def test_a_reader_may_ask_for_the_barometer_itself(tmp_path):

@@ -32,18 +32,18 @@ def test_the_reduction_uses_the_curve_of_the_certificate(raw, issued):
 
 
 @pytest.mark.parametrize(
-    ("changes", "message"),
+    ("changes", "code"),
     [
-        ({"gauge": "RUSKA,7250,77,1.0"}, "is of the gauge 'RUSKA,7250,77,1.0'"),
-        ({"date": "2001-01-01", "due": "2002-01-01"}, "was due on 2002-01-01"),
-        ({"date": "2101-01-01", "due": "2102-01-01"}, "longer after the measurements"),
-        ({"valid_range": (5e5, 13.2e5)}, "extrapolated for"),
-        ({"warnings": ("Structure.",)}, "Structure."),
+        ({"gauge": "RUSKA,7250,77,1.0"}, "calibration-of-other-gauge"),
+        ({"date": "2001-01-01", "due": "2002-01-01"}, "calibration-overdue"),
+        ({"date": "2101-01-01", "due": "2102-01-01"}, "calibration-too-late"),
+        ({"valid_range": (5e5, 13.2e5)}, "calibration-extrapolated"),
+        ({"warnings": ("Structure.",)}, "calibration-warning"),
     ],
 )
-def test_doubtful_use_is_a_finding_once(raw, issued, changes, message):
+def test_doubtful_use_is_a_finding_once(raw, issued, changes, code):
     study = calibrated(calibrated(raw, issued.model_copy(update=changes)))
-    assert len(study.findings) == 1 and message in study.findings[0].message
+    assert [finding.code for finding in study.findings] == [code]
 
 
 def test_the_due_date_is_held_against_the_measurements_not_today(raw, issued):
@@ -52,8 +52,8 @@ def test_the_due_date_is_held_against_the_measurements_not_today(raw, issued):
 
 
 def test_a_calibration_that_corrects_nothing_says_so(issued):
-    messages = " ".join(finding.message for finding in calibrated(load_study(THESIS), issued).findings)
-    assert "corrects none" in messages and "it is simulated" in messages
+    codes = {finding.code for finding in calibrated(load_study(THESIS), issued).findings}
+    assert codes >= {"calibration-unused", "calibration-simulated"}
 
 
 def test_shared_errors_hold_the_reference_and_keep_their_columns(raw, issued):
