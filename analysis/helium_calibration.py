@@ -7,7 +7,7 @@ from virialab.analysis.reduction import reduce
 from virialab.config.fields import Estimate
 from virialab.config.temperatures import FAR_TEMPERATURE, nearest
 from virialab.core.errors import InputError
-from virialab.records.merging import merged
+from virialab.records.merging import merged, simulated_among_real
 from virialab.records.series.burnett import BurnettRun
 from virialab.records.study import Series, Study
 
@@ -52,7 +52,7 @@ def _told_by_helium(study: Study, helium: Study, name: str) -> Study:
 
 
 def with_own_helium(study: Study) -> Study:
-    """A study of other gases whose cell constant is "helium" takes it from its Burnett runs of a sample named He."""
+    """Give a study of other gases, whose cell constant is "helium", that of its Burnett runs of a sample named He."""
     if study.cells.burnett_constant != "helium" or "He" in study.gases:
         return study
     runs = [run for run in study.of_kind(BurnettRun.kind) if run.labels["sample"].lower() in ("he", "helium")]
@@ -64,8 +64,9 @@ def with_own_helium(study: Study) -> Study:
 
 
 def combined(studies: Mapping[str, Study]) -> Study:
-    """The studies as one. Burnett runs of helium, beside two other gases or a study that asks for them, only give the
-    cell constant.
+    """Return the named studies as one.
+
+    Burnett runs of helium, beside two other gases or a study that asks for them, only give the cell constant.
     """
     helium = {name: study for name, study in studies.items() if _is_helium_calibration(study)}
     others = {name: study for name, study in studies.items() if name not in helium}
@@ -75,8 +76,13 @@ def combined(studies: Mapping[str, Study]) -> Study:
     calibration, study = merged(helium), merged(others)
     if not study.of_kind(BurnettRun.kind):
         return merged(studies)  # which refuses the third gas
+    told = _told_by_helium(study, calibration, ", ".join(helium))
     return replace(
-        _told_by_helium(study, calibration, ", ".join(helium)),
-        findings=(*study.findings, *calibration.findings),
+        told,
+        findings=tuple(
+            dict.fromkeys([*study.findings, *calibration.findings, *simulated_among_real(studies)])
+        ),
+        notes=tuple(dict.fromkeys([*told.notes, *calibration.notes])),
         table_notes=(*study.table_notes, *calibration.table_notes),
+        simulated=study.simulated or calibration.simulated,
     )

@@ -91,7 +91,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "reports.panels": ("reports.plots.panels",),
     "reports.plot_style": ("reports.plots.style",),
     "reports.provenance": ("reports.report.provenance",),
-    "reports.report": ("reports.report.document",),
+    "reports.report": ("reports.report.document", "reports.report.pages"),
     "reports.result_tables": ("_released.grids", "reports.report.result_tables"),
     "reports.subject": ("reports.report.subject",),
     "reports.uncertainty_tables": ("_released.grids", "reports.report.uncertainty_tables"),

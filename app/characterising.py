@@ -1,9 +1,9 @@
 """Measuring the cells, on a bench or from readings already taken."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
-from os import PathLike
 from pathlib import Path
+from typing import Unpack
 
 from virialab.analysis.characterisation import (
     NEEDS_CALIBRATION,
@@ -12,31 +12,31 @@ from virialab.analysis.characterisation import (
     characterise_cells,
 )
 from virialab.analysis.results import RESULTS_NAME
-from virialab.combining import named_sources
 from virialab.config.configuration import Configuration, campaign_file, load_configuration
-from virialab.config.loading import read_toml
+from virialab.config.loading import load, read_toml
 from virialab.config.measured_cells import CELL_UNITS, CELLS_NAME, read_cells
 from virialab.config.sim import Truth
+from virialab.config.thermometer_correction import ThermometerCorrection
 from virialab.core.errors import InputError
 from virialab.procedures.planning.reference_gases import reference_campaign
 from virialab.records.calibration import read_calibration
 from virialab.records.copies import without_copies
+from virialab.records.corrections import CorrectionFiles, Corrections
 from virialab.records.log.file import LOG_NAME
 from virialab.records.merging import named_findings
 from virialab.records.saving import save_json
-from virialab.records.sources import locate
+from virialab.records.sources import OneSource, Sources, listed, locate
 from virialab.records.study import Study
-from virialab.reducing import prepare_study
+from virialab.reducing import prepare_study, screened_studies
 from virialab.reprocessing import check_output_folder
 
 # The folder, within the output's, of a run that is made for the purpose.
 RUN_NAME = "run"
 # Two results are the same if they differ by less than this share of their u.
 _SAME = 0.01
-Source = Study | Path | str
 
 
-def campaign_behind(source: Source) -> Path | None:
+def campaign_behind(source: OneSource) -> Path | None:
     """The campaign.toml that a source stands for, or None if it holds readings."""
     if isinstance(source, Study):
         return None
@@ -91,7 +91,7 @@ def _never_replaced(out: Path) -> InputError:
     )
 
 
-def _check_bench(configuration: Configuration, out: Path, calibration: Path | str | None) -> None:
+def _check_bench(configuration: Configuration, out: Path, corrections: Corrections) -> None:
     """Refuse now what would otherwise fail after days on the bench."""
     campaign, run = configuration.campaign, out / RUN_NAME
     if (run / LOG_NAME).is_file() and (run / LOG_NAME).stat().st_size:
@@ -101,8 +101,10 @@ def _check_bench(configuration: Configuration, out: Path, calibration: Path | st
         )
     if (out / CELLS_NAME).exists():
         raise _never_replaced(out)
-    if calibration:
-        read_calibration(calibration)
+    if corrections.thermometer:
+        load(ThermometerCorrection, corrections.thermometer)
+    if corrections.calibration:
+        read_calibration(corrections.calibration)
     elif not (
         campaign.calibration
         or configuration.bench.readings.is_stated("u_pressure_scale")
@@ -114,10 +116,8 @@ def _check_bench(configuration: Configuration, out: Path, calibration: Path | st
         )
 
 
-def _counted_once(sources: list[Source], calibration: Path | str | None) -> list[Study]:
-    named = {
-        name: prepare_study(each, calibration=calibration) for name, each in named_sources(sources).items()
-    }
+def _counted_once(sources: Sources, corrections: Corrections) -> list[Study]:
+    named = screened_studies(sources, corrections)
     if len(named) == 1:
         return list(named.values())
     pruned, of_copies = without_copies(named)
@@ -139,17 +139,20 @@ def _write(found: Characterisation, out: Path, report: bool) -> None:
 
 
 def characterise(
-    sources: Source | Sequence[Source],
+    sources: Sources,
     out: Path | str | None = None,
     *,
     argon: bool = False,
     report: bool = True,
-    calibration: Path | str | None = None,
+    **files: Unpack[CorrectionFiles],
 ) -> Characterisation:
     """Measure κ, λ and the scale of A_eps, and write cells.json and a report into `out` if it is given.
 
     A source is a run, a study.toml or a Study with pure helium. A campaign.toml, or its folder, has helium measured
     on its bench first, and with `argon` that too, into `out`/run.
+    It takes the corrections that `reduce` does, except `cells`.
+
+        print(virialab.characterise("runs/helium", "cells").quantities["dilation"])
     """
 
     def measure(configuration: Configuration, run: Path) -> None:
@@ -157,41 +160,50 @@ def characterise(
 
         run_campaign(configuration, run, certificate=report)
 
-    return characterise_with(measure, sources, out, argon=argon, report=report, calibration=calibration)
+    return characterise_with(
+        measure, sources, out, argon=argon, report=report, corrections=Corrections.of(**files)
+    )
 
 
 def characterise_with(
     measure: Callable[[Configuration, Path], None],
-    sources: Source | Sequence[Source],
+    sources: Sources,
     out: Path | str | None,
     *,
     argon: bool,
     report: bool,
-    calibration: Path | str | None,
+    corrections: Corrections,
 ) -> Characterisation:
-    """As `characterise`. If a bench is to be used, `measure` takes its readings into a run's folder."""
-    listed = [sources] if isinstance(sources, Study | str | PathLike) else list(sources)
-    paths = [Path(each).resolve() for each in listed if not isinstance(each, Study)]
-    if len(set(paths)) < len(paths):
-        raise InputError("a source is given twice, so its readings would count twice")
+    """Do what `characterise` does. If a bench is to be used, `measure` takes its readings into a run's folder."""
+    if corrections.cells:
+        raise InputError("--cells: characterise measures the cells afresh, so it can be given none")
     if out is not None:
         _check_folder(out := Path(out))
-    campaigns = [path for each in listed if (path := campaign_behind(each))]
+    campaigns = [path for each in listed(sources) if (path := campaign_behind(each))]
     if len(campaigns) > 1:
         raise InputError("give one campaign.toml at most; the cells are those of one bench")
     if argon and not campaigns:
         raise InputError(
             "--argon adds argon to a measurement on the bench; readings of argon are used without it"
         )
-    measured = [each for each in listed if not campaign_behind(each)]
-    studies = _counted_once(measured, calibration) if measured else []
+    measured = [each for each in listed(sources) if not campaign_behind(each)]
+    if not measured and (corrections.decisions or dict(corrections.calibrations).keys() - {None}):
+        raise InputError(
+            "--decisions and --calibration SOURCE=FILE are for readings already taken; measure first, then "
+            "characterise that run with them"
+        )
+    studies = _counted_once(measured, corrections) if measured else []
     for campaign in campaigns:
         if out is None:
             raise InputError("to measure on a bench, give a folder to write to")
         configuration = reference_configuration(load_configuration(campaign), argon=argon)
-        _check_bench(configuration, out, calibration)
+        _check_bench(configuration, out, corrections)
         measure(configuration, out / RUN_NAME)
-        studies.append(prepare_study(out / RUN_NAME, calibration=calibration))
+        studies.append(
+            prepare_study(
+                out / RUN_NAME, calibration=corrections.calibration, thermometer=corrections.thermometer
+            )
+        )
     found = characterise_cells(studies)
     if out is not None:
         _write(found, out, report)

@@ -1,15 +1,16 @@
 """The classic and the rigorous reduction of the same readings, side by side."""
 
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from virialab.analysis.reduction import reduce
 from virialab.analysis.results import RESULTS_FORMAT, Results
 from virialab.analysis.rigorous.monte_carlo import MonteCarlo, monte_carlo
+from virialab.records.corrections import CorrectionFiles
+from virialab.records.sources import Sources
 from virialab.records.study import Study
 from virialab.records.temperatures import by_temperature
-from virialab.reprocessing import prepare_study
+from virialab.reducing import prepare_study
 
 
 @dataclass(frozen=True)
@@ -39,10 +40,15 @@ def _checked(study: Study, results: Results, trials: int, seed: int) -> MonteCar
 
 
 def compare(
-    source: Path | str, *, trials: int | None = None, seed: int = 0, calibration: Path | str | None = None
+    source: Sources, *, trials: int | None = None, seed: int = 0, **files: Unpack[CorrectionFiles]
 ) -> MethodComparison:
-    """Reduce a run or a study.toml both ways, writing nothing. `trials` adds the Monte Carlo cross-check."""
-    study = prepare_study(source, calibration=calibration)
+    """Reduce one source, or a list of them as one, by both methods. `trials` adds the Monte Carlo cross-check.
+
+    It takes the corrections that `reduce` does, and writes nothing.
+
+        print(virialab.compare("runs/may").classic.mixture["B_eps_12"])
+    """
+    study = prepare_study(source, **files)
     rigorous = reduce(study, "rigorous")
     checked = None if trials is None else _checked(study, rigorous, trials, seed)
     return MethodComparison(reduce(study, "classic"), rigorous, checked)

@@ -1,8 +1,9 @@
 """From a run, or from tables in any form, to a study.toml and tidy tables."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import orjson
 import tomli_w
@@ -13,14 +14,16 @@ from virialab.analysis.screening.decisions import Rulings
 from virialab.config.decisions import DECISIONS_NAME
 from virialab.core.errors import InputError
 from virialab.core.text import one_line
+from virialab.records.corrections import CorrectionFiles, Corrections
 from virialab.records.findings import Finding
+from virialab.records.requests import request_in_words
 from virialab.records.saving import save_bytes
 from virialab.records.sources import STUDY_NAME
 from virialab.records.study import Study
 from virialab.records.tables.export import decision_keys, study_settings, study_sheets
 from virialab.records.tables.writing import as_csv, as_workbook
-from virialab.records.temperatures import by_temperature
-from virialab.reprocessing import check_output_folder, corrected_study
+from virialab.reducing import corrected_studies, naming
+from virialab.reprocessing import check_output_folder
 
 FORMATS = ("csv", "csv-semicolon", "xlsx")
 _WORKBOOK_NAME, _CALIBRATION_NAME = "readings.xlsx", "calibration.json"
@@ -34,6 +37,8 @@ class Export:
     findings: tuple[Finding, ...]
     # How the source's tables were read.
     table_notes: tuple[str, ...] = ()
+    # What the user stated that a study.toml has no key for. Each is also a comment there.
+    warnings: tuple[str, ...] = ()
 
 
 def _tables(study: Study, table_format: str) -> tuple[dict[str, bytes], dict[str, Any]]:
@@ -58,39 +63,50 @@ def _decisions(study: Study) -> dict[str, list[dict[str, Any]]]:
     }
 
 
-def _study_file(study: Study, tables: dict[str, Any], source: Path) -> bytes:
-    remarks = [
-        f"Exported by virialab {__version__} from {source.resolve().name}. Every u is a standard uncertainty."
-    ]
+def _check_one_setup(study: Study) -> None:
+    for key in ("cells", "readings", "vacuum", "calibration"):
+        if any(getattr(study.setup_of(series), key) != getattr(study, key) for series in study.series):
+            raise InputError(
+                f"its series were measured under different {key} settings, and a study.toml holds only one; "
+                "reprocess the source itself"
+            )
+
+
+def _not_carried(study: Study) -> Iterator[str]:
+    """Yield a sentence on each thing that the user stated and that a study.toml cannot hold."""
+    for name in study.cylinders:
+        if name not in study.samples:
+            yield f"cylinders.{name} is left out, since that sample has no readings."
+    if study.probe:
+        yield "The probe's certificate is left out. It is applied already, and a later one needs the log."
+    for request in study.history.requests if study.history else ():
+        yield f"The log's entry of {request['time'][:10]} is kept only as a comment: {request_in_words(request)}"
+
+
+def _study_file(study: Study, tables: dict[str, Any], source: str) -> bytes:
+    remarks = [f"Exported by virialab {__version__} from {source}. Every u is a standard uncertainty."]
+    remarks += [*study.notes, *_not_carried(study)]
     if study.findings:
         remarks += ["Noted on reading the source:", *map(str, study.findings[:100])]
     settings = study_settings(study, tables, _CALIBRATION_NAME if study.calibration else None)
-    if len(parts := by_temperature(study)) > 1:
-        stated = settings.pop("temperature")
-        settings["temperatures"] = [stated | {"value": part.temperature.value} for part in parts]
+    used = {study.setup_of(series).temperature for series in study.series if series.measures_sample}
+    if used != {study.temperature}:
+        del settings["temperature"]
+        # The first is the study's own, whose u the others' is held against.
+        in_order = sorted(used, key=lambda kelvin: (kelvin != study.temperature, kelvin.value))
+        settings["temperatures"] = [
+            {"value": kelvin.value, "u": kelvin.u, "unit": "K"} for kelvin in in_order
+        ]
     return ("".join(f"# {one_line(remark)}\n" for remark in remarks) + tomli_w.dumps(settings)).encode()
 
 
-def export(
-    source: Path | str,
-    out: Path | str,
-    *,
-    table_format: str = "csv",
-    calibration: Path | str | None = None,
-    decisions: Path | str | None = None,
-) -> Export:
-    """Write every readable value at `source` into `out`, as files that reprocess to the same coefficients.
-
-    Suspect and excluded readings are written too, with the user's decisions. No file is overwritten.
-    """
-    source, out = Path(source), Path(out)
-    if table_format not in FORMATS:
-        raise InputError(f"--format: {table_format!r} is not one of {', '.join(FORMATS)}")
-    check_output_folder(out)
-    study = corrected_study(source, calibration=calibration, decisions=decisions)
-    files, tables = _tables(study, table_format)
+def _contents(study: Study, source: str, folder: Path, table_format: str) -> dict[Path, bytes]:
+    """Return the files of one source. Raises InputError if it cannot be exported, or a file is in the way."""
     if not study.samples:
         raise InputError(f"{source}: holds no finished isotherm or expansion, so there is nothing to export")
+    _check_one_setup(study)
+    check_output_folder(folder)
+    files, tables = _tables(study, table_format)
     if study.calibration:
         files[_CALIBRATION_NAME] = orjson.dumps(
             study.calibration.model_dump(mode="json"), option=orjson.OPT_INDENT_2
@@ -98,10 +114,39 @@ def export(
     if decided := _decisions(study):
         files[DECISIONS_NAME] = tomli_w.dumps({"format": 1, **decided}).encode()
     files[STUDY_NAME] = _study_file(study, tables, source)  # last, so that half an export is never a study
-    findings = screen(study).findings
-    for path in out.glob("*"):
+    for path in folder.glob("*"):
         if path.name.lower() in (*files, DECISIONS_NAME):
             raise InputError(f"{path}: exists, and is never overwritten; choose another --out")
-    for name, content in files.items():
-        save_bytes(out / name, content)
-    return Export([out / name for name in files], findings, study.table_notes)
+    return {folder / name: content for name, content in files.items()}
+
+
+def export(
+    source: Path | str | Sequence[Path | str],
+    out: Path | str,
+    *,
+    table_format: str = "csv",
+    **files: Unpack[CorrectionFiles],
+) -> Export:
+    """Write every readable value at `source` into `out`, as files that reprocess to the same coefficients.
+
+    It takes the corrections that `reduce` does. Suspect and excluded readings are written too, with the user's
+    decisions. Of several sources, each gets a folder of its own in `out`. No file is overwritten.
+
+        virialab.export("runs/may", "tables", table_format="xlsx")
+    """
+    if table_format not in FORMATS:
+        raise InputError(f"--format: {table_format!r} is not one of {', '.join(FORMATS)}")
+    check_output_folder(out := Path(out))
+    studies = corrected_studies(source, Corrections.of(**files), history=True)
+    contents: dict[Path, bytes] = {}
+    findings, table_notes, warnings = list[Finding](), list[str](), list[str]()
+    for name, study in studies.items():
+        within = f"{name}/" if len(studies) > 1 else ""
+        with naming(name, len(studies)):
+            contents |= _contents(study, name, out / within.replace(":", "").lstrip("/\\"), table_format)
+            findings += (finding.under(name) if within else finding for finding in screen(study).findings)
+        table_notes += (within + note for note in study.table_notes)
+        warnings += (f"{name}: {warning}" for warning in _not_carried(study))
+    for path, content in contents.items():
+        save_bytes(path, content)
+    return Export(list(contents), tuple(findings), tuple(table_notes), tuple(warnings))

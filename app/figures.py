@@ -1,21 +1,22 @@
 """A study's figures and results as files, for a paper."""
 
 from collections.abc import Callable, Iterator, Sequence
-from os import PathLike
 from pathlib import Path
+from typing import Unpack
 
 from virialab.analysis.reduction import check_method, reduce
 from virialab.analysis.results import Results
 from virialab.core.errors import InputError
+from virialab.records.corrections import CorrectionFiles, Corrections
 from virialab.records.saving import save_bytes
-from virialab.records.sources import locate
+from virialab.reducing import prepared
 from virialab.reports.plots.figures import drawn, plots_by_topic
 from virialab.reports.plots.panels import Plot
 from virialab.reports.plots.style import pdf_bytes, svg_text
 from virialab.reports.plots.temperatures import temperature_plots
 from virialab.reports.report.subject import Subject
 from virialab.reports.results_csv import CSV_NAME, results_csv
-from virialab.reprocessing import check_output_folder, prepare_study
+from virialab.reprocessing import check_output_folder
 
 FORMATS = ("svg", "pdf")
 
@@ -33,44 +34,35 @@ def save_figures(
     *,
     formats: Sequence[str] = ("svg",),
     method: str | None = None,
-    calibration: Path | str | None = None,
-    decisions: Path | str | None = None,
-    cells: Path | str | None = None,
-    thermometer: Path | str | None = None,
     decimal_comma: bool = False,
     on_results: Callable[[Results], object] | None = None,
+    **files: Unpack[CorrectionFiles],
 ) -> list[Path]:
     """Write the report's figures, and results.csv, into `out`. Returns the files; no source is changed.
 
-    A list of sources is reduced as one. `on_results` is given the results, with their findings, before anything
-    is drawn.
+    It takes the sources and corrections that `reprocess` does. `on_results` is given the results, with their
+    findings, before anything is drawn.
+
+        virialab.save_figures("runs/may", "paper", formats=["pdf"])
     """
     out, wanted = Path(out), [name.lower() for name in formats]
     if unknown := [name for name in wanted if name not in FORMATS]:
         raise InputError(f"--format: {unknown[0]!r} is not one of {', '.join(FORMATS)}")
     check_method(method)
     check_output_folder(out)
-    sources = [Path(each) for each in ([source] if isinstance(source, str | PathLike) else source)]
-    study = prepare_study(
-        sources,
-        calibration=calibration,
-        decisions=decisions,
-        cells=cells,
-        thermometer=thermometer,
-        history=True,
-    )
-    first, *others = map(locate, sources)
-    subject = Subject(study, reduce(study, method), first, tuple(others))
+    corrections = Corrections.of(**files)
+    study = prepared(source, corrections, history=True)
+    subject = Subject.of(study, reduce(study, method), source, corrections)
     if on_results:
         on_results(subject.results)
-    files = {CSV_NAME: results_csv(subject, decimal_comma=decimal_comma)}
+    contents = {CSV_NAME: results_csv(subject, decimal_comma=decimal_comma)}
     for suffix, plots in _plots(subject):
         for plot in plots:
             with drawn(plot, subject.simulated) as figure:
                 if "svg" in wanted:
-                    files[f"{plot.name}{suffix}.svg"] = svg_text(figure).encode()
+                    contents[f"{plot.name}{suffix}.svg"] = svg_text(figure).encode()
                 if "pdf" in wanted:  # last, since it rewrites the figure's subscripts
-                    files[f"{plot.name}{suffix}.pdf"] = pdf_bytes(figure)
-    for name, content in files.items():
+                    contents[f"{plot.name}{suffix}.pdf"] = pdf_bytes(figure)
+    for name, content in contents.items():
         save_bytes(out / name, content)
-    return [out / name for name in files]
+    return [out / name for name in contents]

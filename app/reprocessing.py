@@ -1,17 +1,18 @@
 """From a run or a study.toml to results.json and the report."""
 
 from collections.abc import Sequence
-from os import PathLike
 from pathlib import Path
+from typing import Unpack
 
 from virialab.analysis.reduction import check_method, reduce
 from virialab.analysis.results import RESULTS_NAME, Results
 from virialab.core.errors import InputError
+from virialab.records.corrections import CorrectionFiles, Corrections
 from virialab.records.log.file import LOG_NAME
-from virialab.records.sources import locate
 from virialab.records.study import Study
-from virialab.reducing import corrected_study, prepare_study, reduce_prepared
+from virialab.reducing import corrected_study, prepare_study, prepared, reduce_prepared
 from virialab.reports import REPORT_NAME
+from virialab.reports.report.subject import Subject
 from virialab.results_file import load_results, save_results
 
 __all__ = [
@@ -51,6 +52,22 @@ def _shown(results: Results) -> object:
     return results.method, findings, {place: str(each) for place, each in results.by_place().items()}
 
 
+def _write(subject: Subject, out: Path, report: bool) -> None:
+    """Write results.json, and the report if asked. A report of other results is kept, and a note says so."""
+    results = subject.results
+    stale = _outdates_report(results, out)
+    # The note goes first, so that it stands even if the new report is never finished.
+    save_results(results, out / RESULTS_NAME, [STALE_REPORT] if stale else [])
+    if report:
+        from virialab.reports.report.pages import write_pages  # slow to import
+
+        write_pages(subject, out)
+        if stale:
+            save_results(results, out / RESULTS_NAME)
+    elif stale:
+        results.notes.append(STALE_REPORT)
+
+
 def write_results(
     study: Study,
     results: Results,
@@ -58,35 +75,11 @@ def write_results(
     out: Path,
     *,
     report: bool = True,
-    calibration: Path | str | None = None,
-    decisions: Path | str | None = None,
-    thermometer: Path | str | None = None,
     others: Sequence[Path] = (),
+    **files: Unpack[CorrectionFiles],
 ) -> None:
-    """Write results.json, and the report if asked. A report of other results is kept, and a note says so.
-
-    `calibration`, `decisions`, `thermometer` and the `others` merged with `source` are for the report to name.
-    """
-    stale = _outdates_report(results, out)
-    # The note goes first, so that it stands even if the new report is never finished.
-    save_results(results, out / RESULTS_NAME, [STALE_REPORT] * stale)
-    if report:
-        from virialab.reports.report.document import write_report  # slow to import
-
-        write_report(
-            study,
-            results,
-            locate(source),
-            out,
-            calibration=calibration,
-            decisions=decisions,
-            thermometer=thermometer,
-            others=[locate(each) for each in others],
-        )
-        if stale:
-            save_results(results, out / RESULTS_NAME)
-    elif stale:
-        results.notes.append(STALE_REPORT)
+    """Write results.json and the report of a study that was read from `source` and any `others`."""
+    _write(Subject.of(study, results, [source, *others], Corrections.of(**files)), out, report)
 
 
 def reprocess(
@@ -95,48 +88,29 @@ def reprocess(
     *,
     method: str | None = None,
     report: bool = True,
-    calibration: Path | str | None = None,
-    decisions: Path | str | None = None,
-    cells: Path | str | None = None,
-    thermometer: Path | str | None = None,
     strict: bool = False,
+    **files: Unpack[CorrectionFiles],
 ) -> Results:
-    """Reduce a run folder, a log, a study.toml or its folder into `out`; or a list of them, as one.
+    """Reduce a run, a log, a study.toml or a list of them, and write results.json and the report into `out`.
 
-    No source is changed.
+    It takes the corrections that `reduce` does, and changes no source.
+
+        virialab.reprocess("runs/may", "again", cells="helium/cells.json")
     """
-    sources, out = (
-        [Path(each) for each in ([source] if isinstance(source, str | PathLike) else source)],
-        Path(out),
-    )
+    corrections = Corrections.of(**files)
     check_method(method)
-    check_output_folder(out)
-    study = prepare_study(
-        sources,
-        calibration=calibration,
-        decisions=decisions,
-        cells=cells,
-        thermometer=thermometer,
-        strict=strict,
-        history=report,
-    )
+    check_output_folder(Path(out))
+    study = prepared(source, corrections, strict=strict, history=report)
     results = reduce_prepared(study, method, strict=strict)
-    write_results(
-        study,
-        results,
-        sources[0],
-        out,
-        report=report,
-        calibration=calibration,
-        decisions=decisions,
-        thermometer=thermometer,
-        others=sources[1:],
-    )
+    _write(Subject.of(study, results, source, corrections), Path(out), report)
     return results
 
 
 def analyse_run(run: Path | str, *, method: str | None = None, report: bool = True) -> Results:
-    """Reduce a run into its own folder, as the end of a campaign does. `virialab.reduce` writes nothing."""
+    """Reduce a run into its own folder, as the end of a campaign does. `virialab.reduce` writes nothing.
+
+    For example: `virialab.analyse_run("runs/may", report=False)`.
+    """
     study = prepare_study(run, history=report)
     results = reduce(study, method)
     write_results(study, results, Path(run), Path(run), report=report)

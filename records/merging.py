@@ -2,34 +2,18 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import TypeVar
 
+from virialab.config.assumptions import ClassicChoices
 from virialab.config.cylinders import Cylinder
 from virialab.config.fields import Estimate
+from virialab.config.report import ReportDetails
 from virialab.core.errors import InputError
 from virialab.records.copies import without_copies
 from virialab.records.findings import Code, Finding
-from virialab.records.log.file import LOG_NAME
-from virialab.records.sources import STUDY_NAME
 from virialab.records.study import Series, Study
 
 _Value = TypeVar("_Value")
-
-
-def source_names(paths: Sequence[Path]) -> list[str]:
-    """A short name for each log or study.toml: its folder's, with as many parents as tell them apart."""
-    full = [path.resolve() for path in paths]
-    for number, path in enumerate(full):
-        if path in full[:number]:
-            raise InputError(f"{paths[number]}: is given twice, and its readings can count only once")
-    parts = [
-        path.parent.parts if path.name.lower() in (LOG_NAME, STUDY_NAME) else path.parts for path in full
-    ]
-    for depth in range(1, max(map(len, parts), default=0) + 1):
-        if len(set(names := ["/".join(each[-depth:]) for each in parts])) == len(paths):
-            return names
-    return ["/".join(path.parts[-2:]) for path in full]  # a log and a study.toml in one folder
 
 
 def _agreed(what: str, stated: Mapping[str, Mapping[str, _Value]]) -> dict[str, _Value]:
@@ -75,7 +59,7 @@ def named_findings(studies: Mapping[str, Study]) -> list[Finding]:
     return [finding.under(name) for name, study in studies.items() for finding in study.findings]
 
 
-def _doubts(studies: Mapping[str, Study]) -> Iterator[Finding]:
+def simulated_among_real(studies: Mapping[str, Study]) -> Iterator[Finding]:
     real = [name for name, study in studies.items() if not study.simulated]
     for name, study in studies.items():
         if real and study.simulated:
@@ -95,10 +79,32 @@ def _notes(studies: Mapping[str, Study], constants: Mapping[str, object]) -> Ite
         if any(study.constants.get(gas, constants[gas]) != constants[gas] for study in studies.values()):
             first = next(name for name, study in studies.items() if gas in study.constants)
             yield f"The sources differ in their constants of {gas}; those of {first} are used."
+    first, *others = studies
+    if unlike := [
+        name for name in others if studies[name].classic not in (studies[first].classic, ClassicChoices())
+    ]:
+        yield f"[classic] of {', '.join(unlike)} is not used; the classic method takes the choices of {first}."
+    if len({study.title for study in studies.values()}) > 1:
+        titles = "; ".join(f"{name}: {study.title}" for name, study in studies.items() if study.title)
+        yield f"The sources differ in their titles, so none heads the report ({titles})."
+
+
+def _report_details(studies: Sequence[Study]) -> ReportDetails:
+    """Return every laboratory and operator that the studies name."""
+    stated = {
+        key: dict.fromkeys(getattr(study.report, key) for study in studies)
+        for key in ReportDetails.model_fields
+    }
+    return studies[0].report.model_copy(
+        update={key: "; ".join(filter(None, texts)) for key, texts in stated.items()}
+    )
 
 
 def merged(studies: Mapping[str, Study]) -> Study:
-    """One study of all these, by their names. Each series keeps its temperature, cells and calibration."""
+    """Return the named studies as one. Each series keeps its temperature, cells and calibration.
+
+    What they state differently is refused, or a note says whose statement is used.
+    """
     gases, every = _gases(studies), list(studies.values())
     pure = {name: {s: study.pure_gas(s) or "" for s in study.samples} for name, study in studies.items()}
     pure_samples = _agreed("which gas the sample {} is", pure)
@@ -119,7 +125,8 @@ def merged(studies: Mapping[str, Study]) -> Study:
         pure=_agreed("pure.{}", {name: study.pure for name, study in studies.items()}),
         theory=every[0].theory.model_copy(update=theory),
         constants=constants,
-        findings=(*named_findings(studies), *of_copies, *_doubts(studies)),
+        report=_report_details(every),
+        findings=(*named_findings(studies), *of_copies, *simulated_among_real(studies)),
         notes=tuple(_notes(studies, constants)),
         simulated=any(study.simulated for study in every),
         screened=all(study.screened for study in every),

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from virialab.config.loading import load
+from virialab.config.measured_cells import CELLS_NAME
 from virialab.config.study import StudyFile
-from virialab.records.calibration import CALIBRATION_NAME
+from virialab.records.calibration import CALIBRATION_NAME, DIGITAL_NAME
 from virialab.records.sources import decisions_beside, is_log
 
 
@@ -25,18 +26,27 @@ def fingerprint(path: Path) -> Fingerprint:
         return Fingerprint(f"{path.resolve().parent.name}/{path.name}", file.tell(), digest)
 
 
+def file_in(path: Path, *names: str) -> Path:
+    """Return the path itself, or if it is a folder, the first of these files that it holds."""
+    return next((path / name for name in names if (path / name).is_file()), path)
+
+
 def fingerprints(
     source: Path, calibration: Path | str | None = None, decisions: Path | str | None = None
 ) -> list[Fingerprint]:
-    """The fingerprints of a log, or of a study.toml and its files; then of the calibration and decisions."""
+    """Return the fingerprints of a log, or of a study.toml and its files; then of the calibration and decisions."""
     paths = [source]
     if not is_log(source):
         described = load(StudyFile, source)
         names = [table.file for key, _ in described.tables for table in described.tables.files(key)]
-        names.append(described.calibration or "")
+        names += [described.calibration or "", described.cells.file or ""]
         paths += [source.parent / name.replace("\\", "/") for name in names if name]
-    if calibration:
-        paths.append(Path(calibration, CALIBRATION_NAME) if Path(calibration).is_dir() else Path(calibration))
+        if described.cells.file:
+            paths[-1] = file_in(paths[-1], CELLS_NAME)
+    paths = [
+        file_in(path, CALIBRATION_NAME, DIGITAL_NAME)
+        for path in (*paths, *([Path(calibration)] if calibration else []))
+    ]
     if decided := decisions or decisions_beside(source):
         paths.append(Path(decided))
     return [fingerprint(path) for path in dict.fromkeys(paths) if path.is_file()]

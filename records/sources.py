@@ -1,6 +1,9 @@
 """A Study from whatever the user points at."""
 
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 
 from virialab.config.decisions import DECISIONS_NAME, Decisions
@@ -13,6 +16,9 @@ from virialab.records.tables.study import study_from_tables
 
 STUDY_NAME = "study.toml"
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+OneSource = Study | Path | str
+Sources = OneSource | Sequence[OneSource]
+NamedSources = Mapping[str, OneSource]
 
 
 def _named(folder: Path, name: str) -> Path | None:
@@ -40,6 +46,48 @@ def locate(source: Path) -> Path:
     if path := _named(source, LOG_NAME) or _named(source, STUDY_NAME):
         return path
     raise InputError(f"{source}: holds neither {LOG_NAME} nor {STUDY_NAME}")
+
+
+def source_names(paths: Sequence[Path]) -> list[str]:
+    """Return a short name for each log or study.toml: its folder's, with as many parents as tell them apart."""
+    full = [path.resolve() for path in paths]
+    for number, path in enumerate(full):
+        if path in full[:number]:
+            raise InputError(f"{paths[number]}: is given twice, and its readings can count only once")
+    parts = [
+        path.parent.parts if path.name.lower() in (LOG_NAME, STUDY_NAME) else path.parts for path in full
+    ]
+    for depth in range(1, max(map(len, parts), default=0) + 1):
+        if len(set(names := ["/".join(each[-depth:]) for each in parts])) == len(paths):
+            return names
+    return ["/".join(path.parts[-2:]) for path in full]  # a log and a study.toml in one folder
+
+
+def listed(sources: Sources) -> list[OneSource]:
+    return [sources] if isinstance(sources, Study | PathLike | str) else list(sources)
+
+
+def located(sources: Sources) -> list[Path]:
+    """Return the log or study.toml of each source that is on disk."""
+    return [locate(Path(source)) for source in listed(sources) if not isinstance(source, Study)]
+
+
+def named_sources(sources: Sources) -> dict[str, OneSource]:
+    """Return the sources by the names that findings and decisions use. A Study is named by its place in the list."""
+    if not (every := listed(sources)):
+        raise InputError("give at least one run or study")
+    names = iter(source_names(located(every)))
+    return {
+        f"study {n}" if isinstance(source, Study) else next(names): source
+        for n, source in enumerate(every, 1)
+    }
+
+
+def is_named(source: OneSource, path: str) -> bool:
+    """Return whether `path` leads to this source: to its file, or to the folder that stands for it."""
+    with suppress(InputError, OSError):
+        return located(source) != [] and locate(Path(path)).samefile(located(source)[0])
+    return False
 
 
 def load_study(source: Path | str, decisions: Path | str | None = None, *, history: bool = False) -> Study:

@@ -7,7 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from virialab.commands.campaign import Report, Seed, Speed
-from virialab.commands.reprocess import CalibrationFile
+from virialab.commands.reprocess import (
+    CalibrationFiles,
+    DecisionsFile,
+    ThermometerFile,
+    correction_files,
+)
 from virialab.core.errors import VirialabError
 
 if TYPE_CHECKING:
@@ -52,18 +57,27 @@ def characterise(
     argon: Annotated[
         bool, typer.Option("--argon", help="On a bench, measure argon too, which gives the scale of A_eps.")
     ] = False,
-    calibration: CalibrationFile = None,
+    calibration: CalibrationFiles = None,
     seed: Seed = None,
     speed: Speed = None,
     report: Report = True,
+    decisions: DecisionsFile = None,
+    thermometer: ThermometerFile = None,
+    cells: Annotated[Path | None, typer.Option(hidden=True)] = None,  # so that it is refused with the reason
 ) -> None:
     """Measure how the cells swell and the capacitors shrink, with helium."""
     from virialab import characterising
+    from virialab.records.corrections import Corrections
     from virialab.terminal.cells import show_cells
 
     measure = partial(_measure, seed=seed, speed=speed, report=report)
     found = characterising.characterise_with(
-        measure, sources, out, argon=argon, report=report, calibration=calibration
+        measure,
+        sources,
+        out,
+        argon=argon,
+        report=report,
+        corrections=Corrections.of(**correction_files(calibration, decisions, cells, thermometer)),
     )
     show_cells(found, out, report=report)
 

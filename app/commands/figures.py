@@ -7,23 +7,23 @@ import typer
 
 from virialab.commands.campaign import Method
 from virialab.commands.reprocess import (
-    CalibrationFile,
+    CalibrationFiles,
     CellsFile,
     DecisionsFile,
+    StudySources,
     ThermometerFile,
+    correction_files,
 )
 
 
 def figures(
-    source: Annotated[
-        list[Path], typer.Argument(metavar="SOURCE...", help="Runs or studies. Several are reduced as one.")
-    ],
+    source: StudySources,
     out: Annotated[Path, typer.Option(help="The folder for the figures and results.csv.")],
     formats: Annotated[
         list[str] | None, typer.Option("--format", help="svg (the default) or pdf; repeat it for both.")
     ] = None,
     method: Method = None,
-    calibration: CalibrationFile = None,
+    calibration: CalibrationFiles = None,
     decisions: DecisionsFile = None,
     decimal_comma: Annotated[
         bool, typer.Option("--decimal-comma", help="Write the CSV for a French or German spreadsheet.")
@@ -40,12 +40,9 @@ def figures(
         out,
         formats=formats or ("svg",),
         method=method,
-        calibration=calibration,
-        decisions=decisions,
-        cells=cells,
-        thermometer=thermometer,
         decimal_comma=decimal_comma,
         on_results=Screen().findings,
+        **correction_files(calibration, decisions, cells, thermometer),
     ):
         print(f"Wrote {path}")
 

@@ -1,14 +1,29 @@
 """virialab reprocess."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from virialab.commands.campaign import Method, Report
+from virialab.core.errors import InputError
 
-StudySource = Annotated[Path, typer.Argument(help="A run folder, a study.toml or its folder.")]
-CalibrationFile = Annotated[Path | None, typer.Option(help="A calibration.json to use instead.")]
+if TYPE_CHECKING:
+    from virialab.records.corrections import CorrectionFiles
+
+StudySources = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="SOURCE...", help="Run folders, study.toml files or their folders. Several count as one."
+    ),
+]
+CalibrationFiles = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="[SOURCE=]FILE",
+        help="A calibration.json to use instead. Repeat it to give sources their own.",
+    ),
+]
 CellsFile = Annotated[
     Path | None, typer.Option(help="A cells.json from `characterise`, or its folder, to use instead.")
 ]
@@ -20,18 +35,42 @@ DecisionsFile = Annotated[
 ]
 
 
+def _source_and_file(text: str) -> tuple[str | None, str]:
+    """Split SOURCE=FILE. Either name may hold an equals sign itself, so the split that finds the file wins."""
+    splits = [(None, text), *((text[:n], text[n + 1 :]) for n, letter in enumerate(text) if letter == "=")]
+    source, file = next((split for split in splits if Path(split[1]).exists()), splits[:2][-1])
+    if source == "" or not file:
+        raise InputError(f"--calibration {text}: write FILE or SOURCE=FILE")
+    return source, file
+
+
+def correction_files(
+    calibration: Path | list[str] | None, decisions: Path | None, cells: Path | None, thermometer: Path | None
+) -> "CorrectionFiles":
+    """Return the API's keywords for the options that every command which reduces takes."""
+    by_source: dict[Path | str | None, Path | str] = {}
+    for source, file in map(
+        _source_and_file,
+        calibration if isinstance(calibration, list) else [str(calibration)] if calibration else [],
+    ):
+        if by_source.setdefault(source, file) != file:
+            raise InputError(
+                f"--calibration: {source or 'every source'} is given both {by_source[source]} and {file}"
+            )
+    return {"calibration": by_source, "decisions": decisions, "cells": cells, "thermometer": thermometer}
+
+
+def lone(sources: Path | list[Path]) -> Path | None:
+    """Return the only source, beside which a simulator's truth may lie. Several have none in common."""
+    return sources if not isinstance(sources, list) else sources[0] if len(sources) == 1 else None
+
+
 def reprocess(
-    source: Annotated[
-        list[Path],
-        typer.Argument(
-            metavar="SOURCE...",
-            help="Run folders, study.toml files or their folders. Several are reduced as one.",
-        ),
-    ],
+    source: StudySources,
     out: Annotated[Path, typer.Option(help="The folder for results.json and report.html.")],
     method: Method = None,
     report: Report = True,
-    calibration: CalibrationFile = None,
+    calibration: CalibrationFiles = None,
     decisions: DecisionsFile = None,
     strict: Annotated[
         bool, typer.Option("--strict", help="Refuse data that have unsettled findings.")
@@ -43,19 +82,9 @@ def reprocess(
     from virialab import reprocessing
     from virialab.terminal.results import show_results
 
-    sources = source if isinstance(source, list) else [source]
-    results = reprocessing.reprocess(
-        sources,
-        out,
-        method=method,
-        report=report,
-        calibration=calibration,
-        decisions=decisions,
-        cells=cells,
-        thermometer=thermometer,
-        strict=strict,
-    )
-    show_results(results, source=sources[0] if len(sources) == 1 else None, out=out, report=report)
+    files = correction_files(calibration, decisions, cells, thermometer)
+    results = reprocessing.reprocess(source, out, method=method, report=report, strict=strict, **files)
+    show_results(results, source=lone(source), out=out, report=report)
 
 
 def register(app: typer.Typer) -> None:

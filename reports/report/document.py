@@ -2,23 +2,18 @@
 
 from base64 import b64encode
 from collections.abc import Sequence
-from functools import partial
 from hashlib import sha256
 from importlib.resources import files
 from itertools import count
-from pathlib import Path
 from typing import Any
 
 from markupsafe import Markup
 
 from virialab.analysis.reduction import reduce
-from virialab.analysis.results import Results
 from virialab.core.table import Table
 from virialab.core.units import ZERO_CELSIUS
-from virialab.records.provenance import Fingerprint, fingerprint, fingerprints
-from virialab.records.saving import save_bytes
-from virialab.records.study import Study
-from virialab.reports import REPORT_NAME, notation
+from virialab.records.provenance import Fingerprint
+from virialab.reports import notation
 from virialab.reports.page import render_page
 from virialab.reports.plots.figures import drawn, plots_by_topic
 from virialab.reports.plots.kinds import SERIES_PLOTS
@@ -140,31 +135,3 @@ def report_page(subject: Subject, sources: Sequence[Fingerprint]) -> str:
         assumptions=list(provenance.assumptions(subject)),
         cylinders=provenance.cylinders_table(study),
     )
-
-
-def write_report(
-    study: Study,
-    results: Results,
-    source: Path,
-    out: Path,
-    *,
-    calibration: Path | str | None = None,
-    decisions: Path | str | None = None,
-    thermometer: Path | str | None = None,
-    others: Sequence[Path] = (),
-) -> None:
-    """Write report.html into `out`, and with several temperatures a report of each beside it.
-
-    `source` with any `others`, `calibration`, `decisions` and `thermometer` are what `study` was read from.
-    """
-    subject = Subject(study, results, source, tuple(others))
-    read = [found for each in (source, *others) for found in fingerprints(each, calibration, decisions)]
-    read = list(dict.fromkeys(read + ([fingerprint(Path(thermometer))] if thermometer else [])))
-    parts = subject.parts()
-    pages = {suffix: partial(report_page, part, read) for suffix, part in parts.items()}
-    if "" not in pages:
-        from virialab.reports.report.programme import overview_page  # it builds on this module
-
-        pages[""] = partial(overview_page, subject, parts, read)
-    for suffix, page in pages.items():
-        save_bytes(out / REPORT_NAME.replace(".", f"{suffix}."), page().encode("utf-8", errors="replace"))

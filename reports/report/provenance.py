@@ -99,6 +99,8 @@ def record_facts(subject: Subject) -> Iterator[_Fact]:
         yield "Calibration", f"{calibration.gauge}, calibrated {calibration.date}{due}"
     elif study.gauge_identity:
         yield "Gauge", f"{study.gauge_identity}, with no calibration"
+    if files := subject.corrections.fingerprints():
+        yield "Corrected with", "; ".join(f"{what}: {file.name}" for what, file in files)
     libraries = f"Python {platform.python_version()}, numpy {numpy.__version__}, teqp {teqp.__version__}"
     yield "Reduced with", f"virialab {__version__}, {subject.results.method} method ({libraries})"
     yield "Reported", moment(datetime.now(UTC))

@@ -1,14 +1,17 @@
 """All that is known about the study being reported."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Self
 
 from virialab.analysis.physics.literature import molecule
 from virialab.analysis.results import Place, Results
+from virialab.records.corrections import Corrections
 from virialab.records.log.history import History, read_history
+from virialab.records.provenance import Fingerprint, fingerprints
 from virialab.records.requests import request_in_words
-from virialab.records.sources import is_log
+from virialab.records.sources import Sources, is_log, located
 from virialab.records.study import Study
 from virialab.records.temperatures import by_temperature
 from virialab.reports.truth import TrueValues, load_truth
@@ -24,6 +27,20 @@ class Subject:
     # The sources that were merged with it, and whether it is one temperature of several.
     others: tuple[Path, ...] = ()
     is_part: bool = False
+    corrections: Corrections = field(default_factory=Corrections)
+
+    @classmethod
+    def of(cls, study: Study, results: Results, sources: Sources, corrections: Corrections) -> Self:
+        first, *others = located(sources)
+        return cls(study, results, first, tuple(others), corrections=corrections)
+
+    def fingerprints(self) -> list[Fingerprint]:
+        """Return the fingerprint of every file that the results were made from."""
+        sources = (self.source, *self.others)
+        read = [
+            file for source in sources for file in fingerprints(source, decisions=self.corrections.decisions)
+        ]
+        return list(dict.fromkeys([*read, *(file for _, file in self.corrections.fingerprints())]))
 
     @cached_property
     def history(self) -> History | None:
