@@ -12,6 +12,7 @@ from http import HTTPStatus
 from pathlib import Path
 
 from virialab.core.errors import VirialabError
+from virialab.live.questions import wording
 from virialab.steering import steer
 
 KEY_HEADER = "X-Virialab-Key"
@@ -45,8 +46,8 @@ class Control:
             now = asked.get("now") is True
             reply = steer(self._run, action, text, step=step, now=now, by=by, prompt=prompt, via="live page")
         except VirialabError as error:
-            return str(error), HTTPStatus.CONFLICT
-        return reply, HTTPStatus.OK
+            return wording(str(error).removeprefix(f"{self._run}: ")), HTTPStatus.CONFLICT
+        return wording(reply), HTTPStatus.OK
 
 
 @contextmanager

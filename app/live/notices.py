@@ -5,12 +5,14 @@ from datetime import datetime
 
 from virialab.core.units import in_words
 from virialab.live.following import Follower
+from virialab.live.questions import wording
 from virialab.records.log.ending import SafeState
 from virialab.records.log.file import LOG_NAME, Record, moment
 from virialab.records.requests import request_in_words
 
 _POINT_NAMES = {"point": "point", "comparison": "point", "stage": "stage", "ratio": "pressure"}
 _COUNTED_FROM_ZERO = ("point", "comparison")
+_LONGEST_REQUEST = 160
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,17 @@ class Notice:
     tone: str
     title: str
     text: str
+    # How to go on: from a terminal, and from a page that can steer.
+    command: str = ""
+    button: str = ""
+    # Whether it repeats the question that such a page puts itself.
+    is_question: bool = False
+
+
+def _request(record: Record) -> str:
+    """Cut short, since the log and the report have the whole of a long note."""
+    text = " ".join(request_in_words(record).split())
+    return text if len(text) <= _LONGEST_REQUEST else f"{text[:_LONGEST_REQUEST]}…"
 
 
 def _activity(follower: Follower) -> str:
@@ -38,13 +51,21 @@ def _running(follower: Follower) -> list[Notice]:
     progress, campaign = follower.progress, follower.campaign
     silence = (follower.now - progress.last_time).total_seconds()
     if prompt := progress.prompt:
-        who = "the simulated operator" if progress.opening.get("simulated_operator") else "the operator"
+        is_simulated = bool(progress.opening.get("simulated_operator"))
+        who = "the simulated operator" if is_simulated else "the operator"
         waited = (follower.now - moment(prompt)).total_seconds()
         asked = f" Asked {in_words(waited)} ago." if waited >= 60 else ""
-        found = [Notice("prompt", f"Waiting for {who}", prompt["text"] + asked)]
+        found = [
+            Notice(
+                "prompt", f"Waiting for {who}", wording(prompt["text"]) + asked, is_question=not is_simulated
+            )
+        ]
     elif progress.paused and progress.pause:
-        text = f"{request_in_words(progress.pause)}. The bench is empty. To go on: virialab continue {follower.run}"
-        found = [Notice("prompt", "Paused", text)]
+        text, command = (
+            f"{_request(progress.pause)}. The bench is empty.",
+            f"virialab continue {follower.run}",
+        )
+        found = [Notice("prompt", "Paused", text, f"To go on: {command}", "To go on, press Continue.")]
     elif progress.idle and follower.now < datetime.fromisoformat(progress.idle["until"]):
         found = [
             Notice("running", "Running", f"{_activity(follower)}. {progress.idle['text'].partition(',')[0]}.")
@@ -55,16 +76,17 @@ def _running(follower: Follower) -> list[Notice]:
     else:
         found = [Notice("running", "Running", _activity(follower))]
     if progress.pause and not progress.paused:
-        found.append(
-            Notice("warning", "Pausing", f"{request_in_words(progress.pause)}. The bench is emptied first.")
-        )
+        found.append(Notice("warning", "Pausing", f"{_request(progress.pause)}. The bench is emptied first."))
     if spoilt := follower.state.spoilt:
         found.append(Notice("warning", f"Repeating {spoilt['step']}", spoilt["reason"]))
     return found
 
 
 def _stopped(follower: Follower) -> Notice:
-    end, resume = follower.progress.end, f"Continue with: virialab resume {follower.run}"
+    end, resume = (
+        follower.progress.end,
+        f"On the bench's computer, continue with: virialab resume {follower.run}",
+    )
     if end is None:
         cause = "The log has no final record, and no program on this computer holds the run."
         return Notice("alarm", "Interrupted", f"{cause} VALVES MAY BE OPEN. {SafeState(False)} {resume}")
@@ -99,7 +121,7 @@ def event_line(record: Record) -> Notice:
         case "step":
             tone, text = "warning", f"{record['step']} {record['status']}: {record['reason']}"
         case "steer":
-            tone, text = "running", request_in_words(record)
+            tone, text = "running", _request(record)
         case "end":
             tone, text = (
                 "finished" if record["status"] == "finished" else "warning",

@@ -1,4 +1,4 @@
-"""The page's server: loopback only, a few fixed addresses of which none names a file, and GET alone by default."""
+"""The page's server: loopback only, a few fixed addresses and the run's documents, and GET alone by default."""
 
 import json
 import os
@@ -14,6 +14,7 @@ from typing import Any
 from virialab.core import system
 from virialab.core.errors import InputError
 from virialab.live.control import LARGEST_BODY, Control
+from virialab.live.documents import read_document
 from virialab.live.view import LiveView
 
 USUAL_PORT = 8350
@@ -28,6 +29,11 @@ _HEADERS = {
     "Cross-Origin-Resource-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
 }
+# A document is a file that others may have written, so it gets an origin of its own, away from the key.
+_DOCUMENT_HEADERS = {
+    "Content-Security-Policy": "sandbox allow-scripts allow-downloads allow-modals; default-src 'none'; "
+    "script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
+}
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -41,7 +47,7 @@ class _Handler(BaseHTTPRequestHandler):
         if len(hosts) != 1 or not _OWN_HOST.fullmatch(hosts[0]):
             self._answer(f"Open this page as {self.server.url}", status=HTTPStatus.FORBIDDEN)
         elif self.command != "GET" and not (
-            self.server.control and (self.command, self.path) == ("POST", "/steer")
+            self.server.control and self.command == "POST" and self.path in ("/steer", "/key")
         ):
             self._answer("This page is read-only.", status=HTTPStatus.METHOD_NOT_ALLOWED)
         else:
@@ -57,12 +63,16 @@ class _Handler(BaseHTTPRequestHandler):
             case "/live.js" | "/control.js" as name:
                 script = files("virialab.live").joinpath("templates", name[1:])
                 self._answer(script.read_text(encoding="utf-8"), "text/javascript")
+            case path if document := read_document(self.server.view.run, path[1:]):
+                self._answer(document, "text/html", headers=_DOCUMENT_HEADERS)
             case _:
                 self._answer("There is only the live page here.", status=HTTPStatus.NOT_FOUND)
 
     def do_POST(self) -> None:
         control, length = self.server.control, self.headers.get("Content-Length", "")
-        if not (control and control.admits(self.headers)):
+        if self.path == "/key":
+            self._answer(json.dumps(bool(control and control.admits(self.headers))), "application/json")
+        elif not (control and control.admits(self.headers)):
             self._answer(
                 "To steer, open the link that `watch --control` printed.", status=HTTPStatus.FORBIDDEN
             )
@@ -72,11 +82,17 @@ class _Handler(BaseHTTPRequestHandler):
             text, status = control.act(self.rfile.read(int(length)))
             self._answer(text, status=status)
 
-    def _answer(self, text: str, kind: str = "text/plain", status: HTTPStatus = HTTPStatus.OK) -> None:
+    def _answer(
+        self,
+        text: str,
+        kind: str = "text/plain",
+        status: HTTPStatus = HTTPStatus.OK,
+        headers: dict[str, str] | None = None,
+    ) -> None:
         body = text.encode(errors="replace")
         self.send_response(status)
         described = {"Content-Type": f"{kind}; charset=utf-8", "Content-Length": str(len(body))}
-        for name, value in (_HEADERS | described).items():
+        for name, value in (_HEADERS | (headers or {}) | described).items():
             self.send_header(name, value)
         self.end_headers()
         if self.command != "HEAD":

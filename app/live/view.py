@@ -16,8 +16,10 @@ from virialab.core.errors import VirialabError
 from virialab.core.units import in_words
 from virialab.live import charts, traces
 from virialab.live.diagram import diagram
+from virialab.live.documents import links
 from virialab.live.following import Follower
 from virialab.live.notices import Notice, event_line, notices
+from virialab.live.questions import question
 from virialab.live.results import ResultsSoFar
 from virialab.records.log.file import moment
 from virialab.records.log.progress import Progress
@@ -63,11 +65,11 @@ class LiveView:
 
     def __init__(self, run: Path, method: str | None = None, control: bool = False) -> None:
         self._control = control
-        self._run, self._method, self._lock = run, check_method(method), threading.Lock()
+        self.run, self._method, self._lock = run, check_method(method), threading.Lock()
         self._start()
 
     def _start(self) -> None:
-        self.follower, self.results = Follower(self._run), ResultsSoFar(self._run, self._method)
+        self.follower, self.results = Follower(self.run), ResultsSoFar(self.run, self._method)
 
     def sections(self) -> dict[str, str]:
         """Each of SECTIONS, and the tab's `title` as plain text."""
@@ -79,16 +81,23 @@ class LiveView:
             except (VirialabError, OSError) as error:
                 lost = Notice("alarm", "The log cannot be read", str(error))
                 blank = dict.fromkeys(SECTIONS, "")
-                return blank | {"title": lost.title, "notices": _render("notices", notices=[lost])}
+                return (
+                    blank
+                    | self._standing(self.follower, is_readable=False)
+                    | {"title": lost.title, "notices": _render("notices", notices=[lost], links={})}
+                )
             return self._sections(self.follower) | self._standing(self.follower)
 
-    def _standing(self, follower: Follower) -> dict[str, str]:
+    def _standing(self, follower: Follower, *, is_readable: bool = True) -> dict[str, str]:
         """What the controls act on, as JSON."""
-        progress = follower.progress
-        prompt = progress.prompt if follower.status == "running" else None
+        progress, is_running = follower.progress, is_readable and follower.status == "running"
+        is_asked = is_running and not progress.opening.get("simulated_operator")
+        prompt = progress.prompt if is_asked else None
         standing = {
+            "running": is_running,
+            "pause": "paused" if progress.paused else "pausing" if progress.pause else "",
             "prompt": moment(prompt).isoformat() if prompt else "",
-            "question": prompt["text"] if prompt else "",
+            "question": question(prompt, progress) if prompt else None,
             "step": progress.current["step"] if progress.current else progress.next_step or "",
             "steps": list(progress.plan),
         }
@@ -101,11 +110,11 @@ class LiveView:
 
     def _sections(self, follower: Follower) -> dict[str, str]:
         progress, state, told = follower.progress, follower.state, notices(follower)
-        name, live = follower.campaign.title or self._run.name, follower.status == "running"
+        name, live = follower.campaign.title or self.run.name, follower.status == "running"
         return {
             "title": f"{told[0].title} · {name}",
-            "heading": _render("heading", name=name, run=self._run, follower=follower),
-            "notices": _render("notices", notices=told),
+            "heading": _render("heading", name=name, run=self.run, follower=follower),
+            "notices": _render("notices", notices=told, links=links(self.run) if progress.finished else {}),
             "progress": _render(
                 "progress",
                 progress=progress,

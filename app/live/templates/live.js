@@ -5,6 +5,9 @@ const PAUSE_MS = 1000;
 const PATIENCE_MS = 15000;
 const shown = {};
 let heard = new Date();
+// Null while a poll is under way: two at once could bring their replies out of order.
+let nextPoll = setTimeout(poll, PAUSE_MS / 10);
+let steeredAt = -Infinity;
 
 function show({ title, standing, ...sections }) {
   if (standing) document.dispatchEvent(new CustomEvent("standing", { detail: JSON.parse(standing) }));
@@ -19,6 +22,8 @@ function show({ title, standing, ...sections }) {
 }
 
 async function poll() {
+  clearTimeout(nextPoll);
+  nextPoll = null;
   let lost = false;
   try {
     const reply = await fetch("sections", { signal: AbortSignal.timeout(PATIENCE_MS) });
@@ -29,8 +34,13 @@ async function poll() {
     document.title = "No contact";
     document.getElementById("heard").textContent = heard.toLocaleString();
   }
+  if (!lost && document.body.classList.contains("lost")) document.dispatchEvent(new Event("contact"));
   document.body.classList.toggle("lost", lost);
-  setTimeout(poll, PAUSE_MS);
+  // The next question usually follows an answer at once.
+  nextPoll = setTimeout(poll, performance.now() - steeredAt < PAUSE_MS ? PAUSE_MS / 4 : PAUSE_MS);
 }
 
-setTimeout(poll, PAUSE_MS);
+document.addEventListener("steered", () => {
+  steeredAt = performance.now();
+  if (nextPoll !== null) poll();
+});
