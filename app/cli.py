@@ -12,11 +12,24 @@ from virialab import __version__, commands
 from virialab.core import system
 from virialab.core.errors import VirialabError
 from virialab.terminal.help import PlainHelp
+from virialab.terminal.screen import say, text_only_output, wait_until_shown
 from virialab.terminal.symbols import keep_symbols
 
 app = typer.Typer(cls=PlainHelp, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for module in pkgutil.iter_modules(commands.__path__):
     importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
+
+
+def _print_only_text(group: typer.Typer) -> None:
+    """Command by command, since typer's own help is in colour."""
+    for command in group.registered_commands:
+        command.callback = command.callback and text_only_output()(command.callback)
+    for inner in group.registered_groups:
+        if inner.typer_instance:
+            _print_only_text(inner.typer_instance)
+
+
+_print_only_text(app)
 
 
 def _show_version(asked: bool) -> None:
@@ -52,8 +65,6 @@ def main() -> None:
             message = f"{error.filename or 'The system reports'}: {error.strerror or error}"
         else:
             message = f"virialab has a bug ({error!r}). Set VIRIALAB_DEBUG=1 to see where, and report it."
-        from virialab.terminal.screen import say, wait_until_shown
-
         say(f"Error: {message}")
         wait_until_shown()
         sys.exit(getattr(error, "exit_code", 1))

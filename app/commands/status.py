@@ -18,6 +18,7 @@ def status(
     as_json: Annotated[bool, typer.Option("--json", help="Print it for a program.")] = False,
 ) -> None:
     """Say where a run stands, live or not."""
+    from virialab.core.text import one_line
     from virialab.core.units import in_words
     from virialab.records.log.ending import SafeState
     from virialab.status import run_status
@@ -27,7 +28,7 @@ def status(
         print(json.dumps(found, indent=2))
         return
     state = found["state"]
-    print(f"{found['title'] or run}{' (simulated)' if found['simulated'] else ''}")
+    print(f"{one_line(found['title'] or str(run))}{' (simulated)' if found['simulated'] else ''}")
     print(f"{'interrupted: the log has no final record' if state == 'killed' else state}")
     print(
         f"{found['steps_done']} of {found['steps']} steps done; last record at {found['last_record'][:19]} UTC"

@@ -50,6 +50,11 @@ class Keyboard:
         if self._reading and self._reading.done():
             self._reading = None
 
+    @property
+    def is_mid_line(self) -> bool:
+        """Whether a read is under way that cannot be stopped. Windows' console keeps in it what was half typed."""
+        return self._reading is not None
+
     def line(self, descriptor: int, seconds: float) -> str | None:
         """The next line, or None if it is not complete in time. Raises EOFError once the input has closed."""
         if not system.TERMINAL_IS_A_FILE:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from rich.console import Console, detect_legacy_windows
+from rich.console import detect_legacy_windows
 from rich.progress import BarColumn, MofNCompleteColumn, TextColumn
 from rich.progress import Progress as Bar
 
@@ -14,6 +14,7 @@ from virialab.records.log.file import Record
 from virialab.records.log.observing import Immediate, Observer
 from virialab.records.log.progress import Progress
 from virialab.records.requests import request_in_words
+from virialab.terminal.plain_text import TextConsole
 from virialab.terminal.screen import unblocking, wait_until_shown
 
 
@@ -26,12 +27,9 @@ def _left(progress: Progress) -> str:
 @contextmanager
 def progress_bar(run: Path) -> Iterator[Observer]:
     """A bar on a terminal; elsewhere, a line at each tenth of the steps. It never waits for either."""
-    console = Console(
-        file=unblocking(sys.stderr),
+    console = TextConsole(
+        unblocking(sys.stderr),
         force_terminal=False if detect_legacy_windows() else None,  # which cannot be drawn on through a relay
-        markup=False,
-        highlight=False,
-        emoji=False,
     )
     bar = Bar(
         TextColumn("{task.description:<22}", markup=False),

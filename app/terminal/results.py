@@ -1,5 +1,6 @@
 """Results on the terminal."""
 
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from virialab.core.table import Column, Number, Table
 from virialab.reports import REPORT_NAME, notation
 from virialab.reports.notation import sample_columns
 from virialab.reports.truth import TrueValues, like, load_truth
+from virialab.terminal.plain_text import TextConsole
 from virialab.terminal.tables import LONGEST_NAME, as_rich, split_to_fit
 
 _USUAL_WIDTH = 80
@@ -17,7 +19,7 @@ _USUAL_WIDTH = 80
 
 def plain_console() -> Console:
     """Prints users' text as text, and never folds a table that goes to a file."""
-    console = Console(markup=False, highlight=False, emoji=False)
+    console = TextConsole(sys.stdout)
     if not console.is_terminal:
         console.width = 160
     return console

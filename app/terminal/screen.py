@@ -1,4 +1,7 @@
-"""Output that never makes its writer wait or fail, whatever became of the terminal or the pipe."""
+"""Output that never makes its writer wait or fail, whatever became of the terminal or the pipe.
+
+It also keeps the escape codes in users' text from acting on a terminal.
+"""
 
 import io
 import os
@@ -12,6 +15,7 @@ from functools import partial
 from typing import TextIO, cast
 
 from virialab.core import system
+from virialab.core.text import inert
 from virialab.terminal.symbols import spelt_for
 
 # Seconds without progress after which a terminal counts as paused.
@@ -82,30 +86,60 @@ def is_terminal(stream: TextIO | None) -> bool:
         return False
 
 
-class _Relay(io.TextIOBase):
+class _TextOnly:
+    """A stream, with every control character that is written to it spelt out."""
+
     def __init__(self, stream: TextIO) -> None:
-        self._stream, self._destination = stream, _destination(stream)
+        self.stream = stream
+
+    def write(self, text: str) -> int:
+        self.stream.write(inert(text))
+        return len(text)
+
+    def __getattr__(self, name: str) -> object:
+        return getattr(self.stream, name)
+
+
+class _Relay(io.TextIOBase):
+    def __init__(self, stream: TextIO, *, text_only: bool = True) -> None:
+        self.stream = stream.stream if isinstance(stream, _TextOnly) else stream
+        self._destination, self._text_only = _destination(stream), text_only
 
     def then(self, job: Callable[[], object]) -> None:
         _backlogs[self._destination].add(job)
 
     @property
     def encoding(self) -> str:  # type: ignore[override]
-        return getattr(self._stream, "encoding", None) or "utf-8"
+        return getattr(self.stream, "encoding", None) or "utf-8"
 
     def isatty(self) -> bool:
-        return is_terminal(self._stream)
+        return is_terminal(self.stream)
 
     def write(self, text: str) -> int:
         if not isinstance(text, str):
             raise TypeError("write() takes text")
-        self.then(partial(_write, self._stream, text))
+        self.then(partial(_write, self.stream, inert(text) if self._text_only else text))
         return len(text)
 
 
 def unblocking(stream: TextIO) -> TextIO:
     """`stream`, written to in the background. Streams with one destination keep their order."""
     return stream if isinstance(stream, _Relay) else cast(TextIO, _Relay(stream))
+
+
+def unfiltered(stream: TextIO) -> TextIO:
+    """`stream`, for a writer that has escape codes of its own, and keeps those of users' text out itself."""
+    if isinstance(stream, _Relay):
+        return cast(TextIO, _Relay(stream.stream, text_only=False))
+    return stream.stream if isinstance(stream, _TextOnly) else stream
+
+
+@contextmanager
+def text_only_output() -> Iterator[None]:
+    """Keep whatever is printed from acting on the terminal."""
+    out, err = (cast(TextIO, stream and _TextOnly(stream)) for stream in (sys.stdout, sys.stderr))
+    with redirect_stdout(out), redirect_stderr(err):
+        yield
 
 
 def say(*lines: str) -> None:
