@@ -79,7 +79,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     ),
     "reports.certificate_plots": ("reports.certificate.plots",),
     "reports.certificate_text": ("reports.certificate.text",),
-    "reports.context_plots": ("reports.plots.context",),
+    "reports.context_plots": ("reports.plots.context", "reports.plots.history"),
     "reports.plots.fits": ("reports.plots.kinds",),
     "reports.figures": ("reports.plots.figures",),
     "reports.fit_plots": ("reports.plots.fits",),

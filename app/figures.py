@@ -11,6 +11,7 @@ from virialab.records.corrections import CorrectionFiles, Corrections
 from virialab.records.saving import save_bytes
 from virialab.reducing import prepared
 from virialab.reports.plots.figures import drawn, plots_by_topic
+from virialab.reports.plots.fits import gauge_plots
 from virialab.reports.plots.panels import Plot
 from virialab.reports.plots.style import pdf_bytes, svg_text
 from virialab.reports.plots.temperatures import temperature_plots
@@ -24,8 +25,9 @@ FORMATS = ("svg", "pdf")
 def _plots(subject: Subject) -> Iterator[tuple[str, list[Plot]]]:
     """Yield the plots, each topic's with the end of its files' names."""
     yield "", temperature_plots(subject.study, subject.results)
+    yield "", gauge_plots(subject)  # which all temperatures share
     for suffix, part in subject.parts().items():
-        yield from ((suffix, plots) for plots in plots_by_topic(part).values())
+        yield from ((suffix, plots) for topic, plots in plots_by_topic(part).items() if topic != "gauge")
 
 
 def save_figures(

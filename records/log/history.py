@@ -61,6 +61,8 @@ class History:
     traces: dict[str, Trace] = field(default_factory=lambda: defaultdict(Trace))
     # Each unbroken stretch of work on one sample: its name and when it began.
     samples: list[tuple[str, datetime]] = field(default_factory=list)
+    # By step: when the bath was first sent to a temperature, and when it had settled there.
+    baths: dict[str, tuple[datetime, datetime | None]] = field(default_factory=dict)
     # The start record, then each resume record.
     sessions: list[Record] = field(default_factory=list)
     # The first warnings and alarms, and how many there were.
@@ -70,6 +72,7 @@ class History:
     finished: bool = False
     # Notes, pauses, skips and repeats that people asked for.
     requests: list[Record] = field(default_factory=list)
+    _sample: str | None = None
     _done: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
@@ -123,12 +126,20 @@ class History:
 
     def _note_step(self, record: Record) -> None:
         sample = record["sample"]
+        if record["procedure"] == "bath":
+            self._sample = self._sample if record["step"] in self.baths else None
+            began, settled = self.baths.get(record["step"], (moment(record), None))
+            self.baths[record["step"]] = (
+                began,
+                settled or (moment(record) if record["status"] == "done" else None),
+            )
         if record["status"] == "done":
             if record["procedure"] == "bath" and not self.steps_done:
                 self.traces.pop(TEMPERATURE, None)
             self._done.add(record["step"])
             self.steps_done = len(self._done)
-        elif sample and (not self.samples or self.samples[-1][0] != sample):
+        elif sample and sample != self._sample:
+            self._sample = sample
             self.samples.append((sample, moment(record)))
 
 

@@ -5,8 +5,9 @@ from contextlib import contextmanager
 
 from matplotlib.figure import Figure
 
-from virialab.reports.plots.context import history_plots, quadrupole_plots, truth_plots
+from virialab.reports.plots.context import quadrupole_plots, truth_plots
 from virialab.reports.plots.fits import gauge_plots, mixing_plots, sample_plots
+from virialab.reports.plots.history import history_plots
 from virialab.reports.plots.kinds import SERIES_PLOTS
 from virialab.reports.plots.panels import Plot, write
 from virialab.reports.plots.style import PURPLE, styled_figure

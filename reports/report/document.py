@@ -79,7 +79,7 @@ def numbered_figures(topics: dict[str, list[Plot]], simulated: bool) -> dict[str
 
 
 def page_of(template: str, subject: Subject, sources: Sequence[Fingerprint], **own: Any) -> str:
-    """A page with what every report has, and with its `own` parts."""
+    """Return a page with what every report has, and with its `own` parts."""
     study, results = subject.study, subject.results
     script = files("virialab.reports").joinpath("templates", "report.js").read_text(encoding="utf-8")
     return render_page(
@@ -96,7 +96,7 @@ def page_of(template: str, subject: Subject, sources: Sequence[Fingerprint], **o
         facts=list(provenance.record_facts(subject)),
         files=sources,
         instruments=provenance.instruments_table(subject.history),
-        csv_name=CSV_NAME,
+        csv_name=CSV_NAME.replace(".", f"{subject.suffix}."),
         csv=b64encode(results_csv(subject)).decode(),
         script=Markup(script),
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
@@ -106,16 +106,18 @@ def page_of(template: str, subject: Subject, sources: Sequence[Fingerprint], **o
 
 
 def report_page(subject: Subject, sources: Sequence[Fingerprint]) -> str:
-    """The report as HTML. `sources` are the files that it says it was made from."""
+    """Return the report of one temperature as HTML. `sources` are the files that it says it was made from."""
     study, results = subject.study, subject.results
     comparison, other_notes = _comparison(subject)
     gases = "–".join(map(notation.formula, study.gases))
+    warmth = f"at {study.temperature.value - ZERO_CELSIUS:.2f} °C"
+    stated = f"{study.title} ({warmth})" if subject.is_part else study.title
     return page_of(
         "report.html",
         subject,
         sources,
         side_by_side=run_tables.side_by_side(results),
-        title=study.title or f"{gases} at {study.temperature.value - ZERO_CELSIUS:.2f} °C",
+        title=stated if study.title else f"{gases} {warmth}",
         headlines=_headlines(subject),
         samples=result_tables.samples_table(results),
         mixture=result_tables.mixture_table(subject),

@@ -11,7 +11,7 @@ from virialab.records.corrections import Corrections
 from virialab.records.log.history import History, read_history
 from virialab.records.provenance import Fingerprint, fingerprints
 from virialab.records.requests import request_in_words
-from virialab.records.sources import Sources, is_log, located
+from virialab.records.sources import Sources, is_log, located, source_names
 from virialab.records.study import Study
 from virialab.records.temperatures import by_temperature
 from virialab.reports.truth import TrueValues, load_truth
@@ -28,6 +28,8 @@ class Subject:
     others: tuple[Path, ...] = ()
     is_part: bool = False
     corrections: Corrections = field(default_factory=Corrections)
+    # Each log's history once it is read, which the subjects of all temperatures share.
+    _read: dict[str, History] = field(default_factory=dict, compare=False, repr=False)
 
     @classmethod
     def of(cls, study: Study, results: Results, sources: Sources, corrections: Corrections) -> Self:
@@ -42,18 +44,35 @@ class Subject:
         ]
         return list(dict.fromkeys([*read, *(file for _, file in self.corrections.fingerprints())]))
 
-    @cached_property
+    @property
+    def histories(self) -> dict[str, History]:
+        """That of each source which is a log, by the source's name."""
+        sources = [self.source, *self.others]
+        for name, source in () if self._read else zip(source_names(sources), sources, strict=True):
+            if history := (None if self.others else self.study.history) or (
+                is_log(source) and read_history(source)
+            ):
+                self._read[name] = history
+        return self._read
+
+    @property
     def history(self) -> History | None:
-        if self.others or self.is_part:
-            return None
-        return self.study.history or (read_history(self.source) if is_log(self.source) else None)
+        """That of the only source, if it is a log."""
+        return None if self.others else next(iter(self.histories.values()), None)
 
     @property
     def requests(self) -> list[tuple[str, str]]:
         """The time and the words of each note and request made during its runs."""
-        logs = [source for source in (self.source, *self.others) if is_log(source) and not self.is_part]
-        histories = [self.history] if self.history else map(read_history, logs)
-        return [(each["time"], request_in_words(each)) for history in histories for each in history.requests]
+        return [
+            (each["time"], request_in_words(each))
+            for history in self.histories.values()
+            for each in history.requests
+        ]
+
+    @property
+    def suffix(self) -> str:
+        """The end of its files' names, such as "-303.25K". The whole study's files have none."""
+        return f"-{self.study.temperature.value:.2f}K" if self.is_part else ""
 
     @cached_property
     def truth(self) -> TrueValues | None:
@@ -74,18 +93,13 @@ class Subject:
         return self.truth.at(place) if self.truth else None
 
     def parts(self) -> dict[str, "Subject"]:
-        """Return a subject for each temperature, by the end of its files' names, such as "-303.25K".
-
-        The only temperature's files need none.
-        """
+        """Return a subject for each temperature, by its `suffix`."""
         studies = by_temperature(self.study)
-        is_part = len(studies) > 1
-        return {
-            f"-{study.temperature.value:.2f}K" if is_part else "": replace(
-                self, study=study, results=self.results.alone(index), is_part=is_part
-            )
+        parts = (
+            replace(self, study=study, results=self.results.alone(index), is_part=len(studies) > 1)
             for index, study in enumerate(studies)
-        }
+        )
+        return {part.suffix: part for part in parts}
 
     def deviations(self) -> dict[Place, float]:
         """Found less true, in units of the uncertainty."""
