@@ -16,7 +16,7 @@ from virialab.records.calibration import CALIBRATION_NAME, Calibration
 from virialab.records.digits import last_digit
 from virialab.records.findings import Code, Finding, Source
 from virialab.records.study import Series, Setup, Study
-from virialab.records.tables.account import line_ranges
+from virialab.records.tables.sheet_notes import line_ranges
 
 __all__ = ["calibrated", "correction", "gauge_number", "shared_pressure_errors"]
 

@@ -75,10 +75,10 @@ BEHIND = {valve: volume for valve in Valve for volume in Volume if valve.value =
 _PART_NAMES = {Valve.A: "cell A", Valve.B: "cell B", Valve.AB: "valve AB between the cells"}
 
 
-Part = TypeVar("Part", Valve, Volume)
+_Named = TypeVar("_Named", Valve, Volume)
 
 
-def named(kind: type[Part], name: str) -> Part:
+def named(kind: type[_Named], name: str) -> _Named:
     """A valve or a volume, given as such or as bench.toml spells it."""
     try:
         return kind(name)

@@ -10,7 +10,7 @@ from virialab import __version__
 from virialab.analysis.calibration.statements import PISTON, STANDARD
 from virialab.analysis.calibration.verdict import decision_rule, verdict
 from virialab.records.calibration import CALIBRATION_NAME, Calibration
-from virialab.records.dcc import (
+from virialab.records.calibration.dcc import (
     NAMESPACES,
     UNSTATED,
     Stated,

@@ -9,7 +9,7 @@ from GTC import component, uncertainty, ureal
 from virialab.analysis.calibration.curve import ROUNDING, fit_curve
 from virialab.analysis.calibration.evaluation import RECTANGLE, fit_calibration, unmeasured_lag
 from virialab.analysis.calibration.history import trend_of
-from virialab.analysis.calibration.reference import Number, influences, reference_pressure
+from virialab.analysis.calibration.reference import Real, influences, reference_pressure
 from virialab.analysis.calibration.residuals import Scatter, split_scatter
 from virialab.analysis.calibration.series import observe
 from virialab.analysis.fitting import Array
@@ -55,10 +55,10 @@ def certify(run: CalibrationRun) -> Calibration:
     stated |= dict.fromkeys(seen.gauge_effects, 1.0)
     shared = {name: ureal(0.0, u, label=name) for name, u in stated.items() if u}
 
-    def moved_by(effects: dict[str, Array], index: int) -> Number:
+    def moved_by(effects: dict[str, Array], index: int) -> Real:
         return sum(float(effect[index]) * shared[name] for name, effect in effects.items())
 
-    def reference(index: int) -> Number:
+    def reference(index: int) -> Real:
         taken = run.comparisons[index]
         if run.piston:
             return reference_pressure(run.piston, taken.weight, taken.conditions, shared, mode=run.mode)

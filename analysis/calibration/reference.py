@@ -10,7 +10,7 @@ from virialab.config.piston import MOLAR_MASSES, PistonCertificate
 from virialab.core.units import GAS_CONSTANT, ZERO_CELSIUS
 from virialab.records.calibration_run import Conditions
 
-Number = Any  # a float, or a GTC uncertain real
+Real = Any  # a float, or a GTC uncertain real
 
 # Relative. Local anomalies of gravity reach tens of ppm.
 U_NORMAL_GRAVITY = 5e-5
@@ -47,7 +47,7 @@ def local_gravity(piston: PistonCertificate) -> Estimate:
     return Estimate(gravity, U_NORMAL_GRAVITY * gravity)
 
 
-def head_correction(gas_density: Number, air: Number, gravity: Number, height: Number) -> Number:
+def head_correction(gas_density: Real, air: Real, gravity: Real, height: Real) -> Real:
     """What the column of gas adds to the pressure at `height` above the piston."""
     return -(gas_density - air) * gravity * height
 
@@ -81,16 +81,16 @@ def reference_pressure(
     piston: PistonCertificate,
     load: tuple[str, ...] | float,
     conditions: Conditions,
-    errors: Mapping[str, Number] | None = None,
+    errors: Mapping[str, Real] | None = None,
     *,
     mode: PressureMode = "absolute",
-) -> Number:
+) -> Real:
     """The pressure at the gauge, with each of `errors` added to the input that `influences` names.
 
     `load` is the pieces' names, or the total mass. In gauge `mode` the piston must be open to the room.
     """
 
-    def error(name: str) -> Number:
+    def error(name: str) -> Real:
         return errors.get(name, 0.0) if errors else 0.0
 
     if piston.mode == "vacuum":

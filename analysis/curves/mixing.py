@@ -16,7 +16,7 @@ from virialab.records.study import Study
 MEASURED, LITERATURE, NOT_FITTED = "measured", "literature", "left out of the fit"
 
 
-class _Point(NamedTuple):
+class _SampleValue(NamedTuple):
     name: str
     x: float
     y: float
@@ -24,22 +24,22 @@ class _Point(NamedTuple):
     kind: str
 
 
-def _points(study: Study, results: Results, name: str) -> list[_Point]:
+def _points(study: Study, results: Results, name: str) -> list[_SampleValue]:
     """Those that the method put through the rule of `name`."""
     if results.method != "classic":
         return [
-            _Point(p["name"], p["x"], p["value"], p["u"], MEASURED if p["measured"] else LITERATURE)
+            _SampleValue(p["name"], p["x"], p["value"], p["u"], MEASURED if p["measured"] else LITERATURE)
             for p in results.extras["fits"]["mixing"][name]["points"]
         ]
     points = [
-        _Point(sample, found["x"].value, found[name].value, found[name].u, MEASURED)
+        _SampleValue(sample, found["x"].value, found[name].value, found[name].u, MEASURED)
         for sample, found in results.samples.items()
         if name in found
     ]
     second = study.gases[1]
     if not any(study.pure_gas(point.name) == second for point in points):
         stated = required_value(study, second, name)
-        points.append(_Point(second, 1.0, stated.value, stated.u, LITERATURE))
+        points.append(_SampleValue(second, 1.0, stated.value, stated.u, LITERATURE))
     return points
 
 
@@ -54,11 +54,11 @@ def _band(results: Results, names: list[str], basis: Array) -> Array:
     return np.asarray(np.sqrt(np.sum(basis @ covariance * basis, axis=1).clip(min=0)))
 
 
-def _weights(study: Study, points: list[_Point]) -> list[float]:
+def _weights(study: Study, points: list[_SampleValue]) -> list[float]:
     return [study.classic.mixture_weights.get(point.name, 1.0) for point in points]
 
 
-def _plotted(points: list[_Point], curve: Polynomial, band: Array | None) -> PlottedFit:
+def _plotted(points: list[_SampleValue], curve: Polynomial, band: Array | None) -> PlottedFit:
     x, y, u = np.array([(point.x, point.y, point.u) for point in points]).T
     kinds = [point.kind for point in points]
     return PlottedFit(x, y, u, y - curve(x), kinds, CURVE_STEPS, curve(CURVE_STEPS), band)
@@ -103,7 +103,7 @@ def cross_line(study: Study, results: Results) -> PlottedFit | None:
             shared = _covariance(results, [("samples", point.name, "B_eps"), ("mixture", "B_eps_11")])[0, 1]
         u = max(point.u**2 + (share * first.u) ** 2 - 2 * share * shared, 0.0) ** 0.5 / point.x
         kind = NOT_FITTED if classic and point.name in study.classic.linear_fit_excludes else point.kind
-        points.append(_Point(point.name, point.x, (point.y - share * first.value) / point.x, u, kind))
+        points.append(_SampleValue(point.name, point.x, (point.y - share * first.value) / point.x, u, kind))
     if classic:
         kept = [point for point in points if point.kind != NOT_FITTED]
         fit = fit_powers(

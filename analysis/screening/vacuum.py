@@ -23,11 +23,11 @@ _WANDER = 1.2e-5
 # C0 counts as steady where this share of its values have a close neighbour.
 _STEADY_SHARE = 0.7
 
-Side = tuple[int, Isotherm | Expansion]
+_NumberedSeries = tuple[int, Isotherm | Expansion]
 
 
-def _swapped_cells(sides: list[Side]) -> Iterator[Suspicion]:
-    groups: dict[str, list[Side]] = defaultdict(list)
+def _swapped_cells(sides: list[_NumberedSeries]) -> Iterator[Suspicion]:
+    groups: dict[str, list[_NumberedSeries]] = defaultdict(list)
     for owner, side in sides:
         groups[group_name(side)].append((owner, side))
     pairs = [sorted(pair, key=lambda each: each[1].cell) for pair in groups.values() if len(pair) == 2]
@@ -51,7 +51,7 @@ def _swapped_cells(sides: list[Side]) -> Iterator[Suspicion]:
                 yield Suspicion(c0_source(side), message, readings_of(side, owner), code=Code.SWAPPED_CELLS)
 
 
-def _lone_values(study: Study, sides: list[Side]) -> Iterator[Suspicion]:
+def _lone_values(study: Study, sides: list[_NumberedSeries]) -> Iterator[Suspicion]:
     """The C0 of one cell that has no like in any other series or run."""
     if len(sides) < 4:
         return

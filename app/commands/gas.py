@@ -8,25 +8,25 @@ import typer
 from virialab.core.errors import InputError
 
 _REPEAT = "Repeat the option for a list."
-Temperatures = Annotated[
+TemperaturesOption = Annotated[
     list[str] | None, typer.Option(help=f'Such as "300 K", or a range such as "200..500 K". {_REPEAT}')
 ]
-Pressures = Annotated[
+PressuresOption = Annotated[
     list[str] | None,
     typer.Option(help='Such as "50 bar" or "1..50 bar". The reference equation then gives the density.'),
 ]
-Densities = Annotated[list[str] | None, typer.Option(help='Instead of a pressure; such as "4 mol/L".')]
-Points = Annotated[int, typer.Option(min=2, max=10_000, help="The number of values in each range.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
-Csv = Annotated[Path | None, typer.Option(help="Also write the table to this CSV file.")]
-Plot = Annotated[Path | None, typer.Option(help="Also plot it, to a .png, .svg or .pdf file.")]
+DensitiesOption = Annotated[list[str] | None, typer.Option(help='Instead of a pressure; such as "4 mol/L".')]
+PointsOption = Annotated[int, typer.Option(min=2, max=10_000, help="The number of values in each range.")]
+AsJsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
+CsvOption = Annotated[Path | None, typer.Option(help="Also write the table to this CSV file.")]
+PlotOption = Annotated[Path | None, typer.Option(help="Also plot it, to a .png, .svg or .pdf file.")]
 
 
 def viscosity(
     gas: Annotated[str, typer.Option(help="Ar or N2; another gas needs parameters of your own.")],
-    temperature: Temperatures = None,
-    pressure: Pressures = None,
-    density: Densities = None,
+    temperature: TemperaturesOption = None,
+    pressure: PressuresOption = None,
+    density: DensitiesOption = None,
     model: Annotated[
         list[str] | None,
         typer.Option(
@@ -40,10 +40,10 @@ def viscosity(
         str | None, typer.Option(help='Lennard-Jones σ for the integral model; such as "3.405 angstrom".')
     ] = None,
     well_depth: Annotated[str | None, typer.Option(help='Its ε/k; such as "119.8 K".')] = None,
-    points: Points = 11,
-    as_json: AsJson = False,
-    csv: Csv = None,
-    plot: Plot = None,
+    points: PointsOption = 11,
+    as_json: AsJsonOption = False,
+    csv: CsvOption = None,
+    plot: PlotOption = None,
 ) -> None:
     """The viscosity of a dense gas, after Salmon and Valton or after Enskog."""
     from virialab.gas import arguments, output, tables
@@ -62,8 +62,8 @@ def viscosity(
 
 
 def condensation(
-    temperature: Temperatures = None,
-    pressure: Pressures = None,
+    temperature: TemperaturesOption = None,
+    pressure: PressuresOption = None,
     density: Annotated[
         list[str] | None, typer.Option(help='Instead of a pressure; such as "100 amagat" or "4 mol/L".')
     ] = None,
@@ -78,10 +78,10 @@ def condensation(
         typer.Option(help="Fit A to a helium run, or to a table of pressure_<unit> and density_<unit>."),
     ] = None,
     fit_b: Annotated[bool, typer.Option("--fit-B", "--fit-b", help="Fit B as well.")] = False,
-    points: Points = 11,
-    as_json: AsJson = False,
-    csv: Csv = None,
-    plot: Plot = None,
+    points: PointsOption = 11,
+    as_json: AsJsonOption = False,
+    csv: CsvOption = None,
+    plot: PlotOption = None,
 ) -> None:
     """Duclaux's progressive condensation of helium: Z, cluster shares and B_p.
 
@@ -119,11 +119,11 @@ def condensation(
 
 def virial(
     gas: Annotated[list[str], typer.Option(help="A gas, or a pair such as Ar-N2O.")],
-    temperature: Temperatures = None,
-    points: Points = 11,
-    as_json: AsJson = False,
-    csv: Csv = None,
-    plot: Plot = None,
+    temperature: TemperaturesOption = None,
+    points: PointsOption = 11,
+    as_json: AsJsonOption = False,
+    csv: CsvOption = None,
+    plot: PlotOption = None,
 ) -> None:
     """Lennard-Jones B_p and B_ind of a gas or a pair, beside the reference equation's B_p."""
     from virialab.gas import arguments, output, tables

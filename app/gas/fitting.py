@@ -22,24 +22,24 @@ from virialab.gas.tables import (
     temperature_series,
 )
 from virialab.records.findings import Code, Finding
-from virialab.records.tables import Column, Table, read_table
-from virialab.records.tables.grids import Cell
+from virialab.records.tables import InputColumn, InputTable, read_table
+from virialab.records.tables.grids import InputCell
 from virialab.reprocessing import prepare_study
 
-_DENSITY = Column("density", "mol/m^3", aliases=("molar density", "rho", "ρ", "densite", "dichte"))
+_DENSITY = InputColumn("density", "mol/m^3", aliases=("molar density", "rho", "ρ", "densite", "dichte"))
 
 
-class _DensityInAmagat(Column):
+class _DensityInAmagat(InputColumn):
     """An amagat depends on the gas, so the reader knows no such unit and takes these as plain numbers."""
 
-    def suffix(self, title: Cell) -> str | None:
+    def suffix(self, title: InputCell) -> str | None:
         return "" if (_DENSITY.suffix(title) or "").casefold() in ("amagat", "amagats", "amg") else None
 
 
-def _read_points(path: Path) -> Table:
+def _read_points(path: Path) -> InputTable:
     columns = [
-        Column("pressure", "Pa", aliases=("p", "pression", "druck"), absolute=True),
-        Column("temperature", "K", required=False, aliases=("t", "temp", "temperatur")),
+        InputColumn("pressure", "Pa", aliases=("p", "pression", "druck"), absolute=True),
+        InputColumn("temperature", "K", required=False, aliases=("t", "temp", "temperatur")),
     ]
     if "density" not in read_table(path, [*columns, _DensityInAmagat("density", "", required=False)]).units:
         return read_table(path, [*columns, _DENSITY])

@@ -22,14 +22,14 @@ from virialab.records.series.formats import (
     titled,
     vacuum_capacitances,
 )
-from virialab.records.tables import Column, Row, Table
+from virialab.records.tables import InputColumn, InputTable, Row
 from virialab.records.tables.columns import ANY_LABEL
 from virialab.records.tables.writing import Value
 
 MOST_STEPS = 200
 BURNETT_COLUMNS = [
     SAMPLE,
-    Column(
+    InputColumn(
         "run",
         aliases=("essai", "lauf", "versuch"),
         default="1",
@@ -37,10 +37,10 @@ BURNETT_COLUMNS = [
         owns=("pressure", "capacitance"),
         captions=ANY_LABEL,
     ),
-    Column("step", "", aliases=("expansion", "etape", "schritt")),
+    InputColumn("step", "", aliases=("expansion", "etape", "schritt")),
     replace(PRESSURE, unless="gauge_reading"),
     TEMPERATURE,
-    Column("gauge_reading", "Pa", required=False),
+    InputColumn("gauge_reading", "Pa", required=False),
     cells_side_by_side("capacitance", "c0"),
     replace(CAPACITANCE, required=False),
     replace(C0, required=False),
@@ -184,7 +184,7 @@ def _with_cells(
     return tuple(sorted(points, key=lambda point: point.step)), c0
 
 
-def _from_table(table: Table, context: TableContext) -> Iterator[BurnettRun]:
+def _from_table(table: InputTable, context: TableContext) -> Iterator[BurnettRun]:
     labelled: dict[Labels, list[Row]] = {}
     for labels, row in context.labelled(table, "sample", "run"):
         labelled.setdefault(labels, []).append(row)

@@ -17,7 +17,7 @@ from virialab.records.series.formats import (
     titled,
     vacuum_capacitances,
 )
-from virialab.records.tables import Column, Row, Table
+from virialab.records.tables import InputColumn, InputTable, Row
 from virialab.records.tables.writing import Value
 
 # Two expansions give the first ratio that does not depend on which cell is the larger.
@@ -30,11 +30,11 @@ _COLUMN_STAGES = range(1, MOST_TABLE_STAGES + 2)
 
 EXPANSION_COLUMNS = [
     SAMPLE,
-    Column("run", aliases=("essai", "lauf", "versuch")),
+    InputColumn("run", aliases=("essai", "lauf", "versuch")),
     cells_side_by_side(*(f"c{stage}" for stage in (*_COLUMN_STAGES, 0))),
-    *(Column(f"c{stage}", "F", required=stage <= FEWEST_STAGES) for stage in (*_COLUMN_STAGES, 0)),
-    *(Column(f"weight_{n}", "", required=False, aliases=(f"poids_{n}", f"gewicht_{n}")) for n in (1, 2)),
-    *(Column(f"t{stage}", "K", required=False) for stage in _COLUMN_STAGES),
+    *(InputColumn(f"c{stage}", "F", required=stage <= FEWEST_STAGES) for stage in (*_COLUMN_STAGES, 0)),
+    *(InputColumn(f"weight_{n}", "", required=False, aliases=(f"poids_{n}", f"gewicht_{n}")) for n in (1, 2)),
+    *(InputColumn(f"t{stage}", "K", required=False) for stage in _COLUMN_STAGES),
     # Of every stage that has none of its own.
     TEMPERATURE,
 ]
@@ -135,7 +135,7 @@ def _weights(row: Row, capacitances: list[float | None], context: TableContext) 
         yield weight or 1.0
 
 
-def _from_table(table: Table, context: TableContext) -> Iterator[Expansion]:
+def _from_table(table: InputTable, context: TableContext) -> Iterator[Expansion]:
     for (sample, run, cell), row in context.by_series(table, "run"):
         capacitances = _capacitances(row, context)
         if (c0 := row.numbers["c0"]) is not None:

@@ -10,26 +10,26 @@ from virialab.core.units import from_si
 from virialab.records.findings import Code, Finding, Source
 from virialab.records.log.steps import FinishedStep
 from virialab.records.series.base import Series
-from virialab.records.tables import Column, Row, Table
+from virialab.records.tables import InputColumn, InputTable, Row
 from virialab.records.tables.columns import ANY_LABEL, TABLE_NAME
 from virialab.records.tables.writing import Value
 
-SAMPLE = Column("sample", aliases=("echantillon", "probe"), default=TABLE_NAME, captions=ANY_LABEL)
-CELL = Column("cell", aliases=("cellule", "zelle"), default="A", captions="[AB]")
-PRESSURE = Column(
+SAMPLE = InputColumn("sample", aliases=("echantillon", "probe"), default=TABLE_NAME, captions=ANY_LABEL)
+CELL = InputColumn("cell", aliases=("cellule", "zelle"), default="A", captions="[AB]")
+PRESSURE = InputColumn(
     "pressure",
     "Pa",
     aliases=("pression", "druck", "absolute pressure"),
     symbols=("p", "p abs"),
     absolute=True,
 )
-TEMPERATURE = Column(
+TEMPERATURE = InputColumn(
     "temperature", "K", required=False, aliases=("temperatur",), symbols=("t", "temp", "θ", "t 90")
 )
-CAPACITANCE = Column(
+CAPACITANCE = InputColumn(
     "capacitance", "F", aliases=("capacite", "kapazitat", "kapazitaet"), symbols=("c", "cap")
 )
-C0 = Column("c0", "F", aliases=("vacuum capacitance",), blanks=True, symbols=("c vac", "c vacuum"))
+C0 = InputColumn("c0", "F", aliases=("vacuum capacitance",), blanks=True, symbols=("c vac", "c vacuum"))
 _SI_UNITS = {"pF": "F", "K": "K"}
 
 Labels = tuple[str, ...]
@@ -83,7 +83,7 @@ class TableContext:
             labels = self._filled(text, names, labels)
         return labels
 
-    def labelled(self, table: Table, *names: str) -> Iterator[tuple[Labels, Row]]:
+    def labelled(self, table: InputTable, *names: str) -> Iterator[tuple[Labels, Row]]:
         """Each row with its labels in these columns. A blank repeats the row above, as merged cells do."""
         last: dict[tuple[str, int], list[str]] = {}
         for row in table.rows:
@@ -96,7 +96,7 @@ class TableContext:
                     row, Code.BLANK_LABEL, f"{names[labels.index('')]}: the cell is blank; expected a name"
                 )
 
-    def by_series(self, table: Table, label: str) -> Iterator[tuple[Labels, Row]]:
+    def by_series(self, table: InputTable, label: str) -> Iterator[tuple[Labels, Row]]:
         """Each row with its sample, `label` and cell.
 
         People count from 1 again on each sheet, or under each header. So where labels come back there with
@@ -128,9 +128,9 @@ class SeriesFormat(Generic[_Series]):
     series: type[_Series]
     # Its key under [tables] in study.toml.
     table: str
-    columns: list[Column]
+    columns: list[InputColumn]
     from_log: Callable[[FinishedStep], Iterable[_Series]]
-    from_table: Callable[[Table, TableContext], Iterable[_Series]]
+    from_table: Callable[[InputTable, TableContext], Iterable[_Series]]
     # From all series of the kind, and the unit of pressure, to rows by column title.
     to_table: Callable[[Sequence[_Series], str], list[dict[str, Value]]]
     # From a series, its number among its kind, the first line of its rows and a state's position, to the keys
@@ -138,7 +138,7 @@ class SeriesFormat(Generic[_Series]):
     decision_keys: Callable[[_Series, int, int, int], dict[str, Any]]
 
 
-def cells_side_by_side(*own_columns: str) -> Column:
+def cells_side_by_side(*own_columns: str) -> InputColumn:
     """The cell's column, for a table in which each cell may have its own copy of some columns, as C_A and C_B."""
     return replace(CELL, tags="[AB]", owns=own_columns)
 

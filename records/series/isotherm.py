@@ -23,13 +23,13 @@ from virialab.records.series.formats import (
     titled,
     vacuum_capacitances,
 )
-from virialab.records.tables import Column, Row, Table
+from virialab.records.tables import InputColumn, InputTable, Row
 from virialab.records.tables.columns import ANY_LABEL
 from virialab.records.tables.writing import Value
 
 ISOTHERM_COLUMNS = [
     SAMPLE,
-    Column(
+    InputColumn(
         "series",
         aliases=("serie", "reihe", "messreihe"),
         default="1",
@@ -42,7 +42,7 @@ ISOTHERM_COLUMNS = [
     CAPACITANCE,
     C0,
     TEMPERATURE,
-    Column("gauge_reading", "Pa", required=False),
+    InputColumn("gauge_reading", "Pa", required=False),
 ]
 
 
@@ -131,7 +131,7 @@ def _point(row: Row, context: TableContext) -> IsothermPoint | None:
     return IsothermPoint(pressure, capacitance, row.source, numbers.get("temperature"), reading)
 
 
-def _from_table(table: Table, context: TableContext) -> Iterator[Isotherm]:
+def _from_table(table: InputTable, context: TableContext) -> Iterator[Isotherm]:
     sides: dict[Labels, list[Row]] = defaultdict(list)
     for labels, row in context.by_series(table, "series"):
         sides[labels].append(row)

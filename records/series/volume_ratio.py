@@ -8,13 +8,13 @@ from virialab.records.findings import Code, Source
 from virialab.records.log.steps import FinishedStep
 from virialab.records.series.base import Series, SeriesState
 from virialab.records.series.formats import SeriesFormat, TableContext, gauge_zero, titled
-from virialab.records.tables import Column, Table
+from virialab.records.tables import InputColumn, InputTable
 from virialab.records.tables.writing import Value
 
 RATIO_POINTS = ("a", "ab", "b", "ba")
 VOLUME_RATIO_COLUMNS = [
-    *(Column(f"p_{point}", "Pa", unless=f"gauge_{point}") for point in RATIO_POINTS),
-    *(Column(f"gauge_{point}", "Pa", required=False) for point in RATIO_POINTS),
+    *(InputColumn(f"p_{point}", "Pa", unless=f"gauge_{point}") for point in RATIO_POINTS),
+    *(InputColumn(f"gauge_{point}", "Pa", required=False) for point in RATIO_POINTS),
 ]
 
 
@@ -56,7 +56,7 @@ def _from_log(step: FinishedStep) -> Iterator[VolumeRatioRun]:
         yield VolumeRatioRun(pressures, pressures, step.source, step.sample)
 
 
-def _from_table(table: Table, context: TableContext) -> Iterator[VolumeRatioRun]:
+def _from_table(table: InputTable, context: TableContext) -> Iterator[VolumeRatioRun]:
     for row in table.rows:
         readings = [row.numbers.get(f"gauge_{point}") for point in RATIO_POINTS]
         given = [row.numbers.get(f"p_{point}", r) for point, r in zip(RATIO_POINTS, readings, strict=True)]

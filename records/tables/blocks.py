@@ -10,12 +10,11 @@ from virialab.core.errors import InputError
 from virialab.core.text import quoted
 from virialab.records.findings import Code
 from virialab.records.tables import cells
-from virialab.records.tables.account import Account, line_ranges
-from virialab.records.tables.captions import labels_in, quantities_in, statements
 from virialab.records.tables.columns import TABLE_NAME
-from virialab.records.tables.dropped import is_like_a_label
-from virialab.records.tables.grids import UNSAVED_FORMULA, Cell, Line, all_lines
+from virialab.records.tables.grids import UNSAVED_FORMULA, InputCell, Line, all_lines
 from virialab.records.tables.header import Header, Wanted, header_at, with_other_units
+from virialab.records.tables.labels import is_like_a_label, labels_in, quantities_in, statements
+from virialab.records.tables.sheet_notes import SheetNotes, line_ranges
 
 _RULE = re.compile(r"[-=_:+|# ]*|```\w*")
 _SUMMARY = re.compile(
@@ -39,7 +38,7 @@ class Block:
     # The labels that captions give to all its rows.
     labels: dict[str, str] = field(default_factory=dict)
     # By line, the rows that are left out but may label the blanks under them, and whether each was a reading.
-    dropped: dict[int, tuple[list[Cell], bool]] = field(default_factory=dict)
+    dropped: dict[int, tuple[list[InputCell], bool]] = field(default_factory=dict)
 
     def drop(self, lines: Container[int]) -> None:
         self.dropped |= {line: (row, True) for line, row in self.lines if line in lines}
@@ -73,7 +72,7 @@ def _next_header(lines: list[Line], index: int, last: Header, hashed: bool, want
     return with_other_units(last, lines[index], wanted) if last.is_whole else None
 
 
-def _shape(row: list[Cell]) -> tuple[str, int]:
+def _shape(row: list[InputCell]) -> tuple[str, int]:
     """What a line of a preamble has in common with its repetitions."""
     words = cells.filled(row)
     return re.sub(r"[\d.,]+|[:=].*", "", words[0]), len(words)
@@ -89,13 +88,13 @@ def _take_preamble(lines: list[Line], first_preamble: list[Line], header: Header
     return taken
 
 
-def _sections(lines: list[Line], first: Header, wanted: Wanted, account: Account) -> list[_Section]:
+def _sections(lines: list[Line], first: Header, wanted: Wanted, notes: SheetNotes) -> list[_Section]:
     start = next(index for index, (line, _) in enumerate(lines) if line == first.line)
     preamble, hashed = lines[:start], cells.is_comment(lines[start][1])
     for line, row in preamble:
-        account.skip(line, _COMMENTS if cells.is_comment(row) else _PREAMBLE)
+        notes.skip(line, _COMMENTS if cells.is_comment(row) else _PREAMBLE)
     if stray := [line for line, row in preamble if _could_be_data(row, first)]:
-        account.flag(
+        notes.flag(
             stray[0],
             Code.ROWS_ABOVE_HEADER,
             f"the numbers on {line_ranges(stray)} stand above the header and are not used",
@@ -109,21 +108,21 @@ def _sections(lines: list[Line], first: Header, wanted: Wanted, account: Account
         if following := _next_header(lines, index, header, hashed, wanted):
             sections.append(_Section(following, _take_preamble(under, preamble, header), []))
             for line, _ in sections[-1].preamble:
-                account.skip(line, _PREAMBLE)
+                notes.skip(line, _PREAMBLE)
             hashed = cells.is_comment(lines[index][1])
         else:
             under.append(lines[index])
     return sections
 
 
-def _could_be_data(row: list[Cell], header: Header) -> bool:
+def _could_be_data(row: list[InputCell], header: Header) -> bool:
     """Whether a line above the header has numbers under it. LabVIEW's have a name where its rows have a time."""
     numeric = [place.position for place in header.layout.places if place.column.si_unit is not None]
     count = sum(cells.holds_number(cells.at(row, position)) for position in numeric)
     return count > 1 and not cells.is_comment(row) and header.titles[0] != _LABVIEW_TIME
 
 
-def _without_remark(row: list[Cell], header: Header) -> list[Cell]:
+def _without_remark(row: list[InputCell], header: Header) -> list[InputCell]:
     """The row without a # remark that follows its last number."""
     last = max(place.position for place in header.layout.places)
     start = len(header.titles) if header.grid.separator == " " else last
@@ -135,14 +134,14 @@ def _without_remark(row: list[Cell], header: Header) -> list[Cell]:
     return row
 
 
-def _is_data(line: int, row: list[Cell], header: Header, account: Account) -> bool:
+def _is_data(line: int, row: list[InputCell], header: Header, notes: SheetNotes) -> bool:
     """Only a rule is passed over in silence."""
     places = header.layout.places
     first = next(str(cell) for cell in row if cell != "")
     if cells.is_comment(row):
-        account.skip(line, _COMMENTS)
+        notes.skip(line, _COMMENTS)
         if first[1:2].isdigit() and any(p.position == 0 and p.column.si_unit is None for p in places):
-            account.leave_out(
+            notes.leave_out(
                 line,
                 Code.COMMENTED_LABEL,
                 f"{quoted(first)} starts a comment; if it is a name, write it as '{first[:20]}",
@@ -154,7 +153,7 @@ def _is_data(line: int, row: list[Cell], header: Header, account: Account) -> bo
         _SUMMARY.fullmatch(first.casefold())
         and sum(x != "" and not cells.holds_number(x) for x in labels) < 2
     ):
-        account.leave_out(
+        notes.leave_out(
             line, Code.SUMMARY_ROW, f"{quoted(first)} marks a summary of other rows, not a reading"
         )
         return False
@@ -162,7 +161,7 @@ def _is_data(line: int, row: list[Cell], header: Header, account: Account) -> bo
     if not numbers or any(cells.looks_numeric(cell) or cell == UNSAVED_FORMULA for cell in numbers):
         return True
     if not all(map(_RULE.fullmatch, words := cells.filled(row))):
-        account.leave_out(
+        notes.leave_out(
             line,
             Code.ROW_WITHOUT_NUMBERS,
             f"the row {quoted(' '.join(words))} holds no number that is looked for",
@@ -170,7 +169,7 @@ def _is_data(line: int, row: list[Cell], header: Header, account: Account) -> bo
     return False
 
 
-def _with_labels(row: list[Cell], header: Header) -> list[Cell] | None:
+def _with_labels(row: list[InputCell], header: Header) -> list[InputCell] | None:
     """A row that is no data, unless it is plain prose, a summary or a rule. It loses its comment mark."""
     start = next(position for position, cell in enumerate(row) if cell != "")
     first = str(row[start])
@@ -182,22 +181,22 @@ def _with_labels(row: list[Cell], header: Header) -> list[Cell] | None:
     return None if _SUMMARY.fullmatch(first.casefold()) or _RULE.fullmatch(first) else row
 
 
-def _drop_struck(block: Block, account: Account) -> None:
+def _drop_struck(block: Block, notes: SheetNotes) -> None:
     struck, used = block.header.grid.hidden().struck, {place.position for place in block.header.layout.places}
     dropped = {line for line, _ in block.lines if line in struck and struck[line] & used}
     for line in sorted(dropped):
-        account.leave_out(line, Code.STRUCK_ROW, "the row has a cell that is struck through")
+        notes.leave_out(line, Code.STRUCK_ROW, "the row has a cell that is struck through")
     block.drop(dropped)
 
 
-def _is_misaligned(row: list[Cell], header: Header) -> bool:
+def _is_misaligned(row: list[InputCell], header: Header) -> bool:
     width, separator = len(header.titles), header.grid.separator
     if separator == " ":
         return len(row) != width
     return separator == "," and any(cells.cell_number(cell, ".") is not None for cell in row[width:])
 
 
-def _drop_misaligned(block: Block, path: Path, account: Account) -> None:
+def _drop_misaligned(block: Block, path: Path, notes: SheetNotes) -> None:
     misaligned = {line: len(row) for line, row in block.lines if _is_misaligned(row, block.header)}
     width = len(block.header.titles)
     if 2 * len(misaligned) > len(block.lines):
@@ -208,7 +207,7 @@ def _drop_misaligned(block: Block, path: Path, account: Account) -> None:
             "semicolons or tabs; otherwise give every column a name"
         )
     for line, count in misaligned.items():
-        account.leave_out(
+        notes.leave_out(
             line,
             Code.MISALIGNED_ROW,
             f"{count} cells under a header of {width}, so which is which cannot be told",
@@ -216,17 +215,17 @@ def _drop_misaligned(block: Block, path: Path, account: Account) -> None:
     block.drop(misaligned)
 
 
-def _captioned(line: Line, header: Header, wanted: Wanted, account: Account) -> tuple[dict[str, str], bool]:
+def _captioned(line: Line, header: Header, wanted: Wanted, notes: SheetNotes) -> tuple[dict[str, str], bool]:
     """The labels that a line of text gives in place of columns, and whether it says nothing else."""
     has = {*header.found, *wanted.labels, *(side.tagged for side in header.layout.sides)}
     absent = [column for column in wanted.columns if column.name not in has]
     parts = statements(line[1], header.grid.separator)
-    account.stated += [(line[0], *value) for value in quantities_in(parts, absent)]
+    notes.stated += [(line[0], *value) for value in quantities_in(parts, absent)]
     labels = labels_in(parts, absent)
     return labels, len(labels) == len(parts)
 
 
-def _flag_other_title(section: _Section, first: _Section, wanted: Wanted, account: Account) -> None:
+def _flag_other_title(section: _Section, first: _Section, wanted: Wanted, notes: SheetNotes) -> None:
     """Parts under the titles "M08" and "M16" may well be of two samples."""
     assumed = {c.name for c in wanted.columns if c.default == TABLE_NAME} - {
         *section.header.found,
@@ -240,7 +239,7 @@ def _flag_other_title(section: _Section, first: _Section, wanted: Wanted, accoun
             and not re.search("[:=]", parts[0])
             and not labels_in(parts, wanted.columns)
         ):
-            account.flag(
+            notes.flag(
                 line,
                 Code.TITLED_PART,
                 f"the part under {quoted(title)} is read as the same {name} as that above. If it is another, "
@@ -248,43 +247,43 @@ def _flag_other_title(section: _Section, first: _Section, wanted: Wanted, accoun
             )
 
 
-def sheet_blocks(first: Header, wanted: Wanted, path: Path, account: Account) -> list[Block]:
-    """The blocks that have data, from the header `first` on. Every other line goes into the `account`."""
+def sheet_blocks(first: Header, wanted: Wanted, path: Path, notes: SheetNotes) -> list[Block]:
+    """The blocks that have data, from the header `first` on. Every other line goes into the `notes`."""
     blocks: dict[object, Block] = {}
-    sections = _sections(all_lines(first.grid, path), first, wanted, account)
+    sections = _sections(all_lines(first.grid, path), first, wanted, notes)
     labels: dict[str, str] = {}
     for section in sections:
         header, preamble, lines = section
         if not header.is_whole:
             rest = line_ranges([header.line, *(line for line, _ in lines)])
-            account.flag(
+            notes.flag(
                 header.line, Code.UNUSED_TABLE, f"the table on {rest} is not used: it has {header.lack}"
             )
             continue
         if errors := header.layout.errors:
-            place = path.with_name(account.file.rpartition("/")[2])
+            place = path.with_name(notes.file.rpartition("/")[2])
             raise InputError("\n".join(f"{place}, line {header.line}: {error}" for error in errors))
         for each in preamble:
-            labels = labels | _captioned(each, header, wanted, account)[0]
+            labels = labels | _captioned(each, header, wanted, notes)[0]
         if not labels:
-            _flag_other_title(section, sections[0], wanted, account)
+            _flag_other_title(section, sections[0], wanted, notes)
         form = repr((header.titles, header.layout.sides))
         for line, row in lines:
             if cells.is_comment(row) or sum(map(cells.looks_numeric, row)) < 2:
-                given, is_caption = _captioned((line, row), header, wanted, account)
+                given, is_caption = _captioned((line, row), header, wanted, notes)
                 if is_caption:
                     labels = labels | given
                     continue
             if not cells.is_comment(row) and (shorter := _without_remark(row, header)) is not row:
-                account.skip(line, "remarks after #")
+                notes.skip(line, "remarks after #")
                 row = shorter
             block = blocks.setdefault((form, *sorted(labels.items())), Block(header, labels=labels))
-            if _is_data(line, row, header, account):
+            if _is_data(line, row, header, notes):
                 block.lines.append((line, row))
                 block.headed_by[line] = header.line
             elif labelling := _with_labels(row, header):
                 block.dropped[line] = labelling, False
     for block in blocks.values():
-        _drop_struck(block, account)
-        _drop_misaligned(block, path, account)
+        _drop_struck(block, notes)
+        _drop_misaligned(block, path, notes)
     return [block for block in blocks.values() if block.lines]

@@ -18,10 +18,10 @@ from virialab.records.calibration_run import U_UNKNOWN_VACUUM, CalibrationRun, C
 from virialab.records.digits import are_marks, last_digit
 from virialab.records.findings import Source
 from virialab.records.tables import Row, read_table
-from virialab.records.tables.account import line_ranges
 from virialab.records.tables.calibration_columns import COLUMNS as COLUMNS
 from virialab.records.tables.calibration_columns import made_absolute, pressure_mode, read_calibration_table
 from virialab.records.tables.loads import LoadReader
+from virialab.records.tables.sheet_notes import line_ranges
 
 _DIRECTIONS = {"": 0, "up": 1, "rising": 1, "down": 2, "falling": 2}
 # Pressures closer than this share of the span are one point of the calibration.

@@ -9,10 +9,10 @@ from pathlib import Path
 from virialab.config.calibration import PressureMode
 from virialab.core.errors import InputError
 from virialab.core.units import says_absolute
-from virialab.records.tables import Column, Table
+from virialab.records.tables import InputColumn, InputTable
 from virialab.records.tables.loads import LOAD_COLUMNS, MASS_COLUMNS
 
-_pressure = partial(Column, si_unit="Pa", required=False, gauge_units=True)
+_pressure = partial(InputColumn, si_unit="Pa", required=False, gauge_units=True)
 _SERIES = r"m? ?[1-6]|up|down|rising|falling"
 _OF_THE_GAUGE = [
     _pressure(
@@ -21,7 +21,7 @@ _OF_THE_GAUGE = [
         aliases=("gauge reading", "indication", "lecture", "anzeige"),
         symbols=("p ind", "p gauge", "p dut"),
     ),
-    Column(
+    InputColumn(
         "series",
         required=False,
         aliases=("serie", "direction"),
@@ -29,10 +29,10 @@ _OF_THE_GAUGE = [
         captions=_SERIES,
         owns=("reading",),
     ),
-    Column("gauge", required=False),
-    Column("simulated", required=False),
+    InputColumn("gauge", required=False),
+    InputColumn("simulated", required=False),
     _pressure("resolution"),
-    Column("at_zero", "Pa", required=False),
+    InputColumn("at_zero", "Pa", required=False),
     _pressure("u_at_zero"),
 ]
 COLUMNS = [
@@ -59,7 +59,7 @@ _OWN_LOADS = (
 _OWN_REFERENCES = ("reference_*", "u_reference_*")
 
 
-def read_calibration_table(read: Callable[..., Table], *, of_loads: bool) -> Table:
+def read_calibration_table(read: Callable[..., InputTable], *, of_loads: bool) -> InputTable:
     """The table as references or as loads. If it is of the other kind, the error says so."""
     ignore = _OWN_REFERENCES if of_loads else _OWN_LOADS
     try:
@@ -77,7 +77,9 @@ def read_calibration_table(read: Callable[..., Table], *, of_loads: bool) -> Tab
         raise
 
 
-def made_absolute(table: Table, read: Callable[..., Table], stated: PressureMode | None) -> Table:
+def made_absolute(
+    table: InputTable, read: Callable[..., InputTable], stated: PressureMode | None
+) -> InputTable:
     """Where gauge pressures stand beside absolute ones, the table with its barometer added to them, if it has one."""
     pressures = {"reading", "reference"}
     wants_absolute = stated == "absolute" or any(
@@ -92,7 +94,7 @@ def made_absolute(table: Table, read: Callable[..., Table], stated: PressureMode
     return table
 
 
-def pressure_mode(table: Table, stated: PressureMode | None, path: Path) -> PressureMode:
+def pressure_mode(table: InputTable, stated: PressureMode | None, path: Path) -> PressureMode:
     """A unit such as psig says that the pressures are counted from the room's."""
     pressures = [name for name in ("reading", "reference") if name in table.units]
     in_gauge_units = [name for name in pressures if name in table.gauge_mode]

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from virialab.core.numbers import decimal_mark, is_ambiguous, parse_number, split_uncertainty, tidy_number
 from virialab.core.text import one_line, quoted
-from virialab.records.tables.grids import Cell
+from virialab.records.tables.grids import InputCell
 
 # What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
 _NOT_TAKEN_AS_TEXT = re.compile(
@@ -21,20 +21,20 @@ COMMENT_MARKS = "#%/ "
 _LIKE_A_COMMENT = re.compile(r"'*(?:#|%|//)")
 
 
-def at(row: list[Cell], position: int) -> Cell:
+def at(row: list[InputCell], position: int) -> InputCell:
     return row[position] if position < len(row) else ""
 
 
-def filled(row: list[Cell]) -> list[str]:
+def filled(row: list[InputCell]) -> list[str]:
     return [cell_text(cell, protected=False) for cell in row if cell != ""]
 
 
-def looks_numeric(cell: Cell) -> bool:
+def looks_numeric(cell: InputCell) -> bool:
     """Whether it is a number, or begins like one."""
     return not isinstance(cell, str) or _STARTS_AS_NUMBER.match(cell) is not None
 
 
-def holds_number(cell: Cell) -> bool:
+def holds_number(cell: InputCell) -> bool:
     """Whether it is a number, with or without an uncertainty or a unit. A date or a time is not."""
     if not isinstance(cell, str):
         return True
@@ -44,7 +44,7 @@ def holds_number(cell: Cell) -> bool:
     )
 
 
-def is_comment(row: list[Cell]) -> bool:
+def is_comment(row: list[InputCell]) -> bool:
     first = next((cell for cell in row if cell != ""), "")
     return isinstance(first, str) and _COMMENT.match(first) is not None
 
@@ -59,7 +59,7 @@ def protect_in_workbook(text: str) -> str:
     return f"'{text}" if _LIKE_A_COMMENT.match(text) else text
 
 
-def cell_text(cell: Cell, *, protected: bool) -> str:
+def cell_text(cell: InputCell, *, protected: bool) -> str:
     """A cell as a label. It undoes `protect_in_workbook`, and if `protected`, `protect_text`."""
     if not isinstance(cell, str):
         return f"{cell:.15g}"
@@ -68,12 +68,12 @@ def cell_text(cell: Cell, *, protected: bool) -> str:
     return one_line(cell)
 
 
-def number_text(cell: Cell, unit: str) -> Cell:
+def number_text(cell: InputCell, unit: str) -> InputCell:
     """The cell without a repetition of its column's unit."""
     return tidy_number(cell).removesuffix(unit).strip() if isinstance(cell, str) else cell
 
 
-def count_marks(cells: Iterable[Cell]) -> Counter[str]:
+def count_marks(cells: Iterable[InputCell]) -> Counter[str]:
     """How many of the cells prove each decimal mark."""
     return Counter(mark for cell in cells if isinstance(cell, str) and (mark := decimal_mark(cell)))
 
@@ -82,15 +82,15 @@ def prevailing(marks: Counter[str]) -> str | None:
     return None if marks["."] == marks[","] else max(".,", key=marks.__getitem__)
 
 
-def is_in_doubt(cell: Cell, mark: str | None) -> bool:
+def is_in_doubt(cell: InputCell, mark: str | None) -> bool:
     """Whether the cell is like 1,234 where nothing shows its comma to be the decimal mark."""
     return isinstance(cell, str) and is_ambiguous(cell) and not (mark and mark in cell)
 
 
-def doubt_about(cell: Cell) -> str:
+def doubt_about(cell: InputCell) -> str:
     whole, decimals = re.split(r"[.,]", str(cell))
     return f"{quoted(str(cell))} could mean {whole}{decimals}, or {whole} and {decimals} thousandths"
 
 
-def cell_number(cell: Cell, mark: str | None) -> float | None:
+def cell_number(cell: InputCell, mark: str | None) -> float | None:
     return parse_number(cell, mark or ".") if isinstance(cell, str) else cell

@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from virialab.records.tables.grids import Cell
+from virialab.records.tables.grids import InputCell
 
 _LONGEST_TITLE = 80
 _AROUND_UNIT = re.compile(r"^(?:[\s_,/:()\[-]|(?:in|en)[\s_](?!hg))+|[\s_,)\]]+$", re.IGNORECASE)
@@ -32,7 +32,7 @@ def _title_pattern(names: tuple[str, ...]) -> re.Pattern[str]:
 
 
 @dataclass(frozen=True)
-class Column:
+class InputColumn:
     """A column to look for. `si_unit` is None for text and "" for a plain number; else the header names a unit.
 
     A blank is a mistake only in a `required` column that allows no `blanks`. A required column may be
@@ -69,7 +69,7 @@ class Column:
     def is_named_in_full(self, title: str) -> bool:
         return _title_pattern((self.name, *self.aliases)).fullmatch(_unaccented(title)) is not None
 
-    def suffix(self, title: Cell) -> str | None:
+    def suffix(self, title: InputCell) -> str | None:
         """What follows this column's name in `title`, or None if the title is not this column's."""
         if not isinstance(title, str) or len(title) > _LONGEST_TITLE:
             return None
@@ -100,7 +100,7 @@ def bare_unit(text: str) -> str:
 class ColumnPlace:
     """Where a column stands in a table, and how its numbers become SI."""
 
-    column: Column
+    column: InputColumn
     position: int
     unit: str = ""
     scale: float = 1.0
@@ -113,7 +113,7 @@ class ColumnPlace:
         return self.above_atmosphere and self.column.absolute
 
 
-BAROMETER = Column(
+BAROMETER = InputColumn(
     "barometer",
     "Pa",
     aliases=(
@@ -128,6 +128,9 @@ BAROMETER = Column(
 )
 
 
-def named_columns(header: list[Cell], columns: list[Column]) -> set[str]:
+def named_columns(header: list[InputCell], columns: list[InputColumn]) -> set[str]:
     """The names of those `columns` that the header has."""
     return {column.name for column in columns if any(column.suffix(title) is not None for title in header)}
+
+
+Column = InputColumn  # its released name

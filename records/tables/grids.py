@@ -14,8 +14,8 @@ MOST_ROWS = 100_000
 MOST_COLUMNS = 200
 
 # Only a workbook has cells that are numbers already.
-Cell = str | float
-Line = tuple[int, list[Cell]]
+InputCell = str | float
+Line = tuple[int, list[InputCell]]
 
 # In place of a formula whose value the workbook does not hold.
 UNSAVED_FORMULA = "=(no saved value)"

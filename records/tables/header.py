@@ -9,9 +9,9 @@ from pathlib import Path
 from virialab.core.errors import InputError
 from virialab.core.text import UnknownEncoding, decode, is_unicode, quoted, read_bytes
 from virialab.records.tables import cells
-from virialab.records.tables.captions import labels_in, statements
-from virialab.records.tables.columns import Column
-from virialab.records.tables.grids import MOST_COLUMNS, Cell, CellGrid, Line, text_grids
+from virialab.records.tables.columns import InputColumn
+from virialab.records.tables.grids import MOST_COLUMNS, CellGrid, InputCell, Line, text_grids
+from virialab.records.tables.labels import labels_in, statements
 from virialab.records.tables.layout import Layout, lay_out
 from virialab.records.tables.titles import tag_pattern
 from virialab.records.tables.workbooks import is_workbook, workbook_grids
@@ -25,13 +25,15 @@ _LABVIEW_UNITS = "Y_Unit_Label"
 class Wanted:
     """The columns to look for, with the file's own `titles` for some of them, and the titles to `ignore`."""
 
-    columns: list[Column]
+    columns: list[InputColumn]
     titles: Mapping[str, str] = field(default_factory=dict)
     ignore: Collection[str] = ()
     # What the user has given as the label of every row.
     labels: Mapping[str, str] = field(default_factory=dict)
 
-    def lay_out(self, header: list[Cell], units_row: list[Cell], above: list[Cell] | None = None) -> Layout:
+    def lay_out(
+        self, header: list[InputCell], units_row: list[InputCell], above: list[InputCell] | None = None
+    ) -> Layout:
         return lay_out(header, units_row, self.columns, titles=self.titles, ignore=self.ignore, above=above)
 
 
@@ -41,9 +43,9 @@ class Header:
 
     grid: CellGrid
     line: int
-    titles: list[Cell]
+    titles: list[InputCell]
     found: set[str]
-    missing: list[Column]
+    missing: list[InputColumn]
     layout: Layout = field(default_factory=Layout)
     has_units_row: bool = False
 
@@ -58,11 +60,11 @@ class Header:
         return f"no column {_names(self.missing)}; the columns are {titles}"
 
 
-def _names(columns: list[Column]) -> str:
+def _names(columns: list[InputColumn]) -> str:
     return ", ".join(f"{column.name}{'_<unit>' if column.si_unit else ''}" for column in columns)
 
 
-def _without_hash(row: list[Cell], grid: CellGrid, below: list[Line]) -> list[Cell]:
+def _without_hash(row: list[InputCell], grid: CellGrid, below: list[Line]) -> list[InputCell]:
     """numpy puts # before a header. It is a title of its own only if the rows have a cell for it."""
     if not (row and cells.is_comment(row[:1])):
         return row
@@ -72,7 +74,9 @@ def _without_hash(row: list[Cell], grid: CellGrid, below: list[Line]) -> list[Ce
     return row[1:] if width < len(row) and (grid.separator == " " or width == len(row) - 1) else row
 
 
-def _with_tags_above(titles: list[Cell], above: list[Cell], columns: list[Column]) -> list[Cell]:
+def _with_tags_above(
+    titles: list[InputCell], above: list[InputCell], columns: list[InputColumn]
+) -> list[InputCell]:
     """Titles that repeat are told apart by a row above them, such as "cell A" and "cell B" in merged cells."""
     if len(set(cells.filled(titles))) == len(cells.filled(titles)):
         return titles
@@ -87,7 +91,7 @@ def _with_tags_above(titles: list[Cell], above: list[Cell], columns: list[Column
     ]
 
 
-def _is_units_row(row: list[Cell], layout: Layout) -> bool:
+def _is_units_row(row: list[InputCell], layout: Layout) -> bool:
     """Whether it has only short words, and none under a column that takes no unit."""
     unitless = [str(cells.at(row, place.position)) for place in layout.places if not place.column.si_unit]
     # 1 is the unit of a plain number, but only beside a real unit.
@@ -204,7 +208,7 @@ def sheet_headers(path: Path, views: list[list[CellGrid]], wanted: Wanted, sheet
     raise InputError(f"{path}: none of its first {LONGEST_PREAMBLE} rows is a header that names {names}")
 
 
-def find_header(path: Path, columns: list[Column], sheet: str | None) -> Header:
+def find_header(path: Path, columns: list[InputColumn], sheet: str | None) -> Header:
     """The header of the file's first table with these columns. Raises InputError if there is none."""
     headers = sheet_headers(path, file_views(path, None)[0], Wanted(columns), sheet)
     return next(header for header in headers if header.is_whole)

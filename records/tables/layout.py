@@ -6,10 +6,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 from virialab.core.text import label_key, quoted
-from virialab.records.tables.captions import labels_in
 from virialab.records.tables.cells import at, cell_text
-from virialab.records.tables.columns import BAROMETER, TABLE_NAME, Column, ColumnPlace, bare_unit
-from virialab.records.tables.grids import Cell
+from virialab.records.tables.columns import BAROMETER, TABLE_NAME, ColumnPlace, InputColumn, bare_unit
+from virialab.records.tables.grids import InputCell
+from virialab.records.tables.labels import labels_in
 from virialab.records.tables.titles import Meaning, meaning_of
 
 _UNIT_AT_END = re.compile(r"[(\[/_].*")
@@ -17,11 +17,11 @@ _UNIT_AT_END = re.compile(r"[(\[/_].*")
 # By a column's name, the places that may be it.
 Candidates = dict[str, list[ColumnPlace]]
 # A side's candidates, its tag, and the column that the tag is a label of.
-_Side = tuple[Candidates, str, Column | None]
+_SideCandidates = tuple[Candidates, str, InputColumn | None]
 
 
 @dataclass(frozen=True)
-class Side:
+class TableSide:
     """The columns that give one row from each line. `tag` is its label in the column `tagged`."""
 
     places: list[ColumnPlace]
@@ -37,7 +37,7 @@ class Layout:
     # What makes the table unreadable, and what only deserves a mention.
     errors: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
-    sides: list[Side] = field(default_factory=list)
+    sides: list[TableSide] = field(default_factory=list)
     # The columns that the titles name, usable or not.
     found: set[str] = field(default_factory=set)
     # How many of the titles name a column and a unit that fits it.
@@ -48,11 +48,11 @@ class Layout:
     overruled: list[str] = field(default_factory=list)
 
 
-def title_key(title: Cell) -> str:
+def title_key(title: InputCell) -> str:
     return " ".join(cell_text(title, protected=False).casefold().split())
 
 
-def is_ignored(title: Cell, ignore: Collection[str]) -> bool:
+def is_ignored(title: InputCell, ignore: Collection[str]) -> bool:
     """A * at the end of an entry stands for any text."""
     key = title_key(title)
     return any(key.startswith(e[:-1]) if e.endswith("*") else key == e for e in map(title_key, ignore))
@@ -64,7 +64,7 @@ def _endings(title: str) -> list[str]:
 
 
 def _chosen_meaning(
-    ours: str, theirs: str, position: int, below: str, columns: list[Column]
+    ours: str, theirs: str, position: int, below: str, columns: list[InputColumn]
 ) -> Meaning | None:
     """Of a title that the user has explained. The unit may stand in either."""
     ends = ("", *_endings(theirs))
@@ -86,7 +86,7 @@ def _overruled(place: ColumnPlace, title: str) -> list[str]:
 
 
 def _meanings(
-    header: list[Cell], units_row: list[Cell], columns: list[Column], titles: Mapping[str, str]
+    header: list[InputCell], units_row: list[InputCell], columns: list[InputColumn], titles: Mapping[str, str]
 ) -> list[Meaning]:
     chosen = {title_key(theirs): ours for ours, theirs in titles.items()}
     if any(column.absolute for column in columns):
@@ -108,7 +108,9 @@ def _best_of_each(meanings: list[Meaning]) -> Candidates:
     return {name: by_rank[max(by_rank)] for name, by_rank in ranks.items()}
 
 
-def _named_above(places: Candidates, above: list[Cell], columns: list[Column]) -> tuple[str, Column | None]:
+def _named_above(
+    places: Candidates, above: list[InputCell], columns: list[InputColumn]
+) -> tuple[str, InputColumn | None]:
     """The label over one of several tables: a caption such as "Series 2", or else a sample's name."""
     first = min(each[0].position for each in places.values() if each[0].column.required)
     text = cell_text(at(above, first), protected=False)
@@ -116,7 +118,7 @@ def _named_above(places: Candidates, above: list[Cell], columns: list[Column]) -
     return next(((named[c.name], c) for c in columns if c.name in named and c.name not in places), ("", None))
 
 
-def _copies(plain: Candidates, above: list[Cell], columns: list[Column]) -> list[_Side]:
+def _copies(plain: Candidates, above: list[InputCell], columns: list[InputColumn]) -> list[_SideCandidates]:
     """Whole tables may stand side by side, each with its own labels in columns or in the row above."""
     counts = {len(places) for places in plain.values() if places[0].column.required}
     count = max(counts) if len(counts) == 1 else 1
@@ -130,14 +132,16 @@ def _copies(plain: Candidates, above: list[Cell], columns: list[Column]) -> list
     return sides if len({tag for _, tag, _ in sides if tag}) == count else [(plain, "", None)]
 
 
-def _sides(meanings: list[Meaning], above: list[Cell], columns: list[Column]) -> list[_Side]:
+def _sides(
+    meanings: list[Meaning], above: list[InputCell], columns: list[InputColumn]
+) -> list[_SideCandidates]:
     plain = _best_of_each([meaning for meaning in meanings if not meaning.tagged])
     tags = {
         (label_key(m.tag), m.tagged): m.tag
         for m in reversed(meanings)
         if m.tagged and m.place.column.name == m.tagged.owns[0]
     }
-    sides: list[_Side] = []
+    sides: list[_SideCandidates] = []
     for (key, label), tag in reversed(tags.items()):
         # C up and C down may share a pressure. C1 and C2 may not, since they may be an expansion's stages.
         owned = label.owns[:1] if tag.isalpha() and len(tag) > 1 else label.owns
@@ -149,7 +153,9 @@ def _sides(meanings: list[Meaning], above: list[Cell], columns: list[Column]) ->
     return [*_copies(plain, above, columns), *sides]
 
 
-def _add_side(layout: Layout, header: list[Cell], found: Candidates, tag: str, label: Column | None) -> None:
+def _add_side(
+    layout: Layout, header: list[InputCell], found: Candidates, tag: str, label: InputColumn | None
+) -> None:
     in_gauge_units = [places[0] for places in found.values() if places[0].needs_barometer]
     barometers = [place for place in found.get(BAROMETER.name, []) if place.column is BAROMETER]
     if barometers and not in_gauge_units:
@@ -164,17 +170,17 @@ def _add_side(layout: Layout, header: list[Cell], found: Candidates, tag: str, l
         if len(places) > 1:
             both = " and ".join(quoted(str(header[place.position])) for place in places[:2])
             layout.errors.append(f"both {both} could be the {name}; rename the one not to be used")
-    layout.sides.append(Side([places[0] for places in found.values()], tag, label.name if label else ""))
+    layout.sides.append(TableSide([places[0] for places in found.values()], tag, label.name if label else ""))
 
 
 def lay_out(
-    header: list[Cell],
-    units_row: list[Cell],
-    columns: list[Column],
+    header: list[InputCell],
+    units_row: list[InputCell],
+    columns: list[InputColumn],
     *,
     titles: Mapping[str, str] | None = None,
     ignore: Collection[str] = (),
-    above: list[Cell] | None = None,
+    above: list[InputCell] | None = None,
 ) -> Layout:
     """Find each column in a header, with its unit from there or from the row below.
 

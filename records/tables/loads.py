@@ -8,19 +8,19 @@ from virialab.config.calibration import PressureMode
 from virialab.config.piston import PistonCertificate
 from virialab.core.text import quoted
 from virialab.records.calibration_run import PLAUSIBLE_CONDITIONS, Comparison, Conditions
-from virialab.records.tables import Column, Row
+from virialab.records.tables import InputColumn, Row
 
 LOAD_COLUMNS = [
-    Column("load", unless="mass", aliases=("loads", "pieces", "masses", "weights"), blanks=True),
-    Column("mass", "kg", required=False, aliases=("total mass", "total load", "masse")),
-    Column("piston_temperature", "K", required=False, aliases=("temperature",)),
-    Column("room_temperature", "K", required=False, aliases=("ambient temperature", "air temperature")),
-    Column("bell_jar", "Pa", required=False, aliases=("bell jar pressure",)),
-    Column("barometer", "Pa", required=False, aliases=("barometric pressure", "atmospheric pressure")),
-    Column("humidity", "", required=False, aliases=("humidity percent", "relative humidity", "rh")),
+    InputColumn("load", unless="mass", aliases=("loads", "pieces", "masses", "weights"), blanks=True),
+    InputColumn("mass", "kg", required=False, aliases=("total mass", "total load", "masse")),
+    InputColumn("piston_temperature", "K", required=False, aliases=("temperature",)),
+    InputColumn("room_temperature", "K", required=False, aliases=("ambient temperature", "air temperature")),
+    InputColumn("bell_jar", "Pa", required=False, aliases=("bell jar pressure",)),
+    InputColumn("barometer", "Pa", required=False, aliases=("barometric pressure", "atmospheric pressure")),
+    InputColumn("humidity", "", required=False, aliases=("humidity percent", "relative humidity", "rh")),
 ]
 # For a table whose total masses stand under a title such as load_kg.
-MASS_COLUMNS = [Column("mass", "kg", aliases=("load",), blanks=True), *LOAD_COLUMNS[2:]]
+MASS_COLUMNS = [InputColumn("mass", "kg", aliases=("load",), blanks=True), *LOAD_COLUMNS[2:]]
 _NO_LOAD = ("", "0", "-", "none", "zero")
 # The share by which a row's total mass may differ from that of its pieces, as a nominal one does.
 _NOMINAL = 1e-3

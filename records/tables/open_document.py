@@ -10,9 +10,9 @@ from virialab.records.tables.grids import (
     MOST_COLUMNS,
     MOST_ROWS,
     UNSAVED_FORMULA,
-    Cell,
     CellGrid,
     Hidden,
+    InputCell,
     Line,
 )
 
@@ -39,7 +39,7 @@ def _numbered(sheet: Element, kind: str, start: int) -> Iterator[tuple[range, El
         start += count
 
 
-def _value(cell: Element) -> Cell:
+def _value(cell: Element) -> InputCell:
     text = " ".join("".join(paragraph.itertext()) for paragraph in cell.findall(f"{_TEXT}p"))
     # LibreOffice gives a formula that failed the value 0.
     is_error = "error" in cell.attrib.values() or text.startswith(("#", "Err:"))
@@ -50,8 +50,8 @@ def _value(cell: Element) -> Cell:
     return unicodedata.normalize("NFC", text.strip())
 
 
-def _cells(row: Element) -> list[Cell]:
-    cells: list[Cell] = []
+def _cells(row: Element) -> list[InputCell]:
+    cells: list[InputCell] = []
     for cell in row:
         value, count = _value(cell), int(cell.get(f"{_TABLE}number-columns-repeated", 1))
         # One cell past the limit is enough for the row to be refused.

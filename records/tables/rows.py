@@ -12,12 +12,12 @@ from virialab.core.numbers import split_uncertainty
 from virialab.core.text import quoted
 from virialab.records.findings import Code, Finding, Source
 from virialab.records.tables import cells
-from virialab.records.tables.account import Account
 from virialab.records.tables.blocks import Block
 from virialab.records.tables.columns import BAROMETER, ColumnPlace
-from virialab.records.tables.dropped import DroppedRow
-from virialab.records.tables.grids import UNSAVED_FORMULA, Cell
-from virialab.records.tables.layout import Side
+from virialab.records.tables.grids import UNSAVED_FORMULA, InputCell
+from virialab.records.tables.labels import DroppedRow
+from virialab.records.tables.layout import TableSide
+from virialab.records.tables.sheet_notes import SheetNotes
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class _Value(NamedTuple):
     problem: tuple[Code, str] | None = None
 
 
-def _value(place: ColumnPlace, cell: Cell, u: float | None, mark: str, trusted: bool) -> _Value:
+def _value(place: ColumnPlace, cell: InputCell, u: float | None, mark: str, trusted: bool) -> _Value:
     if not trusted and cells.is_in_doubt(cell, mark):
         doubt = f"{cells.doubt_about(cell)}, as the column's decimal mark is {mark!r}"
         return _Value(None, None, (Code.DOUBTFUL_DECIMAL_MARK, doubt))
@@ -61,7 +61,7 @@ def _value(place: ColumnPlace, cell: Cell, u: float | None, mark: str, trusted: 
     return _Value(None, None, (Code.NOT_A_NUMBER, f"{quoted(str(cell))} is not a number; {expected}"))
 
 
-def _written(block: Block, place: ColumnPlace) -> list[tuple[Cell, float | None]]:
+def _written(block: Block, place: ColumnPlace) -> list[tuple[InputCell, float | None]]:
     """Each cell of a column without its unit, and apart from its uncertainty."""
     bare = (cells.number_text(cells.at(row, place.position), place.unit) for _, row in block.lines)
     return [split_uncertainty(cell) if isinstance(cell, str) else (cell, None) for cell in bare]
@@ -78,7 +78,7 @@ def _refuse_unsaved_formulas(block: Block, path: Path) -> None:
 
 
 def _column_values(
-    block: Block, path: Path, decimal: str | None, account: Account
+    block: Block, path: Path, decimal: str | None, notes: SheetNotes
 ) -> dict[int, list[_Value]]:
     """Each numeric column by its position. Its decimal mark is the one that its own numbers, or all, prove."""
     written = {p: _written(block, p) for p in block.header.layout.places if p.column.si_unit is not None}
@@ -103,7 +103,7 @@ def _column_values(
         values[place.position] = [_value(place, cell, u, mark, not doubtful) for cell, u in column]
         stated = [u for _, u in column if u is not None]
         if stated and place.column.u_column in (None, *block.header.found):
-            account.note(
+            notes.note(
                 f"the uncertainties written in {len(stated)} cells of {place.column.name}, up to "
                 f"{f'{max(stated):.3g} {place.unit}'.strip()}, are not used"
             )
@@ -111,7 +111,7 @@ def _column_values(
 
 
 def _numbers(
-    side: Side, values: dict[int, list[_Value]], index: int
+    side: TableSide, values: dict[int, list[_Value]], index: int
 ) -> tuple[dict[str, float | None], dict[str, tuple[Code, str]]]:
     """A side's numbers on one line, and what is wrong with them."""
     read = [(place, values[place.position][index]) for place in side.places if place.position in values]
@@ -125,7 +125,7 @@ def _numbers(
     return numbers, {place.column.name: value.problem for place, value in read if value.problem}
 
 
-def _text(block: Block, side: Side, row: list[Cell], labels: Mapping[str, str]) -> dict[str, str]:
+def _text(block: Block, side: TableSide, row: list[InputCell], labels: Mapping[str, str]) -> dict[str, str]:
     protected = block.header.grid.sheet is None
     text = {
         place.column.name: cells.cell_text(cells.at(row, place.position), protected=protected)
@@ -139,11 +139,11 @@ def _text(block: Block, side: Side, row: list[Cell], labels: Mapping[str, str]) 
 
 
 def block_rows(
-    block: Block, labels: Mapping[str, str], path: Path, decimal: str | None, account: Account
+    block: Block, labels: Mapping[str, str], path: Path, decimal: str | None, notes: SheetNotes
 ) -> Iterator[Row]:
     """The block's rows. `labels` stand for the columns of text that it does not have."""
     _refuse_unsaved_formulas(block, path)
-    values, sides = _column_values(block, path, decimal, account), block.header.layout.sides
+    values, sides = _column_values(block, path, decimal, notes), block.header.layout.sides
     shared = set.intersection(*({place.position for place in side.places} for side in sides))
     dropped = [deque(sorted(block.dropped)) for _ in sides]
     for index, (line, row) in enumerate(block.lines):
@@ -160,8 +160,8 @@ def block_rows(
                 above.append(DroppedRow(earlier, _text(block, side, written, labels), is_reading))
             numbers, faults = _numbers(side, values, index)
             problems = {
-                name: account.leave_out(line, code, f"{name}: {why}") for name, (code, why) in faults.items()
+                name: notes.leave_out(line, code, f"{name}: {why}") for name, (code, why) in faults.items()
             }
-            source, text = Source(account.file, line), _text(block, side, row, labels)
+            source, text = Source(notes.file, line), _text(block, side, row, labels)
             place = nth if len(sides) > 1 else None
             yield Row(source, text, numbers, problems, block.headed_by[line], place, tuple(above))

@@ -17,7 +17,7 @@ from virialab.records.findings import Code, Finding
 from virialab.records.series import FORMATS
 from virialab.records.series.formats import TableContext
 from virialab.records.study import Series, Study
-from virialab.records.tables import Column, Row, Table, read_table
+from virialab.records.tables import InputColumn, InputTable, Row, read_table
 from virialab.records.temperatures import at_temperatures, overruled_temperatures, own_temperatures
 
 _ROUNDED_IN_A_TITLE = 0.5
@@ -28,7 +28,7 @@ class _Read(NamedTuple):
 
     key: str
     file: Path
-    table: Table
+    table: InputTable
 
     def repeats(self, other: "_Read") -> bool:
         """Whether the two have a reading in common. Each may take its own columns of one sheet."""
@@ -44,7 +44,7 @@ def _beside(path: Path, name: str) -> Path:
     return path.parent / name.replace("\\", "/")
 
 
-def _read_file(path: Path, named: TableFile, columns: list[Column], files: set[Path]) -> Table:
+def _read_file(path: Path, named: TableFile, columns: list[InputColumn], files: set[Path]) -> InputTable:
     file = _beside(path, named.file)
     has_namesake = sum(other.name.casefold() == file.name.casefold() for other in files) > 1
     return read_table(
@@ -80,12 +80,12 @@ def _read_tables(path: Path, described: StudyFile) -> list[_Read]:
     return tables
 
 
-def _joined(tables: list[Table]) -> Table:
+def _joined(tables: list[InputTable]) -> InputTable:
     units = {name: unit for table in reversed(tables) for name, unit in table.units.items()}
-    return Table([row for t in tables for row in t.rows], [f for t in tables for f in t.findings], units)
+    return InputTable([row for t in tables for row in t.rows], [f for t in tables for f in t.findings], units)
 
 
-def _by_temperature(table: Table, kelvins: Sequence[float]) -> list[Table]:
+def _by_temperature(table: InputTable, kelvins: Sequence[float]) -> list[InputTable]:
     """Series are often counted afresh at each temperature. A row with none goes with the row above."""
     if len(kelvins) < 2:
         return [table]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from virialab.core.units import above_atmosphere, conversion
-from virialab.records.tables.columns import Column, ColumnPlace, bare_unit, power_of_ten
+from virialab.records.tables.columns import ColumnPlace, InputColumn, bare_unit, power_of_ten
 
 _EMPTY_BRACKETS = re.compile(r"\(\s*\)|\[\s*\]|^[\s_:,-]+")
 _EXPANDED = re.compile(r"U\s*\(.*[a-z]")
@@ -21,10 +21,10 @@ class Meaning:
     rank: int = 1
     # The label that the title holds, and the column that it is a label of.
     tag: str = ""
-    tagged: Column | None = None
+    tagged: InputColumn | None = None
 
 
-def _place(column: Column, position: int, unit: str, unit_below: str) -> ColumnPlace:
+def _place(column: InputColumn, position: int, unit: str, unit_below: str) -> ColumnPlace:
     """Raises ValueError with the cause."""
     if not column.si_unit:
         return ColumnPlace(column, position)
@@ -41,7 +41,9 @@ def _place(column: Column, position: int, unit: str, unit_below: str) -> ColumnP
     return ColumnPlace(column, position, written, scale, offset, above_atmosphere=bool(plain))
 
 
-def _plain_meanings(title: str, position: int, unit_below: str, columns: list[Column]) -> Iterator[Meaning]:
+def _plain_meanings(
+    title: str, position: int, unit_below: str, columns: list[InputColumn]
+) -> Iterator[Meaning]:
     """The longest name comes first, so that C_0 is not C."""
     named = [(unit, column) for column in columns if (unit := column.suffix(title)) is not None]
     for unit, column in sorted(named, key=lambda pair: len(pair[0])):
@@ -54,12 +56,14 @@ def _plain_meanings(title: str, position: int, unit_below: str, columns: list[Co
             yield Meaning(ColumnPlace(column, position, unit), str(error), rank)
 
 
-def tag_pattern(label: Column) -> re.Pattern[str]:
+def tag_pattern(label: InputColumn) -> re.Pattern[str]:
     names = "|".join((label.name, *label.aliases))
     return re.compile(rf"(?:(?:{names})[\s_]*)?({label.tags})(?![^\W_])", re.IGNORECASE)
 
 
-def _tagged_meanings(title: str, position: int, unit_below: str, columns: list[Column]) -> Iterator[Meaning]:
+def _tagged_meanings(
+    title: str, position: int, unit_below: str, columns: list[InputColumn]
+) -> Iterator[Meaning]:
     numeric = [column for column in columns if column.si_unit is not None]
     for label in (column for column in columns if column.tags):
         for tag in tag_pattern(label).finditer(title[:80]):
@@ -73,7 +77,7 @@ def _tagged_meanings(title: str, position: int, unit_below: str, columns: list[C
             yield from (replace(meaning, tag=tag[1], tagged=label) for meaning in found)
 
 
-def meaning_of(title: str, position: int, unit_below: str, columns: list[Column]) -> Meaning | None:
+def meaning_of(title: str, position: int, unit_below: str, columns: list[InputColumn]) -> Meaning | None:
     """The first reading of a title that can be used, or else the closest."""
     failed = []
     for meanings in (_plain_meanings, _tagged_meanings):

@@ -15,7 +15,7 @@ from xml.etree import ElementTree
 
 from virialab.core.errors import InputError
 from virialab.core.text import MEGABYTE
-from virialab.records.tables.grids import UNSAVED_FORMULA, Cell, CellGrid, Hidden, Line
+from virialab.records.tables.grids import UNSAVED_FORMULA, CellGrid, Hidden, InputCell, Line
 from virialab.records.tables.open_document import ods_grids
 
 LARGEST_UNPACKED = 100 * MEGABYTE
@@ -39,7 +39,7 @@ def _reading(path: Path) -> Iterator[None]:
         ) from error
 
 
-def _cell(value: object) -> Cell:
+def _cell(value: object) -> InputCell:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
     return "" if value is None else unicodedata.normalize("NFC", str(value).strip())

@@ -46,7 +46,7 @@ SOURCES = {
 _MOST_SOURCES = 7
 _OTHERS = "others"
 # A row of a budget: its opening cells, its quantity and its style.
-_Entry = tuple[list[str], Quantity, RowStyle]
+_BudgetRow = tuple[list[str], Quantity, RowStyle]
 
 
 def _contribution(quantity: Quantity, *sources: str) -> Cell:
@@ -61,7 +61,7 @@ def _dof(quantity: Quantity) -> str:
     )
 
 
-def _budget(entries: list[_Entry], first: list[Column]) -> Table:
+def _budget(entries: list[_BudgetRow], first: list[Column]) -> Table:
     shares: Counter[str] = Counter()
     for _, quantity, _ in entries:
         shares.update(
@@ -81,10 +81,10 @@ def _budget(entries: list[_Entry], first: list[Column]) -> Table:
 
 def budget_tables(results: Results) -> list[Table]:
     found = {place: quantity for place, quantity in results.by_place().items() if quantity.budget}
-    mixture: list[_Entry] = [
+    mixture: list[_BudgetRow] = [
         ([*symbol_and_unit(p[-1])], found[p], "") for p in mixture_places(results) if p in found
     ]
-    samples: list[_Entry] = []
+    samples: list[_BudgetRow] = []
     for name in sample_columns(results):
         having = [sample for sample in results.samples if ("samples", sample, name) in found]
         captions = dict(enumerate(symbol_and_unit(name)))  # the symbol, and its unit on the next row

@@ -13,7 +13,7 @@ from lxml import etree
 from virialab.calibrating import calibrate_from_table
 from virialab.core.errors import InputError
 from virialab.records.calibration import read_calibration
-from virialab.records.dcc import NAMESPACES, calibration_from_xml
+from virialab.records.calibration.dcc import NAMESPACES, calibration_from_xml
 from virialab.reports.digital_certificate import certificate_xml
 from virialab.reprocessing import prepare_study
 

@@ -7,17 +7,17 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from virialab.core import table
 from virialab.core.errors import InputError
-from virialab.records.tables import Column, read_table
+from virialab.core.table import Column, Table
+from virialab.records.tables import InputColumn, read_table
 from virialab.records.tables.grids import MOST_ROWS
 from virialab.records.tables.writing import as_csv, as_workbook
 
 COLUMNS = [
-    Column("sample", aliases=("echantillon",)),
-    Column("pressure", "Pa", aliases=("pression",)),
-    Column("c0", "F"),
-    Column("temperature", "K", required=False),
+    InputColumn("sample", aliases=("echantillon",)),
+    InputColumn("pressure", "Pa", aliases=("pression",)),
+    InputColumn("c0", "F"),
+    InputColumn("temperature", "K", required=False),
 ]
 HEADER = "sample,pressure_kPa,c0_pF\n"
 EXPECTED = [("Mé", 180303.0, 99.98916), ("M2", 44500.0, 100.24321)]
@@ -119,7 +119,9 @@ def test_a_column_that_may_be_somebody_elses_is_mentioned_and_not_used(read):
 
 def test_a_reader_may_ask_for_the_barometer_itself(tmp_path):
     (tmp_path / "t.csv").write_text("barometer/hPa\n1000", encoding="utf-8")
-    assert read_table(tmp_path / "t.csv", [Column("barometer", "Pa")]).rows[0].numbers == {"barometer": 1e5}
+    assert read_table(tmp_path / "t.csv", [InputColumn("barometer", "Pa")]).rows[0].numbers == {
+        "barometer": 1e5
+    }
 
 
 def test_a_workbook_gives_the_same_values_from_the_sheet_that_has_them(tmp_path):
@@ -175,14 +177,12 @@ NAMES = st.one_of(
 @example("//x", 1.0, "point")
 @given(NAMES, st.floats(1e-3, 1e7), st.sampled_from(["point", "comma", "xlsx"]))
 def test_what_is_written_is_read_back(tmp_path_factory, name, number, form):
-    sheet = table.Table(
-        [*map(table.Column, ["sample", "cell", "pressure_Pa", "c0_pF"])], [[name, "A", number, 99.98916]]
-    )
+    sheet = Table([*map(Column, ["sample", "cell", "pressure_Pa", "c0_pF"])], [[name, "A", number, 99.98916]])
     path = tmp_path_factory.getbasetemp() / "written"
     path.write_bytes(
         as_workbook({"s": sheet}) if form == "xlsx" else as_csv(sheet, decimal_comma=form == "comma")
     )
-    (row,) = read_table(path, [*COLUMNS, Column("cell")]).rows
+    (row,) = read_table(path, [*COLUMNS, InputColumn("cell")]).rows
     assert row.text["sample"] == name and row.numbers["pressure"] == pytest.approx(number, rel=1e-14)
 
 

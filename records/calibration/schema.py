@@ -3,23 +3,17 @@
 import datetime
 import hashlib
 from decimal import Decimal
-from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-import orjson
 from pydantic import AfterValidator, Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from virialab.config.calibration import DecisionRule, PressureMode, PressureUnit
 from virialab.config.fields import Settings
-from virialab.config.loading import validate
-from virialab.core.errors import InputError
-from virialab.core.text import MEGABYTE, read_bytes, read_text
 from virialab.core.units import from_si
 
 CALIBRATION_NAME, DIGITAL_NAME = "calibration.json", "certificate.xml"
 # The share of its span by which a calibration's range may be passed without remark.
 RANGE_MARGIN = 0.02
-_LARGEST = 20 * MEGABYTE
 
 Day = Annotated[str, AfterValidator(lambda text: datetime.date.fromisoformat(text).isoformat())]
 Spread = Annotated[float, Field(ge=0)]
@@ -229,20 +223,3 @@ def _identity_parts(identity: str) -> tuple[list[str], str]:
     """The maker, model and serial number that the gauge reports, and bench.toml's serial_number."""
     reported, _, named = identity.casefold().partition(", s/n ")
     return [part.strip() for part in reported.split(",")][:3], named.strip()
-
-
-def read_calibration(path: Path | str) -> Calibration:
-    """Read a calibration.json or a certificate.xml that virialab wrote, or the one in a folder."""
-    path = Path(path)
-    if path.is_dir():
-        only_digital = (path / DIGITAL_NAME).exists() and not (path / CALIBRATION_NAME).exists()
-        path = path / (DIGITAL_NAME if only_digital else CALIBRATION_NAME)
-    content = read_bytes(path, _LARGEST)
-    if path.suffix.lower() == ".xml" or content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
-        from virialab.records.dcc import calibration_from_xml  # which needs this module
-
-        return calibration_from_xml(content, path)
-    try:
-        return validate(Calibration, orjson.loads(read_text(path)), str(path))
-    except orjson.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None

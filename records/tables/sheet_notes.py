@@ -17,8 +17,11 @@ def line_ranges(lines: Iterable[int]) -> str:
     return f"line{'s' if len(ordered) > 1 else ''} {', '.join(ranges)}"
 
 
-class Account:
-    """A finding is something that the user may not have meant. A note tells what was done as they asked."""
+class SheetNotes:
+    """Collects the findings and notes of one sheet or text while it is read.
+
+    A finding is something that the user may not have meant. A note tells what was done as they asked.
+    """
 
     def __init__(self, file: str) -> None:
         self.file = file
@@ -46,6 +49,6 @@ class Account:
         return sorted(dict.fromkeys(self._findings), key=lambda finding: finding.line)
 
     @property
-    def notes(self) -> list[str]:
+    def sentences(self) -> list[str]:
         skipped = [f"skipped {what} on {line_ranges(lines)}" for what, lines in self._skipped.items()]
         return [f"{self.file}: {note}." for note in dict.fromkeys([*self._notes, *skipped])]

@@ -15,7 +15,7 @@ import orjson
 
 from virialab.config.loading import validate
 from virialab.core.errors import InputError
-from virialab.records.calibration import CALIBRATION_NAME, Calibration
+from virialab.records.calibration.schema import CALIBRATION_NAME, Calibration
 
 NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 PASCAL = r"\pascal"

@@ -1,12 +1,18 @@
-"""What a line of text says of the rows under it, such as "Sample M08" or "T = 50 °C"."""
+"""The labels that rows take from lines that are no readings: a caption, or a row that is left out.
+
+A caption is such as "Sample M08" or "T = 50 °C". A row that is left out may hold the label for the blanks under it,
+or only a remark in that column.
+"""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from virialab.core.numbers import parse_number, tidy_number
+from virialab.core.text import quoted
 from virialab.records.tables import cells
-from virialab.records.tables.columns import Column
-from virialab.records.tables.grids import Cell
+from virialab.records.tables.columns import InputColumn
+from virialab.records.tables.grids import InputCell
 from virialab.records.tables.titles import meaning_of
 
 _LONGEST = 200
@@ -14,9 +20,11 @@ _NUMBERED = r"(?: (?:no\.?|nr\.?|id|name)(?![^\W_]))?"
 # Without a colon, "Sample data" is a title, and only M08, 2 or Ar can be a name.
 _NAMED = r"\s*[:=]\s*(?P<stated>\S+(?: \S+)?)| (?P<bare>[\w.+-]*\d[\w.+-]*|(?-i:[A-Z]\w{0,2}))"
 _QUANTITY = re.compile(r"([^:=]+?)\s*[:=]\s*([-+]?\d[\d.,]*)\s*(\S*)")
+# Such as 2, A, Ar, M08 or CO, but no word of a remark, and no date.
+_LIKE_A_LABEL = re.compile(r"\d{1,4}|[A-Za-z]|[A-Z][a-z]|up|down|[^\W\d_][\w.+-]{0,30}?[\dA-Z][\w.+-]{0,30}")
 
 
-def statements(row: list[Cell], separator: str | None) -> list[str]:
+def statements(row: list[InputCell], separator: str | None) -> list[str]:
     """The parts of a line. Two cells are a name and its value, unless the second has a name of its own."""
     words = cells.filled(row)
     is_pair = separator != " " and len(words) == 2 and not re.search(r"[:=]|^cell ", words[1], re.IGNORECASE)
@@ -29,7 +37,7 @@ def statements(row: list[Cell], separator: str | None) -> list[str]:
     return [part.replace(";", " ").strip() for part in parts]
 
 
-def _label(statement: str, columns: list[Column]) -> tuple[str, str] | None:
+def _label(statement: str, columns: list[InputColumn]) -> tuple[str, str] | None:
     for column in (column for column in columns if column.captions):
         match = re.fullmatch(rf"{column.name}{_NUMBERED}(?:{_NAMED}):?", statement, re.IGNORECASE)
         label = match and (match["stated"] or match["bare"])
@@ -44,15 +52,44 @@ def _label(statement: str, columns: list[Column]) -> tuple[str, str] | None:
     return None
 
 
-def labels_in(parts: list[str], columns: list[Column]) -> dict[str, str]:
+def labels_in(parts: list[str], columns: list[InputColumn]) -> dict[str, str]:
     """By column, the labels that these statements give."""
     return dict(filter(None, (_label(part, columns) for part in parts)))
 
 
-def quantities_in(parts: list[str], columns: list[Column]) -> Iterator[tuple[str, float]]:
+def quantities_in(parts: list[str], columns: list[InputColumn]) -> Iterator[tuple[str, float]]:
     """Each column of which these statements give one value, with that value in SI."""
     for match in filter(None, map(_QUANTITY.fullmatch, parts)):
         meaning = meaning_of(f"{match[1]} {match[3]}", 0, "", columns)
         number = parse_number(match[2].replace(",", "."))
         if meaning and meaning.place.unit and not meaning.problem and number is not None:
             yield meaning.place.column.name, number * meaning.place.scale + meaning.place.offset
+
+
+def is_like_a_label(text: str) -> bool:
+    return _LIKE_A_LABEL.fullmatch(text) is not None
+
+
+class DroppedRow(NamedTuple):
+    line: int
+    text: dict[str, str]
+    # False for a comment or a row with no number, whose text may be anything.
+    is_reading: bool
+
+    def label(self, name: str, is_known: Callable[[str], bool]) -> str:
+        """What it gives to the rows below in this column, or nothing."""
+        written = self.text.get(name, "")
+        if self.is_reading or is_known(written):
+            return written
+        last = written.rpartition(":")[2].strip()  # as in "# leak: M08"
+        return last if is_known(last) or is_like_a_label(last) else ""
+
+    def doubt(self, name: str, taken: str, line_below: int, is_known: Callable[[str], bool]) -> str:
+        """What to tell the user, if the blank on `line_below` was filled by a guess."""
+        written = self.text.get(name, "")
+        if not written or is_known(self.label(name, is_known)):
+            return ""
+        return (
+            f"this row is left out, but has {quoted(written)} as its {name}. The rows below it are taken as "
+            f"{quoted(taken)}; write their {name} on line {line_below} to settle it"
+        )
