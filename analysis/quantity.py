@@ -49,11 +49,15 @@ _Shifts = dict[tuple[Covariance, int], tuple[float, float]]
 
 @dataclass(frozen=True)
 class Quantity:
-    """A `value` with its standard uncertainty `u` and its `unit`.
+    """A number with its uncertainty: a `value`, its standard uncertainty `u` and its `unit`.
 
     `budget` splits u by source, and `dof` is the effective degrees of freedom; they are empty and None where not
     evaluated. Arithmetic propagates u to first order, with the correlations between the results of one reduction.
     `origin` is "literature" for a value that only repeats one which the reduction was given.
+
+    >>> first, second = virialab.Quantity(4.14, 0.03, "cm3/mol"), virialab.Quantity(8.31, 0.04, "cm3/mol")
+    >>> print(second - first)
+    4.170 ± 0.050 cm3/mol
     """
 
     value: float

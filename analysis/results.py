@@ -167,6 +167,11 @@ class Results:
     The other attributes follow results.json. With one temperature, `samples`, `mixture` and the like are those of
     its part. With several they are empty, `temperatures` has each part as Results of its own, and `quadrupole`,
     `b_ind` and `dipoles` are what the temperatures give together.
+
+    >>> results = virialab.reduce("runs/demo-1")
+    >>> for part in results.parts:
+    ...     print(round(part.kelvin), round(part.samples["Ar"]["A_eps"], 1))
+    303 4.1
     """
 
     method: str

@@ -98,9 +98,14 @@ def calibrate_from_table(
     certificate: bool = True,
     **settings: Any,
 ) -> Calibration:
-    """Evaluate a table of readings. `u_reference` is relative; `settings` are keys of [calibration].
+    """Calibrate a gauge from a table of its readings, write the calibration into `out`, and return it.
+
+    `u_reference` is relative; `settings` are keys of [calibration].
 
     With `bench`, the pressures are those of the table's loads on that bench.toml's [piston].
+
+    >>> calibration = virialab.calibrate_from_table("readings.csv", "gauge/2026", u_reference=1e-4)
+    >>> print(calibration.range_in_words, calibration.coefficients)
     """
     writes_points = bool(bench) and Path(table).name != POINTS_NAME
     _check_free(out := Path(out), *[POINTS_NAME] * writes_points)

@@ -146,13 +146,16 @@ def characterise(
     report: bool = True,
     **files: Unpack[CorrectionFiles],
 ) -> Characterisation:
-    """Measure κ, λ and the scale of A_eps, and write cells.json and a report into `out` if it is given.
+    """Measure the cells against a reference gas: their shrinking κ, their swelling λ, and the scale of A_eps.
+
+    If `out` is given, write cells.json and a report there.
 
     A source is a run, a study.toml or a Study with pure helium. A campaign.toml, or its folder, has helium measured
     on its bench first, and with `argon` that too, into `out`/run.
     It takes the corrections that `reduce` does, except `cells`.
 
-        print(virialab.characterise("runs/helium", "cells").quantities["dilation"])
+    >>> cells = virialab.characterise("runs/helium", "cells")
+    >>> print(cells.quantities["compressibility"])
     """
 
     def measure(configuration: Configuration, run: Path) -> None:

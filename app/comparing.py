@@ -42,11 +42,14 @@ def _checked(study: Study, results: Results, trials: int, seed: int) -> MonteCar
 def compare(
     source: Sources, *, trials: int | None = None, seed: int = 0, **files: Unpack[CorrectionFiles]
 ) -> MethodComparison:
-    """Reduce one source, or a list of them as one, by both methods. `trials` adds the Monte Carlo cross-check.
+    """Reduce one source, or a list of them as one, by both methods, and return the two results.
 
+    `trials` adds a Monte Carlo cross-check of the rigorous one.
     It takes the corrections that `reduce` does, and writes nothing.
 
-        print(virialab.compare("runs/may").classic.mixture["B_eps_12"])
+    >>> both = virialab.compare("runs/demo-1")
+    >>> print(both.classic.method, both.rigorous.method)
+    classic rigorous
     """
     study = prepare_study(source, **files)
     rigorous = reduce(study, "rigorous")

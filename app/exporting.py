@@ -127,12 +127,14 @@ def export(
     table_format: str = "csv",
     **files: Unpack[CorrectionFiles],
 ) -> Export:
-    """Write every readable value at `source` into `out`, as files that reprocess to the same coefficients.
+    """Write the readings at `source` into `out`, as tables and a study.toml that reprocess to the same results.
 
     It takes the corrections that `reduce` does. Suspect and excluded readings are written too, with the user's
     decisions. Of several sources, each gets a folder of its own in `out`. No file is overwritten.
 
-        virialab.export("runs/may", "tables", table_format="xlsx")
+    >>> exported = virialab.export("runs/demo-1", "tables")
+    >>> "study.toml" in [file.name for file in exported.files]
+    True
     """
     if table_format not in FORMATS:
         raise InputError(f"--format: {table_format!r} is not one of {', '.join(FORMATS)}")

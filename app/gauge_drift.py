@@ -26,7 +26,11 @@ def _read(calibrations: Sequence[Path | str] | Path | str) -> list[Calibration]:
 
 
 def gauge_history(calibrations: Sequence[Path | str] | Path | str) -> GaugeHistory:
-    """The drift of one gauge over these calibrations, and over the earlier ones that they hold."""
+    """Fit the drift of one gauge over these calibrations, and over the earlier ones that they hold.
+
+    >>> history = virialab.gauge_history(["gauge/2025", "gauge/2026"])
+    >>> print(history.trend.rate, "±", history.trend.U, "Pa a year")
+    """
     history = _read(calibrations)
     if not history or (trend := trend_of(history)) is None:
         raise InputError("A history needs calibrations of two different days, whose ranges overlap.")
@@ -44,7 +48,12 @@ def _middle_day(source: Path | str) -> datetime.date:
 def interpolate_calibration(
     calibrations: Sequence[Path | str] | Path | str, when: datetime.date | Path | str, out: Path | str
 ) -> Calibration:
-    """Write into `out` the calibration.json for a date, or for the middle day of a run or a study."""
+    """Interpolate between a gauge's calibrations, and write the result into `out` as calibration.json.
+
+    `when` is a date, or a run or a study, whose middle day is taken.
+
+    >>> virialab.interpolate_calibration(["gauge/2025", "gauge/2026"], "runs/demo-1", "gauge/between")
+    """
     path = Path(out) / CALIBRATION_NAME
     if path.exists():
         raise InputError(f"{path}: exists already, and is never overwritten; choose another --out")

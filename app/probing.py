@@ -114,6 +114,9 @@ def probe(
     """Identify and read each instrument that has a link, by role. With `out`, save the transcript there.
 
     `bench` is a bench.toml, its folder or a campaign.toml. `tell` hears of each search, which may be slow.
+
+    >>> for role, probed in virialab.probe("my-lab", "transcript.json").items():
+    ...     print(role, probed.contact.identity)
     """
     configuration = _configuration(Path(bench))
     described, found = configuration.bench, dict[str, Probed]()

@@ -133,8 +133,10 @@ def reduce(
     `calibration`, `cells`, `thermometer` and `decisions` name files that correct the readings. `strict` refuses
     data with findings that no decision settles. No file is written or deleted.
 
-        results = virialab.reduce(["runs/may", "runs/june"], calibration={"june": "gauge/calibration.json"})
-        print(results.parts[0].samples["Ar"]["B_eps"])
+    >>> argon = virialab.reduce("runs/demo-1").samples["Ar"]
+    >>> print(f"{argon['A_eps']:.2f}", argon["A_eps"].unit)
+    4.14 cm3/mol
+    >>> virialab.reduce(["runs/may", "runs/june"], calibration={"june": "gauge/calibration.json"})  # doctest: +SKIP
     """
     reduction.check_method(method)
     return reduce_prepared(prepare_study(source, strict=strict, **files), method, strict=strict)

@@ -95,7 +95,8 @@ def reprocess(
 
     It takes the corrections that `reduce` does, and changes no source.
 
-        virialab.reprocess("runs/may", "again", cells="helium/cells.json")
+    >>> virialab.reprocess("runs/demo-1", "again", method="classic", report=False).method
+    'classic'
     """
     corrections = Corrections.of(**files)
     check_method(method)
@@ -107,9 +108,10 @@ def reprocess(
 
 
 def analyse_run(run: Path | str, *, method: str | None = None, report: bool = True) -> Results:
-    """Reduce a run into its own folder, as the end of a campaign does. `virialab.reduce` writes nothing.
+    """Reduce a run, and write the results into its own folder, as the end of a campaign does.
 
-    For example: `virialab.analyse_run("runs/may", report=False)`.
+    >>> virialab.analyse_run("runs/demo-1", report=False).method
+    'rigorous'
     """
     study = prepare_study(run, history=report)
     results = reduce(study, method)

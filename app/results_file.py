@@ -131,7 +131,12 @@ def save_results(results: Results, path: Path, more_notes: Sequence[str] = ()) -
 
 
 def load_results(path: Path | str) -> Results:
-    """Read the Results in a results.json, or in the folder that holds one, with their correlations."""
+    """Read the Results in a results.json, or in the folder that holds one, with their correlations.
+
+    >>> results = virialab.reprocess("runs/demo-1", "stored", report=False)
+    >>> virialab.load_results("stored").samples == results.samples
+    True
+    """
     path = Path(path, RESULTS_NAME) if Path(path).is_dir() else Path(path)
     try:
         content = orjson.loads(path.read_bytes().removeprefix(b"\xef\xbb\xbf"))

@@ -47,6 +47,8 @@ def steer(
     """Ask a live run to pause, continue, skip or redo a `step`, log a note or take an answer. Returns its reply.
 
     `prompt` is the `prompt_id` or `prompt_time` of `run_status`; with it, an answer cannot land on a later question.
+
+    >>> virialab.steer("runs/monday", "redo", step="expansion Ar 1", by="Ada")
     """
     run = Path(run)
     if action not in ACTIONS:

@@ -91,9 +91,12 @@ def is_named(source: OneSource, path: str) -> bool:
 
 
 def load_study(source: Path | str, decisions: Path | str | None = None, *, history: bool = False) -> Study:
-    """Every readable value of a run or a study.toml, not yet corrected or screened.
+    """Read every value of a run or a study.toml into a Study, neither corrected nor screened.
 
     `decisions` replaces the decisions.toml beside the source.
+
+    >>> virialab.load_study("runs/demo-1").gases
+    ('Ar', 'N2O')
     """
     path = locate(Path(source))
     if path.suffix.lower() in _TABLE_SUFFIXES:

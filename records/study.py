@@ -51,11 +51,16 @@ def _by_kind(series: Iterable[Series]) -> dict[str, tuple[Series, ...]]:
 
 @dataclass(frozen=True)
 class Study:
-    """A list of `series`, and all else that the analysis needs. Values are SI.
+    """The readings to be reduced: a list of `series`, and all else that the analysis needs. Values are SI.
 
     `isotherms`, `expansions` and `volume_ratios` are its series of one kind; giving one of them, here or to
     `dataclasses.replace`, replaces the series of that kind. The temperature, cells, reading uncertainties and
     calibration hold for each series that has no `setup` of its own.
+
+    >>> from dataclasses import replace
+    >>> study = virialab.load_study("runs/demo-1")
+    >>> replace(study, isotherms=study.isotherms[:2], expansions=()).samples
+    ['Ar']
     """
 
     gases: tuple[str, ...]
