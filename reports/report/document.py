@@ -123,6 +123,7 @@ def report_page(subject: Subject, sources: Sequence[Fingerprint]) -> str:
         mixture=result_tables.mixture_table(subject),
         figures=numbered_figures(plots_by_topic(subject), subject.simulated),
         series_plots=SERIES_PLOTS,
+        why_no_moment=literature_tables.why_no_moment(subject),
         terms=literature_tables.terms_table(subject),
         moments=literature_tables.moments_table(subject),
         cross=literature_tables.cross_table(subject),

@@ -41,6 +41,19 @@ _MEANINGS = {
 _NEAR_KELVIN = 5.0
 
 
+def why_no_moment(subject: Subject) -> str:
+    """Return the reason for results that have no quadrupole moment."""
+    if len(subject.study.gases) < 2:
+        return "a pure gas gives none"
+    try:
+        probe_pair(subject.study)
+    except ValueError as reason:
+        return str(reason)
+    if "B_eps_12" not in subject.results.mixture:
+        return "it needs B_eps_12, which these readings do not give"
+    return "B_eps_12 less B_ind leaves nothing for it; the notes under Results have the figures"
+
+
 def terms_table(subject: Subject) -> Table:
     """Each theoretical share of B_eps_12. A term's uncertainty is that which the moment's gives it."""
     results, found, gas = subject.results, subject.results.quadrupole, subject.linear_gas
