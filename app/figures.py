@@ -45,7 +45,7 @@ def save_figures(
     It takes the sources and corrections that `reprocess` does. `on_results` is given the results, with their
     findings, before anything is drawn.
 
-        virialab.save_figures("runs/may", "paper", formats=["pdf"])
+    >>> virialab.save_figures("runs/demo-1", "figures", formats=["pdf", "png"])
     """
     out, wanted = Path(out), [name.lower() for name in formats]
     if unknown := [name for name in wanted if name not in FORMATS]:

@@ -36,7 +36,6 @@ WITHOUT_EXAMPLE_YET = {
     "Interrupted",
     "run_status",
     "write_starter_files",
-    "save_figures",
     "load_configuration",
     "predict",
     "check_campaign",
