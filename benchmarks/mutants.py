@@ -1,4 +1,4 @@
-"""Break the guard, the safe state, the log and the propagation of uncertainty in every small way, one at a time.
+"""Break the safety code, the log and the analysis in every small way, one at a time.
 
 It counts the breaks that the tests catch. It works on a temporary copy, and needs a POSIX system.
 """
@@ -40,14 +40,30 @@ AREAS = {
             for name in ("uncertain", "propagation", "quantity", "uncertainty_laws", "rigorous", "setups")
         ],
     ),
+    "merging": (
+        ["records/merging.py", "analysis/rigorous/study/runs.py"],
+        ["tests/analysis/test_merged_studies.py"],
+    ),
+    "temperatures": (
+        [
+            "records/temperatures.py",
+            "analysis/thermometer_correction.py",
+            "analysis/rigorous/study/temperatures.py",
+        ],
+        ["tests/analysis/test_temperatures.py"],
+    ),
+    "effects": (
+        ["analysis/rigorous/influences/effects.py", "analysis/rigorous/measurement/modelled_gas.py"],
+        ["tests/analysis/test_effects.py"],
+    ),
 }
 
 
-def try_area(area):
+def try_area(area, share, seed):
     """The (file, line, name, survived) of each mutant."""
     with project_copy() as copy:
         shutil.copytree(HERE, copy / HERE.name)
-        order = json.dumps([*AREAS[area], "mutants.json"])
+        order = json.dumps([*AREAS[area], share, seed, "mutants.json"])
         done = python_in(copy, "-m", "mutation.trials", order, capture_output=True, encoding="utf-8")
         if done.returncode:
             sys.exit(f"{done.stdout}{done.stderr}\nThe tests of {area} must pass before mutants are tried.")
@@ -70,9 +86,13 @@ def processor_time():
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--area", action="append", choices=AREAS, help="only this area")
-    problems = []
-    for area in parser.parse_args().area or AREAS:
-        start, results = processor_time(), try_area(area)
+    parser.add_argument(
+        "--share", type=float, default=1.0, help="try only this share of the mutants, drawn at random"
+    )
+    parser.add_argument("--seed", type=int, default=0, help="of that draw")
+    options, problems = parser.parse_args(), []
+    for area in options.area or AREAS:
+        start, results = processor_time(), try_area(area, options.share, options.seed)
         survivors = [(file, line, name) for file, line, name, survived in results if survived]
         caught, seconds = len(results) - len(survivors), processor_time() - start
         print(
@@ -81,7 +101,7 @@ def main():
         print("".join(f"  {file}:{line} {name}\n" for file, line, name in survivors), flush=True)
         if caught < LEAST_CAUGHT * len(results):
             problems.append(f"Fewer than {LEAST_CAUGHT:.0%} are caught in {area}.")
-        if area == "guard":
+        if area == "guard" and options.share >= 1:
             problems += unexplained({name for _, _, name in survivors})
     sys.exit("\n".join(problems) or 0)
 

@@ -8,6 +8,9 @@ from mutation.scratch import project_copy, python_in, rewritten
 
 GUARD, SAFETY = "procedures/safety/guard.py", "tests/procedures/safety/"
 LAWS = "tests/analysis/test_uncertainty_laws.py"
+MERGED, TEMPERATURES, EFFECTS = (
+    f"tests/analysis/test_{name}.py" for name in ("merged_studies", "temperatures", "effects")
+)
 
 
 class Bug(NamedTuple):
@@ -118,6 +121,48 @@ BUGS = [
         "errors = np.hstack([after, before])",
         "tests/analysis/calibration/test_history.py",
     ),
+    Bug(
+        "In a merge, the last source's constants win",
+        "records/merging.py",
+        "for study in reversed(every)",
+        "for study in every",
+        MERGED,
+    ),
+    Bug(
+        "A certified x is not flipped when a source lists the gases the other way",
+        "records/merging.py",
+        "1 - each.x.value",
+        "each.x.value",
+        MERGED,
+    ),
+    Bug(
+        "The stated drift of A_eps is taken off with the wrong sign",
+        "analysis/rigorous/study/temperatures.py",
+        "- Uncertain(drift",
+        "+ Uncertain(drift",
+        TEMPERATURES,
+    ),
+    Bug(
+        "The scale's correlation with κ and λ has the wrong sign",
+        "analysis/rigorous/influences/effects.py",
+        "[1, 1, -1]",
+        "[1, 1, 1]",
+        EFFECTS,
+    ),
+    Bug(
+        "The doubt about an unstated volume is lost",
+        "analysis/rigorous/influences/effects.py",
+        "math.hypot(given.u, doubt)",
+        "given.u",
+        EFFECTS,
+    ),
+    Bug(
+        "Only the first temperature gets the thermometer's correction",
+        "analysis/thermometer_correction.py",
+        "estimate(setup.temperature)",
+        "setup.temperature",
+        TEMPERATURES,
+    ),
 ]
 
 
@@ -137,16 +182,17 @@ def catcher(copy, bug):
 
 
 def main():
-    caught = 0
+    """Any arguments choose the bugs whose descriptions hold one of them."""
+    caught, bugs = 0, [bug for bug in BUGS if any(word in bug.what for word in sys.argv[1:] or [""])]
     with project_copy() as copy:
-        if (sound := run_tests(copy, *{bug.tests for bug in BUGS})).returncode:
+        if (sound := run_tests(copy, *{bug.tests for bug in bugs})).returncode:
             sys.exit(f"{sound.stdout}{sound.stderr}\nThe tests must pass before a bug is planted.")
-        for bug in BUGS:
+        for bug in bugs:
             test = catcher(copy, bug)
             caught += bool(test)
             print(f"{bug.what}\n  {test or 'NOT CAUGHT'}", flush=True)
-    print(f"{caught} of {len(BUGS)} caught")
-    sys.exit(caught < len(BUGS))
+    print(f"{caught} of {len(bugs)} caught")
+    sys.exit(caught < len(bugs))
 
 
 if __name__ == "__main__":

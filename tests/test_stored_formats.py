@@ -20,6 +20,12 @@ from virialab.running import resume_campaign
 from virialab.status import run_status
 
 SAMPLES = Path(__file__).parent / "samples"
+# Of a result's u. It leaves room only for the rounding of another machine's arithmetic.
+TOLERANCE = 1e-6
+
+
+def assert_same(quantity, value, u):
+    assert (quantity.value, quantity.u) == pytest.approx((value, u), abs=TOLERANCE * u, rel=0)
 
 
 def unpacked(name, folder):
@@ -43,13 +49,16 @@ def keys(content, path=()):
 def test_a_log_gives_its_stored_results_again(run):
     stored, again = read_json(run / "results.json"), analyse_run(run, report=False).as_json()
     assert keys(stored) <= keys(again)
-    for name, quantity in stored["samples"]["Ar"].items():
-        assert again["samples"]["Ar"][name]["u"] >= quantity["u"]
-        assert again["samples"]["Ar"][name]["value"] == pytest.approx(quantity["value"], abs=quantity["u"])
     # They were found with D_eps taken as exactly zero, and with that they are the same.
     same = reduce(without_d_eps(prepare_study(run))).samples["Ar"]
     for name, quantity in stored["samples"]["Ar"].items():
-        assert same[name].value == pytest.approx(quantity["value"], abs=quantity["u"] / 100)
+        assert same[name].value == pytest.approx(quantity["value"], abs=TOLERANCE * quantity["u"], rel=0)
+        # Budgets have gained lines since, and the calibration's has grown by up to 1.5 %. No other has moved.
+        before = quantity["budget"]
+        assert 1 <= same[name].budget["gauge calibration"] / before.pop("gauge calibration") < 1.015
+        now = {source: same[name].budget[source] for source in before}
+        assert now == pytest.approx(before, abs=TOLERANCE * quantity["u"], rel=0)
+        assert again["samples"]["Ar"][name]["u"] >= quantity["u"]
 
 
 def test_an_interrupted_run_resumes(run):
@@ -62,8 +71,9 @@ def test_a_study_opens_with_its_calibration_and_decisions():
     study = prepare_study(SAMPLES / "study-format-1", strict=True)
     assert [finding.message.rpartition(": ")[2] for finding in study.findings] == ["the bench was knocked"]
     assert len(study.volume_ratios) == 1 and study.isotherms[0].points[0].gauge_reading and study.calibration
-    found = reduce(study).samples["Ar"]["A_eps"]
-    assert found.value == pytest.approx(4.140686, abs=3 * found.u)
+    found = reduce(study).samples["Ar"]
+    assert_same(found["A_eps"], 4.13983506295719, 0.00189603662082713)
+    assert_same(found["B_eps"], 1.6875815771450868, 0.07262816350080062)
 
 
 def test_settings_open_and_pass_the_check():
@@ -80,7 +90,9 @@ def test_what_release_0_2_stored_opens_and_resumes(tmp_path):
     """Two temperatures, a thermometer, working hours and a note; stopped at the compressor."""
     run = unpacked("release-0.2", tmp_path)
     stored, again = load_results(run).by_place(), virialab.reduce(run).by_place()
-    assert stored and all(abs(again[place].value - each.value) <= each.u for place, each in stored.items())
+    assert len(stored) == 10 and list(again) == list(stored)
+    for place, quantity in stored.items():
+        assert_same(again[place], quantity.value, quantity.u)
     told = virialab.reduce(run, cells=run / "cells.json", calibration=run / "certificate.xml").as_json()
     assert told["assumptions"]["dilation"]["origin"] == "measured"
     resume_campaign(run, certificate=False)

@@ -6,6 +6,7 @@ pytest starts once. Each mutant gets a fork of it, which runs only the tests tha
 import gc
 import json
 import os
+import random
 import resource
 import signal
 import sys
@@ -85,7 +86,8 @@ def _code_of(source, path, name):
 
 
 class _Trials:
-    def __init__(self, paths, tests):
+    def __init__(self, paths, tests, share, seed):
+        self._share, self._seed = share, seed
         self.paths, self.tests, self.results = paths, tests, []
         self._seconds, self._reaching = {}, defaultdict(set)
 
@@ -126,9 +128,13 @@ class _Trials:
         for function in (None, next(mutant.function for mutant in mutants if mutant.function)):
             if not self._survives(path, functions, Mutant("", 0, function, source)):
                 raise RuntimeError(f"the tests fail on {path.name} unchanged")
-        for mutant in mutants:
+        for mutant in filter(self._is_drawn, mutants):
             survived = self._survives(path, functions, mutant)
             self.results.append([path.name, mutant.line, mutant.name, survived])
+
+    def _is_drawn(self, mutant):
+        """By its name, so that a sample outlives edits elsewhere."""
+        return random.Random(f"{self._seed} {mutant.name}").random() < self._share
 
     def _survives(self, path, functions, mutant):
         named = [each for each in functions if each.__code__.co_qualname == mutant.function]
@@ -157,8 +163,8 @@ class _Trials:
 
 
 if __name__ == "__main__":
-    modules, tests, out = json.loads(sys.argv[1])
-    trials = _Trials([Path("virialab", module).resolve() for module in modules], tests)
+    modules, tests, share, seed, out = json.loads(sys.argv[1])
+    trials = _Trials([Path("virialab", module).resolve() for module in modules], tests, share, seed)
     os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
     status = pytest.main([*_OPTIONS, *tests], plugins=[_Quick(), trials])
     Path(out).write_text(json.dumps(trials.results), encoding="utf-8")
