@@ -34,6 +34,7 @@ _NAMES_BY_MODULE = {
         "Spoilt",
         "VirialabError",
     ],
+    "emptying": ["empty"],
     "exporting": ["export"],
     "extending": ["extend_campaign"],
     "figures": ["save_figures"],
@@ -70,6 +71,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from virialab.core.errors import LogError as LogError
     from virialab.core.errors import Spoilt as Spoilt
     from virialab.core.errors import VirialabError as VirialabError
+    from virialab.emptying import empty as empty
     from virialab.exporting import export as export
     from virialab.extending import extend_campaign as extend_campaign
     from virialab.figures import save_figures as save_figures

@@ -14,7 +14,7 @@ from virialab.core.units import ZERO_CELSIUS, from_si
 from virialab.procedures.engine.recorder import Recorder
 from virialab.records.calibration import CALIBRATION_NAME, DIGITAL_NAME, Calibration, read_calibration
 from virialab.records.calibration_run import CalibrationRun, Comparison
-from virialab.records.log.calibration import read_calibration_run
+from virialab.records.log.calibration import CALIBRATION, read_calibration_run
 from virialab.records.log.file import Record
 from virialab.records.log.progress import Progress
 from virialab.records.saving import save_bytes, save_json
@@ -110,12 +110,12 @@ class Certifier:
         self._drawing: threading.Thread | None = None
 
     def __call__(self, record: Record, progress: Progress) -> None:
-        if record["kind"] == "step" and (record["procedure"], record["status"]) == ("calibration", "done"):
+        if record["kind"] == "step" and (record["procedure"], record["status"]) == (CALIBRATION, "done"):
             self.issue(progress)
 
     def issue(self, progress: Progress) -> None:
         """Write whichever files of a finished calibration are missing. Those that exist are left alone."""
-        if not any(step.startswith("calibration") for step in progress.done):
+        if not any(progress.kinds[step] == CALIBRATION for step in progress.done):
             return
         with self._outliving(CALIBRATION_NAME):
             if self._lacks(CALIBRATION_NAME):

@@ -5,16 +5,17 @@ from dataclasses import dataclass, field
 
 from virialab.bench.locks import hold_bench
 from virialab.bench.omissions import omissions
-from virialab.bench.wiring import connect, environment
-from virialab.calendars import calendar_of, overruns
+from virialab.bench.wiring import connect, environment, starting_time
+from virialab.config.campaign import Campaign
 from virialab.config.configuration import Configuration
 from virialab.notifying.messages import send_test_message
 from virialab.notifying.services import services
-from virialab.procedures.engine.diary import Calendar
+from virialab.procedures.calibration_checks import check_gauge_identity
 from virialab.procedures.engine.recorder import Recorder
-from virialab.procedures.engine.schedule import Step, schedule
 from virialab.procedures.engine.stopping import StopRequest
-from virialab.procedures.planning.calibration_checks import check_gauge_identity
+from virialab.procedures.sequencing.calendar import Calendar, forecast, overruns
+from virialab.procedures.sequencing.schedule import schedule
+from virialab.procedures.step import Step
 from virialab.rehearsing import rehearse
 from virialab.terminal.operator import ConsoleOperator
 
@@ -39,10 +40,21 @@ class Readiness:
         return sum(step.seconds for step in self.steps)
 
 
+def calendar_of(configuration: Configuration, campaign: Campaign | None = None) -> Calendar | None:
+    """Return the calendar of a run started now, of `campaign` if one is given. None without [operator] hours."""
+    campaign = campaign or configuration.campaign
+    return (
+        forecast(campaign, configuration.bench, starting_time(configuration)) if campaign.operator else None
+    )
+
+
 def check_campaign(configuration: Configuration, *, notify: bool = False) -> Readiness:
     """Rehearse the campaign on the simulator, and identify each instrument. Raises what a run would.
 
     With `notify`, it sends a test message to each address of [notify].
+
+    >>> ready = virialab.check_campaign(virialab.load_configuration("my-lab"))
+    >>> print(len(ready.steps), "steps in", ready.seconds / 3600, "hours")
     """
     found: dict[str, bool | None] = dict.fromkeys(each.name for each in services(configuration.bench.notify))
     if notify:

@@ -11,23 +11,26 @@ from typing import Any
 import tomli_w
 
 from virialab.analysis.characterisation import characterise_cells
-from virialab.analysis.planning.expected_calibration import expected_calibration
-from virialab.analysis.planning.expected_study import expected_study
-from virialab.analysis.planning.prediction import Forecast, Predictor
-from virialab.analysis.results import Place
+from virialab.analysis.results import Place, place_as_json
 from virialab.analysis.rigorous.influences.effects import SHRINKING, SWELLING
+from virialab.bench.wiring import starting_time
 from virialab.config.campaign import Campaign, Sample
 from virialab.config.configuration import Configuration, campaign_file
 from virialab.config.loading import read_toml
 from virialab.core.errors import InputError
 from virialab.core.units import BAR, in_words
-from virialab.procedures.engine.schedule import campaign_seconds
-from virialab.procedures.planning.design import DesignSearch
+from virialab.procedures.planning.design import DesignSearch, TooLittleTime
+from virialab.procedures.planning.expected_calibration import expected_calibration
+from virialab.procedures.planning.expected_study import expected_study
+from virialab.procedures.planning.prediction import Forecast, Predictor
 from virialab.procedures.planning.reference_gases import reference_campaign
+from virialab.procedures.sequencing.calendar import forecast
+from virialab.procedures.sequencing.schedule import campaign_seconds
 from virialab.records.saving import save_bytes
 from virialab.rehearsing import rehearse
 
 LONGEST_BUDGET = 366 * 86400.0
+_BISECTIONS = 4
 # Measuring the cells is tried if they give this share of a target's u, and offered if it leaves less than this share.
 _WORTH_TRYING, _WORTH_OFFERING = 0.3, 0.97
 
@@ -42,6 +45,8 @@ class CellsOffer:
 
 @dataclass(frozen=True)
 class Plan:
+    """A campaign, with its bench time and the results that it should give."""
+
     campaign: Campaign
     seconds: float
     # By place in results.json, such as ("mixture", "B_eps_12").
@@ -50,11 +55,34 @@ class Plan:
     offer: CellsOffer | None = None
     # Whether its isotherms rest on a gauge with neither a calibration nor a stated accuracy.
     gauge_is_raw: bool = False
+    # Those of the forecasts, coldest first.
+    temperatures: tuple[float, ...] = ()
+
+    def at_each_temperature(self) -> dict[float, dict[Place, Forecast]]:
+        """Return each temperature's own forecasts, by the place that they would have if it were the only one."""
+        if len(self.temperatures) < 2:
+            return dict.fromkeys(self.temperatures, self.forecasts)
+        return {
+            kelvin: {
+                p[2:]: forecast for p, forecast in self.forecasts.items() if p[:2] == ("temperatures", str(n))
+            }
+            for n, kelvin in enumerate(self.temperatures)
+        }
+
+    def of_target(self, place: Place) -> dict[float | None, Forecast]:
+        """Return a target's forecast at each temperature, or under None if there is just one for the campaign."""
+        if place in self.forecasts:
+            return {None: self.forecasts[place]}
+        return {kelvin: own[place] for kelvin, own in self.at_each_temperature().items() if place in own}
+
+    def u_of(self, place: Place) -> float:
+        """Return a target's u, as the root mean square over the temperatures. It is infinite if there is none."""
+        return _root_mean_square([forecast.expected.u for forecast in self.of_target(place).values()])
 
     def as_json(self) -> dict[str, Any]:
         forecasts = [
             {
-                "quantity": list(place),
+                "quantity": place_as_json(place),
                 **each.expected.as_json(),
                 "random": each.random,
                 "largest": each.largest,
@@ -64,7 +92,16 @@ class Plan:
         offer = self.offer and {
             "characterise": {"seconds": self.offer.seconds, "then": self.offer.then.as_json()}
         }
-        return {"seconds": self.seconds, "forecasts": forecasts, **(offer or {})}
+        return {
+            "seconds": self.seconds,
+            "temperatures": self.temperatures,
+            "forecasts": forecasts,
+            **(offer or {}),
+        }
+
+
+def _root_mean_square(values: Sequence[float]) -> float:
+    return math.hypot(*values) / math.sqrt(len(values)) if values else math.inf
 
 
 def _predictor(configuration: Configuration) -> Predictor:
@@ -74,14 +111,22 @@ def _predictor(configuration: Configuration) -> Predictor:
 
 
 def _plan(campaign: Campaign, predictor: Predictor) -> Plan:
-    is_raw = predictor.gauge_is_raw and any(sample.isotherms for sample in campaign.samples)
+    reads_gauge = any(sample.isotherms or sample.burnett for sample in campaign.samples)
     return Plan(
-        campaign, campaign_seconds(campaign), predictor.forecasts(campaign.samples), gauge_is_raw=is_raw
+        campaign,
+        campaign_seconds(campaign),
+        predictor.forecasts(campaign.samples),
+        gauge_is_raw=predictor.gauge_is_raw and reads_gauge,
+        temperatures=tuple(predictor.temperatures),
     )
 
 
 def predict(configuration: Configuration) -> Plan:
-    """How long the campaign should take and what it should give. Touches no instrument."""
+    """Predict how long a campaign will take, and what uncertainties it will give. No instrument is touched.
+
+    >>> plan = virialab.predict(virialab.load_configuration("my-lab"))
+    >>> print(plan.seconds / 3600, plan.forecasts["mixture", "B_eps_12"].expected.u)
+    """
     return _plan(configuration.campaign, _predictor(configuration))
 
 
@@ -105,7 +150,7 @@ def target_place(target: str, campaign: Campaign) -> Place:
 
 
 def _search(configuration: Configuration, place: Place, seconds: float, new_cylinders: bool) -> Plan:
-    """Its forecasts lack `place` if nothing on offer can give it."""
+    """Return the best plan for the result at `place`. It lacks that result if nothing on offer can give it."""
     campaign, bench = configuration.campaign, configuration.bench
     calibration = expected_calibration(campaign, bench)
     predictor = Predictor(campaign, bench, calibration)
@@ -114,9 +159,14 @@ def _search(configuration: Configuration, place: Place, seconds: float, new_cyli
     sought = ("mixture", "B_eps_12") if place == ("quadrupole",) else place
     rules = [sought[1].rpartition("_")[0]] if sought[0] == "mixture" else []
 
+    places = [sought]
+    if len(predictor.temperatures) > 1:  # every temperature at which the campaign gives it now, or else all
+        places = [("temperatures", str(n), *sought) for n in range(len(predictor.temperatures))]
+        places = [*filter(predictor.results(campaign.samples, rules).__contains__, places)] or places
+
     def uncertainty(samples: Sequence[Sample]) -> float:
-        found = predictor.results(samples, rules).get(sought)
-        return found.u if found else math.inf
+        results = predictor.results(samples, rules)
+        return _root_mean_square([results[place].u if place in results else math.inf for place in places])
 
     search = DesignSearch(campaign, bench, seconds, uncertainty)
     better = search.with_same_samples() if place[0] == "samples" else search.with_best_samples(new_cylinders)
@@ -138,14 +188,14 @@ def _offer(
     configuration: Configuration, plan: Plan, place: Place, seconds: float, new_cylinders: bool
 ) -> CellsOffer | None:
     """Measuring the cells first, if that gives a smaller u in the same time in all."""
-    expected = plan.forecasts[place].expected
+    expected = max((forecast.expected for forecast in plan.of_target(place).values()), key=lambda q: q.u)
     of_cells = math.hypot(*(expected.budget.get(source, 0.0) for source in (SWELLING, SHRINKING)))
     if configuration.bench.cells.measured or of_cells < _WORTH_TRYING * expected.u:
         return None
     with suppress(InputError):  # this bench cannot measure its cells, or too little time would be left
         known, taken = with_characterised_cells(configuration)
         then = _search(known, place, seconds - taken, new_cylinders)
-        if place in then.forecasts and then.forecasts[place].expected.u < _WORTH_OFFERING * expected.u:
+        if then.u_of(place) < _WORTH_OFFERING * plan.u_of(place):
             return CellsOffer(taken, then)
     return None
 
@@ -153,9 +203,10 @@ def _offer(
 def improve(
     configuration: Configuration, target: str, seconds: float | None = None, *, new_cylinders: bool = True
 ) -> Plan:
-    """The campaign that measures `target` best in `seconds` of bench time; by default, the present one's.
+    """Return the campaign that measures `target` best in `seconds` of bench time; by default, the present one's.
 
-    A sample's own coefficient keeps the samples. Otherwise compositions are chosen too.
+    A sample's own coefficient keeps the samples. Otherwise compositions are chosen too. At several temperatures it
+    seeks the least root mean square of the target's u.
     """
     campaign = configuration.campaign
     rehearse(campaign, configuration.bench)
@@ -164,10 +215,44 @@ def improve(
     if seconds > LONGEST_BUDGET:
         raise InputError(f"--time: plan at most {in_words(LONGEST_BUDGET)} at once")
     plan = _search(configuration, place, seconds, new_cylinders)
-    if place not in plan.forecasts:
+    if not plan.of_target(place):
         raise InputError(f"--target: these gases and cylinders cannot give {target}")
     rehearse(plan.campaign, configuration.bench)
     return replace(plan, offer=_offer(configuration, plan, place, seconds, new_cylinders))
+
+
+def improve_by_the_calendar(
+    configuration: Configuration, target: str, seconds: float | None = None, *, new_cylinders: bool = True
+) -> Plan:
+    """Return what `improve` does, for `seconds` of calendar time within the operator's hours.
+
+    It bisects on the bench time, since nights and weekends make the calendar jump.
+    """
+
+    def lasts(campaign: Campaign) -> float:
+        return forecast(campaign, configuration.bench, begins).seconds
+
+    begins, present = starting_time(configuration), configuration.campaign
+    seconds = lasts(present) if seconds is None else seconds
+    fits, too_long, best, shortest = 0.0, seconds, None, math.inf
+    bench_time = seconds * campaign_seconds(present) / lasts(present)
+    for _ in range(_BISECTIONS):
+        try:
+            plan = improve(configuration, target, bench_time, new_cylinders=new_cylinders)
+        except TooLittleTime:
+            fits = bench_time
+        else:
+            shortest = min(shortest, taken := lasts(plan.campaign))
+            best, fits, too_long = (
+                (plan, bench_time, too_long) if taken <= seconds else (best, fits, bench_time)
+            )
+        bench_time = (fits + too_long) / 2
+    if best is None:
+        found = f"; the shortest found takes {in_words(shortest)}" if math.isfinite(shortest) else ""
+        raise InputError(
+            f"--time: no sound campaign fits in {in_words(seconds)} of the operator's hours{found}"
+        )
+    return best
 
 
 def _seen_from(folder: Path, path: Path) -> str:
@@ -178,10 +263,15 @@ def _seen_from(folder: Path, path: Path) -> str:
 
 
 def _sample_table(sample: Sample) -> str:
-    table = {"name": sample.name, "x": sample.x, "isotherms": sample.isotherms}
+    table: dict[str, object] = {"name": sample.name, "x": sample.x, "isotherms": sample.isotherms}
     table["supply_pressure"] = f"{sample.supply_pressure / BAR:.10g} bar"
     densities = [f"{density / 1e3:.10g} mol/L" for density in sample.densities]
-    return f"\n[[samples]]\n{tomli_w.dumps(table | {'densities': densities})}"
+    optional = {
+        "burnett": [f"{pressure / BAR:.10g} bar" for pressure in sample.burnett],
+        "temperatures": [f"{kelvin:.12g} K" for kelvin in sample.temperatures],
+    }
+    table |= {"densities": densities} | {key: values for key, values in optional.items() if values}
+    return f"\n[[samples]]\n{tomli_w.dumps(table)}"
 
 
 def write_campaign(plan: Plan, original: Path | str, out: Path | str) -> None:

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any
 
 from virialab.bench.stand_ins import stand_ins
 from virialab.config.bench import Bench
@@ -12,13 +11,15 @@ from virialab.core.clock import SimulatedClock
 from virialab.core.errors import BenchFault, GuardRefusal, InputError
 from virialab.core.tasks import Task
 from virialab.core.units import in_bar
+from virialab.procedures.bath import BathStep
+from virialab.procedures.calibration_checks import calibration_problems
 from virialab.procedures.engine.recorder import Recorder
-from virialab.procedures.engine.schedule import schedule
 from virialab.procedures.engine.station import Station
 from virialab.procedures.engine.stopping import StopRequest
-from virialab.procedures.planning.calibration_checks import calibration_problems
 from virialab.procedures.safety.guard import VENTED
+from virialab.procedures.sequencing.schedule import schedule
 from virialab.procedures.vacuum import bring_down
+from virialab.records.log.kinds import Record
 from virialab.sim.operator import SimulatedOperator
 from virialab.sim.world import World
 
@@ -37,7 +38,7 @@ class Rehearsal:
 
 
 class _Unrecorded(Recorder):
-    def write(self, kind: str, **fields: Any) -> None:
+    def append(self, record: Record) -> None:
         """A rehearsal leaves no log."""
 
 
@@ -92,7 +93,7 @@ def _play(campaign: Campaign, bench: Bench) -> tuple[Rehearsal, list[str]]:
             step.run(stage.station)
         except (GuardRefusal, InputError) as error:
             problems[f"{step.key}: {error}"] = None
-            if step.kind == "bath" or len(problems) >= _MOST_PROBLEMS:
+            if isinstance(step, BathStep) or len(problems) >= _MOST_PROBLEMS:
                 break
             stage = _Stage(campaign, bench)
         except BenchFault as error:
@@ -121,7 +122,7 @@ _latest: dict[tuple[str, str], tuple[Rehearsal, list[str]]] = {}
 
 
 def rehearse(campaign: Campaign, bench: Bench) -> Rehearsal:
-    """Raises InputError, listing every request that the guard would refuse and every part that is missing."""
+    """Play a campaign through the guard. Raises InputError, listing each refusal and each part that is missing."""
     _check_length(campaign)
     if bench.limits.pump < VENTED:
         raise InputError(f"bench.toml: limits.pump: the pump must bear a vented line, {in_bar(VENTED)}")

@@ -9,14 +9,17 @@ from virialab.checking import check_campaign
 from virialab.config.bench import Bench
 from virialab.config.configuration import Configuration, load_configuration
 from virialab.core.tasks import Operator
-from virialab.procedures.engine.campaign import run_steps
+from virialab.emptying import empty
 from virialab.procedures.engine.station import Station
+from virialab.procedures.sequencing.runner import run_steps
 from virialab.records.log.observing import Immediate, Observer
 from virialab.records.log.progress import read_progress
 from virialab.session import open_station, reopen_station
+from virialab.terminal.screen import say
 
 
 def measure(session: AbstractContextManager[Station], certifier: Certifier) -> None:
+    """Do the steps that are left in a session's run, and write a calibration's files."""
     try:
         with session as station:
             certifier.recorder = station.recorder
@@ -42,6 +45,8 @@ def run_campaign(
     `speed` slows a simulated bench to that many simulated seconds a real second. A calibration leaves
     calibration.json in the folder and, with `certificate`, certificate.html.
     Each of `observers` is called on a thread of its own, and can neither hold up the run nor end it.
+
+    >>> virialab.run_campaign("my-lab", "runs/monday")
     """
     if not isinstance(configuration, Configuration):
         configuration = load_configuration(configuration)
@@ -64,10 +69,16 @@ def resume_campaign(
     """Continue a run from its first unfinished step, and write any of a calibration's files that is missing.
 
     The log of a finished run is left alone, and no instrument is touched.
+
+    >>> virialab.resume_campaign("runs/monday")
     """
     progress, certifier = read_progress(Path(run)), Certifier(Path(run), certificate)
     if progress.finished:
+        if bench:
+            say(f"--bench: is not used, since {run} is finished. `virialab extend --bench` takes one.")
         certifier.finish(progress)
+    elif not progress.plan:
+        empty(run, bench=bench, speed=speed, operator=operator, observers=observers)
     else:
         observers = [*observers, Immediate(certifier)]
         session = reopen_station(run, bench=bench, speed=speed, operator=operator, observers=observers)

@@ -1,24 +1,33 @@
 """Where a run stands."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from virialab.bench.locks import is_running
+from virialab.records.log.ending import SafeState
 from virialab.records.log.file import moment
 from virialab.records.log.progress import read_progress
 
 
 def run_status(run: Path | str) -> dict[str, Any]:
-    """`state` is running, finished, failed, interrupted, or killed where the log has no final record."""
+    """Return where a run stands, live or not, from its log.
+
+    `state` is running, finished, failed, interrupted, or killed where the log has no final record.
+
+    >>> status = virialab.run_status("runs/demo-1")
+    >>> status["state"], status["steps"] - status["steps_done"]
+    ('finished', 0)
+    """
     run = Path(run)
     running = is_running(run)  # asked first, so that a run that ends meanwhile is not taken for killed
     progress = read_progress(run)
-    end = progress.end or {}
+    end: Mapping[str, Any] = progress.end or {}
     return {
         "state": "finished" if progress.finished else "running" if running else end.get("status", "killed"),
-        "title": progress.header["configuration"]["campaign"]["title"],
+        "title": progress.campaign["title"],
         "simulated": progress.header["simulated"],
-        "steps_done": len(progress.done & progress.plan.keys()),
+        "steps_done": progress.steps_done,
         "steps": len(progress.plan),
         "step": progress.current and progress.current["step"],
         "prompt": progress.prompt and progress.prompt["text"],
@@ -32,6 +41,10 @@ def run_status(run: Path | str) -> dict[str, Any]:
         # A live run is "pausing" until its step is done and the bench is empty, and then "paused".
         "pause": ("paused" if progress.paused else "pausing") if running and progress.pause else None,
         "skipped": sorted(progress.skipped),
+        # Steps that were done, and wait to be done again.
+        "to_redo": sorted(progress.repeats),
+        # In K: that of the step under way, or of the last one.
+        "temperature": progress.temperature,
         "next_call": progress.next_call(progress.last_time) if running else None,
         "expected_end": progress.agenda["ends"] if running and progress.agenda else None,
         "seconds_left": 0.0 if progress.finished else progress.seconds_left,
@@ -43,3 +56,13 @@ def run_status(run: Path | str) -> dict[str, Any]:
         "holds_gas": end.get("holds_gas"),
         "damage": [{"line": d.line, "message": d.message, "torn": d.torn} for d in progress.damage],
     }
+
+
+def ways_on(status: Mapping[str, Any], run: Path) -> str:
+    """Return the commands that are open to a run that has stopped: to resume it, and to empty its bench."""
+    may_hold_gas = SafeState(status["safe"], status["holds_gas"]).may_hold_gas
+    resume = (
+        [f"Continue with: virialab resume {run}"] if status["state"] != "finished" and status["steps"] else []
+    )
+    empty = [f"{'Or only' if resume else 'To'} empty the bench: virialab empty {run}"] if may_hold_gas else []
+    return "\n".join([*resume, *empty])

@@ -24,7 +24,7 @@ AREAS = {
             for name in ("refusals", "bounds", "gas_knowledge", "plausibility")
         ],
     ),
-    "safe-state": (["procedures/safety/safe_state.py"], ["tests/procedures/safety/test_safe_state.py"]),
+    "safe-state": (["procedures/engine/safe_state.py"], ["tests/procedures/safety/test_safe_state.py"]),
     "log": (
         [f"records/log/{name}.py" for name in ("file", "lines", "writer", "mending")],
         [

@@ -45,7 +45,8 @@ class Sample(Settings):
     densities: tuple[Density, ...] = ()
     burnett: tuple[Pressure, ...] = ()
     supply_pressure: Pressure = 100 * BAR
-    # Those of the campaign's temperatures at which it is measured; left out, all.
+    # Those of the campaign's temperatures at which it is measured; left out, all. To give a cylinder other
+    # densities at other temperatures, list it again.
     temperatures: tuple[Temperature, ...] = ()
 
     def is_measured_at(self, kelvin: float) -> bool:
@@ -124,7 +125,7 @@ class Campaign(Settings):
     bench: str = "bench.toml"
     # A campaign that only calibrates may leave out both of these.
     gases: Annotated[GasNames, WrapValidator(_none_or_some)] = ()
-    # With several `temperatures`, it is the one in force: at first, the one that the bath goes to first.
+    # With several `temperatures`, it is the one that the bath goes to first.
     temperature: Temperature = 293.15
     temperatures: tuple[Temperature, ...] = Field(default=(), max_length=MOST_TEMPERATURES)
     samples: tuple[Sample, ...] = ()
@@ -188,8 +189,12 @@ class Campaign(Settings):
             )
         for number, sample in enumerate(self.samples, 1):
             key = f"samples[{number}]"
-            if names.index(sample.name) + 1 != number:
-                raise ValueError(f"{key}.name: {sample.name!r} is used twice")
+            for earlier in (other for other in self.samples[: number - 1] if other.name == sample.name):
+                if any(earlier.is_measured_at(t) and sample.is_measured_at(t) for t in self.bath_order):
+                    unless = "; give each entry its own temperatures" * bool(self.temperatures)
+                    raise ValueError(f"{key}.name: {sample.name!r} is used twice{unless}")
+                if earlier.x != sample.x:
+                    raise ValueError(f"{key}.x: {sample.name} has {earlier.x:g} above, and is one cylinder")
             if len(self.gases) == 1 and sample.x != 0:
                 raise ValueError(f"{key}.x: a campaign with one gas has no mixtures; leave x out")
             if len(self.gases) == 2 and "x" not in sample.model_fields_set:
@@ -231,10 +236,6 @@ class Campaign(Settings):
     def bath_order(self) -> list[float]:
         """Its own temperatures, in the order in which they are measured."""
         return in_bath_order(self.temperatures or [self.temperature])
-
-    def at(self, kelvin: float) -> Self:
-        """The campaign while that temperature is in force."""
-        return self if kelvin == self.temperature else self.model_copy(update={"temperature": kelvin})
 
     @property
     def every_sample(self) -> list[Sample]:

@@ -40,39 +40,53 @@ def campaign_file(path: Path) -> Path:
     return path / "campaign.toml" if path.is_dir() else path
 
 
+def _beside(settings_file: Path, name: str) -> Path:
+    """The file that a settings file names. Every command takes a relative path from the file that gives it."""
+    return settings_file.parent / name.replace("\\", "/")
+
+
 def load_bench(path: Path) -> Bench:
-    """Read a bench.toml, noting where its [notify] can be read again."""
+    """Read a bench.toml and the cells.json that it names, noting where its [notify] can be read again."""
     bench = load(Bench, path)
-    if bench.notify is None:
-        return bench
-    return bench.model_copy(
-        update={"notify": bench.notify.model_copy(update={"source": str(path.absolute())})}
-    )
+    notify = bench.notify and bench.notify.model_copy(update={"source": str(path.absolute())})
+    changes = {"cells": bench.cells.with_file_read(path.parent), "notify": notify}
+    return bench.model_copy(update={key: new for key, new in changes.items() if new != getattr(bench, key)})
+
+
+def with_files_located(campaign: Campaign, path: Path) -> Campaign:
+    """The campaign of the file at `path`, with the calibrations that it names as absolute paths."""
+    if not (plan := campaign.calibration):
+        return campaign
+
+    def locate(names: str | tuple[str, ...]) -> object:
+        return str(_beside(path, names).absolute()) if isinstance(names, str) else tuple(map(locate, names))
+
+    named = {"file": plan.file, "previous": plan.previous}
+    located = {key: locate(names) for key, names in named.items() if names}
+    return campaign.model_copy(update={"calibration": plan.model_copy(update=located)})
 
 
 def load_configuration(path: Path | str) -> Configuration:
-    """Read campaign.toml (or its folder) and the files it names, each relative to the one naming it."""
+    """Read a campaign.toml, or the one in a folder, with the bench.toml and sim.toml that it names.
+
+    >>> configuration = virialab.load_configuration("my-lab")
+    >>> configuration.campaign.gases
+    ('Ar', 'N2O')
+    """
     path = campaign_file(Path(path))
-    campaign = load(Campaign, path)
-    if plan := campaign.calibration:
+    return on_its_bench(with_files_located(load(Campaign, path), path), path)
 
-        def locate(names: str | tuple[str, ...]) -> object:
-            return (
-                str((path.parent / names).absolute()) if isinstance(names, str) else tuple(map(locate, names))
-            )
 
-        named = {"file": plan.file, "previous": plan.previous}
-        located = {key: locate(names) for key, names in named.items() if names}
-        campaign = campaign.model_copy(update={"calibration": plan.model_copy(update=located)})
-    bench_path = path.parent / campaign.bench
+def on_its_bench(campaign: Campaign, path: Path) -> Configuration:
+    """The campaign of the file at `path`, with the bench and the simulation that it names."""
+    bench_path = _beside(path, campaign.bench)
     bench = load_bench(bench_path)
-    bench = bench.model_copy(update={"cells": bench.cells.with_file_read(bench_path.parent)})
     if not bench.needs_simulator:
         return Configuration(campaign=campaign, bench=bench)
-    sim_path = bench_path.parent / bench.simulation
+    sim_path = _beside(bench_path, bench.simulation)
     simulation = load(Simulation, sim_path)
     if after := simulation.start.after:
-        start = simulation.start.model_copy(update={"after": str((sim_path.parent / after).absolute())})
+        start = simulation.start.model_copy(update={"after": str(_beside(sim_path, after).absolute())})
         simulation = simulation.model_copy(update={"start": start})
     return validate(
         Configuration, {"campaign": campaign, "bench": bench, "simulation": simulation}, str(sim_path)

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -45,6 +46,18 @@ def validate(model: type[Model], table: object, place: str) -> Model:
         return model.model_validate(table)
     except ValidationError as error:
         raise InputError("\n".join(f"{place}: {_describe(problem)}" for problem in error.errors())) from None
+
+
+def changed_keys(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[str]:
+    """The keys whose values differ between two dumps of settings, written like `cells.dilation`."""
+    changed = []
+    for key in {**before, **after}:
+        old, new = before.get(key), after.get(key)
+        if isinstance(old, dict) and isinstance(new, dict) and "value" not in new:
+            changed += [f"{key}.{inner}" for inner in changed_keys(old, new)]
+        elif old != new:
+            changed.append(key)
+    return changed
 
 
 def _syntax_error(path: Path, text: str, error: ValueError) -> InputError:

@@ -8,6 +8,8 @@ from pydantic import field_validator
 from virialab.config.fields import Duration, Settings
 from virialab.core.hours import Hours, parse_shifts
 
+USUAL_PATIENCE = 1800.0
+
 
 class OperatorHours(Settings):
     hours: str
@@ -16,7 +18,7 @@ class OperatorHours(Settings):
     # Days on which nobody comes.
     away: tuple[date, ...] = ()
     # How long a step waits for an answer before it is put off and the bench emptied.
-    patience: Duration = 1800.0
+    patience: Duration = USUAL_PATIENCE
     # Whether the cylinders are used in the order of [[samples]], even where another would end sooner.
     keep_order: bool = False
     # Whether isotherms too are filled from a regulator that is left above the gauge's rating.

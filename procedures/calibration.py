@@ -1,22 +1,26 @@
 """Calibrating the gauge against the deadweight tester."""
 
-from dataclasses import astuple
+from collections.abc import Iterator
+from dataclasses import astuple, dataclass
 from itertools import count
+from typing import Self
 
 from virialab.analysis.calibration.loads import Load, plan_loads
 from virialab.config.calibration import CalibrationPlan
+from virialab.config.conditions import Visit
 from virialab.config.plumbing import Valve
 from virialab.core.errors import BenchFault, InputError, Spoilt
 from virialab.core.units import BAR, in_bar
 from virialab.instruments.typed_numbers import ask_number
+from virialab.procedures.calibration_checks import plan_problems
 from virialab.procedures.deadweight import Deadweight
 from virialab.procedures.engine.station import Station
-from virialab.procedures.planning.calibration_checks import plan_problems
 from virialab.procedures.settling import record_pressure
+from virialab.procedures.step import ByHandShares, Step
 from virialab.procedures.vacuum import evacuate
 from virialab.procedures.venting import open_to_room
 from virialab.records.calibration import read_calibration
-from virialab.records.log.calibration import COMPARISON, GAUGE_ZERO, Cycles, complete_cycles
+from virialab.records.log.calibration import CALIBRATION, COMPARISON, GAUGE_ZERO, Cycles, complete_cycles
 
 # The share of the highest pressure by which a gauge that sees the tester may differ from it.
 _FOLLOWING = 0.03
@@ -86,7 +90,7 @@ class _Calibration:
             record_pressure(station, GAUGE_ZERO, number)
             if self.plan.measure_at_zero:
                 text = "Type the vacuum gauge's reading of the pressure left at the gauge."
-                most = station.campaign.checks.vacuum_pressure
+                most = station.conditions.checks.vacuum_pressure
                 left = ask_number(station.operator, "read_residual", text, "Pa", "Pa", 0.0, most)
                 station.log_reading("residual", left, GAUGE_ZERO, number)
         station.shut(Valve.PUMP)
@@ -141,7 +145,7 @@ class _Calibration:
                 "tester's valve is stuck open or leaks.",
                 stuck_open=(Valve.TESTER,),
             )
-        station.guard.proven_shut.add(Valve.TESTER)
+        station.evidence.valve_proved(Valve.TESTER)
 
     def run(self, first: int) -> None:
         """Take the series from `first` on."""
@@ -171,7 +175,7 @@ class _Calibration:
 def calibrate_gauge(station: Station, plan: CalibrationPlan | None = None) -> None:
     """Take the readings of `plan`, or of the campaign's. It ends with the tester vented and proven shut off.
 
-    The complete cycles of an attempt that was broken off are kept.
+    The complete cycles of an attempt that was broken off are kept, unless someone asked to start again.
     """
     plan = plan or station.campaign.calibration or CalibrationPlan()
     instrument, piston = station.instruments.tester, station.bench.piston
@@ -181,7 +185,7 @@ def calibrate_gauge(station: Station, plan: CalibrationPlan | None = None) -> No
     earlier = [read_calibration(path).model_dump(mode="json") for path in plan.previous_files]
     vacuum, mode, recorder = station.bench.vacuum, station.bench.gauge_mode, station.recorder
     tester = Deadweight(station, instrument, piston, plan.float_limit)
-    with station.recorder.step("calibration"):
+    with station.recorder.step(CALIBRATION):
         kept = Cycles()
         if recorder.log and recorder.context["attempt"] > 1:
             kept = complete_cycles(recorder.log, recorder.context["step"], plan, piston)
@@ -203,3 +207,30 @@ def calibrate_gauge(station: Station, plan: CalibrationPlan | None = None) -> No
             with station.recorder.stopping():
                 station.recorder.order("The tester may still be under pressure: vent it by hand.")
             raise
+
+
+@dataclass(frozen=True)
+class CalibrationStep(Step):
+    """Calibrates the gauge, once, unless the campaign names an earlier calibration."""
+
+    kind = CALIBRATION
+    slower_by_hand = ByHandShares(gauge=0.3)
+    needs_a_person_throughout = True
+    cannot_redo = "The calibration's certificate is issued. Calibrate again in a run of its own."
+
+    plan: CalibrationPlan
+
+    @classmethod
+    def planned(cls, visit: Visit) -> Iterator[Self]:
+        if visit.calibration:
+            yield cls(visit.conditions, "calibration", visit.calibration)
+
+    @property
+    def own_seconds(self) -> float:
+        return calibration_seconds(self.plan)
+
+    def perform(self, station: Station) -> None:
+        calibrate_gauge(station, self.plan)
+
+    def clear_away(self, station: Station) -> None:
+        station.vent_tester()

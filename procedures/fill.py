@@ -2,17 +2,16 @@
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 
 from virialab.config.campaign import Sample
 from virialab.config.plumbing import CELLS, Valve, Volume
 from virialab.core.errors import BenchFault, InputError
 from virialab.core.units import ATMOSPHERE, BAR, CM3, in_bar
+from virialab.procedures.bath import settle_bath
 from virialab.procedures.engine.station import Station
-from virialab.procedures.engine.steering import Unanswered
 from virialab.procedures.safety.gas_knowledge import SampleGas
-from virialab.procedures.safety.guard import EMPTY, Guard
-from virialab.procedures.settling import settle_bath, settle_pressure
+from virialab.procedures.safety.guard import Guard
+from virialab.procedures.settling import settle_pressure
 from virialab.procedures.vacuum import evacuate
 from virialab.procedures.valve_proofs import check_gauge_isolated
 
@@ -28,21 +27,21 @@ _STEADY_TO_IDENTIFY = 0.003
 
 def connect_gas(station: Station, sample: Sample) -> SampleGas:
     """Make `sample` the identified gas at the supply, and settle the bath, unless that is done already."""
-    if not station.bath_is_settled:
-        if any(station.guard.last_bound(cell) > EMPTY for cell in station.plumbing.cells):
+    if not station.evidence.bath_is_settled:
+        if station.evidence.cells_hold_gas:
             evacuate(station, gauge=True)
         settle_bath(station)
     if (gas := station.gas.identified) and gas.sample == sample:
         return gas
     try:
-        gas = SampleGas(station.campaign, sample, station.bench.limits, station.plumbing.room_limit)
+        gas = station.evidence.expected_gas(sample)
     except ValueError as error:
         raise InputError(f"{sample.name} cannot be used at this temperature: {error}") from None
     evacuate(station, gauge=True)
-    station.gas.connected = station.guard.regulator = None
+    station.evidence.cylinder_removed()
     text = f"Connect the cylinder of {sample.name} to the supply, purge its regulator and back it off."
     station.ask("connect_gas", text, sample=sample.name, x=sample.x)
-    station.gas.connected = gas
+    station.evidence.gas_connected(gas)
     _identify(station, gas)
     return gas
 
@@ -51,7 +50,7 @@ def _identify(station: Station, gas: SampleGas) -> None:
     """Measure A_eps at a pressure that is safe whatever the gas. This also flushes the plumbing."""
     if not station.plumbing.has_bridge:  # the gauge bears any gas, which has to be taken on trust
         _fill_by_gauge(station, round(min(7 * BAR, gas.supply_pressure), -3), CELLS)
-        gas.identified = True
+        station.evidence.gas_identified(gas.a_eps)
         evacuate(station)
         return
     knowledge, nominal = station.gas, gas.expected.a_eps * CM3
@@ -61,23 +60,23 @@ def _identify(station: Station, gas: SampleGas) -> None:
     station.open(Valve.GAUGE)
     settle_pressure(station, roughly=_STEADY_TO_IDENTIFY * pressure * station.spares_people)
     pressure, f = station.read_pressure(), station.read_f(Volume.A)
-    if pressure < station.campaign.checks.vacuum_pressure:
+    if pressure < station.conditions.checks.vacuum_pressure:
         raise BenchFault(
             "The gauge did not follow the cells: its valve is stuck shut, or the gas leaks away."
         )
-    found = f / gas.expected.density(pressure)
-    if abs(found - nominal) > 0.03 * (nominal + knowledge.strongest - knowledge.weakest) + knowledge.doubt:
+    a_eps = f / gas.expected.density(pressure)
+    if abs(a_eps - nominal) > 0.03 * (nominal + knowledge.strongest - knowledge.weakest) + knowledge.doubt:
         raise BenchFault(
-            f"The gas at the supply has A_eps = {found / CM3:.3f} cm3/mol, where {gas.sample.name} should have "
+            f"The gas at the supply has A_eps = {a_eps / CM3:.3f} cm3/mol, where {gas.sample.name} should have "
             f"{nominal / CM3:.3f}: the wrong cylinder, a wrong x, or a stuck valve."
         )
-    gas.a_eps, gas.identified = found, True
-    station.recorder.note(sample=gas.sample.name, identified_A_eps=found / CM3)
+    station.evidence.gas_identified(a_eps)
+    station.recorder.note(sample=gas.sample.name, identified_A_eps=a_eps / CM3)
     evacuate(station)
 
 
 def _fill_by_gauge(station: Station, pressure: float, cells: Sequence[Volume]) -> None:
-    """On a bench with no bridge, whose gauge has no valve."""
+    """Fill a bench that has no bridge, and whose gauge has no valve."""
     wanted = station.plumbing.valves_to(cell for cell in cells if cell in station.plumbing.cells)
     station.shut_all_but(*wanted)
     station.open(*wanted)
@@ -97,13 +96,15 @@ def _fill_by_gauge(station: Station, pressure: float, cells: Sequence[Volume]) -
         )
 
 
-def fill(station: Station, pressure: float, cells: Sequence[Volume] = CELLS) -> None:
-    """Fill the line and `cells`, with the gauge shut off. From a setting that is shared, it then bleeds down."""
-    gas, setting = station.gas.identified, station.shared_setting or 0.0
+def fill(
+    station: Station, pressure: float, cells: Sequence[Volume] = CELLS, *, setting: float | None = None
+) -> None:
+    """Fill the line and `cells`, with the gauge shut off. From a higher `setting` of the regulator, it bleeds down."""
+    gas = station.gas.identified
     if not station.plumbing.has_bridge:
         _fill_by_gauge(station, pressure, cells)
         return
-    if gas is None or setting <= pressure:
+    if gas is None or setting is None or setting <= pressure:
         _fill_from_regulator(station, pressure, cells)
         return
     if setting > station.bench.limits.gauge and station.guard.unproven:
@@ -164,18 +165,13 @@ def _fill_from_regulator(station: Station, pressure: float, cells: Sequence[Volu
 
 
 def fill_pressure(gas: SampleGas, density: float) -> float:
-    """What the cylinder gives toward `density`."""
+    """Return the pressure that the cylinder gives toward `density`, before any compressing."""
     return math.floor(min(gas.expected.pressure(density), gas.supply_pressure) / 1e3) * 1e3
 
 
-def lower_regulator_ahead(station: Station) -> None:
-    """With the cells full and shut, have the regulator set for the steps that will need nobody."""
-    if station.setting_ahead:
-        with suppress(Unanswered):  # then those steps ask for it themselves
-            station.set_regulator(station.setting_ahead)
-
-
-def fill_to_density(station: Station, sample: Sample, density: float) -> None:
+def fill_to_density(
+    station: Station, sample: Sample, density: float, *, setting: float | None = None
+) -> None:
     """Fill both evacuated cells to about `density`, with the hand compressor where the supply falls short."""
     gas = connect_gas(station, sample)
     station.guard.check_density(density, gas)
@@ -187,7 +183,7 @@ def fill_to_density(station: Station, sample: Sample, density: float) -> None:
         station.plumbing.require(purpose, Valve.COMPRESSOR)
     if station.guard.unproven:
         _identify(station, gas)
-    fill(station, fill_pressure(gas, density))
+    fill(station, fill_pressure(gas, density), setting=setting)
     if pressure <= gas.supply_pressure:
         return
     before = gas.density(station.latest_f[Volume.A])
@@ -195,7 +191,7 @@ def fill_to_density(station: Station, sample: Sample, density: float) -> None:
     present = gas.density(station.read_f(Volume.A))
     # The empty compressor takes some gas as its valve opens. If it took none, the valve may be stuck shut.
     # Nor is it known what a stroke adds until one has been measured.
-    most = math.inf if present < 0.99 * before and station.stroke_gain else _TRIAL_STROKE
+    most = math.inf if present < 0.99 * before and station.evidence.stroke_gain else _TRIAL_STROKE
     for _ in range(_MOST_TRIES):
         strokes = math.floor(20 * (density - present) / station.stroke_density()) / 20
         if present >= (1 - _CLOSE_ENOUGH) * density or strokes <= 0:
@@ -211,8 +207,19 @@ def fill_to_density(station: Station, sample: Sample, density: float) -> None:
     station.shut(Valve.COMPRESSOR)
 
 
+def density_problem(gas: SampleGas, density: float, cell_rating: float) -> str | None:
+    """Return why `density` cannot be reached safely, if it cannot."""
+    if density > gas.highest_density:
+        return f"is too high for {gas.limited_by}; stay below {gas.highest_density / 1e3:.3g} mol/L"
+    if gas.pressure_bound(density) > cell_rating:
+        return f"could take the cells past their rating of {in_bar(cell_rating)}"
+    if gas.expected.pressure(density) < BAR:
+        return "is less than the regulator can deliver"
+    return None
+
+
 def require_within_reach(guard: Guard, gas: SampleGas, pressure: float) -> None:
-    """Raises an error unless the cylinder alone can give `pressure`, and the gauge can bear it."""
+    """Raise an error unless the cylinder alone can give `pressure`, and the gauge can bear it."""
     guard.check_gauge_pressure(pressure, gas)
     if pressure > gas.supply_pressure:
         limit = "its supply_pressure" if gas.supply_pressure == gas.sample.supply_pressure else gas.limited_by

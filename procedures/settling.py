@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 from virialab.config.plumbing import Volume
 from virialab.core.errors import Spoilt
-from virialab.core.units import ZERO_CELSIUS, in_words
+from virialab.core.units import in_words
 from virialab.procedures.engine.station import Station
 from virialab.procedures.engine.surprises import BATH
-from virialab.procedures.trimming import trim_bath
 
 # Repeated readings further apart than this many tolerances hold a glitch or a typing slip.
 _GLITCH = 10
@@ -29,8 +28,8 @@ def is_steady(window: Sequence[float], tolerance: float) -> bool:
     return abs(slope) * 2 * middle <= tolerance and max(window) - min(window) <= 3 * tolerance
 
 
-class _Unsettled(Spoilt):
-    pass
+class Unsettled(Spoilt):
+    """A signal was still moving when `settling.limit` ran out."""
 
 
 class ByHand(NamedTuple):
@@ -51,7 +50,7 @@ def _wait_by_hand(
     plan: ByHand,
     goal: float | None,
 ) -> float | None:
-    settling = station.campaign.settling
+    settling = station.conditions.settling
     # Only the waits count towards the limit, since a person may take all night to answer.
     waited, before, windows = 0.0, goal, plan.lead
     while waited <= settling.limit:
@@ -59,7 +58,7 @@ def _wait_by_hand(
             station.checklists.announce(intervals * interval)
         for _ in range(intervals):
             station.wait(interval)
-            if station.bath_is_settled and not station.thermometer.manual:
+            if station.evidence.bath_is_settled and not station.thermometer.manual:
                 station.check_bath()
         value = read()
         if before is not None and abs(value - before) <= tolerance and accept(value):
@@ -79,16 +78,16 @@ def wait_until_steady(
     by_hand: ByHand | None = None,
     goal: float | None = None,
 ) -> float:
-    """The mean of the first steady window whose last reading is accepted.
+    """Read a signal until a window of it is steady and its last reading is accepted, and return that window's mean.
 
     A signal that cannot pass `goal` is also steady once two readings in a row are there, or one by hand.
     """
-    settling = station.campaign.settling
+    settling = station.conditions.settling
     too_long = f"{what} did not settle in {in_words(settling.limit)}."
     if by_hand and station.checklists.active:
         found = _wait_by_hand(station, read, tolerance, interval or settling.interval, accept, by_hand, goal)
         if found is None:
-            raise _Unsettled(too_long)
+            raise Unsettled(too_long)
         return found
     station.checklists.announce((settling.window - 1) * (interval or settling.interval))
     window: deque[float] = deque(maxlen=settling.window)
@@ -100,32 +99,8 @@ def wait_until_steady(
         if goal is not None and len(window) > 1 and all(abs(window[n] - goal) <= tolerance for n in (-1, -2)):
             return window[-1]
         if station.clock.now() > deadline:
-            raise _Unsettled(too_long)
+            raise Unsettled(too_long)
         station.wait(interval or settling.interval)
-
-
-def settle_bath(station: Station) -> None:
-    """Bring the bath to the campaign's temperature and wait until it stays there. The cells must be empty."""
-    campaign = station.campaign
-
-    def settle(has_arrived: Callable[[float], bool]) -> float:
-        what, tolerance = "The bath (has it tripped?)", campaign.settling.temperature
-        by_hand = ByHand(lead=1.0) if station.thermometer.manual else None
-        try:
-            return wait_until_steady(
-                station, what, station.read_temperature, tolerance, accept=has_arrived, by_hand=by_hand
-            )
-        except _Unsettled as error:
-            stands, wanted = (kelvin - ZERO_CELSIUS for kelvin in (station.temperature, campaign.temperature))
-            raise Spoilt(f"{error} It stands at {stands:.2f} degC, and should at {wanted:.2f}.") from None
-
-    with station.recorder.step("bath"):
-        if station.instruments.thermometer:
-            trim_bath(station, settle)
-        else:
-            station.set_bath(campaign.temperature)
-            settle(lambda kelvin: abs(kelvin - campaign.temperature) <= campaign.checks.bath_excursion / 2)
-        station.bath_is_settled, station.bath_in_doubt = True, False
 
 
 def _watching_bath(station: Station, read: Callable[[], float]) -> Callable[[], float]:
@@ -139,14 +114,14 @@ def _watching_bath(station: Station, read: Callable[[], float]) -> Callable[[], 
 
 def settle_cells(station: Station) -> None:
     read = _watching_bath(station, lambda: station.read_capacitance(Volume.A))
-    tolerance = station.campaign.settling.capacitance
+    tolerance = station.conditions.settling.capacitance
     by_hand = ByHand(lead=1.75) if station.instruments.bridge.manual else None
     wait_until_steady(station, "The capacitance (is there a leak?)", read, tolerance, by_hand=by_hand)
 
 
 def settle_pressure(station: Station, *, roughly: float = 0.0) -> None:
-    """For a pressure that is not to be recorded, `roughly` is a change in Pa that does not matter."""
-    read, settling = _watching_bath(station, station.read_pressure), station.campaign.settling
+    """Wait until the pressure is steady. For one that is not to be recorded, a change of `roughly` Pa is steady too."""
+    read, settling = _watching_bath(station, station.read_pressure), station.conditions.settling
     wait_until_steady(
         station,
         "The pressure (is there a leak?)",
@@ -158,32 +133,32 @@ def settle_pressure(station: Station, *, roughly: float = 0.0) -> None:
 
 
 def _mean_of_repeats(station: Station, what: str, read: Callable[[], float], tolerance: float) -> float:
-    values = [read() for _ in range(station.campaign.settling.readings)]
+    values = [read() for _ in range(station.conditions.settling.readings)]
     if max(values) - min(values) > _GLITCH * tolerance:
         raise Spoilt(f"Repeated readings of {what} disagree.")
     return fmean(values)
 
 
 def record_pressure(station: Station, role: str | None = None, point: int = 0) -> float:
-    tolerance = station.campaign.settling.pressure
-    station.expect(*[Volume.GAUGE] * station.campaign.settling.readings)
+    tolerance = station.conditions.settling.pressure
+    station.expect(*[Volume.GAUGE] * station.conditions.settling.readings)
     return _mean_of_repeats(station, "the pressure", lambda: station.read_pressure(role, point), tolerance)
 
 
 def record_capacitance(station: Station, cell: Volume, role: str | None = None, point: int = 0) -> float:
-    tolerance = station.campaign.settling.capacitance
-    station.expect(*[cell] * station.campaign.settling.readings)
+    tolerance = station.conditions.settling.capacitance
+    station.expect(*[cell] * station.conditions.settling.readings)
     return _mean_of_repeats(
         station, f"cell {cell}", lambda: station.read_capacitance(cell, role, point), tolerance
     )
 
 
 def record_both_cells(station: Station, role: str, point: int) -> dict[Volume, float]:
-    """The bath and the capacitance of each cell. Two cells should hold the same gas."""
+    """Record the bath and each cell's capacitance. The step is spoilt if two cells do not hold the same gas."""
     if not station.plumbing.has_bridge:
         station.check_bath(role, point)
         return {}
-    station.expect(BATH, *sorted(station.plumbing.cells * station.campaign.settling.readings))
+    station.expect(BATH, *sorted(station.plumbing.cells * station.conditions.settling.readings))
     station.check_bath(role, point)
     found = {cell: record_capacitance(station, cell, role, point) for cell in station.plumbing.cells}
     f_a, f_b = (station.f(cell, found[cell]) for cell in (min(found), max(found)))

@@ -1,10 +1,10 @@
-"""Emptying the apparatus, the vacuum reading and the leak check. Each move is confirmed by its effect."""
+"""Pumping the apparatus out, and the vacuum reading. Each move is confirmed by its effect."""
 
 from collections.abc import Sequence
 
 from virialab.config.plumbing import CELLS, Valve, Volume
 from virialab.core.errors import BenchFault, Spoilt
-from virialab.core.units import PICOFARAD, in_bar, in_words
+from virialab.core.units import PICOFARAD, in_bar
 from virialab.procedures.engine.station import Station
 from virialab.procedures.settling import ByHand, record_capacitance, record_pressure, wait_until_steady
 from virialab.procedures.valve_proofs import PROOF_PRESSURE, check_gauge_isolated, prove_valves
@@ -15,7 +15,7 @@ _STILL_EMPTY = 600.0
 
 
 def _confirm_gauge_empty(station: Station) -> None:
-    settling = station.campaign.settling
+    settling = station.conditions.settling
     left = wait_until_steady(
         station,
         "The vacuum",
@@ -24,7 +24,7 @@ def _confirm_gauge_empty(station: Station) -> None:
         interval=settling.pumping_interval,
         by_hand=ByHand(lead=1.0) if station.instruments.gauge.manual else None,
     )
-    if abs(left) > station.campaign.checks.vacuum_pressure:
+    if abs(left) > station.conditions.checks.vacuum_pressure:
         raise BenchFault(
             f"The gauge reads {in_bar(left)} after pumping: the pump is dead, its valve or the gauge's is "
             "stuck shut, there is a gross leak, or the gauge does not read absolute pressure."
@@ -32,7 +32,7 @@ def _confirm_gauge_empty(station: Station) -> None:
 
 
 def _confirm_cells_empty(station: Station, cells: Sequence[Volume], gauge_agrees: bool) -> None:
-    settling, nominal = station.campaign.settling, station.bench.apparatus.vacuum_capacitance
+    settling, nominal = station.conditions.settling, station.bench.apparatus.vacuum_capacitance
     by_hand, last = station.instruments.bridge.manual and station.checklists.active, {}
 
     def read_first() -> float:
@@ -41,7 +41,7 @@ def _confirm_cells_empty(station: Station, cells: Sequence[Volume], gauge_agrees
         return last[cells[0]]
 
     is_whole = len(cells) == len(station.plumbing.cells)
-    is_fresh = station.spares_people and station.clock.now() - station.pumped_at < _STILL_EMPTY
+    is_fresh = station.spares_people and station.clock.now() - station.evidence.pumped_at < _STILL_EMPTY
     # A C0 is recorded only after a whole window. Between stages, a cell need only get back to its C0.
     goal = station.vacuum.get(cells[0]) if station.spares_people and not is_whole else None
     if not (gauge_agrees or is_fresh):
@@ -59,7 +59,7 @@ def _confirm_cells_empty(station: Station, cells: Sequence[Volume], gauge_agrees
     for cell in cells:
         found = last[cell] if by_hand and cell in last else station.read_capacitance(cell)
         if cell in station.vacuum and not gauge_agrees:
-            if abs(shift := found - station.vacuum[cell]) > station.campaign.checks.vacuum_shift:
+            if abs(shift := found - station.vacuum[cell]) > station.conditions.checks.vacuum_shift:
                 raise Spoilt(
                     f"Cell {cell} is {shift / PICOFARAD:+.5f} pF off its last vacuum reading after pumping: "
                     "a dead pump, a stuck valve or a leak."
@@ -71,9 +71,9 @@ def _confirm_cells_empty(station: Station, cells: Sequence[Volume], gauge_agrees
                 "or look for a stuck valve or cell selector."
             )
         elif gauge_agrees:
-            station.vacuum[cell] = found
+            station.evidence.vacuum_read({cell: found})
     if is_whole:
-        station.pumped_at = station.clock.now()
+        station.evidence.cells_pumped()
 
 
 def evacuate(
@@ -85,7 +85,7 @@ def evacuate(
     """
     cells = [cell for cell in cells if cell in station.plumbing.cells]
     wanted = station.plumbing.valves_to(cells)
-    if not station.compressor_is_empty and (cells or compressor):
+    if not station.evidence.compressor_is_empty and (cells or compressor):
         wanted.append(Valve.COMPRESSOR)
     station.shut_all_but(*wanted, *([] if cells else [Valve.GAUGE]))
     if cells and (station.guard.unproven - {Valve.GAUGE} or not all(map(station.may_open, wanted))):
@@ -105,10 +105,9 @@ def evacuate(
     if cells and station.plumbing.has_bridge:
         _confirm_cells_empty(station, cells, gauge_agrees=gauge)
     if not gauge and check_gauge_isolated(station) > PROOF_PRESSURE:
-        station.guard.proven_shut.add(Valve.GAUGE)
-    station.guard.observe({Volume.LINE: station.campaign.checks.vacuum_pressure})
-    station.compressor_is_empty |= Valve.COMPRESSOR in wanted
-    station.gas.leftovers &= len(cells) < len(station.plumbing.cells)
+        station.evidence.valve_proved(Valve.GAUGE)
+    station.evidence.line_brought_to(station.conditions.checks.vacuum_pressure)
+    station.evidence.emptied([*cells, Volume.COMPRESSOR] if Valve.COMPRESSOR in wanted else cells)
     station.shut(Valve.COMPRESSOR, Valve.PUMP)
 
 
@@ -129,29 +128,10 @@ def read_vacuum(station: Station, point: int = 0, *, gauge: bool = False) -> dic
         evacuate(station, gauge=gauge or not station.vacuum)
         station.open(Valve.PUMP)
         cells = station.plumbing.read_cells
-        station.expect(*sorted(cells * station.campaign.settling.readings))
-        station.vacuum = {cell: record_capacitance(station, cell, "vacuum", point) for cell in cells}
+        station.expect(*sorted(cells * station.conditions.settling.readings))
+        capacitances = {cell: record_capacitance(station, cell, "vacuum", point) for cell in cells}
+        station.evidence.vacuum_read(capacitances)
         if gauge:
             record_pressure(station, "zero", point)
         station.shut(Valve.PUMP)
-        return station.vacuum
-
-
-def check_leaks(station: Station) -> float:
-    """The rise of pressure in the evacuated apparatus over `checks.leak_hold`."""
-    checks = station.campaign.checks
-    with station.recorder.step("leak_check"):
-        if Valve.PUMP not in station.plumbing.valves:
-            station.recorder.note(skipped="With no pump, a leak shows only as a piston that sinks.")
-            return 0.0
-        read_vacuum(station, gauge=True)
-        before = record_pressure(station)
-        station.checklists.announce(checks.leak_hold)
-        station.wait(checks.leak_hold)
-        rise = record_pressure(station) - before
-        station.recorder.note(leak_rise=rise, seconds=checks.leak_hold)
-        if rise > checks.leak_rise:
-            raise Spoilt(
-                f"The apparatus leaks: its vacuum rose by {rise:.0f} Pa in {in_words(checks.leak_hold)}."
-            )
-        return rise
+        return capacitances

@@ -4,7 +4,7 @@ from virialab.config.plumbing import Valve, Volume
 from virialab.core.errors import BenchFault
 from virialab.core.units import BAR, in_bar
 from virialab.procedures.engine.station import Station
-from virialab.procedures.safety.watch import gauge_not_shut, has_moved
+from virialab.procedures.engine.watch import gauge_not_shut, has_moved
 from virialab.procedures.venting import have_line_checked, let_down
 
 # The least gas in the shut gauge that can prove its valve tight.
@@ -12,10 +12,10 @@ PROOF_PRESSURE = 0.2 * BAR
 
 
 def check_gauge_isolated(station: Station) -> float:
-    """The shut gauge's reading, which must not have followed the line."""
-    held, trapped = station.read_pressure(), station.trapped_in_gauge
+    """Read the shut gauge, and raise BenchFault if it has followed the line."""
+    held, trapped = station.read_pressure(), station.evidence.trapped_in_gauge
     if trapped is not None and has_moved(trapped, held):
-        station.guard.proven_shut.discard(Valve.GAUGE)
+        station.evidence.valves_doubted([Valve.GAUGE])
         raise gauge_not_shut(trapped, held)
     return held
 
@@ -26,25 +26,22 @@ def prove_valves(station: Station) -> None:
     Any valve may have stuck since it was last used, and the cells may hold far more than those parts bear.
     """
     station.shut_all_but()
-    station.guard.proven_shut.clear()
+    station.evidence.valves_doubted(Valve)
     have_line_checked(station)
     # On the operator's word, so that the gauge may give up its gas; the gauge then checks that word.
-    station.guard.proven_shut |= {Valve.PUMP, Valve.TESTER}
-    try:
+    with station.evidence.vouched_for(Valve.PUMP, Valve.TESTER):
         held = _prove_pump_shut(station)
-    finally:
-        station.guard.proven_shut.clear()
-    station.guard.proven_shut.add(Valve.PUMP)
+    station.evidence.valve_proved(Valve.PUMP)
     _prove_pump_works(station, held)
     if Valve.TESTER in station.plumbing.valves:
         _prove_tester_shut(station)
     if Valve.GAUGE in station.plumbing.delicate:
         _pump_with_gauge_shut(station)
-        station.guard.proven_shut.add(Valve.GAUGE)
+        station.evidence.valve_proved(Valve.GAUGE)
 
 
 def _prove_pump_shut(station: Station) -> float:
-    """Returns the pressure that the line and the gauge then hold."""
+    """See that the line keeps gas at room pressure, and return the pressure that it and the gauge then hold."""
     station.survey_gauge()
     station.open(Valve.GAUGE)
     let_down(station)
@@ -75,7 +72,7 @@ def _pump_with_gauge_shut(station: Station) -> None:
 
 
 def _prove_pump_works(station: Station, held: float) -> None:
-    """A gauge that keeps its gas proves nothing unless the line beside it was emptied."""
+    """See that the pump empties the line, without which a gauge that keeps its gas proves nothing."""
     _pump_with_gauge_shut(station)
     station.open(Valve.GAUGE)
     if station.survey()[Volume.GAUGE] > 0.99 * held:
@@ -93,4 +90,4 @@ def _prove_tester_shut(station: Station) -> None:
             "valve is stuck open or leaks.",
             stuck_open=(Valve.TESTER,),
         )
-    station.guard.proven_shut.add(Valve.TESTER)
+    station.evidence.valve_proved(Valve.TESTER)

@@ -3,6 +3,7 @@
 from virialab.config.plumbing import Valve, Volume, name_of
 from virialab.core.errors import BenchFault
 from virialab.core.units import ATMOSPHERE, in_bar
+from virialab.procedures.engine.safe_state import BrokenGauge
 from virialab.procedures.engine.station import Station
 from virialab.procedures.safety.guard import VENTED
 
@@ -34,7 +35,7 @@ def have_line_checked(station: Station) -> None:
         f"{first}{how}, and that the line stays at room pressure, with no gas "
         f"streaming out or being sucked in{'' if has_vent else '; then close it again'}. If not, type stop.",
     )
-    station.guard.observe({Volume.LINE: VENTED})
+    station.evidence.line_brought_to(VENTED)
     station.shut(Valve.VENT)
 
 
@@ -47,7 +48,7 @@ def open_to_room(station: Station) -> None:
         station.survey_gauge()
         station.open(Valve.TESTER, Valve.GAUGE)
         station.vent_tester()
-    station.gas.leftovers = False  # there is no cell to hold any
+    station.evidence.emptied([])  # there is no cell to hold gas from before the run
 
 
 def let_down(station: Station) -> None:
@@ -61,7 +62,7 @@ def let_down(station: Station) -> None:
         last = _vent_until_level(station, first)
         if station.gas.leftovers and Volume.GAUGE not in first and _kept_its_gas(station, first, last):
             have_line_checked(station)
-    guard.observe({Volume.LINE: VENTED})
+    station.evidence.line_brought_to(VENTED)
     station.shut(Valve.VENT)
 
 
@@ -90,7 +91,7 @@ def _vent_until_level(station: Station, seen: Seen) -> Seen:
         full = [volume for volume in seen if seen[volume] > ceilings[volume]]
         if not full and max(falls.values()) < level:
             return seen
-        if (full and falls[full[0]] < 0.005) or waited > station.campaign.settling.limit:
+        if (full and falls[full[0]] < 0.005) or waited > station.conditions.settling.limit:
             stubborn = full[0] if full else Volume.LINE
             raise _does_not_empty(station, stubborn, seen)
 
@@ -105,7 +106,7 @@ def _kept_its_gas(station: Station, first: Seen, last: Seen) -> bool:
 
 def _does_not_empty(station: Station, volume: Volume, seen: Seen) -> BenchFault:
     if volume is Volume.GAUGE and seen[volume] > (rating := station.bench.limits.gauge):
-        return BenchFault(
+        return BrokenGauge(
             f"The gauge stays at {in_bar(seen[volume])} with the line vented. That is beyond its rating of "
             f"{in_bar(rating)}: it has probably been broken."
         )

@@ -4,16 +4,16 @@ import os
 import re
 import stat
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import orjson
 
 from virialab.core import system
 from virialab.core.errors import VirialabError
+from virialab.records.log.kinds import Steer
 from virialab.records.saving import save_json
 
 ACTIONS = ("pause", "continue", "skip", "redo", "note", "answer")
@@ -40,8 +40,7 @@ class Reply:
     message: str
 
 
-def request_in_words(record: Mapping[str, Any]) -> str:
-    """Of a log's `steer` record."""
+def request_in_words(record: Steer) -> str:
     what = {
         "note": "Note" + f" during {record['about']}" * bool(record["about"]),
         "skip": f"Skip of {record['about']}",
@@ -118,6 +117,13 @@ class Inbox:
     def reply(self, ticket: str, reply: Reply) -> None:
         with suppress(VirialabError, OSError):
             save_json(self._run / f"{_REPLY}{ticket}", asdict(reply))
+
+    def refuse_the_rest(self) -> list[Request]:
+        """Tell each sender that the run ended before it saw their request, and return those requests."""
+        missed = [(ticket, request) for ticket, request in self.take() if isinstance(request, Request)]
+        for ticket, _ in missed:
+            self.reply(ticket, Reply(False, "The run ended before it could take the request."))
+        return [request for _, request in missed]
 
     def tidy(self) -> None:
         """Remove old replies whose sender did not wait for them."""

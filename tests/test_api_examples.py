@@ -25,26 +25,7 @@ NOT_RUN = {
     ),
     "steer",
 }
-WITHOUT_EXAMPLE_YET = {
-    "VirialabError",
-    "InputError",
-    "InstrumentError",
-    "BenchFault",
-    "Spoilt",
-    "GuardRefusal",
-    "LogError",
-    "Interrupted",
-    "run_status",
-    "write_starter_files",
-    "load_configuration",
-    "predict",
-    "check_campaign",
-    "run_campaign",
-    "resume_campaign",
-    "extend_campaign",
-    "open_station",
-}
-NAMES = sorted({*virialab.__all__} - WITHOUT_EXAMPLE_YET)
+NAMES = virialab.__all__
 
 
 def examples(name):

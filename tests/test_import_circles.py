@@ -8,8 +8,6 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 FOLDERS = ["app", "analysis", "config", "core", "instruments", "procedures", "records", "reports", "sim"]
-# Circles that lie wholly within one of these are still to be mended.
-EXCEPTED = ["virialab.procedures", "virialab.analysis.rigorous"]
 
 
 def module_name(path):
@@ -27,13 +25,10 @@ def imported(source, modules):
                 yield inner if (inner := f"{node.module}.{alias.name}") in modules else node.module
 
 
-def circle_in(sources, excepted=()):
-    def is_excepted(*modules):
-        return any(all(f"{module}.".startswith(f"{package}.") for module in modules) for package in excepted)
-
+def circle_in(sources):
     graph = {
         name: {
-            other for other in imported(source, sources) if other in sources and not is_excepted(name, other)
+            other for other in imported(source, sources) if other in sources
         }
         for name, source in sources.items()
         # The top of the package names the whole API for type checkers, and imports none of it.
@@ -50,7 +45,7 @@ def test_the_package_has_no_import_circle():
     paths = [path for folder in FOLDERS for path in (ROOT / folder).rglob("*.py")]
     sources = {module_name(path): path.read_text(encoding="utf-8") for path in paths}
     assert len(sources) > 300
-    assert circle_in(sources, EXCEPTED) == []
+    assert circle_in(sources) == []
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 from virialab.config.bench import Bench
 from virialab.config.configuration import Configuration, shipped_folder
-from virialab.config.loading import load
+from virialab.config.loading import changed_keys, load
 from virialab.config.plumbing import name_of
+from virialab.records.log.calibration import CALIBRATION
+from virialab.records.log.progress import Progress
 
 
 def _template_figures(bench: Bench) -> Iterator[str]:
@@ -26,7 +28,7 @@ def _template_figures(bench: Bench) -> Iterator[str]:
 
 
 def omissions(configuration: Configuration) -> Iterator[str]:
-    """Each as a warning in words. None of them stops a run."""
+    """Yield a warning for each. None of them stops a run."""
     campaign, bench = configuration.campaign, configuration.bench
     plumbing = bench.plumbing
     if campaign.samples and plumbing.outside_bath and plumbing.room_temperature is None:
@@ -54,3 +56,16 @@ def omissions(configuration: Configuration) -> Iterator[str]:
             f"bench.toml still has the demo's figures for {', '.join(unchanged)}. Check each against your "
             "own bench."
         )
+
+
+def unused_on_resuming(before: Bench, bench: Bench, progress: Progress) -> Iterator[str]:
+    """Yield a warning for each key of a later bench.toml that comes too late to take effect."""
+    is_calibrated = any(progress.kinds[step] == CALIBRATION for step in progress.done)
+    for key in changed_keys(before.model_dump(), bench.model_dump()):
+        if key == "simulation":
+            yield "--bench: simulation: is not used; a run keeps the sim.toml that it began with."
+        elif key.partition(".")[0] == "piston" and is_calibrated:
+            yield (
+                f"--bench: {key}: is not used, since the gauge is calibrated already. `virialab calibrate RUN --bench` "
+                "evaluates the calibration again with it."
+            )

@@ -18,8 +18,9 @@ from virialab.instruments.interfaces import Instrument, Instruments, Surrounding
 from virialab.instruments.manual import with_manual_valves
 from virialab.instruments.registry import build_instrument
 from virialab.instruments.remote import RemoteInstrument
-from virialab.procedures.engine.recorder import RecordedOperator, Recorder
-from virialab.procedures.safety.watch import WatchedOperator
+from virialab.procedures.engine.operators import RecordedOperator, WatchedOperator
+from virialab.procedures.engine.recorder import Recorder
+from virialab.records.log.kinds import Display
 from virialab.records.log.progress import Progress
 from virialab.sim.client import ServedBench
 from virialab.sim.devices.visa import open_resource_manager, simulated_address
@@ -129,7 +130,7 @@ def connect(
     """
     bench, operator = configuration.bench, WatchedOperator(RecordedOperator(where.operator, recorder))
     if isinstance(where.operator, AssistedOperator):
-        where.operator.on_display = lambda shown: recorder.write("display", shown=shown)
+        where.operator.on_display = lambda shown: recorder.append(Display(kind="display", shown=shown))
     with ExitStack() as cleanup:
         manager = open_resource_manager(where.world, bench) if where.world else None
         if manager:

@@ -1,14 +1,18 @@
-"""virialab demo, init, check, run and resume."""
+"""virialab demo, init, check, run, resume, extend and empty."""
 
 import sys
 from collections.abc import Callable
 from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
+if TYPE_CHECKING:
+    from virialab.config.configuration import Configuration
+
+Outcome = TypeVar("Outcome")
 CampaignFile = Annotated[Path, typer.Argument(help="campaign.toml, or its folder.")]
 Seed = Annotated[int | None, typer.Option(min=0, max=2**63 - 1, help="Replaces sim.toml's seed.")]
 Speed = Annotated[
@@ -17,12 +21,19 @@ Speed = Annotated[
 ]
 Method = Annotated[str | None, typer.Option(help="The reduction: rigorous (the default) or classic.")]
 Report = Annotated[bool, typer.Option(help="Write report.html, and a calibration's certificate.html.")]
+OtherBench = Annotated[Path | None, typer.Option(help="A bench.toml to use from here on.")]
 NoTerminal = Annotated[
     bool, typer.Option("--no-terminal", help="Outlive the terminal, and take answers from `virialab answer`.")
 ]
 
 
-def _without_terminal(measure: Callable[..., None], no_terminal: bool) -> Callable[..., None]:
+def _seeded(configuration: "Configuration", seed: int | None) -> "Configuration":
+    if seed is not None and configuration.simulation is None:
+        print("--seed: is not used, since nothing is simulated here.", file=sys.stderr)
+    return configuration.with_seed(seed)
+
+
+def _without_terminal(measure: Callable[..., Outcome], no_terminal: bool) -> Callable[..., Outcome]:
     """Have prompts answered from elsewhere. `cli.main` has seen to it that the process outlives its terminal."""
     from virialab.terminal.operator import RemoteOperator
 
@@ -36,7 +47,8 @@ def _analyse_and_show(run: Path, method: str | None, report: bool) -> None:
     from virialab.reprocessing import analyse_run
     from virialab.terminal.results import show_results
 
-    if LogReader(run).read_header()["configuration"]["campaign"]["samples"]:
+    header = LogReader(run).read_header()
+    if header["plan"] and header["configuration"]["campaign"]["samples"]:
         try:
             results = analyse_run(run, method=method, report=report)
         except Exception as error:
@@ -59,8 +71,8 @@ def _measure_and_show(measure: Callable[..., None], run: Path, method: str | Non
     from virialab.analysis.reduction import check_method
     from virialab.core.errors import InputError, VirialabError
     from virialab.records.log.ending import SafeState
-    from virialab.records.log.file import LOG_NAME
-    from virialab.status import run_status
+    from virialab.records.log.file import has_begun
+    from virialab.status import run_status, ways_on
     from virialab.terminal.progress_bar import progress_bar
     from virialab.terminal.screen import unblocked_output, wait_until_shown
 
@@ -70,8 +82,8 @@ def _measure_and_show(measure: Callable[..., None], run: Path, method: str | Non
             with progress_bar(run) as observer:
                 measure(observers=[observer], certificate=report)
         except VirialabError as error:
-            if not isinstance(error, InputError) and (run / LOG_NAME).exists():
-                error.args = (f"{error}\nThe finished steps are kept. Continue with: virialab resume {run}",)
+            if not isinstance(error, InputError) and has_begun(run):
+                error.args = (f"{error}\nThe finished steps are kept. {ways_on(run_status(run), run)}",)
             raise
         try:
             _analyse_and_show(run, method, report)
@@ -102,7 +114,9 @@ def init(
     gas: Annotated[
         list[str] | None, typer.Option(help="The gas to measure. Give it twice for a mixture.")
     ] = None,
-    temperature: Annotated[str | None, typer.Option(help='Such as "25 degC".')] = None,
+    temperature: Annotated[
+        list[str] | None, typer.Option(help='Such as "25 degC". Give it again for each further one.')
+    ] = None,
     tables: Annotated[
         bool, typer.Option("--tables", help="For readings taken already: a study.toml and empty tables.")
     ] = False,
@@ -138,7 +152,7 @@ def run(
     from virialab.config.configuration import load_configuration
     from virialab.running import run_campaign
 
-    configuration = load_configuration(campaign).with_seed(seed)
+    configuration = _seeded(load_configuration(campaign), seed)
     measure = _without_terminal(partial(run_campaign, configuration, out, speed=speed), no_terminal)
     _measure_and_show(measure, out, method, report)
 
@@ -164,7 +178,7 @@ def check(
 
 def resume(
     run: Annotated[Path, typer.Argument(help="The run's folder.")],
-    bench: Annotated[Path | None, typer.Option(help="A bench.toml to use from here on.")] = None,
+    bench: OtherBench = None,
     speed: Speed = None,
     method: Method = None,
     report: Report = True,
@@ -192,23 +206,51 @@ def extend(
     method: Method = None,
     report: Report = True,
     no_terminal: NoTerminal = False,
+    bench: OtherBench = None,
 ) -> None:
     """Add samples, repeats or temperatures to a run, finished or not; measure them and analyse the whole."""
+    from virialab.config.configuration import load_bench
     from virialab.extending import extend_campaign
-    from virialab.procedures.engine.schedule import Step
+    from virialab.procedures.step import Step
     from virialab.terminal.screen import unblocking
 
     def announce(steps: list[Step]) -> None:
         names = ", ".join(step.id for step in steps)
         print(
-            f"Adding {len(steps)} steps, on the run's bench and under its calibration: {names}.",
+            f"Adding {len(steps)} steps, under the run's calibration: {names}.",
             file=unblocking(sys.stdout),
         )
 
-    measure = partial(extend_campaign, run, campaign, speed=speed, on_steps=announce)
+    replacement = load_bench(bench) if bench else None
+    measure = partial(extend_campaign, run, campaign, bench=replacement, speed=speed, on_steps=announce)
     _measure_and_show(_without_terminal(measure, no_terminal), run, method, report)
 
 
+def empty(
+    source: Annotated[
+        Path, typer.Argument(metavar="RUN", help="The run's folder; or with --out, a campaign.toml.")
+    ],
+    out: Annotated[Path | None, typer.Option(help="A new folder for the log, if there is no run.")] = None,
+    bench: OtherBench = None,
+    speed: Speed = None,
+    no_terminal: NoTerminal = False,
+) -> None:
+    """Prove the valves, let off and pump out every volume, and shut all. Measures nothing."""
+    from virialab import emptying
+    from virialab.config.configuration import load_bench
+    from virialab.status import run_status, ways_on
+    from virialab.terminal.progress_bar import progress_bar
+    from virialab.terminal.screen import unblocked_output, wait_until_shown
+
+    run, replacement = out or source, load_bench(bench) if bench else None
+    work = partial(emptying.empty, source, out, bench=replacement, speed=speed)
+    with unblocked_output():
+        with progress_bar(run) as observer:
+            left = _without_terminal(work, no_terminal)(observers=[observer])
+        print(f"The bench is empty. {left}\n{ways_on(run_status(run), run)}".rstrip())
+    wait_until_shown(None)
+
+
 def register(app: typer.Typer) -> None:
-    for command in (demo, init, check, run, resume, extend):
+    for command in (demo, init, check, run, resume, extend, empty):
         app.command()(command)

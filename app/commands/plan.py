@@ -33,7 +33,7 @@ def plan(
     import json
 
     from virialab import planning
-    from virialab.calendars import calendar_of, improve_by_the_calendar
+    from virialab.checking import calendar_of
     from virialab.config.configuration import load_configuration
     from virialab.config.measured_cells import read_cells
     from virialab.core.units import parse_quantity
@@ -59,7 +59,7 @@ def plan(
         if calendar and not as_json:
             print("", *calendar_lines(calendar), sep="\n")
         return
-    improve = improve_by_the_calendar if calendar and not bench_time else planning.improve
+    improve = planning.improve_by_the_calendar if calendar and not bench_time else planning.improve
     better = improve(configuration, target, seconds, new_cylinders=not keep_cylinders)
     calendar = calendar_of(configuration, better.campaign)
     if out:

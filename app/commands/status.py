@@ -21,7 +21,7 @@ def status(
     from virialab.core.text import one_line
     from virialab.core.units import in_words
     from virialab.records.log.ending import SafeState
-    from virialab.status import run_status
+    from virialab.status import run_status, ways_on
 
     found = run_status(run)
     if as_json:
@@ -38,6 +38,8 @@ def status(
         print(f"{step}about {in_words(found['seconds_left'])} of bench time left")
     if found["skipped"]:
         print(f"Skipped: {', '.join(found['skipped'])}")
+    if found["to_redo"]:
+        print(f"To be done again: {', '.join(found['to_redo'])}")
     if found["pause"]:
         print(f"The run is {found['pause']}. To go on: virialab continue {run}")
     if call := found["next_call"]:
@@ -61,8 +63,8 @@ def status(
             print(found["reason"])
         print("As the run left it:" if state != "killed" else "VALVES MAY BE OPEN.", end=" ")
         print(SafeState(found["safe"], found["holds_gas"]))
-    if state not in ("finished", "running"):
-        print(f"Continue with: virialab resume {run}")
+        if commands := ways_on(found, run):
+            print(commands)
 
 
 def register(app: typer.Typer) -> None:

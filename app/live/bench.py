@@ -2,10 +2,14 @@
 
 import math
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from virialab.config.plumbing import CELLS, JOINS, Plumbing, Valve, Volume
+from virialab.live.evidence import ReplayedSession
 from virialab.records.log.file import Record
+from virialab.records.log.kinds import Answer, LoggedReading, Prompt, StepChange
+from virialab.records.log.progress import Progress
 
 _TRACE_LENGTH = 600
 _EVENTS_KEPT = 6
@@ -20,7 +24,7 @@ _WORKED = {
 _EVERY_PART = Plumbing(tuple(Valve), math.inf, {})
 
 
-def _trace() -> deque[Record]:
+def _trace() -> deque[LoggedReading]:
     return deque(maxlen=_TRACE_LENGTH)
 
 
@@ -32,6 +36,9 @@ class LoggedBench:
 
     def __init__(self, plumbing: Plumbing = _EVERY_PART) -> None:
         self.plumbing = plumbing
+        self.progress = Progress()
+        # None until the first record.
+        self.session: ReplayedSession | None = None
         # None until the valves have been read.
         self.open: frozenset[Valve] | None = None
         # The valves that a person has been asked to turn, and may or may not have turned yet.
@@ -39,27 +46,35 @@ class LoggedBench:
         # Those that a person was told to shut, and has not reported on since.
         self.unreported: frozenset[Valve] = frozenset()
         # The reading of a pressure sensor, and that of a cell, that still holds for each volume.
-        self.measured: dict[Volume, Record] = {}
-        self.inferred: dict[Volume, Record] = {}
+        self.measured: dict[Volume, LoggedReading] = {}
+        self.inferred: dict[Volume, LoggedReading] = {}
         # What last voided each volume's readings.
         self.voided_by: dict[Volume, str] = {}
-        # The cylinder at the supply, and its A_eps in cm³/mol once the run has measured that.
-        self.sample: str | None = None
-        self.identified_a_eps: float | None = None
-        # From a start or a resume until the cells have been pumped out, they may hold any gas.
-        self.leftovers = False
-        self._pumping_cells = False
-        self.vacuum: dict[Volume, float] = {}
         self.bath = _trace()
         # Each cell's readings in this step, and since gas last moved there.
         self.in_step = {cell: _trace() for cell in CELLS}
         self.settling = {cell: _trace() for cell in CELLS}
-        self.last_capacitance: dict[Volume, Record] = {}
+        self.last_capacitance: dict[Volume, LoggedReading] = {}
         # The latest reading of this step that enters the analysis.
-        self.recorded: Record | None = None
+        self.recorded: LoggedReading | None = None
         self.events: deque[Record] = deque(maxlen=_EVENTS_KEPT)
         # This stands until a step succeeds or the run is resumed.
-        self.spoilt: Record | None = None
+        self.spoilt: StepChange | None = None
+
+    @property
+    def leftovers(self) -> bool:
+        """Whether the cells may hold any gas, as they may from a start or a resume until they are pumped out."""
+        return self.session is not None and self.session.evidence.gas.leftovers
+
+    @property
+    def vacuum(self) -> Mapping[Volume, float]:
+        return self.session.evidence.vacuum if self.session else {}
+
+    @property
+    def sample(self) -> str | None:
+        """The name of the cylinder at the supply."""
+        gas = self.session.evidence.gas.connected if self.session else None
+        return gas.sample.name if gas else None
 
     def group(self, volume: Volume) -> tuple[Volume, ...]:
         return self.plumbing.group(volume, self.open or frozenset())
@@ -71,20 +86,22 @@ class LoggedBench:
         return None
 
     def apply(self, record: Record) -> None:
+        self.progress.apply(record)
+        if record["kind"] in ("start", "resume", "extension copy") and self.progress.header:
+            self.session = ReplayedSession(self.progress)
+            self.plumbing = self.session.bench.plumbing
+        elif self.session:
+            self.session.apply(record)
         match record["kind"]:
             case "reading":
                 self._read(record)
             case "valve":
                 self._move(Valve(record["valve"]), record["open"])
-                if record["valve"] == Valve.PUMP:
-                    self._pump(record["open"])
             case "valves":
                 found = frozenset(map(Valve, record["open"]))
                 for valve in sorted(found ^ (self.open or frozenset()), key=found.__contains__):
                     self._move(valve, valve in found)
-                self.open, self.turning, self._pumping_cells = found, set(), False
-            case "note" if "identified_A_eps" in record:
-                self.sample, self.identified_a_eps = record["sample"], record["identified_A_eps"]
+                self.open, self.turning = found, set()
             case "prompt" | "answer":
                 self._task(record)
             case "step":
@@ -93,37 +110,27 @@ class LoggedBench:
                 self.events.append(record)
             case "steer" if record["action"] != "answer":
                 self.events.append(record)
-            case "start":
+            case "start" | "end":
                 self.events.append(record)
-                self.leftovers = True
             case "resume":
                 self.events.append(record)
                 self._resume()
-            case "end":
-                self.events.append(record)
 
     def _resume(self) -> None:
-        """Anything may have been done to the bench since the run stopped."""
-        self.vacuum.clear()
+        """Forget what was read, since anything may have been done to the bench after the run stopped."""
         self.last_capacitance.clear()
         self.turning, self.unreported = set(), frozenset()
-        self.open = self.spoilt = self.sample = self.identified_a_eps = None
-        self.leftovers, self._pumping_cells = True, False
+        self.open = self.spoilt = None
         self._void(Volume, "the resume")
-
-    def _pump(self, to_open: bool) -> None:
-        """A run shuts the pump off the cells only once it has seen them empty; a failure logs `valves`."""
-        if self._pumping_cells and not to_open:
-            self.leftovers = False
-        self._pumping_cells = to_open and set(self.plumbing.cells) <= set(self.group(Volume.LINE))
 
     def _reach(self, sensor: Volume) -> tuple[Volume, ...]:
         """The volumes that a reading speaks for. A cell that is found full may be behind a stuck valve."""
         group = self.group(sensor)
-        in_doubt = self.leftovers and not self._pumping_cells and not set(group).isdisjoint(CELLS)
+        is_pumping = self.session is not None and self.session.is_pumping_cells
+        in_doubt = self.leftovers and not is_pumping and not set(group).isdisjoint(CELLS)
         return (sensor,) if in_doubt else group
 
-    def _read(self, record: Record) -> None:
+    def _read(self, record: LoggedReading) -> None:
         quantity = record["quantity"]
         if "role" in record:
             self.recorded = record
@@ -132,8 +139,6 @@ class LoggedBench:
             self.last_capacitance[cell] = record
             self.in_step[cell].append(record)
             self.settling[cell].append(record)
-            if record.get("role") == "vacuum":
-                self.vacuum[cell] = record["value"]
             for volume in self._reach(cell):
                 self.inferred[volume] = record
         elif quantity == "temperature":
@@ -151,10 +156,11 @@ class LoggedBench:
         if to_open:
             self._void(self.group(side), self.flow(side) or "a valve opened")
 
-    def _task(self, record: Record) -> None:
-        action, details = record["action"], record.get("details", {})
+    def _task(self, record: Prompt | Answer) -> None:
+        action, details = record["action"], record["details"] if record["kind"] == "prompt" else {}
         self.turning = set()
-        for task in [record, *details.get("parts", ())]:
+        tasks: list[dict[str, Any]] = [{"action": action, "details": details}, *details.get("parts", ())]
+        for task in tasks:
             if task["action"] == "move_valve" and record["kind"] == "prompt":
                 self._turn(Valve(task["details"]["valve"]), task["details"]["open"])
         if action in _WORKED:
@@ -166,9 +172,7 @@ class LoggedBench:
             if action == "list_valves":
                 self.unreported = frozenset()
             return
-        if action == "connect_gas":
-            self.sample, self.identified_a_eps = details.get("sample"), None
-        elif action == "bleed":
+        if action == "bleed":
             self.turning.add(Valve.VENT)
 
     def _turn(self, valve: Valve, to_open: bool) -> None:
@@ -176,7 +180,7 @@ class LoggedBench:
         for volume in JOINS[valve] if to_open else ():
             self._void(self.group(volume), "hand work")
 
-    def _step(self, record: Record) -> None:
+    def _step(self, record: StepChange) -> None:
         if record["status"] == "started":
             self.recorded = None
             for trace in self.in_step.values():

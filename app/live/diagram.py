@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from virialab.config.plumbing import Plumbing, Valve, Volume
 from virialab.core.units import in_bar
 from virialab.live.following import Follower
-from virialab.live.pressures import Pressure
+from virialab.live.pressures import ShownPressure
 from virialab.records.log.ending import BEHIND_A_STUCK_VALVE
 
 _ABOVE_LINE = (Volume.COMPRESSOR, Volume.GAUGE, Volume.TESTER)
@@ -20,7 +20,7 @@ class Diagram:
     plumbing: Plumbing
     above: dict[Volume, int]
     below: dict[Volume, int]
-    pressures: dict[Volume, Pressure]
+    pressures: dict[Volume, ShownPressure]
     # Each is open, shut or unknown.
     positions: dict[Valve, str]
     sample: str | None
@@ -38,7 +38,8 @@ def _row(volumes: list[Volume]) -> dict[Volume, int]:
 
 
 def _may_have_stuck(follower: Follower) -> bool:
-    return BEHIND_A_STUCK_VALVE in ((follower.progress.end or {}).get("holds_gas") or ())
+    end = follower.progress.end
+    return end is not None and BEHIND_A_STUCK_VALVE in end.get("holds_gas", ())
 
 
 def _position(follower: Follower, valve: Valve) -> str:

@@ -7,22 +7,18 @@ from pathlib import Path
 from virialab.bench.locks import is_running
 from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign
-from virialab.config.loading import validate
+from virialab.config.conditions import StepConditions
 from virialab.core.errors import InputError
 from virialab.live.bench import LoggedBench
+from virialab.live.evidence import ReplayedSession
 from virialab.live.pressures import Pressures
 from virialab.records.log.file import LOG_NAME
+from virialab.records.log.file import has_begun as has_begun
 from virialab.records.log.mending import RunReader
-from virialab.records.log.progress import Progress
 
 # Enough of the first line to hold the microsecond at which the run began.
 _SIGNATURE = 64
 _PROBE_SECONDS = 2.0
-
-
-def has_begun(run: Path) -> bool:
-    log = run / LOG_NAME
-    return log.is_file() and log.stat().st_size > 0
 
 
 class Follower:
@@ -32,22 +28,34 @@ class Follower:
         if not has_begun(run):
             raise InputError(f"{run}: is not a run's folder, as it holds no {LOG_NAME} with a record")
         self.run, self._reader = run, RunReader(run / LOG_NAME)
-        self.progress, self.state = Progress(), LoggedBench()
+        self.state = LoggedBench()
+        self.progress = self.state.progress
         self._signature, self._size = self._look()
         self._held, self._probed_at, self._probed_seq = False, 0.0, -1
-        header = self._reader.read_header()
-        self.progress.apply(header)
-        self.state.apply(header)
-        self.campaign = validate(
-            Campaign, header["configuration"]["campaign"], f"{self._reader.path}, line 1"
-        )
-        self._configure()
+        self.state.apply(self._reader.read_header())
         self.refresh()
 
-    def _configure(self) -> None:
-        self.bench = validate(Bench, self.progress.bench, f"{self._reader.path}: bench")
-        self.state.plumbing = self.bench.plumbing
-        self.pressures = Pressures(self.campaign, self.bench)
+    @property
+    def _session(self) -> ReplayedSession:
+        assert self.state.session is not None
+        return self.state.session
+
+    @property
+    def campaign(self) -> Campaign:
+        return self._session.campaign
+
+    @property
+    def bench(self) -> Bench:
+        return self._session.bench
+
+    @property
+    def conditions(self) -> StepConditions:
+        """The temperature and the settings in force."""
+        return self._session.evidence.conditions
+
+    @property
+    def pressures(self) -> Pressures:
+        return Pressures(self.campaign, self.bench)
 
     def _look(self) -> tuple[bytes, int]:
         with self._reader.path.open("rb") as file:
@@ -62,13 +70,9 @@ class Follower:
         return same
 
     def _read(self) -> None:
-        progress, state = self.progress, self.state
         for _, record in self._reader:
-            progress.apply(record)
-            state.apply(record)
-            if record is progress.opening:  # a resume may bring another bench
-                self._configure()
-        progress.damage, progress.next_seq = self._reader.damage, self._reader.next_seq
+            self.state.apply(record)
+        self.progress.damage, self.progress.next_seq = self._reader.damage, self._reader.next_seq
 
     def refresh(self) -> None:
         self._read()

@@ -8,6 +8,7 @@ from virialab.live.following import Follower
 from virialab.live.questions import wording
 from virialab.records.log.ending import SafeState
 from virialab.records.log.file import LOG_NAME, Record, moment
+from virialab.records.log.kinds import Steer
 from virialab.records.requests import request_in_words
 
 _POINT_NAMES = {"point": "point", "comparison": "point", "stage": "stage", "ratio": "pressure"}
@@ -29,7 +30,7 @@ class Notice:
     is_question: bool = False
 
 
-def _request(record: Record) -> str:
+def _request(record: Steer) -> str:
     """Cut short, since the log and the report have the whole of a long note."""
     text = " ".join(request_in_words(record).split())
     return text if len(text) <= _LONGEST_REQUEST else f"{text[:_LONGEST_REQUEST]}…"
@@ -83,14 +84,14 @@ def _running(follower: Follower) -> list[Notice]:
 
 
 def _stopped(follower: Follower) -> Notice:
-    end, resume = (
-        follower.progress.end,
-        f"On the bench's computer, continue with: virialab resume {follower.run}",
-    )
+    end, run = follower.progress.end, follower.run
+    resume = f"On the bench's computer, continue with: virialab resume {run}"
+    if end is None or SafeState.at(end).may_hold_gas:
+        resume += f" (or only empty the bench, with virialab empty {run})"
     if end is None:
         cause = "The log has no final record, and no program on this computer holds the run."
         return Notice("alarm", "Interrupted", f"{cause} VALVES MAY BE OPEN. {SafeState(False)} {resume}")
-    left = SafeState(end["safe"], end.get("holds_gas"))
+    left = SafeState.at(end)
     if end["status"] == "finished":
         tone = "alarm" if not left.confirmed else "warning" if left.holds_gas else "finished"
         return Notice(tone, "Finished", f"The run ended as planned. {left}")

@@ -7,11 +7,15 @@ from datetime import datetime
 from virialab.analysis.physics.clausius_mossotti import clausius_mossotti
 from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign
+from virialab.config.conditions import StepConditions
 from virialab.config.plumbing import Valve, Volume
-from virialab.core.units import BAR, CM3, in_words
+from virialab.core.clock import SimulatedClock
+from virialab.core.units import BAR, in_words
 from virialab.live.bench import LoggedBench
-from virialab.procedures.safety.gas_knowledge import GasKnowledge, SampleGas
-from virialab.records.log.file import Record, moment
+from virialab.procedures.safety.evidence import Evidence
+from virialab.procedures.safety.gas_knowledge import GasKnowledge
+from virialab.records.log.file import moment
+from virialab.records.log.kinds import LoggedReading
 
 # Each sensor's name, and the decimals of a bar that mean something before it is corrected.
 _SENSORS = {
@@ -26,7 +30,7 @@ _RESOLVED = 30
 
 
 @dataclass(frozen=True)
-class Pressure:
+class ShownPressure:
     """`pascal` is None where nothing is known. `level` is empty, low, high or unknown."""
 
     text: str
@@ -42,31 +46,34 @@ def _two_digits(bar: float, *, up: bool = False) -> str:
 
 
 class Pressures:
+    """Turns the readings that still hold into pressures, with what the run knew of its gas at the time."""
+
     def __init__(self, campaign: Campaign, bench: Bench) -> None:
-        self._campaign, self._bench = campaign, bench
-        self._any_gas, self._campaign_gas = GasKnowledge(campaign, leftovers=True), GasKnowledge(campaign)
-        room = bench.plumbing.room_limit
-        self._gases = {each.name: SampleGas(campaign, each, bench.limits, room) for each in campaign.samples}
+        self._bench, self._at_the_start = (
+            bench,
+            Evidence(StepConditions.of(campaign), bench, SimulatedClock()),
+        )
         # A pressure is high if this part could not bear it.
         self.weak_part = Valve.GAUGE if Valve.GAUGE in bench.plumbing.delicate else Valve.PUMP
         self.highest_low = bench.plumbing.delicate.get(self.weak_part, bench.limits.cells)
 
-    def of(self, volume: Volume, state: LoggedBench, now: datetime, *, live: bool) -> Pressure:
-        """Once a run has stopped nobody reads the bench, so whatever was known of it is stale."""
+    def of(self, volume: Volume, state: LoggedBench, now: datetime, *, live: bool) -> ShownPressure:
+        """Return a volume's pressure. Once a run has stopped nobody reads the bench, so all that was known is stale."""
+        evidence = state.session.evidence if state.session else self._at_the_start
         measured, inferred = state.measured.get(volume), state.inferred.get(volume)
         if measured and inferred:  # a sensor is better than an estimate, unless it is older by a whole wait
             lead = (moment(inferred) - moment(measured)).total_seconds()
-            measured = measured if lead < self._campaign.settling.interval else None
+            measured = measured if lead < evidence.conditions.settling.interval else None
         if (reading := measured or inferred) is None:
             cause = state.voided_by.get(volume)
-            return Pressure("unknown", f"since {cause}" if cause else "never read")
+            return ShownPressure("unknown", f"since {cause}" if cause else "never read")
         if measured:
             (sensor, decimals), pascal = _SENSORS[reading["quantity"]], reading["value"]
             text = f"{round(pascal / BAR, decimals) + 0.0:.{decimals}f} bar"
         else:
-            sensor, (text, pascal) = f"cell {reading['cell']}", self._estimate(reading, state)
+            sensor, (text, pascal) = f"cell {reading['cell']}", self._estimate(reading, state, evidence)
             if not math.isfinite(pascal):
-                return Pressure(
+                return ShownPressure(
                     "unknown", "could be any gas" if state.leftovers else f"{sensor} out of range"
                 )
         age = (now - moment(reading)).total_seconds()
@@ -79,29 +86,26 @@ class Pressures:
         else:
             basis = state.flow(volume) or f"from {sensor}"
         level = "empty" if pascal < _EMPTY else "low" if pascal <= self.highest_low else "high"
-        return Pressure(text, basis, level, pascal, stale)
+        return ShownPressure(text, basis, level, pascal, stale)
 
-    def _estimate(self, reading: Record, state: LoggedBench) -> tuple[str, float]:
+    def _estimate(self, reading: LoggedReading, state: LoggedBench, evidence: Evidence) -> tuple[str, float]:
         cell, nominal = Volume(reading["cell"]), self._bench.apparatus.vacuum_capacitance
         c0 = state.vacuum.get(cell) or nominal.of(cell)
-        doubt = (self._campaign.checks.vacuum_shift if cell in state.vacuum else nominal.tolerance) / (3 * c0)
-        f, gas = float(clausius_mossotti(reading["value"], c0)), self._identified(state)
+        doubt = (evidence.conditions.checks.vacuum_shift if cell in state.vacuum else nominal.tolerance) / (
+            3 * c0
+        )
+        f, gas = (
+            float(clausius_mossotti(reading["value"], c0)),
+            None if state.leftovers else evidence.gas.identified,
+        )
         if f < -2 * doubt or (gas and math.isinf(gas.pressure_bound(gas.density(f)))):
             return "", math.inf
         if gas and f > _RESOLVED * doubt:
             pascal = gas.expected.pressure(gas.density(f))
             return f"≈ {_two_digits(pascal / BAR)} bar", pascal
-        knowledge = self._any_gas if state.leftovers else self._campaign_gas
+        knowledge = GasKnowledge(evidence.conditions, leftovers=state.leftovers)
         bath = state.bath[-1]["value"] if state.bath else None
         bound = max(knowledge.pressure_bound(max(f, 0.0) + doubt, bath), 0.01 * BAR)
         if bound > self._bench.limits.cells:  # such a bound tells nobody anything
             return "", math.inf
         return f"< {float(_two_digits(bound / BAR, up=True)):g} bar", bound
-
-    def _identified(self, state: LoggedBench) -> SampleGas | None:
-        """The gas in the cells. A cylinder's label counts only once the run has checked it."""
-        gas = self._gases.get(state.sample or "")
-        if gas is None or state.identified_a_eps is None or state.leftovers:
-            return None
-        gas.a_eps = state.identified_a_eps * CM3
-        return gas

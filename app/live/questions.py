@@ -1,10 +1,11 @@
 """The open prompt as the control page puts it: its text, the fields to type in, and how to confirm it."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from virialab.core.tasks import ENTER_ACCEPTS, READ_BACK
-from virialab.records.log.file import Record
+from virialab.records.log.kinds import Prompt
 from virialab.records.log.progress import Progress
 
 _HINTS = {
@@ -22,11 +23,11 @@ def wording(text: str) -> str:
     return text.replace("If not, type stop.", "If not, stop the run.")
 
 
-def _is_number(task: Record) -> bool:
+def _is_number(task: Mapping[str, Any]) -> bool:
     return "unit" in task["details"] and task["action"].startswith("read_")
 
 
-def _labels(readings: list[Record]) -> list[str]:
+def _labels(readings: Sequence[Mapping[str, Any]]) -> list[str]:
     """Such as "Cell A, pF (2 of 3)"."""
     names = []
     for reading in readings:
@@ -41,7 +42,7 @@ def _labels(readings: list[Record]) -> list[str]:
     return labels
 
 
-def _form(prompt: Record) -> tuple[str, list[str]]:
+def _form(prompt: Prompt) -> tuple[str, list[str]]:
     """The kind of answer that is wanted, and a label for each field."""
     if prompt["action"] == READ_BACK:
         return "read-back", [
@@ -56,7 +57,7 @@ def _form(prompt: Record) -> tuple[str, list[str]]:
     return ("words", ["Your answer"]) if is_typed else ("task", [])
 
 
-def question(prompt: Record, progress: Progress) -> dict[str, Any]:
+def question(prompt: Prompt, progress: Progress) -> dict[str, Any]:
     """What control.js shows of the open prompt."""
     kind, fields = _form(prompt)
     count = f"Question {progress.times_asked.total()}"

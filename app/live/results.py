@@ -14,7 +14,7 @@ _REST = 3.0
 
 @dataclass(frozen=True)
 class Outcome:
-    """Of the reduction that was started when `steps` were done."""
+    """Of the reduction that was started when the finished measurements had taken `steps` attempts."""
 
     steps: int = 0
     results: Results | None = None

@@ -4,13 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
-from virialab.config.plumbing import CELLS
+from virialab.config.plumbing import CELLS, Volume
 from virialab.core.rounding import with_uncertainty
 from virialab.core.units import PICOFARAD, ZERO_CELSIUS, in_words
 from virialab.live.charts import Chart, Point, chart
 from virialab.live.following import Follower
 from virialab.procedures.settling import is_steady
-from virialab.records.log.file import Record, moment
+from virialab.records.log.file import moment
+from virialab.records.log.kinds import LoggedReading
 
 _ATTOFARAD = 1e-18
 _BATH_HOURS = 12
@@ -24,12 +25,12 @@ class Panel:
 
 
 def _points(
-    records: Iterable[Record], now: datetime, seconds: float, origin: float, unit: float
+    records: Iterable[LoggedReading], now: datetime, seconds: float, origin: float, unit: float
 ) -> list[Point]:
     return [((moment(r) - now).total_seconds() / seconds, (r["value"] - origin) / unit, 0.0) for r in records]
 
 
-def _age(follower: Follower, record: Record) -> str:
+def _age(follower: Follower, record: LoggedReading) -> str:
     age = (follower.now - moment(record)).total_seconds()
     return f" Last read {in_words(age)} ago." if age >= 600 else ""
 
@@ -52,11 +53,13 @@ def cells_panel(follower: Follower) -> Panel:
 
 def settling_panel(follower: Follower) -> Panel:
     """Of the cell that the run is watching: the one read most often since gas last moved there."""
-    state, rule = follower.state, follower.campaign.settling
+    state, rule = follower.state, follower.conditions.settling
     if not state.last_capacitance:
         return Panel("No reading yet", "")
     latest = max(state.last_capacitance.values(), key=lambda record: int(record["seq"]))
-    cell = max((c for c in state.group(latest["cell"]) if c in CELLS), key=lambda c: len(state.settling[c]))
+    cell = max(
+        (c for c in state.group(Volume(latest["cell"])) if c in CELLS), key=lambda c: len(state.settling[c])
+    )
     recent = list(state.settling[cell])[-2 * rule.window :]
     last = recent[-1] if recent else latest
     u = follower.bench.readings.u_capacitance
@@ -85,15 +88,12 @@ def settling_panel(follower: Follower) -> Panel:
 
 
 def bath_panel(follower: Follower) -> Panel:
-    trace, progress = follower.state.bath, follower.progress
-    step = progress.current["step"] if progress.current else progress.next_step or [None, *progress.plan][-1]
-    planned = progress.plan.get(step or "", {}).get("temperature")
-    campaign = follower.campaign.model_copy(update={"temperature": planned}) if planned else follower.campaign
+    trace, conditions = follower.state.bath, follower.conditions
     if not trace:
         return Panel("No reading yet", "")
-    points = _points(trace, follower.progress.last_time, 3600, campaign.temperature, 1e-3)
+    points = _points(trace, follower.progress.last_time, 3600, conditions.temperature, 1e-3)
     points = [point for point in points if point[0] > points[-1][0] - _BATH_HOURS]
-    allowed = campaign.checks.bath_excursion * 1e3
+    allowed = conditions.checks.bath_excursion * 1e3
     # The warming-up would flatten all that follows, so it goes once the bath has arrived.
     arrival = next((n for n, point in enumerate(points) if abs(point[1]) <= allowed), 0)
     points = points[arrival if len(points) - arrival > 2 else 0 :]
@@ -101,7 +101,7 @@ def bath_panel(follower: Follower) -> Panel:
     verdict = "Within" if abs(points[-1][1]) <= allowed else "Outside"
     return Panel(
         f"{with_uncertainty(trace[-1]['value'] - ZERO_CELSIUS, follower.bench.readings.u_temperature)} °C",
-        f"{verdict} ±{allowed:.3g} mK of {campaign.temperature - ZERO_CELSIUS:.2f} °C.{_age(follower, trace[-1])}",
+        f"{verdict} ±{allowed:.3g} mK of {conditions.temperature - ZERO_CELSIUS:.2f} °C.{_age(follower, trace[-1])}",
         chart(
             {"bath": [(x, y / unit, 0.0) for x, y, _ in points]},
             "hours",

@@ -11,7 +11,7 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader
 from markupsafe import Markup
 
 from virialab.analysis.reduction import check_method
-from virialab.analysis.results import Results
+from virialab.analysis.results import Part
 from virialab.core.errors import VirialabError
 from virialab.core.units import in_words
 from virialab.live import charts, traces
@@ -23,10 +23,10 @@ from virialab.live.questions import question
 from virialab.live.results import ResultsSoFar
 from virialab.records.log.file import moment
 from virialab.records.log.progress import Progress
+from virialab.records.series import FORMATS
 from virialab.reports.page import environment
 
 SECTIONS = ("heading", "notices", "progress", "plumbing", "traces", "results", "events")
-_REDUCED = ("isotherm", "expansion")
 
 
 @cache
@@ -41,23 +41,32 @@ def _render(section: str, **values: Any) -> str:
 
 
 def _stretches(progress: Progress) -> list[dict[str, Any]]:
-    """The plan as one stretch a sample, with the shares of it that are done and under way."""
+    """The plan as one stretch a sample, with the shares of it that are done, skipped and under way."""
     found, current = [], progress.current and progress.current["step"]
     for sample, group in groupby(progress.plan.values(), key=lambda step: step["sample"]):
         seconds = {step["id"]: max(step["seconds"], 1) for step in group}
         total = sum(seconds.values())
-        done = sum(length for step, length in seconds.items() if not progress.is_left(step))
-        shares = {"done": done / total, "current": seconds.get(current, 0) / total}
+        shares = {
+            name: sum(length for step, length in seconds.items() if step in steps) / total
+            for name, steps in (
+                ("done", progress.done),
+                ("skipped", progress.skipped),
+                ("current", [current]),
+            )
+        }
         found.append({"name": sample or "set-up", "seconds": total, **shares})
     return found
 
 
-def _against_x(results: Results | None, name: str, label: str) -> charts.Chart | None:
-    samples = [
-        found for found in (results.samples if results else {}).values() if {"x", name} <= found.keys()
-    ]
-    points = [(found["x"].value, found[name].value, found[name].u) for found in samples]
+def _against_x(part: Part, name: str, label: str) -> charts.Chart | None:
+    samples = [sample for sample in part.samples.values() if {"x", name} <= sample.keys()]
+    points = [(sample["x"].value, sample[name].value, sample[name].u) for sample in samples]
     return charts.chart({"result": points}, "mole fraction x", label) if len(points) > 1 else None
+
+
+def _plots(part: Part) -> list[charts.Chart]:
+    plots = _against_x(part, "B_eps", "Bε (cm⁶/mol²)"), _against_x(part, "B_p", "Bp (cm³/mol)")
+    return [plot for plot in plots if plot]
 
 
 class LiveView:
@@ -121,7 +130,7 @@ class LiveView:
                 live=live,
                 outlook=progress.outlook(follower.now) if live else {},
                 elapsed=(progress.last_time - moment(progress.header)).total_seconds(),
-                done=len(progress.done & progress.plan.keys()),
+                done=progress.steps_done,
                 stretches=_stretches(progress),
             ),
             "plumbing": _render("plumbing", diagram=diagram(follower)),
@@ -137,19 +146,20 @@ class LiveView:
         }
 
     def _results(self, progress: Progress) -> str:
-        # Procedures called one by one have no plan, so a step's kind is read from its name.
-        steps = sum(step.startswith(_REDUCED) for step in progress.done)
-        self.results.update(steps)
+        measuring = {form.series.kind for form in FORMATS if form.series.measures_sample}
+        measured = [step for step in progress.done if progress.kinds[step] in measuring]
+        attempts = sum(progress.attempts[step] for step in measured)  # which a repeat changes too
+        self.results.update(attempts)
         outcome = self.results.outcome
+        parts = outcome.results.parts if outcome.results else []
         return _render(
             "results",
             outcome=outcome,
             results=outcome.results,
-            updating=outcome.steps != steps,
+            updating=outcome.steps != attempts,
+            has_several=len(self.follower.campaign.every_temperature) > 1,
+            measured=len(measured),
             finished=progress.finished,
             gases=self.follower.campaign.gases,
-            plots=[
-                _against_x(outcome.results, "B_eps", "Bε (cm⁶/mol²)"),
-                _against_x(outcome.results, "B_p", "Bp (cm³/mol)"),
-            ],
+            parts=[(part, _plots(part)) for part in parts if part.samples],
         )

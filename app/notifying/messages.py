@@ -12,6 +12,7 @@ from virialab.core.text import inert, one_line
 from virialab.notifying.services import Courier, Message, read_again, services
 from virialab.records.log.ending import SafeState
 from virialab.records.log.file import Record, moment
+from virialab.records.log.kinds import End, LoggedCall, Prompt
 from virialab.records.log.progress import Progress, order_in
 from virialab.terminal.screen import say
 
@@ -67,7 +68,7 @@ class Notifier:
         if self._reminder:
             self._reminder.cancel()
 
-    def _delay(self, prompt: Record, progress: Progress) -> timedelta:
+    def _delay(self, prompt: Prompt, progress: Progress) -> timedelta:
         """A step that waits for the morning asks at once, but nobody is to be woken for it."""
         now, is_call = moment(prompt), prompt["action"] == "attend" and "seconds" in prompt["details"]
         delays = [_AT_THE_BENCH * (self._answered is not None and now - self._answered <= _AT_THE_BENCH)]
@@ -75,7 +76,7 @@ class Notifier:
             delays.append(datetime.fromisoformat(call["begins"]) - now)
         return max(delays)
 
-    def _prompt(self, record: Record, progress: Progress) -> None:
+    def _prompt(self, record: Prompt, progress: Progress) -> None:
         self._forget_prompt()
         message = "warning", "Someone is needed", record["text"]
         if (seconds := self._delay(record, progress).total_seconds()) <= 1.0:
@@ -85,16 +86,16 @@ class Notifier:
             self._reminder.daemon = True
             self._reminder.start()
 
-    def _announce(self, call: Record) -> None:
+    def _announce(self, call: LoggedCall) -> None:
         begins = datetime.fromisoformat(call["begins"])
         if self._announced is None or abs(begins - self._announced) > _SAME_CALL:
             self._announced = begins
             self.send("info", f"Next needed {begins:%a %d %b %H:%M}", f"For {call['step']}: {call['work']}.")
 
-    def _end(self, record: Record, progress: Progress) -> None:
+    def _end(self, record: End, progress: Progress) -> None:
         self._forget_prompt()
         self.has_ended = True
-        left = " ".join([str(SafeState(record["safe"], record.get("holds_gas"))), *progress.orders])
+        left = " ".join([str(SafeState.at(record)), *progress.orders])
         if record["status"] == "finished":
             self.send("success", "Finished", f"The run is finished. {left}")
         else:

@@ -4,7 +4,7 @@ from datetime import datetime
 from itertools import groupby
 
 from virialab.core.units import in_words
-from virialab.procedures.engine.diary import Calendar
+from virialab.procedures.sequencing.calendar import Calendar
 
 _NO_BREAK = 60.0
 

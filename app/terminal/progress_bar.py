@@ -46,27 +46,27 @@ def progress_bar(run: Path) -> Iterator[Observer]:
     task = bar.add_task("connecting", total=None, left="")
 
     def observe(record: Record, progress: Progress) -> None:
-        kind, done, total = record["kind"], len(progress.done), len(progress.plan)
+        done, total = progress.steps_done, len(progress.plan)
         is_attended = not progress.opening["simulated_operator"]
-        if kind == "withdrawn" and is_attended:
+        if record["kind"] == "withdrawn" and is_attended:
             console.print("\nThat prompt is withdrawn.", style="yellow")
-        if kind in ("start", "resume"):
+        if record["kind"] in ("start", "resume"):
             console.print(f"To follow it in a browser: virialab watch {run}", soft_wrap=True)
             if is_attended:
                 console.print("\n=== Start-up: proving the valves and emptying the bench ===", style="bold")
-        elif kind == "event":
+        elif record["kind"] == "event":
             console.print(record["message"], style="yellow" if record["level"] == "warning" else "bold red")
-        elif kind == "steer" and record["action"] != "answer":
+        elif record["kind"] == "steer" and record["action"] != "answer":
             console.print(request_in_words(record), style="cyan")
-        elif kind == "paused":
+        elif record["kind"] == "paused":
             console.print(f"Paused, with the bench empty. To go on: virialab continue {run}", soft_wrap=True)
-        elif kind == "idle" and is_attended:
+        elif record["kind"] == "idle" and is_attended:
             console.print(record["text"], style="green")
-        elif kind == "agenda":
+        elif record["kind"] == "agenda":
             bar.update(task, description=record["next"], left=_left(progress), refresh=True)
-        elif kind in ("prompt", "answer", "withdrawn") and console.is_terminal and is_attended:
-            bar.stop() if kind == "prompt" else bar.start()  # it would overwrite the prompt
-        elif kind == "step":
+        elif record["kind"] in ("prompt", "answer", "withdrawn") and console.is_terminal and is_attended:
+            bar.stop() if record["kind"] == "prompt" else bar.start()  # it would overwrite the prompt
+        elif record["kind"] == "step":
             left = _left(progress)
             bar.update(task, description=record["step"], completed=done, total=total, left=left, refresh=True)
             if record["status"] == "started" and is_attended:
@@ -77,6 +77,7 @@ def progress_bar(run: Path) -> Iterator[Observer]:
             elif (
                 record["status"] == "done"
                 and not console.is_terminal
+                and total
                 and 10 * done // total > 10 * (done - 1) // total
             ):
                 console.print(f"[{done}/{total}] {record['step']} done; {left}")

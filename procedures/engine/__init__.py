@@ -1,6 +1,6 @@
-"""What carries out procedures.
+"""The bench as procedures see it.
 
-Read `readout` (readings) and `station` (acts), then `recorder`, `schedule` (the steps of a campaign) and
-`campaign` (doing and repeating them). For people: `demands`, `agenda` and `diary` (the order of work), `steering`
-(requests), and `checklists` with `surprises` (a manual bench).
+A Station is built in three layers: read `readout` (readings), `manifold` (valves), then `station` (all other acts).
+`watch` looks after it during every wait, and `safe_state` ends every run. `recorder` logs it all. For people there are
+`steering` (requests), and `checklists` with `surprises` (a manual bench).
 """

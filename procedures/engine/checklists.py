@@ -7,17 +7,17 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import timedelta
 from itertools import groupby
-from typing import TYPE_CHECKING
 
 from virialab.config.plumbing import Valve, Volume
 from virialab.core.errors import InstrumentError, Spoilt
 from virialab.core.tasks import READ_BACK, Task
 from virialab.core.units import in_words
 from virialab.instruments.interfaces import Instrument
+from virialab.procedures.engine.operators import WatchedOperator
+from virialab.procedures.engine.readout import Readout
+from virialab.procedures.engine.steering import Steering
 from virialab.procedures.engine.surprises import BATH, Surprises
-
-if TYPE_CHECKING:
-    from virialab.procedures.engine.station import Station
+from virialab.records.log.kinds import Idle, ValveMove
 
 _MOST_TRIES = 20
 
@@ -46,14 +46,16 @@ def _again(parts: Sequence[Task]) -> list[Task]:
 
 
 class Checklists:
-    """Every task passes here. A move that is held back is always done before the next reading, wait or task.
+    """Gathers the tasks for a person into lists and forms. Every task passes here.
 
+    A move that is held back is always done before the next reading, wait or task.
     The guard has allowed each move already, and a list holds only moves that are safe in any order.
     """
 
-    def __init__(self, station: "Station") -> None:
-        self._station, self._surprises = station, Surprises(station)
-        thermometer = "read_thermometer" if station.instruments.thermometer else "read_bath"
+    def __init__(self, readout: Readout, operator: WatchedOperator, steering: Steering) -> None:
+        self._operator, self._steering = operator, steering
+        self._readout, self._surprises = readout, Surprises(readout)
+        thermometer = "read_thermometer" if readout.instruments.thermometer else "read_bath"
         self._sensors = {"read_gauge": Volume.GAUGE, thermometer: BATH}
         # Whether the operator takes checklists; and whether they are in use.
         self.accepted = self._gathering = False
@@ -68,7 +70,7 @@ class Checklists:
 
     @property
     def active(self) -> bool:
-        return self._gathering and not self._station.making_safe
+        return self._gathering and not self._readout.making_safe
 
     @property
     def holds_moves(self) -> bool:
@@ -76,12 +78,12 @@ class Checklists:
 
     @contextmanager
     def in_use(self) -> Iterator[None]:
-        station = self._station
+        readout = self._readout
         is_manual = any(
-            each.link == "manual" for role, each in station.bench.instruments.items() if role != "tester"
+            each.link == "manual" for role, each in readout.bench.instruments.items() if role != "tester"
         )
-        self._gathering = self.accepted and (is_manual or bool(station.plumbing.by_hand))
-        self._leads = station.instruments.valves.selected_cell() if self._gathering else None
+        self._gathering = self.accepted and (is_manual or bool(readout.plumbing.by_hand))
+        self._leads = readout.instruments.valves.selected_cell() if self._gathering else None
         try:
             yield
             self.flush()
@@ -108,10 +110,9 @@ class Checklists:
         return ""
 
     def _put(self, task: Task) -> str:
-        station = self._station
         try:
-            with station.steering.asking(task):
-                return station.operator.put(replace(task, elsewhere=station.steering.answer_from_elsewhere))
+            with self._steering.asking(task):
+                return self._operator.put(replace(task, elsewhere=self._steering.answer_from_elsewhere))
         except Spoilt:
             self.forget_form()  # its other readings are as old as the wait
             raise
@@ -128,18 +129,14 @@ class Checklists:
         if not self.active:
             return
         self.forget_form()
-        guard, moves = self._station.guard, [t.details for t in self._held if t.action == "move_valve"]
+        guard, moves = self._readout.guard, [t.details for t in self._held if t.action == "move_valve"]
         if to_open and moves and self._held[-1].details == {"valve": valve, "open": False}:
             return
         is_timed = bool(self._held) and self._held[-1].action == "wait"
         is_repeated = any(move["valve"] == valve for move in moves) and (to_open or not is_timed)
-        believed = guard.open
-        guard.open |= {move["valve"] for move in moves}  # as if no valve had been shut yet
-        try:
-            needs_order = to_open and bool(moves) and not guard.allows(valve)
-        finally:
-            guard.open = believed
-        if valve not in self._station.plumbing.by_hand or is_repeated or needs_order:
+        none_shut_yet = guard.supposing_open(move["valve"] for move in moves)
+        needs_order = to_open and bool(moves) and not none_shut_yet.allows(valve)
+        if valve not in self._readout.plumbing.by_hand or is_repeated or needs_order:
             self.flush()
 
     def hold_wait(self, seconds: float) -> bool:
@@ -152,11 +149,11 @@ class Checklists:
         """Say until when the operator is free."""
         if self.active:
             self.flush()
-            until = self._station.clock.utc() + timedelta(seconds=seconds)
-            keeps = self._station.campaign.operator
+            until = self._readout.clock.utc() + timedelta(seconds=seconds)
+            keeps = self._readout.conditions.operator
             local = until.astimezone(keeps.week.zone if keeps else None)
             text = f"Nothing to do until {local:%H:%M}, in {in_words(seconds)}."
-            self._station.recorder.write("idle", until=local.isoformat(), text=text)
+            self._readout.recorder.append(Idle(kind="idle", until=local.isoformat(), text=text))
 
     def has_just_read(self, *sensors: str) -> bool:
         """Whether a form has given each of them, and nothing has been done to the bench since."""
@@ -171,7 +168,7 @@ class Checklists:
 
     def flush(self, *more: Task) -> list[str]:
         """Have the held moves done, and then `more`. Returns what was typed for each typed one."""
-        held, self._held, station = self._held, [], self._station
+        held, self._held, readout = self._held, [], self._readout
         if not (parts := [*held, *more]):
             return []
         try:
@@ -179,12 +176,15 @@ class Checklists:
         except Spoilt:
             self.forget_leads()
             if held:  # nobody knows how far the list was done
-                station.instruments.valves.shut_all()
+                readout.instruments.valves.shut_all()
             raise
         for part in held:
             if part.action == "move_valve":
-                station.recorder.write("valve", **part.details)
-        station.positions_known |= bool(held)
+                readout.recorder.append(
+                    ValveMove(kind="valve", valve=part.details["valve"], open=part.details["open"])
+                )
+        if held:
+            readout.evidence.positions_confirmed()
         return self._numbers(answer, more)
 
     def _until_done(self, parts: Sequence[Task]) -> str:
@@ -213,16 +213,16 @@ class Checklists:
 
     def _to_cell(self, sensor: str | None) -> list[Task]:
         """The task of moving the bridge's leads, if that is a person's and is needed."""
-        station = self._station
-        by_hand = len(station.plumbing.cells) > 1 and not station.bench.valves.selector_relay
-        if not by_hand or sensor not in station.plumbing.cells or sensor == self._leads:
+        readout = self._readout
+        by_hand = len(readout.plumbing.cells) > 1 and not readout.bench.valves.selector_relay
+        if not by_hand or sensor not in readout.plumbing.cells or sensor == self._leads:
             return []
         self._leads = Volume(sensor)
         return [_connecting(self._leads)]
 
     def _reading_of(self, sensor: str | None, question: Task) -> list[Task]:
         """The tasks of one reading. Of two cells it names its own, in case the leads are not where they should be."""
-        cells = self._station.plumbing.cells
+        cells = self._readout.plumbing.cells
         if len(cells) > 1 and sensor in cells:
             text, details = f"Cell {sensor}: {question.text}", question.details | {"cell": sensor}
             question = replace(question, text=text, details=details)
@@ -237,7 +237,7 @@ class Checklists:
             self.flush(*self._to_cell(cell))
 
     def _reading(self, task: Task) -> str:
-        self._sensor = self._sensors.get(task.action) or self._station.instruments.valves.selected_cell()
+        self._sensor = self._sensors.get(task.action) or self._readout.instruments.valves.selected_cell()
         is_new, self._is_new = self._is_new, False
         if is_new and (typed := self._typed[str(self._sensor)]):
             return typed.popleft()
@@ -248,19 +248,19 @@ class Checklists:
         if sensor and self._surprises.is_expected(sensor, task.details, others, self._is_recorded):
             return ""
         self.flush(*self._to_cell(sensor))
-        name = f"cell {sensor}" if sensor in self._station.plumbing.cells else f"the {sensor}"
+        name = f"cell {sensor}" if sensor in self._readout.plumbing.cells else f"the {sensor}"
         return self._put(replace(task, text=f"For {name}, {task.text}") if sensor else task)
 
     def expect(self, *sensors: str) -> None:
         """Ask in one form for those of the coming readings that are typed. A sensor may be named several times."""
         if not self.active:
             return
-        station, instruments = self._station, self._station.instruments
-        cells = list(dict.fromkeys(sensor for sensor in sensors if sensor in station.plumbing.cells))
-        if station.bench.valves.selector_relay and instruments.bridge.manual:
+        readout, instruments = self._readout, self._readout.instruments
+        cells = list(dict.fromkeys(sensor for sensor in sensors if sensor in readout.plumbing.cells))
+        if readout.bench.valves.selector_relay and instruments.bridge.manual:
             cells = cells[:1]  # the relay can offer one cell at a time
         displays: dict[str, Instrument] = dict.fromkeys(cells, instruments.bridge)
-        displays |= {Volume.GAUGE: instruments.gauge, BATH: station.thermometer}
+        displays |= {Volume.GAUGE: instruments.gauge, BATH: readout.thermometer}
         questions: dict[str, Callable[[], Task]] = {
             sensor: question
             for sensor, display in displays.items()

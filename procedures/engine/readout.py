@@ -1,14 +1,15 @@
 """The reading half of a Station: every reading is checked, logged, and turned into the guard's evidence."""
 
 import math
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from itertools import cycle
 from typing import Any
 
 from virialab.analysis.physics.clausius_mossotti import clausius_mossotti
 from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign
+from virialab.config.conditions import StepConditions
 from virialab.config.plumbing import Valve, Volume, named
 from virialab.core.clock import Clock
 from virialab.core.errors import InputError, Spoilt, VirialabError
@@ -16,9 +17,10 @@ from virialab.core.units import BAR, in_words
 from virialab.instruments.interfaces import Instrument, Instruments, ProbeReading, Reading
 from virialab.procedures.engine.recorder import Recorder
 from virialab.procedures.engine.stopping import StopRequest
+from virialab.procedures.safety.evidence import Evidence
 from virialab.procedures.safety.frozen import FrozenSensors
 from virialab.procedures.safety.gas_knowledge import GasKnowledge
-from virialab.procedures.safety.guard import TEMPERATURE_SLACK, Guard
+from virialab.procedures.safety.guard import TEMPERATURE_SLACK
 from virialab.procedures.safety.plausibility import plausible_spans
 
 _SENSED = {"pressure": Volume.GAUGE, "line_pressure": Volume.LINE}
@@ -38,7 +40,7 @@ def _transducer_bound(reading: float) -> float:
 
 
 class Readout:
-    """A reading given a `role` and a `point` enters the analysis; the others only steer."""
+    """Reads the bench's sensors. A reading given a `role` and a `point` enters the analysis; the others only steer."""
 
     def __init__(
         self,
@@ -52,25 +54,19 @@ class Readout:
         self.campaign, self.bench, self.instruments = campaign, bench, instruments
         self.recorder, self.clock, self.stop = recorder, clock, stop
         self.plumbing = bench.plumbing
-        self.guard = Guard(bench.limits, clock, frozenset(), self.plumbing)
-        self.gas = GasKnowledge(campaign, leftovers=True)
-        # Each cell's last vacuum reading.
-        self.vacuum: dict[Volume, float] = {}
+        self.evidence = Evidence(StepConditions.of(campaign), bench, clock, recorder.append)
+        self.guard = self.evidence.guard
         # The value and the time of the latest reading of each quantity.
         self.latest: dict[str, tuple[float, float]] = {}
         self.latest_f: dict[Volume, float] = {}
         # Whichever gives the temperature of every reading.
         self.thermometer = instruments.thermometer or instruments.bath
-        # How much more the bath's display reads than the thermometer. Set-points are raised by it.
-        self.trim = 0.0
         self.latest_capacitance: dict[Volume, float] = {}
-        self.bath_is_settled = False
-        # True from an excursion or a failed reading until the bath has settled again.
-        self.bath_in_doubt = False
         # While true a stop request is held back, so that it cannot break the safe state.
         self.making_safe = False
         self._spans = plausible_spans(bench)
         self.frozen = FrozenSensors(bench)
+        recorder.explain = self.frozen.explain
         self._sensors: dict[str, Instrument | None] = {
             "capacitance": instruments.bridge,
             "pressure": instruments.gauge,
@@ -81,14 +77,37 @@ class Readout:
         self._bounds_hold_at = campaign.temperature
         self._asleep = self._seconds_suspended()
 
+    @property
+    def conditions(self) -> StepConditions:
+        """The temperature and the settings in force."""
+        return self.evidence.conditions
+
+    @property
+    def gas(self) -> GasKnowledge:
+        return self.evidence.gas
+
+    @property
+    def vacuum(self) -> Mapping[Volume, float]:
+        """Each cell's last vacuum reading."""
+        return self.evidence.vacuum
+
+    @contextmanager
+    def securing(self) -> Iterator[None]:
+        """Within the block the bench is being made safe, which no stop request and no failure of the log may break."""
+        before, self.making_safe = self.making_safe, True
+        try:
+            with self.recorder.stopping():
+                yield
+        finally:
+            self.making_safe = before
+
     def checkpoint(self) -> None:
-        """A place where stopping loses nothing. It also notices that the computer has slept."""
+        """Stop here if that was asked, since it loses nothing. Also notice that the computer has slept."""
         if not self.making_safe:
             self.stop.check()
         before, self._asleep = self._asleep, self._seconds_suspended()
         if self._asleep > before:
-            self.guard.forget(Volume)
-            self.bath_is_settled = False
+            self.evidence.unwatched()
             message = f"The computer slept for {in_words(self._asleep - before)}, with the bench unwatched."
             self.recorder.event("alarm", message)
             if not self.making_safe:
@@ -106,7 +125,7 @@ class Readout:
     def log_reading(
         self, quantity: str, reading: Reading | ProbeReading, role: str | None, point: int, **more: Any
     ) -> float:
-        """Every reading passes here. One that cannot be true spoils the step, and its volume is unknown."""
+        """Check a reading, log it and return its value. One that cannot be true spoils the step."""
         sensed = Volume(more["cell"]) if "cell" in more else _SENSED.get(quantity)
         if message := self._implausible(quantity, reading) or self._frozen(quantity, reading, sensed):
             self.guard.forget([sensed] if sensed else self.plumbing.in_bath)
@@ -140,7 +159,7 @@ class Readout:
             self.frozen.consult(quantity)
         alarm = self.frozen.note(quantity, value, reading.raw, condition, self.clock.now())
         if alarm and quantity == "pressure":  # a gauge that cannot move has proved nothing by standing still
-            self.guard.proven_shut.discard(Valve.GAUGE)
+            self.evidence.valves_doubted([Valve.GAUGE])
         return alarm
 
     def reread_repeating_sensors(self) -> None:
@@ -183,13 +202,12 @@ class Readout:
     def read_temperature(self, role: str | None = None, point: int = 0) -> float:
         self.checkpoint()
         self.before_reading(self.thermometer, role)
-        in_doubt, self.bath_in_doubt = self.bath_in_doubt, True  # it stays so if the reading fails
-        reading = self.thermometer.read_temperature()
-        ohms = getattr(reading, "resistance", None)
-        kelvin = self.log_reading(
-            "temperature", reading, role, point, **({"resistance": ohms} if ohms else {})
-        )
-        self.bath_in_doubt = in_doubt
+        with self.evidence.reading_bath():
+            reading = self.thermometer.read_temperature()
+            ohms = getattr(reading, "resistance", None)
+            kelvin = self.log_reading(
+                "temperature", reading, role, point, **({"resistance": ohms} if ohms else {})
+            )
         if kelvin > self._bounds_hold_at + TEMPERATURE_SLACK:
             self.guard.forget(self.plumbing.in_bath)
         return kelvin
@@ -197,27 +215,25 @@ class Readout:
     def read_bath_display(self) -> float:
         """On a bench with a thermometer, the bath's own sensor only steers and guards."""
         self.checkpoint()
-        in_doubt, self.bath_in_doubt = self.bath_in_doubt, True
-        self.before_reading(self.instruments.bath, None)
-        shown = self.log_reading("bath_display", self.instruments.bath.read_temperature(), None, 0)
-        self.bath_in_doubt = in_doubt
-        return shown
+        with self.evidence.reading_bath():
+            self.before_reading(self.instruments.bath, None)
+            return self.log_reading("bath_display", self.instruments.bath.read_temperature(), None, 0)
 
     def check_bath(self, role: str | None = None, point: int = 0) -> None:
-        error = self.read_temperature(role, point) - self.campaign.temperature
-        if abs(error) > self.campaign.checks.bath_excursion:
-            self.bath_is_settled, self.bath_in_doubt = False, True
+        error = self.read_temperature(role, point) - self.conditions.temperature
+        if abs(error) > self.conditions.checks.bath_excursion:
+            self.evidence.bath_strayed()
             raise Spoilt(f"The bath strayed {error:+.3f} K from its set-point.")
 
     @property
     def temperature(self) -> float:
-        """The bath's latest reading; before the first, the campaign's temperature.
+        """The bath's latest reading; before the first, the step's temperature.
 
         While the bath is in doubt the warmer of its two sensors counts, as the probe may have slipped out.
         """
-        kelvin = self.latest.get("temperature", (self.campaign.temperature,))[0]
-        if self.bath_in_doubt and "bath_display" in self.latest:
-            return max(kelvin, self.latest["bath_display"][0] - self.trim)
+        kelvin = self.latest.get("temperature", (self.conditions.temperature,))[0]
+        if self.evidence.bath_in_doubt and "bath_display" in self.latest:
+            return max(kelvin, self.latest["bath_display"][0] - self.evidence.trim)
         return kelvin
 
     def f(self, cell: Volume, capacitance: float) -> float:
@@ -230,7 +246,7 @@ class Readout:
     def f_doubt(self, cell: Volume) -> float:
         """How far an f may be off through a poorly known vacuum capacitance."""
         nominal = self.bench.apparatus.vacuum_capacitance
-        doubt = self.campaign.checks.vacuum_shift if cell in self.vacuum else nominal.tolerance
+        doubt = self.conditions.checks.vacuum_shift if cell in self.vacuum else nominal.tolerance
         return doubt / (3 * nominal.of(cell))
 
     def gauge_bound(self, reading: float) -> float:
@@ -247,7 +263,7 @@ class Readout:
         """Refresh the guard's bounds for the line's volumes, or all. Returns each cell's f and the gauge's p."""
         seen = self.survey_of(self.plumbing.volumes if everywhere else [Volume.LINE])
         if everywhere:
-            self._bounds_hold_at = max(self.temperature, self.campaign.temperature)
+            self._bounds_hold_at = max(self.temperature, self.conditions.temperature)
         return seen
 
     def survey_of(self, volumes: Iterable[Volume]) -> dict[Volume, float]:

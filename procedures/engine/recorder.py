@@ -1,30 +1,34 @@
 """Everything that happens goes through here: to the log first, then to whoever watches."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, cast
 
 from virialab.core.clock import Clock
 from virialab.core.errors import Interrupted, LogError, SetAside, Spoilt
-from virialab.core.tasks import Operator, Task, insist
 from virialab.procedures.engine.stopping import StopRequest
-from virialab.records.log.file import HEADER_COPY, ROUTINE_KINDS, LogWriter, Record
+from virialab.records.log.file import HEADER_COPY, LogWriter
+from virialab.records.log.kinds import ROUTINE_KINDS, Event, InStep, Record, StepChange, Withdrawal
 from virialab.records.log.observing import Feed, Immediate, call, name_of
 from virialab.records.log.observing import Observer as Observer
 from virialab.records.log.progress import Progress
 
 # Seconds that an observer may spend on one record once the run is over, and once it was asked to stop.
 _PATIENCE, _PATIENCE_ON_STOP = 10.0, 2.0
+_OF_AN_ATTEMPT = ("step", "attempt", "procedure", "sample", "number")
 
 
 def step_id(kind: str, sample: str | None, number: int) -> str:
+    """Return a step's name in the log, such as "volume ratio Ar 2"."""
     return " ".join(filter(None, (kind.replace("_", " "), sample, str(number))))
 
 
 class Recorder:
+    """Writes a run's records, and keeps its Progress in step with them."""
+
     def __init__(
         self,
         clock: Clock,
@@ -34,9 +38,9 @@ class Recorder:
     ):
         self.progress = progress or Progress()
         # The step and attempt that readings now belong to.
-        self.context: dict[str, Any] = {}
-        # The step that a campaign is about to do, which need not be the first that is left of its kind.
-        self.due: str | None = None
+        self.context: InStep = {}
+        # Given the error that ends a step, whose message it may improve before that is logged.
+        self.explain: Callable[[BaseException], None] = lambda error: None
         self._clock, self._stop = clock, stop or StopRequest()
         self._immediate = [observer for observer in observers if isinstance(observer, Immediate)]
         self._feeds = [
@@ -49,7 +53,7 @@ class Recorder:
         self._writer: LogWriter | None = None
         # Where the records go, once the log has begun.
         self.log: Path | None = None
-        self._early: list[tuple[str, dict[str, Any]]] = []
+        self._early: list[Record] = []
         self._stopping = False
 
     def begin(self, writer: LogWriter, kind: str, **fields: Any) -> None:
@@ -58,31 +62,36 @@ class Recorder:
         self.write(kind, **fields)
         if kind == "start" and "configuration" in fields:  # without which no other record can be used
             self.write(HEADER_COPY, **fields)
-        for early_kind, early_fields in self._early:
-            self.write(early_kind, **early_fields)
+        for record in self._early:
+            self.append(record)
 
     def write(self, kind: str, **fields: Any) -> None:
+        """Log a record of any kind, also one of a procedure of your own."""
+        self.append(cast(Record, {"kind": kind, **fields}))
+
+    def append(self, record: Record) -> None:
+        """Log a record, stamped with the time."""
         if self._writer is None:
-            self._early.append((kind, fields))
+            self._early.append(record)
             return
-        if kind == "end":  # which stays the last record
+        if record["kind"] == "end":  # which stays the last record
             self._log_warnings()
-        self._append(self._writer, {"time": self._clock.utc(), "kind": kind, **fields})
-        if self._warnings and kind not in ("start", "end"):
+        self._store(self._writer, record)
+        if self._warnings and record["kind"] not in ("start", "end"):
             self._log_warnings()
 
-    def _append(self, writer: LogWriter, record: Record) -> None:
-        kind = record["kind"]
+    def _store(self, writer: LogWriter, unstamped: Record) -> None:
+        record = cast(Record, {"time": self._clock.utc(), **unstamped})
         try:
             writer.append(record)
-            if not self._clock.simulated or kind in ("step", "start", "resume", "end"):
+            if not self._clock.simulated or record["kind"] in ("step", "start", "resume", "end"):
                 writer.sync()
         except LogError as error:
-            if kind == "reading":
+            if record["kind"] == "reading":
                 error.args = (f"{error} The reading in hand was {record.get('raw')!r}.",)
             if not self._stopping:
                 raise
-        if kind not in ROUTINE_KINDS:
+        if record["kind"] not in ROUTINE_KINDS:
             self.progress.apply(record)
             self._tell_observers(record)
 
@@ -108,8 +117,7 @@ class Recorder:
 
     def _log_warnings(self) -> None:
         while self._warnings and self._writer:
-            warning = {"kind": "event", "level": "warning", "message": self._warnings.popleft()}
-            self._append(self._writer, {"time": self._clock.utc(), **warning})
+            self._store(self._writer, Event(kind="event", level="warning", message=self._warnings.popleft()))
 
     def close(self) -> list[str]:
         """Wait for the observers to catch up, and return the warnings that came too late for the log."""
@@ -120,16 +128,16 @@ class Recorder:
         return list(self._warnings)
 
     def event(self, level: str, message: str) -> None:
-        self.write("event", level=level, message=message)
+        self.append(Event(kind="event", level=level, message=message))
 
     def order(self, message: str) -> None:
         """Tell the operator, wherever they look, of something to do for safety."""
-        self.write("event", level="warning", message=message, order=True)
+        self.append(Event(kind="event", level="warning", message=message, order=True))
 
     def withdraw_prompt(self) -> None:
         """Take back the open prompt, if there is one."""
         if prompt := self.progress.prompt:
-            self.write("withdrawn", action=prompt["action"])
+            self.append(Withdrawal(kind="withdrawn", action=prompt["action"]))
 
     def note(self, **fields: Any) -> None:
         """Attach to the current step something that is not a single number."""
@@ -137,12 +145,15 @@ class Recorder:
 
     def abandon_unfinished_step(self) -> None:
         if started := self.progress.current:
-            described = {key: started[key] for key in ("step", "attempt", "procedure", "sample", "number")}
-            self.write("step", status="abandoned", reason="The program stopped during it.", **described)
+            self._end_step(started, "abandoned", "The program stopped during it.")
+
+    def _end_step(self, started: StepChange, status: Literal["spoilt", "abandoned"], reason: str) -> None:
+        described = {key: value for key, value in started.items() if key in _OF_AN_ATTEMPT}
+        self.write("step", status=status, reason=reason, **described)
 
     @contextmanager
     def stopping(self) -> Iterator[None]:
-        """A log that has failed must not keep the bench from its safe state."""
+        """Within the block, let no failure of the log keep the bench from its safe state."""
         before, self._stopping = self._stopping, True
         try:
             yield
@@ -150,51 +161,39 @@ class Recorder:
             self._stopping = before
 
     @contextmanager
-    def step(self, kind: str, sample: str | None = None) -> Iterator[None]:
-        """Only the readings of a step that ends without error are analysed."""
+    def step(self, kind: str, sample: str | None = None, number: int | None = None) -> Iterator[None]:
+        """Log the block as an attempt at a step, whose readings are analysed only if it ends without error.
+
+        With no `number`, it is the first step of its kind and sample that is not done.
+        """
         if self.context:  # a procedure used inside another is part of that step
             yield
             return
-        number = next(n for n in count(1) if step_id(kind, sample, n) not in self.progress.done)
-        if self.due and self.due == step_id(kind, sample, due := int(self.due.rpartition(" ")[2])):
-            number = due
+        number = number or next(n for n in count(1) if step_id(kind, sample, n) not in self.progress.done)
         name = step_id(kind, sample, number)
-        context = {"step": name, "attempt": self.progress.attempts.get(name, 0) + 1}
-        described = {**context, "procedure": kind, "sample": sample, "number": number}
-        self.write("step", status="started", **described)
-        self.context = context
+        attempt = self.progress.attempts.get(name, 0) + 1
+        started = StepChange(
+            kind="step",
+            status="started",
+            step=name,
+            attempt=attempt,
+            procedure=kind,
+            sample=sample,
+            number=number,
+        )
+        self.append(started)
+        self.context = {"step": name, "attempt": attempt}
         try:
             yield
         except BaseException as error:
+            self.explain(error)
+            is_spoilt = isinstance(error, Spoilt) and not isinstance(error, SetAside)
             with self.stopping():
-                status = (
-                    "spoilt" if isinstance(error, Spoilt) and not isinstance(error, SetAside) else "abandoned"
+                self._end_step(
+                    started, "spoilt" if is_spoilt else "abandoned", str(error) or type(error).__name__
                 )
-                self.write("step", status=status, reason=str(error) or type(error).__name__, **described)
             raise
         else:
-            self.write("step", status="done", **described)
+            self.append({**started, "status": "done"})
         finally:
             self.context = {}
-
-
-class RecordedOperator:
-    def __init__(self, operator: Operator, recorder: Recorder) -> None:
-        self._operator, self._recorder = operator, recorder
-
-    def perform(self, task: Task) -> str:
-        parts = [{"action": part.action, "details": part.details} for part in task.parts]
-        details = task.details | ({"parts": parts} if parts else {})
-        self._recorder.write(
-            "prompt", action=task.action, text=task.text, details=details, wait=task.wait, typed=task.typed
-        )
-        try:
-            answer = insist(self._operator.perform, task)
-        except Spoilt:
-            self._recorder.withdraw_prompt()
-            raise
-        if task.wait:
-            self._recorder.write(
-                "answer", action=task.action, answer=answer.encode(errors="replace").decode()
-            )
-        return answer

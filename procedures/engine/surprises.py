@@ -3,15 +3,13 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from statistics import fmean
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from virialab.config.plumbing import Valve, Volume
 from virialab.core.units import ATMOSPHERE
 from virialab.instruments.typed_numbers import parse_typed
+from virialab.procedures.engine.readout import Readout
 from virialab.procedures.safety.guard import VENTED
-
-if TYPE_CHECKING:
-    from virialab.procedures.engine.station import Station
 
 BATH = "bath"
 # Two readings of one steady thing lie within this many settling tolerances.
@@ -30,20 +28,20 @@ class Surprises:
     One that only steers need only be near what the last act should have given.
     """
 
-    def __init__(self, station: "Station") -> None:
-        self._station = station
+    def __init__(self, readout: Readout) -> None:
+        self._readout = readout
 
     def is_expected(
         self, sensor: str, typed: Mapping[str, Any], form: Sequence[str], is_recorded: bool
     ) -> bool:
         """`typed` has the value with its units, and `form` all that was typed for this sensor along with it."""
-        station, value = self._station, typed["value"]
-        settling = station.campaign.settling
+        readout, value = self._readout, typed["value"]
+        settling = readout.conditions.settling
         if sensor in (BATH, Volume.GAUGE):
             quantity = "temperature" if sensor == BATH else "pressure"
-            tolerance, last = getattr(settling, quantity), station.latest.get(quantity, (None,))[0]
+            tolerance, last = getattr(settling, quantity), readout.latest.get(quantity, (None,))[0]
         else:
-            tolerance, last = settling.capacitance, station.latest_capacitance.get(Volume(sensor))
+            tolerance, last = settling.capacitance, readout.latest_capacitance.get(Volume(sensor))
         repeats = []
         for text in form:
             with suppress(ValueError):
@@ -58,30 +56,30 @@ class Surprises:
             return False
         if sensor == Volume.GAUGE:
             return any(low <= value <= high for low, high in self._pressures(last))
-        f, doubt = station.f(Volume(sensor), value), station.f_doubt(Volume(sensor))
+        f, doubt = readout.f(Volume(sensor), value), readout.f_doubt(Volume(sensor))
         return any(low - doubt <= f <= high + doubt for low, high in self._fs(Volume(sensor)))
 
     def _outlets(self, volume: Volume) -> frozenset[Valve]:
-        guard = self._station.guard
+        guard = self._readout.guard
         return guard.open if Volume.LINE in guard.group(volume) else frozenset()
 
     def _pressures(self, last: float | None) -> Iterator[_Span]:
-        station, outlets = self._station, self._outlets(Volume.GAUGE)
+        readout, outlets = self._readout, self._outlets(Volume.GAUGE)
         if last is not None:
             yield _around(last, 0.01)
         if Valve.PUMP in outlets:
-            yield -station.campaign.checks.vacuum_pressure, station.campaign.checks.vacuum_pressure
+            yield -readout.conditions.checks.vacuum_pressure, readout.conditions.checks.vacuum_pressure
         if Valve.VENT in outlets:
             yield _around(ATMOSPHERE, 0.1)
 
     def _fs(self, cell: Volume) -> Iterator[_Span]:
-        station, outlets, gas = self._station, self._outlets(cell), self._station.gas.identified
-        joined = [station.latest_f[each] for each in station.guard.group(cell) if each in station.latest_f]
+        readout, outlets, gas = self._readout, self._outlets(cell), self._readout.gas.identified
+        joined = [readout.latest_f[each] for each in readout.guard.group(cell) if each in readout.latest_f]
         if joined:  # cells that have just been joined share their gas, with each other and with the line
             yield from ((0.93 * f, 1.02 * f) for f in (*joined, fmean(joined)))
-        if outlets & {Valve.VENT, Valve.PUMP} and not station.gas.leftovers:
-            yield 0.0, station.gas.f_range(VENTED)[1]
-        if gas and Valve.SUPPLY in outlets and station.guard.regulator:
-            yield _around(gas.a_eps * gas.expected.density(station.guard.regulator), 0.05)
+        if outlets & {Valve.VENT, Valve.PUMP} and not readout.gas.leftovers:
+            yield 0.0, readout.gas.f_range(VENTED)[1]
+        if gas and Valve.SUPPLY in outlets and readout.guard.regulator:
+            yield _around(gas.a_eps * gas.expected.density(readout.guard.regulator), 0.05)
         if joined and Valve.COMPRESSOR in outlets:
             yield 0.85 * max(joined), 1.4 * max(joined)

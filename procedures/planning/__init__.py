@@ -1,4 +1,5 @@
-"""Judging and improving a campaign before anything moves.
+"""What a campaign should give before anything moves, and the search for a better one.
 
-Read `limits` and `calibration_checks`, then `design`, the search for a better campaign.
+Read `expected_study`, then `prediction`, which reduces it; `expected_calibration` stands in for the gauge's. `design`
+searches within `limits`.
 """

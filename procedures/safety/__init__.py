@@ -1,5 +1,5 @@
-"""What keeps the bench from harm.
+"""What may be done to the bench. Nothing here acts: the engine asks before every move.
 
-Read `guard`, then `gas_knowledge` (from a capacitance to a bound on the pressure) and `plausibility`. `frozen`
-finds a sensor that repeats itself, `watch` looks after gas that is shut in, and `safe_state` ends every run.
+Read `guard`, then `evidence` (what is known, and how that changes) and `gas_knowledge` (from a capacitance to a bound
+on the pressure). `plausibility` and `frozen` judge a sensor's readings.
 """

@@ -6,6 +6,7 @@ from functools import cached_property
 from virialab.analysis.physics.equation_of_state import ExpectedGas
 from virialab.config.bench import Limits
 from virialab.config.campaign import Campaign, Sample
+from virialab.config.conditions import StepConditions
 from virialab.config.gases import constants_of
 from virialab.core.units import ATMOSPHERE, CM3, GAS_CONSTANT, ZERO_CELSIUS, in_bar
 
@@ -35,7 +36,11 @@ class SampleGas:
     """
 
     def __init__(
-        self, campaign: Campaign, sample: Sample, limits: Limits, room_temperature: float | None = None
+        self,
+        campaign: Campaign | StepConditions,
+        sample: Sample,
+        limits: Limits,
+        room_temperature: float | None = None,
     ) -> None:
         self.sample, self._rating = sample, limits.cells
         self.expected = ExpectedGas(campaign.gases, sample.x, campaign.temperature, campaign.constants)
@@ -80,7 +85,7 @@ class SampleGas:
 
     @cached_property
     def highest_density(self) -> float:
-        """The most that a fill may aim at."""
+        """The highest density that a fill may aim at, in mol/m³."""
         safe, unsafe = 0.0, min(self.density_limit, _DENSEST)
         while unsafe - safe > 0.01:
             middle = (safe + unsafe) / 2
@@ -91,7 +96,10 @@ class SampleGas:
         return max(f, 0.0) / self.a_eps
 
     def pressure_bound(self, density: float, temperature: float | None = None) -> float:
-        """At the campaign's temperature, or at `temperature` if that is higher."""
+        """Return an upper bound, in Pa, on the pressure at a density.
+
+        It uses the warmer of `temperature` and the step's.
+        """
         if density > min(1.2 * self.density_limit, _DENSEST):
             return math.inf
         gas = self.expected
@@ -110,12 +118,12 @@ class SampleGas:
 
 
 class GasKnowledge:
-    """Until a gas has been identified, a cell may hold any gas of the campaign, or air.
+    """Which gas the cells may hold. Until one has been identified, it may be any of the campaign, or air.
 
     While there are `leftovers`, from before this run, it may hold any gas at all.
     """
 
-    def __init__(self, campaign: Campaign, *, leftovers: bool = False) -> None:
+    def __init__(self, campaign: Campaign | StepConditions, *, leftovers: bool = False) -> None:
         self.connected: SampleGas | None = None
         self.leftovers = leftovers
         self._temperature = campaign.temperature
@@ -131,7 +139,10 @@ class GasKnowledge:
         return self.connected if self.connected and self.connected.identified else None
 
     def pressure_bound(self, f: float, temperature: float | None = None) -> float:
-        """At the campaign's temperature, or at `temperature` if that is higher."""
+        """Return an upper bound, in Pa, on the pressure in a cell whose Clausius-Mossotti value is `f`.
+
+        It uses the warmer of `temperature` and the step's.
+        """
         if gas := self.identified:
             return gas.pressure_bound(gas.density(f), temperature)
         rt = GAS_CONSTANT * max(self._temperature, temperature or 0.0)
@@ -145,7 +156,7 @@ class GasKnowledge:
         return max(bound(HELIUM_A_EPS if self.leftovers else self.weakest), air)
 
     def f_range(self, pressure: float) -> tuple[float, float]:
-        """The least and the most f that a low pressure could give."""
+        """Return the least and the most f that a low pressure could give."""
         if gas := self.identified:
             least = most = gas.a_eps
         elif self.leftovers:

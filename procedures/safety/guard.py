@@ -5,6 +5,7 @@ Its one rule is that no act may take a part past its rating, or a gas to condens
 
 import math
 from collections.abc import Collection, Iterable, Mapping
+from copy import copy
 from typing import NoReturn
 
 from virialab.config.bench import Limits
@@ -24,7 +25,7 @@ _UNKNOWN = (math.inf, -math.inf)
 
 
 class Guard:
-    """`check_…` raises GuardRefusal or allows an act; `observe…` and `moved` tell it what happened."""
+    """Allows or refuses each act. `check_…` raises GuardRefusal; `observe…` and `moved` tell it what happened."""
 
     def __init__(
         self, limits: Limits, clock: Clock, open_valves: frozenset[Valve], plumbing: Plumbing | None = None
@@ -51,27 +52,33 @@ class Guard:
     def unproven(self) -> set[Valve]:
         return self.plumbing.delicate.keys() - self.proven_shut
 
+    def supposing_open(self, valves: Iterable[Valve]) -> "Guard":
+        """Return a guard to ask what would be allowed if these valves were open too. It must not be told anything."""
+        supposed = copy(self)
+        supposed.open = self.open.union(valves)
+        return supposed
+
     def group(self, volume: Volume) -> tuple[Volume, ...]:
         return self.plumbing.group(volume, self.open)
 
     def bound(self, volume: Volume) -> float:
-        """The most that `volume` can hold. Infinite where nothing recent is known."""
+        """Return the most pressure that `volume` can hold, in Pa. It is infinite where nothing recent is known."""
         pressure, since = self._bounds[volume]
         return pressure if self._clock.now() - since <= self.limits.evidence_age else math.inf
 
     def last_bound(self, volume: Volume) -> float:
-        """The latest bound however old: good enough to say what holds gas, but not to allow an act."""
+        """Return the latest bound, however old. It can say what holds gas, but cannot allow an act."""
         return self._bounds[volume][0]
 
     def observe(self, evidence: Mapping[Volume, float]) -> None:
-        """Bounds from sensors. Where joined volumes disagree, the highest counts."""
+        """Take new bounds from sensors. Where joined volumes disagree, the highest counts."""
         for group in self.plumbing.groups(self.open):
             seen = [evidence[volume] for volume in group if volume in evidence]
             if seen and not (Volume.LINE in group and Valve.SUPPLY in self.open):
                 self._set(group, max(*seen, self._from_the_room(group)))
 
     def observe_vented(self) -> None:
-        """The sensors joined to the open vent have stopped falling, at what the atmosphere would give."""
+        """Take the line as vented, since its sensors have stopped falling at what the atmosphere would give."""
         if Valve.VENT in self.open:
             self.observe({Volume.LINE: VENTED})
 
@@ -83,6 +90,7 @@ class Guard:
         self._bounds.update({joined: _UNKNOWN for volume in volumes for joined in self.group(volume)})
 
     def moved(self, valve: Valve, open_valves: frozenset[Valve]) -> None:
+        """Take note of a valve's move. Volumes that it joins share the highest and oldest of their bounds."""
         self.open = open_valves
         if valve not in open_valves:
             return
@@ -99,7 +107,7 @@ class Guard:
             self.proven_shut.discard(valve)
 
     def allows(self, valve: Valve) -> bool:
-        """Whether `valve` may be opened."""
+        """Return whether `valve` may be opened."""
         try:
             self.check_opening(valve)
         except GuardRefusal:
@@ -107,7 +115,7 @@ class Guard:
         return True
 
     def check_opening(self, valve: Valve) -> None:
-        """Shutting a valve is always allowed."""
+        """Refuse to open a valve through which gas could harm a part. Shutting one is always allowed."""
         request, after = f"open valve {valve}", self.open | {valve}
         if {Valve.SUPPLY, Valve.VENT} <= after:
             _refuse(request, "the cylinder would empty through the vent")
@@ -128,6 +136,7 @@ class Guard:
         self._need_proof(request, incoming, besides=valve)
 
     def check_regulator(self, pressure: float, gas: SampleGas | None) -> None:
+        """Refuse a setting that the gas, or a valve that is not proved, could not bear."""
         request = f"set the regulator to {in_bar(pressure)}"
         if Valve.SUPPLY in self.open:
             _refuse(request, "the supply valve is open")
@@ -140,7 +149,7 @@ class Guard:
         self._need_proof(request, pressure)  # the supply's own valve may have stuck open
 
     def check_gauge_pressure(self, pressure: float, gas: SampleGas | None = None) -> None:
-        """Before a fill that the gauge is then to read. A gas that is known less well needs more room."""
+        """Refuse a fill too near the rating of the gauge that is to read it. A vaguer gas needs more room."""
         headroom = _GAUGE_HEADROOM
         if gas and 0 < pressure <= gas.pressure_limit:
             headroom = max(headroom, 1.005 * gas.pressure_bound(gas.expected.density(pressure)) / pressure)
@@ -149,7 +158,7 @@ class Guard:
             _refuse(f"fill to {in_bar(pressure)}", f"that is too near the gauge's rating; stay below {most}")
 
     def check_density(self, density: float, gas: SampleGas) -> None:
-        """Before a fill that aims at `density`, which it may overshoot a little."""
+        """Refuse a fill to a density that, with a little overshoot, would condense or pass the cells' rating."""
         if _exceeds(density, highest := gas.highest_density):
             _refuse(
                 f"fill to {density / 1e3:g} mol/L",
@@ -157,6 +166,7 @@ class Guard:
             )
 
     def check_compression(self, density_after: float, gas: SampleGas) -> None:
+        """Refuse strokes that could condense the gas, pass the cells' rating or reach a delicate part."""
         request, line = "work the compressor", self.group(Volume.LINE)
         if not {Volume.COMPRESSOR, *self.plumbing.cells} <= set(line):
             _refuse(request, "it must be joined to every cell")
@@ -170,7 +180,7 @@ class Guard:
         self.forget(line)
 
     def check_tester(self, pressure: float) -> None:
-        """Before the operator brings the tester, which has its own gas, to `pressure`."""
+        """Refuse to have the tester, which has its own gas, brought to a pressure that could harm a part."""
         group = self.group(Volume.TESTER)
         request = f"bring the tester to {in_bar(pressure)}"
         if Volume.LINE in group and (set(group) & set(self.plumbing.cells) or Valve.PUMP in self.open):
@@ -183,13 +193,13 @@ class Guard:
         self.forget(group)
 
     def check_empty(self, request: str) -> None:
-        """Before the limits of one temperature replace those of another."""
+        """Refuse unless the cells are empty, as they must be before another temperature's limits apply."""
         for cell in self.plumbing.cells:
             if self.bound(cell) > EMPTY:
                 _refuse(request, f"{name_of(cell)} may hold gas, which could burst it or condense")
 
     def check_setpoint(self, kelvin: float, present: float, seem_empty: Collection[Volume] = ()) -> None:
-        """Before the bath, which now reads `present`, is set. It is only ever moved under empty cells.
+        """Refuse a set-point outside the bath's range, or one that moves it from `present` under full cells.
 
         `seem_empty` are cells whose capacitance cannot be told from that of vacuum.
         """
@@ -205,7 +215,7 @@ class Guard:
             _refuse(request, f"{name_of(filled[0])} may hold gas, which could burst it or condense")
 
     def _from_the_room(self, group: tuple[Volume, ...]) -> float:
-        """An open vent may let air in."""
+        """Return the pressure that air could reach in `group` through an open vent."""
         return VENTED if Valve.VENT in self.open and Volume.LINE in group else 0.0
 
     def _set(self, volumes: Iterable[Volume], pressure: float) -> None:

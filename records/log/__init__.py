@@ -1,5 +1,5 @@
 """The run log, and all that is read from it.
 
-Read `lines` (one record), `writer` and `file` (writing and reading), `progress` (where a run stands), then `steps`
-and `study` (what the analysis takes).
+Read `kinds` (what each record holds), `lines`, `writer` and `file` (writing and reading), `progress` (the state of a
+run), then `steps` and `study` (what the analysis takes).
 """

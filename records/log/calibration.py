@@ -1,7 +1,5 @@
 """The calibration that a log holds or names."""
 
-from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 
@@ -16,11 +14,12 @@ from virialab.core.units import ATMOSPHERE, PSI
 from virialab.records.calibration import Calibration
 from virialab.records.calibration_run import CalibrationRun, Comparison, Conditions
 from virialab.records.digits import are_marks, last_digit
-from virialab.records.findings import Source
-from virialab.records.log.file import Record
-from virialab.records.log.mending import RunReader
-from virialab.records.log.steps import FinishedStep, LoggedRun, add_reading
+from virialab.records.findings import Code, Finding, Source
+from virialab.records.log.file import LOG_NAME
+from virialab.records.log.kinds import Note, Start
+from virialab.records.log.steps import FinishedStep, LoggedRun, read_finished_steps
 
+CALIBRATION = "calibration"
 # The roles of a calibration's readings. A zero's point is its series.
 COMPARISON, GAUGE_ZERO = "comparison", "gauge_zero"
 # In Pa, the units in whose decades a gauge may round: Pa, psi, torr, inHg and kgf/cm².
@@ -72,8 +71,8 @@ class Cycles:
         return TypeAdapter(Cycles).dump_python(self, mode="json")
 
 
-def _setup(step: FinishedStep) -> Record:
-    return next((note for note in step.notes if "piston" in note), {})
+def _setup(step: FinishedStep) -> Note:
+    return next((note for note in step.notes if "piston" in note), Note())
 
 
 def _kept(step: FinishedStep) -> Cycles:
@@ -82,7 +81,7 @@ def _kept(step: FinishedStep) -> Cycles:
 
 
 def _cycles(step: FinishedStep) -> Cycles:
-    """With those that it kept from earlier attempts."""
+    """Return an attempt's comparisons and zeros, with the complete cycles carried over from interrupted attempts."""
     kept, own = _kept(step), _comparisons(step)
 
     def by_series(channel: str) -> dict[int, float]:
@@ -101,14 +100,13 @@ def _cycles(step: FinishedStep) -> Cycles:
     )
 
 
-def _calibration_run(header: Record, step: FinishedStep) -> CalibrationRun:
+def _calibration_run(header: Start, step: FinishedStep) -> CalibrationRun:
     place = f"{step.source.file}, line {step.source.line}"
     stored = header["configuration"]
     # For a damaged log, which has its own finding.
-    setup = _setup(step) or {
-        "plan": stored["campaign"]["calibration"] or {},
-        "piston": stored["bench"]["piston"],
-    }
+    setup = _setup(step) or Note(
+        plan=stored["campaign"]["calibration"] or {}, piston=stored["bench"]["piston"]
+    )
     plan, taken, kept = validate(CalibrationPlan, setup["plan"], place), _cycles(step), _kept(step)
     planned = plan.points * plan.series_count
     shown = taken.shown or [c.reading for c in taken.comparisons]
@@ -124,7 +122,7 @@ def _calibration_run(header: Record, step: FinishedStep) -> CalibrationRun:
         source=step.source,
         zeros=taken.zeros,
         left_at_zeros=taken.left_at_zeros,
-        vacuum=Estimate(*setup["vacuum"]) if setup.get("vacuum") else None,
+        vacuum=Estimate(*vacuum) if (vacuum := setup.get("vacuum")) else None,
         mode=setup.get("mode", "absolute"),
         of_raw_readings=setup.get("of_raw_readings", False),
         digit=0.0 if on_marks else digit,
@@ -140,61 +138,48 @@ def _calibration_run(header: Record, step: FinishedStep) -> CalibrationRun:
 
 
 def logged_calibration_run(run: LoggedRun) -> CalibrationRun | None:
-    """The finished calibration. Its piston is the one logged with it, as the bench may since be replaced."""
-    steps = run.of_kind("calibration")
+    """Return the finished calibration. Its piston is the one logged with it, as the bench may since be replaced."""
+    steps = run.of_kind(CALIBRATION)
     return _calibration_run(run.header, steps[0]) if steps else None
 
 
-def _attempts(reader: RunReader) -> Iterator[tuple[str, FinishedStep, bool]]:
-    """Each attempt at a calibration, with its step's name and whether it was done."""
-    file, done = reader.path.name, set()
-    attempts: dict[tuple[str, int], FinishedStep] = defaultdict(
-        lambda: FinishedStep("calibration", "", 1, Source(file, 1), "", {}, [])
-    )
-    for line, record in reader:
-        if not record.get("step", "").startswith("calibration") or "attempt" not in record:
-            continue
-        step = attempts[key := (record["step"], record["attempt"])]
-        if record["kind"] == "reading":
-            add_reading(step.values, line, record)
-        elif record["kind"] == "note":
-            step.notes.append(record)
-        elif record.get("status") == "done":
-            done.add(key)
-        else:
-            continue
-        step.source, step.time = Source(file, line), record["time"]
-    return ((key[0], step, key in done) for key, step in attempts.items())
-
-
 def read_calibration_run(path: Path) -> CalibrationRun:
-    """The finished calibration in a log, or else the attempt that got furthest."""
-    reader = RunReader(path, essentials_only=True)
-    header, attempts = reader.read_header(), list(_attempts(reader))
-    if finished := [(name, step) for name, step, done in attempts if done]:
-        return _calibration_run(
-            header, dict(finished)[finished[0][0]]
-        )  # one that was redone replaces the first
-    steps = [step for _, step, _ in reversed(attempts)]
-    furthest = max(steps, key=lambda step: len(_cycles(step).comparisons), default=None)
+    """Return the finished calibration in a log, or else the attempt that got furthest."""
+    run = read_finished_steps(path)
+    if finished := logged_calibration_run(run):
+        return finished
+    attempts = [step for step in reversed(run.broken_off) if step.procedure == CALIBRATION]
+    furthest = max(attempts, key=lambda step: len(_cycles(step).comparisons), default=None)
     if furthest is None or not _cycles(furthest).comparisons:
-        raise InputError(f"{reader.path}: holds no comparison of the gauge with the tester")
-    return _calibration_run(header, furthest)
+        log = path / LOG_NAME if path.is_dir() else path
+        raise InputError(f"{log}: holds no comparison of the gauge with the tester")
+    return _calibration_run(run.header, furthest)
 
 
 def complete_cycles(path: Path, name: str, plan: CalibrationPlan, piston: PistonCertificate) -> Cycles:
-    """Those of the latest broken-off attempt at the step `name`, if it had this plan and this piston."""
-    reader, found = RunReader(path, essentials_only=True), Cycles()
-    reader.read_header()
-    for step_name, step, done in _attempts(reader):
-        if step_name == name and (setup := _setup(step)):
-            as_then = (
-                validate(CalibrationPlan, setup["plan"], name),
-                validate(PistonCertificate, setup["piston"], name),
-            )
-            found = _cycles(step).whole() if as_then == (plan, piston) and not done else Cycles()
-    is_intact = len(found.comparisons) == plan.points * found.complete  # a damaged log may have lost some
-    return found if found.complete and is_intact else Cycles()
+    """Return those of the latest broken-off attempt at the step `name`, if it had this plan and this piston."""
+    attempts = [step for step in read_finished_steps(path).broken_off if step.name == name and _setup(step)]
+    if not attempts:
+        return Cycles()
+    setup, cycles = _setup(attempts[-1]), _cycles(attempts[-1]).whole()
+    as_then = (
+        validate(CalibrationPlan, setup["plan"], name),
+        validate(PistonCertificate, setup["piston"], name),
+    )
+    is_intact = len(cycles.comparisons) == plan.points * cycles.complete  # a damaged log may have lost some
+    return cycles if as_then == (plan, piston) and cycles.complete and is_intact else Cycles()
+
+
+def with_kept_cycles_told(run: LoggedRun) -> list[Finding]:
+    """Return the run's findings, corrected where a broken-off calibration's complete cycles were kept after all."""
+    kept = {taken.source.line for step in run.of_kind(CALIBRATION) for taken in _kept(step).comparisons}
+    donors = [step for step in run.broken_off if kept & {value.line for value in step.values.values()}]
+    failures = [finding for finding in run.findings if finding.code == Code.FAILED_ATTEMPT]
+    ends = {next((f for f in failures if f.line > donor.source.line), None) for donor in donors}
+    return [
+        replace(f, message=f"{f.message} Its complete cycles are kept.", excluded=False) if f in ends else f
+        for f in run.findings
+    ]
 
 
 def named_calibration(run: LoggedRun) -> Calibration | None:

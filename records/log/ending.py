@@ -1,6 +1,9 @@
 """How a run left the bench, as its last record says it."""
 
 from dataclasses import dataclass
+from typing import Self
+
+from virialab.records.log.kinds import End
 
 BEHIND_A_STUCK_VALVE = "whatever lies behind a stuck valve"
 
@@ -14,6 +17,14 @@ class SafeState:
 
     confirmed: bool
     holds_gas: tuple[str, ...] | None = None
+
+    @classmethod
+    def at(cls, end: End) -> Self:
+        return cls(end["safe"], tuple(end["holds_gas"]) if "holds_gas" in end else None)
+
+    @property
+    def may_hold_gas(self) -> bool:
+        return not self.confirmed or self.holds_gas is None or bool(self.holds_gas)
 
     def __str__(self) -> str:
         valves = "Every valve is shut." if self.confirmed else "MAKE SURE THAT EVERY VALVE IS SHUT."

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO, Final, NamedTuple
 
 from virialab.core.errors import InputError
+from virialab.records.log.kinds import ROUTINE_KINDS, Start
+from virialab.records.log.kinds import Record as Record
 from virialab.records.log.lines import OPENING, decode, pieces, repaired, sound_records
-from virialab.records.log.lines import Record as Record
 from virialab.records.log.lines import encode as encode
 from virialab.records.log.lines import is_intact as is_intact
 from virialab.records.log.writer import LogWriter as LogWriter
@@ -19,8 +20,7 @@ LOG_NAME = "log.jsonl"
 TRUTH_NAME = "truth.json"
 LOG_FORMAT = 1
 # The kind of the record that repeats the first.
-HEADER_COPY = "start_copy"
-ROUTINE_KINDS = frozenset({"reading", "valve"})
+HEADER_COPY: Final = "start_copy"
 
 _LONGEST_LINE, _BLOCK = 1 << 24, 1 << 16
 _NO_HEADER = (
@@ -30,8 +30,19 @@ _NO_HEADER = (
 )
 
 
+def has_begun(run: Path) -> bool:
+    """Return whether a folder's log has got past its first record. Until it has, nothing has been moved."""
+    try:
+        with (run / LOG_NAME).open("rb") as file:
+            first = file.readline(_LONGEST_LINE)
+    except OSError:
+        return False
+    is_torn = OPENING.startswith(first.rstrip(b"\0")[: len(OPENING)]) and not first.endswith(b"\n")
+    return not is_torn or b',"crc":"' in first
+
+
 def moment(record: Record) -> datetime:
-    """A record that has not been through the file still holds its time as a datetime."""
+    """Return a record's time. One that has not been through the file still holds it as a datetime."""
     time: datetime | str = record["time"]
     return time if isinstance(time, datetime) else datetime.fromisoformat(time)
 
@@ -78,25 +89,26 @@ class LogReader:
         tail = [line for line, _ in self._suspects] + [self.line + self._ended_line] * self._unfinished
         return self._damage + [Damage(n, "the log ends in an incomplete record", torn=True) for n in tail]
 
-    def read_header(self) -> Record:
-        """The log's first record, if it is one that this version understands. Call it before iterating."""
+    def read_header(self) -> Start:
+        """Return the log's first record, if it is one that this version understands. Call it before iterating."""
         record = self._first_record()
         if record.get("format") != LOG_FORMAT:
             raise InputError(f"{self.path}, line 1: log format {record.get('format')} needs a newer virialab")
         return record
 
-    def _first_record(self) -> Record:
+    def _first_record(self) -> Start:
         first = next(self._records(), None)
-        if first and first[1].get("kind") == "start":
-            return first[1]
-        if first and first[1].get("kind") == HEADER_COPY:
-            header: Record | None = first[1] | {"seq": 0, "kind": "start"}
+        record = first[1] if first else None
+        if record and record["kind"] == "start":
+            return record
+        if record and record["kind"] == HEADER_COPY:
+            header: Record | None = {**record, "seq": 0, "kind": "start"}
         else:
             self._found.extendleft([first] if first else [])
             with self.path.open("rb") as file:
                 beginning = file.read(_LONGEST_LINE).split(b"\n" + OPENING)[0]
             header = repaired(beginning.rstrip(b"\r\n").removeprefix(BOM_UTF8))
-        if header is None or header.get("kind") != "start":
+        if header is None or header["kind"] != "start":
             raise InputError(f"{self.path}, line 1: {_NO_HEADER}")
         if self._damage:
             self._damage[0] = Damage(1, "the first record is damaged, and was recovered", mended=True)

@@ -8,7 +8,9 @@ from pathlib import Path
 
 from virialab.core.units import parse_quantity
 from virialab.records.log.file import Record, moment
+from virialab.records.log.kinds import ROUTINE_KINDS, Event, Resume, Start, Steer, StepChange
 from virialab.records.log.mending import RunReader
+from virialab.records.log.progress import Progress
 
 MOST_POINTS = 1200
 MOST_EVENTS = 50
@@ -53,31 +55,32 @@ class Trace:
 
 @dataclass
 class History:
-    """Times are in UTC, and values in SI as the instruments gave them."""
+    """A run's traces and events, for its report. Times are in UTC, and values in SI as the instruments gave them."""
 
-    header: Record
+    header: Start
     last: Record = field(init=False)
     # By "temperature", "pressure" or the name of a cell. The bath's first approach to its set-point is left out.
     traces: dict[str, Trace] = field(default_factory=lambda: defaultdict(Trace))
     # Each unbroken stretch of work on one sample: its name and when it began.
     samples: list[tuple[str, datetime]] = field(default_factory=list)
     # By step: when the bath was first sent to a temperature, and when it had settled there.
-    baths: dict[str, tuple[datetime, datetime | None]] = field(default_factory=dict)
+    baths: dict[str, tuple[datetime, datetime | None]] = field(default_factory=dict, kw_only=True)
     # The start record, then each resume record.
-    sessions: list[Record] = field(default_factory=list)
+    sessions: list[Start | Resume] = field(default_factory=list)
     # The first warnings and alarms, and how many there were.
-    events: list[Record] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)
     event_count: int = 0
     steps_done: int = 0
     finished: bool = False
     # Notes, pauses, skips and repeats that people asked for.
-    requests: list[Record] = field(default_factory=list)
+    requests: list[Steer] = field(default_factory=list)
     _sample: str | None = None
-    _done: set[str] = field(default_factory=set)
+    _progress: Progress = field(default_factory=Progress)
 
     def __post_init__(self) -> None:
         self.last = self.header
         self.sessions.append(self.header)
+        self._progress.apply(self.header)
 
     @property
     def records(self) -> int:
@@ -97,7 +100,7 @@ class History:
         return parse_quantity(self.header["configuration"]["campaign"]["checks"]["bath_excursion"], "K")
 
     def following(self, records: Iterable[tuple[int, Record]]) -> Iterator[tuple[int, Record]]:
-        """Takes in every record, and passes on those that an analysis can use, so that one pass serves both."""
+        """Take in every record, and pass on those that an analysis can use, so that one pass serves both."""
         traces, record = self.traces, self.last
         for line, record in records:
             if record["kind"] != "reading":
@@ -111,6 +114,8 @@ class History:
         self.last, self.traces = record, dict(traces)
 
     def _note(self, record: Record) -> None:
+        if record["kind"] in ROUTINE_KINDS:
+            return
         match record["kind"]:
             case "step":
                 self._note_step(record)
@@ -121,10 +126,10 @@ class History:
             case "event":
                 self.event_count += 1
                 self.events += [record][: MOST_EVENTS - len(self.events)]
-            case "end":
-                self.finished = record["status"] == "finished"
+        self._progress.apply(record)
+        self.steps_done, self.finished = len(self._progress.done), self._progress.finished
 
-    def _note_step(self, record: Record) -> None:
+    def _note_step(self, record: StepChange) -> None:
         sample = record["sample"]
         if record["procedure"] == "bath":
             self._sample = self._sample if record["step"] in self.baths else None
@@ -136,8 +141,6 @@ class History:
         if record["status"] == "done":
             if record["procedure"] == "bath" and not self.steps_done:
                 self.traces.pop(TEMPERATURE, None)
-            self._done.add(record["step"])
-            self.steps_done = len(self._done)
         elif sample and sample != self._sample:
             self._sample = sample
             self.samples.append((sample, moment(record)))

@@ -4,12 +4,13 @@ A line is `{"seq":N,…,"crc":"xxxxxxxx"}`, where the CRC-32 covers every byte b
 """
 
 import re
+from collections.abc import Mapping
 from typing import Any
 from zlib import crc32
 
 import orjson
 
-Record = dict[str, Any]
+from virialab.records.log.kinds import Record
 
 OPENING = b'{"seq":'
 _SEAL = b',"crc":"%08x"}'
@@ -23,7 +24,7 @@ def _sealed(body: bytes) -> bytes:
     return body + _SEAL % crc32(body)
 
 
-def encode(record: Record) -> bytes:
+def encode(record: Mapping[str, Any]) -> bytes:
     """The line of a record whose first key is `seq`."""
     return _sealed(orjson.dumps(record, option=orjson.OPT_UTC_Z | orjson.OPT_SERIALIZE_NUMPY)[:-1]) + b"\n"
 

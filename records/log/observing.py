@@ -53,7 +53,7 @@ class Feed:
 
     def put(self, record: Record) -> None:
         with self._changed:
-            self.waiting.append(dict(record))
+            self.waiting.append(record.copy())
             self._changed.notify_all()
 
     def keep_in_step(self) -> None:

@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from virialab.config.assumptions import CellProperties, ReadingUncertainties
-from virialab.config.bench import Bench
+from virialab.config.bench import Bench, BenchUncertainties
 from virialab.config.campaign import Campaign
 from virialab.config.fields import Estimate
-from virialab.config.loading import validate
+from virialab.config.loading import changed_keys, validate
 from virialab.config.plumbing import Volume
 from virialab.config.thermometer import ProbeCertificate
 from virialab.core.errors import InputError
-from virialab.records.log.calibration import logged_calibration_run, named_calibration
+from virialab.records.log.calibration import logged_calibration_run, named_calibration, with_kept_cycles_told
 from virialab.records.log.residual_gas import measured_excess
 from virialab.records.log.steps import LoggedRun, read_finished_steps
 from virialab.records.series import FORMATS
@@ -34,7 +34,7 @@ def _cells(campaign: Campaign, bench: Bench) -> CellProperties:
 
 
 def study_without_readings(campaign: Campaign, bench: Bench) -> Study:
-    """All that a campaign's settings tell the analysis."""
+    """Return all that a campaign's settings tell the analysis."""
     averaging = math.sqrt(campaign.settling.readings)
     scale: dict[str, Any] = {"u_pressure_scale": bench.readings.u_pressure_scale}
     return Study(
@@ -45,6 +45,7 @@ def study_without_readings(campaign: Campaign, bench: Bench) -> Study:
         readings=ReadingUncertainties.model_construct(
             u_capacitance=bench.readings.u_capacitance / averaging,
             u_pressure=bench.readings.u_pressure / averaging,
+            u_temperature_drift=bench.readings.u_temperature_drift,
             **(scale if bench.readings.is_stated("u_pressure_scale") else {}),
         ),
         cells=_cells(campaign, bench),
@@ -60,17 +61,20 @@ def study_without_readings(campaign: Campaign, bench: Bench) -> Study:
     )
 
 
-def _as_stated(bench: Any) -> Any:
-    """A log with no [vacuum] holds the default u_pressure_scale as if it had been stated."""
-    readings = bench.get("readings") if isinstance(bench, dict) and "vacuum" not in bench else None
-    if (
-        isinstance(readings, dict)
-        and readings.get("u_pressure_scale") == ReadingUncertainties().u_pressure_scale
-    ):
-        return bench | {
-            "readings": {key: each for key, each in readings.items() if key != "u_pressure_scale"}
-        }
-    return bench
+def _latest_bench(run: LoggedRun, path: Path) -> tuple[Bench, list[str]]:
+    """Return the bench as it was last described, and the keys for the analysis that a resumption changed."""
+    first, latest = run.header["configuration"]["bench"], dict(run.progress.bench)
+    if latest.get("cells", {}).get("file"):  # which release 0.2 did not read on resuming
+        latest["cells"] = first["cells"]
+    before, bench = (validate(Bench, table, f"{path}, line 1: bench") for table in (first, latest))
+    changed = changed_keys(
+        *(one.model_dump(include={"cells", "vacuum", "readings"}) for one in (before, bench))
+    )
+    # A first record with no [vacuum] holds the default u_pressure_scale as if it had been stated.
+    if "vacuum" not in first and bench.readings.u_pressure_scale == ReadingUncertainties().u_pressure_scale:
+        stated = bench.readings.model_dump(mode="json", exclude={"u_pressure_scale"})
+        bench = bench.model_copy(update={"readings": BenchUncertainties.model_validate(stated)})
+    return bench, changed
 
 
 def _only_certificate(bench: Bench, run: LoggedRun) -> ProbeCertificate | None:
@@ -83,13 +87,15 @@ def _only_certificate(bench: Bench, run: LoggedRun) -> ProbeCertificate | None:
 
 
 def study_from_log(path: Path, *, history: bool = False) -> Study:
-    """The finished steps of a run, live or not. Pressures are not yet corrected by a calibration."""
+    """Return the finished steps of a run, live or not. Pressures are not yet corrected by a calibration."""
     run = read_finished_steps(path, history=history)
-    stored = run.header["configuration"]
-    campaign = validate(Campaign, stored["campaign"], f"{path}, line 1: campaign")
+    campaign = validate(Campaign, run.progress.campaign, f"{path}, line 1: campaign")
     if not campaign.gases:
         raise InputError(f"{path}: this run only calibrated a gauge; evaluate it with `virialab calibrate`")
-    bench = validate(Bench, _as_stated(stored["bench"]), f"{path}, line 1: bench")
+    bench, changed = _latest_bench(run, path)
+    restated = (
+        f"A later bench.toml changed {', '.join(changed)}. The latest values hold for all the run's readings."
+    )
     days = [date.fromisoformat(step.time[:10]) for step in run.steps]
     blank = study_without_readings(campaign, bench)
     excess = measured_excess(campaign, run.steps, blank.readings.u_capacitance)
@@ -107,7 +113,8 @@ def study_from_log(path: Path, *, history: bool = False) -> Study:
         gauge_identity=run.header["instruments"]["gauge"],
         calibration_run=logged_calibration_run(run),
         calibration=named_calibration(run),
-        findings=tuple(run.findings),
+        findings=tuple(with_kept_cycles_told(run)),
+        notes=(restated,) if changed else (),
         simulated=run.header["simulated"],
         history=run.history,
     )

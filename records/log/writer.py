@@ -12,7 +12,8 @@ from pathlib import Path
 
 from virialab.core import system
 from virialab.core.errors import LogError
-from virialab.records.log.lines import Record, encode
+from virialab.records.log.kinds import Record
+from virialab.records.log.lines import encode
 from virialab.records.saving import once_released
 
 _FLAGS = os.O_RDWR | os.O_APPEND | system.O_BINARY

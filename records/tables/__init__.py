@@ -10,5 +10,3 @@ from virialab.records.tables.columns import InputColumn
 from virialab.records.tables.reading import InputTable, Row, read_table
 
 __all__ = ["InputColumn", "InputTable", "Row", "read_table"]
-
-Column, Table = InputColumn, InputTable  # their released names

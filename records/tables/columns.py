@@ -131,6 +131,3 @@ BAROMETER = InputColumn(
 def named_columns(header: list[InputCell], columns: list[InputColumn]) -> set[str]:
     """The names of those `columns` that the header has."""
     return {column.name for column in columns if any(column.suffix(title) is not None for title in header)}
-
-
-Column = InputColumn  # its released name

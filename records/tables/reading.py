@@ -241,6 +241,3 @@ def read_table(
                 table.findings.append(finding)
             table.unused_sheets[str(grid.sheet)] = note if sheet else finding
     return table
-
-
-Table = InputTable  # its released name

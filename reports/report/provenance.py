@@ -149,7 +149,7 @@ def instruments_table(history: History | None) -> Table:
     """An instrument that was replaced when the run was resumed has a row for each."""
     rows: dict[tuple[str, ...], None] = {}
     for session in history.sessions if history else ():
-        bench = session.get("bench") or session["configuration"]["bench"]
+        bench = session["bench"] if session["kind"] == "resume" else session["configuration"]["bench"]
         for role, identity in session["instruments"].items():
             rows[role.replace("_", " "), identity, bench[role]["link"]] = None
     return Table(

@@ -12,13 +12,13 @@ from scipy import stats
 
 from virialab.analysis.calibration.budget import certify
 from virialab.analysis.classic import _fit_through_samples
-from virialab.analysis.planning.expected_calibration import expected_calibration
 from virialab.analysis.reduction import reduce
 from virialab.analysis.rigorous.study.mixing import MixingPoint, fit_mixing_rule
 from virialab.analysis.uncertain import Influence, Uncertain
 from virialab.analysis.volume_ratio import volume_delta
 from virialab.config.calibration import CalibrationPlan
 from virialab.config.fields import Estimate
+from virialab.procedures.planning.expected_calibration import expected_calibration
 from virialab.records.calibration_run import CalibrationRun, Comparison
 from virialab.records.log.study import study_without_readings
 from virialab.records.study import Study, VolumeRatioRun

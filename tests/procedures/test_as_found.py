@@ -13,10 +13,10 @@ from virialab.core.clock import SimulatedClock
 from virialab.core.errors import BenchFault, GuardRefusal, InputError, Interrupted, Spoilt
 from virialab.instruments.drivers.druck import DruckPACE
 from virialab.instruments.interfaces import Reading
+from virialab.procedures.bath import settle_bath
 from virialab.procedures.engine.station import Station
 from virialab.procedures.fill import connect_gas, fill, fill_to_density
 from virialab.procedures.planning.limits import highest_density
-from virialab.procedures.settling import settle_bath
 from virialab.rehearsing import MOST_STEPS
 from virialab.running import resume_campaign, run_campaign
 from virialab.session import open_station

@@ -7,7 +7,8 @@ from week import heard_at_once, highest_pressure, on_cue
 from virialab import run_campaign
 from virialab.config.plumbing import CELLS, Valve
 from virialab.core.errors import Spoilt
-from virialab.procedures.engine import campaign, pausing
+from virialab.procedures import emptying
+from virialab.procedures.sequencing import runner
 from virialab.records.log.observing import Immediate
 from virialab.records.requests import Request
 from virialab.sim.world import World
@@ -65,15 +66,15 @@ def test_a_bench_found_as_it_was_left_needs_only_its_regulator(tmp_path, monkeyp
 
 
 def test_a_run_does_not_call_itself_paused_and_empty_while_the_cells_are_full(tmp_path, monkeypatch):
-    bring_down, failures, found = pausing.bring_down, [Spoilt("The relays were reset.")], []
+    bring_down, failures, found = emptying.bring_down, [Spoilt("The relays were reset.")], []
 
     def failing_once(station):
         if failures:
             raise failures.pop()
         bring_down(station)
 
-    monkeypatch.setattr(campaign, "_clear_away", lambda station, *_: station.shut_all_but())
-    monkeypatch.setattr(pausing, "bring_down", failing_once)
+    monkeypatch.setattr(runner, "rest", lambda station: station.shut_all_but())
+    monkeypatch.setattr(emptying, "bring_down", failing_once)
     cue = {"action": "compress", "kind": "answer"}, Request("pause", now=True)
     run_with_a_pause(
         tmp_path, monkeypatch, "demo", lambda world: found.append(highest_pressure(tmp_path)), cue

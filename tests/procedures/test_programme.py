@@ -6,12 +6,13 @@ from benches import read_json, records, sample, short_configuration, short_table
 
 import virialab
 from virialab.config.campaign import Campaign
+from virialab.config.conditions import StepConditions
 from virialab.config.extension import extended
 from virialab.config.loading import validate
 from virialab.core.errors import Interrupted
 from virialab.extending import extend_campaign
-from virialab.procedures.engine.schedule import schedule
 from virialab.procedures.fill import connect_gas, fill
+from virialab.procedures.sequencing.schedule import schedule
 from virialab.records.log.observing import Immediate
 from virialab.rehearsing import rehearse
 
@@ -76,7 +77,7 @@ def test_the_guard_refuses_another_temperature_while_a_cell_holds_gas(tmp_path):
         connect_gas(station, configuration.campaign.samples[0])
         fill(station, 5e5)
         with pytest.raises(virialab.GuardRefusal, match="may hold gas"):
-            station.follow(configuration.campaign.at(250.0))
+            station.follow(StepConditions.of(configuration.campaign, 250.0))
 
 
 def test_a_finished_run_is_extended_to_another_temperature_and_more_stages(tmp_path):

@@ -10,8 +10,8 @@ import virialab
 from virialab.config.loading import validate
 from virialab.config.thermometer import ProbeCertificate
 from virialab.core.errors import BenchFault, InputError
+from virialab.procedures.bath import settle_bath
 from virialab.procedures.fill import connect_gas, fill
-from virialab.procedures.settling import settle_bath
 from virialab.reducing import corrected_study
 
 TARGET = 303.15
@@ -104,7 +104,7 @@ def test_the_bath_is_not_trimmed_under_full_cells(tmp_path):
     with virialab.open_station(configuration, tmp_path) as station:
         connect_gas(station, configuration.campaign.samples[0])
         fill(station, 50e5)
-        station.trim += 1
+        station.evidence.trim += 1
         with pytest.raises(virialab.GuardRefusal, match="may hold gas"):
             station.set_bath(TARGET)
 

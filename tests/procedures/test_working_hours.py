@@ -6,7 +6,7 @@ from benches import read_json, records, sample, short_configuration
 from week import MONDAY, WEEKDAYS, calendar_days, highest_pressure
 
 from virialab import BenchFault, check_campaign, reduce, run_campaign
-from virialab.calendars import calendar_of
+from virialab.checking import calendar_of
 from virialab.config.configuration import Configuration, demo_configuration
 from virialab.config.loading import validate
 from virialab.procedures.engine.station import Station

@@ -118,7 +118,11 @@ def attempt(step, number, status, readings=1):
 
 
 def made(*records):
-    start = {"kind": "start", "format": 1, "plan": [{"id": name, "seconds": 1} for name in "ab"]}
+    start = {
+        "kind": "start",
+        "format": 1,
+        "plan": [{"id": name, "kind": name, "seconds": 1} for name in "ab"],
+    }
     time = "2026-01-01T00:00:00Z"
     return [encode({"seq": n, "time": time, **record}) for n, record in enumerate([start, *records])]
 

@@ -54,7 +54,7 @@ A, B, C = (step(name, "started") for name in "abc")
         ([A, B], False),
         ([{"kind": "steer", "action": "pause"}, A, lost(), B], True),
         ([{"kind": "steer", "action": "skip"}, A, lost(), B], False),
-        ([{"kind": "resume", "reordered": True}, A, lost(), B], False),
+        ([{"kind": "agenda", "reordered": True}, A, lost(), B], False),
         ([A, damaged(step("a", "spoilt")), B], False),
         ([A, damaged(step("a", "abandoned")), B], False),
         ([A, damaged(step("a", "spoi?t", reason="A leak.")), B], False),

@@ -7,8 +7,9 @@ from unittest.mock import patch
 
 from benches import read_json, records
 
-from virialab.procedures.engine import pausing, steering
-from virialab.procedures.engine.demands import works_alone
+from virialab.procedures.engine import steering
+from virialab.procedures.sequencing import pausing
+from virialab.procedures.sequencing.attendance import works_alone
 from virialab.records.log.file import moment
 from virialab.records.log.observing import Immediate
 from virialab.records.requests import Request, post

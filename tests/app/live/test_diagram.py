@@ -160,7 +160,10 @@ def test_the_campaigns_constants_and_the_rooms_limit_are_used(replay):
         return shown(played.add({"kind": "reading", "quantity": "capacitance", "cell": "A", "value": value}))
 
     assert cell_at(400, 2.0)[Volume.A].pascal == pytest.approx(10.6 * BAR, rel=0.03)
-    played.add({"kind": "note", "sample": "N2O", "identified_A_eps": 7.8})
+    played.add(
+        {"kind": "evidence", "change": "gas connected", "sample": {"name": "N2O", "x": 1}},
+        {"kind": "evidence", "change": "gas identified", "value": 7.8e-6},
+    )
     true = PropsSI("P", "T", 303.25, "Dmolar", 1000, "NitrousOxide")
     assert cell_at(1000, 7.8)[Volume.A].pascal == pytest.approx(true, rel=0.01)
     # At 48 bar the gas is still a vapour in the bath, but would be liquid in the tubes.

@@ -113,7 +113,8 @@ def test_prompts_alarms_and_repeats(live):
     follower = Follower(live.until(kind="prompt").run)
     assert told(follower) == [("prompt", "Waiting for the simulated operator")]
     live.until(kind="answer").add({"kind": "event", "level": "alarm", "message": "The selector moved."})
-    live.add({"kind": "step", "status": "spoilt", "step": "calibration 1", "attempt": 1, "reason": "Why."})
+    attempt = {"step": "calibration 1", "attempt": 1, "procedure": "calibration", "sample": None, "number": 1}
+    live.add({"kind": "step", "status": "spoilt", "reason": "Why.", **attempt})
     assert told(follower) == [
         ("alarm", "Alarm"),
         ("running", "Running"),

@@ -75,6 +75,29 @@ def test_a_sensor_that_trips_no_other_check_stops_the_run_when_it_freezes(tmp_pa
     assert f"The {role.replace('_', ' ')} is frozen" in reason and "valve" not in reason
 
 
+@pytest.mark.parametrize("role", ["gauge", "bridge"])
+@pytest.mark.parametrize("at", ["3 h", "4.5 h", "6 h"])
+def test_a_frozen_gauge_or_bridge_is_named_and_no_valve_is_blamed(tmp_path, role, at):
+    reason, _ = stopped_by(tmp_path / "run", [{"kind": "frozen", "instrument": role, "at": at}])
+    assert f"The {role} is frozen" in reason and "stuck" not in reason
+    steps = records(tmp_path / "run", "step")
+    assert not [step for step in steps if step["status"] == "spoilt" and "stuck" in step["reason"]]
+
+
+@pytest.mark.parametrize("role", ["gauge", "bridge", "bath"])
+def test_a_sensor_that_never_changed_is_named_first(tmp_path, role):
+    reason, _ = stopped_by(tmp_path / "run", [{"kind": "frozen", "instrument": role}])
+    assert reason.startswith(f"The {role}") and "the same reading" in reason.partition(". ")[0]
+
+
+@pytest.mark.parametrize("valve", ["gauge", "A", "vent"])
+@pytest.mark.parametrize("is_quiet", [False, True])
+def test_a_stuck_valve_is_not_blamed_on_a_sensor(tmp_path, valve, is_quiet):
+    fault = {"kind": "stuck_valve", "valve": valve, "at": "3 h"}
+    reason, _ = stopped_by(tmp_path / "run", [fault], imperfections=not is_quiet)
+    assert "stuck" in reason and "frozen" not in reason and (is_quiet or "the same reading" not in reason)
+
+
 @pytest.mark.parametrize(("cell_b", "is_named"), [("100.24 pF", True), ("100 pF", False)])
 def test_one_reading_for_both_cells_is_suspect_only_if_they_differ(cell_b, is_named):
     apparatus = {"vacuum_capacitance": {"A": "100 pF", "B": cell_b}}

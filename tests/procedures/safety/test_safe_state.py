@@ -11,10 +11,10 @@ from virialab.config.plumbing import Valve, Volume
 from virialab.core.clock import SimulatedClock
 from virialab.core.errors import BenchFault, Interrupted, LogError
 from virialab.procedures.engine.recorder import Recorder
+from virialab.procedures.engine.safe_state import BrokenGauge, left_safe, make_safe
 from virialab.procedures.engine.station import Station
 from virialab.procedures.engine.stopping import StopRequest
 from virialab.procedures.safety.guard import VENTED
-from virialab.procedures.safety.safe_state import left_safe, make_safe
 from virialab.sim.world import World
 
 BAR = 1e5
@@ -80,7 +80,7 @@ def test_the_supply_is_shut_first_and_the_vent_last():
     rig = Rig("supply compressor A B AB", bench=TRANSDUCER)
     assert make_safe(rig.station).confirmed
     assert rig.moves[0] == (Valve.SUPPLY, False) and rig.moves[-1] == (Valve.VENT, False)
-    assert not rig.world.state.open_valves and not rig.guard.open and rig.station.positions_known
+    assert not rig.world.state.open_valves and not rig.guard.open and rig.station.evidence.positions_known
 
 
 def test_the_relays_driver_shuts_the_supply_first_and_the_vent_last():
@@ -138,7 +138,7 @@ def test_the_lines_sensor_shows_the_compressor_empty_while_the_two_are_joined():
 def test_a_compressor_that_is_known_to_be_empty_stays_shut():
     rig = Rig(line=50)
     rig.guard.forget([Volume.COMPRESSOR])
-    rig.station.compressor_is_empty = True
+    rig.station.evidence.compressor_is_empty = True
     make_safe(rig.station)
     assert rig.opened == [Valve.VENT]
 
@@ -146,7 +146,7 @@ def test_a_compressor_that_is_known_to_be_empty_stays_shut():
 @pytest.mark.parametrize("why", ["asked", "bath in doubt"])
 def test_the_cells_are_emptied_when_their_gas_is_in_danger(why):
     rig = Rig(A=150, B=80)
-    rig.station.bath_in_doubt = why == "bath in doubt"
+    rig.station.evidence.bath_in_doubt = why == "bath in doubt"
     state = make_safe(rig.station, empty_cells=why == "asked")
     assert max(rig.bar("A"), rig.bar("B")) < 1.1 and not rig.world.state.open_valves
     assert state.confirmed and 240 <= rig.station.clock.now() < 260
@@ -247,17 +247,17 @@ def test_in_a_hurry_it_shuts_the_valves_and_does_nothing_else():
 @pytest.mark.parametrize(("opened", "known"), [("supply A", True), ("A", False)])
 def test_a_hand_valve_that_may_be_open_is_asked_for_without_waiting(opened, known):
     rig = Rig(opened, by_hand="supply")
-    rig.station.positions_known = known
-    assert not make_safe(rig.station).confirmed and not rig.station.positions_known
+    rig.station.evidence.positions_known = known
+    assert not make_safe(rig.station).confirmed and not rig.station.evidence.positions_known
     assert [(task.action, task.wait) for task in rig.tasks] == [("shut_all", False)]
     assert Valve.A not in rig.world.state.open_valves
 
 
 def test_shut_hand_valves_need_nobody_and_relays_need_nobody_wherever_they_stand():
     by_hand, wired = Rig("A", by_hand="supply"), Rig("A")
-    wired.station.positions_known = False
+    wired.station.evidence.positions_known = False
     for rig in (by_hand, wired):
-        assert make_safe(rig.station).confirmed and rig.station.positions_known and not rig.tasks
+        assert make_safe(rig.station).confirmed and rig.station.evidence.positions_known and not rig.tasks
 
 
 def test_a_vent_that_is_turned_by_hand_is_asked_for_without_waiting():
@@ -318,7 +318,7 @@ def test_a_failed_log_does_not_hide_the_error_that_ended_the_run():
 @pytest.mark.parametrize("compressor_is_empty", [True, False])
 def test_after_a_fault_of_the_bench_the_line_is_vented_whatever_was_believed(compressor_is_empty):
     rig = Rig()
-    rig.station.compressor_is_empty = compressor_is_empty
+    rig.station.evidence.compressor_is_empty = compressor_is_empty
     with pytest.raises(BenchFault, match=r"may be stuck.*the line, at an unknown"), left_safe(rig.station):
         raise BenchFault("A valve is stuck.")
     assert rig.opened == [Valve.VENT] + [Valve.COMPRESSOR] * (not compressor_is_empty)
@@ -349,7 +349,7 @@ def test_a_cell_that_stays_far_from_empty_when_it_is_let_off_raises_an_alarm(bar
     [
         (1.06, BenchFault, "A leak.", True),
         (1.04, BenchFault, "A leak.", False),
-        (1.06, BenchFault, "The gauge is broken.", False),
+        (1.06, BrokenGauge, "The gauge is broken.", False),
         (1.06, Interrupted, "Stopped.", False),
     ],
 )

@@ -9,7 +9,7 @@ import numpy as np
 from virialab.analysis.calibration.curve import hysteresis_shape
 from virialab.analysis.calibration.evaluation import fit_calibration
 from virialab.analysis.calibration.loads import plan_loads
-from virialab.analysis.planning.expected_readings import NOWHERE
+from virialab.analysis.expected_sample import NOWHERE
 from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign
 from virialab.records.calibration import Calibration, read_calibration

@@ -2,18 +2,27 @@
 
 from dataclasses import replace
 
-from virialab.analysis.planning.expected_readings import ExpectedSample, expected_volume_ratios
+from virialab.analysis.expected_sample import ExpectedSample
 from virialab.config.assumptions import CellProperties, Vacuum
 from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign, Sample
+from virialab.config.conditions import Visit, visits
 from virialab.config.cylinders import Cylinder
 from virialab.config.fields import Estimate
+from virialab.procedures.sequencing.schedule import gas_steps
 from virialab.records.calibration import Calibration
 from virialab.records.log.residual_gas import expected_excess
 from virialab.records.log.study import study_without_readings
-from virialab.records.study import Expansion, Isotherm, Study
+from virialab.records.study import Series, Study
 
-_SMALL_EFFECTS = ("dead_volume", "stray_capacitance", "gas_head", "adsorption", "bridge_nonlinearity")
+_SMALL_EFFECTS = (
+    "dead_volume",
+    "stray_capacitance",
+    "gas_head",
+    "adsorption",
+    "bridge_nonlinearity",
+    "line_volume",
+)
 
 
 def _zeroed(settings: CellProperties | Vacuum, *keys: str) -> dict[str, Estimate]:
@@ -41,19 +50,21 @@ def _ideal_cylinder(cylinder: Cylinder, nominal: float) -> Cylinder:
 
 
 def blank_study(campaign: Campaign, bench: Bench, calibration: Calibration | None) -> Study:
-    """With the R_d runs as its only readings. A stated effect keeps its uncertainty and loses its size.
+    """Return the study with no readings but those that measure the apparatus.
 
-    The reduction would correct for that size, so the expected readings need not hold it.
+    A stated effect keeps its uncertainty and loses its size. The reduction would correct for that size, so the
+    expected readings need not hold it.
     """
     study = study_without_readings(campaign, bench)
     excess = expected_excess(campaign, bench.apparatus.vacuum_capacitance.A, study.readings.u_capacitance)
     vacuum = _zeroed(study.vacuum, "between_stages", "at_zero") | {"measured_excess": excess}
     is_raw = calibration is None and not study.readings.is_stated("u_pressure_scale")
-    return replace(
+    starts = [pressure for sample in campaign.samples for pressure in sample.burnett]
+    highest_read = max([campaign.isotherm.highest, *starts])
+    blank = replace(
         study,
-        volume_ratios=expected_volume_ratios(study, campaign),
         calibration=calibration,
-        uncalibrated_span=campaign.isotherm.highest * is_raw,
+        uncalibrated_span=highest_read if is_raw else 0.0,
         cells=_ideal_cells(study.cells),
         vacuum=study.vacuum.model_copy(update=vacuum),
         cylinders={
@@ -62,23 +73,40 @@ def blank_study(campaign: Campaign, bench: Bench, calibration: Calibration | Non
             if sample.name in study.cylinders
         },
     )
-
-
-def expected_series(
-    blank: Study, campaign: Campaign, bench: Bench, sample: Sample
-) -> tuple[list[Isotherm], list[Expansion]]:
-    gas = ExpectedSample(blank, bench, sample)
-    sides = gas.isotherm(campaign.isotherm)
-    return (
-        [replace(side, series=str(number)) for number in range(sample.isotherms) for side in sides],
-        [side for run in enumerate(sample.densities) for side in gas.expansion(*run)],
+    of_apparatus = (
+        series
+        for visit in visits(campaign)
+        for sample in visit.samples.values()
+        if sample.name == visit.ratio_sample
+        for series in expected_series(blank, bench, visit, sample)
+        if not series.measures_sample
     )
+    return replace(blank, series=tuple(of_apparatus))
+
+
+def at_visit(blank: Study, visit: Visit) -> Study:
+    return replace(blank, temperature=Estimate(visit.conditions.temperature, blank.temperature.u))
+
+
+def expected_series(blank: Study, bench: Bench, visit: Visit, sample: Sample) -> list[Series]:
+    """Return the readings that a sample's steps should give during one visit, free of noise."""
+    gas, steps = (
+        ExpectedSample(at_visit(blank, visit), bench, sample),
+        gas_steps(replace(visit, samples={1: sample})),
+    )
+    return [
+        series
+        for number, step in enumerate(steps, 1)
+        for series in replace(step, number=number).expected(gas)
+    ]
 
 
 def expected_study(campaign: Campaign, bench: Bench, calibration: Calibration | None) -> Study:
-    """With every reading that the campaign should give, free of noise."""
-    blank = blank_study(campaign, bench, calibration)
-    series = (
-        each for s in campaign.samples for kind in expected_series(blank, campaign, bench, s) for each in kind
-    )
-    return replace(blank, series=(*blank.series, *series))
+    """Return the study with every reading that the campaign should give, free of noise."""
+    blank, measured = blank_study(campaign, bench, calibration), list[Series]()
+    for visit in visits(campaign):
+        setup = None if visit.conditions.temperature == campaign.temperature else at_visit(blank, visit).setup
+        for sample in visit.samples.values():
+            expected = expected_series(blank, bench, visit, sample)
+            measured += [replace(series, setup=setup) for series in expected if series.measures_sample]
+    return replace(blank, series=(*blank.series, *measured))

@@ -156,9 +156,9 @@ def _best_visits(blocks: list[_Block], hours: Hours, now: float) -> tuple[float,
 
 
 def in_best_sequence(demands: Sequence[Demand], hours: Hours, now: float) -> list[Demand]:
-    """With the cylinders of each temperature in the order that ends first. None is connected yet.
+    """Return the demands with the cylinders of each temperature in the order that ends first.
 
-    A block may come back as two.
+    None is connected yet. A block may come back as two.
     """
     ordered: list[Demand] = []
     for are_cylinders, group in groupby(_blocks(demands), key=lambda block: bool(block[0].gas_change)):
@@ -169,7 +169,7 @@ def in_best_sequence(demands: Sequence[Demand], hours: Hours, now: float) -> lis
     return ordered
 
 
-def agenda(
+def placed(
     demands: Sequence[Demand],
     hours: Hours,
     now: float,
@@ -178,7 +178,7 @@ def agenda(
     has_gas: bool = False,
     reorder: bool = True,
 ) -> list[Slot]:
-    """Every step in its place, block by block. `regulator` and `has_gas` say how the first finds the bench."""
+    """Return every step in its place, block by block. `regulator` and `has_gas` say how the first finds the bench."""
     slots: list[Slot] = []
     for steps in _blocks(demands):
         for part in [steps] if reorder else [(step,) for step in steps]:

@@ -2,59 +2,66 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING
+from typing import Literal
 
 from virialab.config.plumbing import Valve, Volume, name_of
 from virialab.core.errors import BenchFault, Interrupted, VirialabError
 from virialab.core.tasks import Task
 from virialab.core.units import BAR, in_bar
+from virialab.procedures.engine.manifold import Manifold
 from virialab.procedures.safety.guard import VENTED
 from virialab.records.log.ending import BEHIND_A_STUCK_VALVE, SafeState
 
-if TYPE_CHECKING:
-    from virialab.procedures.engine.station import Station
-
-_LINE_SECONDS = 30.0
+_LINE_SECONDS, _HURRY_POLL = 30.0, 0.1
 # The cells are let off for this many times `limits.vent_time`.
 _CELL_VENT_TIMES = 4
 
 # A reading this many times the rating is taken for a broken gauge.
 _AGAINST_THE_STOP = 1.05
 
+_Status = Literal["finished", "interrupted", "failed"]
 
-def make_safe(station: "Station", *, empty_cells: bool = False, after_fault: bool = False) -> SafeState:
-    """It waits for no person and raises no error. The cells keep their gas, unless the bath is in doubt.
 
+class BrokenGauge(BenchFault):
+    """The gauge reads beyond its rating, and the message says so."""
+
+
+def make_safe(station: Manifold, *, empty_cells: bool = False, after_fault: bool = False) -> SafeState:
+    """Shut every valve, let off the line and the compressor, and return what still holds gas.
+
+    It waits for no person and raises no error. The cells keep their gas, unless the bath is in doubt.
     `after_fault`, a valve may be stuck, so no sensor is believed about a volume on the far side of one.
     """
-    empty_cells |= station.bath_in_doubt
-    was_making_safe, station.making_safe = station.making_safe, True
-    try:
-        with station.recorder.stopping():
-            station.recorder.withdraw_prompt()
-            confirmed = _shut_everything(station)
-            vented: tuple[Volume, ...] = ()
-            unsensed = [Volume.LINE] + [Volume.COMPRESSOR] * (not station.compressor_is_empty)
-            station.guard.forget(unsensed * after_fault)
-            if confirmed and not station.stop.hurried:
-                with suppress(Exception):  # what could not be let off is listed
-                    vented = _let_off(station, empty_cells)
-                confirmed = not station.guard.open or _shut_everything(station)
-            station.guard.forget([*unsensed, *station.plumbing.cells, Volume.GAUGE] * after_fault)
-            holding = [
-                *_holding_gas(station, () if after_fault else vented),
-                *[BEHIND_A_STUCK_VALVE] * after_fault,
-            ]
-            if empty_cells:
-                _warn_if_not_relieved(station)
-            return SafeState(confirmed, tuple(holding))
-    finally:
-        station.making_safe = was_making_safe
+    empty_cells |= station.evidence.bath_in_doubt
+    with station.securing():
+        station.recorder.withdraw_prompt()
+        confirmed = _shut_everything(station)
+        vented: tuple[Volume, ...] = ()
+        unsensed = [Volume.LINE] + [Volume.COMPRESSOR] * (not station.evidence.compressor_is_empty)
+        station.guard.forget(unsensed * after_fault)
+        if confirmed and not station.stop.hurried:
+            with suppress(Exception):  # what could not be let off is listed
+                vented = _let_off(station, empty_cells)
+            confirmed = not station.guard.open or _shut_everything(station)
+        if after_fault:
+            with suppress(Exception):
+                station.reread_repeating_sensors()
+        station.guard.forget([*unsensed, *station.plumbing.cells, Volume.GAUGE] * after_fault)
+        holding = [
+            *_holding_gas(station, () if after_fault else vented),
+            *[BEHIND_A_STUCK_VALVE] * after_fault,
+        ]
+        if empty_cells:
+            _warn_if_not_relieved(station)
+        return SafeState(confirmed, tuple(holding))
 
 
-def _shut_everything(station: "Station") -> bool:
+def _shut_everything(station: Manifold) -> bool:
+    """Shut every relay, and tell a person to shut the other valves. Returns whether all are known to be shut."""
     valves, by_hand = station.instruments.valves, station.plumbing.by_hand
-    needs_a_person = bool(by_hand) and (not station.positions_known or bool(station.guard.open & by_hand))
+    needs_a_person = bool(by_hand) and (
+        not station.evidence.positions_known or bool(station.guard.open & by_hand)
+    )
     try:
         if (relays := valves.without_a_person()) and not station.stop.hurried:
             with suppress(Exception):  # a relay that closed by itself has voided the guard's bounds
@@ -66,14 +73,17 @@ def _shut_everything(station: "Station") -> bool:
         station.recorder.event("alarm", f"SHUT EVERY VALVE BY HAND, the supply first. {error}")
         return False
     station.note_positions(frozenset())
-    station.positions_known = not needs_a_person
+    if needs_a_person:
+        station.evidence.positions_doubted()
     return not needs_a_person
 
 
-def _let_off(station: "Station", empty_cells: bool) -> tuple[Volume, ...]:
+def _let_off(station: Manifold, empty_cells: bool) -> tuple[Volume, ...]:
     """Vent the line, and whatever else the guard allows. Returns the volumes that were open to the vent."""
     guard, plumbing = station.guard, station.plumbing
-    wanted = [Volume.COMPRESSOR] * (not station.compressor_is_empty) + [*plumbing.cells] * empty_cells
+    wanted = [Volume.COMPRESSOR] * (not station.evidence.compressor_is_empty) + [
+        *plumbing.cells
+    ] * empty_cells
     filled = [
         volume for volume in wanted if guard.last_bound(volume) > VENTED and guard.allows(Valve(volume))
     ]
@@ -88,12 +98,25 @@ def _let_off(station: "Station", empty_cells: bool) -> tuple[Volume, ...]:
     station.open(Valve.VENT)
     station.open(*(Valve(volume) for volume in filled if Valve(volume) in wired))
     with_cells = set(guard.group(Volume.LINE)) & set(plumbing.cells)
-    station.clock.sleep(_CELL_VENT_TIMES * station.bench.limits.vent_time if with_cells else _LINE_SECONDS)
+    if not _wait_unless_hurried(
+        station, _CELL_VENT_TIMES * station.bench.limits.vent_time if with_cells else _LINE_SECONDS
+    ):
+        return ()
     _look_at(station, Volume.LINE)
     return guard.group(Volume.LINE)
 
 
-def _warn_if_not_relieved(station: "Station") -> None:
+def _wait_unless_hurried(station: Manifold, seconds: float) -> bool:
+    """Return whether the time has passed. A computer that shuts down must not be kept waiting with the vent open."""
+    clock = station.clock
+    longest = seconds if clock.simulated else _HURRY_POLL
+    while seconds > 0 and not station.stop.hurried:
+        clock.sleep(min(seconds, longest))
+        seconds -= longest
+    return seconds <= 0
+
+
+def _warn_if_not_relieved(station: Manifold) -> None:
     if any(station.guard.last_bound(cell) > station.plumbing.rating / 4 for cell in station.plumbing.cells):
         station.recorder.event(
             "alarm",
@@ -102,7 +125,7 @@ def _warn_if_not_relieved(station: "Station") -> None:
         )
 
 
-def _look_at(station: "Station", volume: Volume) -> bool:
+def _look_at(station: Manifold, volume: Volume) -> bool:
     """Read `volume` if that needs no person. Returns whether it was read."""
     if station.reads_unattended(volume) and not station.stop.hurried:
         with suppress(Exception):
@@ -111,7 +134,7 @@ def _look_at(station: "Station", volume: Volume) -> bool:
     return False
 
 
-def _holding_gas(station: "Station", vented: tuple[Volume, ...]) -> Iterator[str]:
+def _holding_gas(station: Manifold, vented: tuple[Volume, ...]) -> Iterator[str]:
     is_line_full = Volume.LINE not in vented and station.guard.last_bound(Volume.LINE) > VENTED
     for volume in station.plumbing.volumes:
         # A cell's valve that has stuck open shows only in a fresh reading of that cell.
@@ -130,31 +153,39 @@ def _holding_gas(station: "Station", vented: tuple[Volume, ...]) -> Iterator[str
 
 
 @contextmanager
-def left_safe(station: "Station") -> Iterator[None]:
-    """However the block ends, make the bench safe and log how it is left. An error's message says so too."""
+def left_safe(station: Manifold, *, left_unfinished: str | None = None) -> Iterator[None]:
+    """However the block ends, make the bench safe and log how it is left. An error's message says so too.
+
+    With a reason why it is `left_unfinished`, even a block that ends well leaves a run that can be resumed.
+    """
     try:
         yield
         station.shut_all_but()  # manual valves can still be asked for, one by one
     except BaseException as error:
         _name_broken_gauge(station, error)
         state = make_safe(station, after_fault=isinstance(error, BenchFault))
-        status = "interrupted" if isinstance(error, Interrupted | KeyboardInterrupt) else "failed"
-        suspects = {"stuck_open": list(error.stuck_open)} if isinstance(error, BenchFault) else {}
+        station.frozen.explain(error, with_doubts=True)
+        status: _Status = "interrupted" if isinstance(error, Interrupted | KeyboardInterrupt) else "failed"
+        suspects = list(error.stuck_open) if isinstance(error, BenchFault) else None
         with station.recorder.stopping():
-            _log_end(station, state, status=status, reason=str(error) or type(error).__name__, **suspects)
+            _log_end(station, state, status, str(error) or type(error).__name__, suspects)
         if isinstance(error, VirialabError):
-            error.args = (f"{error} {state}",)
+            error.args, error.tells_safe_state = (f"{error} {state}",), True
         else:
             error.add_note(str(state))
         raise
     state = make_safe(station)
-    _log_end(station, state, status="finished")
+    _log_end(station, state, "interrupted" if left_unfinished else "finished", left_unfinished)
 
 
-def _name_broken_gauge(station: "Station", error: BaseException) -> None:
-    """Whichever check it trips first, a gauge against its stop is the fault, and not the valve that was blamed."""
+def _name_broken_gauge(station: Manifold, error: BaseException) -> None:
+    """Blame a gauge that is against its stop, and not the valve that the first check to trip has named."""
     reading, rating = station.latest.get("pressure", (0.0,))[0], station.bench.limits.gauge
-    if isinstance(error, BenchFault) and reading > _AGAINST_THE_STOP * rating and "broken" not in str(error):
+    if (
+        isinstance(error, BenchFault)
+        and not isinstance(error, BrokenGauge)
+        and reading > _AGAINST_THE_STOP * rating
+    ):
         error.stuck_open = tuple(dict.fromkeys([*error.stuck_open, Valve.GAUGE]))
         error.args = (
             f"The gauge reads {in_bar(reading)}, beyond its rating of {in_bar(rating)}. It has probably been "
@@ -162,5 +193,14 @@ def _name_broken_gauge(station: "Station", error: BaseException) -> None:
         )
 
 
-def _log_end(station: "Station", state: SafeState, **how: object) -> None:
-    station.recorder.write("end", **how, safe=state.confirmed, holds_gas=state.holds_gas)
+def _log_end(
+    station: Manifold,
+    state: SafeState,
+    status: _Status,
+    reason: str | None,
+    suspects: list[str] | None = None,
+) -> None:
+    station.steering.stop_listening()
+    how = {"reason": reason, "stuck_open": suspects}
+    told = {key: value for key, value in how.items() if value is not None}
+    station.recorder.write("end", status=status, **told, safe=state.confirmed, holds_gas=state.holds_gas)

@@ -1,6 +1,4 @@
-"""The noise-free readings that the rigorous fit's own model expects of a campaign."""
-
-import numpy as np
+"""A sample as the rigorous fit's own model expects it to behave, from which a step's readings are forecast."""
 
 from virialab.analysis.physics.equation_of_state import ExpectedGas
 from virialab.analysis.physics.induced_dipoles import b_orientation
@@ -9,18 +7,17 @@ from virialab.analysis.quadrupole import induction_term, probe_pair
 from virialab.analysis.rigorous.measurement.relations import amount_held, capacitance_from_f, f_from_density
 from virialab.analysis.rigorous.study.mixing import mixing_basis
 from virialab.config.bench import Bench
-from virialab.config.campaign import Campaign, IsothermPlan, Sample
+from virialab.config.campaign import Sample
 from virialab.config.gases import REFERENCE_TEMPERATURE, constants_of
-from virialab.config.plumbing import CELLS
 from virialab.core.units import CM3, GAS_CONSTANT
 from virialab.records.findings import Source
-from virialab.records.study import Expansion, Isotherm, IsothermPoint, Study, VolumeRatioRun
+from virialab.records.study import Study
 
 NOWHERE = Source("plan", 0)
 
 
 def _expected_b_eps_12(study: Study, pure: list[float]) -> float:
-    """From theory where a quadrupole moment is known, and otherwise that of a linear mixing rule."""
+    """Return B_eps_12 from theory where a quadrupole moment is known, and otherwise that of a linear mixing rule."""
     moments = [moment for gas in study.gases if (moment := constants_of(gas, study.constants).quadrupole)]
     shapes = [found.linear for gas in study.gases if (found := molecule(study, gas))]
     if len(moments) != 1 or sorted(shapes) != [False, True]:
@@ -30,21 +27,22 @@ def _expected_b_eps_12(study: Study, pure: list[float]) -> float:
 
 
 def _expected_value(study: Study, gas: str, name: str) -> float:
-    """The uncertainties hardly depend on it, so an unknown B_eps is 0 and an unknown B_p an estimate."""
+    """Return a pure gas's coefficient. Uncertainties hardly depend on it, so a rough one serves where none is known."""
     if stated := literature_value(study, gas, name):
         return stated.value
     return ExpectedGas((gas,), 0.0, study.temperature.value, study.constants).b_p if name == "B_p" else 0.0
 
 
 class ExpectedSample:
-    """A sample that gives the readings expected of it.
+    """Gives the pressure and the capacitances of a sample at any density, free of noise.
 
     `study` holds the bench's properties and the literature's values. Densities are in mol/m³.
     """
 
     def __init__(self, study: Study, bench: Bench, sample: Sample) -> None:
-        self._study, self._name = study, sample.name
-        self._c0 = {str(cell): bench.apparatus.vacuum_capacitance.of(cell) for cell in CELLS}
+        self.name, self.cells, self.delta = sample.name, study.cells, study.cells.delta.value
+        nominal = bench.apparatus.vacuum_capacitance
+        self.vacuum_capacitances = {str(cell): nominal.of(cell) for cell in bench.plumbing.read_cells}
         self._gas = gas = ExpectedGas(study.gases, sample.x, study.temperature.value, study.constants)
         a_eps, b_eps, b_p = (
             [_expected_value(study, each, name) for each in study.gases] for name in ("A_eps", "B_eps", "B_p")
@@ -62,55 +60,25 @@ class ExpectedSample:
         self._dielectric = float(gas.fractions @ a_eps), float(b_eps[0]), float(gas.fractions @ c_eps)
         self._extra_b_p = float(b_p[0] - gas.b_p) * CM3
 
-    def _pressure(self, density: float) -> float:
+    def density(self, pressure: float) -> float:
+        """Return about the density at a pressure. Readings take their own pressure from `pressure`."""
+        return self._gas.density(pressure)
+
+    def pressure(self, density: float) -> float:
         return (
             self._gas.pressure(density) + GAS_CONSTANT * self._gas.temperature * self._extra_b_p * density**2
         )
 
-    def _capacitance(self, c0: float, density: float) -> float:
+    def capacitance(self, c0: float, density: float) -> float:
         f = f_from_density(density * CM3, self._dielectric)
-        return float(
-            capacitance_from_f(f, c0, self._pressure(density), self._study.cells.compressibility.value)
-        )
+        return float(capacitance_from_f(f, c0, self.pressure(density), self.cells.compressibility.value))
+
+    def density_after(self, density: float, share_kept: float) -> float:
+        """Return the density once a cell holds only this share of its gas, and has shrunk with the pressure."""
+        density = left = self._amount(density) * share_kept
+        for _ in range(4):
+            density *= left / self._amount(density)
+        return density
 
     def _amount(self, density: float) -> float:
-        return float(amount_held(density, self._pressure(density), self._study.cells.dilation.value))
-
-    def isotherm(self, plan: IsothermPlan) -> list[Isotherm]:
-        densities = [self._gas.density(p) for p in np.linspace(plan.highest, plan.lowest, plan.points)]
-        return [
-            Isotherm(
-                self._name,
-                "",
-                cell,
-                c0,
-                tuple(IsothermPoint(self._pressure(d), self._capacitance(c0, d), NOWHERE) for d in densities),
-            )
-            for cell, c0 in self._c0.items()
-        ]
-
-    def expansion(self, number: int, density: float) -> list[Expansion]:
-        densities, delta = [density], self._study.cells.delta.value
-        for kept in (1 + delta, 1 - delta, 1 + delta):
-            density = left = self._amount(density) * kept / 2
-            for _ in range(4):
-                density *= left / self._amount(density)
-            densities.append(density)
-        return [
-            Expansion(
-                self._name,
-                str(number),
-                cell,
-                c0,
-                tuple(self._capacitance(c0, d) for d in densities),
-                (NOWHERE,) * 4,
-            )
-            for cell, c0 in self._c0.items()
-        ]
-
-
-def expected_volume_ratios(study: Study, campaign: Campaign) -> tuple[VolumeRatioRun, ...]:
-    """The campaign's R_d runs, as cells with the stated δ would give them."""
-    full, delta = campaign.volume_ratio.pressure, study.cells.delta.value
-    pressures = full, full * (1 + delta) / 2, full, full * (1 - delta) / 2
-    return (VolumeRatioRun(pressures, pressures, NOWHERE),) * campaign.volume_ratio.runs
+        return float(amount_held(density, self.pressure(density), self.cells.dilation.value))

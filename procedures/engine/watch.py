@@ -2,18 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 from virialab.config.plumbing import Valve, Volume, name_of
 from virialab.core.errors import BenchFault, Spoilt
-from virialab.core.tasks import Operator, Task
 from virialab.core.units import BAR, ZERO_CELSIUS, in_bar
+from virialab.procedures.engine.manifold import Manifold
+from virialab.procedures.engine.safe_state import make_safe
 from virialab.procedures.safety.guard import TEMPERATURE_SLACK, VENTED
-from virialab.procedures.safety.safe_state import make_safe
-
-if TYPE_CHECKING:
-    from virialab.procedures.engine.station import Station
 
 # While the bath strays it is read this many times as often.
 _CLOSER = 6
@@ -24,7 +19,7 @@ _UNKNOWN_GAS_WARMING = 2.0
 
 
 def has_moved(trapped: float, reading: float) -> bool:
-    """Whether a shut-in pressure has changed by more than the room's temperature explains."""
+    """Return whether a shut-in pressure has changed by more than the room's temperature explains."""
     return abs(reading - trapped) > 0.05 * trapped + 0.02 * BAR
 
 
@@ -35,26 +30,10 @@ def gauge_not_shut(trapped: float, reading: float) -> BenchFault:
     )
 
 
-@dataclass
-class WatchedOperator:
-    """Has every prompt keep the watch, those of manual instruments too. A person may take all night."""
-
-    operator: Operator
-    meanwhile: Callable[[], float] | None = None
-    # What decides how and when a task is `put` to the operator.
-    sorter: Callable[[Task], str] | None = None
-
-    def perform(self, task: Task) -> str:
-        return (self.sorter or self.put)(task)
-
-    def put(self, task: Task) -> str:
-        return self.operator.perform(replace(task, meanwhile=self.meanwhile))
-
-
 class Watch:
-    """It uses only the instruments that need no person."""
+    """Looks after the bench during every wait, with those instruments that need no person."""
 
-    def __init__(self, station: "Station") -> None:
+    def __init__(self, station: Manifold) -> None:
         self._station = station
         self._interval = station.bench.limits.watch_interval
         self._due, self._looking = -math.inf, False
@@ -85,13 +64,13 @@ class Watch:
     def _danger(self) -> BenchFault | None:
         station, guard = self._station, self._station.guard
         self._interval = station.bench.limits.watch_interval
-        if station.positions_known and (relays := station.instruments.valves.without_a_person()):
+        if station.evidence.positions_known and (relays := station.instruments.valves.without_a_person()):
             station.confirm_positions(relays.open_valves() | (guard.open & station.plumbing.by_hand))
         filled = [volume for volume in station.plumbing.volumes if guard.last_bound(volume) > VENTED]
         return self._danger_from_bath(filled) or self._danger_to_gauge(filled)
 
     def _reading(self, quantity: str, read: Callable[[], float]) -> float:
-        """A reading that a procedure has just taken serves."""
+        """Read a quantity, unless a procedure has just done so."""
         value, when = self._station.latest.get(quantity, (0.0, -math.inf))
         return value if self._station.clock.now() - when < self._interval / _CLOSER else read()
 
@@ -101,7 +80,7 @@ class Watch:
         is_exposed = Volume.LINE in filled and (is_joined or station.guard.last_bound(Volume.LINE) > rating)
         if not is_exposed or station.instruments.gauge.manual or station.gas.leftovers:
             return None
-        reading, trapped = self._reading("pressure", station.read_pressure), station.trapped_in_gauge
+        reading, trapped = self._reading("pressure", station.read_pressure), station.evidence.trapped_in_gauge
         if station.gauge_bound(reading) > rating:
             return BenchFault(
                 f"The gauge reads {in_bar(reading)}, too near its rating of {in_bar(rating)}.",
@@ -111,27 +90,27 @@ class Watch:
                 ),
             )
         # A gauge that stands in a warming bath rises with no leak.
-        warming = max(station.temperature / station.campaign.temperature, 1.0)
+        warming = max(station.temperature / station.conditions.temperature, 1.0)
         if (
             not is_joined
             and trapped is not None
             and reading > trapped * warming
             and has_moved(trapped * warming, reading)
         ):
-            station.guard.proven_shut.discard(Valve.GAUGE)
+            station.evidence.valves_doubted([Valve.GAUGE])
             return gauge_not_shut(trapped, reading)
         return None
 
     def _temperature(self) -> float | None:
-        """By the thermometer or the bath's display, whichever is further off: a probe can slip out of the bath."""
+        """Return the thermometer's reading or the bath's own, whichever is further off: a probe can slip out."""
         station, seen = self._station, []
         if not station.thermometer.manual:
             seen.append(self._reading("temperature", station.read_temperature))
         if station.instruments.thermometer and not station.instruments.bath.manual:
-            seen.append(self._reading("bath_display", station.read_bath_display) - station.trim)
+            seen.append(self._reading("bath_display", station.read_bath_display) - station.evidence.trim)
         if station.gas.leftovers:  # the trim is not yet known, and only warming matters
             return max(seen, default=None)
-        return max(seen, key=lambda kelvin: abs(kelvin - station.campaign.temperature), default=None)
+        return max(seen, key=lambda kelvin: abs(kelvin - station.conditions.temperature), default=None)
 
     def _danger_from_bath(self, filled: list[Volume]) -> BenchFault | None:
         station = self._station
@@ -143,9 +122,9 @@ class Watch:
         if station.gas.leftovers:
             self._warn_of_warming(kelvin)
             return None
-        if abs(kelvin - station.campaign.temperature) <= TEMPERATURE_SLACK:
+        if abs(kelvin - station.conditions.temperature) <= TEMPERATURE_SLACK:
             # The guard has allowed this gas at this temperature, but a dense one leaves little time.
-            f = max([station.coming_f, *station.latest_f.values()])
+            f = max([station.evidence.coming_f, *station.latest_f.values()])
             if (
                 station.gas.pressure_bound(f, kelvin + _FASTEST_BATH * self._interval)
                 > 1.05 * station.plumbing.rating
@@ -156,12 +135,12 @@ class Watch:
         rate = (kelvin - previous[0]) / max(station.clock.now() - previous[1], 1.0) if previous else 0.0
         ahead = kelvin + 2 * self._interval * rate
         bath = f"The bath is at {kelvin - ZERO_CELSIUS:.1f} degC"
-        was_settled, station.bath_is_settled = station.bath_is_settled, False
-        station.bath_in_doubt |= was_settled
+        if was_settled := station.evidence.bath_is_settled:
+            station.evidence.bath_strayed()
         if not (station.plumbing.has_bridge and all(map(station.reads_unattended, station.plumbing.cells))):
             return Spoilt(f"{bath}, and nobody is reading the cells.") if was_settled else None
         for cell in station.plumbing.cells:
-            f, gas = max(station.read_f(cell), station.coming_f), station.gas.identified
+            f, gas = max(station.read_f(cell), station.evidence.coming_f), station.gas.identified
             rating = station.plumbing.rating_of(station.guard.group(cell))
             if station.cell_bound(cell, f, max(kelvin, ahead)) > rating:
                 return Spoilt(f"{bath}, which takes the gas in {name_of(cell)} near {in_bar(rating)}.")
@@ -170,7 +149,7 @@ class Watch:
         return None
 
     def _warn_of_warming(self, kelvin: float) -> None:
-        """Gas from before this run cannot be let off until the valves have been proven."""
+        """Raise an alarm as the bath warms under gas from before this run, which cannot be let off yet."""
         if self._first_temperature is None:
             self._first_temperature = kelvin
         elif kelvin > self._first_temperature + _UNKNOWN_GAS_WARMING:
