@@ -27,9 +27,7 @@ def imported(source, modules):
 
 def circle_in(sources):
     graph = {
-        name: {
-            other for other in imported(source, sources) if other in sources
-        }
+        name: {other for other in imported(source, sources) if other in sources}
         for name, source in sources.items()
         # The top of the package names the whole API for type checkers, and imports none of it.
         if name != "virialab"
