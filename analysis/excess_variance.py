@@ -8,7 +8,6 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import chdtrc
 
 from virialab.analysis.fitting import Array
 
@@ -18,6 +17,8 @@ RARELY = 0.002
 
 def is_surprising(chi2: float, dof: float, chance: float = RARELY) -> bool:
     """Return whether sound points would give so large a χ² less often than `chance`."""
+    from scipy.special import chdtrc  # slow to import, and the rules do without it
+
     return bool(dof > 0 and chdtrc(dof, chi2) < chance)
 
 

@@ -25,8 +25,14 @@ class SeriesPlot(NamedTuple):
     y_label: str
     # By method.
     captions: dict[str, str]
-    # Whether a report without it says so.
+    # Whether it is one of the usual kinds.
     always: bool = True
+
+    def is_expected_of(self, study: Study) -> bool:
+        """Return whether a report without this plot says so. A study of a rarer kind lacks the usual ones by design."""
+        if study.of_kind(self.kind):
+            return self.always or self.name == self.kind
+        return self.always and not any(study.of_kind(plot.kind) for plot in SERIES_PLOTS if not plot.always)
 
 
 _WIDENED = "Bars are each reading's random standard uncertainty, widened by any excess scatter."

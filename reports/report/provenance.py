@@ -10,6 +10,7 @@ import numpy
 import teqp
 
 from virialab import __version__
+from virialab.analysis.rigorous.influences.effects import EFFECTS
 from virialab.analysis.screening.suspicions import group_name
 from virialab.core.table import Cell, Column, Table
 from virialab.core.units import PICOFARAD, in_words
@@ -27,17 +28,7 @@ from virialab.reports.report.subject import Subject
 
 _Fact = tuple[str, str]
 _TITLES = {
-    "dilation": "Swelling, λ",
-    "compressibility": "Shrinking, κ",
-    "stray_capacitance": "Stray capacitance",
-    "dead_volume": "Dead volume",
-    "dead_temperature": "Its temperature",
-    "volume": "A cell's volume",
-    "gas_head": "Gas head",
-    "adsorption": "Adsorption",
-    "bridge_nonlinearity": "Bridge nonlinearity",
-    "between_stages": "Gas left between stages",
-    "at_zero": "Gas left at the zero",
+    **{key: title for effect in EFFECTS for key, title in effect.titles.items()},
     "pressure_scale": "Pressure scale",
     "B_ind": "Induction term",
 }

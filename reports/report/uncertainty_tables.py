@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from virialab.analysis.results import MANY_DOF, Quantity, Results
+from virialab.analysis.rigorous.influences.effects import EFFECTS
 from virialab.analysis.rigorous.kinds import MODELS
 from virialab.core.table import Cell, Column, RowStyle, Symbolic, Table
 from virialab.reports.notation import CONVENTION, number_like, sample_columns, typeset
@@ -16,8 +17,7 @@ from virialab.reports.report.result_tables import (
 )
 
 SOURCES = {
-    "swelling": "of the cells under pressure",
-    "shrinking": "of the capacitors under pressure",
+    **{effect.source: effect.legend for effect in EFFECTS},
     "bridge": "its noise, in C and C₀",
     "gauge calibration": "the correction or scale that all pressures share",
     "gauge noise": "in readings and zeros",
@@ -27,17 +27,11 @@ SOURCES = {
     "delta": "the inequality of the cells' volumes",
     "higher terms": "of the virial series",
     "unknown terms": "not known for this gas, so taken as large as any gas has them",
-    "truncation": "the size that the Burnett runs' higher virial terms could have",
+    "truncation": "the size that the virial series' further terms could have",
     "cell constant": "N, as stated",
     "between runs": "their disagreement, beyond their separate errors",
     "B_ind": "the induction term of the molecular theory",
     "molecular constants": "diameters, well depths and polarizabilities",
-    "dead volume": "the cells' tubes outside the bath",
-    "stray capacitance": "the part of C₀ that the gas does not fill",
-    "residual gas": "what the pump leaves",
-    "gas head": "the weight of the gas between the gauge and the cells",
-    "adsorption": "gas on the walls",
-    "bridge linearity": "over the rise of the capacitance",
     "impurities": "water, air and whatever is stated",
     "D_eps": "the dielectric term in the fourth power of the density",
     "certified composition": "x as the cylinder's certificate gives it",

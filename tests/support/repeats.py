@@ -31,8 +31,8 @@ def with_drawn_errors(configuration, seed):
     }
     cells |= {
         "stray_capacitance": chance.gauss(0, effects.U_STRAY_SHARE * true.cells.vacuum_capacitance_a),
-        "gas_head": chance.gauss(0, effects.U_GAS_HEAD),
-        "bridge_nonlinearity": chance.gauss(0, effects.U_NONLINEARITY),
+        "gas_head": chance.gauss(0, effects.AS_STATED["gas_head"][1]),
+        "bridge_nonlinearity": chance.gauss(0, effects.AS_STATED["bridge_nonlinearity"][1]),
     }
     # No vacuum is negative, so those are folded, which keeps their mean square.
     vacuums = {

@@ -5,6 +5,7 @@ could not rule out.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,13 +29,95 @@ RESIDUAL_GAS, GAS_HEAD, ADSORPTION, NONLINEARITY = (
 U_DEAD_SHARE = 0.003
 # Of C0.
 U_STRAY_SHARE = 1e-4
-U_GAS_HEAD = 0.3
 # In mol per cm³ of cell: one layer on 500 cm² of threefold roughness, in 100 cm³.
 U_ADSORPTION = 1.5e-8
-# A bound of 1.5 ppm, as a rectangular distribution.
-U_NONLINEARITY = 1.5e-6 / math.sqrt(3)
 # Relative, for a volume that is needed and not stated.
 U_VOLUME = 0.3
+
+
+class Effect(NamedTuple):
+    """One effect of the apparatus, as the fit, the advice and the report know it."""
+
+    # Its line in a budget, what a budget's legend says of that, and what a sentence calls it.
+    source: str
+    legend: str
+    what: str
+    # Its keys in the settings, each with its title in the report.
+    titles: dict[str, str]
+    # How to measure it.
+    advice: str
+    # If its one key under [cells] enters the equation as it stands: its u when it is not stated, and its SI unit.
+    unstated: tuple[float, str] | None = None
+
+
+_CHARACTERISE = "measure it with `virialab characterise`"
+EFFECTS = [
+    Effect(
+        SWELLING,
+        "of the cells under pressure",
+        "the cells' swelling",
+        {"dilation": "Swelling, λ"},
+        _CHARACTERISE,
+    ),
+    Effect(
+        SHRINKING,
+        "of the capacitors under pressure",
+        "the capacitors' shrinking",
+        {"compressibility": "Shrinking, κ"},
+        _CHARACTERISE,
+    ),
+    Effect(
+        STRAY,
+        "the part of C₀ that the gas does not fill",
+        "the stray capacitance",
+        {"stray_capacitance": "Stray capacitance"},
+        f"{_CHARACTERISE}, from helium and argon",
+    ),
+    Effect(
+        DEAD_VOLUME,
+        "the cells' tubes outside the bath",
+        "the dead volume",
+        {"dead_volume": "Dead volume", "dead_temperature": "Its temperature", "volume": "A cell's volume"},
+        "work it out from the tubes' bore and length outside the bath, and state dead_volume, dead_temperature "
+        "and volume under [cells]",
+    ),
+    Effect(
+        RESIDUAL_GAS,
+        "what the pump leaves",
+        "the gas left by the pump",
+        {"between_stages": "Gas left between stages", "at_zero": "Gas left at the zero"},
+        "read it on a vacuum gauge near the cells, and state it under [vacuum]",
+    ),
+    Effect(
+        GAS_HEAD,
+        "the weight of the gas between the gauge and the cells",
+        "the gas head",
+        {"gas_head": "Gas head"},
+        "measure the gauge's height above the cells, and state it as cells.gas_head",
+        unstated=(0.3, "m"),
+    ),
+    Effect(
+        ADSORPTION,
+        "gas on the walls",
+        "adsorption on the walls",
+        {"adsorption": "Adsorption"},
+        "measure the uptake of a cell, or take 1e-9 mol for each cm² of true surface, and state it as "
+        "cells.adsorption",
+    ),
+    Effect(
+        NONLINEARITY,
+        "over the rise of the capacitance",
+        "the bridge's linearity",
+        {"bridge_nonlinearity": "Bridge nonlinearity"},
+        "read two small capacitors in parallel with a cell, first singly and then together, and state "
+        "cells.bridge_nonlinearity",
+        unstated=(1.5e-6 / math.sqrt(3), "1"),  # a bound of 1.5 ppm, as a rectangular distribution
+    ),
+]
+# By key under [cells]: the line in a budget, the u when it is not stated, and the unit.
+AS_STATED = {
+    key: (effect.source, *effect.unstated) for effect in EFFECTS if effect.unstated for key in effect.titles
+}
 
 
 def scale_is_measured(cells: CellProperties) -> bool:
@@ -44,7 +127,7 @@ def scale_is_measured(cells: CellProperties) -> bool:
 
 
 def _cell_constants(cells: CellProperties) -> dict[str, Uncertain]:
-    """κ, λ and the stray share of C0, correlated as `characterise` found them."""
+    """Return κ, λ and the stray share of C0, correlated as `characterise` found them."""
     stray, share = cells.stray_capacitance, Estimate(0.0, 0.0 if cells.stray_capacitance else U_STRAY_SHARE)
     names = ["compressibility", "dilation", ""]
     if cells.measured and (scale := cells.measured.A_eps_scale) and scale_is_measured(cells):
@@ -70,7 +153,7 @@ def _cell_constants(cells: CellProperties) -> dict[str, Uncertain]:
 def _per_volume(
     cells: CellProperties, given: Estimate | None, unit: float, u: float, source: str
 ) -> Uncertain:
-    """Something of each cell, for each `unit` of its volume. `u` serves if it is not given."""
+    """Return a property of one cell for each `unit` of its volume. If it is not given, it is 0 ± `u`."""
     if given is None:
         return Uncertain.stated(Estimate(0.0, u), source)
     doubt = 0.0 if cells.is_stated("volume") else U_VOLUME * given.value
@@ -79,7 +162,7 @@ def _per_volume(
 
 
 def residual_is_measured(vacuum: Vacuum) -> bool:
-    """A statement gives way to the bench's own measurement, unless it is more precise and agrees with it."""
+    """Return whether the bench's measurement of the residual gas is used. A more precise statement that agrees wins."""
     excess, stated, at_zero = vacuum.measured_excess, vacuum.between_stages, vacuum.at_zero
     if not (excess and vacuum.is_stated("between_stages")):
         return bool(excess)
@@ -97,8 +180,7 @@ def _residual_pressures(vacuum: Vacuum) -> dict[str, Uncertain]:
 
 
 def apparatus_inputs(cells: CellProperties, vacuum: Vacuum) -> dict[str, Uncertain]:
-    """By their names in the measurement equation."""
-    nonlinearity = cells.bridge_nonlinearity or Estimate(0.0, U_NONLINEARITY)
+    """Return every effect as an uncertain input, by its name in the measurement equation."""
     # The doubt about a dead volume that is not stated covers that about its temperature.
     room = cells.dead_temperature or (ROOM if cells.dead_volume else Estimate(ROOM.value))
     return {
@@ -107,6 +189,8 @@ def apparatus_inputs(cells: CellProperties, vacuum: Vacuum) -> dict[str, Uncerta
         "dead_share": _per_volume(cells, cells.dead_volume, 1.0, U_DEAD_SHARE, DEAD_VOLUME),
         "dead_temperature": Uncertain.stated(room, DEAD_VOLUME, "temperature"),
         "adsorption": _per_volume(cells, cells.adsorption, CM3, U_ADSORPTION, ADSORPTION),
-        "gas_head": Uncertain.stated(cells.gas_head or Estimate(0.0, U_GAS_HEAD), GAS_HEAD),
-        "bridge_nonlinearity": Uncertain.stated(nonlinearity, NONLINEARITY),
+        **{
+            key: Uncertain.stated(getattr(cells, key) or Estimate(0.0, u), source)
+            for key, (source, u, _) in AS_STATED.items()
+        },
     }

@@ -25,44 +25,9 @@ from virialab.config.fields import Estimate
 from virialab.core.units import CM3, PICOFARAD
 from virialab.records.study import Study
 
-_CHARACTERISE = "measure it with `virialab characterise`"
 # By line in the budget: what it is, the inputs behind it, and how to measure it.
 _ADVICE = {
-    effects.SWELLING: ("the cells' swelling", ["dilation"], _CHARACTERISE),
-    effects.SHRINKING: ("the capacitors' shrinking", ["compressibility"], _CHARACTERISE),
-    effects.STRAY: (
-        "the stray capacitance",
-        ["stray_capacitance"],
-        f"{_CHARACTERISE}, from helium and argon",
-    ),
-    effects.DEAD_VOLUME: (
-        "the dead volume",
-        ["dead_volume", "dead_temperature", "volume"],
-        "work it out from the tubes' bore and length outside the bath, and state dead_volume, dead_temperature "
-        "and volume under [cells]",
-    ),
-    effects.RESIDUAL_GAS: (
-        "the gas left by the pump",
-        ["between_stages", "at_zero"],
-        "read it on a vacuum gauge near the cells, and state it under [vacuum]",
-    ),
-    effects.GAS_HEAD: (
-        "the gas head",
-        ["gas_head"],
-        "measure the gauge's height above the cells, and state it as cells.gas_head",
-    ),
-    effects.ADSORPTION: (
-        "adsorption on the walls",
-        ["adsorption"],
-        "measure the uptake of a cell, or take 1e-9 mol for each cm² of true surface, and state it as "
-        "cells.adsorption",
-    ),
-    effects.NONLINEARITY: (
-        "the bridge's linearity",
-        ["bridge_nonlinearity"],
-        "read two small capacitors in parallel with a cell, first singly and then together, and state "
-        "cells.bridge_nonlinearity",
-    ),
+    **{effect.source: (effect.what, [*effect.titles], effect.advice) for effect in effects.EFFECTS},
     "delta": ("the difference between the cells' volumes", ["delta"], "add R_d runs, under [volume_ratio]"),
     GAUGE_CALIBRATION.source: ("the gauge's accuracy", ["pressure_scale"], "calibrate the gauge"),
     IMPURITIES: (
@@ -136,14 +101,13 @@ def apparatus_assumptions(study: Study) -> dict[str, Section]:
         ),
         **of_cells("dead_temperature", cells.dead_temperature or ROOM, "K"),
         **of_cells("volume", Estimate(cells.volume, u_volume), "cm3", CM3),
-        **of_cells("gas_head", inputs["gas_head"], "m"),
         **of_cells(
             "adsorption",
             cells.adsorption or Estimate(0.0, effects.U_ADSORPTION * cells.volume / CM3),
             "umol",
             1e-6,
         ),
-        **of_cells("bridge_nonlinearity", inputs["bridge_nonlinearity"], "1"),
+        **{key: of_cells(key, inputs[key], unit)[key] for key, (*_, unit) in effects.AS_STATED.items()},
         **of_vacuum("between_stages", effects.residual_is_measured(vacuum)),
         **of_vacuum("at_zero"),
         **dict(_of_the_gauge(study)),
