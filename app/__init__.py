@@ -2,8 +2,8 @@
 
 The names below are the API, which docs/api.md describes. Each is imported when it is first used.
 
-To find your way in the code, read `running` (a campaign), `reducing` and `reprocessing` (its analysis), then
-`commands`, which are thin layers over the modules here. `terminal` holds all that is printed or asked.
+The jobs are in `measuring`, `calibrating`, `reducing` and `publishing`, and `commands` is a thin layer over them.
+`terminal` holds all that is printed or asked, `live` the page of a run, and `bench` the connection to instruments.
 """
 
 import sys
@@ -19,10 +19,10 @@ sys.meta_path.insert(0, OldPaths())
 _NAMES_BY_MODULE = {
     "analysis.quantity": ["Quantity"],
     "analysis.results": ["Results"],
-    "calibrating": ["calibrate_from_table"],
-    "characterising": ["characterise"],
-    "checking": ["check_campaign"],
-    "comparing": ["compare"],
+    "calibrating.sources": ["calibrate_from_table"],
+    "measuring.characterising": ["characterise"],
+    "measuring.checking": ["check_campaign"],
+    "reducing.comparing": ["compare"],
     "config.configuration": ["load_configuration"],
     "core.errors": [
         "BenchFault",
@@ -34,23 +34,23 @@ _NAMES_BY_MODULE = {
         "Spoilt",
         "VirialabError",
     ],
-    "emptying": ["empty"],
-    "exporting": ["export"],
-    "extending": ["extend_campaign"],
-    "figures": ["save_figures"],
-    "gauge_drift": ["gauge_history", "interpolate_calibration"],
-    "planning": ["predict"],
-    "probing": ["probe"],
+    "measuring.emptying": ["empty"],
+    "publishing.exporting": ["export"],
+    "measuring.extending": ["extend_campaign"],
+    "publishing.figures": ["save_figures"],
+    "calibrating.drift": ["gauge_history", "interpolate_calibration"],
+    "measuring.planning": ["predict"],
+    "bench.probing": ["probe"],
     "records.sources": ["load_study"],
     "records.study": ["Study"],
-    "reducing": ["reduce"],
-    "reprocessing": ["analyse_run", "reprocess"],
-    "results_file": ["load_results"],
-    "running": ["resume_campaign", "run_campaign"],
-    "starter": ["write_starter_files"],
-    "session": ["open_station"],
-    "status": ["run_status"],
-    "steering": ["steer"],
+    "reducing.preparing": ["reduce"],
+    "reducing.reprocessing": ["analyse_run", "reprocess"],
+    "reducing.results_file": ["load_results"],
+    "measuring.running": ["resume_campaign", "run_campaign"],
+    "measuring.starter_files": ["write_starter_files"],
+    "measuring.session": ["open_station"],
+    "measuring.status": ["run_status"],
+    "measuring.steering": ["steer"],
 }
 _HOMES = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
 __all__ = sorted(_HOMES)
@@ -58,10 +58,10 @@ __all__ = sorted(_HOMES)
 if TYPE_CHECKING:  # the same names, for editors and type checkers
     from virialab.analysis.quantity import Quantity as Quantity
     from virialab.analysis.results import Results as Results
-    from virialab.calibrating import calibrate_from_table as calibrate_from_table
-    from virialab.characterising import characterise as characterise
-    from virialab.checking import check_campaign as check_campaign
-    from virialab.comparing import compare as compare
+    from virialab.bench.probing import probe as probe
+    from virialab.calibrating.drift import gauge_history as gauge_history
+    from virialab.calibrating.drift import interpolate_calibration as interpolate_calibration
+    from virialab.calibrating.sources import calibrate_from_table as calibrate_from_table
     from virialab.config.configuration import load_configuration as load_configuration
     from virialab.core.errors import BenchFault as BenchFault
     from virialab.core.errors import GuardRefusal as GuardRefusal
@@ -71,26 +71,26 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from virialab.core.errors import LogError as LogError
     from virialab.core.errors import Spoilt as Spoilt
     from virialab.core.errors import VirialabError as VirialabError
-    from virialab.emptying import empty as empty
-    from virialab.exporting import export as export
-    from virialab.extending import extend_campaign as extend_campaign
-    from virialab.figures import save_figures as save_figures
-    from virialab.gauge_drift import gauge_history as gauge_history
-    from virialab.gauge_drift import interpolate_calibration as interpolate_calibration
-    from virialab.planning import predict as predict
-    from virialab.probing import probe as probe
+    from virialab.measuring.characterising import characterise as characterise
+    from virialab.measuring.checking import check_campaign as check_campaign
+    from virialab.measuring.emptying import empty as empty
+    from virialab.measuring.extending import extend_campaign as extend_campaign
+    from virialab.measuring.planning import predict as predict
+    from virialab.measuring.running import resume_campaign as resume_campaign
+    from virialab.measuring.running import run_campaign as run_campaign
+    from virialab.measuring.session import open_station as open_station
+    from virialab.measuring.starter_files import write_starter_files as write_starter_files
+    from virialab.measuring.status import run_status as run_status
+    from virialab.measuring.steering import steer as steer
+    from virialab.publishing.exporting import export as export
+    from virialab.publishing.figures import save_figures as save_figures
     from virialab.records.sources import load_study as load_study
     from virialab.records.study import Study as Study
-    from virialab.reducing import reduce as reduce
-    from virialab.reprocessing import analyse_run as analyse_run
-    from virialab.reprocessing import reprocess as reprocess
-    from virialab.results_file import load_results as load_results
-    from virialab.running import resume_campaign as resume_campaign
-    from virialab.running import run_campaign as run_campaign
-    from virialab.session import open_station as open_station
-    from virialab.starter import write_starter_files as write_starter_files
-    from virialab.status import run_status as run_status
-    from virialab.steering import steer as steer
+    from virialab.reducing.comparing import compare as compare
+    from virialab.reducing.preparing import reduce as reduce
+    from virialab.reducing.reprocessing import analyse_run as analyse_run
+    from virialab.reducing.reprocessing import reprocess as reprocess
+    from virialab.reducing.results_file import load_results as load_results
 
 
 def __getattr__(name: str) -> Any:

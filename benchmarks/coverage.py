@@ -12,7 +12,7 @@ import numpy as np
 from repeats import columns, coverage, outcome, rms
 
 from virialab.config.configuration import demo_configuration
-from virialab.planning import predict
+from virialab.measuring.planning import predict
 
 OF_SAMPLES = ("x", "A_eps", "B_eps", "C_eps", "B_p")
 

@@ -49,7 +49,7 @@ def measure(run):
 def main():
     from speeds.long_logs import write_long_log
 
-    from virialab.running import run_campaign
+    from virialab.measuring.running import run_campaign
 
     print("| Records | Start (against `json.loads` of each line) | Refresh | Reply | Results | Peak memory |")
     print("| --- " * 6 + "|", flush=True)

@@ -16,9 +16,9 @@ from virialab.analysis.curves.points import clausius_mossotti
 from virialab.analysis.reduction import reduce
 from virialab.config.configuration import demo_configuration
 from virialab.core.units import CM3
-from virialab.planning import improve, predict, with_characterised_cells
+from virialab.measuring.planning import improve, predict, with_characterised_cells
 from virialab.procedures.planning.limits import highest_density
-from virialab.reprocessing import prepare_study
+from virialab.reducing.reprocessing import prepare_study
 
 TARGET = ("mixture", "B_eps_12")
 

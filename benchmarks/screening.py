@@ -11,8 +11,8 @@ from benches import THESIS
 from slips import trial
 
 from virialab.config.configuration import demo_configuration
-from virialab.reprocessing import corrected_study
-from virialab.running import run_campaign
+from virialab.measuring.running import run_campaign
+from virialab.reducing.reprocessing import corrected_study
 
 TRIALS = 1000
 DIGITS = {"any": (-3, -2, -1, 0, 1, 2), "third decimal": (-3,)}

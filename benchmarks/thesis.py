@@ -7,7 +7,7 @@ from virialab.config.assumptions import ClassicChoices
 from virialab.config.configuration import shipped_folder
 from virialab.config.fields import Estimate
 from virialab.core.rounding import with_uncertainty
-from virialab.reprocessing import prepare_study
+from virialab.reducing.reprocessing import prepare_study
 
 
 def with_literature(study, **changes):

@@ -13,9 +13,9 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "support"))
 from week import MONDAY, calendar_days, prompts_by_step
 
 import virialab
-from virialab.checking import calendar_of
 from virialab.config.configuration import Configuration, demo_configuration
 from virialab.config.loading import validate
+from virialab.measuring.checking import calendar_of
 from virialab.terminal.calendar import stays_of
 
 

@@ -5,7 +5,7 @@ import pytest
 from benches import short_configuration
 from hypothesis import settings
 
-from virialab.running import run_campaign
+from virialab.measuring.running import run_campaign
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

@@ -15,7 +15,7 @@ from typer.testing import CliRunner
 
 import virialab
 from virialab.cli import app
-from virialab.reprocessing import STALE_REPORT
+from virialab.reducing.reprocessing import STALE_REPORT
 
 PAGE = (Path(__file__).parents[1] / "docs" / "api.md").read_text(encoding="utf-8")
 # The first cell of each row of the page's tables.

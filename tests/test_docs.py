@@ -15,7 +15,7 @@ from virialab.config.bench import Bench
 from virialab.config.decisions import Decisions
 from virialab.config.loading import validate
 from virialab.config.study import StudyFile
-from virialab.starter import write_starter_files
+from virialab.measuring.starter_files import write_starter_files
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

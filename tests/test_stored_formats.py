@@ -11,13 +11,13 @@ from exact_readings import without_d_eps
 import virialab
 from virialab import extend_campaign, load_results
 from virialab.analysis.reduction import reduce
-from virialab.checking import check_campaign
 from virialab.config.campaign import Campaign
 from virialab.config.configuration import load_configuration
 from virialab.config.loading import validate
-from virialab.reprocessing import analyse_run, prepare_study
-from virialab.running import resume_campaign
-from virialab.status import run_status
+from virialab.measuring.checking import check_campaign
+from virialab.measuring.running import resume_campaign
+from virialab.measuring.status import run_status
+from virialab.reducing.reprocessing import analyse_run, prepare_study
 
 SAMPLES = Path(__file__).parent / "samples"
 # Of a result's u. It leaves room only for the rounding of another machine's arithmetic.

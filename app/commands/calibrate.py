@@ -72,7 +72,7 @@ def calibrate(
     traceability: Annotated[str | None, _printed("The laboratory's statement of traceability.")] = None,
 ) -> None:
     """Calibrate the gauge on a bench, from a table, or again from a run's log."""
-    from virialab import calibrating
+    from virialab.calibrating import sources as calibrating
     from virialab.core.errors import InputError
     from virialab.terminal.calibration import show_calibration
     from virialab.terminal.progress_bar import progress_bar

@@ -44,7 +44,7 @@ def _analyse_and_show(run: Path, method: str | None, report: bool) -> None:
     from virialab.core.errors import VirialabError
     from virialab.records.calibration import CALIBRATION_NAME, read_calibration
     from virialab.records.log.file import LogReader
-    from virialab.reprocessing import analyse_run
+    from virialab.reducing.reprocessing import analyse_run
     from virialab.terminal.results import show_results
 
     header = LogReader(run).read_header()
@@ -70,9 +70,9 @@ def _analyse_and_show(run: Path, method: str | None, report: bool) -> None:
 def _measure_and_show(measure: Callable[..., None], run: Path, method: str | None, report: bool) -> None:
     from virialab.analysis.reduction import check_method
     from virialab.core.errors import InputError, VirialabError
+    from virialab.measuring.status import run_status, ways_on
     from virialab.records.log.ending import SafeState
     from virialab.records.log.file import has_begun
-    from virialab.status import run_status, ways_on
     from virialab.terminal.progress_bar import progress_bar
     from virialab.terminal.screen import unblocked_output, wait_until_shown
 
@@ -102,7 +102,7 @@ def demo(
 ) -> None:
     """Run and analyse the whole N2O-argon campaign on the simulated bench."""
     from virialab.config.configuration import demo_configuration
-    from virialab.running import run_campaign
+    from virialab.measuring.running import run_campaign
 
     out = out or next(path for n in count(1) if not (path := Path("runs", f"demo-{n}")).exists())
     configuration = demo_configuration().with_seed(seed)
@@ -122,7 +122,7 @@ def init(
     ] = False,
 ) -> None:
     """Write settings to edit: for your own gas, or with no option, the demo's and the 1980 tables."""
-    from virialab.starter import write_starter_files
+    from virialab.measuring.starter_files import write_starter_files
 
     print(*write_starter_files(folder, gases=gas or (), temperature=temperature, tables=tables), sep="\n")
     if tables:
@@ -150,7 +150,7 @@ def run(
 ) -> None:
     """Run and analyse a campaign."""
     from virialab.config.configuration import load_configuration
-    from virialab.running import run_campaign
+    from virialab.measuring.running import run_campaign
 
     configuration = _seeded(load_configuration(campaign), seed)
     measure = _without_terminal(partial(run_campaign, configuration, out, speed=speed), no_terminal)
@@ -164,9 +164,9 @@ def check(
     ] = False,
 ) -> None:
     """Rehearse a campaign on the simulator, identify the instruments and estimate the duration. Moves nothing."""
-    from virialab.checking import check_campaign
     from virialab.config.configuration import load_configuration
     from virialab.core.errors import VirialabError
+    from virialab.measuring.checking import check_campaign
     from virialab.terminal.readiness import show_readiness
 
     configuration = load_configuration(campaign)
@@ -186,8 +186,8 @@ def resume(
 ) -> None:
     """Continue an interrupted run, analyse it, and write any output that is missing."""
     from virialab.config.configuration import load_bench
+    from virialab.measuring.running import resume_campaign
     from virialab.records.log.progress import read_progress
-    from virialab.running import resume_campaign
     from virialab.terminal.screen import unblocking
 
     replacement = load_bench(bench) if bench else None
@@ -210,7 +210,7 @@ def extend(
 ) -> None:
     """Add samples, repeats or temperatures to a run, finished or not; measure them and analyse the whole."""
     from virialab.config.configuration import load_bench
-    from virialab.extending import extend_campaign
+    from virialab.measuring.extending import extend_campaign
     from virialab.procedures.step import Step
     from virialab.terminal.screen import unblocking
 
@@ -236,9 +236,9 @@ def empty(
     no_terminal: NoTerminal = False,
 ) -> None:
     """Prove the valves, let off and pump out every volume, and shut all. Measures nothing."""
-    from virialab import emptying
     from virialab.config.configuration import load_bench
-    from virialab.status import run_status, ways_on
+    from virialab.measuring import emptying
+    from virialab.measuring.status import run_status, ways_on
     from virialab.terminal.progress_bar import progress_bar
     from virialab.terminal.screen import unblocked_output, wait_until_shown
 

@@ -22,10 +22,10 @@ if TYPE_CHECKING:
 def _measure(
     configuration: "Configuration", run: Path, seed: int | None, speed: float | None, report: bool
 ) -> None:
+    from virialab.measuring.running import run_campaign
+    from virialab.measuring.status import run_status
     from virialab.records.log.ending import SafeState
     from virialab.records.log.file import LOG_NAME
-    from virialab.running import run_campaign
-    from virialab.status import run_status
     from virialab.terminal.progress_bar import progress_bar
     from virialab.terminal.screen import unblocked_output, wait_until_shown
 
@@ -66,7 +66,7 @@ def characterise(
     cells: Annotated[Path | None, typer.Option(hidden=True)] = None,  # so that it is refused with the reason
 ) -> None:
     """Measure how the cells swell and the capacitors shrink, with helium."""
-    from virialab import characterising
+    from virialab.measuring import characterising
     from virialab.records.corrections import Corrections
     from virialab.terminal.cells import show_cells
 

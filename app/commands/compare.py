@@ -30,7 +30,7 @@ def compare(
     """Show the classic and the rigorous reduction side by side."""
     from json import dumps
 
-    from virialab import comparing
+    from virialab.reducing import comparing
     from virialab.terminal.comparison import show_comparison
 
     found = comparing.compare(

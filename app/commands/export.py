@@ -33,7 +33,7 @@ def export(
     thermometer: ThermometerFile = None,
 ) -> None:
     """Write a run as study.toml and tables that reprocess to the same coefficients."""
-    from virialab import exporting
+    from virialab.publishing import exporting
 
     done = exporting.export(
         source, out, table_format=table_format, **correction_files(calibration, decisions, cells, thermometer)

@@ -32,7 +32,7 @@ def figures(
     thermometer: ThermometerFile = None,
 ) -> None:
     """Save the report's figures as SVG or PDF, and the results as CSV, for a paper."""
-    from virialab.figures import save_figures
+    from virialab.publishing.figures import save_figures
     from virialab.terminal.results import Screen
 
     for path in save_figures(

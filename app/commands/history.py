@@ -16,8 +16,8 @@ def history(
     ] = None,
 ) -> None:
     """Show a gauge's drift over its calibrations, and the interval that this supports."""
+    from virialab.calibrating.drift import gauge_history, interpolate_calibration
     from virialab.core.errors import InputError
-    from virialab.gauge_drift import gauge_history, interpolate_calibration
     from virialab.terminal.calibration import show_history, show_interpolated
 
     if (interpolate is None) != (out is None):

@@ -32,11 +32,11 @@ def plan(
     """Predict a campaign's duration and uncertainties, or propose a better one."""
     import json
 
-    from virialab import planning
-    from virialab.checking import calendar_of
     from virialab.config.configuration import load_configuration
     from virialab.config.measured_cells import read_cells
     from virialab.core.units import parse_quantity
+    from virialab.measuring import planning
+    from virialab.measuring.checking import calendar_of
     from virialab.terminal.calendar import calendar_in_words, calendar_lines
     from virialab.terminal.plan import show_improvement, show_plan
 

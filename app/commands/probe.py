@@ -13,7 +13,7 @@ def probe(
     ] = None,
 ) -> None:
     """Make first contact with the instruments: find their settings, read each once, and save a transcript."""
-    from virialab import probing
+    from virialab.bench import probing
     from virialab.core.errors import InstrumentError
     from virialab.terminal.probe import show_probed
 

@@ -79,7 +79,7 @@ def reprocess(
     thermometer: ThermometerFile = None,
 ) -> None:
     """Analyse logged runs or tables of readings, leaving them unchanged."""
-    from virialab import reprocessing
+    from virialab.reducing import reprocessing
     from virialab.terminal.results import show_results
 
     files = correction_files(calibration, decisions, cells, thermometer)

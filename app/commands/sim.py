@@ -18,8 +18,8 @@ def serve(
     speed: Annotated[float, typer.Option(min=0, help="Simulated seconds a real second.")] = 1.0,
 ) -> None:
     """Offer the simulated instruments on loopback sockets until Ctrl-C."""
+    from virialab.bench.serving import make_server, write_client_files
     from virialab.config.configuration import demo_configuration, load_configuration
-    from virialab.serving import make_server, write_client_files
 
     configuration = load_configuration(campaign) if campaign else demo_configuration()
     server = make_server(configuration, port, speed)

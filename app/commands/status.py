@@ -20,8 +20,8 @@ def status(
     """Say where a run stands, live or not."""
     from virialab.core.text import one_line
     from virialab.core.units import in_words
+    from virialab.measuring.status import run_status, ways_on
     from virialab.records.log.ending import SafeState
-    from virialab.status import run_status, ways_on
 
     found = run_status(run)
     if as_json:

@@ -14,7 +14,7 @@ Why = Annotated[str, typer.Option(help="A reason, for the log and the report.")]
 
 
 def _steer(run: Path, action: str, text: str = "", **details: Any) -> None:
-    from virialab.steering import steer
+    from virialab.measuring.steering import steer
 
     print(steer(run, action, text, **details))
 

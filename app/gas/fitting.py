@@ -24,7 +24,7 @@ from virialab.gas.tables import (
 from virialab.records.findings import Code, Finding
 from virialab.records.tables import InputColumn, InputTable, read_table
 from virialab.records.tables.grids import InputCell
-from virialab.reprocessing import prepare_study
+from virialab.reducing.reprocessing import prepare_study
 
 _DENSITY = InputColumn("density", "mol/m^3", aliases=("molar density", "rho", "ρ", "densite", "dichte"))
 

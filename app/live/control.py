@@ -13,7 +13,7 @@ from pathlib import Path
 
 from virialab.core.errors import VirialabError
 from virialab.live.questions import wording
-from virialab.steering import steer
+from virialab.measuring.steering import steer
 
 KEY_HEADER = "X-Virialab-Key"
 LARGEST_BODY = 1 << 15

@@ -41,7 +41,7 @@ class ResultsSoFar:
 
     def _reduce(self, steps: int) -> None:
         from virialab.analysis.reduction import reduce  # slow to import
-        from virialab.reprocessing import prepare_study
+        from virialab.reducing.reprocessing import prepare_study
 
         began = time.monotonic()
         try:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from virialab.analysis.calibration.verdict import decision_rule
-from virialab.calibration_files import CERTIFICATE_NAME, POINTS_NAME
+from virialab.calibrating.files import CERTIFICATE_NAME, POINTS_NAME
 from virialab.core.table import Column, Table
 from virialab.records.calibration import CALIBRATION_NAME, DIGITAL_NAME, Calibration, Trend
 from virialab.reports.certificate.text import Figures, summary, trend_in_words, verdict

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from virialab.analysis.results import B_EPS_12_CONVENTION, Part, Place, Quantity
 from virialab.analysis.rigorous.monte_carlo import CrossCheck, MonteCarlo
-from virialab.comparing import MethodComparison
 from virialab.core.table import Cell, Column, Flagged, Number, Table
+from virialab.reducing.comparing import MethodComparison
 from virialab.reports.truth import TrueValues, like, load_truth
 from virialab.terminal.results import Screen, number_of
 

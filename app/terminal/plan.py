@@ -7,7 +7,7 @@ from virialab.analysis.results import B_EPS_12_CONVENTION, UNITS, Place
 from virialab.config.campaign import Campaign
 from virialab.core.table import Column, Number, Table
 from virialab.core.units import in_words
-from virialab.planning import Plan
+from virialab.measuring.planning import Plan
 from virialab.procedures.planning.prediction import Forecast
 from virialab.terminal.results import Screen
 

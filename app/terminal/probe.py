@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+from virialab.bench.probing import Probed
 from virialab.core.units import BAR, PICOFARAD, PSI, ZERO_CELSIUS
 from virialab.instruments.remote import TRYING_AGAIN
-from virialab.probing import Probed
 
 _CLOSING_WORDS = (
     "Nothing was moved. An instrument that identified itself keeps the settings that its driver needs, such as its "

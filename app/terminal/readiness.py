@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from virialab.checking import Readiness
 from virialab.config.bench import Bench
 from virialab.core.units import in_words
+from virialab.measuring.checking import Readiness
 from virialab.terminal.calendar import calendar_lines
 
 _TASKS = {

@@ -7,9 +7,9 @@ from itertools import count, islice
 from speeds.timing import VIRIALAB, excess, row, run, timings
 
 from virialab.config.configuration import demo_configuration
+from virialab.measuring.running import run_campaign
 from virialab.procedures.engine.recorder import step_id
 from virialab.records.log.file import LOG_NAME, LogReader, encode
-from virialab.running import run_campaign
 
 # By the number of records, the rounds. The shorter log adds little to the start-up, so it needs more.
 SIZES = {100_000: 9, 1_000_000: 3}

@@ -11,9 +11,9 @@ from speeds.timing import medians, row
 from virialab.config.configuration import demo_configuration
 from virialab.config.plumbing import Volume
 from virialab.core.clock import RealClock
+from virialab.measuring.session import open_station
 from virialab.procedures.engine.recorder import Recorder
 from virialab.records.log.file import LogWriter
-from virialab.session import open_station
 
 READING = {
     "quantity": "capacitance",

@@ -17,7 +17,7 @@ from virialab.config.assumptions import CellProperties
 from virialab.config.cylinders import Cylinder
 from virialab.config.decisions import Decision, Decisions
 from virialab.config.fields import Estimate
-from virialab.reducing import prepare_study
+from virialab.reducing.preparing import prepare_study
 
 ARGON, HELIUM = ExactGas.pure("Ar"), ExactGas.pure("He")
 

@@ -10,9 +10,9 @@ from virialab.analysis.curves.points import expansion_points
 from virialab.analysis.reduction import reduce
 from virialab.config.assumptions import Theory
 from virialab.config.fields import Estimate
+from virialab.measuring.running import run_campaign
 from virialab.records.sources import load_study
-from virialab.reprocessing import analyse_run
-from virialab.running import run_campaign
+from virialab.reducing.reprocessing import analyse_run
 
 NAMES = ("x", "A_eps", "B_eps", "C_eps", "B_p")
 TOLERANCES = (0.0002, 0.0002, 0.03, 5, 0.2)

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import virialab
 from virialab import InputError, Quantity
 from virialab.analysis import classic
-from virialab.reducing import prepare_study
+from virialab.reducing.preparing import prepare_study
 
 STORED = Path(__file__).parents[1] / "samples" / "run-format-1" / "results.json"
 

@@ -12,10 +12,10 @@ import virialab
 from virialab import Quantity, Results
 from virialab.analysis.results import Part
 from virialab.records.findings import Finding
+from virialab.reducing.results_file import save_results
 from virialab.reports.report.result_tables import mixture_table
 from virialab.reports.report.subject import Subject
 from virialab.reports.results_csv import results_csv
-from virialab.results_file import save_results
 from virialab.terminal.results import show_results
 
 

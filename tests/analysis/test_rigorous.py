@@ -13,7 +13,7 @@ from virialab.analysis.rigorous.monte_carlo import monte_carlo
 from virialab.config.assumptions import PureValues, Theory
 from virialab.config.fields import Estimate
 from virialab.config.gases import shipped_gases
-from virialab.reprocessing import prepare_study
+from virialab.reducing.reprocessing import prepare_study
 
 CO2_AR, B_EPS = ("Ar", "CO2"), (1.5, 14.3, 58.0)
 

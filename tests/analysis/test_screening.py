@@ -15,12 +15,12 @@ from virialab.config.assumptions import ReadingUncertainties
 from virialab.config.decisions import Decisions
 from virialab.config.gases import shipped_gases
 from virialab.core.units import BAR, PSI
+from virialab.measuring.running import run_campaign
 from virialab.records.findings import Finding, Source
 from virialab.records.sources import load_study
 from virialab.records.study import VolumeRatioRun
-from virialab.reprocessing import corrected_study, prepare_study
-from virialab.results_file import load_results, save_results
-from virialab.running import run_campaign
+from virialab.reducing.reprocessing import corrected_study, prepare_study
+from virialab.reducing.results_file import load_results, save_results
 
 PF = 1e-12
 

@@ -8,8 +8,8 @@ from exact_readings import DILATION, pure_study, without_d_eps
 import virialab
 from virialab.analysis.rigorous.monte_carlo import monte_carlo
 from virialab.config.fields import Estimate
-from virialab.reducing import prepare_study
-from virialab.reprocessing import write_results
+from virialab.reducing.preparing import prepare_study
+from virialab.reducing.reprocessing import write_results
 
 
 def joined(first, second):

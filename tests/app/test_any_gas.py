@@ -9,10 +9,10 @@ from virialab.analysis.reduction import METHODS, reduce
 from virialab.cli import app
 from virialab.config import gases
 from virialab.config.fields import Estimate
-from virialab.exporting import export
-from virialab.planning import predict
-from virialab.reprocessing import prepare_study
-from virialab.running import run_campaign
+from virialab.measuring.planning import predict
+from virialab.measuring.running import run_campaign
+from virialab.publishing.exporting import export
+from virialab.reducing.reprocessing import prepare_study
 
 OWN = {"A_eps": {"value": 9.1, "u": 0.1}, "critical_temperature": "234 K", "critical_pressure": "44.6 bar"}
 

@@ -5,14 +5,14 @@ import pytest
 from benches import THESIS, read_json, sample, short_configuration, short_tables, virialab, write_files
 from browser import browser_page
 
-from virialab.calibrating import calibrate_from_log, calibrate_from_table, calibrate_on_bench
-from virialab.checking import check_campaign
+from virialab.calibrating.sources import calibrate_from_log, calibrate_from_table, calibrate_on_bench
 from virialab.core.errors import BenchFault, InputError
+from virialab.measuring.checking import check_campaign
+from virialab.measuring.running import run_campaign
 from virialab.records.calibration import read_calibration
+from virialab.reducing.reprocessing import prepare_study
 from virialab.reports.certificate.document import certificate_page
 from virialab.reports.certificate.plots import enclose_in_ticks
-from virialab.reprocessing import prepare_study
-from virialab.running import run_campaign
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "calibration-format-1.json"
 ROWS = [f"{p},{p / 1000 + p % 3 / 100:.3f}" for p in range(10, 200, 20)]

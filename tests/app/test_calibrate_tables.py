@@ -10,12 +10,12 @@ from benches import merged, short_tables, virialab
 from hypothesis import given
 from hypothesis import strategies as st
 
-from virialab.calibrating import calibrate_from_table
+from virialab.calibrating.sources import calibrate_from_table
 from virialab.core.errors import InputError
 from virialab.core.units import PSI
 from virialab.records.calibration import read_calibration
 from virialab.records.digits import last_digit
-from virialab.reprocessing import prepare_study
+from virialab.reducing.reprocessing import prepare_study
 
 REFERENCES = ("reference_psi", "u_reference_psi")
 

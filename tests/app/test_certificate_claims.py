@@ -7,7 +7,7 @@ import pytest
 from benches import virialab
 
 from virialab.analysis.calibration.verdict import decision_rule, verdict
-from virialab.calibrating import calibrate_from_table
+from virialab.calibrating.sources import calibrate_from_table
 from virialab.core.errors import InputError
 from virialab.records.calibration import read_calibration
 from virialab.reports.certificate.document import certificate_page

@@ -12,13 +12,13 @@ from typer.testing import CliRunner
 import virialab
 from virialab.analysis.helium_calibration import combined
 from virialab.analysis.rigorous.monte_carlo import monte_carlo
-from virialab.characterising import characterise, reference_configuration
 from virialab.cli import app
 from virialab.config.assumptions import CellProperties
 from virialab.config.configuration import Configuration, demo_configuration
 from virialab.config.fields import Estimate
 from virialab.config.measured_cells import read_cells
 from virialab.core.errors import InputError
+from virialab.measuring.characterising import characterise, reference_configuration
 from virialab.terminal.plan import show_plan
 
 DOUBLE = {"dilation": 4e-11, "compressibility": -4.4e-12}

@@ -16,7 +16,7 @@ from virialab.bench import locks
 from virialab.core import system
 from virialab.core.clock import RealClock, SimulatedClock
 from virialab.core.errors import InputError, Interrupted
-from virialab.session import open_station
+from virialab.measuring.session import open_station
 
 pytestmark = pytest.mark.platform
 

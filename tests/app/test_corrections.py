@@ -12,14 +12,14 @@ from exact_readings import at_temperature, pure_study
 from typer.testing import CliRunner
 
 import virialab
-from virialab import exporting
 from virialab.cli import app
 from virialab.commands.reprocess import correction_files
 from virialab.config.cylinders import Cylinder
 from virialab.config.fields import Estimate
+from virialab.publishing import exporting
 from virialab.records.corrections import Corrections
 from virialab.records.temperatures import at_temperatures
-from virialab.reducing import prepare_study
+from virialab.reducing.preparing import prepare_study
 from virialab.reports.report.provenance import record_facts
 from virialab.reports.report.subject import Subject
 
@@ -114,7 +114,7 @@ def test_every_command_applies_every_correction(lab, tmp_path, monkeypatch):
     run("reprocess", "--out", tmp_path, "--no-report")
     assert values(virialab.load_results(tmp_path)) == values(expected)
     assert json.loads(run("compare", "--json"))["rigorous"]["mixture"] == expected.as_json()["mixture"]
-    monkeypatch.setattr("virialab.figures._plots", lambda subject: ())
+    monkeypatch.setattr("virialab.publishing.figures._plots", lambda subject: ())
     run("figures", "--out", tmp_path)
     rows = csv.DictReader((tmp_path / "results.csv").read_text("utf-8-sig").splitlines())
     assert [float(row["value"]) for row in rows] == pytest.approx(

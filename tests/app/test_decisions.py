@@ -4,7 +4,7 @@ import pytest
 from benches import THESIS, read_json, virialab
 
 from virialab.core.errors import InputError
-from virialab.reprocessing import prepare_study
+from virialab.reducing.reprocessing import prepare_study
 
 
 @pytest.fixture

@@ -7,9 +7,9 @@ from benches import THESIS, sample, short_configuration, virialab
 
 from virialab.analysis.reduction import METHODS, reduce
 from virialab.core.errors import InputError
-from virialab.exporting import FORMATS, export
-from virialab.reprocessing import prepare_study
-from virialab.running import run_campaign
+from virialab.measuring.running import run_campaign
+from virialab.publishing.exporting import FORMATS, export
+from virialab.reducing.reprocessing import prepare_study
 
 
 def coefficients(study, method):

@@ -10,8 +10,8 @@ from typer.testing import CliRunner
 import virialab
 from virialab.cli import app
 from virialab.core.errors import InputError
-from virialab.rehearsing import rehearse
-from virialab.starter import write_starter_files
+from virialab.measuring.rehearsing import rehearse
+from virialab.measuring.starter_files import write_starter_files
 
 
 def output(*words):

@@ -13,7 +13,7 @@ from virialab.cli import app
 from virialab.core.errors import InputError
 from virialab.gas.arguments import quantities
 from virialab.gas.fitting import condensation_fit_table
-from virialab.running import run_campaign
+from virialab.measuring.running import run_campaign
 
 ARGON = ("viscosity", "--gas", "Ar", "--temperature", "300 K")
 

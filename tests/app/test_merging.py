@@ -17,9 +17,9 @@ from virialab.analysis.quadrupole import probe_pair
 from virialab.config.assumptions import ReadingUncertainties, Theory
 from virialab.config.decisions import Decisions
 from virialab.config.fields import Estimate
-from virialab.figures import save_figures
-from virialab.reducing import prepare_study
-from virialab.results_file import save_results
+from virialab.publishing.figures import save_figures
+from virialab.reducing.preparing import prepare_study
+from virialab.reducing.results_file import save_results
 
 
 @pytest.fixture(scope="module")

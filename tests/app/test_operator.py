@@ -15,8 +15,8 @@ from virialab.core import system
 from virialab.core.errors import Interrupted
 from virialab.core.tasks import InsistentOperator, Task
 from virialab.instruments.typed_numbers import ask_number
+from virialab.measuring.running import run_campaign
 from virialab.procedures.engine.stopping import StopRequest
-from virialab.running import run_campaign
 from virialab.terminal.keyboard import Keyboard
 from virialab.terminal.operator import ConsoleOperator
 

@@ -7,9 +7,9 @@ from benches import records, sample, short_configuration, short_tables, virialab
 from virialab.analysis.reduction import reduce
 from virialab.config.configuration import load_configuration
 from virialab.core.errors import InputError
-from virialab.planning import improve, predict
-from virialab.reprocessing import analyse_run, prepare_study
-from virialab.running import run_campaign
+from virialab.measuring.planning import improve, predict
+from virialab.measuring.running import run_campaign
+from virialab.reducing.reprocessing import analyse_run, prepare_study
 
 B_EPS_12, DAY = ("mixture", "B_eps_12"), 86400
 ARGON = {"gases": ["Ar"], "samples": [sample("Ar")]}

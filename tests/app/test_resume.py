@@ -17,10 +17,10 @@ from benches import (
 
 from virialab.bench.locks import hold_bench
 from virialab.core.errors import BenchFault, InputError, Interrupted
+from virialab.measuring.running import resume_campaign, run_campaign
+from virialab.measuring.status import run_status
 from virialab.procedures.engine.station import Station
 from virialab.records.sources import load_study
-from virialab.running import resume_campaign, run_campaign
-from virialab.status import run_status
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
 CAMPAIGN = {"samples": [sample("Ar", 0, (6.5, 4))], "calibration": None, "volume_ratio": {"runs": 0}}

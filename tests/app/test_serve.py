@@ -4,12 +4,12 @@ import subprocess
 import pytest
 from benches import command_line, sample, short_configuration, short_tables, virialab, write_files
 
-from virialab.checking import check_campaign
 from virialab.config.configuration import load_configuration
 from virialab.core.errors import InputError, InstrumentError
+from virialab.measuring.checking import check_campaign
+from virialab.measuring.running import run_campaign
 from virialab.records.log.progress import read_progress
-from virialab.reprocessing import analyse_run
-from virialab.running import run_campaign
+from virialab.reducing.reprocessing import analyse_run
 
 CAMPAIGN = {"samples": [sample("Ar", 0, (6.5, 4))], "volume_ratio": {"runs": 0}}
 

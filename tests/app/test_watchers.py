@@ -18,13 +18,14 @@ from benches import (
     write_files,
 )
 
-from virialab import calibration_files, reprocessing
+from virialab.calibrating import files as calibration_files
 from virialab.commands import campaign as commands
 from virialab.core.errors import Interrupted, VirialabError
+from virialab.measuring.running import resume_campaign, run_campaign
+from virialab.measuring.status import run_status
 from virialab.procedures.engine import recorder
 from virialab.records.log import observing
-from virialab.running import resume_campaign, run_campaign
-from virialab.status import run_status
+from virialab.reducing import reprocessing
 
 CALIBRATED = {"samples": [sample("Ar", 0, (3, 2))], "volume_ratio": {"runs": 0}}
 BRIEF = CALIBRATED | {"calibration": None}

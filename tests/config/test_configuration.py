@@ -3,7 +3,7 @@ from benches import sample, short_configuration, short_tables, write_files
 
 from virialab.config.configuration import Configuration, demo_configuration, load_configuration
 from virialab.core.errors import InputError
-from virialab.running import run_campaign
+from virialab.measuring.running import run_campaign
 
 
 def test_a_configuration_survives_the_log():

@@ -6,8 +6,8 @@ from wires import Typist
 
 from virialab.core.errors import InstrumentError
 from virialab.instruments.typed_numbers import ask_number, parse_typed
-from virialab.reprocessing import analyse_run
-from virialab.running import run_campaign
+from virialab.measuring.running import run_campaign
+from virialab.reducing.reprocessing import analyse_run
 
 ROLES = ("bridge", "gauge", "bath", "valves", "tester")
 CAMPAIGN = {"samples": [sample("M33", 0.33, (4.5, 3))], "settling": {"readings": 1}}

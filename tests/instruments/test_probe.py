@@ -14,6 +14,8 @@ from benches import short_configuration, short_tables, write_files
 from typer.testing import CliRunner
 from wires import DRIVERS, PT100, on_a_pty, panel, simulated
 
+from virialab.bench.probing import probe
+from virialab.bench.serving import make_server, write_client_files
 from virialab.cli import app
 from virialab.core.errors import InputError, InstrumentError
 from virialab.instruments import port_search
@@ -23,8 +25,6 @@ from virialab.instruments.interfaces import Gauge, Reading
 from virialab.instruments.registry import build_driver
 from virialab.instruments.remote import NUMBER, RemoteInstrument
 from virialab.instruments.testing import check_contract, replay
-from virialab.probing import probe
-from virialab.serving import make_server, write_client_files
 
 ROOT = Path(__file__).parents[2]
 BY_HAND = {role: {"link": "manual"} for role in ("bridge", "gauge", "bath", "valves", "tester")}

@@ -15,8 +15,8 @@ from virialab.instruments.identity import WrongInstrument
 from virialab.instruments.interfaces import Gauge, Reading
 from virialab.instruments.registry import build_driver, find_driver
 from virialab.instruments.remote import NUMBER, RemoteInstrument
-from virialab.running import resume_campaign
-from virialab.session import open_station
+from virialab.measuring.running import resume_campaign
+from virialab.measuring.session import open_station
 from virialab.sim.devices.device import ModelDevice
 from virialab.sim.devices.firmware import Firmware
 

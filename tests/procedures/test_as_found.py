@@ -7,22 +7,22 @@ import pytest
 from bench_family import BENCHES, ROOM, harmed, on_bench
 from benches import read_json, records, sample, short_configuration, short_tables, virialab, write_files
 
-from virialab.checking import check_campaign
 from virialab.config.plumbing import Valve, Volume
 from virialab.core.clock import SimulatedClock
 from virialab.core.errors import BenchFault, GuardRefusal, InputError, Interrupted, Spoilt
 from virialab.instruments.drivers.druck import DruckPACE
 from virialab.instruments.interfaces import Reading
+from virialab.measuring.checking import check_campaign
+from virialab.measuring.rehearsing import MOST_STEPS
+from virialab.measuring.running import resume_campaign, run_campaign
+from virialab.measuring.session import open_station
+from virialab.measuring.status import run_status
 from virialab.procedures.bath import settle_bath
 from virialab.procedures.engine.station import Station
 from virialab.procedures.fill import connect_gas, fill, fill_to_density
 from virialab.procedures.planning.limits import highest_density
-from virialab.rehearsing import MOST_STEPS
-from virialab.running import resume_campaign, run_campaign
-from virialab.session import open_station
 from virialab.sim import operator as simulated_operator
 from virialab.sim.apparatus import Apparatus
-from virialab.status import run_status
 
 BRIEF = {"samples": [sample("Ar", 0, [5.0], isotherms=0)], "calibration": None, "volume_ratio": {"runs": 0}}
 LIMITS = short_configuration().bench.limits

@@ -4,10 +4,10 @@ import pytest
 from bench_family import BENCHES, harmed, on_bench
 from benches import read_json, records, sample, short_configuration
 
-from virialab.checking import check_campaign
 from virialab.core.errors import InputError
-from virialab.reprocessing import analyse_run
-from virialab.running import run_campaign
+from virialab.measuring.checking import check_campaign
+from virialab.measuring.running import run_campaign
+from virialab.reducing.reprocessing import analyse_run
 
 
 @pytest.mark.parametrize("name", BENCHES)

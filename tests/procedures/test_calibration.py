@@ -7,9 +7,9 @@ from gauges import calibration_only, coverage, true_corrections
 
 from virialab.core.errors import BenchFault, InputError
 from virialab.instruments.drivers.fluke_pg7000 import FlukePG7000
+from virialab.measuring.running import resume_campaign, run_campaign
 from virialab.records.calibration import read_calibration
 from virialab.records.log.calibration import read_calibration_run
-from virialab.running import resume_campaign, run_campaign
 
 
 def calibrate(run, *arguments, **options):

@@ -7,17 +7,17 @@ from benches import merged, read_json, records, short_tables, write_files
 from gauges import calibration_only, true_corrections
 from watching import serving
 
-from virialab.calibrating import calibrate_from_table
-from virialab.checking import check_campaign
+from virialab.calibrating.sources import calibrate_from_table
 from virialab.config.bench import Bench
 from virialab.config.configuration import load_configuration
 from virialab.core.errors import BenchFault, GuardRefusal, InputError, Interrupted
+from virialab.measuring.checking import check_campaign
+from virialab.measuring.running import resume_campaign, run_campaign
+from virialab.measuring.session import open_station
 from virialab.procedures.deadweight import Deadweight
 from virialab.records.calibration import read_calibration
 from virialab.records.log.calibration import read_calibration_run
-from virialab.reprocessing import prepare_study
-from virialab.running import resume_campaign, run_campaign
-from virialab.session import open_station
+from virialab.reducing.reprocessing import prepare_study
 
 RELAYS = {"model": "HP34970A", "link": "simulated"}
 IN_GAUGE_MODE = {"gauge": {"mode": "gauge"}, "piston": {"mode": "gauge"}}

@@ -3,11 +3,11 @@ from benches import read_json, records, sample, short_configuration
 
 from virialab.analysis.volume_ratio import volume_delta
 from virialab.core.errors import BenchFault
+from virialab.measuring.running import run_campaign
+from virialab.measuring.session import open_station
 from virialab.procedures.expansion import run_expansion
 from virialab.procedures.isotherm import run_isotherm
-from virialab.reprocessing import analyse_run, prepare_study
-from virialab.running import run_campaign
-from virialab.session import open_station
+from virialab.reducing.reprocessing import analyse_run, prepare_study
 
 ONE_SAMPLE = {
     "samples": [sample("M33", 0.33, [4.0], isotherms=0)],

@@ -10,11 +10,11 @@ from virialab.config.conditions import StepConditions
 from virialab.config.extension import extended
 from virialab.config.loading import validate
 from virialab.core.errors import Interrupted
-from virialab.extending import extend_campaign
+from virialab.measuring.extending import extend_campaign
+from virialab.measuring.rehearsing import rehearse
 from virialab.procedures.fill import connect_gas, fill
 from virialab.procedures.sequencing.schedule import schedule
 from virialab.records.log.observing import Immediate
-from virialab.rehearsing import rehearse
 
 QUICK = {"window": 3, "interval": "6 min", "readings": 1}
 ARGON = {

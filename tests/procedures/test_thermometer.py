@@ -12,7 +12,7 @@ from virialab.config.thermometer import ProbeCertificate
 from virialab.core.errors import BenchFault, InputError
 from virialab.procedures.bath import settle_bath
 from virialab.procedures.fill import connect_gas, fill
-from virialab.reducing import corrected_study
+from virialab.reducing.preparing import corrected_study
 
 TARGET = 303.15
 ARGON = {

@@ -6,9 +6,9 @@ from benches import read_json, records, sample, short_configuration
 from week import MONDAY, WEEKDAYS, calendar_days, highest_pressure
 
 from virialab import BenchFault, check_campaign, reduce, run_campaign
-from virialab.checking import calendar_of
 from virialab.config.configuration import Configuration, demo_configuration
 from virialab.config.loading import validate
+from virialab.measuring.checking import calendar_of
 from virialab.procedures.engine.station import Station
 from virialab.records.log.file import moment
 from virialab.records.log.observing import Immediate

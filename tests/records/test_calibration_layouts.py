@@ -3,7 +3,7 @@
 import pytest
 from workbooks import write_workbook
 
-from virialab.calibrating import calibrate_from_table
+from virialab.calibrating.sources import calibrate_from_table
 from virialab.core.errors import InputError
 from virialab.core.units import PSI
 

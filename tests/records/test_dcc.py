@@ -10,12 +10,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from lxml import etree
 
-from virialab.calibrating import calibrate_from_table
+from virialab.calibrating.sources import calibrate_from_table
 from virialab.core.errors import InputError
 from virialab.records.calibration import read_calibration
 from virialab.records.calibration.dcc import NAMESPACES, calibration_from_xml
+from virialab.reducing.reprocessing import prepare_study
 from virialab.reports.digital_certificate import certificate_xml
-from virialab.reprocessing import prepare_study
 
 MARKUP = '</dcc:content><b a="1">&amp; ]]> <!-- \x01 µ'
 OFFLINE = etree.XMLParser(no_network=True)

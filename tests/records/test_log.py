@@ -12,7 +12,7 @@ from virialab.core.errors import InputError, LogError
 from virialab.procedures.engine.recorder import Recorder
 from virialab.records.log.file import LogReader, LogWriter, encode
 from virialab.records.sources import load_study
-from virialab.reprocessing import prepare_study
+from virialab.reducing.reprocessing import prepare_study
 
 pytestmark = pytest.mark.platform
 

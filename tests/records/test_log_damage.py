@@ -11,11 +11,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from virialab.core.errors import InputError
+from virialab.measuring.session import open_station
 from virialab.records.log.file import LogReader, encode
 from virialab.records.log.progress import read_progress
 from virialab.records.log.steps import read_finished_steps
-from virialab.reprocessing import reprocess
-from virialab.session import open_station
+from virialab.reducing.reprocessing import reprocess
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "run-format-1" / "log.jsonl.gz"
 OLD = gzip.decompress(SAMPLE.read_bytes()).splitlines(keepends=True)

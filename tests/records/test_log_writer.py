@@ -10,8 +10,8 @@ import pytest
 from benches import records, sample, short_configuration
 
 from virialab.core.errors import LogError
+from virialab.measuring.running import run_campaign
 from virialab.records.log.file import LogReader, LogWriter
-from virialab.running import run_campaign
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="Windows lets nobody remove an open file")
 

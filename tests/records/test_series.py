@@ -12,7 +12,7 @@ from virialab.records.calibration import Calibration
 from virialab.records.log.steps import FinishedStep, Value
 from virialab.records.series import expansion
 from virialab.records.study import Expansion, Study, VolumeRatioRun
-from virialab.reducing import corrected_study
+from virialab.reducing.preparing import corrected_study
 
 HEADER = "sample,run,cell,c0_pF,c1_pF,c2_pF,c3_pF"
 

@@ -12,7 +12,7 @@ from workbooks import FORMS, StruckText, write_workbook
 import virialab
 from virialab.core.errors import InputError
 from virialab.core.units import PSI, TORR
-from virialab.reducing import prepare_study
+from virialab.reducing.preparing import prepare_study
 
 HEADER = "sample,series,cell,pressure_psi,capacitance_pF,c0_pF"
 with (THESIS / "isotherms.csv").open(encoding="utf-8") as file:

@@ -12,7 +12,7 @@ from virialab.analysis.curves.mixing import LITERATURE, NOT_FITTED, cross_line, 
 from virialab.analysis.curves.series import expansion_fit, gauge_fit, isotherm_fit
 from virialab.analysis.reduction import METHODS, reduce
 from virialab.records.calibration import Calibration
-from virialab.reprocessing import prepare_study
+from virialab.reducing.reprocessing import prepare_study
 
 
 @pytest.fixture(scope="module")

@@ -21,15 +21,15 @@ from exact_readings import ExactGas, exact_study, pure_study
 from virialab.analysis.curves.series import PlottedFit
 from virialab.analysis.reduction import reduce
 from virialab.core.errors import InputError
-from virialab.figures import save_figures
+from virialab.publishing.figures import save_figures
 from virialab.records.findings import Finding
 from virialab.records.log.file import encode
+from virialab.reducing.reprocessing import prepare_study, reprocess
 from virialab.reports.plots.figures import plots_by_topic
 from virialab.reports.plots.panels import MOST_POINTS, Box, Scales, draw_fit
 from virialab.reports.plots.style import styled_figure
 from virialab.reports.report.document import report_page
 from virialab.reports.report.subject import Subject
-from virialab.reprocessing import prepare_study, reprocess
 
 FIGURES = [
     "gauge-correction",

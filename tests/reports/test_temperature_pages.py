@@ -8,7 +8,7 @@ from benches import sample, short_configuration
 
 import virialab
 from virialab.records.findings import Finding
-from virialab.reducing import prepare_study
+from virialab.reducing.preparing import prepare_study
 from virialab.reports.plots.figures import plots_by_topic
 from virialab.reports.plots.history import history_plots, stays
 from virialab.reports.report import document, pages

@@ -10,10 +10,10 @@ from soaking import UNSEEN, judge_bench, random_fault
 from week import heard_at_once, meddling, random_week
 
 from virialab.core.errors import InputError, Interrupted, VirialabError
+from virialab.measuring.running import run_campaign
 from virialab.procedures.planning.limits import highest_density
 from virialab.records.log.observing import Immediate
 from virialab.records.log.progress import read_progress
-from virialab.running import run_campaign
 
 GASES = [
     ["He"],

@@ -12,9 +12,9 @@ from scipy import stats
 from virialab.analysis.calibration.budget import certify
 from virialab.core.clock import SimulatedClock
 from virialab.core.units import PSI
+from virialab.measuring.session import open_station
 from virialab.procedures.calibration import calibrate_gauge
 from virialab.records.log.calibration import read_calibration_run
-from virialab.session import open_station
 from virialab.sim.world import World
 
 # The demo's tester hides most of a gauge's flaws; with this one they dominate.

@@ -15,10 +15,10 @@ from virialab.analysis.reduction import METHODS, reduce
 from virialab.analysis.rigorous.influences import effects
 from virialab.config.assumptions import PureValues
 from virialab.config.fields import Estimate
+from virialab.measuring.running import run_campaign
 from virialab.records.log.progress import read_progress
 from virialab.records.log.study import study_without_readings
-from virialab.reprocessing import prepare_study
-from virialab.running import run_campaign
+from virialab.reducing.reprocessing import prepare_study
 
 
 def with_drawn_errors(configuration, seed):

@@ -16,11 +16,11 @@ from virialab.config.bench import Limits
 from virialab.config.faults import APPARATUS_KINDS, INSTRUMENT_KINDS, LINK_KINDS
 from virialab.config.plumbing import Valve
 from virialab.core.errors import Interrupted, VirialabError
+from virialab.measuring.running import resume_campaign, run_campaign
 from virialab.procedures.engine.station import Station
 from virialab.records.log.file import LogReader, LogWriter
 from virialab.records.log.progress import read_progress
-from virialab.reprocessing import analyse_run
-from virialab.running import resume_campaign, run_campaign
+from virialab.reducing.reprocessing import analyse_run
 from virialab.sim.sensors import Sensors
 
 CAMPAIGN = {

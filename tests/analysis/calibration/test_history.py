@@ -23,7 +23,7 @@ from virialab.core.errors import InputError
 from virialab.records.calibration import read_calibration
 from virialab.records.calibration_run import CalibrationRun, Comparison
 from virialab.records.findings import Source
-from virialab.reprocessing import prepare_study
+from virialab.reducing.reprocessing import prepare_study
 
 PISTON = short_configuration().bench.piston
 LOADS = plan_loads(CalibrationPlan(), PISTON)

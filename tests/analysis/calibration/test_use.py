@@ -75,7 +75,7 @@ def test_the_calibrations_uncertainty_reaches_the_results_undiminished(raw, issu
 
 def test_correcting_a_run_loads_no_slow_library(short_run):
     code = (
-        "import sys; from virialab.reprocessing import prepare_study; "
+        "import sys; from virialab.reducing.reprocessing import prepare_study; "
         "assert prepare_study(sys.argv[1]).calibration; assert not {'GTC', 'scipy.stats'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code, short_run], check=True)

@@ -17,7 +17,7 @@ from virialab.core.units import BAR
 from virialab.live.diagram import diagram
 from virialab.live.following import Follower
 from virialab.live.view import LiveView
-from virialab.running import run_campaign
+from virialab.measuring.running import run_campaign
 
 FORMAT_1 = Path(__file__).parents[2] / "samples" / "run-format-1" / "log.jsonl.gz"
 ISOTHERM = {"samples": [sample("Ar", densities=())], "calibration": None, "volume_ratio": {"runs": 0}}

@@ -20,8 +20,8 @@ from virialab.live.bench import LoggedBench
 from virialab.live.following import Follower
 from virialab.live.notices import notices
 from virialab.live.view import LiveView
-from virialab.reprocessing import reprocess
-from virialab.running import run_campaign
+from virialab.measuring.running import run_campaign
+from virialab.reducing.reprocessing import reprocess
 
 
 @pytest.fixture

@@ -7,8 +7,8 @@ import pytest
 from benches import records, sample, short_configuration
 
 from virialab.core.errors import BenchFault, InputError
+from virialab.measuring.running import run_campaign
 from virialab.procedures.safety.frozen import FrozenSensors
-from virialab.running import run_campaign
 
 BRIEF = {"samples": [sample("Ar", 0, [5.0], isotherms=1)], "calibration": None, "volume_ratio": {"runs": 0}}
 BENCH = short_configuration().bench

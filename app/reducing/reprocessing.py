@@ -10,10 +10,10 @@ from virialab.core.errors import InputError
 from virialab.records.corrections import CorrectionFiles, Corrections
 from virialab.records.log.file import LOG_NAME
 from virialab.records.study import Study
-from virialab.reducing import corrected_study, prepare_study, prepared, reduce_prepared
+from virialab.reducing.preparing import corrected_study, prepare_study, prepared, reduce_prepared
+from virialab.reducing.results_file import load_results, save_results
 from virialab.reports import REPORT_NAME
 from virialab.reports.report.subject import Subject
-from virialab.results_file import load_results, save_results
 
 __all__ = [
     "RESULTS_NAME",

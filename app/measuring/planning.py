@@ -19,6 +19,7 @@ from virialab.config.configuration import Configuration, campaign_file
 from virialab.config.loading import read_toml
 from virialab.core.errors import InputError
 from virialab.core.units import BAR, in_words
+from virialab.measuring.rehearsing import rehearse
 from virialab.procedures.planning.design import DesignSearch, TooLittleTime
 from virialab.procedures.planning.expected_calibration import expected_calibration
 from virialab.procedures.planning.expected_study import expected_study
@@ -27,7 +28,6 @@ from virialab.procedures.planning.reference_gases import reference_campaign
 from virialab.procedures.sequencing.calendar import forecast
 from virialab.procedures.sequencing.schedule import campaign_seconds
 from virialab.records.saving import save_bytes
-from virialab.rehearsing import rehearse
 
 LONGEST_BUDGET = 366 * 86400.0
 _BISECTIONS = 4

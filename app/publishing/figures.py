@@ -9,7 +9,8 @@ from virialab.analysis.results import Results
 from virialab.core.errors import InputError
 from virialab.records.corrections import CorrectionFiles, Corrections
 from virialab.records.saving import save_bytes
-from virialab.reducing import prepared
+from virialab.reducing.preparing import prepared
+from virialab.reducing.reprocessing import check_output_folder
 from virialab.reports.plots.figures import drawn, plots_by_topic
 from virialab.reports.plots.fits import gauge_plots
 from virialab.reports.plots.panels import Plot
@@ -17,7 +18,6 @@ from virialab.reports.plots.style import pdf_bytes, svg_text
 from virialab.reports.plots.temperatures import temperature_plots
 from virialab.reports.report.subject import Subject
 from virialab.reports.results_csv import CSV_NAME, results_csv
-from virialab.reprocessing import check_output_folder
 
 FORMATS = ("svg", "pdf")
 

@@ -8,6 +8,7 @@ from virialab.bench.omissions import omissions
 from virialab.bench.wiring import connect, environment, starting_time
 from virialab.config.campaign import Campaign
 from virialab.config.configuration import Configuration
+from virialab.measuring.rehearsing import rehearse
 from virialab.notifying.messages import send_test_message
 from virialab.notifying.services import services
 from virialab.procedures.calibration_checks import check_gauge_identity
@@ -16,7 +17,6 @@ from virialab.procedures.engine.stopping import StopRequest
 from virialab.procedures.sequencing.calendar import Calendar, forecast, overruns
 from virialab.procedures.sequencing.schedule import schedule
 from virialab.procedures.step import Step
-from virialab.rehearsing import rehearse
 from virialab.terminal.operator import ConsoleOperator
 
 

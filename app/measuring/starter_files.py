@@ -102,9 +102,9 @@ def _temperature_line(values: Sequence[str]) -> str:
 
 def _own_campaign(gases: Sequence[str], kelvins: Mapping[str, float], bench: Bench) -> str:
     """Return a campaign within what the bench and the gases' saturation allow."""
+    from virialab.measuring.rehearsing import rehearse
     from virialab.procedures.planning.limits import highest_density  # slow to import
     from virialab.procedures.safety.gas_knowledge import SampleGas
-    from virialab.rehearsing import rehearse
 
     draft, reaches = _campaign_text(gases, [*kelvins], {}), defaultdict[str, dict[str, _Reach]](dict)
     try:

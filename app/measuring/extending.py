@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from virialab.calibration_files import Certifier
+from virialab.calibrating.files import Certifier
 from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign
 from virialab.config.conditions import STEP_SECTIONS
@@ -12,12 +12,12 @@ from virialab.config.extension import completed, extended, is_latest_extension
 from virialab.config.loading import changed_keys, read_toml
 from virialab.core.errors import InputError
 from virialab.core.tasks import Operator
+from virialab.measuring.running import measure
+from virialab.measuring.session import Occasion, later_session, logged_configuration
 from virialab.procedures.sequencing.schedule import schedule
 from virialab.procedures.step import Step
 from virialab.records.log.observing import Immediate, Observer
 from virialab.records.log.progress import Progress, read_progress
-from virialab.running import measure
-from virialab.session import Occasion, later_session, logged_configuration
 
 
 def _other_bench(logged: Configuration, given: Campaign, path: Path | None) -> Iterator[str]:

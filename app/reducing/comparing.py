@@ -10,7 +10,7 @@ from virialab.records.corrections import CorrectionFiles
 from virialab.records.sources import Sources
 from virialab.records.study import Study
 from virialab.records.temperatures import by_temperature
-from virialab.reducing import prepare_study
+from virialab.reducing.preparing import prepare_study
 
 
 @dataclass(frozen=True)

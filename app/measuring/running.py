@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 
-from virialab.calibration_files import Certifier
-from virialab.checking import check_campaign
+from virialab.calibrating.files import Certifier
 from virialab.config.bench import Bench
 from virialab.config.configuration import Configuration, load_configuration
 from virialab.core.tasks import Operator
-from virialab.emptying import empty
+from virialab.measuring.checking import check_campaign
+from virialab.measuring.emptying import empty
+from virialab.measuring.session import open_station, reopen_station
 from virialab.procedures.engine.station import Station
 from virialab.procedures.sequencing.runner import run_steps
 from virialab.records.log.observing import Immediate, Observer
 from virialab.records.log.progress import read_progress
-from virialab.session import open_station, reopen_station
 from virialab.terminal.screen import say
 
 

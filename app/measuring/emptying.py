@@ -7,10 +7,10 @@ from virialab.config.bench import Bench
 from virialab.config.configuration import Configuration, load_configuration
 from virialab.core.errors import BenchFault, InputError, InstrumentError
 from virialab.core.tasks import Operator
+from virialab.measuring.session import Occasion, later_session, new_session
 from virialab.records.log.ending import SafeState
 from virialab.records.log.file import has_begun
 from virialab.records.log.observing import Observer
-from virialab.session import Occasion, later_session, new_session
 
 
 def empty(

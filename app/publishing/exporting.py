@@ -22,8 +22,8 @@ from virialab.records.sources import STUDY_NAME
 from virialab.records.study import Study
 from virialab.records.tables.export import decision_keys, study_settings, study_sheets
 from virialab.records.tables.writing import as_csv, as_workbook
-from virialab.reducing import corrected_studies, naming
-from virialab.reprocessing import check_output_folder
+from virialab.reducing.preparing import corrected_studies, naming
+from virialab.reducing.reprocessing import check_output_folder
 
 FORMATS = ("csv", "csv-semicolon", "xlsx")
 _WORKBOOK_NAME, _CALIBRATION_NAME = "readings.xlsx", "calibration.json"

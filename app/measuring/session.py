@@ -18,6 +18,7 @@ from virialab.config.loading import validate
 from virialab.core.clock import Clock
 from virialab.core.errors import InputError
 from virialab.core.tasks import InsistentOperator, Operator, takes_checklists
+from virialab.measuring.rehearsing import rehearse
 from virialab.notifying.messages import notifying
 from virialab.procedures.emptying import empty_completely
 from virialab.procedures.engine.recorder import Observer, Recorder
@@ -34,7 +35,6 @@ from virialab.records.log.observing import Immediate
 from virialab.records.log.progress import Progress, read_progress
 from virialab.records.requests import Inbox
 from virialab.records.saving import save_json
-from virialab.rehearsing import rehearse
 from virialab.terminal.operator import ConsoleOperator
 from virialab.terminal.screen import say, wait_until_shown
 

@@ -10,7 +10,7 @@ from typing import Any, cast
 from pydantic import Field
 
 from virialab.analysis.calibration.reference import reference_pressure
-from virialab.calibration_files import CERTIFICATE_NAME, POINTS_NAME, write_calibration, write_points
+from virialab.calibrating.files import CERTIFICATE_NAME, POINTS_NAME, write_calibration, write_points
 from virialab.config.assumptions import Vacuum
 from virialab.config.bench import Bench
 from virialab.config.calibration import CalibrationPlan, PressureMode
@@ -177,7 +177,7 @@ def calibrate_on_bench(
     **settings: Any,
 ) -> Calibration:
     """Do only the calibration of a campaign.toml, into the new run folder `out`. `gauge` is its serial number."""
-    from virialab.running import run_campaign  # loads the instruments' libraries
+    from virialab.measuring.running import run_campaign  # loads the instruments' libraries
 
     out, configuration = Path(out), load_configuration(Path(campaign)).with_seed(seed)
     plan, bench = configuration.campaign.calibration or CalibrationPlan(), configuration.bench

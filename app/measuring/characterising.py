@@ -27,8 +27,8 @@ from virialab.records.merging import named_findings
 from virialab.records.saving import save_json
 from virialab.records.sources import OneSource, Sources, listed, locate
 from virialab.records.study import Study
-from virialab.reducing import prepare_study, screened_studies
-from virialab.reprocessing import check_output_folder
+from virialab.reducing.preparing import prepare_study, screened_studies
+from virialab.reducing.reprocessing import check_output_folder
 
 # The folder, within the output's, of a run that is made for the purpose.
 RUN_NAME = "run"
@@ -159,7 +159,7 @@ def characterise(
     """
 
     def measure(configuration: Configuration, run: Path) -> None:
-        from virialab.running import run_campaign
+        from virialab.measuring.running import run_campaign
 
         run_campaign(configuration, run, certificate=report)
 

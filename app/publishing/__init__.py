@@ -1,0 +1,1 @@
+"""What leaves the laboratory: a study's readings as tables, and its figures."""

@@ -1,0 +1,1 @@
+"""From readings to results. Read `preparing`, which writes nothing, and then `reprocessing`."""
