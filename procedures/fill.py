@@ -155,10 +155,7 @@ def _fill_from_regulator(station: Station, pressure: float, cells: Sequence[Volu
             raise BenchFault(
                 f"Cell {cell} did not fill to {in_bar(pressure)}: the cylinder is empty, the supply's or the "
                 "cell's valve is stuck shut, or the vent or the pump's valve is stuck open.",
-                stuck_open=(
-                    Valve.VENT,
-                    Valve.PUMP,
-                ),
+                stuck_open=(Valve.VENT, Valve.PUMP),
             )
         if f > 1.15 * most + station.f_doubt(cell):
             raise BenchFault(f"Cell {cell} holds more than the {in_bar(pressure)} asked of the regulator.")

@@ -55,10 +55,7 @@ def _prove_pump_shut(station: Station) -> float:
             f"The gauge went from {in_bar(before)} to {in_bar(after)} on a line at room pressure: the pump's "
             "or the supply's valve is stuck open, the gauge's is stuck shut, or the gauge does not read "
             "absolute pressure.",
-            stuck_open=(
-                Valve.PUMP,
-                Valve.SUPPLY,
-            ),
+            stuck_open=(Valve.PUMP, Valve.SUPPLY),
         )
     return after
 

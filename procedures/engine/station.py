@@ -83,7 +83,8 @@ class Station(Manifold):
 
     def set_bath(self, kelvin: float) -> None:
         """Send the bath to `kelvin` as the thermometer reads it. The guard judges the trimmed set-point."""
-        kelvin, present = kelvin + self.evidence.trim, self.read_temperature() + self.evidence.trim
+        target, trim = kelvin, self.evidence.trim
+        kelvin, present = target + trim, self.read_temperature() + trim
         try:
             self.guard.check_setpoint(kelvin, present)
         except GuardRefusal:
@@ -91,6 +92,7 @@ class Station(Manifold):
             empty = [cell for cell in cells if abs(seen[cell]) <= self.f_doubt(cell)]
             self.guard.check_setpoint(kelvin, present, [v for cell in empty for v in self.guard.group(cell)])
         self.instruments.bath.set_temperature(kelvin)
+        self.evidence.bath_sent_to(target)
         self.recorder.append(Setpoint(kind="setpoint", value=kelvin))
         if abs(kelvin - present) > TEMPERATURE_SLACK:
             self.evidence.bath_moved()

@@ -22,7 +22,7 @@ class Evidence:
     """All that the guard and the procedures believe of the bench. Others read it, and change it only by its methods.
 
     Each transition is made in memory and then logged, so that safety never waits on the disk. Those of the first
-    group below follow from the log's readings and valve moves, and have no record of their own.
+    group below follow from the log's other records, and have no record of their own.
     """
 
     def __init__(
@@ -35,6 +35,8 @@ class Evidence:
         self.conditions, self._bench, self._clock, self._write = conditions, bench, clock, log
         self._plumbing = bench.plumbing
         self.guard = Guard(bench.limits, clock, frozenset(), self._plumbing)
+        # Where this session last sent the bath, as the thermometer should read it.
+        self.bath_target: float | None = None
         self.bath_is_settled = False
         # True from an excursion or a failed reading until the bath has settled again.
         self.bath_in_doubt = False
@@ -77,7 +79,7 @@ class Evidence:
         """Return how a sample should behave under the present conditions. Raises ValueError if it would freeze."""
         return SampleGas(self.conditions, sample, self._bench.limits, self._plumbing.room_limit)
 
-    # Transitions that follow from a reading or a valve's move.
+    # Transitions that follow from a reading, a set-point or a valve's move.
 
     def valves_found(self, open_valves: frozenset[Valve]) -> None:
         """Take the valves as they are found. Nothing is known behind one that opened unasked."""
@@ -110,6 +112,9 @@ class Evidence:
 
     def gauge_shut_on(self, reading: float) -> None:
         self.trapped_in_gauge = reading
+
+    def bath_sent_to(self, kelvin: float) -> None:
+        self.bath_target = kelvin
 
     @contextmanager
     def reading_bath(self) -> Iterator[None]:

@@ -12,11 +12,11 @@ from virialab.records.log.steps import FinishedStep
 _U_NOMINAL = 0.03
 
 
-def _pascals_per_share(campaign: Campaign, x: float) -> float:
-    """The pressure that raises a capacitance by its own size, were the gas ideal and linear."""
+def _pascals_per_share(campaign: Campaign, x: float, kelvin: float) -> float:
+    """Return the pressure that raises a capacitance by its own size, were the gas ideal and linear."""
     shares = zip(campaign.gases, (1 - x, x), strict=False)
-    a_eps = sum(share * campaign.constants[gas].a_eps_at(campaign.temperature) for gas, share in shares)
-    return GAS_CONSTANT * campaign.temperature / (3 * a_eps * CM3)
+    a_eps = sum(share * campaign.constants[gas].a_eps_at(kelvin) for gas, share in shares)
+    return GAS_CONSTANT * kelvin / (3 * a_eps * CM3)
 
 
 def _u_rise(u_capacitance: float, emptyings: int) -> float:
@@ -28,8 +28,9 @@ def expected_excess(campaign: Campaign, c0: float, u_capacitance: float) -> Esti
     emptyings = campaign.expansion.stages - 1
     total = sum(
         len(sample.densities)
-        * (_pascals_per_share(campaign, sample.x) / c0 * _u_rise(u_capacitance, count)) ** -2
+        * (_pascals_per_share(campaign, sample.x, kelvin) / c0 * _u_rise(u_capacitance, count)) ** -2
         for sample in campaign.samples
+        for kelvin in filter(sample.is_measured_at, campaign.bath_order)
         for count in (emptyings // 2, emptyings - emptyings // 2)
     )
     return Estimate(0.0, total**-0.5) if total else None
@@ -50,7 +51,8 @@ def measured_excess(
                 v.mean for (role, _, read), v in step.values.items() if (role, read) == ("emptied", cell)
             ]
             if emptied and step.sample in compositions and (c0 := step.overall_mean("vacuum", cell)):
-                per_farad = _pascals_per_share(campaign, compositions[step.sample]) / c0
+                kelvin = step.temperature or campaign.temperature
+                per_farad = _pascals_per_share(campaign, compositions[step.sample], kelvin) / c0
                 u = per_farad * _u_rise(u_capacitance, len(emptied))
                 found.append((per_farad * (sum(emptied) / len(emptied) - c0), u**-2))
     if not found:
