@@ -70,7 +70,7 @@ class _AtOneTemperature:
         if not readings:
             return None
         study = replace(self._blank, pure_samples=pure)
-        if any(MODELS[model].find_constants for models in readings.values() for model in models):
+        if any(MODELS[model].shares_constants for models in readings.values() for model in models):
             # The samples share a constant of the apparatus, so no fit of one holds beside other samples.
             series = [one for sample in named.values() for one in self._expected(sample)[0]]
             return StudyFit(replace(study, series=(*study.series, *series)), rules=rules)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from virialab.analysis.fitting import Array
 from virialab.analysis.rigorous.measurement.expectations import Reference
@@ -13,15 +13,10 @@ from virialab.analysis.uncertain import Uncertain
 from virialab.config.assumptions import CellProperties
 from virialab.records.study import Study
 
-if TYPE_CHECKING:
-    from virialab.analysis.rigorous.sample.fit import SampleFit
-
 # A sample's readings, by the name of their model.
 ByModel = dict[str, Readings]
 # For each merged run, a number that is the same for runs whose readings show the same apparatus.
 Builds = Mapping[str, int]
-# Fits a sample with some further inputs. It gives None if the readings fit no gas.
-TrialFit = Callable[[str, Mapping[str, Uncertain]], "SampleFit | None"]
 
 
 @dataclass(frozen=True)
@@ -94,10 +89,8 @@ class SeriesModel:
     terms: Callable[[Study, str, ByModel, Reference, Mapping[str, Uncertain]], FurtherTerms] | None = None
     # Inputs whose errors no other kind has. The weights allow for them where kinds are fitted together.
     own_inputs: tuple[str, ...] = ()
-    # Adds its constants, from every sample's readings, before any sample is fitted in earnest.
-    find_constants: Callable[[SharedConstants, Study, dict[str, ByModel], TrialFit, Builds], None] | None = (
-        None
-    )
+    # Whether its samples share constants of the apparatus, which `study.fit` finds before it fits any in earnest.
+    shares_constants: bool = False
     # Whether that also sizes its scatter, so that merged runs are not weighed by theirs.
     judges_scatter: bool = False
     # Whether it can be fitted without the other readings of its series.

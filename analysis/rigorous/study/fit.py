@@ -14,6 +14,7 @@ from virialab.analysis.rigorous.kinds import MODELS, arrange_series, can_give, g
 from virialab.analysis.rigorous.kinds.base import SharedConstants
 from virialab.analysis.rigorous.measurement.readings import Readings
 from virialab.analysis.rigorous.sample.fit import NoFit, SampleFit, fit_sample, measured_coefficients
+from virialab.analysis.rigorous.study.cell_constant import add_cell_constants
 from virialab.analysis.rigorous.study.composition import Composition, certified_x
 from virialab.analysis.rigorous.study.mixing import (
     CROSS_FACTORS,
@@ -28,6 +29,8 @@ from virialab.records.cells import characterising_samples
 from virialab.records.study import Study
 
 Fitter = Callable[[Study, str, dict[str, Readings], Mapping[str, Uncertain]], SampleFit]
+# One for each model that `shares_constants`.
+_CONSTANT_FINDERS = (add_cell_constants,)
 
 
 def readings_by_sample(study: Study, builds: Mapping[str, int]) -> dict[str, dict[str, Readings]]:
@@ -70,9 +73,8 @@ class StudyFit:
         )
         self.readings = readings or readings_by_sample(study, builds or {})
         self.constants = SharedConstants()
-        for model in MODELS.values():
-            if model.find_constants:
-                model.find_constants(self.constants, study, self.readings, self._trial_fit, builds or {})
+        for find_constants in _CONSTANT_FINDERS:
+            find_constants(self.constants, study, self.readings, self._trial_fit, builds or {})
         self.fits: dict[str, SampleFit] = {}
         # Why a sample's readings could not all be fitted together.
         self.failures: dict[str, str] = {}

@@ -1,8 +1,7 @@
-"""Burnett runs in the fit. Read `equations`, `terms`, then `cell_constant` and `scatter`."""
+"""Burnett runs in the fit. Read `equations`, then `terms`. What several samples share is in `study.cell_constant`."""
 
 from virialab.analysis.rigorous.kinds.base import SeriesModel
 from virialab.analysis.rigorous.kinds.burnett import equations, terms
-from virialab.analysis.rigorous.kinds.burnett.cell_constant import add_cell_constants
 from virialab.analysis.rigorous.measurement.relations import ideal_density
 from virialab.records.series.burnett import BurnettRun
 
@@ -24,7 +23,7 @@ PRESSURES = SeriesModel(
     rough_b_p=terms.rough_b_p,
     terms=terms.burnett_terms,
     own_inputs=("line_share",),
-    find_constants=add_cell_constants,
+    shares_constants=True,
     judges_scatter=True,
 )
 CAPACITANCES = SeriesModel(

@@ -5,10 +5,9 @@ them all: what a sample gives for a fixed N is uncorrelated with the N that it g
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from operator import add
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,22 +15,22 @@ from virialab.analysis.excess_variance import is_surprising, paule_mandel
 from virialab.analysis.fitting import LinearFit, fit_basis
 from virialab.analysis.physics.equation_of_state import ExpectedGas
 from virialab.analysis.rigorous.influences.random_errors import apart
-from virialab.analysis.rigorous.kinds.base import SharedConstants, TrialFit
+from virialab.analysis.rigorous.kinds.base import SharedConstants
 from virialab.analysis.rigorous.kinds.burnett.equations import BURNETT_PRESSURES, constant_name
-from virialab.analysis.rigorous.kinds.burnett.scatter import excess_scatter
 from virialab.analysis.rigorous.kinds.burnett.terms import distinct_cells
 from virialab.analysis.rigorous.measurement.readings import Readings
+from virialab.analysis.rigorous.sample.fit import SampleFit
+from virialab.analysis.rigorous.study.pressure_scatter import excess_scatter
 from virialab.analysis.uncertain import LITERATURE, TRUNCATION, Uncertain, carried, excess_errors, linearised
 from virialab.config.fields import Estimate
 from virialab.core.errors import InputError
 from virialab.records.study import Study
 
-if TYPE_CHECKING:
-    from virialab.analysis.rigorous.sample.fit import SampleFit
-
 CELL_CONSTANT, HELIUM = "cell constant", "He"
 # Helium's reference equation is within these of theory from 200 to 500 K, in cm³/mol and its square.
 _U_HELIUM = {"B_p": 0.03, "C_p": 3.0}
+# Fits a sample with some further inputs. It gives None if the readings fit no gas.
+TrialFit = Callable[[str, Mapping[str, Uncertain]], SampleFit | None]
 
 
 def _helium(study: Study) -> dict[str, Uncertain]:
@@ -43,7 +42,7 @@ def _helium(study: Study) -> dict[str, Uncertain]:
 
 
 def _pooled(
-    name: str, fits: Mapping[str, "SampleFit"], notes: list[str]
+    name: str, fits: Mapping[str, SampleFit], notes: list[str]
 ) -> tuple[Uncertain, dict[str, Uncertain]]:
     """The samples' mean N, and the N for each sample.
 
@@ -78,14 +77,12 @@ def _pooled(
     }
 
 
-def _free_fits(
-    samples: Iterable[str], fit: TrialFit, known: Mapping[str, Uncertain]
-) -> dict[str, "SampleFit"]:
+def _free_fits(samples: Iterable[str], fit: TrialFit, known: Mapping[str, Uncertain]) -> dict[str, SampleFit]:
     """Fit each sample with an N of its own. One that has no fit is told why when it is fitted in earnest."""
     return {sample: its_fit for sample in samples if (its_fit := fit(sample, known))}
 
 
-def _add_constant(found: SharedConstants, name: str, stated: object, fits: Mapping[str, "SampleFit"]) -> None:
+def _add_constant(found: SharedConstants, name: str, stated: object, fits: Mapping[str, SampleFit]) -> None:
     fitted, by_sample = _pooled(name, fits, found.notes) if fits else (None, {})
     if isinstance(stated, Estimate):
         found.values[name] = Uncertain.stated(stated, CELL_CONSTANT, repr(stated))

@@ -6,7 +6,6 @@ steps to tell, and one factor on the stated noise cannot.
 
 from collections.abc import Sequence
 from itertools import product
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,9 +13,7 @@ from virialab.analysis.fitting import Array
 from virialab.analysis.rigorous.influences.random_errors import SHARED_ERRORS, RandomError
 from virialab.analysis.rigorous.kinds.burnett.equations import BURNETT_PRESSURES
 from virialab.analysis.rigorous.measurement.readings import PressureScatter
-
-if TYPE_CHECKING:
-    from virialab.analysis.rigorous.sample.fit import SampleFit
+from virialab.analysis.rigorous.sample.fit import SampleFit
 
 # Those that are tried: as multiples of the stated noise, and as shares of the pressure.
 _FIXED, _PROPORTIONAL = (0.0, *np.geomspace(0.5, 500, 19)), (0.0, *np.geomspace(1e-5, 3e-3, 16))
@@ -27,7 +24,7 @@ _CONVINCING = 4.0
 class _Linearised:
     """One sample's pressures as a linear model, with each run's zero and the unshared errors as further unknowns."""
 
-    def __init__(self, fit: "SampleFit") -> None:
+    def __init__(self, fit: SampleFit) -> None:
         solution = fit.unwidened
         equations = solution.equations[BURNETT_PRESSURES]
         free = [name for name in solution.free if equations.slopes[name].any()]
@@ -59,7 +56,7 @@ class _Linearised:
         return float(misfit**2 + 2 * np.log(u).sum() + 2 * np.log(np.abs(diagonal).clip(min=1e-30)).sum())
 
 
-def excess_scatter(fits: Sequence["SampleFit"], u_pressure: float) -> PressureScatter | None:
+def excess_scatter(fits: Sequence[SampleFit], u_pressure: float) -> PressureScatter | None:
     """The scatter beyond what was stated that the residuals of these fits make most likely, if they show any."""
     samples = [_Linearised(fit) for fit in fits if fit.unwidened.scatter(BURNETT_PRESSURES)[1].sum() >= 1]
     tried = [PressureScatter(fixed * u_pressure, share) for fixed, share in product(_FIXED, _PROPORTIONAL)]
