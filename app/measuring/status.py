@@ -23,6 +23,7 @@ def run_status(run: Path | str) -> dict[str, Any]:
     running = is_running(run)  # asked first, so that a run that ends meanwhile is not taken for killed
     progress = read_progress(run)
     end: Mapping[str, Any] = progress.end or {}
+    ends = progress.expected_end if running else None
     return {
         "state": "finished" if progress.finished else "running" if running else end.get("status", "killed"),
         "title": progress.campaign["title"],
@@ -45,8 +46,8 @@ def run_status(run: Path | str) -> dict[str, Any]:
         "to_redo": sorted(progress.repeats),
         # In K: that of the step under way, or of the last one.
         "temperature": progress.temperature,
-        "next_call": progress.next_call(progress.last_time) if running else None,
-        "expected_end": progress.agenda["ends"] if running and progress.agenda else None,
+        "next_call": progress.next_call(progress.last_time) if ends else None,
+        "expected_end": ends and ends.isoformat(timespec="seconds"),
         "seconds_left": 0.0 if progress.finished else progress.seconds_left,
         "last_record": progress.last["time"],
         "records": progress.next_seq,

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any, cast
 
@@ -231,11 +231,20 @@ class Progress:
                 return call
         return None
 
+    @property
+    def expected_end(self) -> datetime | None:
+        """In the operator's own time. It moves on while a step overruns, and is unknown once a pause is asked for."""
+        if not self.agenda or self.pause:
+            return None
+        planned = datetime.fromisoformat(self.agenda["ends"])
+        soonest = self.last_time + timedelta(seconds=self.seconds_left)
+        return max(planned, soonest.astimezone(planned.tzinfo))
+
     def outlook(self, now: datetime) -> dict[str, str]:
         """Return when someone is next `needed`, `for` what, and when the run `ends`, in the operator's own time."""
-        if not self.agenda:
+        if not (ends := self.expected_end):
             return {}
-        outlook = {"ends": f"{datetime.fromisoformat(self.agenda['ends']):%a %d %b %H:%M}"}
+        outlook = {"ends": f"{ends:%a %d %b %H:%M}"}
         if call := self.next_call(now):
             begins = datetime.fromisoformat(call["begins"])
             outlook["needed"] = f"{begins:%a %d %b %H:%M}" if begins > now else "now"
