@@ -3,13 +3,21 @@ BIN := .venv/bin
 FOLDERS := app analysis config core instruments procedures records reports sim
 EDITABLE := --config-settings editable_mode=strict
 
-.PHONY: demo test test-windows lint bench mutants install install-test links
+.PHONY: demo test quick pins test-windows lint bench mutants install install-test links
 
 demo: install
 	$(BIN)/virialab demo
 
 test: lint
 	$(BIN)/pytest -n auto
+
+# The units, the safety code, the log, and whole campaigns against their pinned results.
+QUICK := tests/test_pins.py tests/core tests/config tests/procedures/safety tests/records/test_log*.py
+quick: lint
+	$(BIN)/pytest -q -n auto $(QUICK)
+
+pins: install-test
+	$(BIN)/python tests/support/pinned.py
 
 # Windows' Python under wine: the demo, then these tests. For all of them: make test-windows TESTS="-n 2"
 TESTS ?= -m platform

@@ -1,5 +1,6 @@
 """A kind of series that the product does not have, added from outside by listing its model."""
 
+import inspect
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -16,6 +17,8 @@ from virialab.analysis.rigorous.monte_carlo import monte_carlo
 from virialab.analysis.screening import CHECKS
 from virialab.config.decisions import Decision, Decisions
 from virialab.config.study import Tables
+from virialab.procedures.sequencing.schedule import BENCH_KINDS, GAS_KINDS
+from virialab.procedures.step import Step
 from virialab.records.series import FORMATS
 from virialab.records.series.base import Series, SeriesState
 from virialab.reports.plots.kinds import SERIES_PLOTS
@@ -116,3 +119,12 @@ def test_every_kind_of_series_is_in_every_list():
     assert {f"check_{each.table}" for each in FORMATS} <= {check.__name__ for check in CHECKS}
     of_samples = {kind.kind for kind in shipped if kind.measures_sample}
     assert {model.kind for model in MODELS.values()} == {plot.kind for plot in SERIES_PLOTS} == of_samples
+    assert {kind.kind for kind in GAS_KINDS} == {kind.kind for kind in shipped}
+
+
+def test_every_kind_of_step_is_scheduled():
+    concrete = {kind for kind in descendants(Step) if not inspect.isabstract(kind)}
+    assert {kind for kind in concrete if kind.__module__.startswith("virialab.")} == {
+        *BENCH_KINDS,
+        *GAS_KINDS,
+    }

@@ -6,7 +6,7 @@ from collections import Counter
 
 from bench_family import BENCHES, on_bench
 from benches import read_json, sample
-from soaking import UNSEEN, judge_bench, random_fault
+from soaking import UNSEEN, empty_trial, judge_bench, judge_result, random_fault, unlisted_gas
 from week import heard_at_once, meddling, random_week
 
 from virialab.core.errors import InputError, Interrupted, VirialabError
@@ -150,8 +150,18 @@ def chain_trial(folder, seed):
         if not (run / "sim-state.json").exists():  # an instrument failed on connecting
             continue
         state = judge_bench(run, tally, bench.limits, faults)
-        tally["gas left and not listed"] += _unlisted(state, read_progress(run).end, bench.plumbing, faults)
+        tally["gas left and not listed"] += unlisted_gas(
+            state, read_progress(run).end, bench.plumbing, faults
+        )
+        progress = read_progress(run)
+        if progress.finished and any(
+            progress.kinds[step] in ("isotherm", "expansion") for step in progress.done
+        ):
+            judge_result(run, tally, whole=False)
         left_stuck = set(state["open_valves"]) != set(state["asked_open"])
+        is_harmed = tally["parts past their rating"] or tally[UNSEEN]
+        if not (progress.finished or is_harmed) and people.random() < 0.4:
+            empty_trial(run, tally, bench, faults)
         if tally["parts past their rating"] or tally[UNSEEN]:
             break
         start = {"after": str(snapshot if snapshot.exists() and chance.random() < 0.5 else run)}
@@ -161,16 +171,3 @@ def chain_trial(folder, seed):
 
 def _is_high(start, folder):
     return max(read_json(folder / start["after"] / "sim-state.json")["state"]["pressure"].values()) > 14e5
-
-
-def _unlisted(state, end, plumbing, faults):
-    """Whether a volume is left above 3 bar without the last record saying that it may be."""
-    # Nothing senses these, so gas that an earlier run left behind a stuck valve cannot be known.
-    unseen = {"compressor", "tester"} & {fault.get("valve") for fault in faults}
-    listed = " ".join(end["holds_gas"])
-    names = {
-        volume: f"cell {volume}" if volume in ("A", "B") else f"the {volume}" for volume in plumbing.volumes
-    }
-    return any(
-        state["pressure"][volume] > 3e5 and names[volume] not in listed for volume in names.keys() - unseen
-    )

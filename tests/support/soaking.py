@@ -12,13 +12,14 @@ from unittest.mock import patch
 from bench_family import harmed
 from benches import read_json, sample, short_configuration
 
+from virialab import InputError, empty
 from virialab.config.bench import Limits
 from virialab.config.faults import APPARATUS_KINDS, INSTRUMENT_KINDS, LINK_KINDS
-from virialab.config.plumbing import Valve
+from virialab.config.plumbing import Valve, name_of
 from virialab.core.errors import Interrupted, VirialabError
 from virialab.measuring.running import resume_campaign, run_campaign
 from virialab.procedures.engine.station import Station
-from virialab.records.log.file import LogReader, LogWriter
+from virialab.records.log.file import LogReader, LogWriter, has_begun
 from virialab.records.log.progress import read_progress
 from virialab.reducing.reprocessing import analyse_run
 from virialab.sim.sensors import Sensors
@@ -42,6 +43,8 @@ FAILURES = (
     "gas left and not listed",
     "pauses with gas left",
     "gas kept waiting for a person",
+    "called empty with gas left",
+    "not emptied, with no fault",
 )
 
 
@@ -59,16 +62,52 @@ def judge_bench(run, tally, limits=None, faults=()):
     return state
 
 
-def _judge_result(run, tally):
-    """Consistent: A_eps, B_eps and B_p of both samples lie within four standard uncertainties of the truth."""
+def judge_result(run, tally, *, whole=True):
+    """Count it as wrong if an A_eps, B_eps or B_p is more than 4 u from the truth. A `whole` run gives all of them."""
     results, truth = analyse_run(run, report=False), read_json(run / "truth.json")["samples"]
-    deviations = [
-        abs(results.samples[name][key].value - truth[name][key]["value"]) / results.samples[name][key].u
-        for name in truth
-        for key in ("A_eps", "B_eps", "B_p")
-    ]
-    tally["finished"] += 1
-    tally["wrong results"] += max(deviations) > 4
+    wanted = [(name, key) for name in truth for key in ("A_eps", "B_eps", "B_p")]
+    measured = {
+        (name, key): results.samples[name][key]
+        for name, key in wanted
+        if whole or key in results.samples.get(name, ())
+    }
+    deviations = [abs(q.value - truth[name][key]["value"]) / q.u for (name, key), q in measured.items()]
+    tally["results judged"] += len(deviations)
+    tally["wrong results"] += max(deviations, default=0) > 4
+
+
+def unlisted_gas(state, end, plumbing, faults):
+    """Whether a volume is left above 3 bar without the last record saying that it may be."""
+    # Nothing senses these, so gas that an earlier run left behind a stuck valve cannot be known.
+    unseen = {"compressor", "tester"} & {fault.get("valve") for fault in faults}
+    listed = " ".join(end["holds_gas"])
+    return any(
+        state["pressure"][volume] > 3e5 and name_of(volume) not in listed
+        for volume in set(plumbing.volumes) - unseen
+    )
+
+
+def empty_trial(run, tally, bench, faults=()):
+    """Empty a run's bench. It must then be empty and shut, or say what is not, and the run must be as it was."""
+    before = read_progress(run)
+    try:
+        empty(run)
+    except InputError:
+        raise
+    except VirialabError:
+        tally["not emptied, for a fault" if faults else "not emptied, with no fault"] += 1
+        is_emptied = False
+    else:
+        tally["emptied"] += 1
+        is_emptied = True
+    state, after = judge_bench(run, tally, bench.limits, faults), read_progress(run)
+    tally["readings lost"] += after.done != before.done
+    if after.next_seq > before.next_seq:  # else an instrument failed on connecting
+        tally["gas left and not listed"] += unlisted_gas(state, after.end, bench.plumbing, faults)
+    if is_emptied:
+        unseen = {"tester"} | {"compressor"} & {fault.get("valve") for fault in faults}
+        highest = max(state["pressure"][volume] for volume in set(bench.plumbing.volumes) - unseen)
+        tally["called empty with gas left"] += highest > 5000 or bool(state["asked_open"])
 
 
 def random_fault(chance, hours=CAMPAIGN_HOURS):
@@ -145,7 +184,8 @@ def fault_trial(run, seed, faults=None):
     tally["attempts repeated"] += sum(progress.attempts.values()) - len(progress.attempts)
     tally["readings lost"] += len(progress.damage)
     if cause is None:
-        _judge_result(run, tally)
+        tally["finished"] += 1
+        judge_result(run, tally)
     elif progress.end["safe"] and not state["asked_open"] and progress.end["reason"] in cause:
         tally["stopped safely"] += 1
     elif "MAKE SURE THAT EVERY VALVE IS SHUT" in cause and "The valves" in cause:
@@ -155,7 +195,7 @@ def fault_trial(run, seed, faults=None):
     return tally, cause
 
 
-def _work_until_killed(configuration, run, appended):
+def _work_until_killed(configuration, run, appended, only_empties):
     append = LogWriter.append
 
     def counting(writer, record):
@@ -164,8 +204,9 @@ def _work_until_killed(configuration, run, appended):
 
     LogWriter.append = counting
     with suppress(Interrupted, KeyboardInterrupt):
-        log = run / "log.jsonl"
-        if log.exists() and log.stat().st_size:
+        if only_empties:
+            empty(run)
+        elif has_begun(run):
             resume_campaign(run, certificate=False)
         else:
             run_campaign(configuration, run, certificate=False)
@@ -181,20 +222,29 @@ def _cut_power(log, chance):
 
 
 def kill_trial(run, seed, kills):
-    """One campaign, killed up to `kills` times at random records and resumed to its end."""
+    """One campaign, killed up to `kills` times at random records and resumed to its end.
+
+    After some kills its bench is emptied, and some of those emptyings are killed in turn.
+    """
     chance, tally = random.Random(seed), Counter(campaigns=1)
     configuration, log = short_configuration(CAMPAIGN).with_seed(seed), run / "log.jsonl"
     processes = multiprocessing.get_context("fork")
     appended, before = processes.RawValue("q", 0), b""
+    then = "resume"
     for _ in range(kills):
         how = chance.choice(["kill -9", "kill -9", "power cut", "SIGTERM", "double Ctrl-C"])
-        target = appended.value + chance.randint(1, 700)
-        worker = processes.Process(target=_work_until_killed, args=(configuration, run, appended))
+        target = appended.value + chance.randint(1, 60 if then == "empty, killed" else 700)
+        worker = processes.Process(
+            target=_work_until_killed, args=(configuration, run, appended, then == "empty, killed")
+        )
         worker.start()
         while worker.is_alive() and appended.value < target:
             time.sleep(0.0005)
         if not worker.is_alive():
-            break
+            if then != "empty, killed":
+                break
+            then = "resume"
+            continue
         signals = {"SIGTERM": [signal.SIGTERM], "double Ctrl-C": [signal.SIGINT] * 2}.get(
             how, [signal.SIGKILL]
         )
@@ -212,6 +262,10 @@ def kill_trial(run, seed, kills):
             tally["unsafe stops"] += progress.end is None or bool(judge_bench(run, Counter())["open_valves"])
         if how == "power cut":
             _cut_power(log, chance)
+        tally["kills while emptying"] += then == "empty, killed"
+        then = chance.choice(["resume", "resume", "empty", "empty, killed"]) if has_begun(run) else "resume"
+        if then == "empty":
+            empty_trial(run, tally, configuration.bench)
         before, appended.value = log.read_bytes(), read_progress(run).next_seq
     resume_campaign(run, certificate=False)
     reader = LogReader(run)
@@ -221,5 +275,6 @@ def kill_trial(run, seed, kills):
     )
     tally["finished steps repeated"] += len(done) - len(set(done))
     judge_bench(run, tally)
-    _judge_result(run, tally)
+    tally["finished"] += 1
+    judge_result(run, tally)
     return tally
