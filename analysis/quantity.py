@@ -31,6 +31,8 @@ class Covariance:
 
     identity: str
     make: Callable[[], Matrix] | None = field(compare=False)
+    # The checksums of the series that were reduced.
+    series: set[str] = field(default_factory=set, compare=False, repr=False)
 
     @cached_property
     def matrix(self) -> Matrix:
@@ -71,7 +73,10 @@ class Quantity:
         return {key: value for key, value in asdict(self).items() if value not in (None, {}, MEASURED)}
 
     def __str__(self) -> str:
-        return with_uncertainty(self.value, self.u) + ("" if self.unit in ("1", "") else f" {self.unit}")
+        unit = "" if self.unit in ("1", "") else f" {self.unit}"
+        if math.isnan(self.u):
+            return f"{self.value:.4g}{unit} (no u: two reductions of the same readings; see virialab.compare)"
+        return with_uncertainty(self.value, self.u) + unit
 
     def __format__(self, spec: str) -> str:
         """A number's format gives the value alone, as a float would. A mere width keeps the uncertainty."""
@@ -170,6 +175,10 @@ def _as_quantity(number: object, unit: str = "1") -> Quantity:
 
 
 def _covariance(first: _Shifts, second: _Shifts) -> float:
+    """Return NaN for two reductions that share readings: they are far from independent, and nothing says how."""
+    ours, theirs = ({source for source, _ in shifts} for shifts in (first, second))
+    if any(one != other and not one.series.isdisjoint(other.series) for one in ours for other in theirs):
+        return math.nan
     return math.fsum(
         shift * other_shift * (1.0 if row == column else source.matrix[row][column] / (u * other_u))
         for (source, row), (shift, u) in first.items()

@@ -1,11 +1,12 @@
 """The choice of reduction."""
 
 from dataclasses import replace
+from hashlib import sha256
 
 from virialab.analysis.results import Results
 from virialab.core.errors import InputError
 from virialab.core.units import PICOFARAD
-from virialab.records.study import Expansion, Isotherm, Study
+from virialab.records.study import Expansion, Isotherm, Series, Study
 from virialab.records.temperatures import by_temperature
 
 METHODS = ("classic", "rigorous")
@@ -41,6 +42,14 @@ def check_stray(study: Study) -> None:
             )
 
 
+def _checksum(series: Series) -> str:
+    """Return a checksum of a series' first readings, as far as possible before any correction."""
+    states = series.states()[:3]
+    numbers = [state.capacitance for state in states if state.capacitance]
+    numbers = numbers or [raw for raw, _ in series.raw_pressures()[:3]] or [s.pressure or 0.0 for s in states]
+    return sha256(" ".join(f"{number:.9e}" for number in numbers).encode()).hexdigest()[:12]
+
+
 def _reduce_classic(study: Study, parts: list[Study]) -> Results:
     from virialab.analysis.classic import reduce_classic
 
@@ -69,4 +78,5 @@ def reduce(study: Study, method: str | None = None) -> Results:
         check_stray(study)
         results = reduce_rigorous(study)
     results.notes += study.notes
+    results.rest_on(_checksum(series) for series in study.series if series.measures_sample)
     return results

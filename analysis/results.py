@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from virialab.analysis.quantity import Covariance, Matrix, Quantity, correlate
+from virialab.analysis.quantity import LITERATURE, Covariance, Matrix, Quantity, correlate
 from virialab.config.temperatures import FAR_TEMPERATURE
+from virialab.core.display import Summarised
 from virialab.core.errors import VirialabError
+from virialab.core.table import Column, Number, Table
 from virialab.core.units import ZERO_CELSIUS
 from virialab.records.findings import Finding
 
@@ -58,6 +60,14 @@ FROM_LITERATURE = "taken from the literature, not measured"
 _Value = TypeVar("_Value")
 
 
+class Aside(str):
+    """A note that every reduction of its kind has. The report gives it, and the terminal does not."""
+
+
+class LimitNote(Aside):
+    """A note on the assumption that limits some results. The report has a table in its place."""
+
+
 def place_as_json(place: Place) -> list[str | int]:
     """Return the keys and indices that lead to a result in results.json."""
     return [place[0], int(place[1]), *place[2:]] if place[0] == "temperatures" else list(place)
@@ -73,8 +83,8 @@ def _section(quantities: dict[str, Quantity]) -> dict[str, Any]:
     return {name: quantity.as_json() for name, quantity in quantities.items()}
 
 
-@dataclass
-class Part:
+@dataclass(repr=False)
+class Part(Summarised):
     """The results at one temperature."""
 
     # None only in results that were stored without it.
@@ -114,6 +124,10 @@ class Part:
         places |= {("mixture", name): quantity for name, quantity in self.mixture.items()}
         return places | ({("quadrupole",): self.quadrupole} if self.quadrupole else {})
 
+    def summary(self) -> tuple[str, Table]:
+        """Return a heading, and a table of its coefficients."""
+        return f"Results at {self.temperature}", _summary_table([self], {})
+
     def as_json(self) -> dict[str, Any]:
         """Return its entry under `temperatures` in results.json."""
         optional = {
@@ -129,6 +143,27 @@ class Part:
             "notes": self.notes,
             **{key: content for key, content in self.extras.items() if key != "covariance"},
         }
+
+
+def _summary_table(parts: Sequence[Part], joint: dict[Place, Quantity]) -> Table:
+    """Return a row for each sample, and the other results under them."""
+    names = [n for n in UNITS if any(n in sample for part in parts for sample in part.samples.values())]
+    columns = [Column.quantity(name, UNITS[name].removeprefix("1")) for name in names]
+    table = Table([Column("T", "K"), Column.names("sample"), *columns])
+    others = [f"{' '.join(place)} = {quantity}" for place, quantity in joint.items()]
+    for part in parts:
+        for sample, quantities in part.samples.items():
+            cells = (
+                Number(q.value, q.u, remark=LITERATURE if q.origin == LITERATURE else "") if q else None
+                for q in map(quantities.get, names)
+            )
+            table.add(f"{part.kelvin:.2f}", sample, *cells)
+        where = f" at {part.kelvin:.2f} K" if len(parts) > 1 else ""
+        for place, quantity in part.by_place().items():
+            if place[0] != "samples" and not place[-1].endswith(("_11", "_22")):
+                others.append(f"{place[-1]} = {quantity}{where}")
+    table.note = "".join(f"{other}. " for other in others) + "± is one standard uncertainty."
+    return table
 
 
 class _AtTheTop(Generic[_Value]):
@@ -158,8 +193,8 @@ class _EachAlone:
         ]
 
 
-@dataclass(init=False)
-class Results:
+@dataclass(init=False, repr=False)
+class Results(Summarised):
     """What a reduction gives: `parts`, one for each temperature, coldest first, and what holds for them all.
 
     A coefficient that the data cannot determine is left out, and a note says why.
@@ -304,6 +339,14 @@ class Results:
         kelvins = ", ".join(f"{part.kelvin:.2f}" for part in self.parts)
         return self.subject_of(self._top) + (f" at {kelvins} K" if len(self.parts) > 1 else "")
 
+    def summary(self) -> tuple[str, Table]:
+        """Return a heading, and a table of the coefficients."""
+        table = _summary_table(self.parts, self.joint())
+        if unsettled := sum(not finding.decided for finding in self.findings):
+            table.note += f" Unsettled findings: {unsettled}, in .findings."
+        simulated = "SIMULATED " if self.simulated else ""
+        return f"{self.method.capitalize()} reduction of {simulated}{self.subject}", table
+
     def place_of(self, index: int, place: Place) -> Place:
         """Return where results.json has what stands at `place` within `parts[index]`."""
         return place if self.parts[index] is self._top else ("temperatures", str(index), *place)
@@ -335,6 +378,13 @@ class Results:
     def correlate(self, make: Callable[[], Matrix] | None) -> None:
         """Give the quantities of `by_place` the covariance matrix that `make` returns; None if it is unknown."""
         self._covariance = correlate(list(self.by_place().values()), make)
+        self._covariance.series.update(self.extras.get("series", ()))
+
+    def rest_on(self, series: Iterable[str]) -> None:
+        """Record the checksums of the series reduced, by which another reduction of any of them is recognised."""
+        self.extras["series"] = sorted(set(series))
+        if self._covariance:
+            self._covariance.series.update(self.extras["series"])
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """Return a row for each quantity. `sample` is blank for those of the mixture and of the cells. Needs pandas."""

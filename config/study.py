@@ -23,7 +23,7 @@ from virialab.config.assumptions import (
 from virialab.config.cylinders import Cylinder
 from virialab.config.fields import Estimate, Label, Settings, WithUncertainty
 from virialab.config.gases import AnyGasName, Gas, GasNames, full_constants, require_own_gases
-from virialab.config.report import ReportDetails
+from virialab.config.report import LiteratureEntry, ReportDetails
 from virialab.config.temperatures import MOST_TEMPERATURES, require_distinct
 
 
@@ -106,6 +106,7 @@ class StudyFile(Settings):
     pure: dict[AnyGasName, PureValues] = Field(default_factory=dict)
     theory: Theory = Field(default_factory=Theory)
     report: ReportDetails = Field(default_factory=ReportDetails)
+    literature: tuple[LiteratureEntry, ...] = ()
     classic: ClassicChoices = Field(default_factory=ClassicChoices)
     _described: frozenset[str] = frozenset()
 

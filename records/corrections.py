@@ -1,15 +1,16 @@
 """The corrections that a user applies to readings after they were taken."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self, TypedDict, Unpack
 
-from virialab.config.decisions import Decisions
+from virialab.config.decisions import VERBS, Decisions
 from virialab.config.loading import load
 from virialab.config.measured_cells import CELLS_NAME
 from virialab.core.errors import InputError
 from virialab.records.calibration import CALIBRATION_NAME, DIGITAL_NAME
+from virialab.records.overrides import GivenOverrides, Overrides
 from virialab.records.provenance import Fingerprint, file_in, fingerprint
 from virialab.records.sources import NamedSources, is_named
 
@@ -22,17 +23,20 @@ class CorrectionFiles(TypedDict, total=False):
     cells: Path | str | None
     thermometer: Path | str | None
     decisions: Path | str | None
+    # What --set takes: texts like KEY=VALUE and .toml files; or a mapping from dotted keys to values.
+    overrides: GivenOverrides | None
 
 
 @dataclass(frozen=True)
 class Corrections:
-    """The files that correct the readings of one reduction. `corrected_studies` applies them."""
+    """The files and overrides that correct the readings of one reduction. `corrected_studies` applies them."""
 
     # Each with the name or path of its source, or with None for every source that has no other.
     calibrations: tuple[tuple[str | None, Path], ...] = ()
     cells: Path | None = None
     thermometer: Path | None = None
     decisions: Path | None = None
+    overrides: Overrides = field(default_factory=Overrides)
 
     @classmethod
     def of(cls, **files: Unpack[CorrectionFiles]) -> Self:
@@ -44,7 +48,12 @@ class Corrections:
         calibrations = tuple(
             (None if key is None else str(key), Path(file)) for key, file in by_source.items() if file
         )
-        return cls(calibrations, **{key: Path(str(file)) for key, file in files.items() if file})
+        overrides = Overrides.of(files.pop("overrides", None))
+        paths = {key: Path(str(file)) for key, file in files.items() if file}
+        return cls(calibrations, **paths, overrides=overrides)
+
+    def __bool__(self) -> bool:
+        return any(vars(self).values())
 
     @property
     def calibration(self) -> Path | None:
@@ -68,22 +77,30 @@ class Corrections:
         return {name: own.get(name, self.calibration) for name in sources}
 
     def decisions_by_source(self, names: Sequence[str]) -> dict[str, Decisions]:
-        """Return each source's entries in the file of decisions. Of several sources, an entry must name one."""
+        """Return each source's entries in the file of decisions. An entry that names no source is given to all.
+
+        Raises InputError for one that names an unknown source, or that means something else in each.
+        """
         if self.decisions is None:
             return {}
         decisions = load(Decisions, self.decisions)
-        if len(names) == 1:
-            return {names[0]: decisions}
-        for verb in ("exclude", "force"):
+        for verb in VERBS:
             for number, entry in enumerate(getattr(decisions, verb), 1):
-                if entry.source not in names:
+                if len(names) == 1 and entry.keys.keys() != {"source"}:
+                    continue
+                is_vague = not entry.source and verb != "accept" and entry.needs_source
+                if is_vague or not set(entry.values("source")) <= set(names):
                     raise InputError(
                         f"{self.decisions}: {verb}[{number}].source: give one of {', '.join(names)}"
                     )
+        if len(names) == 1:
+            return {names[0]: decisions}
         return {
-            name: Decisions(
-                exclude=tuple(entry for entry in decisions.exclude if entry.source == name),
-                force=tuple(entry for entry in decisions.force if entry.source == name),
+            name: decisions.model_copy(
+                update={
+                    verb: tuple(e for e in getattr(decisions, verb) if name in (e.values("source") or names))
+                    for verb in VERBS
+                }
             )
             for name in names
         }

@@ -1,6 +1,6 @@
 """Where a reading came from, and what was found wrong with it."""
 
-from dataclasses import KW_ONLY, asdict, dataclass, replace
+from dataclasses import KW_ONLY, asdict, dataclass, field, fields, replace
 from typing import Any, NamedTuple, Self
 
 from virialab.records.finding_codes import Code
@@ -21,7 +21,7 @@ class Source(NamedTuple):
 class Selection:
     """A sample, a series or one reading, named by the keys of decisions.toml. None stands for any."""
 
-    # That of the series, such as "isotherm". It is no key of decisions.toml, where the others imply it.
+    # That of the series, such as "isotherm".
     kind: str | None = None
     # Where several runs or studies are reduced as one: which of them.
     source: str | None = None
@@ -42,7 +42,7 @@ class Selection:
 
     def decision_keys(self) -> dict[str, Any]:
         """Return the keys and values of an entry in decisions.toml that names these readings."""
-        keys = {key: value for key, value in self.as_json().items() if key != "kind"}
+        keys = self.as_json()
         return keys if self.pressure is None else keys | {"pressure": f"{self.pressure!r} Pa"}
 
 
@@ -65,6 +65,8 @@ class Finding:
     temperature: float | None = None
     # What to do. By default, the catalogue's advice for its code.
     advice: str = ""
+    # For the plots, and never stored: each series that it is about, as it was read, with the positions meant.
+    readings: tuple[tuple[Any, tuple[int, ...]], ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "advice", self.advice or _ADVICE.get(self.code, ""))
@@ -78,4 +80,5 @@ class Finding:
         return replace(self, file=f"{source}/{self.file}", about=about)
 
     def as_json(self) -> dict[str, Any]:
-        return asdict(self) | {"code": str(self.code), "about": [each.as_json() for each in self.about]}
+        stored = {one.name: getattr(self, one.name) for one in fields(self) if one.name != "readings"}
+        return stored | {"code": str(self.code), "about": [each.as_json() for each in self.about]}

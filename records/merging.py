@@ -126,6 +126,8 @@ def merged(studies: Mapping[str, Study]) -> Study:
         theory=every[0].theory.model_copy(update=theory),
         constants=constants,
         report=_report_details(every),
+        literature=tuple(dict.fromkeys(entry for study in every for entry in study.literature)),
+        log=None,
         findings=(*named_findings(studies), *of_copies, *simulated_among_real(studies)),
         notes=tuple(_notes(studies, constants)),
         simulated=any(study.simulated for study in every),

@@ -46,6 +46,7 @@ def request_in_words(record: Steer) -> str:
         "skip": f"Skip of {record['about']}",
         "redo": f"Repeat of {record['about']}",
     }.get(record["action"], record["action"].capitalize())
+    what += f" of {record['written'][:10]}, after the run" if "written" in record else ""
     return f"{what}, by {record['who']}" + f": {record['text']}" * bool(record["text"])
 
 

@@ -9,12 +9,15 @@ from pathlib import Path
 from virialab.config.decisions import DECISIONS_NAME, Decisions
 from virialab.config.loading import load
 from virialab.core.errors import InputError
+from virialab.core.text import read_text
 from virialab.records.log.file import LOG_NAME
 from virialab.records.log.study import study_from_log
 from virialab.records.study import Study
 from virialab.records.tables.study import study_from_tables
 
 STUDY_NAME = "study.toml"
+# In a folder that stands for several sources: their folders, one a line, in the order in which they are merged.
+SOURCES_NAME = "sources.txt"
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 OneSource = Study | Path | str
 Sources = OneSource | Sequence[OneSource]
@@ -63,8 +66,18 @@ def source_names(paths: Sequence[Path]) -> list[str]:
     return ["/".join(path.parts[-2:]) for path in full]  # a log and a study.toml in one folder
 
 
+def _members(source: OneSource) -> list[OneSource]:
+    if isinstance(source, Study) or not (index := Path(source, SOURCES_NAME)).is_file():
+        return [source]
+    if _named(index.parent, LOG_NAME) or _named(index.parent, STUDY_NAME):
+        return [source]
+    return [index.parent / line for line in read_text(index).split("\n") if line.strip()]
+
+
 def listed(sources: Sources) -> list[OneSource]:
-    return [sources] if isinstance(sources, Study | PathLike | str) else list(sources)
+    """Return the sources as a list, with a folder that lists several replaced by them."""
+    given = [sources] if isinstance(sources, Study | PathLike | str) else sources
+    return [member for source in given for member in _members(source)]
 
 
 def located(sources: Sources) -> list[Path]:
@@ -105,5 +118,6 @@ def load_study(source: Path | str, decisions: Path | str | None = None, *, histo
             f"{STUDY_NAME} and give that. `virialab init` writes an example"
         )
     study = study_from_log(path, history=history) if is_log(path) else study_from_tables(path)
+    study = replace(study, log=path.absolute()) if is_log(path) else study
     decisions = decisions or decisions_beside(path)
     return replace(study, decisions=load(Decisions, Path(decisions))) if decisions else study

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from functools import cached_property
+from pathlib import Path
 
 from virialab.config.assumptions import (
     CellProperties,
@@ -18,8 +19,10 @@ from virialab.config.cylinders import Cylinder
 from virialab.config.decisions import Decisions
 from virialab.config.fields import Estimate
 from virialab.config.gases import Gas
-from virialab.config.report import ReportDetails
+from virialab.config.report import LiteratureEntry, ReportDetails
 from virialab.config.thermometer import ProbeCertificate
+from virialab.core.display import Summarised
+from virialab.core.table import Column, Table
 from virialab.records.calibration import Calibration
 from virialab.records.calibration_run import CalibrationRun
 from virialab.records.findings import Finding
@@ -49,8 +52,8 @@ def _by_kind(series: Iterable[Series]) -> dict[str, tuple[Series, ...]]:
     return {kind: tuple(of_kind) for kind, of_kind in kinds.items()}
 
 
-@dataclass(frozen=True)
-class Study:
+@dataclass(frozen=True, repr=False)
+class Study(Summarised):
     """The readings to be reduced: a list of `series`, and all else that the analysis needs. Values are SI.
 
     `isotherms`, `expansions` and `volume_ratios` are its series of one kind; giving one of them, here or to
@@ -98,6 +101,10 @@ class Study:
     # The highest raw reading of a gauge that has neither a calibration nor a stated accuracy; otherwise 0.
     uncalibrated_span: float = field(default=0.0, kw_only=True)
     report: ReportDetails = field(default_factory=ReportDetails, kw_only=True)
+    # The user's published values, to show beside the results.
+    literature: tuple[LiteratureEntry, ...] = field(default=(), kw_only=True)
+    # The log that it was read from, which knows when each series was measured.
+    log: Path | None = field(default=None, kw_only=True, compare=False, repr=False)
     # The certificate that turned the thermometer's resistances into these temperatures, if any did.
     probe: ProbeCertificate | None = field(default=None, kw_only=True, compare=False, repr=False)
     # How each table was understood, and what in it was skipped.
@@ -120,6 +127,18 @@ class Study:
             object.__setattr__(self, name, kinds[kind])
         object.__setattr__(self, "series", tuple(each for of_kind in kinds.values() for each in of_kind))
         object.__setattr__(self, "_earlier", self.series)
+
+    def summary(self) -> tuple[str, Table]:
+        """Return a heading, and how many readings each sample has of each kind at each temperature."""
+        counts = defaultdict[tuple[str, str, str], int](int)
+        for series in self.series:
+            kelvin = f"{self.setup_of(series).temperature.value:.2f}" if series.measures_sample else ""
+            counts[series.labels.get("sample", ""), kelvin, series.title] += len(series.states())
+        columns = [Column.names("sample"), Column("T", "K"), Column.text("series"), Column("readings")]
+        note = f"Findings: {len(self.findings)}, in .findings." if self.findings else ""
+        heading = f"{'SIMULATED study' if self.simulated else 'Study'} of {' and '.join(self.gases)}"
+        table = Table(columns, [[*key, count] for key, count in counts.items()], note)
+        return f"{heading}: {self.title}" if self.title else heading, table
 
     def of_kind(self, kind: str) -> tuple[Series, ...]:
         return tuple(each for each in self.series if each.kind == kind)

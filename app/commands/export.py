@@ -9,6 +9,7 @@ from virialab.commands.reprocess import (
     CalibrationFiles,
     CellsFile,
     DecisionsFile,
+    Overrides,
     StudySources,
     ThermometerFile,
     correction_files,
@@ -31,12 +32,16 @@ def export(
     decisions: DecisionsFile = None,
     cells: CellsFile = None,
     thermometer: ThermometerFile = None,
+    overrides: Overrides = None,
 ) -> None:
     """Write a run as study.toml and tables that reprocess to the same coefficients."""
     from virialab.publishing import exporting
 
     done = exporting.export(
-        source, out, table_format=table_format, **correction_files(calibration, decisions, cells, thermometer)
+        source,
+        out,
+        table_format=table_format,
+        **correction_files(calibration, decisions, cells, thermometer, overrides),
     )
     if done.table_notes:
         print("How the tables were read:", *done.table_notes, "", sep="\n")

@@ -10,6 +10,7 @@ from virialab.commands.reprocess import (
     CalibrationFiles,
     CellsFile,
     DecisionsFile,
+    Overrides,
     StudySources,
     ThermometerFile,
     correction_files,
@@ -30,6 +31,7 @@ def figures(
     ] = False,
     cells: CellsFile = None,
     thermometer: ThermometerFile = None,
+    overrides: Overrides = None,
 ) -> None:
     """Save the report's figures as SVG or PDF, and the results as CSV, for a paper."""
     from virialab.publishing.figures import save_figures
@@ -42,7 +44,7 @@ def figures(
         method=method,
         decimal_comma=decimal_comma,
         on_results=Screen().findings,
-        **correction_files(calibration, decisions, cells, thermometer),
+        **correction_files(calibration, decisions, cells, thermometer, overrides),
     ):
         print(f"Wrote {path}")
 

@@ -33,6 +33,14 @@ ThermometerFile = Annotated[
 DecisionsFile = Annotated[
     Path | None, typer.Option(help="Readings to exclude or force, in place of the source's decisions.toml.")
 ]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Override a setting of study.toml, in TOML; or name a .toml file of them. Repeat it for more.",
+    ),
+]
 
 
 def _source_and_file(text: str) -> tuple[str | None, str]:
@@ -45,7 +53,11 @@ def _source_and_file(text: str) -> tuple[str | None, str]:
 
 
 def correction_files(
-    calibration: Path | list[str] | None, decisions: Path | None, cells: Path | None, thermometer: Path | None
+    calibration: Path | list[str] | None,
+    decisions: Path | None,
+    cells: Path | None,
+    thermometer: Path | None,
+    overrides: list[str] | None = None,
 ) -> "CorrectionFiles":
     """Return the API's keywords for the options that every command which reduces takes."""
     by_source: dict[Path | str | None, Path | str] = {}
@@ -57,7 +69,13 @@ def correction_files(
             raise InputError(
                 f"--calibration: {source or 'every source'} is given both {by_source[source]} and {file}"
             )
-    return {"calibration": by_source, "decisions": decisions, "cells": cells, "thermometer": thermometer}
+    return {
+        "calibration": by_source,
+        "decisions": decisions,
+        "cells": cells,
+        "thermometer": thermometer,
+        "overrides": overrides,
+    }
 
 
 def lone(sources: Path | list[Path]) -> Path | None:
@@ -77,12 +95,13 @@ def reprocess(
     ] = False,
     cells: CellsFile = None,
     thermometer: ThermometerFile = None,
+    overrides: Overrides = None,
 ) -> None:
     """Analyse logged runs or tables of readings, leaving them unchanged."""
     from virialab.reducing import reprocessing
     from virialab.terminal.results import show_results
 
-    files = correction_files(calibration, decisions, cells, thermometer)
+    files = correction_files(calibration, decisions, cells, thermometer, overrides)
     results = reprocessing.reprocess(source, out, method=method, report=report, strict=strict, **files)
     show_results(results, source=lone(source), out=out, report=report)
 

@@ -45,7 +45,7 @@ def redo(run: Run, step: StepName = None, why: Why = "", by: By = None) -> None:
 
 
 def note(run: Run, text: Annotated[list[str], typer.Argument()], by: By = None) -> None:
-    """Add a note to a live run's log and report."""
+    """Add a note to the log and report of a run, live or finished."""
     _steer(run, "note", " ".join(text), by=by)
 
 

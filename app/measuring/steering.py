@@ -1,12 +1,15 @@
-"""Steering a live run from another terminal or program."""
+"""Steering a live run from another terminal or program, and adding a note to a finished one."""
 
 import getpass
 import time
+from datetime import UTC, datetime
 from pathlib import Path
 
-from virialab.bench.locks import is_running
+from virialab.bench.locks import hold_run, is_running
 from virialab.core.errors import InputError
-from virialab.records.log.file import moment
+from virialab.core.text import inert, one_line
+from virialab.records.log.file import LOG_NAME, LogWriter, moment
+from virialab.records.log.kinds import Steer
 from virialab.records.log.progress import Progress, read_progress
 from virialab.records.requests import ACTIONS, LONGEST_TEXT, Request, collect, post, withdraw
 
@@ -33,6 +36,23 @@ def _account() -> str:
         return ""
 
 
+def _note_afterwards(run: Path, text: str, who: str, via: str) -> str:
+    """Append one record to a finished run's log."""
+    with hold_run(run):
+        progress = read_progress(run)
+        if not progress.finished:
+            raise InputError(f"{run}: was opened again meanwhile; give the note once more")
+        note = Steer(kind="steer", action="note", about=None, text=inert(text), who=one_line(who), via=via)
+        note["time"], note["written"] = progress.last["time"], datetime.now(UTC).isoformat(timespec="seconds")
+        writer = LogWriter(run / LOG_NAME, progress.next_seq)
+        try:
+            writer.append(note)
+            writer.sync()
+        finally:
+            writer.close()
+    return "The note is in the log. A report shows it once the run is reprocessed."
+
+
 def steer(
     run: Path | str,
     action: str,
@@ -46,6 +66,7 @@ def steer(
 ) -> str:
     """Ask a live run to pause, continue, skip or redo a `step`, log a note or take an answer. Returns its reply.
 
+    A finished run takes a note too.
     `prompt` is the `prompt_id` or `prompt_time` of `run_status`; with it, an answer cannot land on a later question.
 
     >>> virialab.steer("runs/monday", "redo", step="expansion Ar 1", by="Ada")
@@ -59,6 +80,8 @@ def steer(
     if action == "note" and not text:
         raise InputError("The note is empty.")
     progress, subject = read_progress(run), ""
+    if action == "note" and progress.finished:
+        return _note_afterwards(run, text, by, via)
     if progress.end or not is_running(run):
         advice = "it is finished" if progress.finished else f"continue it with `virialab resume {run}`"
         raise InputError(f"{run}: is not running, so it cannot be steered; {advice}")

@@ -1,6 +1,6 @@
 """From readings to results, writing nothing."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -11,8 +11,9 @@ from virialab.analysis.gauge_correction import calibrated
 from virialab.analysis.helium_calibration import combined, with_own_helium
 from virialab.analysis.results import Results
 from virialab.analysis.screening import screen
+from virialab.analysis.screening.decisions import idle_values, readings_named, with_acceptances
 from virialab.analysis.thermometer_correction import with_true_temperatures
-from virialab.config.decisions import DECISIONS_NAME
+from virialab.config.decisions import DECISIONS_NAME, Acceptance, Decisions
 from virialab.config.loading import load
 from virialab.config.measured_cells import read_cells
 from virialab.config.thermometer_correction import ThermometerCorrection
@@ -34,14 +35,32 @@ def naming(source: str, among: int) -> Iterator[None]:
         raise InputError(f"{source}: {error}") if among > 1 else error from None
 
 
-def _corrected(study: Study, corrections: Corrections, calibration: Path | None) -> Study:
+def _corrected(study: Study, corrections: Corrections, calibration: Path | None, every: list[Study]) -> Study:
     if file := corrections.thermometer:
         study = with_true_temperatures(study, load(ThermometerCorrection, file), file.name)
     if corrections.cells:
         study = with_measured_cells(study, read_cells(corrections.cells))
+    study = corrections.overrides.applied(study, every)
     if doubts := [doubt for doubt in doubts_about_cells(study) if doubt not in study.findings]:
         study = replace(study, findings=(*study.findings, *doubts))
     return calibrated(study, read_calibration(calibration) if calibration else None)
+
+
+def _with_own_decisions(studies: dict[str, Study], file: Path | None) -> dict[str, Study]:
+    """Leave each source only those of the entries for all that fit it. Raises InputError for one that fits none."""
+    kept: dict[str, dict[str, object]] = {name: {} for name in studies}
+    for verb in ("exclude", "force"):
+        unused = {entry for study in studies.values() for entry in getattr(study.decisions, verb)}
+        for name, study in studies.items():
+            with naming(name, len(studies)):
+                own = [e for e in getattr(study.decisions, verb) if e.source or readings_named(study, e)]
+            kept[name][verb] = tuple(own)
+            unused -= set(own)
+        for entry in unused:
+            raise InputError(f"{file}: the {verb} for {entry.reason!r} fits no readable value of any source")
+    return {
+        name: replace(s, decisions=s.decisions.model_copy(update=kept[name])) for name, s in studies.items()
+    }
 
 
 def corrected_studies(
@@ -66,45 +85,81 @@ def corrected_studies(
                         f"{corrections.decisions}: cannot be applied to a study that is screened already; load it again"
                     )
                 study = replace(study, decisions=decisions[name])
-            studies[name] = _corrected(study, corrections, calibrations[name])
+            studies[name] = study
+    as_read = list(studies.values())
+    for name, study in studies.items():
+        with naming(name, len(named)):
+            studies[name] = _corrected(study, corrections, calibrations[name], as_read)
+    studies = _with_own_decisions(studies, corrections.decisions) if len(decisions) > 1 else studies
+    unscreened = [study for study in studies.values() if not study.screened]
+    for entry in dict.fromkeys(
+        e for study in unscreened for e in study.decisions.exclude + study.decisions.force
+    ):
+        if idle := ", ".join(idle_values(unscreened, entry)):
+            raise InputError(
+                f"{DECISIONS_NAME}: in the entry for {entry.reason!r}, {idle} fits no readable value"
+            )
     return studies
+
+
+def _screened(studies: Mapping[str, Study]) -> dict[str, Study]:
+    screened = {}
+    for name, study in studies.items():
+        with naming(name, len(studies)):
+            reduction.check_size(study)
+            screened[name] = with_own_helium(study if study.screened else screen(study))
+    return screened
 
 
 def screened_studies(
     sources: Sources, corrections: Corrections, *, history: bool = False
 ) -> dict[str, Study]:
     """Read, correct and screen each source on its own. Returns the studies by name."""
-    studies = corrected_studies(sources, corrections, history=history)
-    for name, study in studies.items():
-        with naming(name, len(studies)):
-            reduction.check_size(study)
-            studies[name] = with_own_helium(study if study.screened else screen(study))
-    return studies
+    return _screened(corrected_studies(sources, corrections, history=history))
 
 
 def _refuse_unsettled(findings: Iterable[Finding]) -> None:
     if unsettled := [finding for finding in findings if not finding.decided]:
         lines = [str(replace(finding, excluded=False)) for finding in unsettled]
-        advice = f"Correct the data, or exclude or force the readings in {DECISIONS_NAME}."
+        advice = f"Correct the data, or settle each in {DECISIONS_NAME}; without --strict, the report gives the lines."
         if any(finding.code in (Code.UNUSED_COLUMN, Code.UNUSED_SHEET) for finding in unsettled):
             advice += " To pass over columns or sheets, give the table `ignore` or `sheet` in study.toml."
         raise InputError("\n".join([f"--strict refuses data with findings ({len(lines)}):", *lines, advice]))
+
+
+def _acceptances(studies: Mapping[str, Study]) -> Iterator[Acceptance]:
+    """Yield every source's entries. Among several sources, one that not all have holds only for its own."""
+    for name, study in studies.items():
+        for entry in study.decisions.accept:
+            is_common = all(entry in other.decisions.accept for other in studies.values())
+            yield entry.model_copy(update={"source": None if is_common else name})
+
+
+def as_one(studies: Mapping[str, Study], *, strict: bool = False) -> Study:
+    """Screen corrected studies, and return them as one that is ready to reduce."""
+    screened = _screened(studies)
+    study = combined(screened) if len(screened) > 1 else screened.popitem()[1]
+    if accept := tuple(dict.fromkeys(_acceptances(studies))):
+        decisions: Decisions = study.decisions.model_copy(update={"accept": accept})
+        study = replace(study, decisions=decisions, findings=tuple(with_acceptances(study.findings, accept)))
+    if strict:
+        _refuse_unsettled(study.findings)
+    return study
 
 
 def prepared(
     sources: Sources, corrections: Corrections, *, strict: bool = False, history: bool = False
 ) -> Study:
     """Return the sources as one study that is ready to reduce. `history` keeps a lone log's traces for a report."""
-    studies = screened_studies(sources, corrections, history=history and len(named_sources(sources)) == 1)
-    study = combined(studies) if len(studies) > 1 else studies.popitem()[1]
-    if strict:
-        _refuse_unsettled(study.findings)
-    return study
+    history = history and len(named_sources(sources)) == 1
+    return as_one(corrected_studies(sources, corrections, history=history), strict=strict)
 
 
-def reduce_prepared(study: Study, method: str | None, *, strict: bool) -> Results:
+def reduce_prepared(study: Study, method: str | None = None, *, strict: bool = False) -> Results:
     """Fit a prepared study. `strict` refuses the fit's findings, such as a pure gas that misses its known values."""
     results = reduction.reduce(study, method)
+    for findings in (results.findings, *(part.findings for part in results.parts)):
+        findings[:] = with_acceptances(findings, study.decisions.accept)
     if strict:
         _refuse_unsettled(results.findings)
     return results
@@ -130,8 +185,8 @@ def reduce(
 ) -> Results:
     """Correct, screen and fit a Study, a run's folder, a log, a study.toml, or a list of them as one.
 
-    `calibration`, `cells`, `thermometer` and `decisions` name files that correct the readings. `strict` refuses
-    data with findings that no decision settles. No file is written or deleted.
+    `calibration`, `cells`, `thermometer` and `decisions` name files that correct the readings, and `overrides`
+    replaces settings. `strict` refuses data with findings that no decision settles. No file is written or deleted.
 
     >>> argon = virialab.reduce("runs/demo-1").samples["Ar"]
     >>> print(f"{argon['A_eps']:.2f}", argon["A_eps"].unit)

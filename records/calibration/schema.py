@@ -9,6 +9,9 @@ from pydantic import AfterValidator, Field, SerializerFunctionWrapHandler, model
 
 from virialab.config.calibration import DecisionRule, PressureMode, PressureUnit
 from virialab.config.fields import Settings
+from virialab.core.display import Summarised
+from virialab.core.rounding import rounded_like
+from virialab.core.table import Column, Table
 from virialab.core.units import from_si
 
 CALIBRATION_NAME, DIGITAL_NAME = "calibration.json", "certificate.xml"
@@ -107,7 +110,7 @@ class CurveFit(Settings):
     dof: int
 
 
-class Calibration(Settings):
+class Calibration(Summarised, Settings):
     """correction = Σ coefficients[k] (reading / scale)^k is added to a zero-corrected reading."""
 
     format: Literal[1, 2] = 2
@@ -159,6 +162,17 @@ class Calibration(Settings):
     # The gauge's earlier calibrations, oldest first, with only their curves.
     earlier: tuple["Calibration", ...] = ()
     trend: Trend | None = None
+
+    def summary(self) -> tuple[str, Table]:
+        """Return a heading, and the fitted correction at each point with its expanded uncertainty."""
+        table = Table([Column(title, self.unit) for title in ("reading", "correction", "U, k = 2")])
+        for point in self.points:
+            numbers = [from_si(number, self.unit, "Pa") for number in (point.reading, point.fitted, point.U)]
+            table.add(*(rounded_like(number, numbers[-1]) for number in numbers))
+        table.note = " ".join(self.warnings)
+        verdict = "" if self.passed is None else f": {'pass' if self.passed else 'FAIL'}"
+        kind = "SIMULATED calibration" if self.simulated else "Calibration"
+        return f"{kind} of {self.gauge}, {self.date}{verdict}", table
 
     @model_serializer(mode="wrap")
     def _in_its_own_format(self, write: SerializerFunctionWrapHandler) -> dict[str, Any]:

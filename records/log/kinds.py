@@ -223,6 +223,8 @@ class Steer(_Stamped):
     text: str
     who: str
     via: str
+    # When a note on a finished run was written. Its `time` is the run's end, so that the run grows no longer.
+    written: NotRequired[str]
 
 
 class Paused(_Stamped):

@@ -66,6 +66,7 @@ def study_settings(study: Study, tables: dict[str, Any], calibration: str | None
         "temperature": {"value": study.temperature.value, "u": study.temperature.u, "unit": "K"},
         "tables": tables,
         "report": study.report.model_dump(exclude_defaults=True),
+        "literature": [entry.model_dump(mode="json", exclude_none=True) for entry in study.literature],
         "pure_samples": study.pure_samples,
         "constants": {
             gas: constants_of(gas, study.constants).model_dump(mode="json", exclude_defaults=True)

@@ -212,6 +212,7 @@ def study_from_tables(path: Path) -> Study:
         theory=described.theory,
         classic=described.classic,
         report=described.report,
+        literature=described.literature,
         gauge_identity=described.gauge,
         calibration=calibration,
         pressure_unit=next(filter(None, units), "kPa"),

@@ -49,7 +49,7 @@ def test_decisions_are_followed_listed_and_satisfy_strict(tables):
     study = prepare_study(tables, strict=True)
     assert study.expansions[2].capacitances[2] == pytest.approx(101.31576e-12, abs=1e-20)
     assert [len(side.points) for side in study.isotherms[:4]] == [9, 10, 10, 10]
-    assert [(f.line, f.excluded) for f in study.findings] == [(4, False), (3, True), (30, True), (41, True)]
+    assert [(f.line, f.excluded) for f in study.findings] == [(4, False), (3, True), (30, True)]
     assert all("see notebook" in finding.message for finding in study.findings)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from virialab.analysis.gauge_correction import UNCALIBRATED_ERRORS
 from virialab.analysis.quadrupole import MOLECULES
-from virialab.analysis.results import Place, Quantity
+from virialab.analysis.results import LimitNote, Place, Quantity
 from virialab.analysis.rigorous.influences import effects
 from virialab.analysis.rigorous.influences.cylinders import (
     FOURTH_TERM,
@@ -182,7 +182,7 @@ def limit_notes(study: Study, limits: list[Section]) -> Iterator[str]:
             )
         most = max(each["share"] for entries in by_name.values() for each in entries)
         what, _, advice = _ADVICE[source]
-        yield (
+        yield LimitNote(
             f"The assumption that most limits {', '.join(names)} is {what}. Alone it contributes as much as "
             f"{100 * most:.0f} % of u. To do better, {advice}."
         )

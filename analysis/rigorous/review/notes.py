@@ -8,7 +8,7 @@ from virialab.analysis.gauge_correction import gauge_number
 from virialab.analysis.physics.literature import literature_value, unknown_gas_notes
 from virialab.analysis.physics.molecular import solve_quadrupole
 from virialab.analysis.quadrupole import probe_pair
-from virialab.analysis.results import UNITS
+from virialab.analysis.results import UNITS, Aside
 from virialab.analysis.rigorous.kinds import MODELS, can_give, gives_density, in_words
 from virialab.analysis.rigorous.review.diagnostics import Section
 from virialab.analysis.rigorous.sample.fit import FURTHER_TERMS
@@ -90,13 +90,13 @@ def _sample_notes(whole: StudyFit) -> Iterator[str]:
             if name in found and abs(found[name].value) < 2 * found[name].u
         ]
         if vague:
-            yield f"{name} is not determined (it is within 2u of zero) for {', '.join(vague)}."
+            yield Aside(f"{name} is not determined (it is within 2u of zero) for {', '.join(vague)}.")
 
 
 def _setup_notes(study: Study) -> Iterator[str]:
     used = {study.setup_of(series) for series in study.series if series.raw_pressures()}
     if len({gauge_number(study, setup) for setup in used}) > 1:
-        yield (
+        yield Aside(
             "The series are under different calibrations. What their certificates show them to share, such as a "
             "piston, is one error; the rest of their errors are independent."
         )
@@ -110,7 +110,7 @@ def _scatter_notes(fits: Section) -> Iterator[str]:
     by_chance = []
     for name, rule in fits["mixing"].items():
         if not _is_significant(rule) and rule["widening"] > 1.05:
-            yield (
+            yield Aside(
                 f"{name} scatters about its mixing rule (χ² = {rule['chi2']:.1f} on {rule['dof']} degrees of freedom). "
                 f"Chance cannot be ruled out, but the u of {name}_12 is widened {rule['widening']:.1f} times."
             )
@@ -125,7 +125,7 @@ def _scatter_notes(fits: Section) -> Iterator[str]:
                 f"so the random uncertainty of {model.fitted[0]} is widened: {listed}."
             )
     if (most := max(by_chance, default=1.0)) > 1.05:
-        yield (
+        yield Aside(
             "Some readings scatter a little more than stated. That could be chance, but uncertainties were "
             f"enlarged by up to {100 * (most - 1):.0f} %."
         )
@@ -194,7 +194,7 @@ def _quadrupole_note(whole: StudyFit) -> str:
     origin = "as stated"
     if whole.study.theory.B_ind is None:
         origin = "the default, a quarter of the classical value; set theory.B_ind if you know better"
-    return (
+    return Aside(
         f"The quadrupole moment takes B_ind = {with_uncertainty(whole.b_ind.value, whole.b_ind.u)} cm6/mol2 "
         f"({origin}). The moment's uncertainty includes the molecular constants, but no error of the model itself."
     )
@@ -214,5 +214,5 @@ def write_notes(whole: StudyFit, fits: Section) -> list[str]:
     if pressures_only:
         return [*notes, *_mixing_notes(whole, fits, ["B_p"])] if len(whole.study.gases) == 2 else notes
     if len(whole.study.gases) == 1:
-        return [*notes, "A pure gas has no cross coefficients and gives no quadrupole moment."]
+        return [*notes, Aside("A pure gas has no cross coefficients and gives no quadrupole moment.")]
     return [*notes, *_mixing_notes(whole, fits), _quadrupole_note(whole)]
