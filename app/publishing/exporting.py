@@ -1,5 +1,6 @@
 """From a run, or from tables in any form, to a study.toml and tidy tables."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,8 +11,8 @@ import tomli_w
 
 from virialab import __version__
 from virialab.analysis.screening import screen
-from virialab.analysis.screening.decisions import Rulings
-from virialab.config.decisions import DECISIONS_NAME
+from virialab.analysis.screening.decisions import readings_named
+from virialab.config.decisions import DECISIONS_NAME, VERBS, Decision
 from virialab.core.errors import InputError
 from virialab.core.text import one_line
 from virialab.records.corrections import CorrectionFiles, Corrections
@@ -27,6 +28,7 @@ from virialab.reducing.reprocessing import check_output_folder
 
 FORMATS = ("csv", "csv-semicolon", "xlsx")
 _WORKBOOK_NAME, _CALIBRATION_NAME = "readings.xlsx", "calibration.json"
+_UNITS = {"pressure": "Pa", "temperature": "K"}
 
 
 @dataclass(frozen=True)
@@ -52,15 +54,34 @@ def _tables(study: Study, table_format: str) -> tuple[dict[str, bytes], dict[str
     return files, {name: f"{name}.csv" for name in sheets}
 
 
+def _by_line(study: Study, decision: Decision) -> Iterator[dict[str, Any]]:
+    """Yield entries that name a decision's readings in the new tables. The labels guard against rows being moved."""
+    keys, readings = decision_keys(study), readings_named(study, decision)
+    partial = {reading[:2] for reading in keys.keys() - readings.keys()}
+    groups: dict[tuple[str, int | None], list[dict[str, Any]]] = defaultdict(list)
+    for reading in readings:
+        named = dict(keys[reading])
+        stage = named.pop("stage", None)
+        groups[reading.kind, stage if reading[:2] in partial else None].append(named)
+    for (kind, stage), members in groups.items():
+        lists = {key: [*dict.fromkeys(member[key] for member in members)] for key in members[0]}
+        yield {"kind": kind, **lists, **({"stage": stage} if stage else {}), "reason": decision.reason}
+
+
 def _decisions(study: Study) -> dict[str, list[dict[str, Any]]]:
-    """The user's decisions, pointing at the new tables. The labels guard against rows being moved."""
-    rulings = Rulings(study)
-    keys = decision_keys(study) if rulings.excluded or rulings.forced else {}
-    return {
-        verb: [keys[reading] | {"reason": reason} for reading, reason in reasons.items()]
-        for verb, reasons in (("exclude", rulings.excluded), ("force", rulings.forced))
-        if reasons
-    }
+    """Return the user's decisions. Those that name a place or a time in the source now point at the new tables."""
+    entries: dict[str, list[dict[str, Any]]] = defaultdict(list)
+    for verb in VERBS:
+        for entry in getattr(study.decisions, verb):
+            if entry.keys.keys() & {"file", "line", "date", "from", "to"} or entry.keys.keys() == {"source"}:
+                entries[verb] += _by_line(study, entry) if isinstance(entry, Decision) else ()
+            else:
+                named = ((key, values) for key, values in entry.keys.items() if key != "source")
+                written = {
+                    key: [f"{v!r} {_UNITS[key]}" for v in vs] if key in _UNITS else vs for key, vs in named
+                }
+                entries[verb].append(written | {"reason": entry.reason})
+    return {verb: listed for verb, listed in entries.items() if listed}
 
 
 def _check_one_setup(study: Study) -> None:

@@ -202,7 +202,7 @@ def test_a_finding_names_its_readings_as_a_decision_would(thesis, spoil, keys):
     screened = screen(spoilt)
     (finding,) = screened.findings
     (about,) = finding.about
-    assert list(about.decision_keys()) == keys.split()
+    assert list(about.decision_keys()) == ["kind", *keys.split()]
     assert finding.temperature == (None if about.volume_ratio else 303.25)
 
     entry = about.decision_keys() | {"reason": "copied"}

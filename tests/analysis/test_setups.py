@@ -84,7 +84,7 @@ def test_a_slip_in_the_second_run_is_left_out_of_that_run(argon):
     screened = prepare_study(joined(argon, replace(argon, expansions=(slipped, *others))))
     assert [side.setup.run for side in screened.expansions if None in side.capacitances] == ["june"]
     assert [about.decision_keys() for finding in screened.findings for about in finding.about] == [
-        {"source": "june", "sample": "Ar", "run": "0", "cell": "A", "stage": 1}
+        {"kind": "expansion", "source": "june", "sample": "Ar", "run": "0", "cell": "A", "stage": 1}
     ]
 
 
