@@ -19,6 +19,8 @@ from virialab.records.log.progress import Progress
 # Seconds that an observer may spend on one record once the run is over, and once it was asked to stop.
 _PATIENCE, _PATIENCE_ON_STOP = 10.0, 2.0
 _OF_AN_ATTEMPT = ("step", "attempt", "procedure", "sample", "number")
+# These may tell of a danger that is about to be acted on, so a failure to log one is raised at the next other record.
+_NEVER_IN_THE_WAY = ("evidence", "event")
 
 
 def step_id(kind: str, sample: str | None, number: int) -> str:
@@ -55,6 +57,7 @@ class Recorder:
         self.log: Path | None = None
         self._early: list[Record] = []
         self._stopping = False
+        self._held_failure: LogError | None = None
 
     def begin(self, writer: LogWriter, kind: str, **fields: Any) -> None:
         """Write the opening record, then whatever happened while the instruments were connected."""
@@ -89,11 +92,16 @@ class Recorder:
         except LogError as error:
             if record["kind"] == "reading":
                 error.args = (f"{error} The reading in hand was {record.get('raw')!r}.",)
-            if not self._stopping:
+            if record["kind"] in _NEVER_IN_THE_WAY:
+                self._held_failure = error
+            elif not self._stopping:
                 raise
         if record["kind"] not in ROUTINE_KINDS:
             self.progress.apply(record)
             self._tell_observers(record)
+        if self._held_failure and not self._stopping and record["kind"] not in _NEVER_IN_THE_WAY:
+            failure, self._held_failure = self._held_failure, None
+            raise failure
 
     def _tell_observers(self, record: Record) -> None:
         for feed in self._feeds:

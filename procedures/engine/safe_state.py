@@ -95,8 +95,9 @@ def _let_off(station: Manifold, empty_cells: bool) -> tuple[Volume, ...]:
         text = f"Let off the gas in {places} by hand, keeping it from the gauge."
         station.operator.perform(Task("relieve", text, {"volumes": filled}, wait=False))
         return ()
-    station.open(Valve.VENT)
-    station.open(*(Valve(volume) for volume in filled if Valve(volume) in wired))
+    for valve in [Valve.VENT, *map(Valve, filled)]:
+        if valve in wired and not station.stop.hurried:
+            station.open(valve)
     with_cells = set(guard.group(Volume.LINE)) & set(plumbing.cells)
     if not _wait_unless_hurried(
         station, _CELL_VENT_TIMES * station.bench.limits.vent_time if with_cells else _LINE_SECONDS

@@ -119,9 +119,11 @@ class Evidence:
     @contextmanager
     def reading_bath(self) -> Iterator[None]:
         """Leave the bath in doubt if the block fails to read it."""
-        before, self.bath_in_doubt = self.bath_in_doubt, True
-        yield
-        self.bath_in_doubt = before
+        try:
+            yield
+        except BaseException:
+            self.bath_in_doubt = True
+            raise
 
     @contextmanager
     def compressing_to(self, f: float) -> Iterator[None]:

@@ -129,3 +129,9 @@ def test_an_open_vent_lets_air_into_what_it_is_joined_to_whatever_a_sensor_says(
     assert guard.bound(Volume.A) > 1.085 * BAR
     guard.observe({Volume.A: 0, Volume.B: 0})
     assert guard.bound(Volume.A) > 1.085 * BAR and guard.bound(Volume.B) == 0
+
+
+def test_supposing_a_valve_open_joins_its_volumes_and_leaves_the_guard_as_it_is():
+    guard = guard_with(bar={Volume.A: 100})
+    assert not guard.supposing_open([Valve.GAUGE]).allows(Valve.A)
+    assert guard.allows(Valve.A) and not guard.open

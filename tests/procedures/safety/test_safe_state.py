@@ -1,79 +1,20 @@
 """The safe state, on a simulated bench whose true pressures can be seen."""
 
-from pathlib import Path
 
 import pytest
 from benches import short_configuration
+from rig import BAR, Rig, failing
 
-from virialab.bench.stand_ins import stand_ins
 from virialab.bench.wiring import connect, environment
 from virialab.config.plumbing import Valve, Volume
-from virialab.core.clock import SimulatedClock
 from virialab.core.errors import BenchFault, Interrupted, LogError
 from virialab.procedures.engine.recorder import Recorder
 from virialab.procedures.engine.safe_state import BrokenGauge, left_safe, make_safe
-from virialab.procedures.engine.station import Station
-from virialab.procedures.engine.stopping import StopRequest
 from virialab.procedures.safety.guard import VENTED
-from virialab.sim.world import World
+from virialab.records.requests import Inbox, Request, collect, post
 
-BAR = 1e5
 TRANSDUCER = {"line_transducer": {"model": "DruckPACE", "link": "simulated"}}
 NO_SENSOR = "which was vented but has no sensor to show it"
-
-
-class Rig:
-    """A station that knows its argon, its valves and the pressures in `bar`. It is its log and its operator."""
-
-    path = Path("never-written.jsonl")
-
-    def __init__(self, opened="", *, bench=None, by_hand="", **bar):
-        start = {"gas": "Ar", "open": opened.split(), "pressure": {k: f"{p} bar" for k, p in bar.items()}}
-        hands = {"valves": {"channels": dict.fromkeys(by_hand.split(), "manual")}}
-        given = short_configuration(None, hands | (bench or {}), {"start": start, "imperfections": False})
-        campaign, bench, clock = given.campaign, given.bench, SimulatedClock()
-        self.world = World(given.simulation.of_bench(bench), campaign, clock, plumbing=bench.plumbing)
-        self.records, self.tasks, self.moves = [], [], []
-        recorder = Recorder(clock)
-        recorder.begin(self, "resume")
-        instruments = stand_ins(self.world, bench, self)
-        self.station = Station(campaign, bench, instruments, self, recorder, clock, StopRequest())
-        self.station.gas.leftovers = False
-        self._answer = " ".join(set(opened.split()) & set(by_hand.split())) or "none"
-        self.station.note_positions(instruments.valves.open_valves())
-        self.tasks.clear()
-        self.guard = self.station.guard
-        self.guard.proven_shut = set(bench.plumbing.delicate) - self.guard.open
-        self.guard.observe({volume: bar.get(volume, 1) * BAR for volume in Volume})
-        move = self.world.move_valve
-        self.world.move_valve = lambda *how: (self.moves.append(how), move(*how))
-
-    def append(self, record):
-        self.records.append(record)
-
-    def sync(self):
-        pass
-
-    def perform(self, task):
-        self.tasks.append(task)
-        return self._answer if task.typed else ""
-
-    @property
-    def opened(self):
-        return [valve for valve, to_open in self.moves if to_open]
-
-    def bar(self, volume):
-        return self.world.apparatus().pressure(Volume(volume)) / BAR
-
-    def logged(self, kind):
-        return [record for record in self.records if record["kind"] == kind]
-
-
-def failing(error):
-    def fail(*_):
-        raise error
-
-    return fail
 
 
 def test_the_supply_is_shut_first_and_the_vent_last():
@@ -367,3 +308,85 @@ def test_a_cell_beside_a_full_line_is_not_taken_for_empty_on_its_valves_word(is_
     rig.guard.observe({Volume.A: 0})
     rig.station.reads_unattended = lambda volume: is_read
     assert any(each.startswith(told) for each in make_safe(rig.station).holds_gas)
+
+
+def on_a_real_clock(rig, on_sleep=lambda: None):
+    """Have the station take its clock for a real one. Returns the naps that it takes with the vent open."""
+    clock, naps, sleep = rig.station.clock, [], rig.station.clock.sleep
+
+    def nap(seconds):
+        sleep(seconds)
+        if Valve.VENT in rig.world.state.open_valves and rig.station.evidence.positions_known:
+            naps.append(seconds)
+            on_sleep()
+
+    clock.simulated, clock.sleep = False, nap
+    return naps
+
+
+def test_on_a_real_clock_the_line_is_let_off_for_its_whole_time():
+    rig = Rig(line=50, bench=TRANSDUCER)
+    naps = on_a_real_clock(rig)
+    assert make_safe(rig.station).holds_gas == () and sum(naps) == pytest.approx(30, abs=0.01)
+
+
+@pytest.mark.parametrize("after", [0.01, 29.5])
+def test_a_shutdown_that_arrives_while_the_line_is_let_off_shuts_the_vent_at_once(after):
+    rig = Rig(line=50, A=0, B=0)
+    naps = on_a_real_clock(rig, lambda: setattr(rig.station.stop, "hurried", sum(naps) >= after))
+    state = make_safe(rig.station)
+    assert after <= sum(naps) < after + 0.15
+    assert state.confirmed and rig.opened == [Valve.VENT] and not rig.world.state.open_valves
+    assert "the line, at up to 50 bar" in state.holds_gas and not rig.logged("reading")
+
+
+def test_a_shutdown_that_arrives_as_the_vent_opens_lets_no_further_valve_open():
+    rig = Rig(line=50, compressor=60, A=50)
+    move = rig.world.move_valve
+    rig.world.move_valve = lambda *how: (move(*how), setattr(rig.station.stop, "hurried", bool(rig.opened)))
+    assert make_safe(rig.station, empty_cells=True).confirmed
+    assert rig.opened == [Valve.VENT] and not rig.world.state.open_valves
+
+
+def test_an_open_prompt_is_taken_back():
+    rig = Rig()
+    rig.station.recorder.write("prompt", action="compress", text="Work the compressor.")
+    make_safe(rig.station)
+    assert [record["action"] for record in rig.logged("withdrawn")] == ["compress"]
+
+
+def test_the_last_record_names_each_valve_that_may_be_stuck_open():
+    rig = Rig()
+    rig.station.latest["pressure"] = 1.1 * rig.station.bench.limits.gauge, 0.0
+    with pytest.raises(BenchFault) as raised, left_safe(rig.station):
+        raise BenchFault("A leak.", stuck_open=(Valve.SUPPLY,))
+    assert rig.records[-1]["stuck_open"] == [Valve.SUPPLY, Valve.GAUGE] and raised.value.tells_safe_state
+
+
+def test_a_run_that_is_left_unfinished_is_logged_as_interrupted():
+    rig = Rig()
+    with left_safe(rig.station, left_unfinished="Emptied."):
+        pass
+    assert (rig.records[-1]["status"], rig.records[-1]["reason"]) == ("interrupted", "Emptied.")
+
+
+def test_a_request_that_comes_as_the_run_ends_is_refused(tmp_path):
+    rig = Rig()
+    rig.station.steering.listen(Inbox(tmp_path), {})
+    with pytest.raises(Interrupted), left_safe(rig.station):
+        ticket = post(tmp_path, Request("pause"))
+        raise Interrupted("Stopped.")
+    assert not collect(tmp_path, ticket).accepted and rig.records[-1]["kind"] == "end"
+
+
+def test_after_a_fault_a_sensor_that_repeats_itself_is_read_again_and_named():
+    rig = Rig(gauge=5)
+    gauge, fault = rig.station.instruments.gauge, BenchFault("A leak.")
+    reading = gauge.read_pressure()
+    gauge.read_pressure = lambda: reading
+    with pytest.raises(BenchFault), left_safe(rig.station):
+        for _ in range(2):
+            rig.station.read_pressure()
+        raise fault
+    assert sum(record["quantity"] == "pressure" for record in rig.logged("reading")) > 5
+    assert "frozen" in str(fault)
