@@ -1,4 +1,4 @@
-"""Break the safety code, the log and the analysis in every small way, one at a time.
+"""Break the safety code, the engine, the log and the analysis in every small way, one at a time.
 
 It counts the breaks that the tests catch. It works on a temporary copy, and needs a POSIX system.
 """
@@ -25,6 +25,15 @@ AREAS = {
         ],
     ),
     "safe-state": (["procedures/engine/safe_state.py"], ["tests/procedures/safety/test_safe_state.py"]),
+    "evidence": (["procedures/safety/evidence.py"], ["tests/procedures/safety/test_evidence.py"]),
+    "steering": (
+        ["procedures/engine/steering.py", "records/log/progress.py"],
+        ["tests/procedures/test_requests.py", "tests/records/test_progress.py"],
+    ),
+    "agenda": (
+        [f"procedures/sequencing/{name}.py" for name in ("ordering", "next_step", "attendance")],
+        ["tests/procedures/sequencing"],
+    ),
     "log": (
         [f"records/log/{name}.py" for name in ("file", "lines", "writer", "mending")],
         [

@@ -66,6 +66,27 @@ BUGS = [
         SAFETY + "test_safe_state.py",
     ),
     Bug(
+        "The regulator's setting outlives a change of cylinder",
+        "procedures/safety/evidence.py",
+        "self.gas.connected = self.guard.regulator = None",
+        "self.gas.connected = None",
+        SAFETY + "test_evidence.py",
+    ),
+    Bug(
+        "Patience is timed from the prompt, and not the planned call",
+        "procedures/engine/steering.py",
+        "max(self._asked_at, self._expected_at)",
+        "self._asked_at",
+        "tests/procedures/test_requests.py",
+    ),
+    Bug(
+        "A failing log keeps the station from acting on a danger",
+        "procedures/engine/recorder.py",
+        'if record["kind"] in _NEVER_IN_THE_WAY:',
+        "if False:",
+        SAFETY + "test_failing_log.py",
+    ),
+    Bug(
         "A short write to the log is ignored",
         "records/log/writer.py",
         "written = os.write(file, line)",

@@ -2,7 +2,7 @@
 
 import pytest
 
-from virialab.records.log.file import Damage, encode
+from virialab.records.log.file import Damage, encode, has_begun
 from virialab.records.log.mending import RunReader
 
 FILLER, FINISHED = {"kind": "note"}, {"kind": "end", "status": "finished"}
@@ -25,7 +25,7 @@ def read(tmp_path):
     """The plan is a, b, c. A record's time is its number."""
 
     def write_and_read(*records):
-        start = {"kind": "start", "format": 1, "plan": [{"id": name} for name in "abc"]}
+        start = {"kind": "start", "format": 1, "configuration": {}, "plan": [{"id": name} for name in "abc"]}
         lines = [encode({"seq": n, "time": n, **record}) for n, record in enumerate([start, *records])]
         kept = [line.replace(b"damaged", b"") for line in lines if b'"lost"' not in line]
         (tmp_path / "log.jsonl").write_bytes(b"".join(kept))
@@ -36,7 +36,14 @@ def read(tmp_path):
     return write_and_read
 
 
-A, B, C = (step(name, "started") for name in "abc")
+def extended(kind):
+    return {
+        "kind": kind,
+        "extension": {"campaign": {"title": "more"}, "plan": [{"id": name} for name in "abcd"]},
+    }
+
+
+A, B, C, D = (step(name, "started") for name in "abcd")
 
 
 @pytest.mark.parametrize(
@@ -45,6 +52,11 @@ A, B, C = (step(name, "started") for name in "abc")
         ([A, lost(), B], True),
         ([C, lost(), FINISHED], True),
         ([A, *[lost()] * 5, B], True),
+        ([extended("resume"), C, lost(), D], True),
+        ([extended("extension copy"), C, lost(), D], True),
+        ([extended("note"), C, lost(), D], False),
+        ([extended("resume"), C, lost(), FINISHED], False),
+        ([{"kind": "steer", "action": "skip"}, extended("resume"), C, lost(), D], False),
         ([A, damaged(step("a", "done")), C], True),
         ([*[lost()] * 6, A, lost(), B], True),
         ([A, *[lost()] * 6, B], False),
@@ -99,3 +111,44 @@ def test_an_absurd_reading_is_left_out_and_reported_if_it_would_have_counted(rea
 def test_it_passes_on_every_record_unless_asked_for_the_essentials(read, tmp_path):
     assert len(read({"kind": "valve"})[0]) == 1
     assert [record["kind"] for _, record in RunReader(tmp_path, essentials_only=True)] == ["start"]
+
+
+def test_the_first_record_comes_to_stand_for_the_run_as_it_is_extended(read, tmp_path):
+    read(extended("resume"))
+    reader = RunReader(tmp_path)
+    header = reader.read_header()
+    list(reader)
+    assert header["configuration"] == {"campaign": {"title": "more"}} and len(header["plan"]) == 4
+
+
+def test_a_step_that_was_mended_at_the_end_is_not_mended_again_in_an_extension(read):
+    found, damage = read(C, lost(), FINISHED, extended("resume"), D)
+    assert [record["step"] for _, record in found if record.get("status") == "done"] == ["c"]
+    assert damage[-1].mended
+
+
+@pytest.mark.parametrize(("following", "line"), [([B], 3), ([FILLER, FINISHED], 4)])
+def test_a_step_that_may_have_failed_is_reported_where_the_run_went_on(read, following, line):
+    assert [each.line for each in read(A, *following)[1]] == [line]
+
+
+FIRST_LINE = encode({"seq": 0, "time": 0, "kind": "start"})
+
+
+@pytest.mark.parametrize(
+    ("content", "begun"),
+    [
+        (None, False),
+        (b"", False),
+        (FIRST_LINE[:3] + bytes(20), False),
+        (FIRST_LINE[:20], False),
+        (FIRST_LINE[:20] + b"\n", True),
+        (FIRST_LINE[:-1], True),
+        (FIRST_LINE, True),
+        (b"someone's notes", True),
+    ],
+)
+def test_only_a_log_whose_first_record_is_missing_or_torn_has_not_begun(tmp_path, content, begun):
+    if content is not None:
+        (tmp_path / "log.jsonl").write_bytes(content)
+    assert has_begun(tmp_path) == begun
