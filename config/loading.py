@@ -15,6 +15,13 @@ from virialab.core.text import MEGABYTE, quoted, read_text
 Model = TypeVar("Model", bound=BaseModel)
 
 LARGEST_SETTINGS = 1 * MEGABYTE
+# The parser's work grows as the square of a key's length.
+_DEEPEST_KEY = 20
+_DEEP_KEY = re.compile(
+    rf"""(?:^|[\[{{,])[ \t]*+(?:(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){{{_DEEPEST_KEY}}}""",
+    re.MULTILINE,
+)
+_MOST_PROBLEMS = 50
 
 # What a word processor or a web page puts in place of spaces and quotes, and a code block's fences.
 _TYPOGRAPHY = str.maketrans("\u00a0\u202f\u2009“”„", '   """', "\u200b")
@@ -45,7 +52,9 @@ def validate(model: type[Model], table: object, place: str) -> Model:
     try:
         return model.model_validate(table)
     except ValidationError as error:
-        raise InputError("\n".join(f"{place}: {_describe(problem)}" for problem in error.errors())) from None
+        lines = [f"{place}: {_describe(problem)}" for problem in error.errors()[:_MOST_PROBLEMS]]
+        more = [f"{place}: and {count:,} more"] if (count := error.error_count() - len(lines)) else []
+        raise InputError("\n".join([*lines, *more])) from None
 
 
 def changed_keys(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[str]:
@@ -78,6 +87,9 @@ def _syntax_error(path: Path, text: str, error: ValueError) -> InputError:
 
 def read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path, LARGEST_SETTINGS)
+    if deep := _DEEP_KEY.search(text.translate(_TYPOGRAPHY)):
+        line = text.count("\n", 0, deep.end()) + 1
+        raise InputError(f"{path}, line {line}: a key has more than the limit of {_DEEPEST_KEY} dotted parts")
     try:
         try:
             return tomllib.loads(text)

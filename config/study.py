@@ -39,7 +39,7 @@ class TableFile(Settings):
     sheet: Label | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
-    # The file's own title for each column that cannot be guessed, and the titles to pass over.
+    # The file's own title, or the number from 1, of each column that cannot be guessed; and the titles to pass over.
     columns: dict[str, Label] = Field(default_factory=dict)
     ignore: tuple[Label, ...] = ()
     # The labels of all its rows, where it has no column for them.

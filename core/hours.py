@@ -11,6 +11,7 @@ DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sun
 _EXAMPLE = 'write them like "Mon-Fri 09:00-18:00" or "Mon-Thu 08:00-12:00, 13:00-17:00; Fri 08:00-12:00"'
 _SPAN = r"(\d{1,2})(?::(\d\d))?\s*-\s*(\d{1,2})(?::(\d\d))?"
 _DAY = 24 * 60
+_LONGEST = 1000
 # Seconds into the longest stay at which it still counts as whole.
 _ARRIVING = 30.0
 # "9-5" and "1-5" are far likelier to be afternoons than nights.
@@ -42,6 +43,8 @@ def _minutes(hour: str, minute: str) -> int:
 
 def parse_shifts(text: str) -> tuple[Shift, ...]:
     """A shift that ends before it begins runs past midnight. Raises ValueError."""
+    if len(text) > _LONGEST:
+        raise ValueError(f"hours may have {_LONGEST} characters, and these have {len(text):,}; {_EXAMPLE}")
     groups = re.findall(rf"([a-z\s,;-]*)((?:{_SPAN}[\s,;]*)+)", plain := text.casefold().replace("–", "-"))
     if not groups or "".join(days + spans for days, spans, *_ in groups) != plain:
         raise ValueError(f"{text!r} cannot be read as hours; {_EXAMPLE}")

@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -44,6 +45,12 @@ _SPELLINGS = {
         "ata": "at",
         "kg/cm^2": "kgf/cm^2",
         "kgf/cm^2": "kgf/cm^2",
+    }
+    # The conventional columns, of water at 1000 kg/m³.
+    | {
+        f"{length}{water}": f"{length}H2O"
+        for length in ("mm", "cm", "m", "in", "ft")
+        for water in ("h2o", "wc", "ws", "ce")
     },
     "K": dict.fromkeys(("c", "℃", "ºc", "oc", "celsius", "deg.c"), "degC")
     | dict.fromkeys(("°k", "degk", "kelvin"), "K"),
@@ -52,14 +59,19 @@ _SPELLINGS = {
 _CASE_MATTERS = ("mpa", "mk")
 # A pressure's unit, then what it is counted from: bar(a), psia, kPa abs; barg, psi gauge, bar rel.
 _WITH_DATUM = re.compile(
-    r"([hkm]?pa|m?bar|psi|atm|m?torr|(?:mm|in) ?hg|kgf?/cm\^?[2²])[\s_,(\[-]*"
+    r"([hkm]?pa|m?bar|psi|atm|m?torr|(?:mm|in) ?hg|(?:[mc]?m|in|ft) ?h[2₂]o|kgf?/cm\^?[2²])[\s_,(\[-]*"
     r"(?:(a|abs|absolute?|absolu)|g|gauge|gage|rel|relative?|ü)\.?[)\]]?",
     re.IGNORECASE,
 )
 _QUANTITY = re.compile(r"([-+]?[.,]?\d(?:[\d.,']| \d{3}(?!\d))*(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
 _BARE_POWER = re.compile(r"(?<=[A-Za-z])([23])\b")
 # pint evaluates arithmetic, so it sees only names with small powers.
-_PLAIN_UNIT = re.compile(r"(?:1/)?[^\W\d]+(?:\^-?\d)?(?:[/* ][^\W\d]+(?:\^-?\d)?){0,4}|°[CF]")
+_PLAIN_UNIT = re.compile(r"(?:1/)?[^\W\d]\w*(?:\^-?\d)?(?:[/* ][^\W\d]+(?:\^-?\d)?){0,4}|°[CF]")
+
+# A coefficient as data sheets write it: 1/°C, %/K, ppm per bar, K^-1.
+_PER = re.compile(r"(1|%|ppm|ppb|) ?(?:/|per ) ?(.+)|(%|ppm|ppb|) ?[·*]? ?(.+?)(?:\^?-1|⁻¹)")
+_SHARES = {"": 1.0, "1": 1.0, "%": 1e-2, "ppm": 1e-6, "ppb": 1e-9}
+_PER_DEGREE = re.compile(r"/ ?(?:[°º]C|℃|deg ?C)$")
 
 
 @cache
@@ -102,17 +114,27 @@ def _usual_spelling(name: str, si_unit: str) -> str:
 def conversion(unit: str, si_unit: str) -> tuple[float, float]:
     """The scale and offset that take a number in `unit` to `si_unit`."""
     name = _BARE_POWER.sub(r"^\1", unit.strip().replace("²", "^2").replace("³", "^3").replace("**", "^"))
-    name = _usual_spelling(name, si_unit)
+    name = _usual_spelling(_PER_DEGREE.sub("/K", name).replace("₂", "2"), si_unit)
     if name == si_unit:
         return 1.0, 0.0
     if name in COMMON_UNITS.get(si_unit, {}):
         return COMMON_UNITS[si_unit][name], ZERO_CELSIUS if name in ("degC", "°C") else 0.0
     choices = ", ".join([si_unit, *COMMON_UNITS.get(si_unit, {})])
     problem = ValueError(f"{unit!r} is not a unit that converts to {si_unit}; use one such as {choices}")
+    if si_unit.startswith("1/") and (per := _PER.fullmatch(name[:80])):
+        with suppress(ValueError):
+            return _SHARES[per[1] or per[3] or ""] / conversion(per[2] or per[4], si_unit[2:])[0], 0.0
     if not _PLAIN_UNIT.fullmatch(name):
         raise problem
     try:
         offset, one = (_registry().Quantity(n, name).to(si_unit).magnitude for n in (0.0, 1.0))
+        # To pint, the B of "C0 B pF" is a byte: a plain factor of 8.
+        if any(
+            _registry().Unit(part).dimensionless
+            for part in re.findall(r"[^\W\d]\w*", name)
+            if "°" not in name
+        ):
+            raise problem
     except Exception as error:  # pint raises many unrelated types
         raise problem from error
     return float(one - offset), float(offset)

@@ -1,7 +1,8 @@
-"""Series that several sources hold, as a run and its export do."""
+"""Series that stand twice: in several sources, as a run and its export do, or in the tables of one study."""
 
+import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from virialab.core.units import PICOFARAD, conversion
 from virialab.records.digits import last_digit
 from virialab.records.findings import Code, Finding
 from virialab.records.study import FEWEST_TO_RECOGNISE, Series, Study
+from virialab.records.tables.repeats import stretches
 
 # The share by which a reading may change when a table holds it.
 _LAST_BITS = 1e-11
@@ -113,6 +115,43 @@ def _finding(first: str, found: list[_Held], *, are_copies: bool) -> Iterator[Fi
         code = Code.COPIED_SERIES if are_copies else Code.POSSIBLE_COPY
         about = tuple(held.series.selection() for held in of_samples)
         yield Finding(file, line, message, are_copies, code=code, about=about).under(of_samples[0].source)
+
+
+def _own_labels(series: Series) -> list[str]:
+    """Its labels, less the place that the reader adds to one that recurs."""
+    return [re.sub(r" \(.*\)$", "", label) for label in series.labels.values()]
+
+
+def without_pasted(series: Iterable[Series]) -> tuple[tuple[Series, ...], list[Finding]]:
+    """Return one study's series less those that repeat an earlier one, and a finding for each that shares readings.
+
+    A series that the user has labelled as another stays. Repeats under the very same labels are the screening's.
+    """
+    first: dict[Hashable, _Held] = {}
+    kept, findings = [], []
+    for own in (_Held("", each, "Pa") for each in series):
+        keys = [
+            (own.series.kind, own.series.labels.get("cell"), stretch) for _, stretch in stretches(own.numbers)
+        ]
+        earlier = [held for key in keys if (held := first.setdefault(key, own)) is not own]
+        if 2 * len(earlier) <= len(keys) or (own.series.labels and own.key == earlier[0].key):
+            kept.append(own.series)
+            continue
+        other = earlier[0]
+        is_copy = _own_labels(own.series) == _own_labels(other.series) and own.readings <= other.readings
+        kept += [] if is_copy else [own.series]
+        file, line = other.series.states()[0].source
+        outcome = "so it counts once" if is_copy else "and both are used. If it is a copy, delete it"
+        findings.append(
+            Finding(
+                *own.series.states()[0].source,
+                f"this {own.series.title} has the same readings as that on line {line} of {file}, {outcome}",
+                is_copy,
+                code=Code.COPIED_SERIES if is_copy else Code.POSSIBLE_COPY,
+                about=() if is_copy else (own.series.selection(),),
+            )
+        )
+    return tuple(kept), findings
 
 
 def without_copies(studies: Mapping[str, Study]) -> tuple[dict[str, Study], list[Finding]]:

@@ -63,6 +63,12 @@ class Code(StrEnum):
     HIDDEN_DATA = ("hidden-data",
         "A sheet, row or column is hidden, and is used.",
         "Delete what should not count, and show the rest.")
+    MISLEADING_FORMAT = ("misleading-format",
+        "A cell's format shows another number or unit than the cell stores.",
+        "Give the cell a plain number format, and check its value against its column's unit.")
+    STALE_FORMULAS = ("stale-formulas",
+        "A workbook that calculates only on request was saved without doing so.",
+        "Open it, recalculate and save it.")
     UNUSED_COLUMN = ("unused-column",
         "A column holds numbers, and is not used.",
         "Give it a known title, or list it under the table's `ignore` in study.toml.")
@@ -101,6 +107,9 @@ class Code(StrEnum):
     BAD_STEP = ("bad-step",
         "A Burnett step is not a count of expansions.",
         "Number the steps 0, 1, 2 and so on.")
+    GUESSED_STEP = ("guessed-step",
+        "A Burnett table has no steps, and a pressure falls as if one were missing.",
+        "Give the table a column step.")
     PARTIAL_GAUGE_READINGS = ("partial-gauge-readings",
         "An R_d run gives only some of its gauge readings, so it is not corrected.",
         "Give all four, or none.")
@@ -257,10 +266,10 @@ class Code(StrEnum):
 
     # Several sources, and the fit
     COPIED_SERIES = ("copied-series",
-        "An earlier source holds the same readings, which count once.",
-        "Nothing, or give only one of the two sources.")
+        "An earlier source or series holds the same readings, which count once.",
+        "Nothing, or give only one of the two.")
     POSSIBLE_COPY = ("possible-copy",
-        "An earlier source holds nearly the same readings, and both are used.",
+        "The same readings, or nearly, stand in two places, and both are used.",
         "If one is a copy, leave it out.")
     SOURCE_SIMULATED = ("source-simulated",
         "A simulated source is reduced together with a real one.",

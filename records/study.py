@@ -31,11 +31,10 @@ from virialab.records.series.base import Series, Setup
 from virialab.records.series.expansion import Expansion
 from virialab.records.series.isotherm import Isotherm, IsothermPoint
 from virialab.records.series.volume_ratio import VolumeRatioRun
+from virialab.records.tables.repeats import FEWEST_TO_RECOGNISE as FEWEST_TO_RECOGNISE
 
 __all__ = ["Expansion", "Isotherm", "IsothermPoint", "Series", "Setup", "Study", "VolumeRatioRun"]
 
-# Fewer readings could be the same in two series by chance.
-FEWEST_TO_RECOGNISE = 3
 # The kinds that also have a field of their own in a Study.
 _KIND_FIELDS = {
     Isotherm.kind: "isotherms",

@@ -14,23 +14,31 @@ from virialab.analysis.screening.suspicions import (
     side_name,
     sides_in_use,
 )
-from virialab.records.findings import Code
-from virialab.records.study import Expansion, Isotherm, Study
+from virialab.records.findings import Code, Source
+from virialab.records.study import FEWEST_TO_RECOGNISE, Expansion, Isotherm, Study
 
 _SHORTEST_SERIES = 3
 
 
 def _repeated_points(side: Isotherm, owner: int, left_out: Set[ReadingId]) -> Iterator[Suspicion]:
-    first_lines: dict[tuple[float, float], int] = {}
+    """One point may recur by chance. Several are a copy, and count once."""
+    first: dict[tuple[float, float], Source] = {}
+    repeats: dict[int, Source] = {}
     for position, point in enumerate(side.points):
-        if (ISOTHERM, owner, position) in left_out:
-            continue
-        line = first_lines.setdefault((point.pressure, point.capacitance), point.source.line)
-        if line != point.source.line:
-            message = f"{side_name(side)}: the same numbers as line {line}; expected each reading once"
-            yield Suspicion(
-                point.source, message, (ReadingId(ISOTHERM, owner, position),), code=Code.REPEATED_READING
-            )
+        if (ISOTHERM, owner, position) not in left_out:
+            original = first.setdefault((point.pressure, point.capacitance), point.source)
+            repeats |= {position: original} if original != point.source else {}
+    pasted = len({side.points[position].pressure for position in repeats}) >= FEWEST_TO_RECOGNISE
+    for position, (file, line) in repeats.items():
+        source = side.points[position].source
+        place = f"line {line}" if file == source.file else f"line {line} of {file}"
+        yield Suspicion(
+            source,
+            f"{side_name(side)}: the same numbers as {place}; expected each reading once",
+            (ReadingId(ISOTHERM, owner, position),),
+            Severity.GROSS if pasted else Severity.DOUBTFUL,
+            code=Code.REPEATED_READING,
+        )
 
 
 def check_labels(study: Study, left_out: Set[ReadingId]) -> Iterator[Suspicion]:

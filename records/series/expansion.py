@@ -9,6 +9,7 @@ from virialab.records.findings import Code, Source
 from virialab.records.log.steps import FinishedStep
 from virialab.records.series.base import Series, SeriesState
 from virialab.records.series.formats import (
+    C0,
     SAMPLE,
     TEMPERATURE,
     SeriesFormat,
@@ -32,7 +33,8 @@ EXPANSION_COLUMNS = [
     SAMPLE,
     InputColumn("run", aliases=("essai", "lauf", "versuch")),
     cells_side_by_side(*(f"c{stage}" for stage in (*_COLUMN_STAGES, 0))),
-    *(InputColumn(f"c{stage}", "F", required=stage <= FEWEST_STAGES) for stage in (*_COLUMN_STAGES, 0)),
+    *(InputColumn(f"c{stage}", "F", required=stage <= FEWEST_STAGES) for stage in _COLUMN_STAGES),
+    replace(C0, blanks=False),
     *(InputColumn(f"weight_{n}", "", required=False, aliases=(f"poids_{n}", f"gewicht_{n}")) for n in (1, 2)),
     *(InputColumn(f"t{stage}", "K", required=False) for stage in _COLUMN_STAGES),
     # Of every stage that has none of its own.
@@ -146,13 +148,13 @@ def _from_table(table: InputTable, context: TableContext) -> Iterator[Expansion]
                 cell,
                 c0,
                 capacitances=tuple(capacitances),
-                sources=(row.source,) * len(capacitances),
+                sources=tuple(row.source_of(f"c{n + 1}") for n in range(len(capacitances))),
                 temperatures=tuple(
                     row.numbers.get("temperature") if (own := row.numbers.get(f"t{n + 1}")) is None else own
                     for n in range(len(capacitances))
                 ),
                 weights=(first, second),
-                c0_source=row.source,
+                c0_source=row.source_of("c0"),
             )
 
 

@@ -22,14 +22,33 @@ PRESSURE = InputColumn(
     aliases=("pression", "druck", "absolute pressure"),
     symbols=("p", "p abs"),
     absolute=True,
+    qualifiers=("gas", "cell", "sample", "corrected"),
 )
 TEMPERATURE = InputColumn(
-    "temperature", "K", required=False, aliases=("temperatur",), symbols=("t", "temp", "θ", "t 90")
+    "temperature",
+    "K",
+    required=False,
+    aliases=("temperatur",),
+    symbols=("t", "temp", "θ", "t 90"),
+    once="all",
+    qualifiers=("bath", "thermostat", "gas", "cell", "sample", "prt", "sprt", "corrected"),
 )
 CAPACITANCE = InputColumn(
-    "capacitance", "F", aliases=("capacite", "kapazitat", "kapazitaet"), symbols=("c", "cap")
+    "capacitance",
+    "F",
+    aliases=("capacite", "kapazitat", "kapazitaet"),
+    symbols=("c", "cap"),
+    qualifiers=("bridge", "gas", "cell", "sample", "filled"),
 )
-C0 = InputColumn("c0", "F", aliases=("vacuum capacitance",), blanks=True, symbols=("c vac", "c vacuum"))
+C0 = InputColumn(
+    "c0",
+    "F",
+    aliases=("vacuum capacitance",),
+    blanks=True,
+    symbols=("c vac", "c vacuum"),
+    once="cell",
+    qualifiers=("cell", "bridge"),
+)
 _SI_UNITS = {"pF": "F", "K": "K"}
 
 Labels = tuple[str, ...]
@@ -106,7 +125,7 @@ class TableContext:
         first: dict[Labels, tuple[Source, set[float]]] = {}
         vacuum: dict[tuple[Source, Labels], set[float]] = defaultdict(set)
         for labels, row in rows:
-            if (c0 := row.numbers["c0"]) is not None:
+            if (c0 := row.numbers.get("c0")) is not None:
                 vacuum[Source(row.source.file, row.header_line), labels].add(c0)
         renamed = {}
         for (header, labels), values in vacuum.items():

@@ -139,7 +139,7 @@ def _from_table(table: InputTable, context: TableContext) -> Iterator[Isotherm]:
         first = _row_with_c0(rows, f"{sample} series {series}, cell {cell}", context)
         points = tuple(point for row in rows if (point := _point(row, context)))
         if first and points and (c0 := first.numbers["c0"]) is not None:
-            yield Isotherm(sample, series, cell, c0, points, first.source)
+            yield Isotherm(sample, series, cell, c0, points, first.source_of("c0"))
 
 
 def _to_table(sides: Sequence[Isotherm], unit: str) -> list[dict[str, Value]]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Container
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,8 +13,9 @@ from virialab.records.tables import cells
 from virialab.records.tables.columns import TABLE_NAME
 from virialab.records.tables.grids import UNSAVED_FORMULA, InputCell, Line, all_lines
 from virialab.records.tables.header import Header, Wanted, header_at, with_other_units
-from virialab.records.tables.labels import is_like_a_label, labels_in, quantities_in, statements
+from virialab.records.tables.labels import StatedValue, is_like_a_label, labels_in, quantities_in, statements
 from virialab.records.tables.sheet_notes import SheetNotes, line_ranges
+from virialab.records.tables.written_once import filled_down
 
 _RULE = re.compile(r"[-=_:+|# ]*|```\w*")
 _SUMMARY = re.compile(
@@ -37,6 +38,8 @@ class Block:
     headed_by: dict[int, int] = field(default_factory=dict)
     # The labels that captions give to all its rows.
     labels: dict[str, str] = field(default_factory=dict)
+    # By column and cell, the values that captions give to all its rows, with the line of each.
+    values: dict[tuple[str, str], tuple[int, float]] = field(default_factory=dict)
     # By line, the rows that are left out but may label the blanks under them, and whether each was a reading.
     dropped: dict[int, tuple[list[InputCell], bool]] = field(default_factory=dict)
 
@@ -56,7 +59,7 @@ class _Section(NamedTuple):
 def _next_header(lines: list[Line], index: int, last: Header, hashed: bool, wanted: Wanted) -> Header | None:
     """The header that a line is, if any. A comment can be one only where the last header was a comment."""
     row = lines[index][1]
-    if any(map(cells.looks_numeric, row)) or (cells.is_comment(row) and not hashed):
+    if not last.is_written or any(map(cells.looks_numeric, row)) or (cells.is_comment(row) and not hashed):
         return None
     header = header_at(last.grid, lines, index, wanted)
     if header.titles == last.titles and header.layout.errors and not header.has_units_row:
@@ -101,7 +104,7 @@ def _sections(lines: list[Line], first: Header, wanted: Wanted, notes: SheetNote
         )
     preamble = [each for each in preamble if each[0] not in stray]
     sections = [_Section(first, preamble, [])]
-    for index in range(start + 1, len(lines)):
+    for index in range(start + first.is_written, len(lines)):
         header, _, under = sections[-1]
         if header.has_units_row and lines[index - 1][0] == header.line:
             continue
@@ -182,7 +185,7 @@ def _with_labels(row: list[InputCell], header: Header) -> list[InputCell] | None
 
 
 def _drop_struck(block: Block, notes: SheetNotes) -> None:
-    struck, used = block.header.grid.hidden().struck, {place.position for place in block.header.layout.places}
+    struck, used = block.header.grid.markup.struck, {place.position for place in block.header.layout.places}
     dropped = {line for line, _ in block.lines if line in struck and struck[line] & used}
     for line in sorted(dropped):
         notes.leave_out(line, Code.STRUCK_ROW, "the row has a cell that is struck through")
@@ -215,14 +218,35 @@ def _drop_misaligned(block: Block, path: Path, notes: SheetNotes) -> None:
     block.drop(misaligned)
 
 
-def _captioned(line: Line, header: Header, wanted: Wanted, notes: SheetNotes) -> tuple[dict[str, str], bool]:
-    """The labels that a line of text gives in place of columns, and whether it says nothing else."""
-    has = {*header.found, *wanted.labels, *(side.tagged for side in header.layout.sides)}
-    absent = [column for column in wanted.columns if column.name not in has]
-    parts = statements(line[1], header.grid.separator)
-    notes.stated += [(line[0], *value) for value in quantities_in(parts, absent)]
-    labels = labels_in(parts, absent)
-    return labels, len(labels) == len(parts)
+@dataclass
+class _Captions:
+    """The labels and values that the lines of text so far give to the rows under them, in place of columns."""
+
+    wanted: Wanted
+    notes: SheetNotes
+    labels: dict[str, str] = field(default_factory=dict)
+    values: dict[tuple[str, str], tuple[int, float]] = field(default_factory=dict)
+
+    def _said(self, parts: list[str], header: Header) -> tuple[dict[str, str], list[StatedValue]]:
+        has = {*(p.column.name for p in header.layout.places), *self.wanted.labels}
+        sides = {side.tagged for side in header.layout.sides}
+        labels = labels_in(
+            parts, [column for column in self.wanted.columns if column.name not in has | sides]
+        )
+        return labels, [
+            value for value in quantities_in(parts, self.wanted.statable) if value.name not in has
+        ]
+
+    def read(self, line: Line, header: Header, *, among_rows: bool = False) -> bool:
+        """Take what a line says, and return whether it says nothing else. Among the rows, only such a line labels."""
+        parts = statements(line[1], header.grid.separator)
+        labels, values = self._said(parts, header)
+        is_caption = len(labels) + len(values) == len(parts)
+        self.notes.stated += [(line[0], value.name, value.si) for value in values]
+        if is_caption or not among_rows:
+            self.labels = self.labels | labels
+            self.values = self.values | {(value.name, value.cell): (line[0], value.si) for value in values}
+        return is_caption
 
 
 def _flag_other_title(section: _Section, first: _Section, wanted: Wanted, notes: SheetNotes) -> None:
@@ -247,43 +271,65 @@ def _flag_other_title(section: _Section, first: _Section, wanted: Wanted, notes:
             )
 
 
+def _is_usable(section: _Section, wanted: Wanted, path: Path, notes: SheetNotes) -> bool:
+    """A part that lacks a column is a finding, and one whose titles are unclear an error."""
+    header = section.header
+    if not header.is_whole:
+        rest = line_ranges([header.line, *(line for line, _ in section.lines)])
+        notes.flag(header.line, Code.UNUSED_TABLE, f"the table on {rest} is not used: it has {header.lack}")
+    elif errors := header.layout.errors:
+        place = path.with_name(notes.file.rpartition("/")[2])
+        message = "\n".join(f"{place}, line {header.line}: {error}" for error in errors)
+        raise header.refusal(message, wanted.columns)
+    return header.is_whole
+
+
+def _sort_lines(
+    section: _Section, captions: _Captions, blocks: dict[object, Block], notes: SheetNotes
+) -> None:
+    """Put each line of a section into the block of its header and its captions."""
+    header = section.header
+    form = repr((header.titles, header.layout.sides))
+    for line, row in section.lines:
+        is_text = cells.is_comment(row) or sum(map(cells.looks_numeric, row)) < 2
+        if is_text and captions.read((line, row), header, among_rows=True):
+            continue
+        if not cells.is_comment(row) and (shorter := _without_remark(row, header)) is not row:
+            notes.skip(line, "remarks after #")
+            row = shorter
+        key = (form, *sorted(captions.labels.items()), *((k, si) for k, (_, si) in captions.values.items()))
+        if (block := blocks.get(key)) is None:
+            block = blocks[key] = Block(header, labels=captions.labels, values=captions.values)
+        if _is_data(line, row, header, notes):
+            block.lines.append((line, row))
+            block.headed_by[line] = header.line
+        elif labelling := _with_labels(row, header):
+            block.dropped[line] = labelling, False
+
+
+def _fill_down(block: Block, notes: SheetNotes) -> None:
+    """A row that is struck through or commented out still passes on a value that is written once."""
+    left_out = [(line, row) for line, (row, _) in block.dropped.items()]
+    filled = filled_down(sorted([*block.lines, *left_out]), block.header.layout.sides, notes)
+    block.lines = [filled.get(line, (line, row)) for line, row in block.lines]
+
+
 def sheet_blocks(first: Header, wanted: Wanted, path: Path, notes: SheetNotes) -> list[Block]:
     """The blocks that have data, from the header `first` on. Every other line goes into the `notes`."""
+    wanted = replace(wanted, stated=first.layout.stated)
     blocks: dict[object, Block] = {}
-    sections = _sections(all_lines(first.grid, path), first, wanted, notes)
-    labels: dict[str, str] = {}
-    for section in sections:
-        header, preamble, lines = section
-        if not header.is_whole:
-            rest = line_ranges([header.line, *(line for line, _ in lines)])
-            notes.flag(
-                header.line, Code.UNUSED_TABLE, f"the table on {rest} is not used: it has {header.lack}"
-            )
-            continue
-        if errors := header.layout.errors:
-            place = path.with_name(notes.file.rpartition("/")[2])
-            raise InputError("\n".join(f"{place}, line {header.line}: {error}" for error in errors))
-        for each in preamble:
-            labels = labels | _captioned(each, header, wanted, notes)[0]
-        if not labels:
+    sections, captions = (
+        _sections(all_lines(first.grid, path), first, wanted, notes),
+        _Captions(wanted, notes),
+    )
+    for section in (section for section in sections if _is_usable(section, wanted, path, notes)):
+        for line in section.preamble:
+            captions.read(line, section.header)
+        if not captions.labels:
             _flag_other_title(section, sections[0], wanted, notes)
-        form = repr((header.titles, header.layout.sides))
-        for line, row in lines:
-            if cells.is_comment(row) or sum(map(cells.looks_numeric, row)) < 2:
-                given, is_caption = _captioned((line, row), header, wanted, notes)
-                if is_caption:
-                    labels = labels | given
-                    continue
-            if not cells.is_comment(row) and (shorter := _without_remark(row, header)) is not row:
-                notes.skip(line, "remarks after #")
-                row = shorter
-            block = blocks.setdefault((form, *sorted(labels.items())), Block(header, labels=labels))
-            if _is_data(line, row, header, notes):
-                block.lines.append((line, row))
-                block.headed_by[line] = header.line
-            elif labelling := _with_labels(row, header):
-                block.dropped[line] = labelling, False
+        _sort_lines(section, captions, blocks, notes)
     for block in blocks.values():
         _drop_struck(block, notes)
         _drop_misaligned(block, path, notes)
+        _fill_down(block, notes)
     return [block for block in blocks.values() if block.lines]

@@ -1,6 +1,8 @@
 """The text or the number in a cell."""
 
+import math
 import re
+import struct
 from collections import Counter
 from collections.abc import Iterable
 
@@ -18,6 +20,7 @@ _STARTS_AS_NUMBER = re.compile(r"\W{0,2}\d")
 # A spreadsheet's error, such as #REF! or #N/A, is no comment.
 _COMMENT = re.compile(r"%|//|#(?![A-ZÜ/0]{3,8}[!?]$|N/?[AV]$)")
 COMMENT_MARKS = "#%/ "
+_BY_CHANCE = 1e-4
 _LIKE_A_COMMENT = re.compile(r"'*(?:#|%|//)")
 
 
@@ -90,6 +93,27 @@ def is_in_doubt(cell: InputCell, mark: str | None) -> bool:
 def doubt_about(cell: InputCell) -> str:
     whole, decimals = re.split(r"[.,]", str(cell))
     return f"{quoted(str(cell))} could mean {whole}{decimals}, or {whole} and {decimals} thousandths"
+
+
+def _single(number: float) -> float:
+    return float(struct.unpack("f", struct.pack("f", number))[0])
+
+
+def before_single_precision(numbers: Iterable[float]) -> dict[float, float]:
+    """Return the readings that were shown, if these are their 32-bit copies, as 100.0999985 is of 100.1; else none."""
+    shown, chance = {}, 1.0
+    for number in numbers:
+        if number in shown or not 1e-30 < abs(number) < 1e30:
+            continue
+        single = _single(number)
+        digits = len(f"{abs(number):.14e}".partition("e")[0].replace(".", "").rstrip("0"))
+        last_digit = 10.0 ** (math.floor(math.log10(abs(number))) + 1 - digits)
+        shorter = (float(f"{single:.{count}g}") for count in range(1, 8))
+        shown[number] = next((each for each in shorter if _single(each) == single), math.nan)
+        if abs(single - number) > 0.51 * last_digit or math.isnan(shown[number]):
+            return {}
+        chance *= min(1.0, last_digit / (abs(number) * 2.0**-24)) if shown[number] != number else 1.0
+    return shown if chance < _BY_CHANCE else {}
 
 
 def cell_number(cell: InputCell, mark: str | None) -> float | None:

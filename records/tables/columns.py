@@ -4,11 +4,12 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import Literal
 
 from virialab.records.tables.grids import InputCell
 
 _LONGEST_TITLE = 80
-_AROUND_UNIT = re.compile(r"^(?:[\s_,/:()\[-]|(?:in|en)[\s_](?!hg))+|[\s_,)\]]+$", re.IGNORECASE)
+_AROUND_UNIT = re.compile(r"^(?:[\s_,/:()\[-]|(?:in|en)[\s_](?!hg|h2o|w\.?c))+|[\s_,)\]]+$", re.IGNORECASE)
 _POWER_OF_TEN = re.compile(r"(?:10\^|1[eE])([-+]?\d{1,2})\s*([^\W\d].*)")
 _AFTER_LABEL = ("", "1", "#", "no", "no.", "nr", "nr.", "id", "name")
 PER_CENT = ("%", "%rh", "% rh", "percent")
@@ -24,6 +25,7 @@ def _unaccented(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
 
 
+@lru_cache(maxsize=1000)
 def _title_pattern(names: tuple[str, ...]) -> re.Pattern[str]:
     forms = (
         r"[\s_(-]*".join(re.findall(r"[^\W\d_]+|\d+", name)) for name in sorted(names, key=len, reverse=True)
@@ -61,6 +63,10 @@ class InputColumn:
     gauge_units: bool = False
     # The column that takes the uncertainty of a cell such as 100.02(5).
     u_column: str | None = None
+    # It may be written once for many rows, above the table or on the first of them: for all, or for each cell.
+    once: Literal["", "all", "cell"] = ""
+    # Words that a title may have beside its name, as "bath" in "bath temperature". Any other may change its meaning.
+    qualifiers: tuple[str, ...] = ()
 
     @cached_property
     def _pattern(self) -> re.Pattern[str]:
@@ -107,6 +113,8 @@ class ColumnPlace:
     offset: float = 0.0
     # Its unit is one of gauge pressure.
     above_atmosphere: bool = False
+    # It holds a plain number, and its title says that this is in per cent.
+    in_per_cent: bool = False
 
     @property
     def needs_barometer(self) -> bool:
@@ -125,6 +133,7 @@ BAROMETER = InputColumn(
         "luftdruck",
     ),
     symbols=("p atm", "p amb", "p baro"),
+    once="all",
 )
 
 

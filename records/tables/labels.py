@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from virialab.core.numbers import parse_number, tidy_number
+from virialab.core.numbers import is_ambiguous, parse_number, split_uncertainty, tidy_number
 from virialab.core.text import quoted
 from virialab.records.tables import cells
 from virialab.records.tables.columns import InputColumn
@@ -19,7 +19,7 @@ _LONGEST = 200
 _NUMBERED = r"(?: (?:no\.?|nr\.?|id|name)(?![^\W_]))?"
 # Without a colon, "Sample data" is a title, and only M08, 2 or Ar can be a name.
 _NAMED = r"\s*[:=]\s*(?P<stated>\S+(?: \S+)?)| (?P<bare>[\w.+-]*\d[\w.+-]*|(?-i:[A-Z]\w{0,2}))"
-_QUANTITY = re.compile(r"([^:=]+?)\s*[:=]\s*([-+]?\d[\d.,]*)\s*(\S*)")
+_QUANTITY = re.compile(r"([^:=]+?)\s*[:=]\s*([-+]?\d[\d.,]*(?:\(\d+\))?(?:[eE][-+]?\d+)?)\s*(\S*)")
 # Such as 2, A, Ar, M08 or CO, but no word of a remark, and no date.
 _LIKE_A_LABEL = re.compile(r"\d{1,4}|[A-Za-z]|[A-Z][a-z]|up|down|[^\W\d_][\w.+-]{0,30}?[\dA-Z][\w.+-]{0,30}")
 
@@ -27,6 +27,10 @@ _LIKE_A_LABEL = re.compile(r"\d{1,4}|[A-Za-z]|[A-Z][a-z]|up|down|[^\W\d_][\w.+-]
 def statements(row: list[InputCell], separator: str | None) -> list[str]:
     """The parts of a line. Two cells are a name and its value, unless the second has a name of its own."""
     words = cells.filled(row)
+    if separator != " " and len(words) == 3 and [*map(cells.looks_numeric, words)] == [False, True, False]:
+        words = (
+            [words[0], " ".join(words[1:])] if len(words[2]) < 6 else words
+        )  # a name, a value and its unit
     is_pair = separator != " " and len(words) == 2 and not re.search(r"[:=]|^cell ", words[1], re.IGNORECASE)
     text = (
         ": ".join(w.rstrip(":= ") for w in words)
@@ -57,13 +61,24 @@ def labels_in(parts: list[str], columns: list[InputColumn]) -> dict[str, str]:
     return dict(filter(None, (_label(part, columns) for part in parts)))
 
 
-def quantities_in(parts: list[str], columns: list[InputColumn]) -> Iterator[tuple[str, float]]:
-    """Each column of which these statements give one value, with that value in SI."""
+class StatedValue(NamedTuple):
+    """A value that a line of text gives of a column, in SI. `cell` is empty unless it names one."""
+
+    name: str
+    cell: str
+    si: float
+
+
+def quantities_in(parts: list[str], columns: list[InputColumn]) -> Iterator[StatedValue]:
+    """Yield each value that these statements give, as "C0 = 99.98 pF" and "C0 (pF): 99.98" do."""
     for match in filter(None, map(_QUANTITY.fullmatch, parts)):
         meaning = meaning_of(f"{match[1]} {match[3]}", 0, "", columns)
-        number = parse_number(match[2].replace(",", "."))
+        is_in_doubt = "," in match[2] and is_ambiguous(match[2])
+        number = None if is_in_doubt else parse_number(split_uncertainty(match[2])[0].replace(",", "."))
         if meaning and meaning.place.unit and not meaning.problem and number is not None:
-            yield meaning.place.column.name, number * meaning.place.scale + meaning.place.offset
+            place = meaning.place
+            if not (place.above_atmosphere or (meaning.tagged and meaning.tagged.name != "cell")):
+                yield StatedValue(place.column.name, meaning.tag.upper(), number * place.scale + place.offset)
 
 
 def is_like_a_label(text: str) -> bool:

@@ -6,13 +6,15 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 from virialab.core.text import label_key, quoted
-from virialab.records.tables.cells import at, cell_text
+from virialab.records.tables.cells import at, cell_text, filled, holds_number
 from virialab.records.tables.columns import BAROMETER, TABLE_NAME, ColumnPlace, InputColumn, bare_unit
 from virialab.records.tables.grids import InputCell
 from virialab.records.tables.labels import labels_in
 from virialab.records.tables.titles import Meaning, meaning_of
 
 _UNIT_AT_END = re.compile(r"[(\[/_].*")
+# How pandas and R tell apart titles that repeat.
+_NUMBERED_COPY = re.compile(r"\.(?:\.\.)?\d{1,3}$")
 
 # By a column's name, the places that may be it.
 Candidates = dict[str, list[ColumnPlace]]
@@ -40,12 +42,16 @@ class Layout:
     sides: list[TableSide] = field(default_factory=list)
     # The columns that the titles name, usable or not.
     found: set[str] = field(default_factory=set)
+    # Those of them for which the text above gives a value.
+    stated: frozenset[str] = frozenset()
     # How many of the titles name a column and a unit that fits it.
     with_units: int = 0
     # By position, why a title that looks like one of the columns is not used.
     reasons: dict[int, str] = field(default_factory=dict)
     # Titles whose own unit the user has replaced with another.
     overruled: list[str] = field(default_factory=list)
+    # By name, the position of a title that may be a column of which the `errors` tell.
+    doubtful: dict[str, int] = field(default_factory=dict)
 
 
 def title_key(title: InputCell) -> str:
@@ -63,7 +69,7 @@ def _endings(title: str) -> list[str]:
     return [match[0] for n in range(len(title)) if (match := _UNIT_AT_END.match(title, n))]
 
 
-def _chosen_meaning(
+def chosen_meaning(
     ours: str, theirs: str, position: int, below: str, columns: list[InputColumn]
 ) -> Meaning | None:
     """Of a title that the user has explained. The unit may stand in either."""
@@ -85,17 +91,36 @@ def _overruled(place: ColumnPlace, title: str) -> list[str]:
     ][:1]
 
 
+def position_named(title: str) -> int | None:
+    """Return the position, from 0, of a column that the user has named by its number, from 1."""
+    return int(title) - 1 if title.isdecimal() and len(title) < 9 else None
+
+
+def _chosen(header: list[InputCell], titles: Mapping[str, str]) -> dict[int, str]:
+    """Return by position the names that the user has given. A lone word is no title of a numbered column."""
+    by_title = {title_key(theirs): ours for ours, theirs in titles.items() if not theirs.isdecimal()}
+    by_position = {position_named(theirs): ours for ours, theirs in titles.items()}
+    return {
+        position: ours
+        for position, title in enumerate(header if titles else ())
+        if (ours := by_title.get(title_key(title)))
+        or ((ours := by_position.get(position)) and len(filled(header)) != 1 and not holds_number(title))
+    }
+
+
 def _meanings(
     header: list[InputCell], units_row: list[InputCell], columns: list[InputColumn], titles: Mapping[str, str]
 ) -> list[Meaning]:
-    chosen = {title_key(theirs): ours for ours, theirs in titles.items()}
+    chosen, texts = _chosen(header, titles), [cell_text(title, protected=False) for title in header]
     if any(column.absolute for column in columns):
         columns = [*columns, BAROMETER]
     meanings = []
-    for position, title in enumerate(header):
-        below, text = bare_unit(str(at(units_row, position))), cell_text(title, protected=False)
-        if ours := chosen.get(title_key(title)):
-            meanings.append(_chosen_meaning(ours, text, position, below, columns))
+    for position, text in enumerate(texts):
+        below = bare_unit(str(at(units_row, position)))
+        if (original := _NUMBERED_COPY.sub("", text)) in texts or text.count("...") == 1:
+            text = original
+        if ours := chosen.get(position):
+            meanings.append(chosen_meaning(ours, text, position, below, columns))
         elif text:
             meanings.append(meaning_of(text, position, below, columns))
     return [meaning for meaning in meanings if meaning]
@@ -161,7 +186,7 @@ def _add_side(
     if barometers and not in_gauge_units:
         del found[BAROMETER.name]
         layout.reasons[barometers[0].position] = "no pressure is in a gauge unit, such as psig or bar(g)"
-    elif in_gauge_units and BAROMETER.name not in found:
+    elif in_gauge_units and BAROMETER.name not in {*found, *layout.found}:
         layout.errors.append(
             f"column {quoted(str(header[in_gauge_units[0].position]))}: its unit is not one of absolute "
             "pressure; add a column barometer_<unit> with the atmosphere's pressure"
@@ -169,8 +194,25 @@ def _add_side(
     for name, places in found.items():
         if len(places) > 1:
             both = " and ".join(quoted(str(header[place.position])) for place in places[:2])
+            layout.doubtful[name] = places[0].position
             layout.errors.append(f"both {both} could be the {name}; rename the one not to be used")
     layout.sides.append(TableSide([places[0] for places in found.values()], tag, label.name if label else ""))
+
+
+def _tell_of_unusable(layout: Layout, title: str, meaning: Meaning) -> None:
+    """A title that has a column's name but cannot be used is an error if the column is needed, or surely meant."""
+    column, position, unit = meaning.place.column, meaning.place.position, meaning.place.unit
+    placed = {place.column.name for place in layout.places}
+    problem = f"column {quoted(title)}: {meaning.problem}"
+    # temperature_of_room and t/s are somebody else's columns; temperature (deg) is ours.
+    surely_meant = meaning.rank and (not unit or title.endswith((f"({unit})", f"[{unit}]")))
+    needed = column.required and column.unless not in placed
+    if column.name not in placed and column is not BAROMETER and (needed or surely_meant):
+        layout.errors.append(problem)
+        layout.doubtful.setdefault(column.name, position)
+    else:
+        layout.reasons[position] = meaning.problem
+        layout.remarks.append(f"{problem}. The column is not used")
 
 
 def lay_out(
@@ -181,40 +223,33 @@ def lay_out(
     titles: Mapping[str, str] | None = None,
     ignore: Collection[str] = (),
     above: list[InputCell] | None = None,
+    stated: Collection[str] = (),
 ) -> Layout:
     """Find each column in a header, with its unit from there or from the row below.
 
     `titles` gives the header's own title for a column, and `ignore` the titles to pass over. The row `above`
-    may name tables that stand side by side.
+    may name tables that stand side by side. The text above the table gives a value of each column in `stated`.
     """
     header = ["" if is_ignored(title, ignore) else title for title in header]
     meanings = _meanings(header, units_row, columns, titles or {})
-    layout = Layout(found={meaning.place.column.name for meaning in meanings})
+    layout = Layout(found={*stated, *(meaning.place.column.name for meaning in meanings)})
+    layout.stated = frozenset(stated)
     layout.with_units = sum(bool(meaning.place.unit and not meaning.problem) for meaning in meanings)
     lacks = []
     usable = [meaning for meaning in meanings if not meaning.problem]
     for place in (meaning.place for meaning in usable if meaning.rank == 2 and meaning.place.unit):
         layout.overruled += _overruled(place, str(header[place.position]))
     for found, tag, label in _sides(usable, above or [], columns):
-        missing = [column.name for column in columns if column.is_missing(set(found))]
+        missing = [column.name for column in columns if column.is_missing({*found, *stated})]
         if missing and label:
             lacks.append(f"{label.name} {tag} has no column of its own for the {' or '.join(missing)}")
             layout.reasons |= {places[0].position: lacks[-1] for places in found.values()}
         else:
             _add_side(layout, header, found, tag, label)
     layout.places = list(dict.fromkeys(place for side in layout.sides for place in side.places))
-    placed = {place.column.name for place in layout.places}
     for meaning in (meaning for meaning in meanings if meaning.problem):
-        column, position, unit = meaning.place.column, meaning.place.position, meaning.place.unit
-        problem = f"column {quoted(title := str(header[position]))}: {meaning.problem}"
-        # temperature_of_room and t/s are somebody else's columns; temperature (deg) is ours.
-        surely_meant = meaning.rank and (not unit or title.endswith((f"({unit})", f"[{unit}]")))
-        needed = column.required and column.unless not in placed
-        if column.name not in placed and column is not BAROMETER and (needed or surely_meant):
-            layout.errors.append(problem)
-        else:
-            layout.reasons[position] = meaning.problem
-            layout.remarks.append(f"{problem}. The column is not used")
+        _tell_of_unusable(layout, str(header[meaning.place.position]), meaning)
+    placed = {place.column.name for place in layout.places} | {*stated}
     if not layout.errors and any(column.is_missing(placed) for column in columns):
         layout.errors += lacks or [f"no usable column {c.name}" for c in columns if c.is_missing(placed)]
     layout.errors = list(dict.fromkeys(layout.errors))

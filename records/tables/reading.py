@@ -1,6 +1,6 @@
 """From a file to its rows. Every number in the file is used, or a finding or a note says that it was not."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,13 +11,14 @@ from virialab.records.findings import Code, Finding, Source
 from virialab.records.tables import cells
 from virialab.records.tables.blocks import Block, sheet_blocks
 from virialab.records.tables.columns import TABLE_NAME, ColumnPlace, InputColumn, power_of_ten
-from virialab.records.tables.grids import UNSAVED_FORMULA, CellGrid
-from virialab.records.tables.header import Header, Wanted, file_views, sheet_headers
-from virialab.records.tables.layout import is_ignored, title_key
+from virialab.records.tables.grids import MOST_ROWS, UNSAVED_FORMULA, CellGrid, too_many_rows
+from virialab.records.tables.header import Header, UnclearColumns, Wanted, file_views, sheet_headers
+from virialab.records.tables.layout import is_ignored, position_named, title_key
+from virialab.records.tables.repeats import repeated_rows
 from virialab.records.tables.rows import Row, block_rows
 from virialab.records.tables.sheet_notes import SheetNotes, line_ranges
 
-__all__ = ["InputTable", "Row", "read_table"]
+__all__ = ["InputTable", "Row", "UnclearColumns", "read_table"]
 
 _ASSUMED_ENCODING = (
     'the encoding cp1252 was assumed. If a name looks wrong, state another: encoding = "cp1251"'
@@ -60,12 +61,16 @@ def _absent_labels(
 
 def _check_choices(path: Path, blocks: list[Block], wanted: Wanted, labels: Mapping[str, str]) -> None:
     """What the user says of a file must fit it."""
-    present = {title_key(title) for block in blocks for title in block.header.titles}
-    used = {title_key(b.header.titles[place.position]) for b in blocks for place in b.header.layout.places}
+    present = {
+        key for b in blocks for n, title in enumerate(b.header.titles) for key in (n, title_key(title))
+    }
+    places = [(b.header, place.position) for b in blocks for place in b.header.layout.places]
+    used = {key for header, n in places for key in (n, title_key(header.titles[n]))}
     for ours, theirs in wanted.titles.items():
-        if title_key(theirs) not in present:
+        key = title_key(theirs) if (position := position_named(theirs)) is None else position
+        if key not in present:
             raise InputError(f"{path}: has no column {quoted(theirs)} to take as {quoted(ours)}")
-        if title_key(theirs) not in used:
+        if key not in used:
             names = ", ".join(column.name for column in wanted.columns[:12])
             raise InputError(
                 f"{path}: {quoted(theirs)} cannot be taken as {quoted(ours)}; check the unit, and that the "
@@ -107,8 +112,9 @@ def _note_how_read(block: Block, labels: Mapping[str, str], notes: SheetNotes) -
         notes.flag(header.line, Code.UNIT_OVERRULED, remark)
     count = len(block.lines)
     assumed = "".join(f"; the {name} is {quoted(label)}" for name, label in labels.items())
+    start = f"{'under' if header.is_written else 'from'} {line_ranges(block.headed_by.values())}"
     notes.note(
-        f"read {count} row{'s' * (count > 1)} under {line_ranges(block.headed_by.values())}, with "
+        f"read {count} row{'s' * (count > 1)} {start}, with "
         f"{', '.join(meanings[position] for position in sorted(meanings))}{assumed}"
     )
 
@@ -145,24 +151,26 @@ def _note_unused_columns(block: Block, wanted: Wanted, assumed: list[str], notes
             notes.note(unused)
 
 
-def _flag_hidden(blocks: list[Block], notes: SheetNotes) -> None:
-    hidden, first = blocks[0].header.grid.hidden(), blocks[0].header.line
+def _flag_markup(blocks: list[Block], notes: SheetNotes) -> None:
+    """Tell of what is hidden, noted or possibly out of date among the cells that were used."""
+    markup, first = blocks[0].header.grid.markup, blocks[0].header.line
     advice = "used all the same; delete what should not count, and show the rest"
-    if hidden.sheet:
+    lines = {line for block in blocks for line, _ in block.lines}
+    if markup.is_hidden:
         notes.flag(first, Code.HIDDEN_DATA, f"this sheet is hidden, and is {advice}")
-    if lines := [line for block in blocks for line, _ in block.lines if line in hidden.rows]:
-        notes.flag(min(lines), Code.HIDDEN_DATA, f"the hidden rows ({line_ranges(lines)}) are {advice}")
-    for line in (line for block in blocks for line, _ in block.lines if line in hidden.noted):
+    if hidden := lines & markup.hidden_rows:
+        notes.flag(min(hidden), Code.HIDDEN_DATA, f"the hidden rows ({line_ranges(hidden)}) are {advice}")
+    for line in lines & markup.noted:
         notes.skip(line, "the cells' notes")
-    for header in (block.header for block in blocks):
-        for position in (
-            place.position for place in header.layout.places if place.position in hidden.columns
-        ):
-            notes.flag(
-                header.line,
-                Code.HIDDEN_DATA,
-                f"the hidden column {_shown_title(header, position)} is {advice}",
+    for header, position in ((b.header, place.position) for b in blocks for place in b.header.layout.places):
+        title = _shown_title(header, position)
+        if position in markup.hidden_columns:
+            notes.flag(header.line, Code.HIDDEN_DATA, f"the hidden column {title} is {advice}")
+        if position in markup.stale:
+            message = (
+                f"column {title} has formulas, and the workbook was saved without working them out again"
             )
+            notes.flag(header.line, Code.STALE_FORMULAS, message)
 
 
 def _unused_sheet(grid: CellGrid, file: str, header: Header | None) -> Finding | None:
@@ -179,6 +187,51 @@ def _unused_sheet(grid: CellGrid, file: str, header: Header | None) -> Finding |
     )
 
 
+@dataclass
+class _Reading:
+    """One file on its way into a table."""
+
+    path: Path
+    columns: list[InputColumn]
+    wanted: Wanted
+    decimal: str | None
+    table: InputTable = field(default_factory=lambda: InputTable([], []))
+    blocks: list[Block] = field(default_factory=list)
+
+    def _block_rows(self, block: Block, own_name: str, notes: SheetNotes) -> Iterator[Row]:
+        given = self.wanted.labels
+        absent = _absent_labels(block, self.columns, given, own_name)
+        _note_how_read(block, absent, notes)
+        assumed = [key for key in absent if key not in given and key not in block.labels]
+        _note_unused_columns(block, self.wanted, assumed, notes)
+        yield from block_rows(block, absent, self.path, self.decimal, notes)
+        for place in block.header.layout.places:
+            _record_unit(self.table, place, f"{self.path}, line {block.header.line}")
+
+    def add_sheet(self, header: Header, own_name: str, notes: SheetNotes) -> None:
+        """Read the tables from `header` on. `own_name` is the sample's, if nothing else names it."""
+        table, blocks = self.table, sheet_blocks(header, self.wanted, self.path, notes)
+        if len(table.rows) + sum(len(b.lines) * len(b.header.layout.sides) for b in blocks) > MOST_ROWS:
+            raise too_many_rows(self.path)
+        rows = [row for block in blocks for row in self._block_rows(block, own_name, notes)]
+        if blocks:
+            _flag_markup(blocks, notes)
+        self.blocks += blocks
+        table.rows.extend(sorted(rows, key=lambda row: row.source.line))
+        table.findings.extend(notes.findings)
+        table.notes.extend(notes.sentences)
+        table.stated.extend((Source(notes.file, line), name, si) for line, name, si in notes.stated)
+        table.used_sheets.extend([header.grid.sheet] if header.grid.sheet else [])
+
+    def pass_over(self, grid: CellGrid, name: str, closest: Header | None, *, as_asked: bool) -> None:
+        """Tell of a sheet that holds numbers and is not read: by a note, if the user named another."""
+        if finding := _unused_sheet(grid, f"{name}[{grid.sheet}]", closest):
+            note = f"{name}: sheet {quoted(str(grid.sheet))} is not used."
+            self.table.notes.extend([note] if as_asked else [])
+            self.table.findings.extend([] if as_asked else [finding])
+            self.table.unused_sheets[str(grid.sheet)] = note if as_asked else finding
+
+
 def read_table(
     path: Path,
     columns: list[InputColumn],
@@ -190,54 +243,35 @@ def read_table(
     ignore: Collection[str] = (),
     labels: Mapping[str, str] | None = None,
     name: str | None = None,
+    find_copies: bool = True,
 ) -> InputTable:
     """The given columns of every table at `path` that has them, or of those on one `sheet`.
 
-    `decimal` and `encoding` settle a file that is ambiguous. `titles` gives the file's own title for a column,
-    `ignore` those to pass over, and `labels` the text of columns that it lacks. Messages call the file `name`.
+    `decimal` and `encoding` settle a file that is ambiguous. `titles` gives the file's own title for a column, or
+    its number from 1; `ignore` the titles to pass over; and `labels` the text of columns that it lacks. Messages call
+    the file `name`. Rows that stand twice are a finding, if it is to `find_copies`. Raises
+    UnclearColumns, an InputError, where `titles` would settle the file.
     """
     name, labels = name or path.name, labels or {}
     wanted = Wanted([c for c in columns if c.name not in labels or c.default], titles or {}, ignore, labels)
     views, assumed_cp1252 = file_views(path, encoding)
     headers = sheet_headers(path, views, wanted, sheet)
-    whole = [header for header in headers if header.is_whole]
-    table, all_blocks = InputTable([], []), []
+    whole, reading = (
+        [header for header in headers if header.is_whole],
+        _Reading(path, columns, wanted, decimal),
+    )
     for header in whole:
         on_sheet = header.grid.sheet if sheet or len(whole) > 1 else None
-        notes = SheetNotes(f"{name}[{on_sheet}]" if on_sheet else name)
-        blocks = sheet_blocks(header, wanted, path, notes)
-        rows: list[Row] = []
-        own_name = one_line(
-            on_sheet or (len(views) > 1 and header.grid.sheet) or name.removesuffix(path.suffix)
-        )
-        for block in blocks:
-            absent = _absent_labels(block, columns, labels, own_name)
-            _note_how_read(block, absent, notes)
-            assumed = [key for key in absent if key not in labels and key not in block.labels]
-            _note_unused_columns(block, wanted, assumed, notes)
-            rows += block_rows(block, absent, path, decimal, notes)
-            for place in block.header.layout.places:
-                _record_unit(table, place, f"{path}, line {block.header.line}")
-        if blocks:
-            _flag_hidden(blocks, notes)
-        if assumed_cp1252:
-            notes.note(_ASSUMED_ENCODING)
-        all_blocks += blocks
-        table.rows.extend(sorted(rows, key=lambda row: row.source.line))
-        table.findings.extend(notes.findings)
-        table.notes.extend(notes.sentences)
-        table.stated.extend((Source(notes.file, line), name, si) for line, name, si in notes.stated)
-        table.used_sheets.extend([header.grid.sheet] if header.grid.sheet else [])
+        own_name = on_sheet or (len(views) > 1 and header.grid.sheet) or name.removesuffix(path.suffix)
+        reading.add_sheet(header, one_line(own_name), SheetNotes(f"{name}[{on_sheet}]" if on_sheet else name))
+    table = reading.table
+    table.notes.extend([f"{name}: {_ASSUMED_ENCODING}."] if assumed_cp1252 else [])
     if not table.rows:
         why = "".join(f"\n{told}" for told in (*table.notes, *table.findings[:1]))
         raise InputError(f"{path}: has no row of numbers under its header on line {whole[0].line}{why}")
-    _check_choices(path, all_blocks, Wanted(columns, wanted.titles), labels)
+    _check_choices(path, reading.blocks, Wanted(columns, wanted.titles), labels)
     closest = {header.grid.sheet: header for header in headers}
     for grid in (grids[0] for grids in views if grids[0].sheet not in (None, *table.used_sheets)):
-        if finding := _unused_sheet(grid, f"{name}[{grid.sheet}]", closest.get(grid.sheet)):
-            if sheet:
-                table.notes.append(note := f"{name}: sheet {quoted(str(grid.sheet))} is not used.")
-            else:
-                table.findings.append(finding)
-            table.unused_sheets[str(grid.sheet)] = note if sheet else finding
+        reading.pass_over(grid, name, closest.get(grid.sheet), as_asked=bool(sheet))
+    table.findings.extend(repeated_rows(table.rows) if find_copies else ())
     return table

@@ -1,9 +1,12 @@
 """A study.toml and its tables as a Study."""
 
+import json
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from virialab.config.cylinders import require_own_cylinders
 from virialab.config.gas_names import listed_fluids, suggestion, toml_key
@@ -13,11 +16,15 @@ from virialab.config.temperatures import nearest
 from virialab.core.errors import InputError
 from virialab.core.text import read_text
 from virialab.records.calibration import read_calibration
+from virialab.records.copies import without_pasted
 from virialab.records.findings import Code, Finding
 from virialab.records.series import FORMATS
-from virialab.records.series.formats import TableContext
+from virialab.records.series.formats import SeriesFormat, TableContext
+from virialab.records.series.layouts import OTHER_LAYOUTS
 from virialab.records.study import Series, Study
-from virialab.records.tables import InputColumn, InputTable, Row, read_table
+from virialab.records.tables import InputColumn, InputTable, Row, UnclearColumns, read_table
+from virialab.records.tables.grids import MOST_ROWS
+from virialab.records.tables.layout import chosen_meaning
 from virialab.records.temperatures import at_temperatures, overruled_temperatures, own_temperatures
 
 _ROUNDED_IN_A_TITLE = 0.5
@@ -44,12 +51,36 @@ def _beside(path: Path, name: str) -> Path:
     return path.parent / name.replace("\\", "/")
 
 
-def _read_file(path: Path, named: TableFile, columns: list[InputColumn], files: set[Path]) -> InputTable:
+def _settling_lines(key: str, named: TableFile, error: UnclearColumns) -> str:
+    """Return the lines of study.toml that would name the columns in doubt."""
+    entries = dict(named.columns)
+    for column, theirs in error.guesses.items():
+        meaning = _chosen_unit(column, theirs)
+        entries = {ours: title for ours, title in entries.items() if title != theirs} | {meaning: theirs}
+    listed = (f"{toml_key(k)} = {v if v.isdecimal() else _toml_text(v)}" for k, v in entries.items())
+    return (
+        "\nTo settle it, put this in study.toml, with each column's unit and its title or number:"
+        f"\n[[tables.{key}]]\nfile = {_toml_text(named.file)}\ncolumns = {{ {', '.join(listed)} }}"
+    )
+
+
+def _toml_text(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)
+
+
+def _chosen_unit(column: InputColumn, title: str) -> str:
+    """Return our name for a column, with a place for its unit unless the file's title gives that."""
+    meaning = chosen_meaning(column.name, title, 0, "", [column])
+    return column.name if meaning and not meaning.problem else f"{column.name}_UNIT"
+
+
+def _read_file(path: Path, named: TableFile, kind: SeriesFormat[Any], files: set[Path]) -> InputTable:
+    """Read a table in its kind's usual layout, or else in another that gives the same rows."""
     file = _beside(path, named.file)
     has_namesake = sum(other.name.casefold() == file.name.casefold() for other in files) > 1
-    return read_table(
+    read = partial(
+        read_table,
         file,
-        columns,
         sheet=named.sheet,
         decimal=named.decimal,
         encoding=named.encoding,
@@ -57,7 +88,17 @@ def _read_file(path: Path, named: TableFile, columns: list[InputColumn], files: 
         ignore=named.ignore,
         labels=named.labels,
         name=named.file.replace("\\", "/") if has_namesake else None,
+        find_copies=False,
     )
+    try:
+        return read(kind.columns)
+    except UnclearColumns as error:
+        for columns, completed in OTHER_LAYOUTS.get(kind.table, ()):
+            with suppress(UnclearColumns):
+                if table := completed(read(columns)):
+                    return table
+        advice = _settling_lines(kind.table, named, error) if error.guesses else ""
+        raise InputError(f"{error}{advice}") from None
 
 
 def _read_tables(path: Path, described: StudyFile) -> list[_Read]:
@@ -68,13 +109,15 @@ def _read_tables(path: Path, described: StudyFile) -> list[_Read]:
     errors = []
     for each, file in named:
         try:
-            read = _Read(each.table, _beside(path, file.file), _read_file(path, file, each.columns, files))
+            read = _Read(each.table, _beside(path, file.file), _read_file(path, file, each, files))
         except InputError as error:
             errors.append(str(error))
             continue
         if any(read.repeats(earlier) for earlier in tables):
             errors.append(f"{path}: tables.{each.table} names {file.file} twice; name each table once")
         tables.append(read)
+        if sum(len(each.table.rows) for each in tables) > MOST_ROWS:
+            raise InputError(f"{path}: its tables together have more than the limit of {MOST_ROWS:,} rows")
     if errors:
         raise InputError("\n".join(dict.fromkeys(errors)))
     return tables
@@ -85,8 +128,12 @@ def _joined(tables: list[InputTable]) -> InputTable:
     return InputTable([row for t in tables for row in t.rows], [f for t in tables for f in t.findings], units)
 
 
+def _is_listed(titled: float, kelvins: Sequence[float]) -> bool:
+    return abs(nearest(kelvins, titled) - titled) <= _ROUNDED_IN_A_TITLE
+
+
 def _by_temperature(table: InputTable, kelvins: Sequence[float]) -> list[InputTable]:
-    """Series are often counted afresh at each temperature. A row with none goes with the row above."""
+    """Series are often counted afresh at each temperature. A row with none goes by its caption, or with the row above."""
     if len(kelvins) < 2:
         return [table]
     rows: dict[float, list[Row]] = {}
@@ -94,6 +141,8 @@ def _by_temperature(table: InputTable, kelvins: Sequence[float]) -> list[InputTa
     for row in table.rows:
         if own := row.numbers.get("temperature") or row.numbers.get("t1"):
             level = nearest(kelvins, own)
+        elif (titled := (row.stated or {}).get("temperature")) and _is_listed(titled, kelvins):
+            level = row.numbers["temperature"] = nearest(kelvins, titled)
         rows.setdefault(level, []).append(row)
     return [replace(table, rows=each) for each in rows.values()]
 
@@ -132,9 +181,9 @@ def _told(tables: list[_Read]) -> tuple[list[Finding], list[str]]:
 
 
 def _unused_temperatures(tables: list[_Read], kelvins: Sequence[float]) -> Iterator[Finding]:
-    """Titles round a temperature, so one that is written above a table only serves as a check."""
+    """Titles round a temperature, so one that is written above a table only checks or chooses the study's."""
     for source, name, kelvin in (stated for read in tables for stated in read.table.stated):
-        if name == "temperature" and abs(nearest(kelvins, kelvin) - kelvin) > _ROUNDED_IN_A_TITLE:
+        if name == "temperature" and not _is_listed(kelvin, kelvins):
             yield Finding(
                 *source,
                 f"the temperature written here, {kelvin:g} K, is not used, and study.toml has another. "
@@ -192,7 +241,7 @@ def study_from_tables(path: Path) -> Study:
     context = TableContext((*described.samples, *described.gases, *named))
     temperatures = described.temperatures or [described.temperature]
     kelvins = [each.value for each in temperatures]
-    series, (findings, notes) = tuple(_series(tables, context, kelvins)), _told(tables)
+    (series, copies), (findings, notes) = without_pasted(_series(tables, context, kelvins)), _told(tables)
     units = (read.table.units.get(name) for read in tables for name in ("pressure", "gauge_reading"))
     calibration = read_calibration(_beside(path, described.calibration)) if described.calibration else None
     study = Study(
@@ -221,6 +270,7 @@ def study_from_tables(path: Path) -> Study:
             *_misspelt_gases(path, described),
             *findings,
             *context.findings,
+            *copies,
             *_unused_temperatures(tables, kelvins),
             *_partial_temperatures(series),
         ),

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from virialab.core.units import above_atmosphere, conversion
-from virialab.records.tables.columns import ColumnPlace, InputColumn, bare_unit, power_of_ten
+from virialab.records.tables.columns import PER_CENT, ColumnPlace, InputColumn, bare_unit, power_of_ten
 
 _EMPTY_BRACKETS = re.compile(r"\(\s*\)|\[\s*\]|^[\s_:,-]+")
 _EXPANDED = re.compile(r"U\s*\(.*[a-z]")
+# Words that change the meaning of no title.
+_PLAIN_WORDS = ("measured", "observed", "mean", "average", "avg", "value", "of", "the")
 
 
 @dataclass(frozen=True)
@@ -17,7 +19,8 @@ class Meaning:
 
     place: ColumnPlace
     problem: str = ""
-    # Where several titles name one column, the highest wins: 0 for a symbol, 1 a name, 2 the user's choice.
+    # Where several titles name one column, the highest wins: -1 with further words, 0 a symbol, 1 a name, 2 the
+    # user's choice.
     rank: int = 1
     # The label that the title holds, and the column that it is a label of.
     tag: str = ""
@@ -27,7 +30,7 @@ class Meaning:
 def _place(column: InputColumn, position: int, unit: str, unit_below: str) -> ColumnPlace:
     """Raises ValueError with the cause."""
     if not column.si_unit:
-        return ColumnPlace(column, position)
+        return ColumnPlace(column, position, in_per_cent=(unit or unit_below).casefold() in PER_CENT)
     if not (written := unit or unit_below):
         raise ValueError(f"it names no unit; write it like {column.name}_<unit> or {column.name} (<unit>)")
     factor, name = power_of_ten(written)
@@ -77,10 +80,25 @@ def _tagged_meanings(
             yield from (replace(meaning, tag=tag[1], tagged=label) for meaning in found)
 
 
+def _wordy_meanings(
+    title: str, position: int, unit_below: str, columns: list[InputColumn]
+) -> Iterator[Meaning]:
+    """Of a title such as "bath temperature (°C)" or "p_cell/MPa"."""
+    for column in (column for column in columns if column.si_unit is not None):
+        words = "|".join((*_PLAIN_WORDS, *column.qualifiers))
+        rest = re.sub(rf"(?<![^\W_])(?:{words})(?![^\W_])\.?", " ", title[:80], flags=re.IGNORECASE)
+        if rest != title:
+            rest = _EMPTY_BRACKETS.sub("", rest)
+            for meanings in (_plain_meanings, _tagged_meanings):
+                for meaning in meanings(rest, position, unit_below, columns):
+                    if meaning.place.column is column and not meaning.problem:
+                        yield replace(meaning, rank=-1)
+
+
 def meaning_of(title: str, position: int, unit_below: str, columns: list[InputColumn]) -> Meaning | None:
     """The first reading of a title that can be used, or else the closest."""
     failed = []
-    for meanings in (_plain_meanings, _tagged_meanings):
+    for meanings in (_plain_meanings, _tagged_meanings, _wordy_meanings):
         for meaning in meanings(title, position, unit_below, columns):
             if not meaning.problem:
                 return meaning

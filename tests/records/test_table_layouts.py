@@ -395,4 +395,4 @@ def test_a_table_with_nothing_usable_is_one_error_with_the_cause(load, tmp_path)
     ):
         with pytest.raises(InputError, match=cause) as refusal:
             load(*arguments)
-        assert str(refusal.value).isprintable()
+        assert str(refusal.value).partition("\nTo settle it")[0].isprintable()

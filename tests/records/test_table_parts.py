@@ -84,7 +84,7 @@ def test_the_studys_temperature_or_the_rooms_may_stand_above_the_table(load):
 
 
 def test_a_temperature_on_only_some_rows_of_a_series_is_a_finding(load):
-    study = load(f"T/K,{HEADER}303.25,500,100.25,100\n,1000,100.5,100")
+    study = load(f"T/K,{HEADER},500,100.25,100\n303.25,1000,100.5,100")
     assert "only 1 of this isotherm's 2 readings" in told(study)
 
 
