@@ -133,7 +133,7 @@ def _is_listed(titled: float, kelvins: Sequence[float]) -> bool:
 
 
 def _by_temperature(table: InputTable, kelvins: Sequence[float]) -> list[InputTable]:
-    """Series are often counted afresh at each temperature. A row with none goes by its caption, or with the row above."""
+    """Series are often counted afresh at each temperature. A row with none goes by its caption or the row above."""
     if len(kelvins) < 2:
         return [table]
     rows: dict[float, list[Row]] = {}
