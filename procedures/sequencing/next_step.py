@@ -1,9 +1,11 @@
 """Choosing each next step of a live run, and logging the agenda that follows from the choice."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from virialab.core.hours import ALWAYS
+from virialab.procedures.bath import BathStep
 from virialab.procedures.engine.station import Station
 from virialab.procedures.sequencing.attendance import demands
 from virialab.procedures.sequencing.calendar import calendar_of_slots
@@ -13,6 +15,8 @@ from virialab.records.log.file import moment
 from virialab.records.log.kinds import Agenda
 
 _CALLS_LOGGED = 3
+# In K. A bath that is further from a step's temperature takes as long as in a step of its own.
+_NEAR = 1.0
 
 
 class StepChooser:
@@ -56,7 +60,21 @@ class StepChooser:
             replace(demand, seconds=pace * demand.seconds, attended=pace * demand.attended) for demand in left
         ]
 
-    def _placed(self, left: list[Demand], now: float, regulator: float | None, has_gas: bool) -> list[Slot]:
+    def _with_bath_moves(self, left: list[Demand], kelvin: float) -> Iterator[Demand]:
+        """A step that is done out of turn may have to bring the bath back, before its gas can be connected."""
+        for _, block in groupby(left, key=lambda demand: demand.block):
+            members = list(block)
+            step = self.steps[members[0].step]
+            is_out_of_turn = isinstance(step, GasStep) and abs(step.conditions.temperature - kelvin) > _NEAR
+            move = BathStep(step.conditions, step.key).seconds if is_out_of_turn else 0.0
+            yield from (replace(demand, gas_change=demand.gas_change + move) for demand in members)
+            kelvin = step.conditions.temperature
+
+    def _placed(
+        self, left: list[Demand], now: float, kelvin: float, regulator: float | None, has_gas: bool
+    ) -> list[Slot]:
+        """Place the steps from `now` on, for a bench that stands as the other arguments say."""
+        left = list(self._with_bath_moves(left, kelvin))
         reorder = self.operator is not None
         return placed(
             self._paced(left), self.hours, now, regulator=regulator, has_gas=has_gas, reorder=reorder
@@ -71,7 +89,8 @@ class StepChooser:
             best = in_best_sequence(self._paced(left), self.hours, self.now)
             left = [replace(unplaced.pop(demand.step), block=demand.block) for demand in best]
             self._demands = [*unplaced.values(), *left]
-        slots = self._placed(left, self.now, self._station.guard.regulator, self.has_gas(left[0]))
+        kelvin = self._station.temperature  # as read: a resumed run may find the bath anywhere
+        slots = self._placed(left, self.now, kelvin, self._station.guard.regulator, self.has_gas(left[0]))
         self._log(slots)
         return slots[0]
 
@@ -100,9 +119,8 @@ class StepChooser:
         later = [demand for demand in self._left() if demand.step != own.step]
         later.sort(key=lambda demand: demand.block != own.block)
         has_gas = bool(later) and later[0].block == own.block
-        self._log(
-            [slot, *self._placed(later, max(slot.ends, self.now), slot.ahead or own.regulator, has_gas)]
-        )
+        free, kelvin = max(slot.ends, self.now), self.steps[own.step].conditions.temperature
+        self._log([slot, *self._placed(later, free, kelvin, slot.ahead or own.regulator, has_gas)])
 
     def _log(self, slots: list[Slot]) -> None:
         calendar = calendar_of_slots(slots, self.hours, self.now)
