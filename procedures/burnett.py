@@ -29,6 +29,8 @@ _LEAST_LEFT, _MOST_LEFT = 0.3, 0.55
 _STEADY_SHARE = 0.05
 # The cell constant of such cells, for forecasts.
 _USUAL_CONSTANT = 2.1
+# Seconds by which the pressure is steady sooner than the capacitances, which a stage's usual time waits for.
+_STEADY_SOONER = 600.0
 
 
 def _record_step(station: Station, step: int) -> float:
@@ -94,10 +96,8 @@ class BurnettStep(GasStep):
 
     @property
     def own_seconds(self) -> float:
-        timing = self.timing
-        return (
-            2 * timing.pump_down + timing.stage + 300.0 + self.expansions * (timing.pump_down + timing.stage)
-        )
+        pump_down, stage = self.timing.pump_down, self.timing.stage - _STEADY_SOONER
+        return 2 * pump_down + stage + 300.0 + self.expansions * (pump_down + stage)
 
     def fill(self, bench: Bench) -> Fill:
         return Fill(self.pressure)
