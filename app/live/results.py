@@ -10,13 +10,15 @@ from virialab.core.errors import VirialabError
 
 # After a reduction, rest this many times as long: the run may share the computer.
 _REST = 3.0
+# Each step that a reduction takes readings from, with its attempt.
+Attempts = frozenset[tuple[str, int]]
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """Of the reduction that was started when the finished measurements had taken `steps` attempts."""
+    """Of the reduction that was started once these `steps` were done."""
 
-    steps: int = 0
+    steps: Attempts = frozenset()
     results: Results | None = None
     problem: str | None = None
 
@@ -28,7 +30,7 @@ class ResultsSoFar:
         self._worker: threading.Thread | None = None
         self._rest_until = 0.0
 
-    def update(self, steps: int) -> None:
+    def update(self, steps: Attempts) -> None:
         """Start a reduction if the last one is out of date. Returns at once."""
         busy = self._worker is not None and self._worker.is_alive()
         if steps != self.outcome.steps and not busy and time.monotonic() >= self._rest_until:
@@ -39,7 +41,7 @@ class ResultsSoFar:
         if self._worker:
             self._worker.join()
 
-    def _reduce(self, steps: int) -> None:
+    def _reduce(self, steps: Attempts) -> None:
         from virialab.analysis.reduction import reduce  # slow to import
         from virialab.reducing.reprocessing import prepare_study
 

@@ -21,6 +21,7 @@ from virialab.live.following import Follower
 from virialab.live.notices import Notice, event_line, notices
 from virialab.live.questions import question
 from virialab.live.results import ResultsSoFar
+from virialab.records.log.calibration import CALIBRATION
 from virialab.records.log.file import moment
 from virialab.records.log.progress import Progress
 from virialab.records.series import FORMATS
@@ -41,9 +42,11 @@ def _render(section: str, **values: Any) -> str:
 
 
 def _stretches(progress: Progress) -> list[dict[str, Any]]:
-    """The plan as one stretch a sample, with the shares of it that are done, skipped and under way."""
-    found, current = [], progress.current and progress.current["step"]
-    for sample, group in groupby(progress.plan.values(), key=lambda step: step["sample"]):
+    """The plan as one stretch a sample and temperature, with the shares of it that are done, skipped and under way."""
+    stretches, current = [], {progress.current["step"]} - progress.skipped if progress.current else set()
+    for (sample, kelvin), group in groupby(
+        progress.plan.values(), key=lambda step: (step["sample"], step.get("temperature"))
+    ):
         seconds = {step["id"]: max(step["seconds"], 1) for step in group}
         total = sum(seconds.values())
         shares = {
@@ -51,11 +54,12 @@ def _stretches(progress: Progress) -> list[dict[str, Any]]:
             for name, steps in (
                 ("done", progress.done),
                 ("skipped", progress.skipped),
-                ("current", [current]),
+                ("current", current),
             )
         }
-        found.append({"name": sample or "set-up", "seconds": total, **shares})
-    return found
+        name = (sample or "set-up") + (f", {kelvin:.2f} K" if kelvin else "")
+        stretches.append({"name": name, "seconds": total, **shares})
+    return stretches
 
 
 def _against_x(part: Part, name: str, label: str) -> charts.Chart | None:
@@ -147,8 +151,14 @@ class LiveView:
 
     def _results(self, progress: Progress) -> str:
         measuring = {form.series.kind for form in FORMATS if form.series.measures_sample}
-        measured = [step for step in progress.done if progress.kinds[step] in measuring]
-        attempts = sum(progress.attempts[step] for step in measured)  # which a repeat changes too
+        reduced = {CALIBRATION, *(form.series.kind for form in FORMATS)}
+        # A step that waits to be done again keeps its readings until then.
+        measured = [step for step in progress.done | progress.repeats if progress.kinds[step] in measuring]
+        attempts = frozenset(
+            (step, progress.attempts[step] if step in progress.done else 0)
+            for step in progress.done | progress.repeats
+            if measured and progress.kinds[step] in reduced
+        )
         self.results.update(attempts)
         outcome = self.results.outcome
         parts = outcome.results.parts if outcome.results else []
