@@ -133,7 +133,7 @@ def predict(configuration: Configuration) -> Plan:
 def target_place(target: str, campaign: Campaign) -> Place:
     """`target` is a mixture's coefficient, `quadrupole`, or a sample's coefficient such as `Ar.B_eps`."""
     of_mixture = [f"{name}_{pair}" for name in ("B_eps", "B_p") for pair in (11, 12, 22)]
-    of_sample, samples = ("A_eps", "B_eps", "C_eps", "B_p", "C_p"), [s.name for s in campaign.samples]
+    of_sample, samples = ("A_eps", "B_eps", "C_eps", "B_p", "C_p"), [s.name for s in campaign.every_sample]
     sample, _, name = target.rpartition(".")
     if not samples:
         raise InputError("campaign.toml: samples: there is none to plan")

@@ -6,7 +6,7 @@ from itertools import product
 from virialab.analysis.results import B_EPS_12_CONVENTION, UNITS, Place
 from virialab.config.campaign import Campaign
 from virialab.core.table import Column, Number, Table
-from virialab.core.units import in_words
+from virialab.core.units import BAR, in_words
 from virialab.measuring.planning import Plan
 from virialab.procedures.planning.prediction import Forecast
 from virialab.terminal.results import Screen
@@ -70,21 +70,24 @@ def show_plan(plan: Plan) -> None:
 
 def _samples_table(campaign: Campaign) -> Table:
     at = [Column.text("at, K")] if any(sample.temperatures for sample in campaign.samples) else []
-    table = Table(
-        [Column.names("sample"), Column("x"), *at, Column("isotherms"), Column.text("expansions from, mol/L")]
-    )
+    burnett = [Column.text("Burnett from, bar")] if any(s.burnett for s in campaign.samples) else []
+    runs_asked = [Column("isotherms"), Column.text("expansions from, mol/L"), *burnett]
+    table = Table([Column.names("sample"), Column("x"), *at, *runs_asked])
     for sample in campaign.samples:
         runs = ", ".join(
             f"{count} × {density / 1e3:g}" for density, count in Counter(sample.densities).items()
         )
         kelvins = ", ".join(f"{kelvin:.2f}" for kelvin in sample.temperatures) or "all"
-        table.add(sample.name, sample.x, *([kelvins] if at else []), sample.isotherms, runs)
+        starts = ", ".join(f"{pressure / BAR:.4g}" for pressure in sample.burnett)
+        table.add(
+            sample.name, sample.x, *[kelvins] * len(at), sample.isotherms, runs, *[starts] * len(burnett)
+        )
     return table
 
 
 def show_improvement(present: Plan, better: Plan, place: Place) -> None:
     screen, targets = Screen(), better.of_target(place)
-    target = max(targets.values(), key=lambda forecast: forecast.expected.u)
+    worst, target = max(targets.items(), key=lambda entry: entry[1].expected.u)
     screen.heading(f"Proposed for {'.'.join(place[1:] or place)}:")
     screen.show(_samples_table(better.campaign))
     table = Table([Column.text(target.expected.unit), *map(Column, ("bench time", "u", "random part"))])
@@ -95,13 +98,18 @@ def show_improvement(present: Plan, better: Plan, place: Place) -> None:
         )
         table.add(f"{name}, {kelvin:.2f} K" if kelvin else name, in_words(plan.seconds), *numbers)
     screen.show(table)
-    screen.say("", f"The largest contribution is {target.largest}.", *[_RAW_GAUGE] * better.gauge_is_raw)
+    where = f"At {worst:.2f} K, where u is greatest, the" if worst else "The"
+    screen.say("", f"{where} largest contribution is {target.largest}.", *[_RAW_GAUGE] * better.gauge_is_raw)
     if target.floor > target.random:
-        screen.say(f"No more runs can take u below about {_rounded(target.floor)}; better-known inputs can.")
+        u = "that u" if worst else "u"
+        screen.say(
+            f"No more runs can take {u} below about {_rounded(target.floor)}; better-known inputs can."
+        )
     if offer := better.offer:
+        mean = f" against {_rounded(better.u_of(place))}, as root mean squares" if len(targets) > 1 else ""
         screen.say(
             f"It pays to measure the cells first: `virialab characterise` takes {in_words(offer.seconds)}, and the "
-            f"{in_words(offer.then.seconds)} left would give u = {_rounded(offer.then.u_of(place))}. "
+            f"{in_words(offer.then.seconds)} left would give u = {_rounded(offer.then.u_of(place))}{mean}. "
             "Later campaigns gain too. Plan again with --cells once it is done."
         )
     known = {sample.name for sample in present.campaign.samples}
