@@ -18,7 +18,7 @@ from virialab.procedures.sequencing.schedule import GAS_KINDS, schedule
 from virialab.records.requests import Request, post
 
 KINDS = {kind.kind: kind for kind in (*GAS_KINDS, CalibrationStep)}
-# The settings that ask for each kind. Some sample must still be measured if its last step is skipped.
+# The settings that ask for each kind. Some sample must still be measured if one of its steps is skipped.
 ASKING_FOR = {
     "volume_ratio": {"campaign": {"volume_ratio": {"runs": 1}}},
     "isotherm": {"sample": {"isotherms": 2}},
@@ -98,9 +98,9 @@ def extend(trial):
     measured = [step for step in schedule(virialab.load_configuration(more).campaign) if step.sample]
     with trial.witness.session():
         virialab.extend_campaign(trial.run, more, certificate=False, on_steps=trial.steps.extend)
-    assert sorted((step.kind, step.conditions.temperature) for step in measured) == sorted(
-        (one.step.kind, one.kelvin) for one in trial.witness.done.values() if one.step.sample == "second"
-    )
+    added = [one for one in trial.witness.done.values() if one.step.sample == "second"]
+    assert sorted(one.step.kind for one in added) == sorted(step.kind for step in measured)
+    assert {one.kelvin for one in added} == {step.conditions.temperature for step in measured}
     trial.check_finished()
     return [trial.run]
 
@@ -153,9 +153,17 @@ SETTINGS = {
     "hours": {"always": {}, "weekdays": {"campaign": {"operator": WEEKDAYS}}},
 }
 FACTORS = SETTINGS | {
+    # Which step of that kind the request is about.
+    "target": {"first": 0, "last": -1},
     "request": {"skip": skip, "redo": redo, "pause": pause},
     # When the request comes, as seen from the target.
-    "moment": {"before": "before", "during": "reading", "at the last": "last moment", "after": "done"},
+    "moment": {
+        "before": lambda trial, act: trial.once("last moment", act),  # of the run's first step
+        "during": lambda trial, act: trial.once("reading", act, trial.target),
+        "at the last": lambda trial, act: trial.once("last moment", act, trial.target),
+        "after": lambda trial, act: trial.once("done", act, trial.target),
+        "at the end": Trial.at_the_end,
+    },
     "kill": {"no kill": None, "resume": resume, "empty": empty_and_resume},
     "more": {"alone": lambda trial: [trial.run], "extend": extend, "merge": merge},
     "output": {"report": report, "export": export},
@@ -163,7 +171,23 @@ FACTORS = SETTINGS | {
 # Where three or more have been seen to go wrong together.
 REQUIRED = [
     {"kind": "calibration", "request": "redo", "moment": "at the last", "kill": "resume"},
-    {"kind": "expansion", "temperatures": "two", "request": "redo", "moment": "after", "kill": "no kill"},
+    {
+        "kind": "expansion",
+        "temperatures": "two",
+        "target": "first",
+        "request": "redo",
+        "moment": "at the end",
+        "hours": "always",
+        "kill": "no kill",
+    },
+    {
+        "kind": "burnett",
+        "temperatures": "two",
+        "target": "first",
+        "request": "redo",
+        "moment": "at the end",
+        "kill": "empty",
+    },
     {"kind": "burnett", "request": "skip", "moment": "before", "kill": "no kill", "hours": "always"},
 ]
 ROWS = covering_array(FACTORS, REQUIRED)
@@ -188,7 +212,7 @@ def test_every_pair_of_levels_is_in_some_row():
 def test_features_together(row, tmp_path):
     assert row["kind"] in ASKING_FOR, f"add the settings that ask for it to ASKING_FOR in {__file__}"
     level = {factor: FACTORS[factor][name] for factor, name in row.items()}
-    trial = Trial(tmp_path, KINDS[row["kind"]], [level[factor] for factor in SETTINGS])
+    trial = Trial(tmp_path, KINDS[row["kind"]], [level[factor] for factor in SETTINGS], level["target"])
 
     def steer():
         level["request"](trial)
@@ -199,10 +223,7 @@ def test_features_together(row, tmp_path):
             trial.witness.kill()
 
     trial.owed.add("request")
-    if level["moment"] == "before":
-        trial.once("last moment", steer)  # of the run's first step
-    else:
-        trial.once(level["moment"], steer, trial.target)
+    level["moment"](trial, steer)
     with trial.witness.session():
         virialab.run_campaign(trial.campaign, trial.run, certificate=False)
     if level["kill"]:

@@ -76,14 +76,14 @@ def assert_true(results, run):
 
 
 class Trial:
-    """A campaign of one `kind` of step. Its `target`, the last such step, is the one that is steered and killed."""
+    """A campaign of one `kind` of step. Its `target`, the one at `place` among them, is steered."""
 
-    def __init__(self, folder, kind, changes):
+    def __init__(self, folder, kind, changes, place):
         self.folder, self.kind, self.changes = folder, kind, changes
         self.campaign = lab(folder / "lab", *changes)
         self.configuration = virialab.load_configuration(self.campaign)
         self.steps = schedule(self.configuration.campaign)
-        self.target = [step for step in self.steps if step.kind == kind.kind][-1]
+        self.target = [step for step in self.steps if step.kind == kind.kind][place]
         self.witness = Witness(folder / "run")
         # What the requests that were accepted should have led to.
         self.skipped, self.to_redo, self.asked_again_at = set(), set(), 0
@@ -122,6 +122,10 @@ class Trial:
                 act()
 
         self.witness.at[occasion].append(call)
+
+    def at_the_end(self, act):
+        """Call `act` as soon as no step is left."""
+        self.once("done", lambda: self.at_the_end(act) if self.is_work_left else act())
 
     def ask(self, action, **more):
         """Have the run take a request about the target now. Returns whether it was accepted."""
@@ -173,7 +177,8 @@ class Trial:
             assert status["expected_end"] is None and "Should end" not in page
         elif step and not self.witness.station.steering.gives_up_step:
             now, end = self.witness.world.clock.utc(), datetime.fromisoformat(status["expected_end"])
-            assert end >= now and f"{end:%a %d %b %H:%M}" in page
+            assert end > now, "the end is past"
+            assert f"{end:%a %d %b %H:%M}" in page
             self.foretold.append((now, end))
         return status
 
@@ -215,7 +220,11 @@ class Trial:
         """With working hours, a call that slips by minutes may move the end by days."""
         ended = self.witness.world.clock.utc()
         for then, end in [] if self.configuration.campaign.operator else self.foretold:
-            assert (ended - then) / HOUR == pytest.approx((end - then) / HOUR, rel=0.35, abs=1)
+            assert (ended - then) / HOUR == pytest.approx((end - then) / HOUR, rel=0.35, abs=1), (
+                then,
+                end,
+                ended,
+            )
         self.foretold.clear()
 
     def check_plan(self):
