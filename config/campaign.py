@@ -226,6 +226,15 @@ class Campaign(Settings):
         vars(copy)["constants"] = full_constants(copy.gases, copy.constants, copy.pure)
         return copy
 
+    def without_samples(self) -> Self:
+        """A copy with no sample, and with none of the settings that only samples need."""
+        plans = ("volume_ratio", "isotherm", "expansion", "burnett")
+        keys = ("samples", "temperatures", "extensions", "cylinders", "pure", "theory", "classic", *plans)
+        fields = type(self).model_fields
+        return self.model_copy(
+            update={key: fields[key].get_default(call_default_factory=True) for key in keys}
+        )
+
     def pure_gas(self, sample: Sample) -> str | None:
         return self.gases[int(sample.x)] if sample.x in (0, 1) else None
 

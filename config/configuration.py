@@ -10,7 +10,7 @@ from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign
 from virialab.config.fields import Settings
 from virialab.config.gases import require_own_gases
-from virialab.config.loading import load, validate
+from virialab.config.loading import beside, load, validate
 from virialab.config.sim import Simulation
 
 
@@ -40,13 +40,12 @@ def campaign_file(path: Path) -> Path:
     return path / "campaign.toml" if path.is_dir() else path
 
 
-def _beside(settings_file: Path, name: str) -> Path:
-    """The file that a settings file names. Every command takes a relative path from the file that gives it."""
-    return settings_file.parent / name.replace("\\", "/")
-
-
 def load_bench(path: Path) -> Bench:
-    """Read a bench.toml and the cells.json that it names, noting where its [notify] can be read again."""
+    """Read a bench.toml, or the one in a folder, and the cells.json that it names.
+
+    It notes where its [notify] can be read again.
+    """
+    path = path / "bench.toml" if path.is_dir() else path
     bench = load(Bench, path)
     notify = bench.notify and bench.notify.model_copy(update={"source": str(path.absolute())})
     changes = {"cells": bench.cells.with_file_read(path.parent), "notify": notify}
@@ -59,7 +58,7 @@ def with_files_located(campaign: Campaign, path: Path) -> Campaign:
         return campaign
 
     def locate(names: str | tuple[str, ...]) -> object:
-        return str(_beside(path, names).absolute()) if isinstance(names, str) else tuple(map(locate, names))
+        return str(beside(path, names).absolute()) if isinstance(names, str) else tuple(map(locate, names))
 
     named = {"file": plan.file, "previous": plan.previous}
     located = {key: locate(names) for key, names in named.items() if names}
@@ -79,14 +78,14 @@ def load_configuration(path: Path | str) -> Configuration:
 
 def on_its_bench(campaign: Campaign, path: Path) -> Configuration:
     """The campaign of the file at `path`, with the bench and the simulation that it names."""
-    bench_path = _beside(path, campaign.bench)
+    bench_path = beside(path, campaign.bench)
     bench = load_bench(bench_path)
     if not bench.needs_simulator:
         return Configuration(campaign=campaign, bench=bench)
-    sim_path = _beside(bench_path, bench.simulation)
+    sim_path = beside(bench_path, bench.simulation)
     simulation = load(Simulation, sim_path)
     if after := simulation.start.after:
-        start = simulation.start.model_copy(update={"after": str(_beside(sim_path, after).absolute())})
+        start = simulation.start.model_copy(update={"after": str(beside(sim_path, after).absolute())})
         simulation = simulation.model_copy(update={"start": start})
     return validate(
         Configuration, {"campaign": campaign, "bench": bench, "simulation": simulation}, str(sim_path)

@@ -101,5 +101,10 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: not valid TOML: its brackets are nested too deeply") from None
 
 
+def beside(settings_file: Path, name: str) -> Path:
+    """Return the file that a settings file names. Every command takes a relative path from the file that gives it."""
+    return settings_file.parent / name.replace("\\", "/")
+
+
 def load(model: type[Model], path: Path) -> Model:
     return validate(model, read_toml(path), str(path))

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 
-from virialab.config.bench import Bench
+from virialab.config.bench import MANUAL, Bench
+from virialab.config.campaign import Campaign
 from virialab.config.configuration import Configuration, shipped_folder
 from virialab.config.loading import changed_keys, load
 from virialab.config.plumbing import name_of
+from virialab.config.unused import not_used, unused_in_bench, unused_in_campaign
+from virialab.instruments.registry import SHIPPED_DRIVERS
 from virialab.records.log.calibration import CALIBRATION
 from virialab.records.log.progress import Progress
 
@@ -58,8 +61,29 @@ def omissions(configuration: Configuration) -> Iterator[str]:
         )
 
 
-def unused_on_resuming(before: Bench, bench: Bench, progress: Progress) -> Iterator[str]:
-    """Yield a warning for each key of a later bench.toml that comes too late to take effect."""
+def _unused_by_drivers(bench: Bench) -> Iterator[tuple[list[str], str]]:
+    """A driver from another package may use any key."""
+    for role, settings in bench.instruments.items():
+        if settings.link != MANUAL and settings.model in SHIPPED_DRIVERS:
+            stated = {"options": settings.options, "unit": settings.unit and settings.model != "Julabo"}
+            keys = [f"{role}.{key}" for key, is_stated in stated.items() if is_stated]
+            yield keys, f"the {settings.model}'s driver has no such setting"
+
+
+def _unused_of_bench(bench: Bench, campaign: Campaign) -> list[str]:
+    return [*unused_in_bench(bench, campaign), *not_used("bench.toml", _unused_by_drivers(bench))]
+
+
+def unused_keys(configuration: Configuration) -> list[str]:
+    """Return a warning for the keys that are stated, and that nothing in a run will use."""
+    campaign = configuration.campaign
+    return [*unused_in_campaign(campaign), *_unused_of_bench(configuration.bench, campaign)]
+
+
+def unused_on_resuming(logged: Configuration, bench: Bench, progress: Progress) -> Iterator[str]:
+    """Yield a warning for each key of a later bench.toml that nothing will use, or that comes too late."""
+    before, told = logged.bench, _unused_of_bench(logged.bench, logged.campaign)
+    yield from (warning for warning in _unused_of_bench(bench, logged.campaign) if warning not in told)
     is_calibrated = any(progress.kinds[step] == CALIBRATION for step in progress.done)
     for key in changed_keys(before.model_dump(), bench.model_dump()):
         if key == "simulation":

@@ -11,8 +11,8 @@ from virialab.bench.locks import hold_bench
 from virialab.bench.wiring import environment
 from virialab.config.bench import Bench, InstrumentSettings
 from virialab.config.campaign import Campaign
-from virialab.config.configuration import Configuration, load_configuration, shipped_folder
-from virialab.config.loading import load, read_toml
+from virialab.config.configuration import Configuration, load_bench, load_configuration, shipped_folder
+from virialab.config.loading import beside, load, read_toml
 from virialab.config.sim import Simulation
 from virialab.core.clock import Clock
 from virialab.core.errors import InputError
@@ -49,10 +49,10 @@ def _configuration(path: Path) -> Configuration:
     path = path / "bench.toml" if path.is_dir() else path
     if "samples" in read_toml(path):
         return load_configuration(path)
-    bench, campaign = load(Bench, path), load(Campaign, shipped_folder("templates") / "campaign.toml")
+    bench, campaign = load_bench(path), load(Campaign, shipped_folder("templates") / "campaign.toml")
     if not bench.needs_simulator:
         return Configuration(campaign=campaign, bench=bench)
-    sim_path = path.parent / bench.simulation
+    sim_path = beside(path, bench.simulation)
     stated = load(Simulation, sim_path) if sim_path.exists() else Simulation()
     simulation = stated.model_copy(update={"truth": Simulation().truth}).of_bench(bench)
     return Configuration.model_construct(campaign=campaign, bench=bench, simulation=simulation)

@@ -184,8 +184,7 @@ def calibrate_on_bench(
     plan = _with_settings(plan.model_copy(update={"file": None}), settings)
     if gauge:
         bench = bench.model_copy(update={"gauge": bench.gauge.model_copy(update={"serial_number": gauge})})
-    alone = configuration.campaign.model_copy(update={"samples": (), "calibration": plan})
-    alone = alone.model_copy(update={"volume_ratio": alone.volume_ratio.model_copy(update={"sample": None})})
+    alone = configuration.campaign.without_samples().model_copy(update={"calibration": plan})
     configuration = configuration.model_copy(update={"campaign": alone, "bench": bench})
     try:
         run_campaign(

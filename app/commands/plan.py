@@ -31,9 +31,12 @@ def plan(
 ) -> None:
     """Predict a campaign's duration and uncertainties, or propose a better one."""
     import json
+    import sys
 
     from virialab.config.configuration import load_configuration
     from virialab.config.measured_cells import read_cells
+    from virialab.config.unused import unused_in_campaign
+    from virialab.core.text import one_line
     from virialab.core.units import parse_quantity
     from virialab.measuring import planning
     from virialab.measuring.checking import calendar_of
@@ -52,6 +55,10 @@ def plan(
         bench = configuration.bench.model_copy(update={"cells": measured})
         configuration = configuration.model_copy(update={"bench": bench})
     present = planning.predict(configuration)
+    for warning in unused_in_campaign(configuration.campaign):
+        print(one_line(warning), file=sys.stderr)
+    if bench_time and target is None:
+        print("--bench-time: is not used, since there is no --target.", file=sys.stderr)
     calendar = calendar_of(configuration)
     dated = present.as_json() | ({"calendar": calendar.as_json()} if calendar else {})
     if target is None:

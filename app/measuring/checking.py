@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from virialab.bench.locks import hold_bench
-from virialab.bench.omissions import omissions
+from virialab.bench.omissions import omissions, unused_keys
 from virialab.bench.wiring import connect, environment, starting_time
 from virialab.config.campaign import Campaign
 from virialab.config.configuration import Configuration
@@ -69,5 +69,6 @@ def check_campaign(configuration: Configuration, *, notify: bool = False) -> Rea
         relays = link.instruments.valves.without_a_person()
         opened = sorted(map(str, relays.open_valves())) if relays else None
     steps, calendar = schedule(configuration.campaign), calendar_of(configuration)
-    warnings = [*omissions(configuration), *rehearsal.doubts, *overruns(calendar, configuration.campaign)]
+    warnings = [*unused_keys(configuration), *omissions(configuration), *rehearsal.doubts]
+    warnings += overruns(calendar, configuration.campaign)
     return Readiness(link.identities, opened, steps, warnings, rehearsal.tasks, calendar, found)

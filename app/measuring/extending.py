@@ -10,6 +10,7 @@ from virialab.config.conditions import STEP_SECTIONS
 from virialab.config.configuration import Configuration, campaign_file, on_its_bench, with_files_located
 from virialab.config.extension import completed, extended, is_latest_extension
 from virialab.config.loading import changed_keys, read_toml
+from virialab.config.unused import unused_in_extension
 from virialab.core.errors import InputError
 from virialab.core.tasks import Operator
 from virialab.measuring.running import measure
@@ -31,8 +32,11 @@ def _other_bench(logged: Configuration, given: Campaign, path: Path | None) -> I
         if "bench" in given.model_fields_set and given.bench != logged.campaign.bench:
             yield f"bench: is not used; {keeps}."
         return
+    # A run reads its addresses again from the file that it had them from.
+    is_read_again = logged.bench.notify and named.bench.notify
     before, after = (
-        one.model_dump(exclude={"campaign": True, "bench": {"notify"}}) for one in (logged, named)
+        one.model_dump(exclude={"campaign": True, "bench": {"notify"} if is_read_again else set()})
+        for one in (logged, named)
     )
     if keys := changed_keys(before["bench"], after["bench"]):
         yield f"{given.bench}: {', '.join(keys)}: is not used; {keeps}."
@@ -92,6 +96,7 @@ def extend_campaign(
         place, given = str(path), with_files_located(completed(before, read_toml(path), str(path)), path)
     after = extended(before, given, place, warnings.append)
     _require_new_steps(before, after, progress, run, place)
+    warnings += unused_in_extension(before, given, after, place)
     warnings += _other_bench(logged.model_copy(update={"bench": bench}) if bench else logged, given, path)
     warnings += _kept_by_earlier_steps(before, after, progress)
     if on_steps:

@@ -16,7 +16,7 @@ from virialab.analysis.rigorous.influences.effects import SHRINKING, SWELLING
 from virialab.bench.wiring import starting_time
 from virialab.config.campaign import Campaign, Sample
 from virialab.config.configuration import Configuration, campaign_file
-from virialab.config.loading import read_toml
+from virialab.config.loading import beside, read_toml
 from virialab.core.errors import InputError
 from virialab.core.units import BAR, in_words
 from virialab.measuring.rehearsing import rehearse
@@ -283,7 +283,7 @@ def write_campaign(plan: Plan, original: Path | str, out: Path | str) -> None:
     tables.pop("samples", None)
     if cylinders := tables.get("cylinders"):
         tables["cylinders"] = {s.name: cylinders[s.name] for s in campaign.samples if s.name in cylinders}
-    tables["bench"] = _seen_from(out.parent, original.parent / campaign.bench)
+    tables["bench"] = _seen_from(out.parent, beside(original, campaign.bench))
     moved: dict[str, dict[str, object]] = {"volume_ratio": {"sample": campaign.volume_ratio.sample}}
     if campaign.calibration:
         file = campaign.calibration.file

@@ -9,7 +9,7 @@ from typing import Any
 from virialab import __version__
 from virialab.bench.awake import kept_awake
 from virialab.bench.locks import hold_bench, hold_run
-from virialab.bench.omissions import omissions, unused_on_resuming
+from virialab.bench.omissions import omissions, unused_keys, unused_on_resuming
 from virialab.bench.wiring import connect, environment
 from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign
@@ -205,7 +205,7 @@ def later_session(
                 raise InputError("--bench: a run cannot change between a simulated bench and a real one")
             if not occasion.only_empties:
                 rehearse(configuration.campaign.model_copy(update={"calibration": None}), bench)
-            unused = unused_on_resuming(configuration.bench, bench, earlier)
+            unused = unused_on_resuming(configuration, bench, earlier)
             occasion = replace(occasion, warnings=[*occasion.warnings, *unused])
             configuration = configuration.model_copy(update={"bench": bench})
         if campaign:
@@ -244,7 +244,8 @@ def open_station(
     ...     run_isotherm(station, configuration.campaign.samples[0])
     """
     rehearse(configuration.campaign, configuration.bench)
-    with new_session(configuration, Path(run), Occasion(speed, operator, observers)) as station:
+    occasion = Occasion(speed, operator, observers, unused_keys(configuration))
+    with new_session(configuration, Path(run), occasion) as station:
         yield station
 
 

@@ -4,7 +4,7 @@ import math
 
 from virialab.config.assumptions import ClassicChoices, Theory
 from virialab.config.bench import Bench
-from virialab.config.campaign import Campaign, Sample
+from virialab.config.campaign import BurnettPlan, Campaign, Sample
 from virialab.config.plumbing import Valve
 from virialab.procedures.planning.limits import highest_density
 
@@ -29,6 +29,7 @@ def reference_campaign(campaign: Campaign, bench: Bench, *, argon: bool = False)
         "cylinders": {
             name: each for name, each in campaign.cylinders.items() if name in gases and not each.x
         },
+        "burnett": BurnettPlan(),
         "pure": {},
         "theory": Theory(),
         "classic": ClassicChoices(),

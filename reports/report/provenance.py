@@ -46,7 +46,14 @@ def _run_facts(history: History) -> Iterator[_Fact]:
     yield "State", f"{'finished' if history.finished else 'not finished'}; {steps}; {history.records} records"
     if resumed := history.sessions[1:]:
         yield "Resumed", f"{len(resumed)} ×, last on {moment(resumed[-1]['time'])}"
-    yield "Bench", history.header["configuration"]["bench"]["name"]
+    benches = [history.header["configuration"]["bench"]]
+    benches += [
+        session["bench"] for session in resumed if session["kind"] == "resume" and session.get("bench")
+    ]
+    yield "Bench", ", then ".join(dict.fromkeys(bench["name"] for bench in benches))
+    certificates = ((bench.get("thermometer") or {}).get("certificate") or {} for bench in benches)
+    if probes := [*dict.fromkeys(filter(None, (certificate.get("name") for certificate in certificates)))]:
+        yield "Probe", ", then ".join(probes)
     yield (
         "Taken with",
         ", ".join(dict.fromkeys(f"virialab {session['software']}" for session in history.sessions)),

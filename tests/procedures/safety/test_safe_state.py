@@ -1,6 +1,5 @@
 """The safe state, on a simulated bench whose true pressures can be seen."""
 
-
 import pytest
 from benches import short_configuration
 from rig import BAR, Rig, failing
