@@ -28,6 +28,18 @@ def assert_same(quantity, value, u):
     assert (quantity.value, quantity.u) == pytest.approx((value, u), abs=TOLERANCE * u, rel=0)
 
 
+@pytest.fixture
+def as_released(monkeypatch):
+    """Reduces a study as releases 0.1 and 0.2 did, which made each choice wholly or not at all."""
+
+    def halfway(value, start, end):
+        return float((value - start) / (end - start) > 0.5)
+
+    monkeypatch.setattr("virialab.analysis.credence.fade_in", halfway)
+    monkeypatch.setattr("virialab.analysis.rigorous.sample.fit._WHOLLY_FREE", 1 - 1e-9)
+    return reduce
+
+
 def unpacked(name, folder):
     run = shutil.copytree(SAMPLES / name, folder / "run")
     (run / "log.jsonl").write_bytes(gzip.decompress((run / "log.jsonl.gz").read_bytes()))
@@ -86,10 +98,10 @@ def test_a_format_1_run_is_extended(run):
     assert run_status(run)["state"] == "finished" and list(prepare_study(run).samples) == ["Ar", "Again"]
 
 
-def test_what_release_0_2_stored_opens_and_resumes(tmp_path):
+def test_what_release_0_2_stored_opens_and_resumes(tmp_path, as_released):
     """Two temperatures, a thermometer, working hours and a note; stopped at the compressor."""
     run = unpacked("release-0.2", tmp_path)
-    stored, again = load_results(run).by_place(), virialab.reduce(run).by_place()
+    stored, again = load_results(run).by_place(), as_released(prepare_study(run)).by_place()
     assert len(stored) == 10 and list(again) == list(stored)
     for place, quantity in stored.items():
         assert_same(again[place], quantity.value, quantity.u)

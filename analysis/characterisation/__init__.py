@@ -9,6 +9,7 @@ from typing import Any
 from virialab.analysis.characterisation.fit import NEEDS_CALIBRATION, fit_cells
 from virialab.analysis.characterisation.notes import poor_fit, write_notes
 from virialab.analysis.characterisation.result import Characterisation
+from virialab.analysis.credence import credence_of_chi2
 from virialab.analysis.excess_variance import birge, is_surprising
 from virialab.analysis.reduction import check_stray
 from virialab.analysis.results import Quantity
@@ -75,7 +76,7 @@ def characterise_cells(studies: Sequence[Study]) -> Characterisation:
     parts = [part for study in studies for part in by_temperature(_reference_part(study)) if part.samples]
     found, chi2, comparisons = fit_cells(parts)
     dof = len(comparisons) - len(found)
-    widening = math.sqrt(birge(chi2, dof)) if is_surprising(chi2, dof, _POOR_FIT) else 1.0
+    widening = math.sqrt(birge(chi2, dof) ** credence_of_chi2(chi2, dof, 5 * _POOR_FIT, 5))
     found = {name: linearised(each.value, [(widening, each)]) for name, each in found.items()}
     first = next(part for part in parts if part.isotherms)
     numbers = _unmeasured(first) | {name: (each, effects.MEASURED) for name, each in found.items()}
@@ -102,6 +103,6 @@ def characterise_cells(studies: Sequence[Study]) -> Characterisation:
         ],
         findings=[
             *(finding for study in studies for finding in study.findings),
-            *[poor_fit(first, chi2, dof, widening)] * (widening > 1),
+            *[poor_fit(first, chi2, dof, widening)] * is_surprising(chi2, dof, _POOR_FIT),
         ],
     )

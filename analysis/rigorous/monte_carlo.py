@@ -170,6 +170,7 @@ def _add_compositions(whole: StudyFit, samples: _Samples, draws: Draws) -> None:
             found["x"] = (found["A_eps"] - first) / (second - first)
             if known.certified:
                 found["x"] += known.certificate_weight * (draws.of(known.certified) - found["x"])
+                found["x"] += draws.of(known.doubt(sample))
         elif x := whole.samples[sample].get("x"):
             found["x"] = draws.of(x)
 

@@ -160,8 +160,8 @@ def test_an_error_in_composition_moves_the_classic_rule_as_a_new_fit_would():
     assert found == pytest.approx(parabola_shift(), rel=1e-5)
 
 
-@pytest.mark.parametrize(("chi2", "is_widened"), [(6.0, False), (15.0, True)])
-def test_a_samples_own_u_is_widened_only_by_a_misfit_beyond_chance(chi2, is_widened):
+@pytest.mark.parametrize(("chi2", "belief"), [(5.5, 0.0), (9.48773, 0.5), (15.0, 1.0)])
+def test_a_samples_own_u_is_widened_only_by_a_misfit_beyond_chance(chi2, belief):
     """Seven samples leave 4 degrees of freedom, where chance passes 9.5 one time in twenty."""
     x = np.linspace(0, 1, 7)
     quartic = np.linalg.qr(np.vander(x, 5, increasing=True))[0][:, -1]
@@ -173,4 +173,5 @@ def test_a_samples_own_u_is_widened_only_by_a_misfit_beyond_chance(chi2, is_wide
     ]
     fit = fit_mixing_rule("B_p", points)
     assert fit.chi2 == pytest.approx(chi2) and fit.widening == pytest.approx((chi2 / 4) ** 0.5)
-    assert any(excess.u for excess in fit.sample_excesses.values()) == is_widened
+    added = max((excess.u**2 for excess in fit.sample_excesses.values()), default=0.0)
+    assert added == pytest.approx(belief * (chi2 / 4 - 1), rel=1e-4)

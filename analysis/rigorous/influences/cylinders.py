@@ -86,15 +86,21 @@ def cylinder_inputs(study: Study, sample: str, reference: Reference) -> dict[str
     return found | {"log_half_coverage": Uncertain.stated(logarithm, ADSORPTION, "half coverage")}
 
 
-def expected_d_eps(study: Study, sample: str, reference: Reference, b_eps: float) -> Uncertain:
-    """D_eps as stated, or else zero within about half of C²/B. `b_eps` is the sample's own, roughly.
+def usual_d_eps(reference: Reference, b_eps: float) -> float:
+    """Return the usual size of D_eps, about half of C²/B. `b_eps` is the sample's own, roughly.
 
     C/B is a volume that grows with the molecule, so that stands in for it, and a B_eps near zero does no harm.
+    """
+    volume = 20 + 4 * reference.coefficients["A_eps"]  # 37 for argon and 53 for N2O, whose C/B are 41 and 51
+    return max(abs(reference.coefficients["C_eps"]), abs(b_eps) * volume) * volume / 2
+
+
+def expected_d_eps(study: Study, sample: str, usual_size: float) -> Uncertain:
+    """Return D_eps as stated, or else zero within its usual size.
+
     Half of the variance is common to all samples, as neighbouring compositions have much the same D_eps.
     """
     if stated := cylinder_of(study, sample).D_eps:
         return Uncertain.stated(stated, FOURTH_TERM, sample)
-    volume = 20 + 4 * reference.coefficients["A_eps"]  # 37 for argon and 53 for N2O, whose C/B are 41 and 51
-    u = max(abs(reference.coefficients["C_eps"]), abs(b_eps) * volume) * volume / 2
-    half = np.array([u / math.sqrt(2)])
+    half = np.array([usual_size / math.sqrt(2)])
     return Uncertain(0.0, {Influence(FOURTH_TERM): half, Influence(FOURTH_TERM, (sample,)): half})

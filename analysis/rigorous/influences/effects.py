@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from virialab.analysis.credence import fade_in
 from virialab.analysis.rigorous.measurement.tubes import ROOM
 from virialab.analysis.uncertain import Influence, Uncertain, linearised
 from virialab.config.assumptions import CellProperties, Vacuum
@@ -161,21 +162,27 @@ def _per_volume(
     return Uncertain.stated(Estimate(given.value / size, math.hypot(given.u, doubt) / size), source)
 
 
-def residual_is_measured(vacuum: Vacuum) -> bool:
-    """Return whether the bench's measurement of the residual gas is used. A more precise statement that agrees wins."""
+def _share_measured(vacuum: Vacuum) -> float:
+    """Return how far the bench's measurement of the residual gas is used. A more precise statement that agrees wins."""
     excess, stated, at_zero = vacuum.measured_excess, vacuum.between_stages, vacuum.at_zero
-    if not (excess and vacuum.is_stated("between_stages")):
-        return bool(excess)
-    apart = abs(at_zero.value + excess.value - stated.value)
-    return stated.u >= excess.u or apart > 3 * math.hypot(excess.u, stated.u, at_zero.u)
+    if not (excess and excess.u and vacuum.is_stated("between_stages")):
+        return float(bool(excess))
+    apart = abs(at_zero.value + excess.value - stated.value) / math.hypot(excess.u, stated.u, at_zero.u)
+    return max(fade_in(stated.u / excess.u, 0.5, 1.0), fade_in(apart, 2.0, 3.5))
+
+
+def residual_is_measured(vacuum: Vacuum) -> bool:
+    """Return whether the residual gas is mostly as the bench measured it."""
+    return _share_measured(vacuum) > 0.5
 
 
 def _residual_pressures(vacuum: Vacuum) -> dict[str, Uncertain]:
     at_zero = Uncertain.stated(vacuum.at_zero, RESIDUAL_GAS, "at zero")
     between = Uncertain.stated(vacuum.between_stages, RESIDUAL_GAS, "between stages")
-    if vacuum.measured_excess and residual_is_measured(vacuum):
+    if vacuum.measured_excess and (share := _share_measured(vacuum)):
         excess = Uncertain.stated(vacuum.measured_excess, RESIDUAL_GAS, "between stages")
-        between = linearised(at_zero.value + excess.value, [(1.0, at_zero), (1.0, excess)])
+        parts = [(share, at_zero), (share, excess), (1 - share, between)]
+        between = linearised(sum(weight * part.value for weight, part in parts), parts)
     return {"at_zero": at_zero, "between_stages": between}
 
 

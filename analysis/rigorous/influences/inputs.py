@@ -14,6 +14,7 @@ from virialab.records.study import Study
 
 # The line in a budget for terms that are only as large as some gas's could be.
 UNKNOWN_GAS = "unknown terms"
+HIGHER_TERMS = "higher terms"
 # Added to a coefficient's expected size, these say how far off that expectation could be.
 _ALLOWANCES = {"B_eps": 10.0, "C_eps": 500.0, "B_p": 20.0, "C_p": 5000.0, "tail": 0.0}
 
@@ -47,7 +48,7 @@ def expected_coefficients(study: Study, sample: str, reference: Reference) -> di
 
     expected = {name: plausible(name) for name in ("B_eps", "C_eps", "B_p", "C_p")}
     # The reference equations were not fitted for their fourth virial coefficients: allow for 100 % error.
-    expected["tail"] = Uncertain.stated(Estimate(1.0, 1.0), "higher terms")
+    expected["tail"] = Uncertain.stated(Estimate(1.0, 1.0), HIGHER_TERMS)
     expected |= {"D_eps": Uncertain(0.0), "D_p": Uncertain(0.0)}
     expected |= {name: plausible(name) for name in reference.unknown}
     gas, rough = study.pure_gas(sample), reference.coefficients["A_eps"]

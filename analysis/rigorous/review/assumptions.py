@@ -122,7 +122,7 @@ def _of_the_samples(whole: StudyFit) -> Iterator[tuple[str, Section]]:
         for gas, each in impurities_of(cylinder).items():
             share = Estimate(each.value, each.u)
             yield f"{sample}.impurities.{gas}", _entry(share, "1", _origin(gas in cylinder.impurities))
-        freed = "D_eps" in fit.fitted and "D_eps" not in fit.solution.priors
+        freed = "D_eps" in fit.freed
         d_eps = (fit.fitted if freed else fit.inputs)["D_eps"]
         yield f"{sample}.D_eps", _entry(d_eps, "cm12/mol4", _origin(cylinder.D_eps, freed))
 

@@ -57,7 +57,7 @@ def _gaps(whole: StudyFit, sample: str) -> Iterator[str]:
     if fit.rests_on_prior("C_p") and sample not in whole.constants.spent:
         yield "C_p is left out, because the readings add little to what was already known of it."
     for term, last in FURTHER_TERMS.items():
-        if term in fit.fitted and term not in fit.solution.priors:
+        if term in fit.freed:
             yield f"the term beyond {last} is larger than expected, so {term} is fitted freely, at a cost in precision."
         elif term in fit.implausible:
             yield f"the residuals bend more than any real {term} could make them; suspect the instruments."
@@ -161,14 +161,19 @@ def _mixing_notes(whole: StudyFit, fits: Section, names: Sequence[str] = ("B_eps
             yield f"Three compositions fix the mixing rule of {name} exactly, so nothing checks it."
         elif _is_significant(summary):
             added = {
-                "each sample" if point.measured else "each literature value": excess.u
+                "each sample" if point.measured else f"the literature's {point.name}": excess.u
                 for point, excess in zip(rule.points, rule.excesses, strict=True)
                 if excess.u
             }
             listed = " and ".join(f"{u:.2g} {UNITS[name]} to the u of {whom}" for whom, u in added.items())
+            outcome = (
+                f"so the uncertainty is widened by adding {listed}"
+                if added
+                else "but no one value is shown to be at fault"
+            )
             yield (
                 f"{name} departs from its mixing rule (χ² = {rule.chi2:.1f} on {rule.dof} degrees of freedom), "
-                f"so the uncertainty is widened by adding {listed}."
+                f"{outcome}."
             )
 
 

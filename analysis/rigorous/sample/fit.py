@@ -1,33 +1,38 @@
 """One sample's readings of every kind, fitted together."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
-from scipy.special import stdtr
 
+from virialab.analysis.credence import Expectation, fade_in
 from virialab.analysis.fitting import Array
 from virialab.analysis.physics.literature import NotKnown
-from virialab.analysis.rigorous.influences.cylinders import expected_d_eps
-from virialab.analysis.rigorous.influences.inputs import expected_coefficients, plausible_range
+from virialab.analysis.rigorous.influences.cylinders import FOURTH_TERM, expected_d_eps, usual_d_eps
+from virialab.analysis.rigorous.influences.inputs import HIGHER_TERMS, expected_coefficients, plausible_range
 from virialab.analysis.rigorous.kinds import MODELS, can_give, gives_density
 from virialab.analysis.rigorous.measurement.expectations import Reference, reference_for
-from virialab.analysis.rigorous.measurement.readings import Readings
+from virialab.analysis.rigorous.measurement.readings import EXPANSIONS, ISOTHERMS, Readings
 from virialab.analysis.rigorous.sample.equations import Equations
 from virialab.analysis.rigorous.sample.least_squares import Factors, Solution
 from virialab.analysis.rigorous.sample.propagation import propagate
+from virialab.analysis.rigorous.sample.surprises import SmallTerm, find_surprises, loosened_priors
 from virialab.analysis.rigorous.sample.systematic_weights import UnsharedErrors
 from virialab.analysis.rigorous.sample.widening import Widening, widen
 from virialab.analysis.uncertain import Uncertain
 from virialab.records.study import Study
 
 _FIRST_TO_HOLD = ("tail", "C_eps", "C_p", "B_p", "B_eps")
-# Each further term, with the one it follows. It is set free if chance would take it so far from what was expected
-# this rarely. Short of that, D_eps is fitted with its prior, and D_p is left to the reference equation.
+# A coefficient is held if the readings do not narrow it within its plausible range, and is wholly free once they
+# narrow it to this share of that.
+_WHOLLY_FREE = 0.7
+# Each further term, with the one it follows. Unless the readings show it to be larger than expected, D_eps is fitted
+# with its prior, and D_p is left to the reference equation.
 FURTHER_TERMS = {"D_eps": "C_eps", "D_p": "C_p"}
-_FURTHER_TERM_CHANCE = 0.001
-_NORMAL_LIMIT = 3.29  # of that chance
+# In its usual sizes: how large D_eps is then taken to be, at most.
+_REACH_OF_D_EPS = 10.0
 # Several times the largest D_p of the shipped gases at room temperature, which is N2O's -2.5e5.
 _LARGEST_FURTHER_TERM = 2e6
 _MOST_STEPS = 50
@@ -52,10 +57,13 @@ class SampleFit:
     unwidened: Solution
     # Further terms that the residuals ask for, but at a size that no gas has.
     implausible: list[str]
+    # Small terms that are larger than expected, and so are fitted nearly freely.
+    freed: list[str]
 
     def rests_on_prior(self, name: str) -> bool:
         """Whether the readings narrow it too little from what was expected to count as measuring it."""
-        return name in self.solution.priors and self.fitted[name].u > self.solution.priors[name].u / 2
+        prior = self.solution.priors.get(name)
+        return bool(prior and not isinstance(prior, Expectation) and self.fitted[name].u > prior.u / 2)
 
 
 def measured_coefficients(
@@ -103,7 +111,8 @@ class _Fitter:
         b_eps = self.state["B_eps"]
         if "B_eps" in self.free:
             b_eps += Solution(self.equations, self.free, priors=self.priors).step[self.free.index("B_eps")]
-        prior = self.inputs["D_eps"] = expected_d_eps(self.study, self.sample, self.reference, b_eps)
+        self.usual_d_eps = usual_d_eps(self.reference, b_eps)
+        prior = self.inputs["D_eps"] = expected_d_eps(self.study, self.sample, self.usual_d_eps)
         if prior.value and not self._move_to(self.state | {"D_eps": prior.value}):
             raise NoFit("with the stated D_eps, no density gives some of the readings")
         if prior.u and "C_eps" in self.free:
@@ -126,12 +135,19 @@ class _Fitter:
         wanted = dict.fromkeys([*(name for kind in self.readings for name in MODELS[kind].fitted), *more])
         free = [name for name in wanted if name != "tail" or self.inputs[name].u]
         solution = Solution(self.equations, free, priors=self.priors)
-        for name in _FIRST_TO_HOLD:
-            if name in free and solution.u[free.index(name)] > plausible_range(self.reference, name):
+        for name in (name for name in _FIRST_TO_HOLD if name in free and name not in self.priors):
+            u, expected = solution.u[free.index(name)], self.inputs[name]
+            freedom = fade_in(u / plausible_range(self.reference, name), 1.0, _WHOLLY_FREE)
+            if freedom == 1:
+                continue
+            if freedom:
+                width = u * math.sqrt(freedom / (1 - freedom))
+                self.priors[name] = Expectation(expected.value, expected.components, width)
+            else:
                 free.remove(name)
-                if not free:
-                    raise NoFit("they are too few or too narrow to determine any coefficient")
-                solution = Solution(self.equations, free, priors=self.priors)
+            if not free:
+                raise NoFit("they are too few or too narrow to determine any coefficient")
+            solution = Solution(self.equations, free, priors=self.priors)
         return free
 
     def _converge(self, factors: Factors | None = None) -> Solution:
@@ -151,39 +167,41 @@ class _Fitter:
     def _propagate(self, solution: Solution, widenings: dict[str, Widening]) -> dict[str, Uncertain]:
         return propagate(self.study, self.sample, self.state, solution, widenings, self.inputs)
 
-    def _significant(self, term: str) -> Uncertain | None:
-        """The further term as the readings alone give it, if that is not what was expected."""
-        if FURTHER_TERMS[term] not in self.free:
-            return None
-        free = [*(name for name in self.free if name != term), term]
-        priors = {name: prior for name, prior in self.priors.items() if name != term}
-        extended, expected = Solution(self.equations, free, priors=priors), self.inputs[term]
-        departure = self.state[term] + extended.step[-1] - expected.value
-        if extended.is_singular or abs(departure) < _NORMAL_LIMIT * np.hypot(extended.u[-1], expected.u):
-            return None
-        widened, widenings = widen(self.equations, free, priors)
-        found = self._propagate(widened, widenings)[term]
-        # A prior that fights the readings distorts the fit, whatever the cause.
-        u = np.hypot(widened.u[-1] if term in self.priors else found.u, expected.u)
-        chance = 2 * stdtr(found.dof, -abs(found.value - expected.value) / u)
-        return found if chance < _FURTHER_TERM_CHANCE else None
+    def _small_terms(self) -> list[SmallTerm]:
+        further = [
+            SmallTerm(
+                "D_eps", FOURTH_TERM, EXPANSIONS, _REACH_OF_D_EPS * self.usual_d_eps, _LARGEST_FURTHER_TERM
+            ),
+            SmallTerm("D_p", HIGHER_TERMS, ISOTHERMS, impossible=_LARGEST_FURTHER_TERM),
+        ]
+        return [term for term in further if FURTHER_TERMS[term.name] in self.free]
 
     def fit(self) -> SampleFit:
-        unwidened, implausible = self._converge(), []
-        for term in FURTHER_TERMS:
-            found = self._significant(term)
-            if found and abs(found.value) - 2 * found.u > _LARGEST_FURTHER_TERM:
-                implausible.append(term)
-            elif found:
-                self.free = list(dict.fromkeys([*self.free, term]))
-                self.priors.pop(term, None)
-                unwidened = self._converge()
+        unwidened = self._converge()
+        surprises = find_surprises(self._small_terms(), self.inputs, unwidened, self._propagate)
+        if looser := loosened_priors(surprises, self.inputs, self.sample):
+            self.free = list(dict.fromkeys([*self.free, *looser]))
+            self.priors |= looser
+            unwidened = self._converge()
         widened, widenings = widen(self.equations, self.free, self.priors)
         solution = self._converge(widened.factors)
         fitted = self._propagate(solution, widenings)
         if not np.isfinite([[number.value, number.u] for number in fitted.values()]).all():
             raise NoFit("a coefficient or its uncertainty is not finite")
-        return SampleFit(self.reference, self.inputs, fitted, solution, widenings, unwidened, implausible)
+        return SampleFit(
+            self.reference,
+            self.inputs,
+            fitted,
+            solution,
+            widenings,
+            unwidened,
+            implausible=[surprise.term.name for surprise in surprises if surprise.is_implausible],
+            freed=[
+                term.name
+                for term, gap, *_ in surprises
+                if term.name in looser and looser[term.name].width > abs(gap) / 3
+            ],
+        )
 
 
 def fit_sample(

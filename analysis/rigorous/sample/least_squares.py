@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from virialab.analysis.credence import width_of
 from virialab.analysis.fitting import Array
 from virialab.analysis.rigorous.influences.random_errors import SHARED_ERRORS, RandomError
 from virialab.analysis.rigorous.sample.equations import Equations, Weights
@@ -41,7 +42,7 @@ class Solution:
         products = np.sum([self._columns[kind].T @ self._weighted[kind] for kind in equations], axis=0)
         for name, prior in self.priors.items():
             row, present = self.free.index(name), next(iter(equations.values())).state[name]
-            products[row, [row, -1]] += np.array([1.0, present - prior.value]) / prior.u**2
+            products[row, [row, -1]] += np.array([1.0, present - prior.value]) / width_of(prior) ** 2
         count, unknowns = len(self.free), len(products) - 1
         products[range(count, unknowns), range(count, unknowns)] += 1.0
         norms = np.sqrt(np.diag(products)[:-1].clip(min=1e-200))
@@ -60,7 +61,7 @@ class Solution:
 
     def prior_response(self, name: str) -> Array:
         """The change in each coefficient for a unit change in the prior of `name`."""
-        return np.asarray(self.covariance[self.free.index(name)] / self.priors[name].u ** 2)
+        return np.asarray(self.covariance[self.free.index(name)] / width_of(self.priors[name]) ** 2)
 
     def scatter(self, kind: str) -> tuple[Array, Array]:
         """For each RandomError, its share of χ² and of the degrees of freedom."""

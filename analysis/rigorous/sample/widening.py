@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from scipy.special import chdtrc
 
+from virialab.analysis.credence import credence
 from virialab.analysis.fitting import Array
 from virialab.analysis.rigorous.influences.random_errors import RandomError
 from virialab.analysis.rigorous.kinds import MODELS
@@ -16,9 +17,9 @@ from virialab.analysis.rigorous.sample.equations import Equations
 from virialab.analysis.rigorous.sample.least_squares import Solution
 from virialab.analysis.uncertain import Uncertain
 
-# The residuals say little about a shared error, so it is widened like the readings of its instrument unless
-# it stands out by more than this chance allows.
-SIGNIFICANCE = 0.01
+# The residuals say little about a shared error, so it is widened like the readings of its instrument, except
+# as far as it stands out. It is half believed to do so at this chance.
+SIGNIFICANCE, _SPAN = 0.01, 4.0
 _FOLLOWS = {
     RandomError.C0: RandomError.CELLS,
     RandomError.ZERO: RandomError.STEP,
@@ -36,7 +37,7 @@ class Widening:
     dof: Array
 
 
-def _next_widening(solution: Solution, kind: str, standing_out: set[RandomError]) -> Widening:
+def _next_widening(solution: Solution, kind: str, standing_out: Mapping[RandomError, float]) -> Widening:
     squares, dof = solution.scatter(kind)
     estimates = (solution.factors[kind] * squares / dof.clip(min=1e-6)).clip(min=1.0)
     found_from = list(RandomError)
@@ -44,20 +45,23 @@ def _next_widening(solution: Solution, kind: str, standing_out: set[RandomError]
         if dof[error] < _LEAST_DOF:
             estimates[error] = 1.0
             found_from[error] = other
+    factors = estimates[found_from]
     for error, leader in _FOLLOWS.items():
-        if error not in standing_out or estimates[error] < estimates[found_from[leader]]:
+        excess = standing_out.get(error, 0.0) * max(estimates[error] - factors[leader], 0.0)
+        factors[error] = factors[leader] + excess
+        if not excess:
             found_from[error] = found_from[leader]
-    return Widening(estimates[found_from], found_from, dof.clip(min=1.0))
+    return Widening(factors, found_from, dof.clip(min=1.0))
 
 
-def _most_surprising(solution: Solution, kind: str, known: set[RandomError]) -> set[RandomError]:
+def _standing_out(solution: Solution, kind: str) -> dict[RandomError, float]:
+    """Return how far to believe that each shared error is larger than its instrument's readings suggest."""
     squares, dof = solution.scatter(kind)
     counted = dof.clip(min=1.0)
     chances = chdtrc(counted, counted * squares / dof.clip(min=1e-6))
     if MODELS[kind].bath_wanders:  # its series' fillings are fitted, and take up any drift between them
         chances[RandomError.DRIFT] = 1.0
-    found = [error for error in _FOLLOWS if error not in known and chances[error] < SIGNIFICANCE]
-    return {min(found, key=lambda error: (chances[error], -squares[error]))} if found else set()
+    return {error: belief for error in _FOLLOWS if (belief := credence(chances[error], SIGNIFICANCE, _SPAN))}
 
 
 def widen(
@@ -65,16 +69,17 @@ def widen(
 ) -> tuple[Solution, dict[str, Widening]]:
     """Solve with each random error widened to the scatter that it shows. Returns the solution and the factors."""
     solution = Solution(equations, free, priors=priors)
-    standing_out: dict[str, set[RandomError]] = {kind: set() for kind in equations}
+    standing_out: dict[str, dict[RandomError, float]] = {}
     for _ in range(100):
-        widenings = {kind: _next_widening(solution, kind, standing_out[kind]) for kind in equations}
+        widenings = {kind: _next_widening(solution, kind, standing_out.get(kind, {})) for kind in equations}
         factors = {kind: widening.factors for kind, widening in widenings.items()}
         change = max(abs(factors[kind] / solution.factors[kind] - 1).max() for kind in equations)
         if change:
             solution = Solution(equations, free, factors, priors)
         if change < 0.003:
-            more = {kind: _most_surprising(solution, kind, standing_out[kind]) for kind in equations}
-            if not any(more.values()):
+            if standing_out:
                 break
-            standing_out = {kind: known | more[kind] for kind, known in standing_out.items()}
+            standing_out = {kind: _standing_out(solution, kind) for kind in equations}
+            if not any(standing_out.values()):
+                break
     return solution, widenings

@@ -1,11 +1,12 @@
 """A mixture's x: from its A_eps, from its cylinder's certificate, or from both."""
 
+import math
 from dataclasses import dataclass
 
-from scipy.special import stdtr
-
+from virialab.analysis.credence import chance_of, credence
 from virialab.analysis.rigorous.influences.cylinders import cylinder_of
 from virialab.analysis.uncertain import Uncertain, linearised
+from virialab.config.fields import Estimate
 from virialab.records.study import Study
 
 CERTIFICATE = "certified composition"
@@ -14,7 +15,7 @@ _CHANCE = 5e-4
 
 
 def is_significant(difference: Uncertain) -> bool:
-    return bool(difference.u and 2 * stdtr(difference.dof, -abs(difference.value) / difference.u) < _CHANCE)
+    return bool(difference.u and chance_of(difference.value / difference.u, difference.dof) < _CHANCE)
 
 
 def certified_x(study: Study, sample: str) -> Uncertain | None:
@@ -33,12 +34,26 @@ class Composition:
     def disagrees(self) -> bool:
         return bool(self.measured and self.certified and is_significant(self.measured - self.certified))
 
+    def _trust(self) -> tuple[float, float]:
+        """Return the certificate's share in x if it is right, and how far to believe that it is."""
+        if not (self.measured and self.certified):
+            return float(self.measured is None), 1.0
+        gap = self.measured - self.certified
+        return self.measured.u**2 / gap.u**2, 1 - credence(
+            chance_of(gap.value / gap.u, gap.dof), 10 * _CHANCE
+        )
+
     @property
     def certificate_weight(self) -> float:
         """Its share in x. Where the two disagree, x is that of the gas which was in the cells."""
-        if not (self.measured and self.certified):
-            return float(self.measured is None)
-        return 0.0 if self.disagrees else self.measured.u**2 / (self.measured.u**2 + self.certified.u**2)
+        return math.prod(self._trust())
+
+    def doubt(self, sample: str) -> Uncertain:
+        """Return zero, with the error that x has from not knowing whether the certificate is right."""
+        share, belief = self._trust()
+        gap = self.measured.value - self.certified.value if self.measured and self.certified else 0.0
+        u = math.sqrt(belief * (1 - belief)) * abs(share * gap)
+        return Uncertain.stated(Estimate(0.0, u), CERTIFICATE, sample, "doubt")
 
     @property
     def x(self) -> Uncertain:

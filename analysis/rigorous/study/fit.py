@@ -167,7 +167,7 @@ class StudyFit:
                 measured = (found["A_eps"] - first) / (second - first)
             if measured or certified:
                 composition = self.compositions[sample] = Composition(measured, certified)
-                self.samples[sample] = {"x": composition.x, **found}
+                self.samples[sample] = {"x": composition.x + composition.doubt(sample), **found}
 
     def _mixing_points(self, name: str) -> list[MixingPoint]:
         points = [

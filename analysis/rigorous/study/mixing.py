@@ -3,19 +3,29 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from operator import add
 
 import numpy as np
 
-from virialab.analysis.excess_variance import is_surprising, paule_mandel
+from virialab.analysis.credence import chance_of, credence, credence_of_chi2, loosened
+from virialab.analysis.excess_variance import RARELY, paule_mandel
 from virialab.analysis.fitting import Array, LinearFit, fit_basis, whitening
 from virialab.analysis.rigorous.measurement.relations import Numbers
-from virialab.analysis.uncertain import Uncertain, carried, covariance, excess_errors, linearised
+from virialab.analysis.uncertain import (
+    SCATTER,
+    Influence,
+    Uncertain,
+    carried,
+    covariance,
+    excess_errors,
+    linearised,
+)
 
 # What multiplies x(1-x) times the cross coefficient.
 CROSS_FACTORS = {"B_eps": 1.0, "B_p": 2.0}
 PAIRS = ("11", "12", "22")
-# A misfit that chance gives more often than this widens the rule's coefficients, but no sample's own.
-_BY_CHANCE = 0.05
+# A misfit widens the rule's coefficients. At this chance it is half believed, and widens the samples' own as far.
+_BY_CHANCE, _SPAN = 0.05, 4.0
 
 
 @dataclass(frozen=True)
@@ -34,7 +44,7 @@ class MixingFit:
 
     coefficients: dict[str, Uncertain]
     points: list[MixingPoint]
-    # The unexplained error, of mean 0, that was added to each point to bring χ² down to its degrees of freedom.
+    # The unexplained error, of mean 0, that was added to each point.
     excesses: list[Uncertain]
     # The part of it that the samples show among themselves beyond chance, which belongs in their own uncertainty too.
     sample_excesses: dict[str, Uncertain]
@@ -71,49 +81,81 @@ class _Rule:
 
     def widened(self, excess_variances: Array | float) -> Array:
         """Return the points' covariance with these variances added."""
-        total = self.covariance + np.eye(len(self.y)) * excess_variances
-        # A literature value may be stated as exact.
-        return np.asarray(total + 1e-10 * np.diag(total).max() * np.eye(len(total)))
+        least = 1e-10 * np.diag(self.covariance).max()  # a literature value may be stated as exact
+        return np.asarray(self.covariance + np.eye(len(self.y)) * (excess_variances + least))
 
     def fit(self, excess_variances: Array | float = 0.0) -> LinearFit:
         return fit_basis(self.basis, self.y, covariance=self.widened(excess_variances))
 
-    def excess_variance(self, already: Array | float = 0.0, suspects: Array | float = 1.0) -> float:
-        """Return what to add to each suspect's variance, beyond `already`, for the points to fit."""
+    def excess_variance(self) -> float:
+        """Return what to add to each point's variance for the points to fit."""
         start = 1e-3 * math.sqrt(np.diag(self.covariance).max())
-        return paule_mandel(lambda variance: self.fit(already + suspects * variance).chi2, self.dof, start)
+        return paule_mandel(lambda variance: self.fit(variance).chi2, self.dof, start)
+
+    def misfit_belief(self) -> float:
+        """Return how far to believe that the points scatter about the rule by more than chance."""
+        return credence_of_chi2(self.fit().chi2, self.dof, _BY_CHANCE, _SPAN)
 
 
-def _among_samples(name: str, points: list[MixingPoint]) -> tuple[float, int, bool]:
-    """The excess variance among the samples alone, its degrees of freedom, and whether it is beyond chance."""
+def _rule_of_samples(name: str, points: list[MixingPoint]) -> _Rule | None:
+    """Return the rule through the samples alone, if they are enough to check each other."""
     try:
         rule = _Rule(name, [point for point in points if point.measured])
     except ValueError:
-        return 0.0, 0, False
-    return rule.excess_variance(), rule.dof, is_surprising(rule.fit().chi2, rule.dof, _BY_CHANCE)
+        return None
+    return rule if rule.dof else None
+
+
+def _discrepancy(
+    name: str, point: MixingPoint, samples: _Rule, scatter: list[Uncertain]
+) -> tuple[Uncertain, float]:
+    """Hold a literature value against the samples' rule. Return the error that it gains, and its weight's variance."""
+    projection = samples.fit(np.array([error.u**2 for error in scatter])).projection
+    [implied] = carried(
+        mixing_basis(name, np.array([point.x.value])) @ projection, [*map(add, samples.moved, scatter)]
+    )
+    gap = implied - point.y
+    if not (belief := credence(chance_of(gap.value / gap.u, gap.dof), RARELY)):
+        return Uncertain(0.0), 0.0
+    influence = Influence(SCATTER, (name, "literature", point.name))
+    looser = loosened(point.y, gap.value, implied.u, abs(gap.value), belief, influence)
+    return Uncertain(0.0, {influence: looser.components[influence]}), looser.width**2 - point.y.u**2
+
+
+def _excesses(
+    name: str, points: list[MixingPoint], rule: _Rule
+) -> tuple[list[Uncertain], Array, dict[str, Uncertain]]:
+    """Return each point's unexplained error, the variance that its weight gains, and the samples' own excesses."""
+    if (samples := _rule_of_samples(name, points)) is None:  # nothing then says which point is at fault
+        variances = np.full(len(points), rule.misfit_belief() * rule.excess_variance())
+        return excess_errors(variances, rule.dof, name, "literature"), variances, {}
+    variance, belief = samples.excess_variance(), samples.misfit_belief()
+    scatter = excess_errors(np.full(len(samples.y), variance), samples.dof, name, "samples")
+    own = dict(zip((point.name for point in points if point.measured), scatter, strict=True))
+    errors, added = zip(
+        *(
+            (own[point.name], variance) if point.measured else _discrepancy(name, point, samples, scatter)
+            for point in points
+        ),
+        strict=True,
+    )
+    real = {sample: linearised(0.0, [(math.sqrt(belief), error)]) for sample, error in own.items() if belief}
+    return list(errors), np.array(added), real
 
 
 def fit_mixing_rule(name: str, points: list[MixingPoint]) -> MixingFit:
     """Fit the rule of B_eps or B_p. Raises ValueError if there are too few compositions."""
-    rule, measured = _Rule(name, points), np.array([float(point.measured) for point in points])
-    variance, sample_dof, is_real = _among_samples(name, points)
-    of_samples = variance * measured
-    # Samples that have been checked against each other are not blamed for disagreeing with the literature.
-    suspects = 1 - measured if sample_dof else np.ones(len(points))
-    remaining = rule.excess_variance(of_samples, suspects) * suspects
-    own = excess_errors(of_samples, sample_dof, name, "samples")
-    others = excess_errors(remaining, rule.dof - sample_dof, name, "literature")
-    excesses = [first + second for first, second in zip(own, others, strict=True)]
-
-    as_stated, final = rule.fit(), rule.fit(of_samples + remaining)
-    whiten, unwidened = whitening(rule.widened(of_samples + remaining)), as_stated.projection
+    rule = _Rule(name, points)
+    excesses, added, sample_excesses = _excesses(name, points, rule)
+    as_stated, final = rule.fit(), rule.fit(added)
+    whiten, unwidened = whitening(rule.widened(added)), as_stated.projection
     widened = [moved + excess for moved, excess in zip(rule.moved, excesses, strict=True)]
     first, cross, second = carried(final.projection, widened)
     return MixingFit(
         {f"{name}_{pair}": found for pair, found in zip(PAIRS, (first, cross, second), strict=True)},
         points,
         excesses,
-        {point.name: error for point, error in zip(points, own, strict=True) if point.measured and is_real},
+        sample_excesses,
         weights=whiten.T @ whiten,
         residuals=final.residuals,
         u_residuals=np.array([number.u for number in widened]),

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import fdtrc
 
+from virialab.analysis.credence import credence
 from virialab.analysis.excess_variance import RARELY, birge
 from virialab.analysis.fitting import Array
 from virialab.analysis.rigorous.influences.random_errors import RandomError
@@ -48,10 +49,14 @@ class RunScatter:
         runs = self._found.get((sample, kind), {})
         quietest = min(runs.values(), key=lambda each: each.ratio, default=None)
         return {
-            run: (each.factors / quietest.factors).clip(min=1.0)
+            run: (each.factors / quietest.factors).clip(min=1.0) ** belief
             for run, each in runs.items()
             if quietest
-            and fdtrc(each.dof, quietest.dof, each.ratio / quietest.ratio) * len(runs) ** 2 < RARELY
+            and (
+                belief := credence(
+                    fdtrc(each.dof, quietest.dof, each.ratio / quietest.ratio) * len(runs) ** 2, RARELY
+                )
+            )
         }
 
     def weighed(self, study: Study, sample: str, readings: Readings) -> Readings:

@@ -9,6 +9,7 @@ from itertools import product
 
 import numpy as np
 
+from virialab.analysis.credence import fade_in, width_of
 from virialab.analysis.fitting import Array
 from virialab.analysis.rigorous.influences.random_errors import SHARED_ERRORS, RandomError
 from virialab.analysis.rigorous.kinds.burnett.equations import BURNETT_PRESSURES
@@ -17,7 +18,7 @@ from virialab.analysis.rigorous.sample.fit import SampleFit
 
 # Those that are tried: as multiples of the stated noise, and as shares of the pressure.
 _FIXED, _PROPORTIONAL = (0.0, *np.geomspace(0.5, 500, 19)), (0.0, *np.geomspace(1e-5, 3e-3, 16))
-# The stated noise gives way only to scatter that lowers −2 ln L by more than this, which chance does once in 20.
+# The stated noise gives way by half to scatter that lowers −2 ln L by this, which chance does once in 20.
 _CONVINCING = 4.0
 
 
@@ -35,7 +36,9 @@ class _Linearised:
         errors = np.hstack([zeros, equations.unshared[:, equations.unshared.any(axis=0)]])
         columns = np.column_stack([*(equations.slopes[name] for name in free), errors])
         priors = [solution.priors.get(name) for name in free]
-        sizes = np.array([*(prior.u if prior else np.inf for prior in priors), *np.ones(errors.shape[1])])
+        sizes = np.array(
+            [*(width_of(prior) if prior else np.inf for prior in priors), *np.ones(errors.shape[1])]
+        )
         offsets = [
             equations.state[name] - prior.value if prior else 0.0
             for name, prior in zip(free, priors, strict=True)
@@ -64,8 +67,8 @@ def excess_scatter(fits: Sequence[SampleFit], u_pressure: float) -> PressureScat
     if not samples or squares <= dof:
         return None
     deviances = np.array([sum(sample.deviance(scatter) for sample in samples) for scatter in tried])
-    if deviances[0] - deviances.min() < _CONVINCING:
+    if not (belief := fade_in(deviances[0] - deviances.min(), _CONVINCING / 2, 1.5 * _CONVINCING)):
         return None
     # Few readings leave a wide range of sizes likely. Their mean variance allows for that, as the best one would not.
     weights = np.exp((deviances.min() - deviances) / 2)
-    return PressureScatter(*np.sqrt(weights @ np.array(tried) ** 2 / weights.sum()).tolist())
+    return PressureScatter(*np.sqrt(belief * weights @ np.array(tried) ** 2 / weights.sum()).tolist())

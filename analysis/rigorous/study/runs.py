@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from virialab.analysis.credence import credence_of_chi2
 from virialab.analysis.excess_variance import RARELY, cochran, is_surprising
 from virialab.analysis.results import UNITS, Place
 from virialab.analysis.rigorous.influences.random_errors import apart
@@ -65,10 +66,10 @@ class RunComparison:
         ]
 
 
-def _excess(place: Place, numbers: list[Uncertain], study: Study) -> Uncertain:
+def _excess(place: Place, numbers: list[Uncertain], study: Study, belief: float) -> Uncertain:
     """The uncertainty of the runs' mean, from the part of their spread that they do not explain."""
     count = len(numbers)
-    variance = cochran([number.value for number in numbers], covariance(numbers)) / count
+    variance = belief * cochran([number.value for number in numbers], covariance(numbers)) / count
     influence = Influence(BETWEEN_RUNS, (*place, f"{study.temperature.value} K"), count - 1)
     return Uncertain(0.0, {influence: np.array([math.sqrt(variance)])})
 
@@ -114,8 +115,10 @@ def compare_runs(study: Study) -> RunComparison:
         found.chi2[place] = weighted_mean(values)[1]
         if is_surprising(found.chi2[place], len(values) - 1, RARELY / len(shared)):
             found.disagreeing.append(place)
-            if place[0] == "samples":  # a mixing rule is widened by its own residuals
-                found.excesses[place] = _excess(place, values, study)
+        # It is wholly believed by the time that it is a finding.
+        belief = credence_of_chi2(found.chi2[place], len(values) - 1, 10 * RARELY / len(shared))
+        if belief and place[0] == "samples":  # a mixing rule is widened by its own residuals
+            found.excesses[place] = _excess(place, values, study, belief)
     return found
 
 
