@@ -4,6 +4,7 @@ from virialab.analysis.physics.equation_of_state import ExpectedGas
 from virialab.analysis.physics.induced_dipoles import b_orientation
 from virialab.analysis.physics.literature import literature_value, molecule
 from virialab.analysis.quadrupole import induction_term, probe_pair
+from virialab.analysis.rigorous.influences.inputs import scale_excess
 from virialab.analysis.rigorous.measurement.relations import amount_held, capacitance_from_f, f_from_density
 from virialab.analysis.rigorous.study.mixing import mixing_basis
 from virialab.config.bench import Bench
@@ -59,15 +60,15 @@ class ExpectedSample:
             b_eps = [mixing_basis("B_eps", sample.x) @ [b_eps[0], _expected_b_eps_12(study, b_eps), b_eps[1]]]
         self._dielectric = float(gas.fractions @ a_eps), float(b_eps[0]), float(gas.fractions @ c_eps)
         self._extra_b_p = float(b_p[0] - gas.b_p) * CM3
+        self._thermodynamic_ratio = 1 + scale_excess(study).value / gas.temperature
 
     def density(self, pressure: float) -> float:
         """Return about the density at a pressure. Readings take their own pressure from `pressure`."""
         return self._gas.density(pressure)
 
     def pressure(self, density: float) -> float:
-        return (
-            self._gas.pressure(density) + GAS_CONSTANT * self._gas.temperature * self._extra_b_p * density**2
-        )
+        more = GAS_CONSTANT * self._gas.temperature * self._extra_b_p * density**2
+        return (self._gas.pressure(density) + more) * self._thermodynamic_ratio
 
     def capacitance(self, c0: float, density: float) -> float:
         f = f_from_density(density * CM3, self._dielectric)

@@ -28,6 +28,8 @@ from virialab.config.measured_cells import LARGEST_DEFORMATION, MeasuredCells, r
 from virialab.core.units import CM3, PICOFARAD, PSI
 
 PressureEstimate = Annotated[Estimate, WithUncertainty("Pa")]
+# What a study's temperatures are on. A bench's thermometer reads the first.
+TemperatureScale = Literal["ITS-90", "thermodynamic"]
 
 
 class _WithAssumptions(Settings):

@@ -17,6 +17,7 @@ from virialab.config.assumptions import (
     ClassicChoices,
     PureValues,
     ReadingUncertainties,
+    TemperatureScale,
     Theory,
     Vacuum,
 )
@@ -89,6 +90,7 @@ class StudyFile(Settings):
     temperatures: tuple[Annotated[Estimate, WithUncertainty("K")], ...] = Field(
         default=(), max_length=MOST_TEMPERATURES
     )
+    temperature_scale: TemperatureScale = "ITS-90"
     tables: Tables
     # The gauge's identity, and the calibration.json that corrects the tables' gauge readings.
     gauge: str = ""

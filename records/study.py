@@ -12,6 +12,7 @@ from virialab.config.assumptions import (
     ClassicChoices,
     PureValues,
     ReadingUncertainties,
+    TemperatureScale,
     Theory,
     Vacuum,
 )
@@ -95,6 +96,7 @@ class Study(Summarised):
     # What is known of each gas. One that is left out has its shipped constants.
     constants: dict[str, Gas] = field(default_factory=dict)
     vacuum: Vacuum = field(default_factory=Vacuum, kw_only=True)
+    temperature_scale: TemperatureScale = field(default="ITS-90", kw_only=True)
     # By sample.
     cylinders: dict[str, Cylinder] = field(default_factory=dict, kw_only=True)
     # The highest raw reading of a gauge that has neither a calibration nor a stated accuracy; otherwise 0.

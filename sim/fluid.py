@@ -28,6 +28,12 @@ def _saturation_curves(gas: Gas) -> Any:
     return teqp.MultiFluidVLEAncillaries(fluid_data(gas)["ANCILLARIES"])
 
 
+def _thermodynamic(t90: float) -> float:
+    """The temperature in the gas law, from that of ITS-90, by the CCT's fit. Below its range the two are alike."""
+    s = min((273.16 / t90) ** 2, 1.0)
+    return t90 * (1 + (49.7 + s * (-303.2 + s * (1025.4 + s * (-1289.5 + s * 517.6)))) * 1e-6)
+
+
 def _given(value: float | None, default: float) -> float:
     return default if value is None else value
 
@@ -136,7 +142,7 @@ class Fluid:
         fractions, b_p_shift = self._prepared[x]
         _, first, second = self._equation.get_Ar02n(temperature, density, fractions).tolist()
         first += b_p_shift * density
-        rt = GAS_CONSTANT * temperature
+        rt = GAS_CONSTANT * _thermodynamic(temperature)
         return density * rt * (1 + first), rt * (1 + 2 * first + second)
 
     def density(self, pressure: float, temperature: float, x: float) -> float:

@@ -13,10 +13,12 @@ from virialab import extend_campaign, load_results
 from virialab.analysis.reduction import reduce
 from virialab.config.campaign import Campaign
 from virialab.config.configuration import load_configuration
+from virialab.config.fields import Estimate
 from virialab.config.loading import validate
 from virialab.measuring.checking import check_campaign
 from virialab.measuring.running import resume_campaign
 from virialab.measuring.status import run_status
+from virialab.records.log import residual_gas
 from virialab.reducing.reprocessing import analyse_run, prepare_study
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -30,13 +32,20 @@ def assert_same(quantity, value, u):
 
 @pytest.fixture
 def as_released(monkeypatch):
-    """Reduces a study as releases 0.1 and 0.2 did, which made each choice wholly or not at all."""
+    """Reduces a study as releases 0.1 and 0.2 did, which lacked each thing that is switched off here."""
 
     def halfway(value, start, end):
         return float((value - start) / (end - start) > 0.5)
 
     monkeypatch.setattr("virialab.analysis.credence.fade_in", halfway)
     monkeypatch.setattr("virialab.analysis.rigorous.sample.fit._WHOLLY_FREE", 1 - 1e-9)
+    per_share = residual_gas._pascals_per_share  # which was taken at the campaign's first temperature
+    monkeypatch.setattr(
+        residual_gas, "_pascals_per_share", lambda plan, x, _: per_share(plan, x, plan.temperature)
+    )
+    monkeypatch.setattr(
+        "virialab.analysis.rigorous.influences.inputs.thermodynamic_excess", lambda _: Estimate(0.0)
+    )
     return reduce
 
 
@@ -58,11 +67,11 @@ def keys(content, path=()):
     return {found for key, value in content.items() for found in keys(value, (*path, key))}
 
 
-def test_a_log_gives_its_stored_results_again(run):
+def test_a_log_gives_its_stored_results_again(run, as_released):
     stored, again = read_json(run / "results.json"), analyse_run(run, report=False).as_json()
     assert keys(stored) <= keys(again)
     # They were found with D_eps taken as exactly zero, and with that they are the same.
-    same = reduce(without_d_eps(prepare_study(run))).samples["Ar"]
+    same = as_released(without_d_eps(prepare_study(run))).samples["Ar"]
     for name, quantity in stored["samples"]["Ar"].items():
         assert same[name].value == pytest.approx(quantity["value"], abs=TOLERANCE * quantity["u"], rel=0)
         # Budgets have gained lines since, and the calibration's has grown by up to 1.5 %. No other has moved.
@@ -79,11 +88,11 @@ def test_an_interrupted_run_resumes(run):
     assert run_status(run)["state"] == "finished" and len(prepare_study(run).expansions) == 6
 
 
-def test_a_study_opens_with_its_calibration_and_decisions():
+def test_a_study_opens_with_its_calibration_and_decisions(as_released):
     study = prepare_study(SAMPLES / "study-format-1", strict=True)
     assert [finding.message.rpartition(": ")[2] for finding in study.findings] == ["the bench was knocked"]
     assert len(study.volume_ratios) == 1 and study.isotherms[0].points[0].gauge_reading and study.calibration
-    found = reduce(study).samples["Ar"]
+    found = as_released(study).samples["Ar"]
     assert_same(found["A_eps"], 4.13983506295719, 0.00189603662082713)
     assert_same(found["B_eps"], 1.6875815771450868, 0.07262816350080062)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
-from virialab.config.assumptions import CellProperties, ReadingUncertainties, Vacuum
+from virialab.config.assumptions import CellProperties, ReadingUncertainties, TemperatureScale, Vacuum
 from virialab.config.fields import Estimate
 from virialab.records.calibration import Calibration
 from virialab.records.calibration_run import CalibrationRun
@@ -29,6 +29,7 @@ class Setup:
     measured: tuple[date, date] | None = None
     vacuum: Vacuum = field(default_factory=Vacuum)
     uncalibrated_span: float = 0.0
+    temperature_scale: TemperatureScale = "ITS-90"
 
     def __hash__(self) -> int:
         return hash((self.run, self.temperature))

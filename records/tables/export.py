@@ -64,6 +64,7 @@ def study_settings(study: Study, tables: dict[str, Any], calibration: str | None
         "calibration": calibration,
         "samples": study.samples if case_matters else None,
         "temperature": {"value": study.temperature.value, "u": study.temperature.u, "unit": "K"},
+        "temperature_scale": study.temperature_scale,
         "tables": tables,
         "report": study.report.model_dump(exclude_defaults=True),
         "literature": [entry.model_dump(mode="json", exclude_none=True) for entry in study.literature],

@@ -22,6 +22,7 @@ SOURCES = {
     "gauge calibration": "the correction or scale that all pressures share",
     "gauge noise": "in readings and zeros",
     "temperature": "the thermometer, and the bath's drift",
+    "temperature scale": "the thermodynamic temperature less that on ITS-90",
     "scatter": "beyond the stated noise, found from the residuals",
     "literature values": "used for want of a measurement",
     "delta": "the inequality of the cells' volumes",

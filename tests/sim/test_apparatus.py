@@ -36,7 +36,8 @@ def hold_open(world, valve, seconds):
 def test_density_follows_coolprop(fluid, x, pressure):
     apparatus = filled_world(pressure, x, imperfections=False).apparatus()
     density = apparatus.state.moles[Volume.A] / apparatus.volumes[Volume.A]
-    assert density == pytest.approx(PropsSI("Dmolar", "T", 303.25, "P", pressure, fluid), rel=2e-5)
+    on_its_90 = pressure * 303.25 / 303.2543  # CoolProp's gas law takes the thermometer's temperature
+    assert density == pytest.approx(PropsSI("Dmolar", "T", 303.25, "P", on_its_90, fluid), rel=2e-5)
 
 
 @given(st.lists(st.tuples(st.sampled_from(INNER_VALVES), st.booleans(), st.floats(0, 900)), max_size=15))

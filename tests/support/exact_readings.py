@@ -116,7 +116,14 @@ def exact_study(gases, samples, densities=None, series=2, stages=4):
         dilation=Estimate(DILATION, 0.4e-11),
         compressibility=Estimate(COMPRESSIBILITY, 1e-12),
     )
-    return Study(gases, Estimate(TEMPERATURE, 0.012), tuple(isotherms), tuple(expansions), cells=cells)
+    return Study(
+        gases,
+        Estimate(TEMPERATURE, 0.012),
+        tuple(isotherms),
+        tuple(expansions),
+        cells=cells,
+        temperature_scale="thermodynamic",
+    )
 
 
 def without_d_eps(study):

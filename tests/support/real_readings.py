@@ -184,7 +184,12 @@ class RealApparatus:
                 series += _noisy(self.expansion(gas, name, run, density), random)
         cells = CellProperties(delta=Estimate(DELTA, 2e-5))
         return Study(
-            first.gases, Estimate(first.kelvin, U_TEMPERATURE), series=series, cells=cells, readings=NOISE
+            first.gases,
+            Estimate(first.kelvin, U_TEMPERATURE),
+            series=series,
+            cells=cells,
+            readings=NOISE,
+            temperature_scale="thermodynamic",
         )
 
 

@@ -3,6 +3,7 @@
 import math
 
 from virialab.analysis.physics.literature import literature_value
+from virialab.analysis.physics.temperature_scale import thermodynamic_excess
 from virialab.analysis.rigorous.influences.cylinders import cylinder_inputs
 from virialab.analysis.rigorous.influences.effects import apparatus_inputs
 from virialab.analysis.rigorous.influences.random_errors import TEMPERATURE
@@ -14,9 +15,15 @@ from virialab.records.study import Study
 
 # The line in a budget for terms that are only as large as some gas's could be.
 UNKNOWN_GAS = "unknown terms"
-HIGHER_TERMS = "higher terms"
+HIGHER_TERMS, TEMPERATURE_SCALE = "higher terms", "temperature scale"
 # Added to a coefficient's expected size, these say how far off that expectation could be.
 _ALLOWANCES = {"B_eps": 10.0, "C_eps": 500.0, "B_p": 20.0, "C_p": 5000.0, "tail": 0.0}
+
+
+def scale_excess(study: Study) -> Estimate:
+    """Return the thermodynamic temperature less the study's own."""
+    is_t90 = study.temperature_scale == "ITS-90"
+    return thermodynamic_excess(study.temperature.value) if is_t90 else Estimate(0.0)
 
 
 def bench_inputs(study: Study, delta: Estimate) -> dict[str, Uncertain]:
@@ -25,6 +32,7 @@ def bench_inputs(study: Study, delta: Estimate) -> dict[str, Uncertain]:
         "delta": Uncertain(delta.value),  # its uncertainty acts through R_d
         "R_d": Uncertain.stated(density_ratio(delta), "delta"),
         "temperature_error": Uncertain.stated(Estimate(0.0, study.temperature.u), TEMPERATURE),
+        "scale_excess": Uncertain.stated(scale_excess(study), TEMPERATURE_SCALE),
     }
 
 

@@ -42,8 +42,9 @@ class ModelledGas:
 
     def __init__(self, kind: str, state: State, reference: Reference, temperature: Numbers) -> None:
         self._kind, self._state, self._reference = kind, state, reference
-        self._temperature = temperature + state["temperature_error"]
-        warming = self._temperature - reference.temperature
+        warming = temperature + state["temperature_error"] - reference.temperature
+        # The gas law takes the thermodynamic temperature. The coefficients stay on the laboratory's scale.
+        self._temperature = temperature + state["temperature_error"] + self._input("scale_excess")
         a_eps = state["A_eps"] + (reference.a_eps_per_kelvin + self._input("A_eps_slope")) * warming
         b_p = state["B_p"] + (reference.b_p_per_kelvin + self._input("B_p_slope")) * warming
         purity = 1 - self._input("impurity")

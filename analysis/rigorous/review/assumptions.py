@@ -14,7 +14,7 @@ from virialab.analysis.rigorous.influences.cylinders import (
     impurities_of,
 )
 from virialab.analysis.rigorous.influences.effects import ASSUMED, MEASURED, STATED
-from virialab.analysis.rigorous.influences.inputs import bench_inputs
+from virialab.analysis.rigorous.influences.inputs import bench_inputs, scale_excess
 from virialab.analysis.rigorous.influences.setups import GAUGE_CALIBRATION
 from virialab.analysis.rigorous.measurement.tubes import ROOM
 from virialab.analysis.rigorous.review.diagnostics import Section
@@ -111,6 +111,7 @@ def apparatus_assumptions(study: Study) -> dict[str, Section]:
         **of_vacuum("between_stages", effects.residual_is_measured(vacuum)),
         **of_vacuum("at_zero"),
         **dict(_of_the_gauge(study)),
+        "T_minus_T90": _entry(scale_excess(study), "K", _origin(study.temperature_scale != "ITS-90")),
     }
 
 

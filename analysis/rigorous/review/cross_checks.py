@@ -1,17 +1,19 @@
 """Findings from what the laboratory knows besides its readings: pure gases, certificates, vacuum and cells."""
 
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
 from virialab.analysis.physics.equation_of_state import ExpectedGas
 from virialab.analysis.results import UNITS
 from virialab.analysis.rigorous.influences.effects import U_VOLUME
-from virialab.analysis.rigorous.influences.inputs import from_literature
+from virialab.analysis.rigorous.influences.inputs import from_literature, scale_excess
 from virialab.analysis.rigorous.review.assumptions import apparatus_assumptions
 from virialab.analysis.rigorous.study.composition import Composition, is_significant
 from virialab.analysis.rigorous.study.fit import StudyFit
 from virialab.analysis.uncertain import Uncertain
 from virialab.config.measured_cells import CELLS_NAME, STIFFNESS_HOLDS, STIFFNESS_NOTE
+from virialab.core.rounding import with_uncertainty
 from virialab.core.units import CM3
 from virialab.records.cells import characterising_samples
 from virialab.records.findings import Code, Finding, Selection, Source
@@ -145,6 +147,17 @@ def _of_the_cells(study: Study) -> Iterator[str]:
                 )
 
 
+def _of_the_scale(study: Study) -> Iterator[str]:
+    """Say which scale the temperatures were taken on, where that matters beside the thermometer's u."""
+    excess = scale_excess(study)
+    if math.hypot(excess.value, excess.u) > study.temperature.u:
+        yield (
+            f"The temperatures are taken as ITS-90. The gas law uses the thermodynamic temperature, "
+            f"{with_uncertainty(1e3 * excess.value, 1e3 * excess.u)} mK higher. If they are thermodynamic already, "
+            'write temperature_scale = "thermodynamic" in study.toml.'
+        )
+
+
 def cautions(whole: StudyFit) -> Iterator[str]:
     """Notes on results that are not what they seem."""
     if used := characterising_samples(whole.study):
@@ -153,6 +166,7 @@ def cautions(whole: StudyFit) -> Iterator[str]:
             "literature's coefficients, and are not a measurement of the gas."
         )
     yield from dict.fromkeys(_of_the_cells(whole.study))
+    yield from _of_the_scale(whole.study)
     dead = whole.study.cells.dead_volume
     if (
         dead

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
+from dataclasses import replace
 
 from virialab.analysis.physics.induced_dipoles import whole_terms
 from virialab.analysis.physics.molecular import Terms
@@ -25,8 +26,9 @@ from virialab.analysis.rigorous.study.mixing import (
 )
 from virialab.analysis.uncertain import Uncertain, linearised
 from virialab.analysis.volume_ratio import volume_delta
+from virialab.config.fields import Estimate
 from virialab.records.cells import characterising_samples
-from virialab.records.study import Study
+from virialab.records.study import Setup, Study
 
 Fitter = Callable[[Study, str, dict[str, Readings], Mapping[str, Uncertain]], SampleFit]
 # One for each model that `shares_constants`.
@@ -66,11 +68,7 @@ class StudyFit:
         self.study, self._fit = study, fit
         self.delta = volume_delta(study)
         self.bench = bench_inputs(study, self.delta)
-        self.bench |= other_setups_inputs(
-            study,
-            self.bench,
-            lambda setup: bench_inputs(study.under(setup), volume_delta(study, setup.cells)),
-        )
+        self.bench |= other_setups_inputs(study, self.bench, self._inputs_under)
         self.readings = readings or readings_by_sample(study, builds or {})
         self.constants = SharedConstants()
         for find_constants in _CONSTANT_FINDERS:
@@ -104,6 +102,11 @@ class StudyFit:
             with suppress(ValueError):
                 if rules is None:
                     self._add_quadrupole()
+
+    def _inputs_under(self, setup: Setup) -> dict[str, Uncertain]:
+        # At the study's temperature, so that setups on one scale share the error of T − T90.
+        here = replace(setup, temperature=Estimate(self.study.temperature.value, setup.temperature.u))
+        return bench_inputs(self.study.under(here), volume_delta(self.study, setup.cells))
 
     def _trial_fit(self, sample: str, more: Mapping[str, Uncertain]) -> SampleFit | None:
         try:
