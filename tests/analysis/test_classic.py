@@ -86,7 +86,7 @@ def test_a_flawless_bench_leaves_only_the_methods_own_bias(tmp_path):
     # The bias in A_eps, some +50 ppm, depends on the pressures: take it from CoolProp at the same ones.
     pressures = np.array([point.pressure for point in load_study(tmp_path).isotherms[0].points])
     ideal = pressures / (8.314462618e6 * 303.25)
-    density = ideal / PropsSI("Z", "T", 303.25, "P", pressures, "Argon")
+    density = ideal / PropsSI("Z", "T", 303.25, "P", pressures, "Argon") * 303.25 / 303.25433  # T90/T
     f = np.polyval([true["C_eps"], true["B_eps"], true["A_eps"], 0], density)
     assert found["A_eps"] == pytest.approx(np.polyfit(ideal, f / ideal, 1)[1], rel=1e-6)
     assert found["B_eps"] == pytest.approx(true["B_eps"], abs=0.005)

@@ -99,15 +99,15 @@ def test_a_scale_that_was_not_measured_leaves_the_stated_stray():
     [
         (None, True),
         ((50, 4), True),
-        ((50, 3), False),
-        ((88, 3), False),
-        ((90, 3), True),
-        ((12, 3), False),
-        ((10, 3), True),
+        ((50, 2), False),
+        ((75, 2), False),
+        ((95, 2), True),
+        ((25, 2), False),
+        ((5, 2), True),
     ],
 )
 def test_a_stated_vacuum_stands_only_if_it_is_more_precise_and_agrees(stated, is_measured):
-    """The bench saw 20 ± 12 and 30 ± 4 Pa more. With a u of 3, the gap has one of 13."""
+    """The bench saw 20 ± 12 and 30 ± 4 Pa more. With a u of 2, the gap has one of 12.8. Between these, both count."""
     given = {"at_zero": Estimate(20, 12), "measured_excess": Estimate(30, 4)}
     vacuum = Vacuum().model_copy(update=given | ({"between_stages": Estimate(*stated)} if stated else {}))
     found = inputs(vacuum)
