@@ -171,6 +171,7 @@ FACTORS = SETTINGS | {
 # Where three or more have been seen to go wrong together.
 REQUIRED = [
     {"kind": "calibration", "request": "redo", "moment": "at the last", "kill": "resume"},
+    {"kind": "isotherm", "request": "redo", "moment": "at the last", "kill": "no kill"},
     {
         "kind": "expansion",
         "temperatures": "two",
