@@ -1,10 +1,11 @@
 """The keys that a campaign or its bench states, and that nothing in the run will use."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import reduce
 
 from pydantic import BaseModel
 
+from virialab.config.assumptions import ClassicChoices, Theory
 from virialab.config.bench import ABSENT, MANUAL, ROLES, Bench, InstrumentSettings
 from virialab.config.calibration import CalibrationPlan
 from virialab.config.campaign import Campaign
@@ -57,20 +58,32 @@ def _of_steps(campaign: Campaign) -> Iterator[_Idle]:
             yield [f"samples[{number}]"], "it asks for no measurement"
 
 
-def _of_analysis(campaign: Campaign) -> Iterator[_Idle]:
-    if not campaign.samples:
-        yield _stated(campaign, "temperatures", "pure", "theory", "classic"), "there is no sample"
-        return
-    choices, names = campaign.classic, {sample.name for sample in campaign.every_sample}
-    for key, by_gas in (("pure", campaign.pure), ("theory.molecules", campaign.theory.molecules)):
-        yield [f"{key}.{gas}" for gas in by_gas if gas not in campaign.gases], "that gas is not under gases"
-    if len(campaign.gases) == 1:
-        of_mixtures = ("theory.B_ind", "classic.mixture_weights", "classic.linear_fit_excludes")
-        yield _stated(campaign, *of_mixtures), "there is only one gas"
-        return
+def unused_by_the_analysis(
+    gases: Collection[str],
+    samples: Collection[str],
+    pure: Collection[str],
+    theory: Theory,
+    classic: ClassicChoices,
+) -> Iterator[_Idle]:
+    """Yield the keys of [pure], [theory] and [classic] that concern none of these gases and samples."""
+    for key, named in (("pure", pure), ("theory.molecules", theory.molecules)):
+        yield [f"{key}.{gas}" for gas in named if gas not in gases], "that gas is not under gases"
+    if theory.B_ind and len(gases) == 1:
+        yield ["theory.B_ind"], "there is only one gas"
+    points = {*samples, *gases}  # a gas with no pure sample has a point from the literature
     for key in ("mixture_weights", "linear_fit_excludes"):
-        strangers = [name for name in getattr(choices, key) if name not in names]
-        yield [f"classic.{key}.{name}" for name in strangers], "there is no such sample"
+        strangers = [name for name in getattr(classic, key) if name not in points or len(gases) == 1]
+        reason = "there is no such sample" if len(gases) > 1 else "there is only one gas"
+        yield [f"classic.{key}.{name}" for name in strangers], reason
+
+
+def _of_analysis(campaign: Campaign) -> Iterator[_Idle]:
+    if names := [sample.name for sample in campaign.every_sample]:
+        yield from unused_by_the_analysis(
+            campaign.gases, names, campaign.pure, campaign.theory, campaign.classic
+        )
+    else:
+        yield _stated(campaign, "temperatures", "pure", "theory", "classic"), "there is no sample"
 
 
 def _of_calibration(campaign: Campaign, plan: CalibrationPlan) -> Iterator[_Idle]:

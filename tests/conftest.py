@@ -30,6 +30,14 @@ def short_run(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def lab(tmp_path_factory):
+    """The tiny laboratory in which every setting is changed."""
+    from setting_lab import Lab
+
+    return Lab(tmp_path_factory.mktemp("settings"))
+
+
+@pytest.fixture(scope="session")
 def pinned_runs(tmp_path_factory):
     """Where the pinned campaigns are run. VIRIALAB_RUNS names a folder that keeps them, to try only the analysis."""
     return Path(os.environ.get("VIRIALAB_RUNS") or tmp_path_factory.mktemp("pinned"))

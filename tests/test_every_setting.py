@@ -10,9 +10,9 @@ from itertools import islice
 
 import pytest
 from benches import merged, read_json
-from setting_cases import EXCEPTIONS, GIVEN, ONLY_IN_A_NEW_RUN, PRINTED, REFUSED_HERE, VALUES
+from setting_cases import GIVEN, ONLY_IN_A_NEW_RUN, PRINTED, REFUSED_HERE, VALUES, entry, faults
 from setting_keys import LARGE, SMALL, keys_of, other_values, value_at, with_value
-from setting_lab import TABLES, Lab
+from setting_lab import TABLES
 from setting_links import LINKS, contact
 from setting_routes import ROUTES, Change
 
@@ -26,28 +26,6 @@ _OF_RUNS = [key for key in _KEYS if key not in _OF_LINKS]
 # Cheapest first. A number that changes only the words of a page has merely been copied there.
 _OF_NUMBERS = ("steps", "calendar", "calibration", "results", "classic_results")
 _OF_WORDS = ("steps", "calendar", "calibration", "certificate", "results", "classic_results", "report")
-
-
-@pytest.fixture(scope="session")
-def lab(tmp_path_factory):
-    return Lab(tmp_path_factory.mktemp("settings"))
-
-
-def _entry(table, key):
-    """That of the key, or of the nearest section that holds it."""
-    names = key.name.split(".")
-    return next(
-        (table[name] for n in range(len(names), 0, -1) if (name := ".".join(names[:n])) in table), None
-    )
-
-
-def _faults(key, route, is_honoured):
-    is_excepted, place = _entry(EXCEPTIONS.get(route, {}), key), f"setting_cases.EXCEPTIONS[{route!r}]"
-    if is_excepted and is_honoured:
-        yield f"{key.name}: `{route}` honours it now; take it out of {place}"
-    if not is_excepted and not is_honoured:
-        hint = "give it an entry in VALUES or GIVEN, " * (route in ("run", "reprocess"))
-        yield f"{key.name}: `{route}` drops it in silence; use it, warn of it, {hint}or say why in {place}"
 
 
 def _changes(key, before, present, factors, is_valid):
@@ -68,7 +46,7 @@ def _earlier_calibration(lab):
 
 def _change_in_a_run(lab, key):
     """A change of the key, with the cheapest effect that shows. None if every change is refused."""
-    before = merged(TABLES, _entry(GIVEN, key) or {})
+    before = merged(TABLES, entry(GIVEN, key) or {})
     if VALUES.get(key.name) == "earlier.json":
         before["earlier.json"] = _earlier_calibration(lab)
     path = key.located(before)
@@ -93,10 +71,10 @@ def _change_in_a_run(lab, key):
 @pytest.mark.parametrize("key", _OF_RUNS, ids=lambda key: key.name)
 def test_a_key_of_a_run_is_used_refused_or_warned_of(lab, key):
     change = _change_in_a_run(lab, key)
-    faults = [*_faults(key, "run", change is None or change.effect)]
+    silences = [*faults(key, "run", change is None or change.effect)]
     for route in ROUTES[key.file] if change and change.effect else ():
-        faults += _faults(key, route.__name__.removeprefix("by_"), route(lab, change))
-    assert not faults, "\n".join(faults)
+        silences += faults(key, route.__name__.removeprefix("by_"), route(lab, change))
+    assert not silences, "\n".join(silences)
 
 
 _OTHER_OF_A_LINK = {
@@ -114,7 +92,7 @@ _OTHER_OF_A_LINK = {
 @pytest.mark.parametrize("link", LINKS)
 @pytest.mark.parametrize("role", ROLES)
 def test_a_key_of_a_link_is_used_refused_or_warned_of(lab, role, link):
-    configuration, faults = lab.configuration(TABLES), []
+    configuration, silences = lab.configuration(TABLES), []
     table, model = TABLES["bench"][role] | LINKS[link], type(getattr(configuration.bench, role))
     usual = model.model_validate(table)
     seen = {answers: contact(configuration, role, usual, answers=answers) for answers in (True, False)}
@@ -143,5 +121,5 @@ def test_a_key_of_a_link_is_used_refused_or_warned_of(lab, role, link):
     for key in (key for key in _OF_LINKS if key.path[1] == role and key.path[2] != "link"):
         present = value_at(usual.model_dump(mode="json"), key.path[2:])
         tried = [values[key.path[-1]]] if key.path[-1] in values else other_values(key, present)
-        faults += _faults(key, "run", any(is_honoured(key, value) for value in tried))
-    assert not faults, "\n".join(faults)
+        silences += faults(key, "run", any(is_honoured(key, value) for value in tried))
+    assert not silences, "\n".join(silences)

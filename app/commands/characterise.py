@@ -1,5 +1,6 @@
 """virialab characterise."""
 
+import sys
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -29,6 +30,8 @@ def _measure(
     from virialab.terminal.progress_bar import progress_bar
     from virialab.terminal.screen import unblocked_output, wait_until_shown
 
+    if seed is not None and configuration.simulation is None:
+        print("--seed: is not used, since nothing is simulated here.", file=sys.stderr)
     configuration, out = configuration.with_seed(seed), run.parent
     with unblocked_output():
         try:
@@ -70,6 +73,9 @@ def characterise(
     from virialab.records.corrections import Corrections
     from virialab.terminal.cells import show_cells
 
+    if not any(map(characterising.campaign_behind, sources)):
+        for flag in (flag for flag, given in (("--seed", seed), ("--speed", speed)) if given is not None):
+            print(f"{flag}: is not used, since the readings are taken already.", file=sys.stderr)
     measure = partial(_measure, seed=seed, speed=speed, report=report)
     found = characterising.characterise_with(
         measure,

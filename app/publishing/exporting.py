@@ -12,7 +12,7 @@ import tomli_w
 from virialab import __version__
 from virialab.analysis.screening import screen
 from virialab.analysis.screening.decisions import readings_named
-from virialab.config.decisions import DECISIONS_NAME, VERBS, Decision
+from virialab.config.decisions import DECISIONS_NAME, VERBS, Acceptance, Decision
 from virialab.core.errors import InputError
 from virialab.core.text import one_line
 from virialab.records.corrections import CorrectionFiles, Corrections
@@ -68,12 +68,16 @@ def _by_line(study: Study, decision: Decision) -> Iterator[dict[str, Any]]:
         yield {"kind": kind, **lists, **({"stage": stage} if stage else {}), "reason": decision.reason}
 
 
+def _names_a_place(entry: Decision | Acceptance) -> bool:
+    return bool(entry.keys.keys() & {"file", "line", "date", "from", "to"}) or entry.keys.keys() == {"source"}
+
+
 def _decisions(study: Study) -> dict[str, list[dict[str, Any]]]:
     """Return the user's decisions. Those that name a place or a time in the source now point at the new tables."""
     entries: dict[str, list[dict[str, Any]]] = defaultdict(list)
     for verb in VERBS:
         for entry in getattr(study.decisions, verb):
-            if entry.keys.keys() & {"file", "line", "date", "from", "to"} or entry.keys.keys() == {"source"}:
+            if _names_a_place(entry):
                 entries[verb] += _by_line(study, entry) if isinstance(entry, Decision) else ()
             else:
                 named = ((key, values) for key, values in entry.keys.items() if key != "source")
@@ -98,6 +102,9 @@ def _not_carried(study: Study) -> Iterator[str]:
     for name in study.cylinders:
         if name not in study.samples:
             yield f"cylinders.{name} is left out, since that sample has no readings."
+    for number, entry in enumerate(study.decisions.accept, 1):
+        if _names_a_place(entry):
+            yield f"{DECISIONS_NAME}: accept[{number}] is left out, since it names a place in the source."
     if study.probe:
         yield "The probe's certificate is left out. It is applied already, and a later one needs the log."
     for request in study.history.requests if study.history else ():

@@ -24,6 +24,7 @@ from virialab.records.corrections import CorrectionFiles, Corrections
 from virialab.records.findings import Code, Finding
 from virialab.records.sources import Sources, load_study, named_sources
 from virialab.records.study import Study
+from virialab.reducing.unused import with_unused_keys_noted
 
 
 @contextmanager
@@ -139,6 +140,7 @@ def as_one(studies: Mapping[str, Study], *, strict: bool = False) -> Study:
     """Screen corrected studies, and return them as one that is ready to reduce."""
     screened = _screened(studies)
     study = combined(screened) if len(screened) > 1 else screened.popitem()[1]
+    study = with_unused_keys_noted(study, studies)
     if accept := tuple(dict.fromkeys(_acceptances(studies))):
         decisions: Decisions = study.decisions.model_copy(update={"accept": accept})
         study = replace(study, decisions=decisions, findings=tuple(with_acceptances(study.findings, accept)))

@@ -266,6 +266,8 @@ def read_table(
         reading.add_sheet(header, one_line(own_name), SheetNotes(f"{name}[{on_sheet}]" if on_sheet else name))
     table = reading.table
     table.notes.extend([f"{name}: {_ASSUMED_ENCODING}."] if assumed_cp1252 else [])
+    if sheet is not None and not table.used_sheets:
+        table.notes.append(f"{name}: sheet = {quoted(sheet)} is not used, since the file has no sheets.")
     if not table.rows:
         why = "".join(f"\n{told}" for told in (*table.notes, *table.findings[:1]))
         raise InputError(f"{path}: has no row of numbers under its header on line {whole[0].line}{why}")

@@ -4,6 +4,8 @@ import datetime
 
 from setting_lab import TABLES
 
+from virialab.config.study import Tables
+
 
 def _campaign(**changes):
     return {"campaign": changes}
@@ -91,6 +93,57 @@ GIVEN = {
     "bench.cells.file": {"cells.json": str(_CELLS).replace("'", '"')},
 }
 
+_DAY, _AR = datetime.date(2025, 3, 4), {"reason": "knocked", "sample": "Ar", "file": "expansions.csv"}
+_LITERATURE = {
+    "source": "A paper",
+    "sample": "Ar",
+    "temperature": "30 degC",
+    "A_eps": {"value": 4.1, "u": 0.1},
+}
+_OF_A_TABLE = {"columns": {"sample": "Zyx"}, "ignore": ["door"], "decimal": ",", "encoding": "utf-16"}
+# A study.toml has the sections of a run's files, and needs the same of them.
+VALUES |= {
+    f"study.{name.partition('.')[2]}": value
+    for name, value in VALUES.items()
+    if name.split(".")[1] in ("cells", "constants", "classic")
+}
+VALUES |= {
+    "study.gases": ["N2", "Ar"],
+    "study.measured": _DAY,
+    "study.temperature": {"value": 303.15, "u": 0.1, "unit": "K"},
+    "study.temperatures": [{"value": 303.15, "u": 0.1, "unit": "K"}],
+    "study.pure_samples": {"M": "Ar"},
+    "study.samples": ["Zyx"],
+    **{
+        f"study.tables.{kind}.{key}": value
+        for kind in Tables.model_fields
+        for key, value in _OF_A_TABLE.items()
+    },
+    "decisions.exclude.line": [3, 5, 7],
+    "decisions.force.line": [3, 5, 7],
+    "decisions.accept.line": 9,
+    "decisions.accept.code": "off-curve",
+    **{f"decisions.{verb}.{key}": _DAY for verb in ("exclude", "force") for key in ("date", "from", "to")},
+}
+GIVEN |= {
+    "study.temperatures": {
+        "study": {"temperature": None, "temperatures": [{"value": 303.15, "u": 0.01, "unit": "K"}]}
+    },
+    "study.cells.file": GIVEN["bench.cells.file"],
+    "study.constants": {
+        "study": {
+            "constants": {
+                "Ar": {"fluid": None, "critical_temperature": "150 K", "critical_pressure": "49 bar"}
+            }
+        }
+    },
+    "study.constants.fluid": {},
+    "study.literature": {"study": {"literature": [_LITERATURE]}},
+    "decisions.exclude": {"decisions": {"exclude": [_AR]}},
+    "decisions.force": {"decisions": {"force": [_AR]}},
+    "decisions.accept": {"decisions": {"accept": [{"reason": "known", "code": "unused-column"}]}},
+}
+
 # Numbers that are rightly only printed, beside the results.
 PRINTED = {"campaign.constants.quadrupole"}
 
@@ -115,6 +168,14 @@ EXCEPTIONS = {
     "merge": dict.fromkeys(
         _OF_THE_LOG, "A merged report names and hashes each log, and leaves its bench to it."
     ),
+    "reprocess": {
+        "study.samples": "It only tells apart names that differ in letter case, and these tables have none.",
+        **{
+            f"study.tables.{kind}.decimal": "It settles numbers that can be read two ways, as only the isotherms' can."
+            for kind in Tables.model_fields.keys() - {"isotherms"}
+        },
+        "study.literature": "It is carried by merges and exports, but no page shows it yet.",
+    },
     "forecast": {
         "campaign.cylinders.impurities.value": "A known impurity is corrected for, so only its u is forecast.",
     },
@@ -125,3 +186,21 @@ REFUSED_HERE = {
     "bench.simulator_port": "It needs a served bench, which the tests of `sim serve` run.",
     "bench.gauge.mode": "A bench with cells refuses it. The tests of calibration use it on a stand.",
 }
+
+
+def entry(table, key):
+    """That of the key, or of the nearest section that holds it."""
+    names = key.name.split(".")
+    return next(
+        (table[name] for n in range(len(names), 0, -1) if (name := ".".join(names[:n])) in table), None
+    )
+
+
+def faults(key, route, is_honoured):
+    """Yield a line if a route drops a key that is not excepted, or honours one that is."""
+    is_excepted, place = entry(EXCEPTIONS.get(route, {}), key), f"setting_cases.EXCEPTIONS[{route!r}]"
+    if is_excepted and is_honoured:
+        yield f"{key.name}: `{route}` honours it now; take it out of {place}"
+    if not is_excepted and not is_honoured:
+        hint = "give it an entry in VALUES or GIVEN, " * (route in ("run", "reprocess"))
+        yield f"{key.name}: `{route}` drops it in silence; use it, warn of it, {hint}or say why in {place}"

@@ -56,7 +56,8 @@ def _flattened(annotation):
 
 def keys_of(model, path, within=()):
     """Yield a Key for each field of `model` and of the models under it."""
-    for name, field in model.model_fields.items():
+    for attribute, field in model.model_fields.items():
+        name = field.alias or attribute
         parts = (*_flattened(field.annotation), *field.metadata)
         inner = next((part for part in parts if isinstance(part, type) and issubclass(part, BaseModel)), None)
         # One that ignores unknown keys is a file that a program wrote, and is taken whole.

@@ -38,7 +38,7 @@ _FURTHER_SAMPLE = {
 }
 # Of a Study: where its readings came from, and what an export has applied already.
 _NOT_SETTINGS = {"series", "isotherms", "expansions", "volume_ratios", "_earlier", "findings", "notes"}
-_NOT_SETTINGS |= {"log", "history", "table_notes", "calibration_run", "probe", "pressure_unit"}
+_NOT_SETTINGS |= {"log", "decisions", "history", "table_notes", "calibration_run", "probe", "pressure_unit"}
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Change:
 def plain(value):
     """Nested values, with numbers to 12 digits, so that two can be compared after a trip through a file."""
     if isinstance(value, BaseModel):
-        return plain(dict(value)) | {"stated": sorted(value.model_dump())}
+        return plain(dict(iter(value))) | {"stated": sorted(value.model_dump())}
     if is_dataclass(value):
         return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
     if isinstance(value, dict):
@@ -240,5 +240,4 @@ def by_merge(lab, change):
 ROUTES = {
     "campaign": (by_extend, by_forecast, by_proposal, by_export, by_merge),
     "bench": (by_extend, by_resume, by_forecast, by_export, by_merge),
-    "sim": (by_extend,),
 }
