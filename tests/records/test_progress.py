@@ -171,6 +171,18 @@ def test_the_next_call_is_the_first_that_is_neither_over_nor_skipped(run):
     assert run.outlook(at(1))["needed"] == "now" and list(run.outlook(at(6))) == ["ends"]
 
 
+def test_the_expected_end_moves_on_while_a_step_overruns_and_is_unknown_in_a_pause(run):
+    assert run.expected_end is None
+    run.announce("a", seconds=12 * HOUR, seconds_left=28 * HOUR)
+    run.step("a", "started")
+    assert run.expected_end == at(30)
+    run.hours += 20
+    run.log("note")
+    assert run.expected_end == at(36)
+    run.ask("pause")
+    assert run.expected_end is None
+
+
 def test_a_prompt_stands_until_it_is_answered_or_withdrawn_or_the_session_ends(run):
     for ending in ("answer", "withdrawn", "end"):
         run.log("idle")

@@ -286,3 +286,13 @@ def test_a_record_that_cannot_be_followed_teaches_nothing(change):
     evidence = fresh()
     evidence.replay({"kind": "evidence", "change": change, "value": A_EPS})
     assert not beliefs(evidence)
+
+
+def test_a_replayed_cylinder_has_its_own_supply_pressure():
+    replayed = fresh()
+    live, weak = (
+        fresh(replayed.replay),
+        GIVEN().campaign.samples[0].model_copy(update={"supply_pressure": 9 * BAR}),
+    )
+    live.gas_connected(live.expected_gas(weak))
+    assert replayed.gas.connected.supply_pressure == 9 * BAR

@@ -3,6 +3,7 @@
 from functools import cache
 
 import pytest
+from bench_family import on_bench
 from benches import short_configuration
 from made_up_steps import BAR, GIVEN, HOUR, BenchWork, conditions, measurement
 
@@ -30,6 +31,12 @@ def bench(by_hand="wired"):
 @pytest.mark.parametrize("by_hand", BENCHES)
 def test_a_bench_works_alone_if_only_its_tester_needs_a_person(by_hand):
     assert works_alone(bench(by_hand)) == (by_hand in ("wired", "tester's valve"))
+
+
+def test_one_cell_needs_no_selector_but_no_bench_works_alone_without_a_vent():
+    single = on_bench("single cell").bench
+    single = single.model_copy(update={"valves": single.valves.model_copy(update={"selector": "manual"})})
+    assert works_alone(single) and not works_alone(on_bench("no vent").bench)
 
 
 def test_on_relays_a_person_is_needed_for_the_cylinder_the_regulator_and_the_compressor():

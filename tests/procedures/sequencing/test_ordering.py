@@ -109,16 +109,19 @@ def test_cylinders_take_the_best_of_all_orders_if_that_saves_over_an_hour(seed):
     assert (chosen == given) == (chosen_end(blocks, now) == end_of(blocks, now))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, 1])
 def test_among_too_many_cylinders_to_try_every_order_the_end_is_still_the_soonest(seed):
     draw = random.Random(seed)
-    steps = [step(str(n), draw.randint(4, 60) / 4, block=n, attended=draw.choice([0, 1])) for n in range(9)]
-    ends = {frozenset(): at(9)}
+    steps = []
+    for n in range(12):
+        hours = draw.randint(4, 60) / 4
+        steps.append(step(str(n), hours, block=n, attended=draw.choice([0, 0, min(hours, 5)])))
+    ends = {frozenset(): at(9)}  # by the set of those that are done
     for _ in steps:
         before, ends = ends, {}
         for done, now in before.items():
-            for last in set(steps) - done:
-                end = min(every_end([last], now, None, False))
+            for last in set(range(12)) - done:
+                end = min(every_end([steps[last]], now, None, False))
                 ends[done | {last}] = min(end, ends.get(done | {last}, end))
     assert [placed(in_best_sequence(steps, OFFICE, at(9)), OFFICE, at(9))[-1].ends] == list(ends.values())
 
@@ -212,3 +215,33 @@ def test_a_cylinder_is_connected_twice_only_if_that_saves_three_hours():
         assert len(visits(chosen)) == 3 + (twice < once - 3 * HOUR)
         splits += len(visits(chosen)) - 3
     assert 3 < splits < 57
+
+
+def test_the_regulator_is_never_turned_down_during_a_step_that_may_need_it_again():
+    steps = [step("low", 8), step("high", 4, HIGH, attended=1, is_high=False)]
+    assert not any(slot.ahead for slot in placed(steps, OFFICE, at(15), has_gas=True))
+
+
+def test_steps_of_the_whole_bench_keep_their_order_even_if_another_would_save_a_night():
+    steps = [Demand("bath", 0, 14 * HOUR), Demand("calibration", 1, 5 * HOUR, attended=5 * HOUR)]
+    assert in_best_sequence(steps, OFFICE, at(9)) == steps
+
+
+def two_sided(name, block, low, high, **more):
+    return [step(name, low, block=block), step(name.upper(), high, HIGH, block, **more)]
+
+
+def split_cylinders(chosen):
+    return {name for name in "abc" if {name, name.upper()} <= set(visits(chosen))}
+
+
+@pytest.mark.parametrize("needs_a_person", [False, True])
+def test_of_several_cylinders_the_one_with_most_work_for_two_nights_is_connected_twice(needs_a_person):
+    longest = two_sided("c", 2, 15, 15, attended=0.1 * needs_a_person)
+    steps = [
+        *two_sided("a", 0, 11, 11),
+        *two_sided("b", 1, 14, 14),
+        *longest,
+        step("x", 3, block=3, attended=2),
+    ]
+    assert ("c" in split_cylinders(in_best_sequence(steps, OFFICE, at(9)))) != needs_a_person
