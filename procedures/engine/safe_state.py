@@ -26,6 +26,10 @@ class BrokenGauge(BenchFault):
     """The gauge reads beyond its rating, and the message says so."""
 
 
+class RunawayBath(BenchFault):
+    """The bath heats away from its set-point, which casts no doubt on any valve."""
+
+
 def make_safe(station: Manifold, *, empty_cells: bool = False, after_fault: bool = False) -> SafeState:
     """Shut every valve, let off the line and the compressor, and return what still holds gas.
 
@@ -48,7 +52,7 @@ def make_safe(station: Manifold, *, empty_cells: bool = False, after_fault: bool
                 station.reread_repeating_sensors()
         station.guard.forget([*unsensed, *station.plumbing.cells, Volume.GAUGE] * after_fault)
         holding = [
-            *_holding_gas(station, () if after_fault else vented),
+            *_holding_gas(station, () if after_fault else vented, after_fault),
             *[BEHIND_A_STUCK_VALVE] * after_fault,
         ]
         if empty_cells:
@@ -135,12 +139,27 @@ def _look_at(station: Manifold, volume: Volume) -> bool:
     return False
 
 
-def _holding_gas(station: Manifold, vented: tuple[Volume, ...]) -> Iterator[str]:
+def _forget_suspect_readings(station: Manifold) -> None:
+    """A sensor that may have frozen on a vacuum must not vouch for a volume that has been filled since."""
+    sensed = {"capacitance": station.plumbing.cells, "pressure": [Volume.GAUGE]}
+    for quantity, volumes in sensed.items():
+        if station.frozen.is_suspect(quantity):
+            station.guard.forget(volumes)
+
+
+def _holding_gas(station: Manifold, vented: tuple[Volume, ...], after_fault: bool) -> Iterator[str]:
     is_line_full = Volume.LINE not in vented and station.guard.last_bound(Volume.LINE) > VENTED
+    # A cell's valve that has stuck open shows only in a fresh reading of that cell.
+    doubted = station.plumbing.cells if is_line_full else ()
+    read = [
+        volume
+        for volume in station.plumbing.volumes
+        if (volume in doubted or station.guard.last_bound(volume) > VENTED) and _look_at(station, volume)
+    ]
+    if after_fault:
+        _forget_suspect_readings(station)
     for volume in station.plumbing.volumes:
-        # A cell's valve that has stuck open shows only in a fresh reading of that cell.
-        in_doubt = is_line_full and volume in station.plumbing.cells
-        is_read = (in_doubt or station.guard.last_bound(volume) > VENTED) and _look_at(station, volume)
+        in_doubt, is_read = volume in doubted, volume in read
         if (bound := station.guard.last_bound(volume)) <= VENTED:
             if in_doubt and not is_read:
                 yield f"perhaps {name_of(volume)}, if its valve does not hold"
@@ -164,7 +183,8 @@ def left_safe(station: Manifold, *, left_unfinished: str | None = None) -> Itera
         station.shut_all_but()  # manual valves can still be asked for, one by one
     except BaseException as error:
         _name_broken_gauge(station, error)
-        state = make_safe(station, after_fault=isinstance(error, BenchFault))
+        may_have_stuck = isinstance(error, BenchFault) and not isinstance(error, RunawayBath)
+        state = make_safe(station, after_fault=may_have_stuck)
         station.frozen.explain(error, with_doubts=True)
         status: _Status = "interrupted" if isinstance(error, Interrupted | KeyboardInterrupt) else "failed"
         suspects = list(error.stuck_open) if isinstance(error, BenchFault) else None

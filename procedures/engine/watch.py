@@ -8,7 +8,7 @@ from virialab.config.plumbing import Valve, Volume, name_of
 from virialab.core.errors import BenchFault, InstrumentError, Spoilt
 from virialab.core.units import BAR, ZERO_CELSIUS, in_bar
 from virialab.procedures.engine.manifold import Manifold
-from virialab.procedures.engine.safe_state import make_safe
+from virialab.procedures.engine.safe_state import RunawayBath, make_safe
 from virialab.procedures.safety.guard import TEMPERATURE_SLACK, VENTED
 
 # While the bath strays it is read this many times as often.
@@ -189,7 +189,7 @@ class Watch:
         # In a pause, someone may be at work on it.
         if kelvin > target and drawn_away > _RUNAWAY_STOP and not station.recorder.progress.paused:
             station.recorder.order(f"SWITCH THE BATH'S HEATER OFF. {news}")
-            raise BenchFault(f"{news} It is running away: switch its heater off.")
+            raise RunawayBath(f"{news} It is running away: switch its heater off.")
         if drawn_away > _RUNAWAY_ALARM and not self._has_alarmed:
             advice = "Switch its heater off if it goes on." if kelvin > target else "Has it tripped?"
             station.recorder.event("alarm", f"{news} {advice}")

@@ -108,6 +108,13 @@ class _Sensor:
         return 10 * self.overall.repeats <= self.readings - len(self.streak)
 
     @property
+    def may_be_frozen(self) -> bool:
+        """Whether it has stood still for long, or from the start, and is not known to be a quiet one."""
+        streak = len(self.streak)
+        is_long = streak > _LONG_STREAK or streak == self.readings >= _FEWEST_TO_MENTION
+        return is_long and self.seldom_repeated
+
+    @property
     def is_alike_for_both_cells(self) -> bool:
         places = {condition[0] for condition in self.streak if isinstance(condition, tuple)}
         return set(CELLS) <= places
@@ -171,6 +178,11 @@ class FrozenSensors:
         sensor = self._sensors[quantity]
         sensor.is_frozen |= sensor.seems_frozen
 
+    def is_suspect(self, quantity: str) -> bool:
+        """Whether a fault's message would put this sensor first among its causes."""
+        sensor = self._sensors[quantity]
+        return bool(self._sure_cause(sensor)) or sensor.may_be_frozen
+
     def explain(self, error: BaseException, *, with_doubts: bool = False) -> None:
         """Make a fault's message name the frozen sensor that misled the procedure, in place of its guesses.
 
@@ -189,9 +201,7 @@ class FrozenSensors:
             if len(sensor.streak) < _FEWEST_TO_MENTION:
                 continue
             still = f"The {sensor.name} {sensor.repetition()}"
-            if sensor.seldom_repeated and (
-                len(sensor.streak) > _LONG_STREAK or len(sensor.streak) == sensor.readings
-            ):
+            if sensor.may_be_frozen:
                 error.args = (f"{still}: see first that it is not frozen. If it does respond: {error}",)
                 return
             if len(set(sensor.streak)) > 1 or sensor is consulted[0]:

@@ -7,6 +7,7 @@ from benches import records, sample, short_configuration
 from week import MONDAY, WEEKDAYS
 
 from virialab import BenchFault, run_campaign, run_status
+from virialab.records.log.ending import BEHIND_A_STUCK_VALVE
 from virialab.records.log.file import moment
 
 ARGON = {"samples": [sample("Ar", 0, (), 1)], "isotherm": {"points": 3}, "volume_ratio": {"runs": 0}}
@@ -37,6 +38,7 @@ def test_a_bath_that_heats_on_under_empty_cells_stops_the_run_within_the_hour(tm
     status = run_status(tmp_path)
     assert hours < hours_in(tmp_path, records(tmp_path, "end")[0]) < hours + 0.5
     assert status["safe"] and status["orders"]
+    assert BEHIND_A_STUCK_VALVE not in status["holds_gas"]
     assert not any(reading.get("role") == "point" for reading in records(tmp_path, "reading"))
 
 

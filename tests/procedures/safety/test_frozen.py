@@ -1,5 +1,6 @@
 """A sensor that repeats its last reading is named, and a steady one is left in peace."""
 
+import json
 import math
 import random
 
@@ -9,6 +10,7 @@ from benches import records, sample, short_configuration
 from virialab.core.errors import BenchFault, InputError
 from virialab.measuring.running import run_campaign
 from virialab.procedures.safety.frozen import FrozenSensors
+from virialab.records.log.file import moment
 
 BRIEF = {"samples": [sample("Ar", 0, [5.0], isotherms=1)], "calibration": None, "volume_ratio": {"runs": 0}}
 BENCH = short_configuration().bench
@@ -88,6 +90,25 @@ def test_a_frozen_gauge_or_bridge_is_named_and_no_valve_is_blamed(tmp_path, role
 def test_a_sensor_that_never_changed_is_named_first(tmp_path, role):
     reason, _ = stopped_by(tmp_path / "run", [{"kind": "frozen", "instrument": role}])
     assert reason.startswith(f"The {role}") and "the same reading" in reason.partition(". ")[0]
+
+
+def test_a_bridge_that_froze_on_a_vacuum_does_not_hide_the_gas_of_the_next_fill(tmp_path):
+    run_campaign(short_configuration(BRIEF), tmp_path / "sound", certificate=False)
+    start = moment(records(tmp_path / "sound", "start")[0])
+    settings = [p for p in records(tmp_path / "sound", "prompt") if p["action"] == "set_regulator"]
+    for n, setting in enumerate(settings):
+        run, seconds = tmp_path / str(n), (moment(setting) - start).total_seconds() + 30
+        stopped_by(run, [{"kind": "frozen", "instrument": "bridge", "at": f"{seconds} s"}])
+        truth = json.loads((run / "sim-state.json").read_text(encoding="utf-8"))["state"]["pressure"]
+        listed = " ".join(records(run, "end")[-1]["holds_gas"])
+        assert all(f"cell {cell}, at an unknown pressure" in listed for cell in "AB"), truth
+    assert min(truth["A"], truth["B"]) > 50e5
+
+
+@pytest.mark.parametrize(("role", "part"), [("gauge", "the gauge"), ("bridge", "cell A")])
+def test_a_sensor_that_never_changed_is_not_believed_about_the_gas(tmp_path, role, part):
+    stopped_by(tmp_path, [{"kind": "frozen", "instrument": role}])
+    assert f"{part}, at an unknown pressure" in records(tmp_path, "end")[-1]["holds_gas"]
 
 
 @pytest.mark.parametrize("valve", ["gauge", "A", "vent"])
