@@ -18,6 +18,7 @@ def _bench(**changes):
 _FIRST, *_OTHERS = TABLES["campaign"]["samples"]
 _N2 = TABLES["campaign"]["constants"]["N2"]["molecule"]
 _CRITICAL = _campaign(constants={"N2": {"critical_temperature": "126 K", "critical_pressure": "34 bar"}})
+_COMPRESSED = _campaign(samples=[_FIRST | {"supply_pressure": "50 bar", "isotherms": 0, "burnett": []}])
 _NUMBER = {"value": 1e-11, "u": 1e-12, "unit": "1/Pa"}
 _CELLS = {
     "dilation": _NUMBER,
@@ -87,6 +88,9 @@ GIVEN = {
         thermometer={"certificate": {"iec60751": None, "its90": {"TPW-Al": dict.fromkeys("abc", 0.01)}}}
     ),
     "bench.thermometer.certificate.iec60751.C": _campaign(temperature="-10 degC"),
+    "bench.apparatus.cell_volume": _COMPRESSED,
+    "bench.apparatus.compressor_stroke": _COMPRESSED,
+    "bench.cells.volume": _bench(cells={"dead_volume": {"value": 0.5, "u": 0.02, "unit": "cm3"}}),
     "bench.piston.latitude": _bench(piston={"gravity": None, "latitude": 45.0}),
     "bench.piston.u_density": _bench(piston={"mode": "gauge"}),
     "bench.limits.saturation": _campaign(gases=["Ar", "CO2"], samples=[_FIRST], constants=None),

@@ -16,6 +16,7 @@ from benches import read_json, records
 
 from virialab.analysis import reduction
 from virialab.analysis.calibration.budget import certify
+from virialab.bench import wiring
 from virialab.config.configuration import load_configuration, shipped_folder
 from virialab.config.loading import read_toml
 from virialab.core.errors import InputError, VirialabError
@@ -34,6 +35,7 @@ from virialab.reports.certificate.document import certificate_page
 from virialab.reports.report import document
 from virialab.reports.report.subject import Subject
 from virialab.sim.devices.device import ModelDevice
+from virialab.sim.world import World
 
 CAMPAIGN = """
 gases = ["Ar", "N2"]
@@ -177,11 +179,14 @@ class Lab:
     def calendar(self, tables):
         return self.once("calendar", tables, lambda: calendar_of(self.configuration(tables)).as_json())
 
-    def _deeds(self, tables, unless_unlike=None):
+    def _deeds(self, tables, truth, unless_unlike=None):
         """The commands and records of a real run of the first sample, until they differ from `unless_unlike`."""
         configuration, deeds, compared = self.configuration(tables), [], 0
         campaign = configuration.campaign.model_copy(update={"samples": configuration.campaign.samples[:1]})
         append, write, has_diverged = Recorder.append, ModelDevice.write, False
+
+        def world(_simulation, _campaign, *others):  # the simulator must not follow the settings under test
+            return World(truth.simulation, truth.campaign, *others)
 
         def sending(device, command):
             deeds.append(command)
@@ -204,6 +209,7 @@ class Lab:
         with (
             patch.object(Recorder, "append", noting),
             patch.object(ModelDevice, "write", sending),
+            patch.object(wiring, "World", world),
             patch.object(messages, "services", addressing),
             patch("os.fsync", lambda _: None),
             unrehearsed(),
@@ -267,8 +273,9 @@ class Lab:
         ) != self.calendar(after)
 
     def changes_the_run(self, before, after):
-        usual = self.once("deeds", before, lambda: self._deeds(before))
-        return self._deeds(after, usual) != usual
+        usual = self.once("deeds", before, lambda: self._deeds(before, self.configuration(before)))
+        same_truth = before["bench"]["simulation"] == after["bench"]["simulation"]
+        return self._deeds(after, self.configuration(before if same_truth else after), usual) != usual
 
     def is_valid(self, tables):
         try:
