@@ -15,6 +15,7 @@ from virialab.commands.reprocess import (
     correction_files,
 )
 from virialab.core.errors import VirialabError
+from virialab.core.system import as_argument
 
 if TYPE_CHECKING:
     from virialab.config.configuration import Configuration
@@ -40,7 +41,8 @@ def _measure(
         except VirialabError as error:
             if (run / LOG_NAME).exists():
                 advice = (
-                    f"Once `virialab resume {run}` has finished it: virialab characterise {run} --out {out}"
+                    f"Once `virialab resume {as_argument(run)}` has finished it: "
+                    f"virialab characterise {as_argument(run)} --out {as_argument(out)}"
                 )
                 error.args = (f"{error}\nThe finished steps are kept. {advice}",)
             raise

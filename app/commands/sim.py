@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from virialab.core.system import as_argument
+
 
 def serve(
     campaign: Annotated[Path | None, typer.Argument(help="campaign.toml; the demo's if left out.")] = None,
@@ -28,9 +30,8 @@ def serve(
             print(f"{role:<16}{settings.model:<13}{server.address(role)}")
     print(f"simulator_port = {server.ports['control']}")
     if out:
-        print(
-            f"Elsewhere: virialab run {write_client_files(configuration, server, out)} --out {out / 'run-1'}"
-        )
+        campaign = write_client_files(configuration, server, out)
+        print(f"Elsewhere: virialab run {as_argument(campaign)} --out {as_argument(out / 'run-1')}")
     print("Serving; Ctrl-C stops.", flush=True)
     with suppress(KeyboardInterrupt):
         server.serve()

@@ -7,6 +7,8 @@ from typing import Annotated
 
 import typer
 
+from virialab.core.system import as_argument
+
 
 def local(time: str) -> str:
     """With its offset, since the last record's time stands beside it in UTC."""
@@ -41,7 +43,7 @@ def status(
     if found["to_redo"]:
         print(f"To be done again: {', '.join(found['to_redo'])}")
     if found["pause"]:
-        print(f"The run is {found['pause']}. To go on: virialab continue {run}")
+        print(f"The run is {found['pause']}. To go on: virialab continue {as_argument(run)}")
     if call := found["next_call"]:
         print(f"Someone is needed {local(call['begins'])} for {call['step']}: {call['work']}")
     if found["expected_end"]:
@@ -50,7 +52,9 @@ def status(
         print(f"Waiting for the operator: {found['prompt']}")
         if found["display"]:
             print(f"The simulated bench shows {found['display']}")
-        print(f"To answer this prompt and no other: virialab answer {run} --prompt {found['prompt_id']}")
+        print(
+            f"To answer this prompt and no other: virialab answer {as_argument(run)} --prompt {found['prompt_id']}"
+        )
     for alarm in found["alarms"]:
         print(f"ALARM: {alarm}")
     for order in found["orders"]:

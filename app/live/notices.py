@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
+from virialab.core.system import as_argument
 from virialab.core.units import in_words
 from virialab.live.following import Follower
 from virialab.live.questions import wording
@@ -64,7 +65,7 @@ def _running(follower: Follower) -> list[Notice]:
     elif progress.paused and progress.pause:
         text, command = (
             f"{_request(progress.pause)}. The bench is empty.",
-            f"virialab continue {follower.run}",
+            f"virialab continue {as_argument(follower.run)}",
         )
         found = [Notice("prompt", "Paused", text, f"To go on: {command}", "To go on, press Continue.")]
     elif progress.idle and follower.now < datetime.fromisoformat(progress.idle["until"]):
@@ -85,9 +86,9 @@ def _running(follower: Follower) -> list[Notice]:
 
 def _stopped(follower: Follower) -> Notice:
     end, run = follower.progress.end, follower.run
-    resume = f"On the bench's computer, continue with: virialab resume {run}"
+    resume = f"On the bench's computer, continue with: virialab resume {as_argument(run)}"
     if end is None or SafeState.at(end).may_hold_gas:
-        resume += f" (or only empty the bench, with virialab empty {run})"
+        resume += f" (or only empty the bench, with virialab empty {as_argument(run)})"
     if end is None:
         cause = "The log has no final record, and no program on this computer holds the run."
         return Notice("alarm", "Interrupted", f"{cause} VALVES MAY BE OPEN. {SafeState(False)} {resume}")

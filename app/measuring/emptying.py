@@ -5,7 +5,7 @@ from pathlib import Path
 
 from virialab.config.bench import Bench
 from virialab.config.configuration import Configuration, load_configuration
-from virialab.core.errors import BenchFault, InputError, InstrumentError
+from virialab.core.errors import BenchFault, InputError, InstrumentError, LogError
 from virialab.core.tasks import Operator
 from virialab.measuring.session import Occasion, later_session, new_session
 from virialab.records.log.ending import SafeState
@@ -51,6 +51,12 @@ def empty(
     except InstrumentError as error:
         if not error.tells_safe_state:  # it failed on connecting, before any sensor was read
             error.args = (f"{error} {SafeState(confirmed=False)}",)
+        raise
+    except LogError as error:
+        advice = (
+            "To empty the bench with a log on another disk: virialab empty CAMPAIGN.toml --out NEW-FOLDER"
+        )
+        error.args = (f"{error}\n{advice}",)
         raise
     assert progress.end is not None
     left = SafeState.at(progress.end)

@@ -12,6 +12,7 @@ from virialab.config.extension import completed, extended, is_latest_extension
 from virialab.config.loading import changed_keys, read_toml
 from virialab.config.unused import unused_in_extension
 from virialab.core.errors import InputError
+from virialab.core.system import as_argument
 from virialab.core.tasks import Operator
 from virialab.measuring.running import measure
 from virialab.measuring.session import Occasion, later_session, logged_configuration
@@ -58,11 +59,11 @@ def _require_new_steps(before: Campaign, after: Campaign, progress: Progress, ru
         raise InputError(
             f"{place}: adds nothing to {run}. It lists every sample of the run, so only what the run lacks would be "
             f"measured: add a sample, raise isotherms, or list a density once more"
-            + ("" if progress.finished else f". To go on with the run: virialab resume {run}")
+            + ("" if progress.finished else f". To go on with the run: virialab resume {as_argument(run)}")
         )
     if not progress.finished and is_latest_extension(before, added):
         raise InputError(
-            f"{place}: its steps are in {run} already, but not all done. Go on with: virialab resume {run}"
+            f"{place}: its steps are in {run} already, but not all done. Go on with: virialab resume {as_argument(run)}"
         )
 
 

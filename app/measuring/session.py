@@ -17,6 +17,7 @@ from virialab.config.configuration import Configuration
 from virialab.config.loading import validate
 from virialab.core.clock import Clock
 from virialab.core.errors import InputError
+from virialab.core.system import as_argument
 from virialab.core.tasks import InsistentOperator, Operator, takes_checklists
 from virialab.measuring.rehearsing import rehearse
 from virialab.notifying.messages import notifying
@@ -184,7 +185,7 @@ def new_session(configuration: Configuration, run: Path, occasion: Occasion) -> 
         ):  # left by a kill, or a full disk, before the first record was whole
             log.unlink()
         if run.exists() and (not run.is_dir() or any(run.iterdir())):
-            advice = f", or continue it with `virialab resume {run}`" if log.exists() else ""
+            advice = f", or continue it with `virialab resume {as_argument(run)}`" if log.exists() else ""
             raise InputError(
                 f"{run}: exists already, and a run is never overwritten; choose another --out{advice}"
             )

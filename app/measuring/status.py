@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from virialab.bench.locks import is_running
+from virialab.core.system import as_argument
 from virialab.records.log.ending import SafeState
 from virialab.records.log.file import moment
 from virialab.records.log.progress import read_progress
@@ -62,8 +63,9 @@ def run_status(run: Path | str) -> dict[str, Any]:
 def ways_on(status: Mapping[str, Any], run: Path) -> str:
     """Return the commands that are open to a run that has stopped: to resume it, and to empty its bench."""
     may_hold_gas = SafeState(status["safe"], status["holds_gas"]).may_hold_gas
-    resume = (
-        [f"Continue with: virialab resume {run}"] if status["state"] != "finished" and status["steps"] else []
+    folder, is_unfinished = as_argument(run), status["state"] != "finished" and status["steps"]
+    resume = [f"Continue with: virialab resume {folder}"] if is_unfinished else []
+    empty = (
+        [f"{'Or only' if resume else 'To'} empty the bench: virialab empty {folder}"] if may_hold_gas else []
     )
-    empty = [f"{'Or only' if resume else 'To'} empty the bench: virialab empty {run}"] if may_hold_gas else []
     return "\n".join([*resume, *empty])

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from virialab.bench.locks import hold_run, is_running
 from virialab.core.errors import InputError
+from virialab.core.system import as_argument
 from virialab.core.text import inert, one_line
 from virialab.records.log.file import LOG_NAME, LogWriter, moment
 from virialab.records.log.kinds import Steer
@@ -83,7 +84,11 @@ def steer(
     if action == "note" and progress.finished:
         return _note_afterwards(run, text, by, via)
     if progress.end or not is_running(run):
-        advice = "it is finished" if progress.finished else f"continue it with `virialab resume {run}`"
+        advice = (
+            "it is finished"
+            if progress.finished
+            else f"continue it with `virialab resume {as_argument(run)}`"
+        )
         raise InputError(f"{run}: is not running, so it cannot be steered; {advice}")
     if action in ("skip", "redo"):
         subject = _step(progress, action, step)

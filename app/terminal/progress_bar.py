@@ -9,6 +9,7 @@ from rich.console import detect_legacy_windows
 from rich.progress import BarColumn, MofNCompleteColumn, TextColumn
 from rich.progress import Progress as Bar
 
+from virialab.core.system import as_argument
 from virialab.core.units import in_words
 from virialab.records.log.file import Record
 from virialab.records.log.observing import Immediate, Observer
@@ -51,7 +52,7 @@ def progress_bar(run: Path) -> Iterator[Observer]:
         if record["kind"] == "withdrawn" and is_attended:
             console.print("\nThat prompt is withdrawn.", style="yellow")
         if record["kind"] in ("start", "resume"):
-            console.print(f"To follow it in a browser: virialab watch {run}", soft_wrap=True)
+            console.print(f"To follow it in a browser: virialab watch {as_argument(run)}", soft_wrap=True)
             if is_attended:
                 console.print("\n=== Start-up: proving the valves and emptying the bench ===", style="bold")
         elif record["kind"] == "event":
@@ -59,7 +60,10 @@ def progress_bar(run: Path) -> Iterator[Observer]:
         elif record["kind"] == "steer" and record["action"] != "answer":
             console.print(request_in_words(record), style="cyan")
         elif record["kind"] == "paused":
-            console.print(f"Paused, with the bench empty. To go on: virialab continue {run}", soft_wrap=True)
+            console.print(
+                f"Paused, with the bench empty. To go on: virialab continue {as_argument(run)}",
+                soft_wrap=True,
+            )
         elif record["kind"] == "idle" and is_attended:
             console.print(record["text"], style="green")
         elif record["kind"] == "agenda":

@@ -3,6 +3,7 @@
 import errno
 import os
 import select
+import shlex
 import signal
 import sys
 import time
@@ -107,3 +108,8 @@ def outlive_terminal(arguments: Sequence[str]) -> int | None:
     """
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
     return None
+
+
+def as_argument(path: Path | str) -> str:
+    """Return a path as it must be typed in a command that the user is offered."""
+    return shlex.quote(str(path))

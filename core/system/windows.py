@@ -4,6 +4,7 @@ import _winapi
 import ctypes
 import msvcrt
 import os
+import re
 import signal
 import sys
 import time
@@ -95,3 +96,8 @@ def outlive_terminal(arguments: Sequence[str]) -> int | None:
     from virialab.core.system.windows_detaching import detach
 
     return detach(arguments, has_input)
+
+
+def as_argument(path: Path | str) -> str:
+    # Double quotes suit both cmd and PowerShell, and no file's name can hold one.
+    return str(path) if re.fullmatch(r"[\w.:~\\/-]+", str(path)) else f'"{path}"'

@@ -1,5 +1,6 @@
 """`virialab empty`, and the runs that could not get under way or come to an end."""
 
+import shlex
 import shutil
 
 import pytest
@@ -128,6 +129,24 @@ def test_a_finished_run_stays_finished_with_the_same_results(tmp_path):
     after = reduce(tmp_path)
     assert run_status(tmp_path)["state"] == "finished" and after.samples == before.samples
     assert Code.RUN_UNFINISHED not in {finding.code for finding in after.findings}
+
+
+@pytest.mark.platform
+def test_the_commands_on_offer_can_be_pasted_where_the_folder_has_a_space(crashed):
+    run = crashed.rename(crashed.with_name("Ar & N2O (2)"))
+    offers = [line.partition(": ")[2] for line in virialab("status", run).stdout.splitlines()[-2:]]
+    assert [shlex.split(offer) for offer in offers] == [
+        ["virialab", command, str(run)] for command in ("resume", "empty")
+    ]
+
+
+def test_a_run_whose_disk_is_full_says_how_to_empty_its_bench_all_the_same(crashed, monkeypatch):
+    def full(writer, record):
+        raise LogError("The disk is full.")
+
+    monkeypatch.setattr(LogWriter, "append", full)
+    with pytest.raises(LogError, match=r"virialab empty \S+ --out"):
+        empty(crashed)
 
 
 def test_a_disk_that_fills_during_the_first_record_leaves_the_folder_free_for_the_run(tmp_path, monkeypatch):
