@@ -15,7 +15,7 @@ _SET_UNIT = ":unit:pres bar"  # in lower case, or the unit query's reply would p
 
 class DruckPACE(PassiveController):
     landmark = ("*IDN?", r"^\*IDN |Druck.*,")
-    own_identity = r"Druck.*,\s*PACE"
+    own_identity = r"^[^,]*Druck[^,]*,\s*PACE"
     unconfirmed: ClassVar = {"*IDN?": "the serial defaults, and replies without headers"}
     added_commands = (_VENTING,)
     _tells_of_venting = True

@@ -175,6 +175,7 @@ def test_another_laboratorys_relays_are_not_switched_though_they_cause_no_fault(
         ("gauge", "Ruska7250", "AMETEK,7270,1,1.0"),
         ("gauge", "Ruska7250", "RUSKA,2456,1,1.0"),
         ("gauge", "DruckPACE", "GE Druck,DPI515,1,1.0"),
+        ("gauge", "DruckPACE", "Druck,DPI515,PACE,1"),
         ("thermometer", "ScpiMultimeter", "Agilent Technologies,E3631A,34401A,1.0"),
         ("thermometer", "ScpiMultimeter", "KEITHLEY INSTRUMENTS INC.,MODEL 2400,1,C30"),
         ("thermometer", "Fluke1502A", "FLUKE,1594,1502777,1.0"),
