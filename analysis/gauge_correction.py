@@ -157,6 +157,8 @@ def _corrected(study: Study, given: Calibration | None) -> Study:
         raise InputError(
             f"The calibration of {chosen.date} is of gauge pressures, but these readings are absolute."
         )
+    if chosen.per_count and raw:
+        raise InputError(f"The calibration of {chosen.date} is of counts, but these readings are pressures.")
     readings = [reading for reading, _ in raw]
     pressures = dict(zip(readings, (readings + correction(chosen, readings)).tolist(), strict=True))
     return replace(

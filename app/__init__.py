@@ -19,7 +19,9 @@ sys.meta_path.insert(0, OldPaths())
 _NAMES_BY_MODULE = {
     "analysis.quantity": ["Quantity"],
     "analysis.results": ["Results"],
-    "calibrating.sources": ["calibrate_from_table"],
+    "calibrating.sources": ["calibrate", "calibrate_from_table"],
+    "calibrating.register": ["list_gauges"],
+    "calibrating.starter_files": ["write_calibration_files"],
     "measuring.characterising": ["characterise"],
     "measuring.checking": ["check_campaign"],
     "reducing.comparing": ["compare"],
@@ -61,7 +63,10 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from virialab.bench.probing import probe as probe
     from virialab.calibrating.drift import gauge_history as gauge_history
     from virialab.calibrating.drift import interpolate_calibration as interpolate_calibration
+    from virialab.calibrating.register import list_gauges as list_gauges
+    from virialab.calibrating.sources import calibrate as calibrate
     from virialab.calibrating.sources import calibrate_from_table as calibrate_from_table
+    from virialab.calibrating.starter_files import write_calibration_files as write_calibration_files
     from virialab.config.configuration import load_configuration as load_configuration
     from virialab.core.errors import BenchFault as BenchFault
     from virialab.core.errors import GuardRefusal as GuardRefusal

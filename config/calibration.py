@@ -1,12 +1,16 @@
 """[calibration] in campaign.toml: how the gauge is calibrated, and how the result is judged."""
 
+import datetime
 import re
 from typing import Annotated, Literal, NamedTuple, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, model_validator
 
 from virialab.config.fields import Duration, Pressure, PressureSpread, Settings, TemperatureSpread, Unit
-from virialab.core.units import PSI, conversion
+from virialab.config.specification import Tolerance
+from virialab.core.units import PSI, conversion, parse_quantity
+
+_MOST_POINTS = 500
 
 
 def _pressure_unit(unit: str) -> str:
@@ -20,6 +24,26 @@ def _country_code(code: str) -> str:
     return code.upper()
 
 
+def _read_points(given: object) -> int | tuple[float, ...]:
+    """A zero in a list is passed over, since the zero is always read."""
+    if not isinstance(given, list | tuple):
+        if not re.fullmatch(r"\d{1,3}(\.0)?", str(given)) or not 5 <= float(str(given)) <= _MOST_POINTS:
+            raise ValueError(
+                f'give a number from 5 to {_MOST_POINTS}, or a list such as ["20 psi", "50 psi", …]'
+            )
+        return int(float(str(given)))
+    pressures = sorted(filter(None, (parse_quantity(str(pressure), "Pa") for pressure in given)))
+    if not 3 <= len(pressures) <= _MOST_POINTS or pressures[0] < 0 or len(set(pressures)) < len(pressures):
+        raise ValueError(f"list 3 to {_MOST_POINTS} pressures above zero, each once")
+    return tuple(pressures)
+
+
+# How many, evenly spaced; or the pressures themselves, in Pa.
+Points = Annotated[
+    int | tuple[float, ...],
+    PlainValidator(_read_points),
+    PlainSerializer(lambda points: points if isinstance(points, int) else [f"{p!r} Pa" for p in points]),
+]
 PressureUnit = Annotated[str, AfterValidator(_pressure_unit)]
 # "gauge" pressures are above the room's.
 PressureMode = Literal["absolute", "gauge"]
@@ -27,6 +51,13 @@ DecisionRule = Literal["guarded", "simple"]
 Words = Annotated[str, Field(max_length=2000)]
 # The keys that only put words on the certificate.
 PARTICULARS = ("number", "customer", "address", "country", "calibrated_by", "position")
+# The keys that only say how a bench takes the readings.
+OF_THE_BENCH = (
+    *("file", "sequence", "lowest", "highest", "points", "passes", "preloads", "remount"),
+    *("dwell", "dwell_at_top", "float_limit", "measure_at_zero"),
+)
+# Before and after an adjustment.
+AS_FOUND, AS_LEFT = "as found", "as left"
 
 
 class SequenceRules(NamedTuple):
@@ -46,11 +77,15 @@ class CalibrationPlan(Settings):
     """Calibrate first, or name an existing calibration in `file`."""
 
     file: str | None = None
+    # A laboratory.toml, which gives the particulars that are left out here.
+    lab: str | None = None
 
     sequence: Literal["A", "B", "C", "sweep"] = "B"
     lowest: Pressure = 10 * PSI
     highest: Pressure = 190 * PSI
-    points: int = Field(default=13, ge=5, le=500)
+    points: Points = 13
+    # With 2, the gauge is measured as found, adjusted, and measured as left.
+    passes: int = Field(default=1, ge=1, le=2)
     # Left out, it is the sequence's own number.
     preloads: int | None = Field(default=None, ge=0, le=10)
     # Sequence A only: two more series after the gauge is remounted.
@@ -72,10 +107,14 @@ class CalibrationPlan(Settings):
     # The share of its reading by which the gauge moves a kelvin, and the u of its temperature.
     temperature_coefficient: Annotated[float, Field(ge=-0.01, le=0.01), Unit("1/K")] = 0.0
     u_temperature: TemperatureSpread = 0.5
-    tolerance: Pressure | None = None
+    tolerance: Tolerance | None = None
+    # The span that "%FS" refers to. Left out, it is the span calibrated.
+    full_scale: Pressure | None = None
     decision_rule: DecisionRule = "guarded"
     # One or more earlier calibrations of the same gauge, for its drift.
     previous: str | tuple[str, ...] | None = None
+    # Whether the gauge was adjusted since `previous`, so that the change is no drift.
+    adjusted: bool = False
     valid_for: Annotated[Duration, Field(le=100 * 365 * 86400.0)] = 365 * 86400.0
     # Whether the certificate prints the due date. Left out, it does if `valid_for` is given.
     due_agreed: bool = False
@@ -98,6 +137,7 @@ class CalibrationPlan(Settings):
     # For a table of reference pressures: what gave them, its certificate, and the relative u of its drift since.
     standard: Words = ""
     standard_certificate: Words = ""
+    standard_due: datetime.date | None = None
     u_standard_drift: float = Field(default=0.0, ge=0, lt=0.1)
 
     @model_validator(mode="before")
@@ -109,6 +149,13 @@ class CalibrationPlan(Settings):
     def _consistent(self) -> Self:
         if self.lowest >= self.highest:
             raise ValueError("lowest must be below highest")
+        if not isinstance(self.points, int):
+            if any(
+                getattr(self, key) != type(self).model_fields[key].default for key in ("lowest", "highest")
+            ):
+                raise ValueError("give a list of points, or lowest and highest, not both")
+            if len(self.points) < 5 and self.sequence == "sweep" and self.degree is None:
+                raise ValueError("a sweep of fewer than 5 points needs a stated degree")
         if self.remount and self.sequence != "A":
             raise ValueError('remount belongs to sequence = "A"')
         if self.measure_at_zero and self.at_zero is not None:
@@ -130,6 +177,25 @@ class CalibrationPlan(Settings):
         return SEQUENCES[self.sequence].series + 2 * self.remount
 
     @property
+    def point_count(self) -> int:
+        return self.points if isinstance(self.points, int) else len(self.points)
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The lowest point and the highest."""
+        return (
+            (self.lowest, self.highest) if isinstance(self.points, int) else (self.points[0], self.points[-1])
+        )
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        """The gauge's state in each pass. That of a single pass has no name."""
+        return (AS_FOUND, AS_LEFT) if self.passes == 2 else ("",)
+
+    @property
     def targets(self) -> list[float]:
+        """The pressures to calibrate at, from the lowest."""
+        if not isinstance(self.points, int):
+            return list(self.points)
         step = (self.highest - self.lowest) / (self.points - 1)
         return [self.lowest + step * point for point in range(self.points)]

@@ -10,6 +10,7 @@ from virialab.config.bench import Bench
 from virialab.config.campaign import Campaign
 from virialab.config.fields import Settings
 from virialab.config.gases import require_own_gases
+from virialab.config.laboratory import with_laboratory
 from virialab.config.loading import beside, load, validate
 from virialab.config.sim import Simulation
 
@@ -62,7 +63,8 @@ def with_files_located(campaign: Campaign, path: Path) -> Campaign:
 
     named = {"file": plan.file, "previous": plan.previous}
     located = {key: locate(names) for key, names in named.items() if names}
-    return campaign.model_copy(update={"calibration": plan.model_copy(update=located)})
+    located |= {"lab": locate(plan.lab)} if plan.lab else {}
+    return campaign.model_copy(update={"calibration": with_laboratory(plan.model_copy(update=located))})
 
 
 def load_configuration(path: Path | str) -> Configuration:

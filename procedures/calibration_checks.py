@@ -3,13 +3,13 @@
 import datetime
 from collections.abc import Iterator
 
-from virialab.analysis.calibration.loads import plan_loads
 from virialab.config.bench import Bench
 from virialab.config.calibration import CalibrationPlan
 from virialab.config.campaign import Campaign
 from virialab.config.plumbing import Valve
 from virialab.core.errors import InputError
 from virialab.core.units import in_bar
+from virialab.procedures.deadweight import GaugeTerms, loads_for
 from virialab.records.calibration import RANGE_MARGIN, read_calibration
 
 # For the weather in gauge mode, and for the operator's hand.
@@ -22,9 +22,9 @@ def plan_problems(plan: CalibrationPlan, bench: Bench) -> Iterator[str]:
     """Each as "key: cause"."""
     if bench.tester is None:
         yield "calibration: bench.toml has no [tester]"
-    if plan.degree is not None and plan.degree > plan.points - 2:
-        yield f"calibration.degree: {plan.points} points allow a degree of {plan.points - 2} at most"
-    highest = plan.highest
+    if plan.degree is not None and plan.degree > plan.point_count - 2:
+        yield f"calibration.degree: {plan.point_count} points allow a degree of {plan.point_count - 2} at most"
+    highest, terms = plan.span[1], GaugeTerms.of(plan, bench)
     if plan.measure_at_zero and Valve.PUMP not in bench.plumbing.valves:
         yield "calibration.measure_at_zero: this bench has no pump, so no zero is read under vacuum"
     if bench.piston is None:
@@ -33,11 +33,11 @@ def plan_problems(plan: CalibrationPlan, bench: Bench) -> Iterator[str]:
         yield 'calibration: a gauge in gauge mode needs a piston that is open to the room, piston.mode = "gauge"'
     else:
         try:
-            highest = max(highest, plan_loads(plan, bench.piston, bench.gauge_mode)[-1].pressure)
+            highest = max(highest, loads_for(plan, bench)[-1].pressure)
         except ValueError as error:
             yield f"calibration: {error}"
     if _HEADROOM * highest > (rating := min(bench.limits.gauge, bench.limits.tester)):
-        yield f"calibration.highest: {in_bar(highest)} is too near the rating of {in_bar(rating)}"
+        yield f"calibration.highest: {terms.shown(highest)} is too near the rating of {terms.limit(rating)}"
 
 
 def _uncovered(campaign: Campaign, lowest: float, highest: float) -> Iterator[str]:
@@ -71,10 +71,12 @@ def calibration_problems(campaign: Campaign, bench: Bench) -> Iterator[str]:
             yield f"calibration.file: {plan.file} is simulated, but the bench is not"
         if campaign.samples and named.mode != "absolute":
             yield f"calibration.file: {plan.file} is of gauge pressures, but a campaign's are absolute"
+        if campaign.samples and named.per_count:
+            yield f"calibration.file: {plan.file} is of counts, but a campaign's readings are pressures"
         yield from _uncovered(campaign, *named.valid_range)
         return
     yield from plan_problems(plan, bench)
-    yield from _uncovered(campaign, plan.lowest, plan.highest)
+    yield from _uncovered(campaign, *plan.span)
     for path in plan.previous_files:
         previous = read_calibration(path)
         if previous.date > (today + datetime.timedelta(1)).isoformat():

@@ -1,9 +1,9 @@
 """A calibration's readings as they were taken, from a log or a table, before any evaluation."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import fmean
 
-from virialab.config.calibration import CalibrationPlan, PressureMode
+from virialab.config.calibration import AS_FOUND, AS_LEFT, CalibrationPlan, PressureMode
 from virialab.config.fields import Estimate
 from virialab.config.piston import PistonCertificate
 from virialab.core.units import ATMOSPHERE
@@ -89,6 +89,17 @@ class CalibrationRun:
     # The pressure left at the zeros: by series where it was measured, and as the bench or the table states it.
     left_at_zeros: dict[int, float] = field(default_factory=dict)
     vacuum: Estimate | None = None
+    # For a gauge that reads in counts, the pressure that stands for one of them in every reading here.
+    per_count: float | None = None
+    # The readings before an adjustment. All else is of the gauge as left.
+    as_found: "CalibrationRun | None" = None
+
+    @property
+    def states(self) -> dict[str, "CalibrationRun"]:
+        """By name, the readings as found and as left, under one plan. A single state has no name."""
+        if self.as_found is None:
+            return {"": self}
+        return {AS_FOUND: replace(self.as_found, plan=self.plan), AS_LEFT: self}
 
     @property
     def resolution(self) -> float:

@@ -57,6 +57,16 @@ def open_tester(world: World, details: Details) -> None:
     lower_piston(world, {"pressure": room_pressure(world.settings.tester, world.clock.now())})
 
 
+def adjust_gauge(world: World, details: Details) -> None:
+    """Turn the gauge's zero, or its span, until it shows the pressure that it is at."""
+    target = details["shows"]
+    error = world.sensors().gauge_error(target)
+    if target:
+        world.state.gauge_span_trim -= error / target
+    else:
+        world.state.gauge_zero_trim -= error
+
+
 def read_residual(world: World, details: Details) -> str:
     """A vacuum gauge beside the gauge."""
     shown = world.apparatus().pressure(Volume.GAUGE) + world.settings.tester.vacuum_gauge_offset
@@ -76,6 +86,7 @@ TESTER_TASKS: dict[str, tuple[float, Effect]] = {
     "float_piston": (120.0, float_piston),
     "lower_piston": (60.0, lower_piston),
     "open_tester": (60.0, open_tester),
+    "adjust_gauge": (300.0, adjust_gauge),
     "read_residual": (5.0, read_residual),
     "remount_gauge": (900.0, lambda world, details: None),
     "read_room_temperature": _display(_room_temperature, "K"),

@@ -37,7 +37,8 @@ class Sensors:
         share = pressure / gauge.full_scale
         bow = sum(term * share**power for power, term in enumerate(gauge.nonlinearity, 1))
         ripple = gauge.ripple * math.sin(2 * math.pi * pressure / gauge.ripple_period)
-        return bow + ripple + gauge.zero + gauge.zero_drift * self._state.time
+        trim = self._state.gauge_zero_trim + self._state.gauge_span_trim * pressure
+        return bow + ripple + gauge.zero + gauge.zero_drift * self._state.time + trim
 
     def gauge_pressure(self) -> float:
         gauge, true = self._settings.gauge, self._apparatus.pressure(Volume.GAUGE)

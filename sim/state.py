@@ -40,3 +40,7 @@ class BenchState:
     gases: list[str] = field(default_factory=list)
     # By volume, the share of each gas not from the campaign's cylinders: air, and whatever was left over.
     strangers: dict[str, dict[str, float]] = field(default_factory=dict)
+
+    # What adjustments have added to the gauge's reading, at zero and as a share of the pressure.
+    gauge_zero_trim: float = 0.0
+    gauge_span_trim: float = 0.0

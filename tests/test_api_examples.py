@@ -23,7 +23,7 @@ NOT_RUN = {
         "resume_campaign",
         "run_campaign",
     ),
-    "steer",
+    *("calibrate", "list_gauges", "steer"),
 }
 NAMES = virialab.__all__
 

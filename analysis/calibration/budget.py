@@ -12,6 +12,7 @@ from virialab.analysis.calibration.history import trend_of
 from virialab.analysis.calibration.reference import Real, influences, reference_pressure
 from virialab.analysis.calibration.residuals import Scatter, split_scatter
 from virialab.analysis.calibration.series import observe
+from virialab.analysis.calibration.uncertainty import expanded_in_use
 from virialab.analysis.fitting import Array
 from virialab.core.errors import InputError
 from virialab.records.calibration import Calibration, CalibrationPoint
@@ -47,9 +48,9 @@ def _variance_of_mean(run: CalibrationRun, scatter: Scatter, weights: Array, zer
     return (scatter.widening * noise) ** 2 * averaging + roundings * scatter.rounding**2
 
 
-def certify(run: CalibrationRun) -> Calibration:
-    """The whole evaluation, as a certificate states it."""
-    calibration, seen = fit_calibration(run), observe(run)
+def _judged(run: CalibrationRun, calibration: Calibration) -> Calibration:
+    """Return one state of the gauge with the budget of each measured point, and its verdict."""
+    seen = observe(run)
     scatter = split_scatter(seen, fit_curve(seen, run.plan.degree), run.resolution)
     stated = influences(run.piston) if run.piston else dict.fromkeys(seen.reference_effects, 1.0)
     stated |= dict.fromkeys(seen.gauge_effects, 1.0)
@@ -77,20 +78,34 @@ def certify(run: CalibrationRun) -> Calibration:
         correction = true - point.reading - sum(own.values())
         budget = {name: float(component(correction, error)) for name, error in (shared | own).items()}
         measured = {"U_measured": 2 * float(uncertainty(correction)), "budget_measured": budget}
-        points.append(point.model_copy(update=measured))
+        limit = {"tolerance": calibration.tolerance_at(point.reading) or None}
+        points.append(point.model_copy(update=measured | limit))
 
     if min(min(point.U, point.U_measured) for point in points) < ROUNDING * calibration.scale:
         raise InputError(
             f"{run.source.file}: the readings show neither scatter nor the display's last digit, so U would be "
             'zero. State the resolution, as in --resolution "0.1 kPa"'
         )
-    issued = max(datetime.date.today().isoformat(), calibration.date)
-    changes: dict[str, object] = {"points": tuple(points), "issued": issued}
-    if (tolerance := calibration.tolerance) is not None:
-        passed = all(point.is_within(tolerance, calibration.decision_rule) for point in points)
-        if passed and run.on_marks and not run.plan.resolution:  # a failure stands, whatever U lacks
+    changes: dict[str, object] = {"points": tuple(points)}
+    if run.plan.tolerance is not None:
+        passed = calibration.tolerance is None or all(map(calibration.passes, points))
+        lacks_digit = calibration.tolerance is None or (run.on_marks and not run.plan.resolution)
+        if passed and lacks_digit:  # a failure stands, whatever U lacks
             changes["remarks"] = (*calibration.remarks, "No verdict is given until the resolution is stated.")
         else:
             changes["passed"] = passed
-    certified = calibration.model_copy(update=changes)
-    return certified.model_copy(update={"trend": trend_of([*certified.earlier, certified])})
+    return calibration.model_copy(update=changes)
+
+
+def certify(run: CalibrationRun) -> Calibration:
+    """The whole evaluation, as a certificate states it."""
+    calibration = fit_calibration(run, _judged)
+    in_use = expanded_in_use(calibration, [point.reading for point in calibration.points]).tolist()
+    points = zip(calibration.points, in_use, strict=True)
+    return calibration.model_copy(
+        update={
+            "points": tuple(point.model_copy(update={"U_in_use": expanded}) for point, expanded in points),
+            "issued": max(datetime.date.today().isoformat(), calibration.date),
+            "trend": trend_of([*calibration.earlier, *calibration.states.values()]),
+        }
+    )

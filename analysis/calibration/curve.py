@@ -52,9 +52,10 @@ def _aicc(fit: LinearFit, scale: float) -> float:
 def fit_curve(seen: Observations, degree: int | None = None) -> Curve:
     """Fit the correction curve, of the given degree or the best. Raises ValueError if the points are too few."""
     points, scale = len(seen.members), float(np.abs(seen.readings).max())
-    needed = 5 if degree is None else max(degree + 2, 3)
+    is_repeated = len(seen.readings) >= 2 * points
+    needed = 5 if degree is None and not is_repeated else max((degree or 0) + 2, 3)
     if points < needed or scale <= 0:
-        advice = ", or 3 with a stated degree" if degree is None else ""
+        advice = ", or 3 with a stated degree or a second series" if needed == 5 and degree is None else ""
         raise ValueError(f"a curve needs {needed} different pressures above zero{advice}; there are {points}")
     shares = seen.readings / scale
     lag = seen.directions * hysteresis_shape(shares) / 2

@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from virialab.analysis.calibration.series import (
     zero_deviation,
 )
 from virialab.analysis.calibration.sharing import identities
+from virialab.analysis.calibration.tolerance import specification_of
 from virialab.analysis.fitting import Array
 from virialab.config.calibration import PARTICULARS
 from virialab.core.errors import InputError
@@ -101,10 +102,12 @@ def _warnings(run: CalibrationRun, curve: Curve, structure: Structure | None, un
         )
     if run.piston and run.piston.due and run.piston.due.isoformat() < run.date:
         yield f"The piston's own calibration was due on {run.piston.due}."
+    if run.plan.standard_due and run.plan.standard_due.isoformat() < run.date:
+        yield f"The standard's own calibration was due on {run.plan.standard_due}."
 
 
-def fit_calibration(run: CalibrationRun) -> Calibration:
-    """All but the budget of each measured point and the verdict, which `budget.certify` adds."""
+def _fit_state(run: CalibrationRun) -> Calibration:
+    """Return the calibration of the gauge in one state, with no history."""
     if not run.comparisons:
         raise InputError(f"{run.source.file}: holds no comparison of the gauge with its reference")
     plan, seen, unit = run.plan, observe(run), run.plan.unit or "kPa"
@@ -123,11 +126,14 @@ def fit_calibration(run: CalibrationRun) -> Calibration:
         hysteresis = Hysteresis(value=0.0, u=plan.hysteresis)
     due = datetime.date.fromisoformat(run.date) + datetime.timedelta(seconds=plan.valid_for)
     has_reference = bool(seen.reference_effects.keys() - {"drift of the reference"})
-    calibration = Calibration(
+    ends = float(seen.readings.min()), float(seen.readings.max())
+    specification = specification_of(run, max(seen.references.max(), 0.0) - min(seen.references.min(), 0.0))
+    one_limit = None if isinstance(plan.tolerance, str) else plan.tolerance
+    return Calibration(
         gauge=run.gauge,
         date=run.date,
         due=due.isoformat() if run.dated else None,
-        valid_range=(float(seen.readings.min()), float(seen.readings.max())),
+        valid_range=ends,
         scale=curve.scale,
         coefficients=curve.coefficients.tolist(),
         covariance=(factor @ factor.T).tolist(),
@@ -144,7 +150,9 @@ def fit_calibration(run: CalibrationRun) -> Calibration:
             dof=curve.fit.dof,
         ),
         zero_deviation=zero_deviation(true_zeros(run)),
-        tolerance=plan.tolerance,
+        tolerance=max(map(specification.at, ends)) if specification else one_limit,
+        specification=specification,
+        per_count=run.per_count,
         laboratory=plan.laboratory,
         unit=unit,
         simulated=run.simulated,
@@ -167,4 +175,21 @@ def fit_calibration(run: CalibrationRun) -> Calibration:
         due_agreed=plan.due_agreed,
         particulars={key: getattr(plan, key) for key in PARTICULARS if getattr(plan, key)},
     )
-    return with_history(calibration, [*run.older, run.previous]) if run.previous else calibration
+
+
+def fit_calibration(
+    run: CalibrationRun,
+    judge: Callable[[CalibrationRun, Calibration], Calibration] = lambda run, fitted: fitted,
+) -> Calibration:
+    """Fit the gauge's curve in each of its states, and find its drift.
+
+    `judge` completes each state, as `budget.certify` does with the budget of each measured point and the verdict.
+    """
+    states = []
+    for name, taken in run.states.items():
+        try:
+            states.append(judge(taken, _fit_state(taken)))
+        except InputError as error:
+            raise InputError(f"{error} ({name})" if name else str(error)) from None
+    states[0] = states[0].model_copy(update={"adjusted": run.plan.adjusted})
+    return with_history(states, [*run.older, run.previous] if run.previous else [])

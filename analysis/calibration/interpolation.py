@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from virialab.analysis.calibration.drift import DRIFTED
+from virialab.analysis.calibration.drift import DRIFTED, on_scale_of
 from virialab.analysis.calibration.history import INTERPOLATED, day_number, in_order
 from virialab.analysis.calibration.sharing import own_covariance, shared_effects
 from virialab.analysis.fitting import Array
@@ -18,7 +18,12 @@ from virialab.records.calibration import Calibration
 def _bracket(history: list[Calibration], day: datetime.date) -> tuple[Calibration, Calibration]:
     for before, after in pairwise(history):
         if before.date <= day.isoformat() <= after.date and before.date < after.date:
-            return before, after
+            if after.adjusted:
+                raise InputError(
+                    f"The gauge was adjusted between {before.date} and {after.date}, and not measured just before "
+                    f"that, so nothing says how it had drifted by {day}"
+                )
+            return on_scale_of(before, after), after
     dates = ", ".join(each.date for each in history)
     raise InputError(
         f"{day} is not between two of the calibrations, which are of {dates}; none is extrapolated"
@@ -73,6 +78,7 @@ def interpolate(calibrations: Iterable[Calibration], day: datetime.date) -> Cali
         u_structure=sum(weight * each.u_structure for weight, each in weighted),
         unit=after.unit,
         mode=after.mode,
+        per_count=after.per_count,
         of_raw_readings=after.of_raw_readings,
         simulated=before.simulated or after.simulated,
         remarks=(f"{INTERPOLATED} {day} between the calibrations of {before.date} and {after.date}.",),

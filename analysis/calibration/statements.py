@@ -27,6 +27,8 @@ def conditions(run: CalibrationRun) -> dict[str, str]:
     if run.resolution:
         origin = "" if plan.resolution else ", from the digits recorded"
         stated["Resolution"] = in_unit(run.resolution, plan.unit or "kPa", 2) + origin
+    if run.per_count:
+        stated["One count"] = f"taken as {in_unit(run.per_count, plan.unit or 'kPa', 9)}"
     if at_zero := run.at_zero:
         stated["Left at the zero"] = f"{at_zero.value:.4g} Pa, u = {at_zero.u:.2g} Pa ({at_zero.origin})"
     stated["Mounting position"] = plan.position or "not stated"
@@ -69,7 +71,8 @@ def traceability(run: CalibrationRun) -> dict[str, str]:
     if piston is None:
         named = {
             STANDARD: plan.standard or "not named",
-            "Its certificate": plan.standard_certificate or "not stated",
+            "Its certificate": (plan.standard_certificate or "not stated")
+            + (f", due {plan.standard_due}" if plan.standard_due else ""),
         }
         return named | run.traceability | {"Statement": statement}
     gravity, area = local_gravity(piston), piston.area

@@ -7,14 +7,15 @@ from pathlib import Path
 
 from virialab.analysis.calibration.history import in_order, trend_of
 from virialab.analysis.calibration.interpolation import interpolate
+from virialab.calibrating.register import measured_under
 from virialab.core.errors import InputError
-from virialab.records.calibration import CALIBRATION_NAME, Calibration, Trend, read_calibration
+from virialab.records.calibration import CALIBRATION_NAME, Calibration, Trend
 from virialab.records.saving import save_json
 
 
 @dataclass(frozen=True)
 class GaugeHistory:
-    """The calibrations, oldest first, and the line through them."""
+    """The gauge's states, oldest first, and the line through them. As found and as left are two."""
 
     calibrations: list[Calibration]
     trend: Trend
@@ -22,7 +23,7 @@ class GaugeHistory:
 
 def _read(calibrations: Sequence[Path | str] | Path | str) -> list[Calibration]:
     paths = [calibrations] if isinstance(calibrations, Path | str) else calibrations
-    return in_order(map(read_calibration, paths))
+    return in_order(calibration for _, calibration in measured_under(paths))
 
 
 def gauge_history(calibrations: Sequence[Path | str] | Path | str) -> GaugeHistory:
@@ -33,7 +34,9 @@ def gauge_history(calibrations: Sequence[Path | str] | Path | str) -> GaugeHisto
     """
     history = _read(calibrations)
     if not history or (trend := trend_of(history)) is None:
-        raise InputError("A history needs calibrations of two different days, whose ranges overlap.")
+        raise InputError(
+            "A history needs calibrations of two different days, whose ranges overlap, with no adjustment between them."
+        )
     return GaugeHistory(history, trend)
 
 

@@ -43,8 +43,8 @@ def _tester_cells(run: CalibrationRun, taken: Comparison) -> dict[str, Value]:
     }
 
 
-def write_points(run: CalibrationRun, out: Path) -> Path:
-    """The raw readings, their references and the piston's loads, as a table that `virialab calibrate` reads."""
+def _point_rows(run: CalibrationRun, state: str) -> list[dict[str, Value]]:
+    """Return the cells of each zero and comparison, by title."""
     seen, unit, at_zero = observe(run), run.plan.unit or "kPa", run.at_zero
     spreads = np.linalg.norm([0 * seen.references, *seen.reference_effects.values()], axis=0)
     in_mode = f"{unit}(g)" if run.mode == "gauge" else unit
@@ -52,7 +52,15 @@ def write_points(run: CalibrationRun, out: Path) -> Path:
     def row(series: int, *pressures: float) -> dict[str, Value]:
         titles = (f"reading_{in_mode}", f"reference_{in_mode}", f"u_reference_{unit}")
         numbers = {title: from_si(p, unit, "Pa") for title, p in zip(titles, pressures, strict=True)}
-        return {"gauge": run.gauge, "series": f"M{series}" if series else "", **numbers}
+        if run.per_count:
+            numbers = {"reading_counts": round(pressures[0] / run.per_count, 6)} | numbers
+            del numbers[titles[0]]
+        return {
+            "gauge": run.gauge,
+            **({"state": state} if state else {}),
+            "series": f"M{series}" if series else "",
+            **numbers,
+        }
 
     def vacuum(series: int) -> dict[str, Value]:
         if at_zero is None or at_zero.origin == "assumed":
@@ -67,8 +75,15 @@ def write_points(run: CalibrationRun, out: Path) -> Path:
     ]
     common: dict[str, Value] = {"resolution_Pa": run.resolution} if run.resolution else {}
     common |= {"simulated": "yes"} if run.simulated else {}
-    titles = list(dict.fromkeys(title for each in (*loaded, *zeros, common) for title in each))
-    rows: list[list[Cell]] = [[(each | common).get(title) for title in titles] for each in (*zeros, *loaded)]
+    return [cells | common for cells in (*zeros, *loaded)]
+
+
+def write_points(run: CalibrationRun, out: Path) -> Path:
+    """The raw readings, their references and the piston's loads, as a table that `virialab calibrate` reads."""
+    written = [cells for state, taken in run.states.items() for cells in _point_rows(taken, state)]
+    titles = list(dict.fromkeys(title for cells in (written[-1], *written) for title in cells))
+    titles.sort(key=("resolution_Pa", "simulated").__contains__)
+    rows: list[list[Cell]] = [[cells.get(title) for title in titles] for cells in written]
     save_bytes(out / POINTS_NAME, as_csv(Table([*map(Column, titles)], rows)))
     return out / POINTS_NAME
 
@@ -115,7 +130,8 @@ class Certifier:
 
     def issue(self, progress: Progress) -> None:
         """Write whichever files of a finished calibration are missing. Those that exist are left alone."""
-        if not any(progress.kinds[step] == CALIBRATION for step in progress.done):
+        passes = [step for step, kind in progress.kinds.items() if kind == CALIBRATION]
+        if not any(step in progress.done for step in passes) or any(map(progress.is_left, passes)):
             return
         with self._outliving(CALIBRATION_NAME):
             if self._lacks(CALIBRATION_NAME):

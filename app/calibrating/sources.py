@@ -5,15 +5,16 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from pydantic import Field
 
 from virialab.analysis.calibration.reference import reference_pressure
 from virialab.calibrating.files import CERTIFICATE_NAME, POINTS_NAME, write_calibration, write_points
+from virialab.calibrating.options import OF_A_TABLE, flag, is_job, of_a_table, read_job, with_options
 from virialab.config.assumptions import Vacuum
 from virialab.config.bench import Bench
-from virialab.config.calibration import CalibrationPlan, PressureMode
+from virialab.config.calibration import OF_THE_BENCH, CalibrationPlan, PressureMode
 from virialab.config.configuration import load_configuration
 from virialab.config.fields import Estimate, Settings
 from virialab.config.loading import load, read_toml, validate
@@ -28,19 +29,6 @@ from virialab.records.log.file import LOG_NAME
 from virialab.records.tables.calibration import calibration_run_from_table
 from virialab.records.tables.loads import LoadReader
 
-_OF_A_STANDARD = ("standard", "standard_certificate", "u_standard_drift")
-
-
-def _with_settings(plan: CalibrationPlan, settings: dict[str, Any]) -> CalibrationPlan:
-    given = {key: str(v) if isinstance(v, Path) else v for key, v in settings.items() if v is not None}
-    if isinstance(previous := given.get("previous"), list | tuple):
-        given["previous"] = [str(path) for path in previous]
-    if "valid_for" in given:
-        given.setdefault("due_agreed", True)
-    if "at_zero" in given:
-        given.setdefault("measure_at_zero", False)
-    return validate(CalibrationPlan, plan.model_dump(mode="json") | given, "the options")
-
 
 def _check_free(out: Path, *more: str) -> None:
     if any(path.is_file() for path in (out, *out.parents)):
@@ -50,8 +38,8 @@ def _check_free(out: Path, *more: str) -> None:
             raise InputError(f"{out / name}: exists already, and is never overwritten; choose another --out")
 
 
-def _issue(run: CalibrationRun, settings: dict[str, Any], out: Path, certificate: bool) -> Calibration:
-    if settings.get("previous"):
+def _issue(run: CalibrationRun, out: Path, certificate: bool, *, names_previous: bool) -> Calibration:
+    if names_previous:
         *older, latest = map(read_calibration, run.plan.previous_files)
         run = replace(run, previous=latest, older=tuple(older))
     return write_calibration(run, out, certificate=certificate)
@@ -90,7 +78,7 @@ def calibrate_from_table(
     date: datetime.date | None = None,
     u_reference: float = 0.0,
     skip_bad_rows: bool = False,
-    sheet: str | None = None,
+    sheet: str | Sequence[str] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     mode: str | None = None,
@@ -100,44 +88,43 @@ def calibrate_from_table(
 ) -> Calibration:
     """Calibrate a gauge from a table of its readings, write the calibration into `out`, and return it.
 
-    `u_reference` is relative; `settings` are keys of [calibration].
+    `u_reference` is relative; `settings` are any other keys of a job file, such as `columns` or `tolerance`.
 
     With `bench`, the pressures are those of the table's loads on that bench.toml's [piston].
 
     >>> calibration = virialab.calibrate_from_table("readings.csv", "gauge/2026", u_reference=1e-4)
     >>> print(calibration.range_in_words, calibration.coefficients)
     """
-    writes_points = bool(bench) and Path(table).name != POINTS_NAME
-    _check_free(out := Path(out), *[POINTS_NAME] * writes_points)
-    if not 0 <= u_reference < 0.1:
-        raise InputError("--u-reference: give a relative standard uncertainty, such as 7.5e-5")
-    if decimal not in (None, ".", ","):
-        raise InputError('--decimal: give "." or ","')
-    if date and date > datetime.date.today():
-        raise InputError(f"--date: {date} is yet to come")
-    if mode not in (None, "absolute", "gauge"):
-        raise InputError('--mode: give "absolute" or "gauge"')
-    reference = _read_reference(bench) if bench else None
-    of_pressures = {"u_reference": u_reference} | {key: settings.get(key) for key in _OF_A_STANDARD}
-    for key in (key for key, value in of_pressures.items() if value and reference):
-        raise InputError(
-            f"--{key.replace('_', '-')}: does not apply with --bench, whose [piston] is the reference"
-        )
+    options: dict[str, Any] = {
+        "gauge": gauge,
+        "date": date,
+        "u_reference": u_reference or None,
+        "skip_bad_rows": skip_bad_rows,
+    }
+    options |= {"sheet": sheet, "decimal": decimal, "encoding": encoding, "mode": mode, "bench": bench}
+    return _from_table(Path(table), Path(out), certificate, options | settings, "the options")
+
+
+def _from_table(
+    table: Path, out: Path, certificate: bool, options: dict[str, Any], place: str
+) -> Calibration:
+    """An error in the `options` is blamed on `place`."""
+    from virialab.analysis.calibration.parts import check_parts_agree  # loads scipy
+
+    reading, plan = of_a_table(options, place)
+    _check_free(out, *[POINTS_NAME] * (bool(reading.bench) and table.name != POINTS_NAME))
+    reference = _read_reference(reading.bench) if reading.bench else None
     run = calibration_run_from_table(
-        Path(table),
-        _with_settings(CalibrationPlan(), settings),
-        gauge=gauge,
-        date=date,
-        u_reference=u_reference,
-        skip_bad_rows=skip_bad_rows,
-        sheet=sheet,
-        decimal=decimal,
-        encoding=encoding,
-        mode=cast(PressureMode | None, mode) or (reference.mode if reference else None),
+        table,
+        plan,
+        **{key: value for key, value in reading if key not in ("bench", "mode")},
+        mode=reading.mode or (reference.mode if reference else None),
         loads=LoadReader(reference.piston, reference.pressure) if reference else None,
         vacuum=reference.at_zero if reference else None,
     )
-    return _issue(run, settings, out, certificate)
+    for state in run.states.values():
+        check_parts_agree(state)
+    return _issue(run, out, certificate, names_previous=bool(plan.previous))
 
 
 def calibrate_from_log(
@@ -151,17 +138,25 @@ def calibrate_from_log(
     """Evaluate a run's calibration again, finished or not. `bench` gives a corrected [piston] and [vacuum]."""
     _check_free(out := Path(out))
     logged = read_calibration_run(Path(run))
-    logged = replace(logged, plan=_with_settings(logged.plan, settings))
+    logged = replace(logged, plan=with_options(logged.plan, settings))
     if bench:
         reference = _read_reference(bench)
         piston = reference.piston
         if logged.piston is None or piston.mode != logged.piston.mode:
             raise InputError(f"{bench}: needs a [piston] in the mode in which the readings were taken")
-        used = {name for comparison in logged.comparisons for name in comparison.load}
+        used = {
+            name
+            for state in logged.states.values()
+            for comparison in state.comparisons
+            for name in comparison.load
+        }
         if missing := sorted(used - {piece.name for piece in piston.masses}):
             raise InputError(f"{bench}: piston.masses lacks {', '.join(missing)}, which the run used")
-        logged = replace(logged, piston=piston, vacuum=reference.at_zero or logged.vacuum)
-    return _issue(logged, settings, out, certificate)
+        corrected: dict[str, Any] = {"piston": piston, "vacuum": reference.at_zero or logged.vacuum}
+        logged = replace(
+            logged, **corrected, as_found=logged.as_found and replace(logged.as_found, **corrected)
+        )
+    return _issue(logged, out, certificate, names_previous=bool(settings.get("previous")))
 
 
 def calibrate_on_bench(
@@ -181,7 +176,7 @@ def calibrate_on_bench(
 
     out, configuration = Path(out), load_configuration(Path(campaign)).with_seed(seed)
     plan, bench = configuration.campaign.calibration or CalibrationPlan(), configuration.bench
-    plan = _with_settings(plan.model_copy(update={"file": None}), settings)
+    plan = with_options(plan.model_copy(update={"file": None}), settings)
     if gauge:
         bench = bench.model_copy(update={"gauge": bench.gauge.model_copy(update={"serial_number": gauge})})
     alone = configuration.campaign.without_samples().model_copy(update={"calibration": plan})
@@ -202,17 +197,68 @@ def calibrate_on_bench(
 def _what_is_kept(run: Path) -> str:
     with suppress(VirialabError):
         taken = read_calibration_run(run)
+        count = sum(len(state.comparisons) for state in taken.states.values())
         return (
-            f"The {len(taken.comparisons)} comparisons taken are in the log and in {write_points(taken, run)}.\n"
+            f"The {count} comparisons taken are in the log and in {write_points(taken, run)}.\n"
             f"Evaluate them with: virialab calibrate {run} --out {run}-partial\n"
         )
     return ""
 
 
 def source_kind(source: Path) -> str:
-    """Whether `source` is a "log", a "campaign" or a "table"."""
+    """Whether `source` is a "log", a "campaign", a "job" or a "table"."""
     if not source.exists():
         raise InputError(f"{source}: no such file or folder")
     if source.is_dir():
         return "log" if (source / LOG_NAME).exists() else "campaign"
-    return {".jsonl": "log", ".toml": "campaign"}.get(source.suffix.lower(), "table")
+    if source.suffix.lower() == ".toml":
+        return "job" if is_job(source) else "campaign"
+    return "log" if source.suffix.lower() == ".jsonl" else "table"
+
+
+def _refuse_others(kind: str, source: Path, options: dict[str, Any]) -> None:
+    of_a_run = ("seed", "speed", "operator", "observers", *OF_THE_BENCH)
+    others = {
+        "campaign": [key for key in OF_A_TABLE if key != "gauge"],
+        "log": [key for key in (*OF_A_TABLE, *of_a_run) if key != "bench"],
+    }
+    for key in sorted(options.keys() & others.get(kind, of_a_run)):
+        raise InputError(f"{flag(key)}: does not apply to {source}, which is a {kind}")
+
+
+def destination(source: Path, out: Path | str | None) -> Path:
+    """Return the folder for a calibration: `out`, or else the one that a job names."""
+    if not (out := out or (source_kind(source) == "job" and read_job(source).get("out")) or None):
+        raise InputError("--out: name the folder for calibration.json and the certificates")
+    return Path(out)
+
+
+def calibrate(source: Path | str, out: Path | str | None = None, **options: Any) -> Calibration:
+    """Calibrate a gauge from a job file, a table, a run's log or a campaign's bench, and write the result into `out`.
+
+    `options` are keys of a job file, and override those of `source`.
+
+    >>> calibration = virialab.calibrate("pressure-lab/job.toml")
+    >>> print(calibration.passed, [point.U_in_use for point in calibration.points])
+    """
+    kind, out = source_kind(source := Path(source)), destination(source, out)
+    options = {key: value for key, value in options.items() if value is not None}
+    if kind == "job":
+        job = read_job(source)
+        options = job | options | {"columns": _columns_of(job, source) | options.get("columns", {})}
+    _refuse_others(kind, source, options)
+    if kind == "campaign":
+        return calibrate_on_bench(source, out, **options)
+    if kind == "log":
+        return calibrate_from_log(source, out, **options)
+    options.pop("out", None)
+    place = str(source) if kind == "job" else "the options"
+    return _from_table(
+        Path(options.pop("table", source)), out, options.pop("certificate", True), options, place
+    )
+
+
+def _columns_of(job: dict[str, Any], path: Path) -> dict[str, str]:
+    if not isinstance(columns := job.get("columns", {}), dict):
+        raise InputError(f'{path}: columns: write this as {{ reading = "its title", … }}')
+    return columns

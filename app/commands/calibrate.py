@@ -9,23 +9,38 @@ import typer
 from virialab.commands.campaign import Seed, Speed
 
 
+def _titles(columns: list[str]) -> dict[str, str]:
+    from virialab.core.errors import InputError
+
+    titles: dict[str, str] = {}
+    for name, _, title in (map(str.strip, column.partition("=")) for column in columns):
+        if not (name and title) or name in titles:
+            raise InputError(
+                "--column: give each once, as NAME=TITLE, such as --column 'reading=Display (psi)'"
+            )
+        titles[name] = title
+    return titles
+
+
 def _for_table(text: str, **more: Any) -> Any:
     return typer.Option(help=text, rich_help_panel="From a table", **more)
 
 
 def _judging(text: str) -> Any:
-    return typer.Option(help=text, rich_help_panel="Evaluation (each replaces the campaign's setting)")
+    return typer.Option(help=text, rich_help_panel="Evaluation (each replaces the file's setting)")
 
 
 def _printed(text: str) -> Any:
-    return typer.Option(
-        help=text, rich_help_panel="On the certificate (each replaces the campaign's setting)"
-    )
+    return typer.Option(help=text, rich_help_panel="On the certificate (each replaces the file's setting)")
 
 
 def calibrate(
-    source: Annotated[Path, typer.Argument(help="A campaign.toml, a table of readings, or a run's folder.")],
-    out: Annotated[Path, typer.Option(help="The folder for calibration.json and the certificates.")],
+    source: Annotated[
+        Path, typer.Argument(help="A job file, a table of readings, a campaign.toml, or a run's folder.")
+    ],
+    out: Annotated[
+        Path | None, typer.Option(help="The folder for calibration.json and the certificates.")
+    ] = None,
     gauge: Annotated[
         str | None, typer.Option(help="The gauge's name in the table, or its serial number.")
     ] = None,
@@ -34,9 +49,12 @@ def calibrate(
     ] = None,
     seed: Seed = None,
     speed: Speed = None,
-    certificate: Annotated[bool, typer.Option(help="Write certificate.html.")] = True,
+    certificate: Annotated[
+        bool | None,
+        typer.Option("--certificate/--no-certificate", help="Write certificate.html, as by default."),
+    ] = None,
     degree: Annotated[int | None, _judging("Of the curve; left out, a criterion chooses it.")] = None,
-    tolerance: Annotated[str | None, _judging('For pass or fail, such as "0.5 psi".')] = None,
+    tolerance: Annotated[str | None, _judging('Such as "0.5 psi", or "0.05 %FS + 2 digits".')] = None,
     resolution: Annotated[str | None, _judging('Of the display, such as "0.001 psi".')] = None,
     hysteresis: Annotated[str | None, _judging("The maker's limit, where no series falls.")] = None,
     previous: Annotated[
@@ -48,7 +66,7 @@ def calibrate(
     date: Annotated[datetime.datetime | None, _for_table("Of the readings.", formats=["%Y-%m-%d"])] = None,
     u_reference: Annotated[float | None, _for_table("The reference's relative standard uncertainty.")] = None,
     skip_bad_rows: Annotated[bool | None, _for_table("Leave out unreadable rows, and say so.")] = None,
-    sheet: Annotated[str | None, _for_table("The workbook's sheet.")] = None,
+    sheet: Annotated[list[str] | None, _for_table("The workbook's sheet. Repeat it for more.")] = None,
     decimal: Annotated[str | None, _for_table("The decimal mark, where the table is ambiguous.")] = None,
     encoding: Annotated[str | None, _for_table("Of a text file, such as cp1252, if it is misread.")] = None,
     mode: Annotated[str | None, _for_table("absolute, or gauge: above the room's pressure.")] = None,
@@ -70,54 +88,39 @@ def calibrate(
     position: Annotated[str | None, _printed("How the gauge was mounted.")] = None,
     surroundings: Annotated[str | None, _printed("The room's temperature, pressure and humidity.")] = None,
     traceability: Annotated[str | None, _printed("The laboratory's statement of traceability.")] = None,
+    lab: Annotated[Path | None, _printed("A laboratory.toml, with its particulars and standards.")] = None,
+    column: Annotated[
+        list[str] | None, _for_table("A column's title. Repeat it for more.", metavar="NAME=TITLE")
+    ] = None,
+    per_count: Annotated[str | None, _for_table("The pressure that one count stands for.")] = None,
+    standard_due: Annotated[
+        str | None, _for_table("When that standard falls due.", metavar="YYYY-MM-DD")
+    ] = None,
+    full_scale: Annotated[str | None, _judging('The span that "%FS" refers to.')] = None,
+    adjusted: Annotated[bool | None, _judging("The gauge was adjusted since --previous.")] = None,
+    u_drift: Annotated[
+        float | None, _judging("A relative standard uncertainty for drift before use.")
+    ] = None,
+    due_agreed: Annotated[bool | None, _printed("Print the due date.")] = None,
+    passes: Annotated[
+        int | None, typer.Option(help="On a bench, 2: as found, adjusted, and as left.")
+    ] = None,
 ) -> None:
-    """Calibrate the gauge on a bench, from a table, or again from a run's log."""
-    from virialab.calibrating import sources as calibrating
-    from virialab.core.errors import InputError
+    """Calibrate a gauge from a job file or a table, on a bench, or again from a run's log."""
+    options = {key: value for key, value in locals().items() if key not in ("source", "out", "column")}
+    options |= {"date": date and date.date(), "previous": previous or None, "sheet": sheet or None}
+    options["columns"] = _titles(column) if column else None
+
+    from virialab.calibrating import sources
     from virialab.terminal.calibration import show_calibration
     from virialab.terminal.progress_bar import progress_bar
 
-    options: dict[str, dict[str, Any]] = {
-        "campaign": {"gauge": gauge, "seed": seed, "speed": speed},
-        "log": {"bench": bench},
-        "table": {
-            "gauge": gauge,
-            "date": date and date.date(),
-            "u_reference": u_reference,
-            "skip_bad_rows": skip_bad_rows,
-            "sheet": sheet,
-            "decimal": decimal,
-            "bench": bench,
-            "encoding": encoding,
-            "mode": mode,
-            "standard": standard,
-            "standard_certificate": standard_certificate,
-            "u_standard_drift": u_standard_drift,
-        },
-    }
-    kind = calibrating.source_kind(source)
-    given = {key: value for group in options.values() for key, value in group.items() if value is not None}
-    for key in sorted(given.keys() - options[kind].keys()):
-        raise InputError(f"--{key.replace('_', '-')}: does not apply to {source}, which is a {kind}")
-    given |= {
-        "degree": degree,
-        "tolerance": tolerance,
-        "resolution": resolution,
-        "previous": previous or None,
-    }
-    given |= {"valid_for": valid_for, "laboratory": laboratory, "unit": unit, "hysteresis": hysteresis}
-    given |= {"at_zero": at_zero, "u_at_zero": u_at_zero, "decision_rule": decision_rule, "number": number}
-    given |= {"temperature_coefficient": temperature_coefficient, "u_temperature": u_temperature}
-    given |= {"customer": customer, "address": address, "country": country, "calibrated_by": calibrated_by}
-    given |= {"position": position, "surroundings": surroundings, "traceability": traceability}
-    given |= {"certificate": certificate}
-    if kind == "campaign":
+    out = sources.destination(source, out)
+    if sources.source_kind(source) == "campaign":
         with progress_bar(out) as observer:
-            calibration = calibrating.calibrate_on_bench(source, out, observers=[observer], **given)
-    elif kind == "log":
-        calibration = calibrating.calibrate_from_log(source, out, **given)
+            calibration = sources.calibrate(source, out, observers=[observer], **options)
     else:
-        calibration = calibrating.calibrate_from_table(source, out, **given)
+        calibration = sources.calibrate(source, out, **options)
     show_calibration(calibration, out)
 
 

@@ -120,8 +120,21 @@ def init(
     tables: Annotated[
         bool, typer.Option("--tables", help="For readings taken already: a study.toml and empty tables.")
     ] = False,
+    calibration: Annotated[
+        bool, typer.Option("--calibration", help="For calibrating gauges: a bench, and a job for a table.")
+    ] = False,
 ) -> None:
     """Write settings to edit: for your own gas, or with no option, the demo's and the 1980 tables."""
+    if calibration:
+        from virialab.calibrating.starter_files import write_calibration_files
+        from virialab.core.errors import InputError
+
+        if gas or temperature or tables:
+            raise InputError("--calibration: measures no gas, so it goes with no other option")
+        print(*write_calibration_files(folder), sep="\n")
+        print(f"\nFrom a table: virialab calibrate {folder / 'job.toml'}")
+        print(f"On the bench: virialab calibrate {folder} --out {folder / 'certificates' / 'bench'}")
+        return
     from virialab.measuring.starter_files import write_starter_files
 
     print(*write_starter_files(folder, gases=gas or (), temperature=temperature, tables=tables), sep="\n")

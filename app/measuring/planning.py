@@ -292,6 +292,8 @@ def write_campaign(plan: Plan, original: Path | str, out: Path | str) -> None:
             "file": file and _seen_from(out.parent, Path(file)),
             "previous": previous[0] if len(previous) == 1 else previous or None,
         }
+        for lab in (name for key, name in tables["calibration"].items() if key.lower() == "lab"):
+            moved["calibration"]["lab"] = _seen_from(out.parent, beside(original, lab))
     for section, changes in moved.items():
         table = {key.lower(): value for key, value in tables.get(section, {}).items()} | changes
         tables[section] = {key: value for key, value in table.items() if value is not None}

@@ -14,6 +14,8 @@ _TASKS = {
     "compress": "work the hand compressor",
     "float_piston": "load and float the piston",
     "lower_piston": "vent or set the tester",
+    "open_tester": "open the tester to the room",
+    "adjust_gauge": "adjust the gauge",
     "remount_gauge": "remount the gauge",
     "let_off": "let off the line",
     "bleed": "bleed an isotherm down",

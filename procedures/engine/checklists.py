@@ -15,7 +15,7 @@ from virialab.core.units import in_words
 from virialab.instruments.interfaces import Instrument
 from virialab.procedures.engine.operators import WatchedOperator
 from virialab.procedures.engine.readout import Readout
-from virialab.procedures.engine.steering import Steering
+from virialab.procedures.engine.steering import AT_THE_TESTER, Steering
 from virialab.procedures.engine.surprises import BATH, Surprises
 from virialab.records.log.kinds import Idle, ValveMove
 
@@ -30,6 +30,8 @@ def _as_one(parts: Sequence[Task], complaint: str = "") -> Task:
     numbers = sum(part.typed for part in parts)
     ending = [f"Type the {numbers} numbers in that order, with spaces between:"] * (numbers > 1)
     text = "\n    ".join([f"{complaint}In this order:", *items, *ending])
+    if parts[0].action in AT_THE_TESTER:  # whoever follows the prompts must still see the tester's pressure
+        return replace(parts[0], text=text, typed=numbers > 0, parts=tuple(parts))
     return Task("checklist", text, typed=numbers > 0, parts=tuple(parts))
 
 
@@ -186,6 +188,19 @@ class Checklists:
         if held:
             readout.evidence.positions_confirmed()
         return self._numbers(answer, more)
+
+    def do_and_read(self, act: Task, *then: Task) -> list[str]:
+        """Have `act` and the tasks that follow it done in one prompt, and return what was typed for them.
+
+        The gauge's readings are kept back, for the next calls that read it.
+        """
+        self.flush()
+        self.forget_form()
+        self._sensor = None
+        answers = list(zip((task for task in then if task.typed), self.flush(act, *then), strict=True))
+        self._form[Volume.GAUGE] = [answer for task, answer in answers if task.action == "read_gauge"]
+        self._typed[Volume.GAUGE].extend(self._form[Volume.GAUGE])
+        return [answer for task, answer in answers if task.action != "read_gauge"]
 
     def _until_done(self, parts: Sequence[Task]) -> str:
         """Enter alone, where numbers were wanted, is no word that the valves were turned or the leads moved."""

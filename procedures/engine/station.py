@@ -160,6 +160,14 @@ class Station(Manifold):
         self.guard.observe_tester(pressure)
         return answer
 
+    def work_tester_and_read(self, act: Task, *then: Task) -> list[str]:
+        """As `work_tester`, in one prompt with the tasks that follow. `act` has the pressure among its details."""
+        self.guard.check_tester(act.details["pressure"])
+        self.checkpoint()
+        answers = self.checklists.do_and_read(act, *then)
+        self.guard.observe_tester(act.details["pressure"])
+        return answers
+
     def vent_tester(self) -> None:
         self.work_tester("lower_piston", "Vent the tester slowly.", ATMOSPHERE)
 

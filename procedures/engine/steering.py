@@ -21,12 +21,12 @@ from virialab.records.requests import Inbox, Reply, Request
 POLL_SECONDS = 0.2
 # Prompts that are taken back when nobody comes.
 _CALLS = ("attend", "connect_gas", "set_regulator", "compress")
-AT_THE_TESTER = ("float_piston", "lower_piston", "open_tester")
+AT_THE_TESTER = ("float_piston", "lower_piston", "open_tester", "adjust_gauge")
 
 
 def _can_be_withdrawn(task: Task) -> bool:
     """Whether a task that is left half done leaves every valve and joint in a known state."""
-    if task.parts:
+    if task.parts and task.action not in AT_THE_TESTER:
         return all(part.action == "select_cell" or _can_be_withdrawn(part) for part in task.parts)
     return task.action in (*_CALLS, *AT_THE_TESTER, READ_BACK) or task.action.startswith("read_")
 

@@ -27,7 +27,7 @@ def expected_calibration(campaign: Campaign, bench: Bench) -> Calibration | None
     loads, all_series = plan_loads(plan, bench.piston), range(1, plan.series_count + 1)
     # A calibration takes its noise from the residuals, so they zigzag by the stated amount.
     noise = bench.readings.u_pressure / math.sqrt(campaign.settling.readings)
-    shares = np.array([load.pressure / plan.highest for load in loads])
+    shares = np.array([load.pressure / plan.span[1] for load in loads])
     lags = plan.hysteresis / 2 * hysteresis_shape(shares)
     comparisons = tuple(
         Comparison(
@@ -44,7 +44,9 @@ def expected_calibration(campaign: Campaign, bench: Bench) -> Calibration | None
         gauge="planned",
         date=datetime.date.today().isoformat(),
         comparisons=comparisons,
-        plan=plan.model_copy(update={"degree": _USUAL_DEGREE if plan.degree is None else plan.degree}),
+        plan=plan.model_copy(
+            update={"degree": min(_USUAL_DEGREE, len(loads) - 2) if plan.degree is None else plan.degree}
+        ),
         source=NOWHERE,
         zeros=dict.fromkeys(all_series, 0.0),
         piston=bench.piston,

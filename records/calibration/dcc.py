@@ -20,7 +20,9 @@ from virialab.records.calibration.schema import CALIBRATION_NAME, Calibration
 NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 PASCAL = r"\pascal"
 UNSTATED = "not stated"
-_CONFORMITY = ".//dcc:statement[@refType='basic_conformity']"
+_CONFORMITY = ".//*[@refType='basic_conformity']"
+_STATUS = "dcc:influenceConditions/dcc:influenceCondition/dcc:status"
+BEFORE, AFTER = "beforeAdjustment", "afterAdjustment"
 _MOST_ELEMENTS, _DEEPEST = 100_000, 100
 
 
@@ -37,7 +39,7 @@ def stated_numbers(calibration: Calibration) -> dict[str, Stated]:
     """By the refType of the quantity that states them."""
     points, matrix = calibration.points, calibration.covariance
     spreads = [2 * math.sqrt(row[k]) for k, row in enumerate(matrix)]
-    return {
+    stated = {
         "basic_referenceValue": Stated("Reference pressure", [p.reference for p in points]),
         "basic_measuredValue": Stated("Reading", [p.reading for p in points]),
         "basic_measurementError": Stated(
@@ -60,14 +62,27 @@ def stated_numbers(calibration: Calibration) -> dict[str, Stated]:
         "basic_validityRangeMin": Stated("Lowest reading", [calibration.valid_range[0]]),
         "basic_validityRangeMax": Stated("Highest reading", [calibration.valid_range[1]]),
     }
+    if in_use := [point.U_in_use for point in points if point.U_in_use]:
+        corrected = [point.reading + point.fitted for point in points]
+        stated["virialab_inUse"] = Stated(
+            "A later reading, corrected, with the U to quote", corrected, in_use
+        )
+    if calibration.per_count:
+        stated["virialab_perCount"] = Stated(
+            "The pressure that stands for one count", [calibration.per_count]
+        )
+    return stated
 
 
 def stated_tolerances(calibration: Calibration) -> dict[str, Stated]:
     """By refType. There are none without a verdict."""
     if calibration.passed is None or not (tolerance := calibration.tolerance):
         return {}
-    bounds = {"Lower": -tolerance, "Upper": tolerance}
-    return {f"basic_toleranceLimit{end}": Stated(f"{end} tolerance", [p]) for end, p in bounds.items()}
+    limits = [tolerance]
+    if calibration.specification:
+        limits = [calibration.tolerance_at(point.reading) for point in calibration.points]
+    bounds = {"Lower": [-limit for limit in limits], "Upper": limits}
+    return {f"basic_toleranceLimit{end}": Stated(f"{end} tolerance", p) for end, p in bounds.items()}
 
 
 def stated_series(calibration: Calibration) -> dict[int, dict[str, Stated]]:
@@ -82,6 +97,11 @@ def stated_series(calibration: Calibration) -> dict[int, dict[str, Stated]]:
         if number in calibration.zeros:
             found[number]["virialab_seriesZero"] = Stated("Reading at zero", [calibration.zeros[number]])
     return found
+
+
+def statuses(calibration: Calibration) -> list[str]:
+    """Return the schema's mark for each state of the gauge, or nothing for one that was not adjusted."""
+    return [BEFORE, AFTER] if calibration.as_found else [AFTER * calibration.adjusted]
 
 
 def xml_text(text: str) -> str:
@@ -147,12 +167,10 @@ def _states(quantity: Element, stated: Stated) -> bool:
 
 def _altered(root: Element, calibration: Calibration) -> str | None:
     """The first thing that the XML states otherwise than the calibration that it carries."""
-    verdict = {None: "", True: "pass", False: "fail"}[calibration.passed]
     words = {
         ".//dcc:item/dcc:name/dcc:content": xml_text(calibration.gauge) or UNSTATED,
         ".//dcc:endPerformanceDate": calibration.date,
         ".//dcc:issueDate": calibration.issued or calibration.date,
-        f"{_CONFORMITY}/dcc:conformity": verdict,
         ".//dcc:statement[@refType='basic_recalibration']/dcc:date": calibration.printed_due or "",
     }
     if number := calibration.particulars.get("number"):  # one made of the content may differ between releases
@@ -160,8 +178,21 @@ def _altered(root: Element, calibration: Calibration) -> str | None:
     for place, expected in words.items():
         if xml_text(root.findtext(place, "", NAMESPACES)) != expected:
             return place.removeprefix(".//")
+    results = root.findall("dcc:measurementResults/dcc:measurementResult", NAMESPACES)
+    if [result.findtext(_STATUS, "", NAMESPACES) for result in results] != statuses(calibration):
+        return "state of adjustment"
+    if calibration.as_found:
+        if altered := _altered_state(results[0], calibration.as_found):
+            return f"{altered} as found"
+        results[0].clear()  # all that is left is of the gauge as left
+    return _altered_state(root, calibration)
+
+
+def _altered_state(root: Element, calibration: Calibration) -> str | None:
+    verdict = {None: "", True: "pass", False: "fail"}[calibration.passed]
+    conformity = root.findtext(f"{_CONFORMITY}/dcc:conformity", "", NAMESPACES)
     said = root.findtext(f"{_CONFORMITY}/dcc:declaration/dcc:content", "", NAMESPACES)
-    if xml_text(said).partition(":")[0].lower() != verdict:
+    if xml_text(conformity) != verdict or xml_text(said).partition(":")[0].lower() != verdict:
         return "verdict"
     groups = [
         stated_numbers(calibration),

@@ -3,11 +3,11 @@
 import datetime
 import hashlib
 from decimal import Decimal
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
-from virialab.config.calibration import DecisionRule, PressureMode, PressureUnit
+from virialab.config.calibration import AS_FOUND, AS_LEFT, DecisionRule, PressureMode, PressureUnit
 from virialab.config.fields import Settings
 from virialab.core.display import Summarised
 from virialab.core.rounding import rounded_like
@@ -29,8 +29,24 @@ def in_unit(pressure: float, unit: str, digits: int = 4) -> str:
     return f"{Decimal(text):f} {unit}" if 1e-9 < abs(rounded) < 1 else f"{text} {unit}"
 
 
-class CalibrationPoint(Settings):
+class _Stored(Settings):
+    """A part of the file. An `optional` key is written only if it is used, so an old file keeps its digest."""
+
+    optional: ClassVar[tuple[str, ...]] = ()
+
+    def _left_out(self) -> list[str]:
+        return [key for key in self.optional if not getattr(self, key)]
+
+    @model_serializer(mode="wrap")
+    def _in_its_own_format(self, write: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        left_out = self._left_out()
+        return {key: value for key, value in write(self).items() if key not in left_out}
+
+
+class CalibrationPoint(_Stored):
     """One pressure of a calibration. `correction` is measured and `fitted` is the curve's. U has k = 2."""
+
+    optional = ("U_in_use", "tolerance")
 
     reading: float
     correction: float
@@ -50,6 +66,9 @@ class CalibrationPoint(Settings):
     # `fitted` less the previous calibration's.
     drift: float | None = None
     U_drift: Spread | None = None
+    # Of one later reading, corrected by the curve: the U that a user of the gauge quotes.
+    U_in_use: Spread | None = None
+    tolerance: Spread | None = None
 
     @property
     def reference(self) -> float:
@@ -78,8 +97,27 @@ class AtZero(Settings):
     origin: Literal["stated", "measured", "assumed"]
 
 
-class Trend(Settings):
+class Limit(Settings):
+    """A pressure plus a share of the reading."""
+
+    pressure: Spread
+    of_reading: Spread
+
+
+class Specification(Settings):
+    """A maker's tolerance in words, and the limits of which the greatest counts."""
+
+    text: str
+    limits: tuple[Limit, ...] = Field(min_length=1)
+
+    def at(self, reading: float) -> float:
+        return max(limit.pressure + limit.of_reading * abs(reading) for limit in self.limits)
+
+
+class Trend(_Stored):
     """The line through a gauge's corrections at `reading` against time. `rate` and its `U` are in Pa a year."""
+
+    optional = ("adjustments",)
 
     reading: float
     # Of each calibration: its date, its correction, and the U that it shares with none of the others.
@@ -89,6 +127,8 @@ class Trend(Settings):
     # The days for which the latest calibration can be expected to hold, and what limits them.
     interval: int
     limited_by: str
+    # The index of each of `corrections` that follows an adjustment. The line takes a step there.
+    adjustments: tuple[int, ...] = ()
 
 
 class Hysteresis(Settings):
@@ -110,8 +150,10 @@ class CurveFit(Settings):
     dof: int
 
 
-class Calibration(Summarised, Settings):
+class Calibration(Summarised, _Stored):
     """correction = Σ coefficients[k] (reading / scale)^k is added to a zero-corrected reading."""
+
+    optional = ("specification", "per_count", "adjusted", "as_found")
 
     format: Literal[1, 2] = 2
     gauge: str
@@ -131,6 +173,7 @@ class Calibration(Summarised, Settings):
     points: tuple[CalibrationPoint, ...] = ()
     fit: CurveFit | None = None
     zero_deviation: Spread | None = None
+    # With a `specification`, the largest over the range.
     tolerance: Spread | None = None
     passed: bool | None = None
     previous_date: Day | None = None
@@ -162,6 +205,13 @@ class Calibration(Summarised, Settings):
     # The gauge's earlier calibrations, oldest first, with only their curves.
     earlier: tuple["Calibration", ...] = ()
     trend: Trend | None = None
+    specification: Specification | None = None
+    # For a gauge that reads in counts, the pressure that stands for one of them in every reading here.
+    per_count: Annotated[float, Field(gt=0)] | None = None
+    # Whether the gauge was adjusted since it was last measured: since `as_found`, or else the previous calibration.
+    adjusted: bool = False
+    # The gauge before its adjustment. All else is of the gauge as left.
+    as_found: "Calibration | None" = None
 
     def summary(self) -> tuple[str, Table]:
         """Return a heading, and the fitted correction at each point with its expanded uncertainty."""
@@ -174,11 +224,9 @@ class Calibration(Summarised, Settings):
         kind = "SIMULATED calibration" if self.simulated else "Calibration"
         return f"{kind} of {self.gauge}, {self.date}{verdict}", table
 
-    @model_serializer(mode="wrap")
-    def _in_its_own_format(self, write: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        written, names = write(self), list(type(self).model_fields)
-        later = names[names.index("mode") :] if self.format == 1 else []
-        return {key: value for key, value in written.items() if key not in later}
+    def _left_out(self) -> list[str]:
+        names = list(type(self).model_fields)
+        return names[names.index("mode") :] if self.format == 1 else super()._left_out()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -196,6 +244,24 @@ class Calibration(Summarised, Settings):
         if self.valid_range[0] >= self.valid_range[1]:
             raise ValueError("valid_range: give the lowest reading, then the highest")
         return self
+
+    @property
+    def states(self) -> dict[str, "Calibration"]:
+        """By name, the gauge as found and as left. A single state has no name."""
+        return {AS_FOUND: self.as_found, AS_LEFT: self} if self.as_found else {"": self}
+
+    @property
+    def pressure_coefficients(self) -> list[float]:
+        """The a of pressure = Σ a[k] (reading / scale)^k. For counts, `scale` is divided by `per_count`."""
+        constant, slope, *higher = *self.coefficients, *[0.0] * (len(self.coefficients) == 1)
+        return [constant, slope + self.scale, *higher]
+
+    def tolerance_at(self, reading: float) -> float:
+        """Return the limit on the gauge's error at that reading, or 0 if it has none."""
+        return self.specification.at(reading) if self.specification else self.tolerance or 0.0
+
+    def passes(self, point: CalibrationPoint) -> bool:
+        return point.is_within(self.tolerance_at(point.reading), self.decision_rule)
 
     def covers(self, reading: float) -> bool:
         lowest, highest = self.valid_range

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
+from typing import Any
 
 from pydantic import TypeAdapter
 
-from virialab.config.calibration import CalibrationPlan
+from virialab.config.calibration import AS_FOUND, AS_LEFT, CalibrationPlan
 from virialab.config.fields import Estimate
 from virialab.config.loading import validate
 from virialab.config.piston import PistonCertificate
@@ -100,6 +101,19 @@ def _cycles(step: FinishedStep) -> Cycles:
     )
 
 
+def _with_particulars(plan: CalibrationPlan, configuration: dict[str, Any]) -> CalibrationPlan:
+    """Return the plan with what it leaves out taken from [report], and from a gauge that is read by hand."""
+    report, gauge = configuration["campaign"].get("report") or {}, configuration["bench"]["gauge"]
+    elsewhere = {
+        "laboratory": report.get("laboratory"),
+        "calibrated_by": report.get("operator"),
+        "unit": gauge.get("unit") if gauge["link"] == "manual" else None,
+    }
+    return plan.model_copy(
+        update={key: text for key, text in elsewhere.items() if text and not getattr(plan, key)}
+    )
+
+
 def _calibration_run(header: Start, step: FinishedStep) -> CalibrationRun:
     place = f"{step.source.file}, line {step.source.line}"
     stored = header["configuration"]
@@ -108,10 +122,11 @@ def _calibration_run(header: Start, step: FinishedStep) -> CalibrationRun:
         plan=stored["campaign"]["calibration"] or {}, piston=stored["bench"]["piston"]
     )
     plan, taken, kept = validate(CalibrationPlan, setup["plan"], place), _cycles(step), _kept(step)
-    planned = plan.points * plan.series_count
+    plan = _with_particulars(plan, stored)
+    planned = plan.point_count * plan.series_count
     shown = taken.shown or [c.reading for c in taken.comparisons]
     digit = last_digit(shown, _DISPLAY_UNITS, _REPLY_PRECISION)
-    on_marks = bool(digit) and are_marks(shown, [0.0] * len(shown), digit, plan.points)
+    on_marks = bool(digit) and are_marks(shown, [0.0] * len(shown), digit, plan.point_count)
     missing = f"The calibration is incomplete: it has {len(taken.comparisons)} of its {planned} comparisons."
     resumed = f"It was interrupted. M1 to M{kept.complete}, of {kept.day}, were kept, and the rest taken after that."
     return CalibrationRun(
@@ -137,36 +152,74 @@ def _calibration_run(header: Start, step: FinishedStep) -> CalibrationRun:
     )
 
 
+def _state(step: FinishedStep) -> str:
+    """Only a pass as left has the number 2, which counts where the note of its setup is lost."""
+    return _setup(step).get("state", AS_LEFT if step.number == 2 and not _setup(step) else "")
+
+
+def _with_its_as_found(run: LoggedRun, step: FinishedStep) -> CalibrationRun:
+    taken, first = _calibration_run(run.header, step), next(iter(run.of_kind(CALIBRATION)), step)
+    if _state(step) == AS_FOUND and step is first and run.of_kind(CALIBRATION):
+        warning = (
+            "The pass as left was not finished. If the gauge was adjusted, this correction no longer holds."
+        )
+        return replace(taken, warnings=(*taken.warnings, warning))
+    if _state(step) != AS_LEFT:
+        return taken
+    if first is step:  # the log has lost the first pass
+        return replace(taken, plan=taken.plan.model_copy(update={"adjusted": True}))
+    return replace(taken, as_found=_calibration_run(run.header, first))
+
+
 def logged_calibration_run(run: LoggedRun) -> CalibrationRun | None:
     """Return the finished calibration. Its piston is the one logged with it, as the bench may since be replaced."""
     steps = run.of_kind(CALIBRATION)
-    return _calibration_run(run.header, steps[0]) if steps else None
+    as_left = [step for step in steps if _state(step) == AS_LEFT]
+    return _with_its_as_found(run, (as_left or steps)[0]) if steps else None
 
 
 def read_calibration_run(path: Path) -> CalibrationRun:
-    """Return the finished calibration in a log, or else the attempt that got furthest."""
+    """Return the finished calibration in a log, or else the attempt that got furthest.
+
+    An unfinished pass as left counts once it has met every point.
+    """
     run = read_finished_steps(path)
-    if finished := logged_calibration_run(run):
-        return finished
-    attempts = [step for step in reversed(run.broken_off) if step.procedure == CALIBRATION]
+    finished, done = logged_calibration_run(run), {step.name for step in run.steps}
+    attempts = [
+        step for step in reversed(run.broken_off) if step.procedure == CALIBRATION and step.name not in done
+    ]
+    if finished:
+        attempts = [step for step in attempts if _state(step) == AS_LEFT]
     furthest = max(attempts, key=lambda step: len(_cycles(step).comparisons), default=None)
-    if furthest is None or not _cycles(furthest).comparisons:
-        log = path / LOG_NAME if path.is_dir() else path
-        raise InputError(f"{log}: holds no comparison of the gauge with the tester")
-    return _calibration_run(run.header, furthest)
+    if furthest and len(_cycles(furthest).comparisons) >= (finished.plan.point_count if finished else 1):
+        return _with_its_as_found(run, furthest)
+    if finished:
+        return finished
+    log = path / LOG_NAME if path.is_dir() else path
+    raise InputError(f"{log}: holds no comparison of the gauge with the tester")
+
+
+def _attempts(path: Path, name: str) -> list[FinishedStep]:
+    return [step for step in read_finished_steps(path).broken_off if step.name == name and _setup(step)]
+
+
+def was_adjusted(path: Path, name: str) -> bool:
+    """Return whether a broken-off attempt at the step `name` got to the end of the gauge's adjustment."""
+    return any(note.get("adjusted") for step in _attempts(path, name) for note in step.notes)
 
 
 def complete_cycles(path: Path, name: str, plan: CalibrationPlan, piston: PistonCertificate) -> Cycles:
     """Return those of the latest broken-off attempt at the step `name`, if it had this plan and this piston."""
-    attempts = [step for step in read_finished_steps(path).broken_off if step.name == name and _setup(step)]
-    if not attempts:
+    if not (attempts := _attempts(path, name)):
         return Cycles()
     setup, cycles = _setup(attempts[-1]), _cycles(attempts[-1]).whole()
     as_then = (
         validate(CalibrationPlan, setup["plan"], name),
         validate(PistonCertificate, setup["piston"], name),
     )
-    is_intact = len(cycles.comparisons) == plan.points * cycles.complete  # a damaged log may have lost some
+    is_intact = (
+        len(cycles.comparisons) == plan.point_count * cycles.complete
+    )  # a damaged log may have lost some
     return cycles if as_then == (plan, piston) and cycles.complete and is_intact else Cycles()
 
 

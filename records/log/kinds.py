@@ -274,6 +274,9 @@ class Note(_Stamped, InStep, total=False):
     of_raw_readings: bool
     vacuum: list[float] | None
     kept: dict[str, Any] | None
+    # Of one in two passes: the gauge's state in this one, and that its adjustment is over.
+    state: str
+    adjusted: bool
     # Of each of its comparisons, and of the last series of each cycle.
     comparison: int
     series: int

@@ -2,28 +2,32 @@
 
 import datetime
 import hashlib
-import re
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, median
 
-from virialab.config.calibration import CalibrationPlan, PressureMode
+from virialab.config.calibration import AS_FOUND, AS_LEFT, CalibrationPlan, PressureMode
 from virialab.config.fields import Estimate
 from virialab.core.errors import InputError
-from virialab.core.text import quoted, read_bytes
+from virialab.core.text import read_bytes
 from virialab.core.units import conversion
 from virialab.records.calibration_run import U_UNKNOWN_VACUUM, CalibrationRun, Comparison
 from virialab.records.digits import are_marks, last_digit
-from virialab.records.findings import Source
-from virialab.records.tables import Row, read_table
+from virialab.records.tables import Row
 from virialab.records.tables.calibration_columns import COLUMNS as COLUMNS
-from virialab.records.tables.calibration_columns import made_absolute, pressure_mode, read_calibration_table
+from virialab.records.tables.calibration_columns import (
+    COUNTS,
+    made_absolute,
+    pressure_mode,
+    read_calibration_table,
+    read_sheets,
+)
+from virialab.records.tables.calibration_labels import gauge_names, rows_by_state, rows_of_gauge, series_of
 from virialab.records.tables.loads import LoadReader
 from virialab.records.tables.sheet_notes import line_ranges
 
-_DIRECTIONS = {"": 0, "up": 1, "rising": 1, "down": 2, "falling": 2}
 # Pressures closer than this share of the span are one point of the calibration.
 _SAME_LEVEL = 0.002
 # No gauge worth calibrating is wrong by this share of its span.
@@ -32,48 +36,6 @@ _ABSURD = 0.2
 _FAR_FROM_ZERO = 0.02
 _ZERO, _HIGHEST = 1e-9, 1e10
 _MOST_ROWS = 3000
-
-
-def _gauge_names(gauge: str | None, rows: list[Row]) -> tuple[list[str], list[str]]:
-    """Each row's gauge, and the guesses among them. A name written once stands for the rows below it."""
-    known = {name.casefold() for name in (gauge, *(row.text.get("gauge") for row in rows)) if name}
-
-    def is_known(text: str) -> bool:
-        return text.casefold() in known
-
-    names, doubts, name = [], [], ""
-    for row in rows:
-        for dropped in () if row.text.get("gauge") else row.dropped_above:
-            name = dropped.label("gauge", is_known) or name
-            if doubt := dropped.doubt("gauge", name, row.source.line, is_known):
-                doubts.append(f"{row.source.file}, line {dropped.line}: {doubt}")
-        names.append(name := row.text.get("gauge") or name)
-    return names, list(dict.fromkeys(doubts))
-
-
-def _rows_of(gauge: str | None, rows: list[Row], names: list[str], path: Path) -> tuple[str, list[Row]]:
-    known = {name.casefold(): name for name in reversed(names) if name}
-    listed = ", ".join(map(quoted, sorted(known.values())))
-    if not known:
-        return gauge or path.stem, rows
-    if gauge is None and len(known) > 1:
-        raise InputError(f"{path}: holds the gauges {listed}; choose one with --gauge")
-    chosen = next(iter(known)) if gauge is None else gauge.strip().casefold()
-    if chosen not in known:
-        raise InputError(f"{path}: has no gauge {quoted(str(gauge))}, only {listed}")
-    if not names[0] and len(known) > 1:
-        raise InputError(f"{path}, line {rows[0].source.line}: gauge: the cell is blank")
-    return known[chosen], [r for r, name in zip(rows, names, strict=True) if name.casefold() in (chosen, "")]
-
-
-def _series(row: Row, has_series: bool) -> int:
-    # Beside "reading down", a plain "reading" is the first series.
-    label = row.text.get("series", "" if row.side is None else "1").casefold()
-    if numbered := re.fullmatch(r"m? ?([1-6])(?:[.,]0+)?", label):
-        return int(numbered[1])
-    if label not in _DIRECTIONS or (has_series and not label):
-        raise ValueError(f"series: {quoted(label)} is none of M1 to M6, up or down")
-    return _DIRECTIONS[label]
 
 
 def _read_row(row: Row, series: int, mode: PressureMode, loads: LoadReader | None) -> Comparison:
@@ -99,8 +61,30 @@ def _read_row(row: Row, series: int, mode: PressureMode, loads: LoadReader | Non
     return Comparison(reading, series, 0, row.source, reference, row.numbers.get("u_reference") or 0.0)
 
 
+@dataclass
+class _Counts:
+    """The scale of a gauge that reads in counts. Unless it is stated, the first readings set it."""
+
+    per_count: float | None
+
+    def as_pressures(self, read: dict[int, Comparison]) -> tuple[dict[int, Comparison], float]:
+        """Return the comparisons with their readings in Pa, and about what the gauge shows at no pressure."""
+        rising = sorted(read.values(), key=lambda taken: taken.reference)
+        pairs = zip(rising, rising[len(rising) // 2 :], strict=False)
+        slopes = [
+            (b.reference - a.reference) / (b.reading - a.reading) for a, b in pairs if a.reading != b.reading
+        ]
+        if not slopes or median(slopes) <= 0:
+            raise InputError(f"{rising[0].source.file}: the counts do not rise with the pressure")
+        self.per_count = per_count = self.per_count or float(f"{median(slopes):.5g}")
+        scaled = {number: replace(taken, reading=per_count * taken.reading) for number, taken in read.items()}
+        return scaled, per_count * median(
+            taken.reading - taken.reference / median(slopes) for taken in rising
+        )
+
+
 def _read_rows(
-    rows: list[Row], mode: PressureMode, loads: LoadReader | None, u_reference: float
+    rows: list[Row], mode: PressureMode, loads: LoadReader | None, u_reference: float, counts: _Counts | None
 ) -> tuple[list[tuple[Row, Comparison]], list[str]]:
     """The usable rows, and what is wrong with each of the others."""
     has_series = any(row.text.get("series") for row in rows)
@@ -109,10 +93,15 @@ def _read_rows(
         try:
             if row.problems:
                 raise ValueError("; ".join(problem.message for problem in row.problems.values()))
-            read[number] = _read_row(row, _series(row, has_series), mode, loads)
+            if counts and not loads and row.numbers.get("reference") is None:
+                raise ValueError("a reading in counts needs a reference")
+            read[number] = _read_row(row, series_of(row, has_series), mode, loads)
         except ValueError as error:
             problems[number] = str(error)
-    top = max((min(abs(taken.reading), abs(taken.reference)) for taken in read.values()), default=0.0)
+    read, offset = counts.as_pressures(read) if counts and read else (read, 0.0)
+    top = max(
+        (min(abs(taken.reading - offset), abs(taken.reference)) for taken in read.values()), default=0.0
+    )
     gives_u = any(row.numbers.get("u_reference") is not None for row in rows)
     for number, taken in read.items():
         if (
@@ -122,12 +111,12 @@ def _read_rows(
             and not u_reference
         ):
             problems[number] = "u_reference is blank here, though other rows give it"
-        if top and abs(taken.reference - taken.reading) > _ABSURD * top:
+        if top and abs(taken.reference - taken.reading + offset) > _ABSURD * top:
             what = "the load's pressure" if loads else "the reference"
             problems[number] = (
                 f"the reading and {what} are too far apart; check the decimal mark, unit and mode"
             )
-        elif loads and not taken.reference and abs(taken.reading) > _FAR_FROM_ZERO * top > 0:
+        elif loads and not taken.reference and abs(taken.reading - offset) > _FAR_FROM_ZERO * top > 0:
             problems[number] = "it has no load, so it is a zero, but its reading is far from 0"
     usable = [(rows[number], taken) for number, taken in read.items() if number not in problems]
     listed = (f"{rows[n].source.file}, line {rows[n].source.line}: {problems[n]}" for n in sorted(problems))
@@ -166,7 +155,7 @@ def _with_zeros(run: CalibrationRun, rows: list[tuple[Row, Comparison]]) -> Cali
 def _with_digit(run: CalibrationRun, rows: list[Row], unit: str) -> CalibrationRun:
     if written := [step for row in rows if (step := row.numbers.get("resolution")) is not None]:
         return replace(run, digit=max(written))
-    units, taken = [conversion(unit, "Pa")[0]], run.comparisons
+    units, taken = [run.per_count or conversion(unit, "Pa")[0]], run.comparisons
     readings, corrections = [c.reading for c in taken], [c.reference - c.reading for c in taken]
     step = last_digit([*readings, *run.zeros.values()], units)
     if not are_marks(readings, corrections, step, len({c.level for c in taken})):
@@ -197,6 +186,43 @@ def _unused_vacuum(usable: list[tuple[Row, Comparison]]) -> Iterator[str]:
             yield f"{rows[0].source.file}: {name} is not used on {_lines_of(rows)}; write at_zero on the row of a zero"
 
 
+def _with_comparisons(
+    run: CalibrationRun,
+    usable: list[tuple[Row, Comparison]],
+    u_reference: float,
+    loads: LoadReader | None,
+    unit: str,
+) -> CalibrationRun:
+    """Return `run` with the readings of one state, which are written in `unit`."""
+    loaded = [taken for _, taken in usable if taken.reference]
+    if not loaded:
+        raise InputError(f"{run.source.file}: has no usable row above zero pressure")
+    # Either the reference or the gauge was set to the same values in each series.
+    levels = min(_levels([c.reference for c in loaded]), _levels([c.reading for c in loaded]), key=max)
+    comparisons = tuple(
+        replace(taken, level=level, u_reference=taken.u_reference or u_reference * abs(taken.reference))
+        for taken, level in zip(loaded, levels, strict=True)
+    )
+    run = replace(run, comparisons=comparisons, warnings=(*run.warnings, *_unused_vacuum(usable)))
+    run = _with_zeros(run, [(row, taken) for row, taken in usable if not taken.reference])
+    if loads and loads.lacks_tare(loaded, next(iter(run.zeros.values()), 0.0)):
+        tare = loads.piston.tare.mass
+        raise InputError(
+            f"{run.source.file}: the masses seem to leave out the tare; add its {tare:g} kg to each"
+        )
+    return _with_digit(run, [row for row, _ in usable], unit)
+
+
+def _counts_of(unit: str, per_count: float | None, plan: CalibrationPlan, path: Path) -> _Counts | None:
+    if unit != COUNTS and per_count:
+        raise InputError(f"{path}: --per-count does not apply, since its readings are in {unit}")
+    if unit == COUNTS and plan.tolerance and not per_count:
+        raise InputError(
+            f"{path}: a tolerance needs the pressure that the maker gives for one count, as in --per-count '0.002 psi'"
+        )
+    return _Counts(per_count) if unit == COUNTS else None
+
+
 def calibration_run_from_table(
     path: Path,
     plan: CalibrationPlan,
@@ -205,67 +231,70 @@ def calibration_run_from_table(
     date: datetime.date | None = None,
     u_reference: float = 0.0,
     skip_bad_rows: bool = False,
-    sheet: str | None = None,
+    sheet: str | Sequence[str] | None = None,
     decimal: str | None = None,
     mode: PressureMode | None = None,
     loads: LoadReader | None = None,
     vacuum: Estimate | None = None,
     encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    per_count: float | None = None,
 ) -> CalibrationRun:
     """Read a table of a gauge's readings against reference pressures or, with `loads`, against a piston's loads.
 
     `u_reference` is relative, for rows that have none. A row whose reference is 0, or that has no load, is its
-    series' zero. `vacuum` is what was left then, unless the table says.
+    series' zero. `vacuum` is what was left then, unless the table says. `columns` gives the table's own titles.
     """
-    read = partial(read_table, path, sheet=sheet, decimal=decimal, encoding=encoding)
+    read = partial(read_sheets, path, sheet, decimal=decimal, encoding=encoding, titles=columns)
     table = read_calibration_table(read, of_loads=loads is not None)
     table = table if loads else made_absolute(table, read, mode)
-    names, doubts = _gauge_names(gauge, table.rows)
-    name, rows = _rows_of(gauge, table.rows, names, path)
+    names, doubts = gauge_names(gauge, table.rows)
+    name, rows = rows_of_gauge(gauge, table.rows, names, path)
     if len(rows) > _MOST_ROWS:
         raise InputError(
             f"{path}: has {len(rows)} rows; give one for each settled reading, {_MOST_ROWS} at most"
         )
-    mode, file = pressure_mode(table, mode, path), rows[0].source.file
+    mode, unit = pressure_mode(table, mode, path), table.units["reading"]
     if loads and mode == "gauge" and loads.piston.mode != "gauge":
         raise InputError(
             f'{path}: gauge pressures need a piston that is open to the room, piston.mode = "gauge"'
         )
-    usable, listed = _read_rows(rows, mode, loads, u_reference)
-    if listed and not skip_bad_rows:
-        advice = f"Correct {'these rows' if len(listed) > 1 else 'it'}, or go on without by --skip-bad-rows."
-        raise InputError("\n".join([*listed[:20], advice]))
-    loaded = [taken for _, taken in usable if taken.reference]
-    if not loaded:
-        raise InputError(f"{path}: has no usable row above zero pressure")
-    # Either the reference or the gauge was set to the same values in each series.
-    levels = min(_levels([c.reference for c in loaded]), _levels([c.reading for c in loaded]), key=max)
+    counts = _counts_of(unit, per_count, plan, path)
+    states = rows_by_state(rows, table)
+    checked = {state: _read_rows(own, mode, loads, u_reference, counts) for state, own in states.items()}
+    if (bad := [problem for _, listed in checked.values() for problem in listed]) and not skip_bad_rows:
+        advice = f"Correct {'these rows' if len(bad) > 1 else 'it'}, or go on without by --skip-bad-rows."
+        raise InputError("\n".join([*bad[:20], advice]))
     of_rows = {problem for row in table.rows for problem in row.problems.values()}
-    run = CalibrationRun(
-        gauge=name,
-        date=(date or datetime.date.today()).isoformat(),
-        dated=date is not None,
-        comparisons=tuple(
-            replace(taken, level=level, u_reference=taken.u_reference or u_reference * abs(taken.reference))
-            for taken, level in zip(loaded, levels, strict=True)
-        ),
-        plan=plan.model_copy(update={"unit": plan.unit or table.units["reading"]}),
-        source=Source(file, rows[0].source.line),
-        piston=loads.piston if loads else None,
-        simulated=any(row.text.get("simulated", "").casefold() == "yes" for row in rows),
-        mode=mode,
-        vacuum=vacuum,
-        traceability={"Table": file, "SHA-256 of the table": hashlib.sha256(read_bytes(path)).hexdigest()},
-        remarks=(*(loads.assumed() if loads else ()), *table.notes, *_passed_over(table.rows, rows)),
-        warnings=(
-            *(f"{problem} (left out)" for problem in listed),
-            *doubts,
-            *_unused_vacuum(usable),
-            *(str(finding) for finding in table.findings if finding not in of_rows),
-        ),
-    )
-    run = _with_zeros(run, [(row, taken) for row, taken in usable if not taken.reference])
-    if loads and loads.lacks_tare(loaded, next(iter(run.zeros.values()), 0.0)):
-        tare = loads.piston.tare.mass
-        raise InputError(f"{path}: the masses seem to leave out the tare; add its {tare:g} kg to each")
-    return _with_digit(run, [row for row, _ in usable], table.units["reading"])
+    files = {row.source.file for row in rows}
+    shown_in = plan.unit or (table.units.get("reference") if counts else unit)
+    runs = {}
+    for state, (usable, listed) in checked.items():
+        run = CalibrationRun(
+            gauge=name,
+            date=(date or datetime.date.today()).isoformat(),
+            dated=date is not None,
+            comparisons=(),
+            # Readings as left with none as found show no drift, only its sum with the adjustment.
+            plan=plan.model_copy(
+                update={"unit": shown_in, "adjusted": plan.adjusted or [*states] == [AS_LEFT]}
+            ),
+            source=states[state][0].source,
+            piston=loads.piston if loads else None,
+            simulated=any(row.text.get("simulated", "").casefold() == "yes" for row in rows),
+            mode=mode,
+            vacuum=vacuum,
+            per_count=counts.per_count if counts else None,
+            traceability={
+                "Table": rows[0].source.file if len(files) == 1 else path.name,
+                "SHA-256 of the table": hashlib.sha256(read_bytes(path)).hexdigest(),
+            },
+            remarks=(*(loads.assumed() if loads else ()), *table.notes, *_passed_over(table.rows, rows)),
+            warnings=(
+                *(f"{problem} (left out)" for problem in listed),
+                *doubts,
+                *(str(finding) for finding in table.findings if finding not in of_rows),
+            ),
+        )
+        runs[state] = _with_comparisons(run, usable, u_reference, loads, unit)
+    return replace(runs[AS_LEFT], as_found=runs[AS_FOUND]) if len(runs) > 1 else runs.popitem()[1]

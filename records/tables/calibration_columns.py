@@ -1,25 +1,43 @@
 """The columns of a calibration's table, and what their units say of its mode."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from virialab.config.calibration import PressureMode
 from virialab.core.errors import InputError
+from virialab.core.text import quoted
 from virialab.core.units import says_absolute
-from virialab.records.tables import InputColumn, InputTable
+from virialab.records.tables import InputColumn, InputTable, UnclearColumns, read_table
+from virialab.records.tables.calibration_labels import SERIES, STATE
+from virialab.records.tables.columns import COUNTS as COUNTS
 from virialab.records.tables.loads import LOAD_COLUMNS, MASS_COLUMNS
 
 _pressure = partial(InputColumn, si_unit="Pa", required=False, gauge_units=True)
-_SERIES = r"m? ?[1-6]|up|down|rising|falling"
+# A title may name both, as "As found, up (psi)" does.
+_SERIES = rf"(?:(?:{STATE})[ _,]+)?(?:{SERIES})"
+_UNDER_TEST = ("uut", "dut", "unit under test", "device under test", "test gauge", "test item")
 _OF_THE_GAUGE = [
     _pressure(
         "reading",
         required=True,
-        aliases=("gauge reading", "indication", "lecture", "anzeige"),
-        symbols=("p ind", "p gauge", "p dut"),
+        aliases=(
+            "gauge reading",
+            "indication",
+            "indicated",
+            "displayed",
+            "display",
+            "lecture",
+            "anzeige",
+            *_UNDER_TEST,
+        ),
+        symbols=("p ind", "p gauge", "p dut", "p uut"),
+        qualifiers=("pressure", "instrument", *_UNDER_TEST),
+        counted=True,
     ),
     InputColumn(
         "series",
@@ -28,7 +46,9 @@ _OF_THE_GAUGE = [
         tags=_SERIES,
         captions=_SERIES,
         owns=("reading",),
+        once="all",
     ),
+    InputColumn("state", required=False, tags=STATE, captions=STATE, owns=("reading",)),
     InputColumn("gauge", required=False),
     InputColumn("simulated", required=False),
     _pressure("resolution"),
@@ -40,8 +60,9 @@ COLUMNS = [
     _pressure("correction", required=True, unless="reference", aliases=("korrektur",), blanks=True),
     _pressure(
         "reference",
-        aliases=("reference pressure", "referenz"),
-        symbols=("p ref", "ref"),
+        aliases=("reference pressure", "referenz", "applied", "standard"),
+        symbols=("p ref", "ref", "p std", "std"),
+        qualifiers=("pressure", "reading", "indication"),
         u_column="u_reference",
     ),
     _pressure("u_reference", symbols=("u p ref", "u ref")),
@@ -57,6 +78,48 @@ _OWN_LOADS = (
     "humidity*",
 )
 _OWN_REFERENCES = ("reference_*", "u_reference_*")
+
+
+def _read_sheet(path: Path, columns: list[InputColumn], **options: Any) -> InputTable:
+    try:
+        return read_table(path, columns, **options)
+    except UnclearColumns as error:
+        titles = options.get("titles") or {}
+        counted = [title for title in error.titles if re.fullmatch("counts?", title, re.IGNORECASE)]
+        if counted and not any(name.startswith("reading") for name in titles):
+            return _read_sheet(
+                path, columns, **options | {"titles": {**titles, f"reading ({COUNTS})": counted[0]}}
+            )
+        known = ", ".join(map(quoted, error.titles[:12]))
+        raise InputError(
+            f"{error}\nName the reference and the reading among its titles ({known}), as in "
+            "--column 'reference=TITLE', or --column 'reading (psi)=TITLE' if that has no unit."
+        ) from None
+
+
+def read_sheets(
+    path: Path, sheets: str | Sequence[str] | None, columns: list[InputColumn], **options: Any
+) -> InputTable:
+    """Read the sheets that are named as one table, or else all that have the columns."""
+    names = [sheets] if isinstance(sheets, str) else [*dict.fromkeys(sheets or ())]
+    first, *more = tables = [
+        _read_sheet(path, columns, sheet=name or None, **options) for name in names or [""]
+    ]
+    if not more:
+        return first
+    if any(table.gauge_mode != first.gauge_mode for table in more):
+        raise InputError(
+            f"{path}: some of these sheets are in absolute pressures, and some in gauge pressures"
+        )
+    used = [sheet for table in tables for sheet in table.used_sheets]
+    untrue = {table.unused_sheets.get(sheet) for table in tables for sheet in used}
+    return replace(
+        first,
+        rows=[row for table in tables for row in table.rows],
+        findings=[finding for table in tables for finding in table.findings],
+        notes=[*dict.fromkeys(note for table in tables for note in table.notes if note not in untrue)],
+        used_sheets=used,
+    )
 
 
 def read_calibration_table(read: Callable[..., InputTable], *, of_loads: bool) -> InputTable:

@@ -13,6 +13,8 @@ _AROUND_UNIT = re.compile(r"^(?:[\s_,/:()\[-]|(?:in|en)[\s_](?!hg|h2o|w\.?c))+|[
 _POWER_OF_TEN = re.compile(r"(?:10\^|1[eE])([-+]?\d{1,2})\s*([^\W\d].*)")
 _AFTER_LABEL = ("", "1", "#", "no", "no.", "nr", "nr.", "id", "name")
 PER_CENT = ("%", "%rh", "% rh", "percent")
+# The unit of a `counted` column that is left as it is.
+COUNTS = "counts"
 # As a column's `default`: the name of the sheet, or else of the file.
 TABLE_NAME = "<the table's name>"
 # As a column's `captions`.
@@ -61,6 +63,8 @@ class InputColumn:
     absolute: bool = False
     # A pressure that may be in a gauge unit, such as psig, and is then left as it is.
     gauge_units: bool = False
+    # It may be in an instrument's own counts, and is then left as it is.
+    counted: bool = False
     # The column that takes the uncertainty of a cell such as 100.02(5).
     u_column: str | None = None
     # It may be written once for many rows, above the table or on the first of them: for all, or for each cell.

@@ -47,10 +47,10 @@ def _label(statement: str, columns: list[InputColumn]) -> tuple[str, str] | None
         label = match and (match["stated"] or match["bare"])
         if (
             len(statement) > 1
-            and statement.isalpha()
+            and re.sub("[ ,-]", "", statement).isalpha()
             and re.fullmatch(column.tags or "", statement, re.IGNORECASE)
         ):
-            label = statement  # such as Rising
+            label = statement  # such as Rising, or As found
         if label and re.fullmatch(column.captions or "", label, re.IGNORECASE):
             return column.name, label
     return None

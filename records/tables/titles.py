@@ -5,7 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from virialab.core.units import above_atmosphere, conversion
-from virialab.records.tables.columns import PER_CENT, ColumnPlace, InputColumn, bare_unit, power_of_ten
+from virialab.records.tables.columns import (
+    COUNTS,
+    PER_CENT,
+    ColumnPlace,
+    InputColumn,
+    bare_unit,
+    power_of_ten,
+)
 
 _EMPTY_BRACKETS = re.compile(r"\(\s*\)|\[\s*\]|^[\s_:,-]+")
 _EXPANDED = re.compile(r"U\s*\(.*[a-z]")
@@ -33,6 +40,8 @@ def _place(column: InputColumn, position: int, unit: str, unit_below: str) -> Co
         return ColumnPlace(column, position, in_per_cent=(unit or unit_below).casefold() in PER_CENT)
     if not (written := unit or unit_below):
         raise ValueError(f"it names no unit; write it like {column.name}_<unit> or {column.name} (<unit>)")
+    if column.counted and written.casefold() in (COUNTS, "count", "cts"):
+        return ColumnPlace(column, position, COUNTS)
     factor, name = power_of_ten(written)
     plain = above_atmosphere(name) if column.absolute or column.gauge_units else None
     scale, offset = conversion(plain or name, column.si_unit)

@@ -1,57 +1,96 @@
 """certificate.html, made from a Calibration alone."""
 
 import math
+from collections.abc import Callable
 from itertools import zip_longest
 
+import numpy as np
+
 from virialab.analysis.calibration.verdict import decision_rule
+from virialab.config.calibration import AS_FOUND
 from virialab.core.table import Cell, Column, Flagged, Number, Table
 from virialab.records.calibration import Calibration
 from virialab.reports.certificate.plots import calibration_plots, history_plot
-from virialab.reports.certificate.text import Figures, summary, trend_in_words, typeset, verdict
+from virialab.reports.certificate.text import (
+    Figures,
+    in_use,
+    of_every_state,
+    summary,
+    trend_in_words,
+    typeset,
+    verdict,
+)
 from virialab.reports.notation import LOWER_DIGITS
 from virialab.reports.page import render_page
 
 _BUDGET_POINTS, _SERIES_ABREAST = 5, 4
 
 
-def _results(calibration: Calibration, figures: Figures) -> Table:
-    """Without the columns that the series taken cannot fill."""
-    shown = {
-        "reference": ("Reference", figures.plain),
-        "reading": ("Reading", figures.plain),
-        "correction": ("Correction", figures.signed),
-        "U_measured": ("U", figures.upward),
-        "hysteresis": ("h", figures.plain),
-        "repeatability": ("b′", figures.plain),
-        "reproducibility": ("b", figures.plain),
-        "fitted": ("Curve", figures.signed),
-        "U": ("U of curve", figures.upward),
-        "drift": ("Drift", figures.signed),
-        "U_drift": ("U of drift", figures.upward),
-    }
-    points, tolerance = calibration.points, calibration.tolerance
-    columns: dict[str, list[Cell]] = {
-        title: [figures.cell(getattr(point, key), write) for point in points]
-        for key, (title, write) in shown.items()
-    }
-    if verdict(calibration) and tolerance is not None:
-        passes = (point.is_within(tolerance, calibration.decision_rule) for point in points)
-        columns["Tolerance"] = ["pass" if passed else Flagged("fail") for passed in passes]
+def _table(columns: dict[str, list[Cell]]) -> Table:
+    """Without the columns that are empty."""
     filled = {title: cells for title, cells in columns.items() if any(cells)}
     return Table([*map(Column, filled)], [[*row] for row in zip(*filled.values(), strict=True)])
+
+
+def _column(
+    state: Calibration, figures: Figures, key: str, write: Callable[[float], str] | None = None
+) -> list[Cell]:
+    return [figures.cell(getattr(point, key), write) for point in state.points]
+
+
+def _counts(state: Calibration, figures: Figures) -> list[Cell]:
+    return [figures.counts(point.reading) for point in state.points if state.per_count]
+
+
+def _for_use(calibration: Calibration, figures: Figures) -> Table:
+    """What a user of the gauge looks up: the correction at a reading, and the U of the result."""
+    corrected = [figures.cell(point.reading + point.fitted) for point in calibration.points]
+    is_pressure = calibration.per_count is None
+    return _table(
+        {
+            "Counts": _counts(calibration, figures),
+            "Reading": _column(calibration, figures, "reading") * is_pressure,
+            "Add": _column(calibration, figures, "fitted", figures.signed) * is_pressure,
+            "Pressure": [*corrected],
+            "U in use": [figures.cell(expanded, figures.upward) for expanded in in_use(calibration)],
+        }
+    )
+
+
+def _results(state: Calibration, figures: Figures) -> Table:
+    """What was measured at each point, and how that was judged."""
+    judged = state.points if state.passed is not None else ()
+    return _table(
+        {
+            "Reference": _column(state, figures, "reference"),
+            "Counts": _counts(state, figures),
+            "Reading": _column(state, figures, "reading"),
+            "Correction": _column(state, figures, "correction", figures.signed),
+            "Its U": _column(state, figures, "U_measured", figures.upward),
+            "Tolerance": [figures.cell(state.tolerance_at(point.reading)) for point in judged],
+            "Verdict": ["pass" if state.passes(point) else Flagged("fail") for point in judged],
+            "h": _column(state, figures, "hysteresis"),
+            "b′": _column(state, figures, "repeatability"),
+            "b": _column(state, figures, "reproducibility"),
+            "Drift": _column(state, figures, "drift", figures.signed),
+            "U of drift": _column(state, figures, "U_drift", figures.upward),
+        }
+    )
 
 
 def _series(calibration: Calibration, figures: Figures) -> list[Table]:
     """The readings of a few series side by side in each table: a reference and a reading for each."""
     if len(calibration.readings) == len(calibration.points) and not calibration.zeros:
         return []  # the results are the readings
+    as_shown = figures.counts if calibration.per_count else figures.cell
     taken: dict[tuple[int, int], list[list[Cell]]] = {}
     for each in calibration.readings:
         taken.setdefault((each.series, each.point), []).append(
-            [figures.cell(each.reference), figures.cell(each.reading)]
+            [figures.cell(each.reference), as_shown(each.reading)]
         )
     for series, zero in calibration.zeros.items():
-        taken[series, -1] = [["zero", figures.cell(zero)]]
+        taken[series, -1] = [["zero", as_shown(zero)]]
+    titles = "Reference", "Counts" if calibration.per_count else "Reading"
     every, tables = sorted({series for series, _ in taken}), []
     for start in range(0, len(every), _SERIES_ABREAST):
         chosen = every[start : start + _SERIES_ABREAST]
@@ -61,9 +100,7 @@ def _series(calibration: Calibration, figures: Figures) -> list[Table]:
             for pairs in zip_longest(*(taken.get((series, point), []) for series in chosen))
         ]
         names = [f"M{series}, {'rising' if series % 2 else 'falling'}" if series else "" for series in chosen]
-        tables.append(
-            Table([Column(title, over=name) for name in names for title in ("Reference", "Reading")], rows)
-        )
+        tables.append(Table([Column(title, over=name) for name in names for title in titles], rows))
     return tables
 
 
@@ -87,12 +124,15 @@ def _budget(calibration: Calibration, figures: Figures, *, of_curve: bool) -> Ta
 
 def _coefficients(calibration: Calibration, figures: Figures) -> Table:
     """Each with its u and correlations, and with enough digits to reproduce the curve."""
-    matrix, unit = calibration.covariance, calibration.unit
+    matrix, unit, values = calibration.covariance, calibration.unit, [*calibration.coefficients]
+    if calibration.per_count:  # the curve then gives the pressure itself
+        values = calibration.pressure_coefficients
+        matrix = np.pad(matrix, (0, len(values) - len(matrix))).tolist()
     spreads = [math.sqrt(row[k]) for k, row in enumerate(matrix)]
     names = [f"c{k}".translate(LOWER_DIGITS) for k in range(len(matrix))]
     titles = f"Value, {unit}", f"u, {unit}", *(f"r with {name}" for name in names)
     table = Table([Column.text(""), *map(Column, titles)])
-    for k, (value, u) in enumerate(zip(calibration.coefficients, spreads, strict=True)):
+    for k, (value, u) in enumerate(zip(values, spreads, strict=True)):
         correlations = (matrix[k][j] / (u * spreads[j] or 1) for j in range(k + 1))
         numbers = (
             figures.cell(value, lambda pressure: figures.fine(pressure, 2)),
@@ -114,8 +154,24 @@ def certificate_page(calibration: Calibration) -> str:
         "Calibrated by": given.get("calibrated_by"),
     }
     dates = {"Calibrated": calibration.date, "Issued": calibration.issued, "Due": calibration.printed_due}
-    of_table = f"{calibration.traceability.get('Table')}: "
-    table_notes = [remark for remark in calibration.remarks if remark.startswith(of_table)]
+    remarks, file = of_every_state(calibration, "remarks"), calibration.traceability.get("Table")
+    table_notes = [remark for remark in remarks if remark.startswith((f"{file}: ", f"{file}["))]
+    states = [
+        {
+            "name": name,
+            "calibration": state,
+            "verdict": typeset(verdict(state, is_in_use=name != AS_FOUND).partition(": ")[2]),
+            "results": _results(state, figures),
+            "series": _series(state, figures),
+            # Those of the gauge as left stand in full.
+            "conditions": {
+                heading: text
+                for heading, text in (state.conditions | {"Measured": state.date}).items()
+                if (calibration.conditions | {"Measured": calibration.date}).get(heading) != text
+            },
+        }
+        for name, state in calibration.states.items()
+    ]
     return render_page(
         "certificate.html",
         calibration=calibration,
@@ -125,18 +181,18 @@ def certificate_page(calibration: Calibration) -> str:
         dates={heading: date for heading, date in dates.items() if date},
         parties={heading: text or "not stated" for heading, text in parties.items()},
         decision_rule=decision_rule(calibration),
-        series=_series(calibration, figures),
+        states=states,
+        warnings=of_every_state(calibration, "warnings"),
         trend=trend_in_words(calibration, trend) if trend else {},
         history_plot=history_plot(calibration, trend) if trend else "",
         typeset=typeset,
-        remarks=[remark for remark in calibration.remarks if remark not in table_notes],
+        remarks=[remark for remark in remarks if remark not in table_notes],
         table_notes=table_notes,
         summary={heading: typeset(text) for heading, text in summary(calibration).items()},
-        verdict=typeset(verdict(calibration).partition(": ")[2]),
         plots=calibration_plots(calibration),
-        results=_results(calibration, figures),
+        for_use=_for_use(calibration, figures),
         coefficients=_coefficients(calibration, figures),
-        scale=f"{calibration.scale / figures.pascals:.9g}",
+        scale=f"{calibration.scale / (calibration.per_count or figures.pascals):.9g}",
         curve_budget=_budget(calibration, figures, of_curve=True),
         measured_budget=_budget(calibration, figures, of_curve=False),
     )

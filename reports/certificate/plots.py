@@ -1,6 +1,7 @@
 """The certificate's plots."""
 
 import datetime
+from collections.abc import Callable
 
 import numpy as np
 from markupsafe import Markup
@@ -14,8 +15,13 @@ from virialab.core.units import conversion
 from virialab.records.calibration import Calibration, Trend
 from virialab.reports.plots.style import BLUE, INK, MUTED, ORANGE, PURPLE, inline_svg, literal, styled_figure
 
-# Inches.
-_WIDTH, _LEFT, _RIGHT, _BELOW, _ABOVE_EACH = 7.4, 0.72, 0.08, 0.42, 0.34
+# Inches. Each plot is drawn for paper and again for a phone, so that its text keeps its size.
+_WIDTHS = {"wide": 7.4, "narrow": 3.7}
+_LEFT, _RIGHT, _BELOW, _ABOVE_EACH, _LEGEND = 0.72, 0.08, 0.42, 0.34, 0.2
+
+
+def _in_each_width(draw: Callable[[str], Markup]) -> Markup:
+    return Markup().join(Markup('<div class="{}">{}</div>').format(size, draw(size)) for size in _WIDTHS)
 
 
 def enclose_in_ticks(axes: Axes) -> None:
@@ -32,23 +38,36 @@ class _Panels:
     def __init__(self, calibration: Calibration) -> None:
         self.calibration, self.points = calibration, calibration.points
         self._pascals = conversion(calibration.unit, "Pa")[0]
+        first = calibration.as_found or calibration
+        self.drifts = [(p.reading, p.drift, p.U_drift or 0.0) for p in first.points if p.drift is not None]
         self.grid = np.linspace(*calibration.valid_range, 120)
 
     def scaled(self, *pressures: float) -> Array:
         return np.asarray(np.divide(pressures, self._pascals))
 
     def corrections(self, axes: Axes) -> None:
+        as_found = self.calibration.as_found
         fitted = self.scaled(*correction(self.calibration, self.grid))
         axes.plot(self.scaled(*self.grid), fitted, color=BLUE, label="curve")
         readings, measured = (
             self.scaled(*(p.reading for p in self.points)),
             [p.correction for p in self.points],
         )
-        axes.plot(readings, self.scaled(*measured), "o", color=INK, label="measured")
+        axes.plot(
+            readings, self.scaled(*measured), "o", color=INK, label="as left" if as_found else "measured"
+        )
+        if as_found:
+            before = [point.correction for point in as_found.points]
+            at = self.scaled(*(point.reading for point in as_found.points))
+            axes.plot(at, self.scaled(*before), "s", color=PURPLE, markerfacecolor="none", label="as found")
+            measured += before
         tolerance = self.calibration.tolerance
         if tolerance and tolerance < 3 * max(map(abs, measured)):  # a far limit would flatten the curve
-            for limit, label in zip(self.scaled(tolerance, -tolerance), ("tolerance", None), strict=True):
-                axes.axhline(limit, color=ORANGE, linestyle="--", linewidth=0.8, label=label)
+            limits = self.scaled(*map(self.calibration.tolerance_at, self.grid))
+            for sign, label in ((1, "tolerance"), (-1, None)):
+                axes.plot(
+                    self.scaled(*self.grid), sign * limits, "--", color=ORANGE, linewidth=0.8, label=label
+                )
 
     def residuals(self, axes: Axes) -> None:
         if fit := self.calibration.fit:
@@ -67,49 +86,66 @@ class _Panels:
                 axes.plot(x, y, marker, color=colour, label=label)
 
     def drift(self, axes: Axes) -> None:
-        rows = [(p.reading, p.drift, p.U_drift or 0.0) for p in self.points if p.drift is not None]
-        x, y, expanded = (self.scaled(*column) for column in zip(*rows, strict=True))
+        x, y, expanded = (self.scaled(*column) for column in zip(*self.drifts, strict=True))
         axes.fill_between(x, -expanded, expanded, color=PURPLE, alpha=0.13, lw=0, label="U of the drift")
         axes.plot(x, y, "o-", color=PURPLE, label="drift")
 
 
 def calibration_plots(calibration: Calibration) -> Markup:
     """The correction, the residuals and any drift, over one axis of readings."""
+    return _in_each_width(lambda size: _calibration_plots(calibration, size))
+
+
+def _calibration_plots(calibration: Calibration, size: str) -> Markup:
+    width, legend = _WIDTHS[size], _LEGEND * (size == "narrow")  # which then needs a line of its own
     panels, unit = _Panels(calibration), literal(calibration.unit)
     drawn = [("Correction", 1.75, panels.corrections), ("Measured less curve", 1.3, panels.residuals)]
-    if any(point.drift is not None for point in calibration.points):
+    if panels.drifts:
         drawn.append((f"Drift since {calibration.previous_date}", 0.8, panels.drift))
-    height = top = _BELOW + sum(_ABOVE_EACH + inches for _, inches, _ in drawn)
+    height = top = _BELOW + sum(_ABOVE_EACH + legend + inches for _, inches, _ in drawn)
     lowest, highest = panels.scaled(*calibration.valid_range)
-    with styled_figure(_WIDTH, height) as figure:
+    with styled_figure(width, height) as figure:
         for title, inches, draw in drawn:
-            top -= _ABOVE_EACH + inches
+            top -= _ABOVE_EACH + legend + inches
             axes = figure.add_axes(
-                (_LEFT / _WIDTH, top / height, 1 - (_LEFT + _RIGHT) / _WIDTH, inches / height)
+                (_LEFT / width, top / height, 1 - (_LEFT + _RIGHT) / width, inches / height)
             )
             axes.axhline(0, color=MUTED, linewidth=0.5)
             draw(axes)
-            axes.set(
-                title=title, xlim=(lowest - 0.025 * (highest - lowest), highest + 0.025 * (highest - lowest))
-            )
+            axes.set_title(title, y=1 + legend / inches)
+            axes.set_xlim(lowest - 0.025 * (highest - lowest), highest + 0.025 * (highest - lowest))
             axes.set_ylabel(unit)
-            axes.yaxis.set_label_coords(-0.085, 0.5)
+            axes.yaxis.set_label_coords(-0.56 / (width - _LEFT - _RIGHT), 0.5)
             enclose_in_ticks(axes)
             axes.tick_params(labelbottom=title == drawn[-1][0])
-            axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, borderaxespad=0, columnspacing=1.2)
+            axes.legend(
+                loc="lower right",
+                bbox_to_anchor=(1, 1),
+                ncols=4,
+                borderaxespad=0,
+                columnspacing=0.8,
+                handlelength=1.2,
+            )
         axes.set_xlabel(f"Reading, {unit}")
         return inline_svg(
-            figure, "calibration", "The gauge's correction and its residuals against the reading"
+            figure, f"calibration-{size}", "The gauge's correction and its residuals against the reading"
         )
 
 
 def history_plot(calibration: Calibration, trend: Trend) -> Markup:
     """The correction at one reading against the date, with the U that the calibrations do not share."""
+    return _in_each_width(lambda size: _history_plot(calibration, trend, size))
+
+
+def _history_plot(calibration: Calibration, trend: Trend, size: str) -> Markup:
     dates, corrections, expanded = zip(*trend.corrections, strict=True)
-    panels, height = _Panels(calibration), 1.9
+    panels, width, height = _Panels(calibration), _WIDTHS[size], 1.9
     days = date2num([datetime.date.fromisoformat(date) for date in dates])  # type: ignore[no-untyped-call]
-    with styled_figure(_WIDTH, height) as figure:
-        axes = figure.add_axes((_LEFT / _WIDTH, 0.2, 1 - (_LEFT + _RIGHT) / _WIDTH, 0.62))
+    with styled_figure(width, height) as figure:
+        axes = figure.add_axes((_LEFT / width, 0.2, 1 - (_LEFT + _RIGHT) / width, 0.62))
+        for after in range(1, len(days)) if trend.adjustments else ():
+            pair, line = slice(after - 1, after + 1), ":" if after in trend.adjustments else "-"
+            axes.plot(days[pair], panels.scaled(*corrections[pair]), line, color=MUTED, linewidth=0.8)
         axes.errorbar(
             days, panels.scaled(*corrections), panels.scaled(*expanded), fmt="o", color=PURPLE, capsize=2
         )
@@ -117,7 +153,7 @@ def history_plot(calibration: Calibration, trend: Trend) -> Markup:
             title=f"Correction at {literal(calibration.shown(trend.reading))}",
             ylabel=literal(calibration.unit),
         )
-        axes.xaxis.set_major_locator(locator := AutoDateLocator())  # type: ignore[no-untyped-call]
+        axes.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=int(1.5 * width) + 1))  # type: ignore[no-untyped-call]
         axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
         enclose_in_ticks(axes)
-        return inline_svg(figure, "history", "The gauge's correction at each of its calibrations")
+        return inline_svg(figure, f"history-{size}", "The gauge's correction at each of its calibrations")

@@ -1,15 +1,17 @@
 """Calibrations of random simulated gauges, held against the truth."""
 
+import datetime
 import random
 import shutil
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from benches import short_configuration
+from benches import read_json, short_configuration
 from scipy import stats
 
 from virialab.analysis.calibration.budget import certify
+from virialab.analysis.calibration.history import YEAR
 from virialab.core.clock import SimulatedClock
 from virialab.core.units import PSI
 from virialab.measuring.session import open_station
@@ -21,6 +23,7 @@ from virialab.sim.world import World
 FINE_PISTON = {"area": {"value": 196.1187, "u": 0.001, "unit": "mm2"}}
 SWEEP = {"sequence": "sweep", "points": 37}
 MEASURED = {"measure_at_zero": True, "u_at_zero": "2 Pa"}
+BY_HAND = {"gauge": {"link": "manual"}, "tester": {"link": "manual"}, "operator": "simulated"}
 # In Pa: what the pump leaves, and the u with which bench.toml states that.
 RESIDUAL, U_RESIDUAL = 100.0, 10.0
 
@@ -32,6 +35,7 @@ class Case(NamedTuple):
     piston: dict
     ripple: float = 0.0
     steps: tuple = (1.0, 10.0, 20.0, 50.0)
+    bench: dict | None = None
 
 
 CASES = {
@@ -45,6 +49,9 @@ CASES = {
         FINE_PISTON | {"mode": "gauge"},
         0,
     ),
+    "C, 5 ppm piston, gauge mode, by hand": Case(
+        {"sequence": "C", "points": 5, "lowest": "20 psi"}, FINE_PISTON | {"mode": "gauge"}, bench=BY_HAND
+    ),
     "sweep, 5 ppm piston, hysteresis stated": (SWEEP | {"hysteresis": "60 Pa"}, FINE_PISTON, 0),
     "sweep, 5 ppm piston, hysteresis not stated": (SWEEP, FINE_PISTON, 0),
 }
@@ -57,9 +64,9 @@ def calibration_only(plan=None, piston=None, simulation=None, bench=None):
 
 def random_bench(case, seed):
     """The display's resolution is never stated, so it is inferred from the readings."""
-    plan, piston, ripple, steps = Case(*CASES[case])
+    plan, piston, ripple, steps, links = Case(*CASES[case])
     chance = random.Random(f"{case} {seed}")
-    bench = {"vacuum": {"at_zero": {"value": RESIDUAL, "u": U_RESIDUAL, "unit": "Pa"}}}
+    bench = {"vacuum": {"at_zero": {"value": RESIDUAL, "u": U_RESIDUAL, "unit": "Pa"}}, **(links or {})}
     configuration = calibration_only(plan | {"resolution": None}, piston, bench=bench).with_seed(seed)
     simulation = configuration.simulation
     flaws = {
@@ -112,12 +119,56 @@ class Coverage(NamedTuple):
         return cls(float(shares.mean()), 1 / float(np.quantile(ratios, 0.95)), float(stats.sem(shares)))
 
 
-def calibrated_on(configuration, run):
-    with open_station(configuration, run) as station:
+def _take(configuration, run):
+    with open_station(configuration, run) as station, station.checklists.in_use():
         calibrate_gauge(station)
-    taken = read_calibration_run(run)
+    return read_calibration_run(run)
+
+
+def calibrated_on(configuration, run):
+    taken = _take(configuration, run)
     shutil.rmtree(run)
     return taken
+
+
+def over_five_years(seed, folder, ppm=None):
+    """Six yearly certificates of a gauge whose span drifts, and the true rate of its correction, as a share a year.
+
+    At each visit it is adjusted or not, by the toss of a coin. The piston stays; the day's errors are drawn anew.
+    """
+    first, chance = random_bench("B", seed), random.Random(f"years {seed}")
+    rate = 1e-6 * (chance.gauss(0, 60) if ppm is None else ppm)
+    simulation, gauge = first.simulation, first.simulation.gauge
+    span, certificates, day = gauge.nonlinearity[0], [], datetime.date(2020, 1, 1)
+    for year in range(6):
+        plan = {"sequence": "C", "points": 5, "preloads": 0, "degree": 3, "passes": chance.choice([1, 2])}
+        drawn = simulation.tester.drawn(first.bench.piston, chance)
+        of_the_day = {
+            key: getattr(drawn, key) for key in ("thermometer_offset", "bell_jar_offset", "head_error")
+        }
+        now = {
+            "gauge": gauge.model_copy(update={"nonlinearity": (span, *gauge.nonlinearity[1:3])}),
+            "tester": simulation.tester.model_copy(update=of_the_day),
+            "plumbing": simulation.plumbing.model_copy(
+                update={"pump_floor": chance.gauss(RESIDUAL, U_RESIDUAL)}
+            ),
+            "seed": 10 * seed + year,
+        }
+        changes = {
+            "simulation": simulation.model_copy(update=now),
+            "campaign": first.campaign.model_copy(
+                update={"calibration": first.campaign.calibration.model_copy(update=plan)}
+            ),
+        }
+        taken, date = _take(first.model_copy(update=changes), run := folder / "run"), day.isoformat()
+        as_found = taken.as_found and replace(taken.as_found, date=date)
+        previous = certificates[-1] if certificates else None
+        certificates.append(certify(replace(taken, date=date, as_found=as_found, previous=previous)))
+        days, trim = chance.randint(330, 400), read_json(run / "sim-state.json")["state"]["gauge_span_trim"]
+        span += (trim - rate * days / YEAR) * gauge.full_scale
+        day += datetime.timedelta(days)
+        shutil.rmtree(run)
+    return certificates, rate
 
 
 def drift_is_found(seed, drift, folder):

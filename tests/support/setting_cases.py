@@ -38,6 +38,8 @@ VALUES = {
     "campaign.calibration.resolution": "100 Pa",
     "campaign.calibration.tolerance": "0.01 psi",
     "campaign.calibration.unit": "bar",
+    "campaign.calibration.lab": "laboratory.toml",
+    "campaign.calibration.full_scale": "500 psi",
     "campaign.calibration.country": "CA",
     "campaign.volume_ratio.sample": "Ar",
     "campaign.burnett.lowest": "5 bar",
@@ -70,6 +72,8 @@ GIVEN = {
     "campaign.calibration.remount": _campaign(calibration={"sequence": "A"}),
     "campaign.calibration.at_zero": _campaign(calibration={"u_at_zero": "1 Pa"}),
     "campaign.calibration.measure_at_zero": _campaign(calibration={"u_at_zero": "1 Pa"}),
+    "campaign.calibration.lab": {"laboratory.toml": 'address = "1 Quay Street"'},
+    "campaign.calibration.full_scale": _campaign(calibration={"tolerance": "1 %FS"}),
     "campaign.calibration.float_limit": {"sim": {"faults": [{"kind": "piston_stuck"}]}},
     "campaign.operator.keep_order": _campaign(
         samples=[_FIRST | {"burnett": []}, _OTHERS[0] | {"burnett": ["13 bar"]}, _OTHERS[1]],
@@ -164,6 +168,7 @@ EXCEPTIONS = {
     },
     "extend": {
         "bench.cells.file": "The warning names the keys that the file sets.",
+        "campaign.calibration.lab": "The warning names the keys that the file sets.",
         "campaign.constants.complete": "The warning names the constants that it makes unknown.",
     },
     "export": dict.fromkeys(
