@@ -10,8 +10,10 @@ from virialab.config.configuration import Configuration, demo_configuration
 from virialab.config.loading import validate
 from virialab.measuring.checking import calendar_of
 from virialab.procedures.engine.station import Station
+from virialab.procedures.sequencing.next_step import StepChooser
 from virialab.records.log.file import moment
 from virialab.records.log.observing import Immediate
+from virialab.sim.operator import SimulatedOperator
 from virialab.terminal.calendar import calendar_lines
 
 DENSITIES = (6.0, 5.2, 3.4, 2.2)
@@ -165,3 +167,29 @@ def test_check_warns_of_calls_that_no_stay_can_hold():
 
     assert "longer than any stay" in warnings("Mon-Fri 09:00-09:30")
     assert "longer than any stay" not in warnings("Mon-Fri 09:00-18:00")
+
+
+def test_patience_with_a_call_that_is_made_early_runs_from_its_planned_time(tmp_path, monkeypatch):
+    choose, perform, waits = StepChooser.next_slot, SimulatedOperator.perform, []
+
+    def two_hours_early(chooser):
+        slot = choose(chooser)
+        if slot and not waits and "work" in slot.needs and chooser.without_a_person():
+            waits.append(None)
+            return slot._replace(begins=slot.begins + 7200, ends=slot.ends + 7200)
+        return slot
+
+    def never_comes(operator, task):
+        clock = operator._world.clock
+        if waits == [None] and task.action == "attend":
+            asked = clock.now()
+            while True:
+                clock.sleep(60)
+                waits[0] = clock.now() - asked
+                task.elsewhere()  # which takes the prompt back in the end
+        return perform(operator, task)
+
+    monkeypatch.setattr(StepChooser, "next_slot", two_hours_early)
+    monkeypatch.setattr(SimulatedOperator, "perform", never_comes)
+    run_campaign(configuration(hour=9, patience="20 min", one_setting=True), tmp_path)
+    assert waits == [pytest.approx(7200 + 1200, abs=300)]
