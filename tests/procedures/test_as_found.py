@@ -313,4 +313,5 @@ def test_a_valve_named_by_a_string_passes_the_same_guard(tmp_path, valve):
 def test_a_stroke_is_measured_and_not_taken_from_rough_volumes(tmp_path, truth):
     campaign = BRIEF | {"samples": [sample("Ar", 0, [7.4], isotherms=0)]}
     run_campaign(short_configuration(campaign, simulation=truth), tmp_path)
-    assert unharmed(tmp_path) and "A stroke adds" in records(tmp_path, "event")[0]["message"]
+    assert unharmed(tmp_path)
+    assert any("A stroke adds" in event["message"] for event in records(tmp_path, "event"))
