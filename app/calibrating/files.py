@@ -9,6 +9,7 @@ import numpy as np
 
 from virialab.analysis.calibration.series import observe
 from virialab.core.errors import VirialabError
+from virialab.core.system import as_argument
 from virialab.core.table import Cell, Column, Table
 from virialab.core.units import ZERO_CELSIUS, from_si
 from virialab.procedures.engine.recorder import Recorder
@@ -185,7 +186,7 @@ class Certifier:
             self._warn_of(name, str(error) if isinstance(error, VirialabError) else f"{error!r}.")
 
     def _warn_of(self, name: str, cause: str) -> None:
-        self._warn(f"{name} was not written. {cause} `virialab resume {self._run}` tries again.")
+        self._warn(f"{name} was not written. {cause} `virialab resume {as_argument(self._run)}` tries again.")
 
     def _warn(self, message: str) -> None:
         (self.recorder.warn if self.recorder else say)(message)

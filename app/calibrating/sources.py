@@ -20,6 +20,7 @@ from virialab.config.fields import Estimate, Settings
 from virialab.config.loading import load, read_toml, validate
 from virialab.config.piston import PistonCertificate
 from virialab.core.errors import InputError, VirialabError
+from virialab.core.system import as_argument
 from virialab.core.tasks import Operator
 from virialab.procedures.engine.recorder import Observer
 from virialab.records.calibration import CALIBRATION_NAME, DIGITAL_NAME, Calibration, read_calibration
@@ -188,7 +189,8 @@ def calibrate_on_bench(
     except VirialabError as error:
         if not isinstance(error, InputError) and (out / LOG_NAME).exists():
             error.args = (
-                f"{error}\n{_what_is_kept(out)}Go on from its last complete cycle with: virialab resume {out}",
+                f"{error}\n{_what_is_kept(out)}Go on from its last complete cycle with: "
+                f"virialab resume {as_argument(out)}",
             )
         raise
     return read_calibration(out)

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
+from virialab.core.system import as_argument
+
 if TYPE_CHECKING:
     from virialab.config.configuration import Configuration
 
@@ -58,7 +60,7 @@ def _analyse_and_show(run: Path, method: str | None, report: bool) -> None:
             show_results(analyse_run(run, method=method, report=False), source=run, out=run, report=False)
             raise VirialabError(
                 f"The run is finished, but its report was not written ({error}). "
-                f"`virialab resume {run}` tries again."
+                f"`virialab resume {as_argument(run)}` tries again."
             ) from error
         show_results(results, source=run, out=run, report=report)
     elif (run / CALIBRATION_NAME).exists():
@@ -139,7 +141,10 @@ def init(
 
     print(*write_starter_files(folder, gases=gas or (), temperature=temperature, tables=tables), sep="\n")
     if tables:
-        print(f"\nFill in the tables. Then: virialab reprocess {folder} --out {folder / 'results'}")
+        print(
+            f"\nFill in the tables. Then: virialab reprocess {as_argument(folder)} "
+            f"--out {as_argument(folder / 'results')}"
+        )
         return
     if gas:
         from virialab.config.configuration import load_configuration
@@ -149,7 +154,9 @@ def init(
             load_configuration(folder)
         except InputError as error:
             print(f"\nOne thing is left to do. {error}")
-    print(f"\nNext: virialab run {folder / 'campaign.toml'} --out {folder / 'run-1'}")
+    print(
+        f"\nNext: virialab run {as_argument(folder / 'campaign.toml')} --out {as_argument(folder / 'run-1')}"
+    )
 
 
 def run(
