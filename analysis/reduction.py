@@ -33,8 +33,8 @@ def check_size(study: Study) -> None:
 
 def check_stray(study: Study) -> None:
     """Raises InputError for a stray capacitance that leaves little of a cell for the gas to fill."""
-    sides: list[Isotherm | Expansion] = [*study.isotherms, *study.expansions]
-    for side in sides:
+    sides: list[Isotherm | Expansion] = [side for side in study.isotherms if not side.reads_permittivity]
+    for side in [*sides, *study.expansions]:
         if (stray := study.setup_of(side).cells.stray_capacitance) and abs(stray.value) > side.c0 / 2:
             raise InputError(
                 f"cells.stray_capacitance is {stray.value / PICOFARAD:g} pF, over half of cell {side.cell}'s "

@@ -43,6 +43,8 @@ _NAMES_BY_MODULE = {
     "calibrating.drift": ["gauge_history", "interpolate_calibration"],
     "measuring.planning": ["predict"],
     "bench.probing": ["probe"],
+    "records.permittivities": ["permittivity_study"],
+    "reducing.states": ["state"],
     "records.sources": ["load_study"],
     "records.study": ["Study"],
     "reducing.preparing": ["reduce"],
@@ -89,6 +91,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from virialab.measuring.steering import steer as steer
     from virialab.publishing.exporting import export as export
     from virialab.publishing.figures import save_figures as save_figures
+    from virialab.records.permittivities import permittivity_study as permittivity_study
     from virialab.records.sources import load_study as load_study
     from virialab.records.study import Study as Study
     from virialab.reducing.comparing import compare as compare
@@ -96,6 +99,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from virialab.reducing.reprocessing import analyse_run as analyse_run
     from virialab.reducing.reprocessing import reprocess as reprocess
     from virialab.reducing.results_file import load_results as load_results
+    from virialab.reducing.states import state as state
 
 
 def __getattr__(name: str) -> Any:

@@ -51,7 +51,7 @@ class _WithAssumptions(Settings):
 
 
 class ReadingUncertainties(_WithAssumptions):
-    _assumable = ("u_pressure_scale",)
+    _assumable = ("u_pressure_scale", "u_permittivity")
 
     u_capacitance: Capacitance = 1e-5 * PICOFARAD
     u_pressure: Pressure = 0.005 * PSI
@@ -60,6 +60,22 @@ class ReadingUncertainties(_WithAssumptions):
     u_pressure_scale: float = Field(default=1.5e-4, ge=0, lt=0.1)
     # The bath's unrecorded wander from one series to the next. The default is that of rounding to 0.01 K.
     u_temperature_drift: TemperatureSpread = 0.003
+    # Of each point of a table that gives permittivities.
+    u_permittivity: float = Field(default=1e-6, gt=0, lt=0.1)
+
+
+class FitChoices(Settings):
+    """Where the density of a pure gas's isotherms comes from: the readings, or the gas's reference equation."""
+
+    density: Literal["measured", "reference"] = "measured"
+    # That equation's relative standard uncertainty. By default, a published figure for the gas.
+    u_density: float | None = Field(default=None, gt=0, lt=0.1)
+
+    @model_validator(mode="after")
+    def _used(self) -> Self:
+        if self.u_density and self.density != "reference":
+            raise ValueError('u_density is that of a reference equation; add density = "reference"')
+        return self
 
 
 class CellProperties(_WithAssumptions):
@@ -68,7 +84,7 @@ class CellProperties(_WithAssumptions):
     An effect that is left out is zero, with the uncertainty that analysis/rigorous/influences/effects.py gives it.
     """
 
-    _assumable = ("delta", "dilation", "compressibility", "volume")
+    _assumable = ("delta", "dilation", "compressibility", "compressibility_B", "volume")
 
     # A cells.json, or its folder. What it measures replaces what is stated here.
     file: str | None = None
@@ -77,6 +93,8 @@ class CellProperties(_WithAssumptions):
     delta: PlainEstimate = Estimate(0.0, 0.003)
     dilation: Annotated[Estimate, WithUncertainty("1/Pa")] = Estimate(2.0e-11, 0.4e-11)
     compressibility: Annotated[Estimate, WithUncertainty("1/Pa")] = Estimate(-2.2e-12, 1.0e-12)
+    # Cell B's, where it has its own; `compressibility` is then that of the other. Their errors are independent.
+    compressibility_B: Annotated[Estimate, WithUncertainty("1/Pa")] | None = None
     # Of one cell, in the bath.
     volume: Capacity = 100 * CM3
     # Of each cell, inside its valves and outside the bath.
@@ -109,7 +127,7 @@ class CellProperties(_WithAssumptions):
 
     @model_validator(mode="after")
     def _plausible(self) -> Self:
-        for key in ("dilation", "compressibility"):
+        for key in ("dilation", "compressibility", "compressibility_B"):
             self._require_within(key, -LARGEST_DEFORMATION, LARGEST_DEFORMATION, "within 1e-8 /Pa of zero")
         self._require_within("dead_volume", 0, self.volume / 2, "between zero and half of volume")
         self._require_within("line_volume", 0, self.volume, "between zero and volume")
@@ -124,7 +142,8 @@ class CellProperties(_WithAssumptions):
         """These cells, with what a cells.json says in place of what was stated or assumed."""
         given = {"dilation": measured.dilation, "compressibility": measured.compressibility}
         changes = {name: each.estimate for name, each in given.items() if each.origin == "measured"}
-        return self.model_copy(update=changes | {"measured": measured, "file": None})
+        common = {"compressibility_B": None} if "compressibility" in changes else {}
+        return self.model_copy(update=changes | common | {"measured": measured, "file": None})
 
     def with_file_read(self, folder: Path) -> Self:
         """These cells, as measured in their `file` if they name one. `folder` holds the settings."""

@@ -208,6 +208,12 @@ class ApparatusFigures(Settings):
 class BenchUncertainties(ReadingUncertainties):
     u_temperature: TemperatureSpread = 0.012
 
+    @model_validator(mode="after")
+    def _of_a_bridge(self) -> Self:
+        if self.is_stated("u_permittivity"):
+            raise ValueError("u_permittivity is for a study's tables; a bench has u_capacitance")
+        return self
+
 
 class Bench(Settings):
     format: Literal[1] = 1

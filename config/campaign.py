@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, TypeAdapter, ValidationError, WrapValidator, model_validator
 
-from virialab.config.assumptions import ClassicChoices, PureValues, Theory
+from virialab.config.assumptions import ClassicChoices, FitChoices, PureValues, Theory
 from virialab.config.calibration import CalibrationPlan
 from virialab.config.cylinders import Cylinder, require_own_cylinders
 from virialab.config.fields import (
@@ -141,6 +141,7 @@ class Campaign(Settings):
     # Once validated, it holds all that is known of each gas, so that the log carries it.
     constants: dict[AnyGasName, Gas] = Field(default_factory=dict)
     pure: dict[AnyGasName, PureValues] = Field(default_factory=dict)
+    fit: FitChoices = Field(default_factory=FitChoices)
     theory: Theory = Field(default_factory=Theory)
     classic: ClassicChoices = Field(default_factory=ClassicChoices)
     report: ReportDetails = Field(default_factory=ReportDetails)
@@ -203,8 +204,10 @@ class Campaign(Settings):
                 raise ValueError(f"{key}.name: a sample named {sample.name} must be that pure gas")
         if self.volume_ratio.sample not in (None, *names):
             raise ValueError(f"volume_ratio.sample: there is no sample {self.volume_ratio.sample!r}")
+        # `characterise` measures the cells with helium, whatever the campaign's own gases.
+        samples = {s.name: self.pure_gas(s) for s in self.every_sample}
         require_own_cylinders(
-            self.cylinders, {s.name: self.pure_gas(s) for s in self.every_sample}, self.gases
+            self.cylinders, {"He": "He"} | samples if "He" in self.cylinders else samples, self.gases
         )
         if not self.samples and self.calibration is None:
             raise ValueError("samples: there is nothing to do; add [[samples]] or a [calibration]")
@@ -229,7 +232,17 @@ class Campaign(Settings):
     def without_samples(self) -> Self:
         """A copy with no sample, and with none of the settings that only samples need."""
         plans = ("volume_ratio", "isotherm", "expansion", "burnett")
-        keys = ("samples", "temperatures", "extensions", "cylinders", "pure", "theory", "classic", *plans)
+        keys = (
+            "samples",
+            "temperatures",
+            "extensions",
+            "cylinders",
+            "pure",
+            "fit",
+            "theory",
+            "classic",
+            *plans,
+        )
         fields = type(self).model_fields
         return self.model_copy(
             update={key: fields[key].get_default(call_default_factory=True) for key in keys}

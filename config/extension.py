@@ -62,7 +62,9 @@ def completed(run: Campaign, table: Mapping[str, Any], place: str) -> Campaign:
             f"{place}: gases: the run's are {list(run.gases)}; measure others in a run of their own"
         )
     stated = {key.casefold(): key for key in table}
-    inherited = run.model_dump(mode="json", include={"gases", "constants", "pure", "theory", *_RESTATED})
+    inherited = run.model_dump(
+        mode="json", include={"gases", "constants", "pure", "fit", "theory", *_RESTATED}
+    )
     inherited |= (run, *run.extensions)[-1].model_dump(mode="json", include=set(STEP_SECTIONS))
     inherited["volume_ratio"] = {"pressure": inherited["volume_ratio"]["pressure"], "runs": 0}
     if not stated.keys() & {"temperature", "temperatures"}:
@@ -91,7 +93,7 @@ def _measurements(campaign: Campaign, kelvins: list[float]) -> Counter[_Measurem
 
 def _require_same_study(run: Campaign, given: Campaign) -> None:
     """Refuse a change to what one log is reduced under."""
-    for key in ("pure", "theory"):
+    for key in ("pure", "fit", "theory"):
         if getattr(given, key) != getattr(run, key):
             raise ValueError(f"{key}: differs from the run's, which holds for all its readings")
     if given.settling.readings != run.settling.readings:

@@ -15,6 +15,7 @@ from pydantic.functional_validators import ModelWrapValidatorHandler
 from virialab.config.assumptions import (
     CellProperties,
     ClassicChoices,
+    FitChoices,
     PureValues,
     ReadingUncertainties,
     TemperatureScale,
@@ -106,6 +107,7 @@ class StudyFile(Settings):
     # Once validated, it holds all that is known of each gas.
     constants: dict[AnyGasName, Gas] = Field(default_factory=dict)
     pure: dict[AnyGasName, PureValues] = Field(default_factory=dict)
+    fit: FitChoices = Field(default_factory=FitChoices)
     theory: Theory = Field(default_factory=Theory)
     report: ReportDetails = Field(default_factory=ReportDetails)
     literature: tuple[LiteratureEntry, ...] = ()

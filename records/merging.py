@@ -109,6 +109,7 @@ def merged(studies: Mapping[str, Study]) -> Study:
     pure = {name: {s: study.pure_gas(s) or "" for s in study.samples} for name, study in studies.items()}
     pure_samples = _agreed("which gas the sample {} is", pure)
     theory = _agreed("theory.{}", {name: {k: v for k, v in s.theory if v} for name, s in studies.items()})
+    _agreed("fit.{}", {name: dict(study.fit) for name, study in studies.items()})
     constants = {gas: known for study in reversed(every) for gas, known in study.constants.items()}
     pruned, of_copies = without_copies(studies)
     days = [day for study in every for day in study.measured or ()]

@@ -10,6 +10,7 @@ from pathlib import Path
 from virialab.config.assumptions import (
     CellProperties,
     ClassicChoices,
+    FitChoices,
     PureValues,
     ReadingUncertainties,
     TemperatureScale,
@@ -97,6 +98,7 @@ class Study(Summarised):
     constants: dict[str, Gas] = field(default_factory=dict)
     vacuum: Vacuum = field(default_factory=Vacuum, kw_only=True)
     temperature_scale: TemperatureScale = field(default="ITS-90", kw_only=True)
+    fit: FitChoices = field(default_factory=FitChoices, kw_only=True)
     # By sample.
     cylinders: dict[str, Cylinder] = field(default_factory=dict, kw_only=True)
     # The highest raw reading of a gauge that has neither a calibration nor a stated accuracy; otherwise 0.

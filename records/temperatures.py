@@ -1,6 +1,8 @@
 """Which temperature each series of a study belongs to."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from statistics import median
 
@@ -8,10 +10,12 @@ from virialab.config.fields import Estimate
 from virialab.config.temperatures import FAR_TEMPERATURE, nearest
 from virialab.core.errors import InputError
 from virialab.records.findings import Code, Finding
-from virialab.records.study import Series, Study
+from virialab.records.study import Isotherm, Series, Study
 
 # A stated temperature may lie this far outside the range of the readings' own, which is their usual rounding.
 _ROUNDING = 0.0101
+# In K. A reading beyond it is a slip, which the screening finds.
+_HOTTEST = 1e4
 
 
 def own_temperatures(series: Series) -> list[float]:
@@ -43,12 +47,41 @@ def _placed(study: Study, series: Series, listed: dict[float, Estimate]) -> Seri
     )
 
 
+def _levels(kelvins: Iterable[float], listed: Collection[float]) -> dict[float, float]:
+    """Return the temperature that each belongs to: a listed one that is near, or else the middle of its neighbours."""
+    levels = {kelvin: nearest(listed, kelvin) for kelvin in kelvins}
+    groups: list[list[float]] = []
+    for kelvin in sorted(k for k in levels if abs(k - levels[k]) > FAR_TEMPERATURE and 0 < k < _HOTTEST):
+        groups += [[]] if not groups or kelvin - groups[-1][0] > 2 * FAR_TEMPERATURE - 2 * _ROUNDING else []
+        groups[-1].append(kelvin)
+    return levels | {kelvin: round((group[0] + group[-1]) / 2, 2) for group in groups for kelvin in group}
+
+
+def _sorted_by_temperature(study: Study, listed: dict[float, Estimate]) -> Iterator[Series]:
+    """Yield the series, with each of permittivities split by its points' temperatures."""
+    sides = [side for side in study.isotherms if side.reads_permittivity]
+    levels = _levels((kelvin for side in sides for kelvin in own_temperatures(side)), [*listed])
+    more = {level: Estimate(level, listed[nearest(listed, level)].u) for level in levels.values()}
+    for series in study.series:
+        if not (isinstance(series, Isotherm) and series.reads_permittivity and own_temperatures(series)):
+            yield _placed(study, series, listed)
+            continue
+        points, level = defaultdict(list), levels[own_temperatures(series)[0]]
+        for point in series.points:
+            points[level := levels.get(point.temperature or math.nan, level)].append(point)
+        for level, there in points.items():
+            setup = (
+                None if more[level] == study.temperature else replace(study.setup, temperature=more[level])
+            )
+            yield replace(series, points=tuple(there), setup=setup)
+
+
 def at_temperatures(study: Study, temperatures: Sequence[Estimate]) -> Study:
     """The study with each series at the one of `temperatures` that is nearest to its own readings."""
     if len(temperatures) < 2 and not any(each.keeps_its_temperature for each in study.series):
         return study
     listed = {each.value: each for each in temperatures}
-    return replace(study, series=tuple(_placed(study, each, listed) for each in study.series))
+    return replace(study, series=tuple(_sorted_by_temperature(study, listed)))
 
 
 def overruled_temperatures(study: Study, file: str, line: int) -> Iterator[Finding]:

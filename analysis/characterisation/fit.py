@@ -7,6 +7,7 @@ A_eps by one amount and the scale by one share, so it takes two gases to tell th
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from virialab.analysis.rigorous.measurement.readings import Readings
 from virialab.analysis.rigorous.sample.fit import SampleFit, fit_sample
 from virialab.analysis.rigorous.study.fit import StudyFit
 from virialab.analysis.uncertain import LITERATURE, SCATTER, Influence, Uncertain, fit_numbers
+from virialab.config.assumptions import FitChoices
 from virialab.config.fields import Estimate
 from virialab.config.gases import REFERENCE_TEMPERATURE, constants_of
 from virialab.config.measured_cells import CELL_UNITS, LARGEST_DEFORMATION, MeasuredCells, StoredNumber
@@ -89,7 +91,8 @@ def _coefficients(
     )
     gauges = [(study.calibration, study.uncalibrated_span > 0) for study in studies]
     for number, study in enumerate(studies):
-        whole = StudyFit(with_cells(study, lambda each: each.as_measured(cells)), fit=_fit_with_known)
+        measured = replace(with_cells(study, lambda each: each.as_measured(cells)), fit=FitChoices())
+        whole = StudyFit(measured, fit=_fit_with_known)
         for sample, reason in whole.failures.items():
             raise InputError(
                 f"{sample}: the cells cannot be measured, because its readings fit no gas: {reason}"

@@ -1,19 +1,27 @@
 """The rigorous reduction's Results."""
 
+from collections import defaultdict
 from functools import partial
 from operator import itemgetter
 
+from virialab.analysis.fitted_gas import MODEL_KEY, model_section
 from virialab.analysis.physics.molecular import terms_at
 from virialab.analysis.quantity import LITERATURE, MEASURED
 from virialab.analysis.results import UNITS, Part, Place, Results, covariance_section
+from virialab.analysis.rigorous.influences.random_errors import apart
+from virialab.analysis.rigorous.kinds.lone_isotherms import DEBYE
 from virialab.analysis.rigorous.review.assumptions import limit_notes, list_assumptions, list_limits
 from virialab.analysis.rigorous.review.cross_checks import cautions, cross_checks
 from virialab.analysis.rigorous.review.diagnostics import rule_summary, sample_residuals, sample_summary
 from virialab.analysis.rigorous.review.notes import write_notes
+from virialab.analysis.rigorous.sample.fit import SampleFit
 from virialab.analysis.rigorous.study.fit import StudyFit
+from virialab.analysis.rigorous.study.laws import fit_laws, law_notes, law_section
 from virialab.analysis.rigorous.study.runs import changing_compositions, compare_runs, disagreements
 from virialab.analysis.rigorous.study.temperatures import at_its_temperature, fit_dependence
-from virialab.analysis.uncertain import Uncertain, covariance
+from virialab.analysis.rigorous.study.whole_model import whole_models
+from virialab.analysis.uncertain import Uncertain, covariance, weighted_mean
+from virialab.config.gases import constants_of
 from virialab.records.study import Study
 from virialab.records.temperatures import by_temperature
 
@@ -59,9 +67,17 @@ def _at_one_temperature(study: Study) -> tuple[StudyFit, Part]:
     return whole, part
 
 
-def _add_dependence(results: Results, fits: list[StudyFit]) -> dict[Place, Uncertain]:
+def _add_dependence(
+    results: Results, fits: list[StudyFit], laws: dict[str, SampleFit]
+) -> dict[Place, Uncertain]:
     """Add what several temperatures give together, and return those numbers."""
-    dependence = fit_dependence(fits)
+    by_gas = defaultdict(list)
+    for sample, law in laws.items():
+        by_gas[fits[0].study.pure_gas(sample) or ""].append(apart(law.fitted[DEBYE], "all temperatures"))
+    dependence = fit_dependence(fits, {gas: weighted_mean(terms)[0] for gas, terms in by_gas.items()})
+    if laws:
+        results.extras["laws"] = {sample: law_section(law) for sample, law in laws.items()}
+        results.notes += law_notes(laws)
     for place, number in dependence.numbers.items():
         match place:
             case ("dipoles", gas):
@@ -92,8 +108,14 @@ def reduce_rigorous(study: Study) -> Results:
         for index, fit in enumerate(fits)
         for place, number in fit.results().items()
     }
+    laws = fit_laws(study, fits)
     if len(fits) > 1:
-        numbers |= _add_dependence(results, fits)
+        numbers |= _add_dependence(results, fits, laws)
+    constants = {gas: constants_of(gas, study.constants) for gas in study.gases}
+    results.extras[MODEL_KEY] = model_section(
+        [model for fit in fits for model in whole_models(fit, laws)],
+        {gas: known.model_dump(mode="json", exclude_defaults=True) for gas, known in constants.items()},
+    )
     places = list(results.by_place())
     stored = results.extras["covariance"] = covariance_section(
         places, covariance([numbers[place] for place in places])

@@ -62,7 +62,11 @@ class IsothermCurves:
         self._sizes = np.bincount(self.owner, minlength=self.count)
         self._starts = np.cumsum(self._sizes) - self._sizes
         near = self._draw_lines()
-        self._fit(near, study.readings.u_capacitance / c0, study.readings.u_pressure / self.temperature)
+        u_load = study.readings.u_pressure / self.temperature
+        if any(side.reads_permittivity for side in study.isotherms):
+            # Its points' temperatures differ, and so does the gas's non-ideality at each.
+            u_load = np.hypot(u_load, self.load * NONIDEALITY * self.rise / 3 * (self.temperature / bath - 1))
+        self._fit(near, study.readings.u_capacitance / c0, u_load)
 
     def of_side(self, owner: int) -> slice:
         return slice(self._starts[owner], self._starts[owner] + self._sizes[owner])

@@ -51,7 +51,7 @@ def check_labels(study: Study, left_out: Set[ReadingId]) -> Iterator[Suspicion]:
         name, code, problem, severity = side_name(side), None, "", Severity.DOUBTFUL
         if isinstance(side, Isotherm):
             yield from _repeated_points(side, owner, left_out)
-            if len(side.points) < _SHORTEST_SERIES:
+            if len(side.points) < _SHORTEST_SERIES and not side.reads_permittivity:
                 code = Code.SHORT_SERIES
                 problem = (
                     f"expected {_SHORTEST_SERIES} points or more, not {len(side.points)}. Check its labels"

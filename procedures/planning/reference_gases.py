@@ -2,7 +2,7 @@
 
 import math
 
-from virialab.config.assumptions import ClassicChoices, Theory
+from virialab.config.assumptions import ClassicChoices, FitChoices, Theory
 from virialab.config.bench import Bench
 from virialab.config.campaign import BurnettPlan, Campaign, Sample
 from virialab.config.plumbing import Valve
@@ -31,6 +31,7 @@ def reference_campaign(campaign: Campaign, bench: Bench, *, argon: bool = False)
         },
         "burnett": BurnettPlan(),
         "pure": {},
+        "fit": FitChoices(),
         "theory": Theory(),
         "classic": ClassicChoices(),
     }

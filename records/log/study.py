@@ -55,6 +55,7 @@ def study_without_readings(campaign: Campaign, bench: Bench) -> Study:
         },
         constants=campaign.constants,
         pure=campaign.pure,
+        fit=campaign.fit,
         theory=campaign.theory,
         classic=campaign.classic,
         report=campaign.report,

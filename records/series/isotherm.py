@@ -1,9 +1,9 @@
 """The isotherm: a cell's capacitance at several pressures."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from virialab.core.units import PICOFARAD
 from virialab.records.findings import Code, Source
@@ -27,6 +27,8 @@ from virialab.records.tables import InputColumn, InputTable, Row
 from virialab.records.tables.columns import ANY_LABEL
 from virialab.records.tables.writing import Value
 
+# A permittivity is held as the capacitance of an ideal capacitor with this C0, so that all else treats it alike.
+UNIT_C0 = PICOFARAD
 ISOTHERM_COLUMNS = [
     SAMPLE,
     InputColumn(
@@ -39,8 +41,16 @@ ISOTHERM_COLUMNS = [
     ),
     cells_side_by_side("capacitance", "c0"),
     replace(PRESSURE, unless="gauge_reading"),
-    CAPACITANCE,
-    C0,
+    replace(CAPACITANCE, unless="permittivity", yields_by_row=True),
+    replace(C0, unless="permittivity"),
+    InputColumn(
+        "permittivity",
+        "",
+        required=False,
+        aliases=("relative permittivity", "dielectric constant", "permittivite", "permittivitat"),
+        symbols=("eps", "ε", "epsilon", "eps r", "ε r", "epsilon r"),
+        qualifiers=("gas", "sample"),
+    ),
     TEMPERATURE,
     InputColumn("gauge_reading", "Pa", required=False),
 ]
@@ -64,6 +74,7 @@ class Isotherm(PointSeries):
 
     kind: ClassVar[str] = "isotherm"
     title: ClassVar[str] = "isotherm"
+    reads_permittivity: ClassVar[bool] = False
 
     sample: str
     series: str
@@ -83,6 +94,23 @@ class Isotherm(PointSeries):
         ]
 
 
+@dataclass(frozen=True, slots=True)
+class PermittivityIsotherm(Isotherm):
+    """Relative permittivities, corrected already for the cell's deformation and stray capacitance.
+
+    Its points may be at any temperatures; `at_temperatures` sorts them into a series for each.
+    """
+
+    reads_permittivity: ClassVar[bool] = True
+    keeps_its_temperature: ClassVar[bool] = True
+
+    @classmethod
+    def of(cls, sample: str, points: Iterable[tuple[float, float, float, Source]]) -> Self:
+        """Return the series of points that are each a temperature, a pressure, a permittivity and its source."""
+        held = (IsothermPoint(p, eps * UNIT_C0, source, kelvin) for kelvin, p, eps, source in points)
+        return cls(sample, "1", "A", UNIT_C0, tuple(held))
+
+
 def _from_log(step: FinishedStep) -> Iterator[Isotherm]:
     zero = gauge_zero(step)
     for cell, c0, c0_source in vacuum_capacitances(step):
@@ -100,7 +128,7 @@ def _from_log(step: FinishedStep) -> Iterator[Isotherm]:
 
 def _row_with_c0(rows: list[Row], name: str, context: TableContext) -> Row | None:
     """The first row that gives the series' usual C0."""
-    given = [(c0, row) for row in rows if (c0 := row.numbers["c0"]) is not None]
+    given = [(c0, row) for row in rows if (c0 := row.numbers.get("c0")) is not None]
     if not given:
         context.leave_out(
             rows[0],
@@ -120,9 +148,32 @@ def _row_with_c0(rows: list[Row], name: str, context: TableContext) -> Row | Non
     return next(row for c0, row in given if c0 == usual)
 
 
+def _gives_permittivity(row: Row) -> bool:
+    """A capacitance with its C0 is the more original reading."""
+    has_capacitance = row.numbers.get("capacitance") is not None and "c0" in row.numbers
+    return "permittivity" in row.numbers and not has_capacitance
+
+
+def _tell_of_unused(rows: list[Row], context: TableContext) -> None:
+    """Tell once of a table that has both capacitances and permittivities in its rows."""
+    for row in rows:
+        if None not in (row.numbers.get("capacitance"), row.numbers.get("permittivity")):
+            unused = (
+                "capacitance is not used, as it has no C0"
+                if _gives_permittivity(row)
+                else ("permittivity is not used, as C and C0 stand beside it")
+            )
+            context.flag(row, Code.UNUSED_COLUMN, f"the {unused}")
+            return
+
+
 def _point(row: Row, context: TableContext) -> IsothermPoint | None:
     numbers = row.numbers
-    reading, capacitance = numbers.get("gauge_reading"), numbers["capacitance"]
+    reading, capacitance = numbers.get("gauge_reading"), numbers.get("capacitance")
+    if _gives_permittivity(row):
+        capacitance = None if numbers["permittivity"] is None else numbers["permittivity"] * UNIT_C0
+        if capacitance is None and not row.problems:
+            context.leave_out(row, Code.BLANK_CELL, "permittivity: the cell is blank; expected a number")
     pressure = numbers.get("pressure", reading)
     if reading is None and "pressure" not in numbers:
         context.leave_out(row, Code.NO_PRESSURE, "the row has no pressure")
@@ -132,10 +183,15 @@ def _point(row: Row, context: TableContext) -> IsothermPoint | None:
 
 
 def _from_table(table: InputTable, context: TableContext) -> Iterator[Isotherm]:
-    sides: dict[Labels, list[Row]] = defaultdict(list)
+    sides: dict[tuple[Labels, bool], list[Row]] = defaultdict(list)
+    _tell_of_unused(table.rows, context)
     for labels, row in context.by_series(table, "series"):
-        sides[labels].append(row)
-    for (sample, series, cell), rows in sides.items():
+        sides[labels, _gives_permittivity(row)].append(row)
+    for ((sample, series, cell), are_permittivities), rows in sides.items():
+        if are_permittivities:
+            points = tuple(point for row in rows if (point := _point(row, context)))
+            yield from [PermittivityIsotherm(sample, series, cell, UNIT_C0, points)] if points else []
+            continue
         first = _row_with_c0(rows, f"{sample} series {series}, cell {cell}", context)
         points = tuple(point for row in rows if (point := _point(row, context)))
         if first and points and (c0 := first.numbers["c0"]) is not None:
@@ -143,11 +199,22 @@ def _from_table(table: InputTable, context: TableContext) -> Iterator[Isotherm]:
 
 
 def _to_table(sides: Sequence[Isotherm], unit: str) -> list[dict[str, Value]]:
+    kinds = {side.reads_permittivity for side in sides}
+
+    def read(side: Isotherm, capacitance: float) -> dict[str, Value]:
+        if not side.reads_permittivity:
+            return titled("pF", capacitance=capacitance, c0=side.c0) | dict.fromkeys(
+                ["permittivity"] * (True in kinds)
+            )
+        return (titled("pF", capacitance=None, c0=None) if False in kinds else {}) | {
+            "permittivity": capacitance / UNIT_C0
+        }
+
     return [
         {
             **side.labels,
             **titled(unit, pressure=point.pressure),
-            **titled("pF", capacitance=point.capacitance, c0=side.c0),
+            **read(side, point.capacitance),
             **titled("K", temperature=point.temperature),
             **titled(unit, gauge_reading=point.gauge_reading),
         }

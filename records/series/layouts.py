@@ -60,7 +60,7 @@ def _c0_from_zero_rows(table: InputTable) -> InputTable | None:
     """An isotherm's C0 is its capacitance at p = 0, or the mean of those before and after."""
     rows = []
     for series in _by_labels(table, "sample", "series", "cell"):
-        zeros = [(row, c) for row in series if _pressure(row) == 0 and (c := row.numbers["capacitance"])]
+        zeros = [(row, c) for row in series if _pressure(row) == 0 and (c := row.numbers.get("capacitance"))]
         c0, sources = (fmean(c for _, c in zeros), {"c0": zeros[0][0].source}) if zeros else (None, None)
         filled = (row for row in series if _pressure(row) != 0)
         rows += [replace(row, numbers=row.numbers | {"c0": c0}, sources=sources) for row in filled]

@@ -49,6 +49,8 @@ class InputColumn:
     aliases: tuple[str, ...] = ()
     unless: str | None = None
     blanks: bool = False
+    # Whether a row that has the column in `unless` may leave this one blank.
+    yields_by_row: bool = False
     # Short names, such as T, that may also mean something else. They yield to a full name.
     symbols: tuple[str, ...] = ()
     # The label of every row, where the table has no such column.

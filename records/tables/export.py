@@ -68,6 +68,7 @@ def study_settings(study: Study, tables: dict[str, Any], calibration: str | None
         "tables": tables,
         "report": study.report.model_dump(exclude_defaults=True),
         "literature": [entry.model_dump(mode="json", exclude_none=True) for entry in study.literature],
+        "fit": study.fit.model_dump(exclude_defaults=True),
         "pure_samples": study.pure_samples,
         "constants": {
             gas: constants_of(gas, study.constants).model_dump(mode="json", exclude_defaults=True)

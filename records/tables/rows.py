@@ -166,7 +166,11 @@ def _numbers(
             numbers[place.column.name] = None if atmosphere is None else value.number + atmosphere
         if place.column.u_column and value.u is not None:
             numbers.setdefault(place.column.u_column, value.u)
-    return numbers, {place.column.name: value.problem for place, value in read if value.problem}
+    excused = {
+        p.column.name for p, _ in read if p.column.yields_by_row and numbers.get(p.column.unless or "")
+    }
+    faults = {place.column.name: value.problem for place, value in read if value.problem}
+    return numbers, {k: f for k, f in faults.items() if not (k in excused and f[0] == Code.BLANK_CELL)}
 
 
 def _text(block: Block, side: TableSide, row: list[InputCell], labels: Mapping[str, str]) -> dict[str, str]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from virialab.config.cylinders import require_own_cylinders
-from virialab.config.gas_names import listed_fluids, suggestion, toml_key
+from virialab.config.gas_names import any_gas, listed_fluids, suggestion, toml_key
 from virialab.config.loading import LARGEST_SETTINGS, load
 from virialab.config.study import StudyFile, TableFile
 from virialab.config.temperatures import nearest
@@ -20,6 +20,7 @@ from virialab.records.copies import without_pasted
 from virialab.records.findings import Code, Finding
 from virialab.records.series import FORMATS
 from virialab.records.series.formats import SeriesFormat, TableContext
+from virialab.records.series.isotherm import PermittivityIsotherm
 from virialab.records.series.layouts import OTHER_LAYOUTS
 from virialab.records.study import Series, Study
 from virialab.records.tables import InputColumn, InputTable, Row, UnclearColumns, read_table
@@ -206,6 +207,21 @@ def _partial_temperatures(series: Sequence[Series]) -> Iterator[Finding]:
             )
 
 
+def _of_own_gases(series: Sequence[Series], described: StudyFile) -> tuple[tuple[Series, ...], list[str]]:
+    """Return the series less the permittivities of other gases, which published tables list together, and a note."""
+    gases = {each.sample: any_gas(each.sample) for each in series if isinstance(each, PermittivityIsotherm)}
+    own = {*described.gases, *described.pure_samples, *described.samples}
+    others = [name for name, gas in gases.items() if gas in listed_fluids() and not {name, gas} & own]
+    if not others or not own & {*gases.values()}:
+        return tuple(series), []
+    kept = tuple(
+        each for each in series if not (isinstance(each, PermittivityIsotherm) and each.sample in others)
+    )
+    return kept, [
+        f"The rows of {', '.join(others)} are not used, as the study is of {' and '.join(described.gases)}."
+    ]
+
+
 def _line_of(path: Path, key: str) -> int:
     lines = enumerate(read_text(path, LARGEST_SETTINGS).splitlines(), 1)
     return next((number for number, text in lines if text.lstrip("[ \t").lower().startswith(key)), 1)
@@ -242,6 +258,7 @@ def study_from_tables(path: Path) -> Study:
     temperatures = described.temperatures or [described.temperature]
     kelvins = [each.value for each in temperatures]
     (series, copies), (findings, notes) = without_pasted(_series(tables, context, kelvins)), _told(tables)
+    series, of_others = _of_own_gases(series, described)
     units = (read.table.units.get(name) for read in tables for name in ("pressure", "gauge_reading"))
     calibration = read_calibration(_beside(path, described.calibration)) if described.calibration else None
     study = Study(
@@ -259,6 +276,7 @@ def study_from_tables(path: Path) -> Study:
         cylinders=described.cylinders,
         constants=described.constants,
         pure=described.pure,
+        fit=described.fit,
         theory=described.theory,
         classic=described.classic,
         report=described.report,
@@ -266,7 +284,7 @@ def study_from_tables(path: Path) -> Study:
         gauge_identity=described.gauge,
         calibration=calibration,
         pressure_unit=next(filter(None, units), "kPa"),
-        table_notes=tuple(notes),
+        table_notes=(*notes, *of_others),
         findings=(
             *_misspelt_gases(path, described),
             *findings,

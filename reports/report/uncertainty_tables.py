@@ -28,6 +28,7 @@ SOURCES = {
     "delta": "the inequality of the cells' volumes",
     "higher terms": "of the virial series",
     "unknown terms": "not known for this gas, so taken as large as any gas has them",
+    "reference equation": "the error of the density that the gas's equation of state gives",
     "truncation": "the size that the virial series' further terms could have",
     "cell constant": "N, as stated",
     "between runs": "their disagreement, beyond their separate errors",

@@ -66,6 +66,7 @@ VALUES = {
 # Further settings, and files that they name, without which a key can have no effect. None removes a key.
 GIVEN = {
     "campaign.bench": {"other": TABLES["bench"] | {"readings": {"u_pressure": "30 Pa"}}},
+    "campaign.fit.u_density": _campaign(fit={"density": "reference", "u_density": 1e-4}),
     "campaign.gases": _campaign(samples=[_FIRST], constants=None, cylinders=None),
     "campaign.samples.name": _campaign(cylinders=None),
     "campaign.samples.temperatures": _campaign(temperatures=["30 degC", "40 degC"]),
@@ -192,6 +193,7 @@ EXCEPTIONS = {
 
 # Keys of which this laboratory refuses every other value, and where another is used.
 REFUSED_HERE = {
+    "bench.readings.u_permittivity": "A bench reads capacitances. The tests of lone isotherms use it in a study.",
     "bench.simulator_port": "It needs a served bench, which the tests of `sim serve` run.",
     "bench.gauge.mode": "A bench with cells refuses it. The tests of calibration use it on a stand.",
 }

@@ -64,7 +64,7 @@ EFFECTS = [
         SHRINKING,
         "of the capacitors under pressure",
         "the capacitors' shrinking",
-        {"compressibility": "Shrinking, κ"},
+        {"compressibility": "Shrinking, κ", "compressibility_B": "That of cell B"},
         _CHARACTERISE,
     ),
     Effect(
@@ -190,8 +190,11 @@ def apparatus_inputs(cells: CellProperties, vacuum: Vacuum) -> dict[str, Uncerta
     """Return every effect as an uncertain input, by its name in the measurement equation."""
     # The doubt about a dead volume that is not stated covers that about its temperature.
     room = cells.dead_temperature or (ROOM if cells.dead_volume else Estimate(ROOM.value))
+    constants, own = _cell_constants(cells), cells.compressibility_B
+    excess = Uncertain.stated(own, SHRINKING, "B") - constants["compressibility"] if own else Uncertain(0.0)
     return {
-        **_cell_constants(cells),
+        **constants,
+        "compressibility_excess": excess,
         **_residual_pressures(vacuum),
         "dead_share": _per_volume(cells, cells.dead_volume, 1.0, U_DEAD_SHARE, DEAD_VOLUME),
         "dead_temperature": Uncertain.stated(room, DEAD_VOLUME, "temperature"),

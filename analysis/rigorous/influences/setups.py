@@ -31,12 +31,16 @@ def plain_name(name: str) -> str:
 
 
 def by_step(state: Mapping[str, Numbers], readings: Readings) -> dict[str, Numbers]:
-    """`state`, with each input taking at each step the value of that step's setup."""
+    """`state`, with each input taking at each step the value of that step's setup, and each cell its own κ."""
     local = dict(state)
     for number, (_, steps) in readings.setups.items():
         for name in state:
             if (own := state.get(own_name(name, number))) is not None:
                 local[name] = np.where(steps, own, local[name])
+    if "compressibility_excess" in local:
+        local["compressibility"] = (
+            local["compressibility"] + readings.in_cell_b * local["compressibility_excess"]
+        )
     return local
 
 

@@ -82,7 +82,7 @@ class SeriesModel:
 
     # The rest are hooks, for a kind that needs more than an equation.
     # Adds to a sample's readings the fields that depend on the whole study.
-    prepare: Callable[[Study, ByModel, Builds], ByModel] | None = None
+    prepare: Callable[[Study, str, ByModel, Builds], ByModel] | None = None
     # A B_p to start from, which needs no A_eps.
     rough_b_p: Callable[[Readings], float] | None = None
     # From the study, the sample, its readings, its expected values and the known inputs.

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
+from virialab.analysis.fitted_gas import DENSITY_ERRORS
 from virialab.analysis.physics.clausius_mossotti import clausius_mossotti
+from virialab.analysis.rigorous.kinds import lone_isotherms
 from virialab.analysis.rigorous.kinds.base import SeriesModel
 from virialab.analysis.rigorous.measurement.expectations import Reference
 from virialab.analysis.rigorous.measurement.modelled_gas import ModelledGas, State, Values
@@ -31,7 +33,7 @@ MODEL = SeriesModel(
     Isotherm.kind,
     _entries,
     fields=("capacitance", "c0", "pressure", "temperature"),
-    misfit=_misfit,
+    misfit=lone_isotherms.standing_alone(_misfit),
     fitted=("A_eps", "B_p", "C_p", "tail"),
     densities=lambda values, a_eps: clausius_mossotti(values["capacitance"], values["c0"]) / a_eps,
     group_title="series",
@@ -39,4 +41,7 @@ MODEL = SeriesModel(
     residual_unit="Pa",
     capacitances=("capacitance",),
     pressures=("pressure",),
+    prepare=lone_isotherms.prepared,
+    terms=lone_isotherms.lone_terms,
+    own_inputs=DENSITY_ERRORS,
 )

@@ -59,6 +59,8 @@ class Reference:
     molar_mass: float = 0.0
     # Whether it comes from the reference equation of the sample's own composition.
     is_identified: bool = False
+    # The composition whose reference equation it comes from, if any.
+    equation_x: float | None = None
 
     def tail(self, kind: str, density: Numbers) -> Numbers:
         """(Z − 1 − B_p d − C_p d²)/d³, over the densities that readings of this kind reach.
@@ -127,7 +129,7 @@ def _from_equation(gas: ExpectedGas, readings: dict[str, Readings], a_eps: float
         beyond = (z - power_series(densities, (1.0, b_p, c_p))) / densities**3
         tails[kind] = scale, (_INTERPOLATION @ beyond).tolist()
     warmer, cooler = (gas.at(gas.temperature + step).b_p for step in (0.5, -0.5))
-    return Reference(gas.temperature, {"B_p": b_p, "C_p": c_p}, 0.0, warmer - cooler, tails)
+    return Reference(gas.temperature, {"B_p": b_p, "C_p": c_p}, 0.0, warmer - cooler, tails, equation_x=gas.x)
 
 
 def _of_any_gas(temperature: float, b_p: float, readings: dict[str, Readings]) -> Reference:

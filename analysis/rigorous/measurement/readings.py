@@ -78,6 +78,10 @@ class Readings:
     scatter: PressureScatter | None = None
     # As (step, RandomError): how many times its stated variance a noisy run showed when it was fitted alone.
     noisier: Array | None = None
+    # Each step's u_capacitance, where that is not its setup's.
+    u_bridge: Array | None = None
+    # As (cell, step): whether the reading is of cell B.
+    in_cell_b: NDArray[np.bool_] | bool = False
 
     def steps_by_setup(self, usual: Setup) -> list[tuple[Setup, NDArray[np.bool_]]]:
         others = list(self.setups.values())
@@ -86,6 +90,8 @@ class Readings:
 
     def stated(self, name: str, usual: ReadingUncertainties) -> Array:
         """A reading uncertainty such as u_capacitance at each step, as that step's setup states it."""
+        if name == "u_capacitance" and self.u_bridge is not None:
+            return self.u_bridge
         found = np.full(len(self.blocks), getattr(usual, name))
         for setup, steps in self.setups.values():
             found[steps] = getattr(setup.readings, name)
@@ -138,6 +144,7 @@ def arranged(
         present=np.array([[entry is not None for entry in step] for step in steps]).T,
         blocks=np.repeat(np.arange(len(blocks)), sizes),
         labels=[entry.label for step in steps for entry in step if entry],
+        in_cell_b=np.array([[e.label.cell == "B" for e in (a or b, b or a) if e] for a, b in steps]).T,
         links=_links(blocks.values()),
         setups={number: (setups[number], numbers == number) for number, *_ in blocks if number},
     )

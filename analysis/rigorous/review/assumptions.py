@@ -94,6 +94,7 @@ def apparatus_assumptions(study: Study) -> dict[str, Section]:
             measured=cells.measured and cells.measured.dilation.origin == MEASURED,
         ),
         **of_cells("compressibility", cells.compressibility, "1/Pa", measured=cells.measured),
+        **(of_cells("compressibility_B", cells.compressibility_B, "1/Pa") if cells.compressibility_B else {}),
         **of_cells("delta", delta, "1", measured=delta != cells.delta),
         **of_cells("stray_capacitance", stray, "pF", PICOFARAD, effects.scale_is_measured(cells)),
         **of_cells(

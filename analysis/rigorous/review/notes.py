@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from virialab.analysis.excess_variance import is_surprising
+from virialab.analysis.fitted_gas import DENSITY_ERRORS
 from virialab.analysis.gauge_correction import gauge_number
 from virialab.analysis.physics.literature import literature_value, unknown_gas_notes
 from virialab.analysis.physics.molecular import solve_quadrupole
@@ -46,15 +47,21 @@ def _gaps(whole: StudyFit, sample: str) -> Iterator[str]:
             ratio = fit.fitted["B_eps"] / (fit.inputs["A_eps"] * fit.inputs["A_eps"])
             found = f"B_eps/A_eps² = {with_uncertainty(ratio.value, ratio.u)}"
             yield f"without an isotherm the composition is unknown, and the expansions give only {found}."
-    if not has_density and not can_give(fit.widenings, "B_eps"):
-        yield "B_eps, C_eps and B_p need an expansion; isotherms alone give A_eps and m = B_eps - A_eps B_p."
     wanted = dict.fromkeys(name for kind in fit.widenings for name in MODELS[kind].fitted if name in UNITS)
+    if DENSITY_ERRORS[0] in fit.inputs:
+        u = fit.inputs[DENSITY_ERRORS[0]].u
+        yield f"the isotherms' density is that of the reference equation, with a relative u of {u:.2g}."
+        wanted = dict.fromkeys(("A_eps", "B_eps", "C_eps"))
+    elif not has_density and not can_give(fit.widenings, "B_eps"):
+        yield "B_eps, C_eps and B_p need an expansion; isotherms alone give A_eps and m = B_eps - A_eps B_p."
+    if whole.study.fit.density == "reference" and not whole.study.pure_gas(sample):
+        yield "a mixture has no reference equation, so its density is measured."
     if held := [name for name in wanted if name not in fit.fitted]:
         yield (
             f"the readings are too few, or span too little, to determine {' or '.join(held)}; "
             "the expected value is used instead, and its uncertainty is included."
         )
-    if fit.rests_on_prior("C_p") and sample not in whole.constants.spent:
+    if fit.rests_on_prior("C_p") and has_density and sample not in whole.constants.spent:
         yield "C_p is left out, because the readings add little to what was already known of it."
     for term, last in FURTHER_TERMS.items():
         if term in fit.freed:

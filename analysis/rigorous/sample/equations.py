@@ -30,6 +30,7 @@ from virialab.analysis.uncertain import SCATTER
 from virialab.config.assumptions import ReadingUncertainties
 
 _IMAGINARY_STEP = 1e-40
+_MOST_AT_ONCE = 200_000
 
 
 def misfit(kind: str, values: Values, state: State, reference: Reference) -> Numbers:
@@ -42,11 +43,17 @@ def misfit_and_slopes(
 ) -> tuple[Array, dict[str, Array]]:
     """The misfit, and its derivative by everything in `state` and by each value read (by complex steps)."""
     names = [*state, *(name for name in readings.values if not name.startswith("temperature"))]
-    steps = dict(zip(names, 1j * _IMAGINARY_STEP * np.eye(len(names))[:, :, None, None], strict=True))
-    values = {name: value + steps.get(name, 0.0) for name, value in readings.values.items()}
-    moved = by_step({name: state[name] + steps[name] for name in state}, readings)
-    found = misfit(readings.kind, values, moved, reference)
-    return found[0].real, dict(zip(names, found.imag / _IMAGINARY_STEP, strict=True))
+    slopes: dict[str, Array] = {}
+    # A few at a time where there are many readings, since each has a copy of every array.
+    count = max(_MOST_AT_ONCE // readings.present.size, 1)
+    for some in (names[start : start + count] for start in range(0, len(names), count)):
+        steps = dict(zip(some, 1j * _IMAGINARY_STEP * np.eye(len(some))[:, :, None, None], strict=True))
+        values = {name: value + steps.get(name, 0.0) for name, value in readings.values.items()}
+        moved = by_step({name: state[name] + steps.get(name, 0.0) for name in state}, readings)
+        found = misfit(readings.kind, values, moved, reference)
+        found = np.broadcast_to(found, (len(some), *readings.present.shape))
+        slopes |= zip(some, found.imag / _IMAGINARY_STEP, strict=True)
+    return found[0].real.copy(), slopes
 
 
 class Equations:

@@ -43,7 +43,7 @@ def readings_by_sample(study: Study, builds: Mapping[str, int]) -> dict[str, dic
     readings = {sample: arrange_series(of_sample, study.setups) for sample, of_sample in series.items()}
     for sample, kind in [(sample, kind) for sample, kinds in readings.items() for kind in kinds]:
         if prepare := MODELS[kind].prepare:
-            readings[sample] = prepare(study, readings[sample], builds)
+            readings[sample] = prepare(study, sample, readings[sample], builds)
     return readings
 
 

@@ -1,7 +1,7 @@
 """What the change with temperature gives: a dipole moment from A_eps, and Θ together with B_ind from B_eps_12."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from operator import add
 
@@ -50,7 +50,8 @@ def _fit_widened(
     return fitted(paule_mandel(lambda variance: fitted(variance)[1].chi2, dof, start, step=1.1))[0]
 
 
-def _add_dipole(found: Dependence, gas: str, fits: Sequence[StudyFit]) -> None:
+def _add_dipole(found: Dependence, gas: str, fits: Sequence[StudyFit], debye: Uncertain | None) -> None:
+    """`debye` is the term in 1/T of A_eps, if one fit of all temperatures has given it."""
     measured = [(fit, a_eps) for fit in fits if fit.measured(gas, "A_eps") and (a_eps := fit.pure_a_eps(gas))]
     if len(measured) < 2:
         return
@@ -60,7 +61,9 @@ def _add_dipole(found: Dependence, gas: str, fits: Sequence[StudyFit]) -> None:
         at_its_temperature(a, fit) - Uncertain(drift * fit.study.temperature.value) for fit, a in measured
     ]
     basis, what = np.column_stack([kelvins**0, _DEBYE / kelvins]), f"A_eps of {gas} departs from Debye's law"
-    square = _fit_widened(basis, numbers, numbers, what, found.notes)[1]
+    square = (
+        debye / Uncertain(_DEBYE) if debye else _fit_widened(basis, numbers, numbers, what, found.notes)[1]
+    )
     if square.value > 4 * square.u:
         moment = math.sqrt(square.value)
         found.numbers["dipoles", gas] = linearised(moment, [(0.5 / moment, square)])
@@ -146,10 +149,10 @@ def _weighed(numbers: list[Uncertain], like: list[Uncertain]) -> list[Uncertain]
     return [_only(each, kept | set(filter(is_of_readings, each.components))) for each in numbers]
 
 
-def fit_dependence(fits: Sequence[StudyFit]) -> Dependence:
-    """From the fits of a study's temperatures."""
+def fit_dependence(fits: Sequence[StudyFit], debye: Mapping[str, Uncertain] | None = None) -> Dependence:
+    """From the fits of a study's temperatures, and any gas's term in 1/T that is known already."""
     found = Dependence()
     for gas in fits[0].study.gases:
-        _add_dipole(found, gas, fits)
+        _add_dipole(found, gas, fits, (debye or {}).get(gas))
     _add_quadrupole(found, fits)
     return found

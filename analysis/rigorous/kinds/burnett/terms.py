@@ -75,7 +75,9 @@ def _curves(pressures: Readings) -> Iterator[BurnettCurve]:
         yield fit_curve(steps, ideal, np.hypot(100 / pressure, 1e-4), pressure_reach(steps, ideal))
 
 
-def numbered(study: Study, readings: dict[str, Readings], builds: Mapping[str, int]) -> dict[str, Readings]:
+def numbered(
+    study: Study, sample: str, readings: dict[str, Readings], builds: Mapping[str, int]
+) -> dict[str, Readings]:
     """The readings, with each Burnett step told the number of its run and of its cells, and counted from 0."""
     firsts: dict[str, int] = {}
     for label in readings[BURNETT_PRESSURES].labels:
@@ -125,7 +127,7 @@ def _beyond_c_p(gas: ExpectedGas, density: float) -> float:
     return (gas.compressibility(density / CM3) - 1 - gas.b_p * density - gas.c_p * density**2) / density**3
 
 
-def _expected_terms(study: Study, sample: str, reference: Reference, b_p: float) -> dict[str, Uncertain]:
+def expected_terms(study: Study, sample: str, reference: Reference, b_p: float) -> dict[str, Uncertain]:
     """C_p and the terms beyond it. Where the gas is identified, those are departures from its reference equation.
 
     The term in d^k of Z is of the order of b^k, for a molecular volume b. For hard spheres, √C is such a b.
@@ -177,7 +179,7 @@ def burnett_terms(
     for setup, _ in pressures.steps_by_setup(study.setup):
         number = study.setups.index(setup)
         inputs[f"line_share@{number}" if number else "line_share"] = _line_share(setup.cells)
-    priors = _expected_terms(study, sample, reference, b_p)
+    priors = expected_terms(study, sample, reference, b_p)
     priors |= {name: known[name] for name in ("B_p", "C_p") if name in known}
     inputs = {
         "line_share": _line_share(study.cells),
