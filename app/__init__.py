@@ -39,7 +39,8 @@ _NAMES_BY_MODULE = {
     "measuring.emptying": ["empty"],
     "publishing.exporting": ["export"],
     "measuring.extending": ["extend_campaign"],
-    "publishing.figures": ["save_figures"],
+    "publishing.figures": ["figure", "save_figures"],
+    "publishing.publishing": ["publish"],
     "calibrating.drift": ["gauge_history", "interpolate_calibration"],
     "measuring.planning": ["predict"],
     "bench.probing": ["probe"],
@@ -90,8 +91,10 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from virialab.measuring.status import run_status as run_status
     from virialab.measuring.steering import steer as steer
     from virialab.publishing.exporting import export as export
+    from virialab.publishing.figures import figure as figure
     from virialab.publishing.figures import save_figures as save_figures
     from virialab.records.permittivities import permittivity_study as permittivity_study
+    from virialab.publishing.publishing import publish as publish
     from virialab.records.sources import load_study as load_study
     from virialab.records.study import Study as Study
     from virialab.reducing.comparing import compare as compare

@@ -4,8 +4,8 @@ The renderers are `terminal.tables`, `reports.html_table`, `reports.latex_table`
 `records.tables.writing`. Each shows a plain string exactly as it is, so users' text is safe in any cell or title.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, Self
 
 from virialab.core.rounding import with_uncertainty
@@ -102,3 +102,23 @@ def plain_text(cell: Cell, notation: Callable[[str], str] = str) -> str:
         return cell or ""
     number = cell if isinstance(cell, Number) else Number(cell)
     return notation(str(number)) + (f" ({number.remark})" if number.remark else "")
+
+
+def _with_columns(table: Table, labels: int, indices: list[int]) -> Table:
+    kept = [*range(labels), *indices]
+    part = replace(table, columns=[table.columns[n] for n in kept], rows=[], styles={})
+    for row, style in table.styled_rows():
+        if style != "muted" or any(plain_text(row[n]) for n in indices):
+            part.add(*(row[n] for n in kept), style=style)
+    return part
+
+
+def split(table: Table, widths: Sequence[float], room: float, labels: int = 1) -> Iterator[Table]:
+    """Yield a table in as many parts as `room` needs. Each has the first `labels` columns, and no empty muted row."""
+    indices: list[int] = []
+    for index in range(labels, len(widths)):
+        if indices and sum(widths[n] for n in (*range(labels), *indices, index)) > room:
+            yield _with_columns(table, labels, indices)
+            indices = []
+        indices.append(index)
+    yield _with_columns(table, labels, indices)

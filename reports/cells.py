@@ -1,12 +1,17 @@
 """The short report of a characterisation."""
 
 import math
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
 from pathlib import Path
 
 from virialab.analysis.characterisation import Characterisation
 from virialab.core.rounding import rounded_like
 from virialab.core.table import Column, Number, Symbolic, Table
+from virialab.records.log.file import LogReader
+from virialab.records.provenance import Fingerprint
 from virialab.records.saving import save_bytes
+from virialab.records.study import Study
 from virialab.reports import REPORT_NAME, notation
 from virialab.reports.notation import (
     number_of,
@@ -14,6 +19,7 @@ from virialab.reports.notation import (
     unit_of,
 )
 from virialab.reports.page import render_page
+from virialab.reports.report.provenance import files_table, moment
 from virialab.reports.report.result_tables import SAMPLE
 
 # Each with its symbol, and the size and name of the unit that it is shown in.
@@ -75,7 +81,24 @@ def _comparisons(found: Characterisation) -> Table:
     return table
 
 
-def write_cells_report(found: Characterisation, out: Path) -> None:
+def _facts(studies: Sequence[Study]) -> Iterator[tuple[str, str]]:
+    for study in studies:
+        yield from ((key.capitalize(), text) for key, text in study.report if text)
+        days = " to ".join(dict.fromkeys(map(str, study.measured or ()))) or "on a day that is not stated"
+        name = study.log.parent.name if study.log else study.title or "tables"
+        yield "Readings", f"{name}: {' and '.join(study.gases)}, measured {days}"
+        if study.log:
+            yield "Bench", LogReader(study.log).read_header()["configuration"]["bench"]["name"]
+        if study.calibration:
+            yield "Calibration", f"{study.calibration.gauge}, calibrated {study.calibration.date}"
+    yield "Reported", moment(datetime.now(UTC))
+
+
+def write_cells_report(
+    found: Characterisation, out: Path, studies: Sequence[Study] = (), files: Sequence[Fingerprint] = ()
+) -> None:
+    """Write report.html for the cells that `studies` gave. `files` are those that they were read from."""
     tables = {"values": _values(found), "budget": _budget(found), "comparisons": _comparisons(found)}
-    page = render_page("cells.html", found=found, typeset=typeset, notation=notation, **tables)
+    tables["files"], facts = files_table(files), list(dict.fromkeys(_facts(studies)))
+    page = render_page("cells.html", found=found, facts=facts, typeset=typeset, notation=notation, **tables)
     save_bytes(out / REPORT_NAME, page.encode())

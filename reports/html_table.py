@@ -5,10 +5,10 @@ from itertools import groupby
 from markupsafe import Markup, escape
 
 from virialab.core.table import Cell, Column, Flagged, Number, Symbolic, Table
-from virialab.reports.notation import abridged, printed, typeset
+from virialab.reports.notation import printed, typeset
 
-# A longer name may be folded, and a much longer one is abridged.
-_SHORT_NAME, _LONGEST_NAME = 16, 26
+# A longer name may be folded.
+_SHORT_NAME = 16
 
 
 def _content(cell: Cell) -> Markup:
@@ -28,10 +28,9 @@ def _head(columns: list[Column]) -> str:
     return f"<thead>{first_row}<tr>{''.join(map(_heading, columns))}</tr></thead>"
 
 
-def _cell(cell: Cell, column: Column, whole_names: bool) -> str:
+def _cell(cell: Cell, column: Column) -> str:
     if column.kind == "name" and isinstance(cell, str) and len(cell) > _SHORT_NAME:
-        shown = cell if whole_names else abridged(cell, _LONGEST_NAME)
-        return f'<td title="{escape(cell)}"><span>{escape(shown)}</span></td>'
+        return f"<td><span>{escape(cell)}</span></td>"
     classes = [
         name for name, has in (("number", column.is_numeric), ("flagged", isinstance(cell, Flagged))) if has
     ]
@@ -41,17 +40,21 @@ def _cell(cell: Cell, column: Column, whole_names: bool) -> str:
     return f"<td{attributes}>{_content(cell)}</td>"
 
 
-def as_html(table: Table, classes: str = "", *, id: str = "", whole_names: bool = False) -> Markup:
+def as_html(table: Table, classes: str = "", *, id: str = "") -> Markup:
     """Return the table in a block that scrolls, and its note; or nothing, if it has no rows."""
     if not table:
         return Markup()
     identity = f' id="{escape(id)}"' if id else ""
-    opening = '<table class="grouped">' if table.styles.get(0) == "group" else "<table>"
+    # A page keeps the labels of a row in view while its numbers scroll.
+    labels = next((n for n, column in enumerate(table.columns) if column.is_numeric), 0)
+    has_two_labels = labels > 1 and table.columns[0].kind == "name"
+    own = ["grouped"] * (table.styles.get(0) == "group") + ["two-labels"] * has_two_labels
+    opening = f'<table class="{" ".join(own)}">' if own else "<table>"
     lines = [f'<div class="scroll {escape(classes)}"{identity}>{opening}', _head(table.columns), "<tbody>"]
     for index, (row, style) in enumerate(table.styled_rows()):
         if style == "group" and index:
             lines.append("</tbody><tbody>")
-        cells = (_cell(cell, column, whole_names) for cell, column in zip(row, table.columns, strict=True))
+        cells = (_cell(cell, column) for cell, column in zip(row, table.columns, strict=True))
         start = "<tr>" if style in ("", "group") else f'<tr class="{style}">'
         lines.append(f"{start}{''.join(cells)}</tr>")
     lines.append("</tbody></table></div>")

@@ -1,6 +1,8 @@
 """The names of results.json as the field prints them."""
 
 import re
+from collections.abc import Iterable
+from os.path import commonprefix
 
 from markupsafe import Markup, escape
 
@@ -58,6 +60,25 @@ def letter(name: str) -> str:
 def abridged(name: str, longest: int) -> str:
     """A name cut to `longest` characters. It keeps the end, which often tells similar names apart."""
     return name if len(name) <= longest else f"{name[: longest - 6]}…{name[-5:]}"
+
+
+def distinct_names(names: Iterable[str], longest: int) -> dict[str, str]:
+    """Return each name cut to `longest` characters, around whatever tells it from the others."""
+    every = list(dict.fromkeys(names))
+    usual = {name: abridged(name, longest) for name in every}
+    short = dict(usual)
+    for name in (name for name in every if len(name) > longest):
+        if alike := [other for other in every if other != name and usual[other] == usual[name]]:
+            differs, head = max(len(commonprefix([name, other])) for other in alike), longest // 3  # noqa: RUF071
+            start = max(min(differs - (longest - head) // 2, len(name) - (longest - head - 1)), head)
+            rest = name[start:]
+            short[name] = f"{name[:head]}…" + (
+                rest if len(rest) < longest - head else f"{rest[: longest - head - 2]}…"
+            )
+    for number, name in enumerate(every, 1):
+        if len(name) > longest and any(short[other] == short[name] for other in every if other != name):
+            short[name] = f"{short[name][: longest - 4]} #{number}"
+    return short
 
 
 def formula(gas: str) -> str:

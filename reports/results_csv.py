@@ -19,8 +19,8 @@ _COLUMNS = [
 ]
 
 
-def results_csv(subject: Subject, *, decimal_comma: bool = False) -> bytes:
-    """Return the content of results.csv."""
+def results_table(subject: Subject) -> Table:
+    """Return a row for each result, with its origin."""
     rows: list[list[Cell]] = []
     for kelvin, sample, name, q in subject.results.rows():
         rounded = [float(rounded_like(number, q.u)) for number in (q.value, q.u)]
@@ -35,4 +35,9 @@ def results_csv(subject: Subject, *, decimal_comma: bool = False) -> bytes:
         dof = round(q.dof, 1) if q.dof and q.u else None
         made = subject.results.method, "simulated" if subject.simulated else q.origin
         rows.append([sample or None, name, q.value, q.u, unit, dof, *rounded, *made, note, kelvin, q.origin])
-    return as_csv(Table(_COLUMNS, rows), decimal_comma=decimal_comma)
+    return Table(_COLUMNS, rows)
+
+
+def results_csv(subject: Subject, *, decimal_comma: bool = False) -> bytes:
+    """Return the content of results.csv."""
+    return as_csv(results_table(subject), decimal_comma=decimal_comma)

@@ -8,6 +8,7 @@ from virialab.commands.reprocess import (
     CalibrationFiles,
     CellsFile,
     DecisionsFile,
+    Overrides,
     StudySources,
     ThermometerFile,
     correction_files,
@@ -26,20 +27,30 @@ def compare(
     decisions: DecisionsFile = None,
     cells: CellsFile = None,
     thermometer: ThermometerFile = None,
+    overrides: Overrides = None,
+    leave_one_out: Annotated[
+        bool, typer.Option("--leave-one-out", help="Show what leaving out each source or series moves.")
+    ] = False,
+    methods: Annotated[
+        bool, typer.Option("--methods", help="Show both reductions, even beside what a change moves.")
+    ] = False,
 ) -> None:
-    """Show the classic and the rigorous reduction side by side."""
+    """Show what a correction, an override or a decision moves; with none, both reductions side by side."""
     from json import dumps
 
     from virialab.reducing import comparing
-    from virialab.terminal.comparison import show_comparison
+    from virialab.terminal.comparison import show_changes, show_comparison
 
-    found = comparing.compare(
-        source, trials=monte_carlo, seed=seed, **correction_files(calibration, decisions, cells, thermometer)
-    )
+    files = correction_files(calibration, decisions, cells, thermometer, overrides)
+    compared = comparing.compare(source, trials=monte_carlo, seed=seed, leave_one_out=leave_one_out, **files)
     if json:
-        print(dumps(found.as_json(), allow_nan=False))
-    else:
-        show_comparison(found, lone(source))
+        print(dumps(compared.as_json(), allow_nan=False))
+        return
+    with_methods = methods or not any(change.shifts for change in compared.changes)
+    if with_methods:
+        show_comparison(compared, lone(source))
+    if compared.changes:
+        show_changes(compared, alone=not with_methods)
 
 
 def register(app: typer.Typer) -> None:

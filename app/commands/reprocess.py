@@ -33,6 +33,7 @@ ThermometerFile = Annotated[
 DecisionsFile = Annotated[
     Path | None, typer.Option(help="Readings to exclude or force, in place of the source's decisions.toml.")
 ]
+Strict = Annotated[bool, typer.Option("--strict", help="Refuse data that have unsettled findings.")]
 Overrides = Annotated[
     list[str] | None,
     typer.Option(
@@ -90,9 +91,7 @@ def reprocess(
     report: Report = True,
     calibration: CalibrationFiles = None,
     decisions: DecisionsFile = None,
-    strict: Annotated[
-        bool, typer.Option("--strict", help="Refuse data that have unsettled findings.")
-    ] = False,
+    strict: Strict = False,
     cells: CellsFile = None,
     thermometer: ThermometerFile = None,
     overrides: Overrides = None,

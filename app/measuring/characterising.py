@@ -24,10 +24,11 @@ from virialab.records.copies import without_copies
 from virialab.records.corrections import CorrectionFiles, Corrections
 from virialab.records.log.file import LOG_NAME
 from virialab.records.merging import named_findings
+from virialab.records.provenance import Fingerprint, fingerprints
 from virialab.records.saving import save_json
-from virialab.records.sources import OneSource, Sources, listed, locate
+from virialab.records.sources import OneSource, Sources, listed, locate, located
 from virialab.records.study import Study
-from virialab.reducing.preparing import prepare_study, screened_studies
+from virialab.reducing.preparing import prepared, screened_studies
 from virialab.reducing.reprocessing import check_output_folder
 
 # The folder, within the output's, of a run that is made for the purpose.
@@ -125,7 +126,9 @@ def _counted_once(sources: Sources, corrections: Corrections) -> list[Study]:
     return [replace(first, findings=(*named_findings(named), *of_copies)), *others]
 
 
-def _write(found: Characterisation, out: Path, report: bool) -> None:
+def _write(
+    found: Characterisation, out: Path, report: bool, studies: list[Study], read: list[Fingerprint]
+) -> None:
     if (out / CELLS_NAME).exists():
         earlier, now = read_cells(out), found.cells
         for old, new in ((getattr(earlier, name), getattr(now, name)) for name in CELL_UNITS):
@@ -135,7 +138,7 @@ def _write(found: Characterisation, out: Path, report: bool) -> None:
     if report:
         from virialab.reports.cells import write_cells_report
 
-        write_cells_report(found, out)
+        write_cells_report(found, out, studies, read)
 
 
 def characterise(
@@ -202,12 +205,11 @@ def characterise_with(
         configuration = reference_configuration(load_configuration(campaign), argon=argon)
         _check_bench(configuration, out, corrections)
         measure(configuration, out / RUN_NAME)
-        studies.append(
-            prepare_study(
-                out / RUN_NAME, calibration=corrections.calibration, thermometer=corrections.thermometer
-            )
-        )
+        common = tuple(pair for pair in corrections.calibrations if pair[0] is None)
+        studies.append(prepared(out / RUN_NAME, replace(corrections, calibrations=common, decisions=None)))
     found = characterise_cells(studies)
     if out is not None:
-        _write(found, out, report)
+        logs = located([*measured, *[out / RUN_NAME] * len(campaigns)])
+        read = [file for source in logs for file in fingerprints(source)]
+        _write(found, out, report, studies, read + [file for _, file in corrections.fingerprints()])
     return found

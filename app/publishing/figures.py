@@ -1,33 +1,25 @@
 """A study's figures and results as files, for a paper."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
-from virialab.analysis.reduction import check_method, reduce
+from virialab.analysis.reduction import check_method
 from virialab.analysis.results import Results
 from virialab.core.errors import InputError
 from virialab.records.corrections import CorrectionFiles, Corrections
 from virialab.records.saving import save_bytes
-from virialab.reducing.preparing import prepared
-from virialab.reducing.reprocessing import check_output_folder
-from virialab.reports.plots.figures import drawn, plots_by_topic
-from virialab.reports.plots.fits import gauge_plots
-from virialab.reports.plots.panels import Plot
-from virialab.reports.plots.style import pdf_bytes, svg_text
-from virialab.reports.plots.temperatures import temperature_plots
-from virialab.reports.report.subject import Subject
+from virialab.records.sources import Sources
+from virialab.reducing.reprocessing import check_output_folder, reduced_subject
+from virialab.reports.plots.figures import drawn, every_plot
+from virialab.reports.plots.style import pdf_bytes, svg_text, typeset_subscripts
 from virialab.reports.results_csv import CSV_NAME, results_csv
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 FORMATS = ("svg", "pdf")
-
-
-def _plots(subject: Subject) -> Iterator[tuple[str, list[Plot]]]:
-    """Yield the plots, each topic's with the end of its files' names."""
-    yield "", temperature_plots(subject.study, subject.results)
-    yield "", gauge_plots(subject)  # which all temperatures share
-    for suffix, part in subject.parts().items():
-        yield from ((suffix, plots) for topic, plots in plots_by_topic(part).items() if topic != "gauge")
 
 
 def save_figures(
@@ -52,19 +44,38 @@ def save_figures(
         raise InputError(f"--format: {unknown[0]!r} is not one of {', '.join(FORMATS)}")
     check_method(method)
     check_output_folder(out)
-    corrections = Corrections.of(**files)
-    study = prepared(source, corrections, history=True)
-    subject = Subject.of(study, reduce(study, method), source, corrections)
+    subject = replace(
+        reduced_subject(source, Corrections.of(**files), method, history=True), marks_findings=False
+    )
     if on_results:
         on_results(subject.results)
     contents = {CSV_NAME: results_csv(subject, decimal_comma=decimal_comma)}
-    for suffix, plots in _plots(subject):
-        for plot in plots:
-            with drawn(plot, subject.simulated) as figure:
-                if "svg" in wanted:
-                    contents[f"{plot.name}{suffix}.svg"] = svg_text(figure).encode()
-                if "pdf" in wanted:  # last, since it rewrites the figure's subscripts
-                    contents[f"{plot.name}{suffix}.pdf"] = pdf_bytes(figure)
+    for name, plot in every_plot(subject).items():
+        with drawn(plot, subject.simulated) as drawing:
+            if "svg" in wanted:
+                contents[f"{name}.svg"] = svg_text(drawing).encode()
+            if "pdf" in wanted:  # last, since it rewrites the figure's subscripts
+                contents[f"{name}.pdf"] = pdf_bytes(drawing)
     for name, content in contents.items():
         save_bytes(out / name, content)
     return [out / name for name in contents]
+
+
+def figure(
+    source: Sources, name: str = "isotherms", *, method: str | None = None, **files: Unpack[CorrectionFiles]
+) -> "Figure":
+    """Return one of the report's figures, which a notebook displays. It is a matplotlib Figure; nothing is written.
+
+    `name` is that of its file, such as "b-eps-12" or "isotherms-303.25K". It takes what `reduce` does.
+
+    >>> virialab.figure("runs/demo-1", "b-eps-12").savefig("line.png")
+    """
+    check_method(method)
+    subject = replace(reduced_subject(source, Corrections.of(**files), method), marks_findings=False)
+    plots = every_plot(subject, without=() if name.startswith("history") else ("history",))
+    if name not in plots:
+        raise InputError(f"there is no figure {name!r}; these readings give {', '.join(plots) or 'none'}")
+    with drawn(plots[name], subject.simulated) as drawing:
+        vars(drawing)["_repr_svg_"] = svg_text(drawing).__str__  # a notebook then needs no backend
+        typeset_subscripts(drawing)
+    return drawing

@@ -54,7 +54,11 @@ def _with_own_decisions(studies: dict[str, Study], file: Path | None) -> dict[st
         unused = {entry for study in studies.values() for entry in getattr(study.decisions, verb)}
         for name, study in studies.items():
             with naming(name, len(studies)):
-                own = [e for e in getattr(study.decisions, verb) if e.source or readings_named(study, e)]
+                own = [
+                    e
+                    for e in getattr(study.decisions, verb)
+                    if e.values("source") == (name,) or readings_named(study, e)
+                ]
             kept[name][verb] = tuple(own)
             unused -= set(own)
         for entry in unused:

@@ -1,17 +1,26 @@
 """From a run or a study.toml to results.json and the report."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
-from virialab.analysis.reduction import check_method, reduce
+from virialab.analysis.reduction import check_method
 from virialab.analysis.results import RESULTS_NAME, Results
 from virialab.core.errors import InputError
 from virialab.records.corrections import CorrectionFiles, Corrections
 from virialab.records.log.file import LOG_NAME
+from virialab.records.sources import Sources, named_sources
 from virialab.records.study import Study
-from virialab.reducing.preparing import corrected_study, prepare_study, prepared, reduce_prepared
+from virialab.reducing.preparing import (
+    as_one,
+    corrected_studies,
+    corrected_study,
+    prepare_study,
+    reduce_prepared,
+)
 from virialab.reducing.results_file import load_results, save_results
+from virialab.reducing.what_if import decisions_made
 from virialab.reports import REPORT_NAME
 from virialab.reports.report.subject import Subject
 
@@ -68,6 +77,23 @@ def _write(subject: Subject, out: Path, report: bool) -> None:
         results.notes.append(STALE_REPORT)
 
 
+def reduced_subject(
+    sources: Sources,
+    corrections: Corrections,
+    method: str | None = None,
+    *,
+    strict: bool = False,
+    history: bool = False,
+    weigh_decisions: bool = False,
+) -> Subject:
+    """Reduce the sources, and return all that a report is made from. Weighing a decision costs a further reduction."""
+    studies = corrected_studies(sources, corrections, history=history and len(named_sources(sources)) == 1)
+    study = as_one(studies, strict=strict)
+    results = reduce_prepared(study, method, strict=strict)
+    made = decisions_made(studies, results) if weigh_decisions else ()
+    return replace(Subject.of(study, results, sources, corrections), decisions=tuple(made))
+
+
 def write_results(
     study: Study,
     results: Results,
@@ -101,10 +127,11 @@ def reprocess(
     corrections = Corrections.of(**files)
     check_method(method)
     check_output_folder(Path(out))
-    study = prepared(source, corrections, strict=strict, history=report)
-    results = reduce_prepared(study, method, strict=strict)
-    _write(Subject.of(study, results, source, corrections), Path(out), report)
-    return results
+    subject = reduced_subject(
+        source, corrections, method, strict=strict, history=report, weigh_decisions=report
+    )
+    _write(subject, Path(out), report)
+    return subject.results
 
 
 def analyse_run(run: Path | str, *, method: str | None = None, report: bool = True) -> Results:
@@ -113,7 +140,6 @@ def analyse_run(run: Path | str, *, method: str | None = None, report: bool = Tr
     >>> virialab.analyse_run("runs/demo-1", report=False).method
     'rigorous'
     """
-    study = prepare_study(run, history=report)
-    results = reduce(study, method)
-    write_results(study, results, Path(run), Path(run), report=report)
-    return results
+    subject = reduced_subject(run, Corrections(), method, history=report, weigh_decisions=report)
+    _write(subject, Path(run), report)
+    return subject.results

@@ -1,16 +1,20 @@
-"""The two reductions, and the Monte Carlo cross-check, on the terminal."""
+"""The two reductions, what a change moves, and the Monte Carlo cross-check, on the terminal."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from virialab.analysis.results import B_EPS_12_CONVENTION, Part, Place, Quantity
 from virialab.analysis.rigorous.monte_carlo import CrossCheck, MonteCarlo
 from virialab.core.table import Cell, Column, Flagged, Number, Table
 from virialab.reducing.comparing import MethodComparison
+from virialab.reports.report.shift_tables import effect_in_words, largest_shifts_table, shifts_table
 from virialab.reports.truth import TrueValues, like, load_truth
-from virialab.terminal.results import Screen, number_of
+from virialab.terminal.results import Screen, notes_to_tell, number_of
 
 _LONGEST_NAME = 12
+# In u. A result that moves less, and whose u changes less, is not listed.
+_LEAST_SHOWN = 0.05
 
 
 def _table(rows: Mapping[Place, list[Cell]], *columns: Column) -> Table:
@@ -88,11 +92,31 @@ def show_comparison(comparison: MethodComparison, source: Path | None) -> None:
     if any(part.mixture for part in comparison.rigorous.parts):
         screen.say(B_EPS_12_CONVENTION)
     for results in (comparison.classic, comparison.rigorous):
-        screen.heading(f"{results.method.capitalize()}:")
-        screen.say(
-            *results.notes,
-            *(f"At {part.kelvin:.2f} K: {note}" for part in results.parts for note in part.notes),
-        )
+        if notes := notes_to_tell(results):
+            screen.heading(f"{results.method.capitalize()}:")
+            screen.say(*notes)
     screen.findings(comparison.rigorous)
     if comparison.monte_carlo:
         show_monte_carlo(comparison.monte_carlo)
+
+
+def show_changes(comparison: MethodComparison, *, alone: bool = True) -> None:
+    """Print what the corrections and each omission move. Unless `alone`, the rest is printed already."""
+    screen, simulated = Screen(), "SIMULATED readings" if comparison.rigorous.simulated else "Readings"
+    if change := comparison.corrected:
+        screen.heading(f"{simulated} reduced {change.what}; ± is one standard uncertainty.")
+        if table := shifts_table(change, _LEAST_SHOWN):
+            screen.show(table, longest_name=_LONGEST_NAME)
+            screen.say(
+                "",
+                f"Not listed: whatever moves by under {_LEAST_SHOWN} u, and keeps its u to {_LEAST_SHOWN:.0%}.",
+            )
+        screen.say(effect_in_words(replace(change, what="")))
+    if comparison.left_out:
+        screen.heading(f"{simulated} reduced without each in turn.")
+        screen.show(largest_shifts_table(comparison.left_out))
+    screen.say("Units are powers of cm3/mol, and 1e-26 esu cm2. shift/u takes the u before the change.")
+    if alone:
+        screen.findings(comparison.rigorous)
+        if comparison.monte_carlo:
+            show_monte_carlo(comparison.monte_carlo)

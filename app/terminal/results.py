@@ -1,20 +1,31 @@
 """Results on the terminal."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from rich.console import Console
 
-from virialab.analysis.results import B_EPS_12_CONVENTION, RESULTS_NAME, UNITS, Part, Place, Quantity, Results
+from virialab.analysis.results import (
+    B_EPS_12_CONVENTION,
+    RESULTS_NAME,
+    UNITS,
+    Aside,
+    Part,
+    Place,
+    Quantity,
+    Results,
+)
 from virialab.core.table import Column, Number, Table
 from virialab.reports import REPORT_NAME, notation
 from virialab.reports.notation import sample_columns
+from virialab.reports.report.limits import limits_of
 from virialab.reports.truth import TrueValues, like, load_truth
 from virialab.terminal.plain_text import TextConsole
 from virialab.terminal.tables import LONGEST_NAME, as_rich, split_to_fit
 
 _USUAL_WIDTH = 80
+_MOST_FINDINGS, _MOST_SETTLED, _MOST_NOTES, _MOST_ADVICE = 20, 5, 6, 3
 
 
 def plain_console() -> Console:
@@ -23,6 +34,33 @@ def plain_console() -> Console:
     if not console.is_terminal:
         console.width = 160
     return console
+
+
+def _first(lines: list[str], most: int) -> list[str]:
+    if len(lines) <= most + 1:
+        return lines
+    return [*lines[:most], f"And {len(lines) - most} more, in {RESULTS_NAME} and the report."]
+
+
+def notes_to_tell(results: Results) -> list[str]:
+    """Return the notes that bear on how to read the results, each once. The report has the others."""
+    where: dict[str, list[str]] = {}
+    for part in results.parts:
+        for note in part.notes:
+            where.setdefault(note, []).append(f"{part.kelvin:.2f}")
+    own = [
+        f"At {', '.join(kelvins)} K: {note}" for note, kelvins in where.items() if not isinstance(note, Aside)
+    ]
+    whole = [note for note in results.notes if not isinstance(note, Aside)]
+    if len(whole) > _MOST_NOTES:  # the last are about the sources, the overrides and the files
+        whole = whole[-_MOST_NOTES // 2 :] + whole[: -_MOST_NOTES // 2]
+    return _first([*whole, *own], _MOST_NOTES)
+
+
+def _advice(results: Results) -> Iterator[str]:
+    for limit in limits_of(results)[:_MOST_ADVICE]:
+        share = f"{100 * max(limit.shares):.0f} % of u({', '.join([*limit.results][:3])})"
+        yield f"Up to {share} is from {limit.what}: {limit.advice}."
 
 
 class Screen:
@@ -49,9 +87,13 @@ class Screen:
         if results.tables:
             self.heading("How the tables were read:")
             self.say(*results.tables)
-        if results.findings:
-            self.heading(f"Findings ({len(results.findings)}):", "bold yellow")
-            self.say(*map(str, results.findings))
+        for title, style, is_settled, most in (
+            ("Findings", "bold yellow", False, _MOST_FINDINGS),
+            ("Settled by decision", "bold", True, _MOST_SETTLED),
+        ):
+            if findings := [str(finding) for finding in results.findings if finding.decided == is_settled]:
+                self.heading(f"{title} ({len(findings)}):", style)
+                self.say(*_first(findings, most))
 
 
 def number_of(quantity: Quantity | None) -> Number | None:
@@ -92,7 +134,7 @@ def _show_part(screen: Screen, part: Part, truth: TrueValues | None) -> None:
     for name, constant in part.cells.items():
         if name.startswith("N"):
             screen.say("", f"Cell constant {name} = {constant}")
-    screen.say(*(["", *part.notes] if part.notes else []), "")
+    screen.say("")
 
 
 def show_results(results: Results, source: Path | None, out: Path, *, report: bool = True) -> None:
@@ -109,8 +151,11 @@ def show_results(results: Results, source: Path | None, out: Path, *, report: bo
         screen.say("")
     if any(part.mixture for part in results.parts):
         screen.say(B_EPS_12_CONVENTION)
-    screen.say(*results.notes)
+    screen.say(*notes_to_tell(results))
     screen.findings(results)
+    if advice := list(_advice(results)):
+        screen.heading("To lower the uncertainties:")
+        screen.say(*advice)
     names = (RESULTS_NAME, REPORT_NAME) if report else (RESULTS_NAME,)
     written = [str(path) for name in names if (path := out / name).exists()]
     plain_console().print(

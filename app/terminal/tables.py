@@ -1,14 +1,13 @@
 """A table on the terminal."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from rich import box
 from rich.cells import cell_len
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from virialab.core.table import Cell, Column, Flagged, Table, plain_text
+from virialab.core.table import Cell, Column, Flagged, Table, plain_text, split
 from virialab.core.text import one_line
 
 LONGEST_NAME = 24
@@ -49,16 +48,8 @@ def as_rich(table: Table, *, longest_name: int = LONGEST_NAME, narrow: bool = Fa
     return shown
 
 
-def _part(table: Table, indices: list[int]) -> Table:
-    part = replace(table, columns=[table.columns[n] for n in (0, *indices)], rows=[], styles={})
-    for row, style in table.styled_rows():
-        if style != "muted" or any(plain_text(row[n]) for n in indices):
-            part.add(*(row[n] for n in (0, *indices)), style=style)
-    return part
-
-
 def split_to_fit(table: Table, width: int) -> Iterator[Table]:
-    """Yield the table in as many parts as `width` needs. Each has the first column, and no empty muted row."""
+    """Return the table in as many parts as `width` needs. Each has the first column, and no empty muted row."""
     widths = [
         max(
             cell_len(plain_text(cell))
@@ -66,10 +57,4 @@ def split_to_fit(table: Table, width: int) -> Iterator[Table]:
         )
         for n, column in enumerate(table.columns)
     ]
-    room, indices = width - min(widths[0], LONGEST_NAME), list[int]()
-    for index in range(1, len(widths)):
-        if indices and sum(_GAP + widths[n] for n in (*indices, index)) > room:
-            yield _part(table, indices)
-            indices = []
-        indices.append(index)
-    yield _part(table, indices)
+    return split(table, [min(widths[0], LONGEST_NAME), *(_GAP + size for size in widths[1:])], width)

@@ -1,21 +1,26 @@
 """The thesis's plots, each with its residuals."""
 
 import math
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from virialab.analysis.curves.marks import Mark, marks_in
 from virialab.analysis.curves.mixing import cross_line, line_b_eps_11, mixing_fit
 from virialab.analysis.curves.series import PlottedFit, gauge_fit
 from virialab.analysis.gauge_correction import gauge_number
+from virialab.config.temperatures import FAR_TEMPERATURE
 from virialab.core.rounding import rounded_like
 from virialab.core.units import from_si
-from virialab.records.study import Setup, Study
+from virialab.records.findings import Finding
+from virialab.records.study import Series, Setup, Study
 from virialab.reports.notation import formula, plus_minus, shown, unit_of
 from virialab.reports.plots.kinds import SeriesPlot
 from virialab.reports.plots.panels import (
     COLUMN_WIDTH,
+    LEFT_OUT,
     MOST_POINTS,
     PAGE_WIDTH,
     Box,
@@ -24,18 +29,35 @@ from virialab.reports.plots.panels import (
     add_legend,
     draw_bars,
     draw_fit,
+    draw_marks,
     label,
     label_fit,
     short_name,
     write,
     write_upright,
 )
-from virialab.reports.plots.style import GREEN, MUTED
+from virialab.reports.plots.style import GREEN, MUTED, RED
+from virialab.reports.report.finding_tables import numbered_findings
 from virialab.reports.report.subject import Subject
 
 _SAMPLES_A_FIGURE, _ROW_HEIGHT = 8, 2.1
 _WIDE_SIZE, _WIDE = (PAGE_WIDTH, 3.0), Box(0.62, 0.42, 6.5, 2.36)
 _NARROW_SIZE, _NARROW = (COLUMN_WIDTH, 3.2), Box(0.62, 0.42, 2.8, 2.56)
+
+
+def _write_findings(
+    subject: Subject,
+    figure: Figure,
+    box: Box,
+    concerns: Callable[[Finding], bool],
+    marks: Sequence[Mark] = (),
+) -> None:
+    """Name, at a panel's top, the unsettled findings that concern it and that none of its `marks` shows."""
+    marked = {None, *(mark.number for mark in marks)}
+    numbers = [str(n) for n, finding in numbered_findings(subject) if n not in marked and concerns(finding)]
+    if numbers and subject.marks_findings:
+        text = f"finding{'s' if numbers[1:] else ''} {', '.join(numbers[:4])}{', …' if numbers[4:] else ''}"
+        write(figure, box.left + box.width / 2, box.bottom + box.height - 0.14, text, color=RED, fontsize=7.5)
 
 
 def gauge_plots(subject: Subject) -> list[Plot]:
@@ -45,12 +67,12 @@ def gauge_plots(subject: Subject) -> list[Plot]:
     return [
         plot
         for number, setup in enumerate(distinct, 1)
-        for plot in _gauge_plot(setup, study.pressure_unit, f"-{number}" if number > 1 else "")
+        for plot in _gauge_plot(subject, setup, f"-{number}" if number > 1 else "")
     ]
 
 
-def _gauge_plot(setup: Setup, unit: str, suffix: str) -> list[Plot]:
-    calibration, fit = setup.calibration, gauge_fit(setup)
+def _gauge_plot(subject: Subject, setup: Setup, suffix: str) -> list[Plot]:
+    calibration, fit, unit = setup.calibration, gauge_fit(setup), subject.study.pressure_unit
     if calibration is None or fit is None:
         return []
     scale = from_si(1.0, unit, "Pa")
@@ -58,6 +80,7 @@ def _gauge_plot(setup: Setup, unit: str, suffix: str) -> list[Plot]:
     def draw(figure: Figure) -> None:
         draw_fit(figure, _WIDE, fit, Scales(scale, scale, 1.0), ["comparison"], residual_band=False)
         label_fit(figure, _WIDE, f"gauge reading ({unit})", f"correction ({unit})", "residual (Pa)")
+        _write_findings(subject, figure, _WIDE, lambda finding: finding.code.startswith("calibration-"))
 
     caption = (
         f"The curve, a polynomial of degree {len(calibration.coefficients) - 1}, is added to every reading."
@@ -76,8 +99,33 @@ def _grid(count: int) -> tuple[int, int]:
     return rows, math.ceil(count / rows)
 
 
+def _marks(subject: Subject, readings: SeriesPlot, sample: str, fit: PlottedFit) -> list[Mark]:
+    def is_plotted(series: Series) -> bool:
+        gap = subject.study.setup_of(series).temperature.value - subject.study.temperature.value
+        return (
+            series.kind == readings.kind
+            and series.labels.get("sample") == sample
+            and abs(gap) <= FAR_TEMPERATURE
+        )
+
+    numbered = [(n if subject.marks_findings else None, finding) for n, finding in numbered_findings(subject)]
+    return (
+        marks_in(fit, subject.results, numbered, is_plotted, readings.coordinates)
+        if readings.coordinates
+        else []
+    )
+
+
+def _is_about(sample: str, kind: str, finding: Finding) -> bool:
+    return any(about.sample == sample and about.kind in (None, kind) for about in finding.about)
+
+
 def _draw_samples(
-    subject: Subject, readings: SeriesPlot, fits: dict[str, PlottedFit], figure: Figure
+    subject: Subject,
+    readings: SeriesPlot,
+    fits: dict[str, PlottedFit],
+    marks: dict[str, list[Mark]],
+    figure: Figure,
 ) -> None:
     (rows, columns), (width, height) = _grid(len(fits)), figure.get_size_inches()
     pitch, row_height = (width - 0.3) / columns, (height - 0.4) / rows
@@ -87,16 +135,20 @@ def _draw_samples(
         box = Box(
             0.68 + column * pitch, 0.42 + (rows - 1 - row) * row_height, pitch - 0.46, row_height - 0.44
         )
-        draw_fit(figure, box, fit, readings.scales, kinds)
+        panels = draw_fit(figure, box, fit, readings.scales, kinds)
+        if marks[sample]:
+            draw_marks(*panels, marks[sample], readings.scales)
+        _write_findings(subject, figure, box, partial(_is_about, sample, readings.kind), marks[sample])
         x, top = subject.results.samples.get(sample, {}).get("x"), box.bottom + box.height + 0.06
-        name = short_name(sample, round(11 * box.width))
+        name = short_name(sample, round(11 * box.width), subject.study.samples)
         write(figure, box.left, top, name, ha="left", fontweight="bold")
         if x and len(name) < 11 * box.width - 8:
             text = f"x = {x.value:z.3f}" if x.u else f"x = {x.value:g}"
             write(figure, box.left + box.width, top, text, ha="right", color=MUTED, fontsize=8)
     write(figure, 0.3 + width / 2, 0.07, readings.x_label)
     write_upright(figure, 0.13, height / 2, readings.y_label)
-    add_legend(figure, 0.55, height - 0.05, kinds[:4], "upper left", 4)
+    crossed = [LEFT_OUT] if any(mark.left_out for placed in marks.values() for mark in placed) else []
+    add_legend(figure, 0.55, height - 0.05, [*kinds[:4], *crossed], "upper left", 5)
 
 
 def sample_plots(subject: Subject, readings: SeriesPlot) -> list[Plot]:
@@ -109,10 +161,15 @@ def sample_plots(subject: Subject, readings: SeriesPlot) -> list[Plot]:
         rows, caption = _grid(len(group))[0], readings.captions[results.method]
         if any(len(fit.x) > MOST_POINTS for fit in group.values()):
             caption += f" Of more than {MOST_POINTS} points, the extreme residuals of each stretch are shown."
+        marks = {sample: _marks(subject, readings, sample, fit) for sample, fit in group.items()}
+        if any(mark.left_out for placed in marks.values() for mark in placed):
+            caption += " A cross is a point that was left out, and an arrowhead one beyond the edge."
+        if any(mark.number for placed in marks.values() for mark in placed):
+            caption += " A number is that of a finding; a ringed point was fitted."
         name = readings.name if number == 1 else f"{readings.name}-{number}"
         size = PAGE_WIDTH, 0.4 + (2.6 if rows == 1 else rows * _ROW_HEIGHT)
         plots.append(
-            Plot(name, readings.title, caption, size, partial(_draw_samples, subject, readings, group))
+            Plot(name, readings.title, caption, size, partial(_draw_samples, subject, readings, group, marks))
         )
     return plots
 

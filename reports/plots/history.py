@@ -106,7 +106,7 @@ def _draw_history(history: History, shown: list[Stay], strips: _Strips, figure: 
         inches = box.width * length / seconds
         if (room := int(12 * inches * (end - start))) >= min(len(sample), 8):
             x, y = box.left + inches * (start + end) / 2, box.bottom + box.height + 0.05
-            write(figure, x, y, short_name(sample, room), fontsize=8)
+            write(figure, x, y, short_name(sample, room, [name for name, _ in samples]), fontsize=8)
     write(figure, box.left + box.width / 2, 0.08, f"{unit} since {began:%Y-%m-%d %H:%M} UTC")
 
 

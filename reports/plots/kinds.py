@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from virialab.analysis.curves import marks
 from virialab.analysis.curves.burnett import burnett_capacitance_fit, burnett_fit
 from virialab.analysis.curves.series import PlottedFit, expansion_fit, isotherm_fit
 from virialab.analysis.results import Results
@@ -27,6 +28,8 @@ class SeriesPlot(NamedTuple):
     captions: dict[str, str]
     # Whether it is one of the usual kinds.
     always: bool = True
+    # Where a series' readings stand in it, so that those of a finding can be marked.
+    coordinates: marks.Coordinates | None = None
 
     def is_expected_of(self, study: Study) -> bool:
         """Return whether a report without this plot says so. A study of a rarer kind lacks the usual ones by design."""
@@ -51,6 +54,7 @@ ISOTHERMS = SeriesPlot(
         "rigorous": "The curve is the joint fit to isotherms and expansions; its intercept differs from A_eps by "
         f"the shrinking of the capacitor. {_WIDENED}",
     },
+    coordinates=marks.isotherm_coordinates,
 )
 EXPANSIONS = SeriesPlot(
     Expansion.kind,
@@ -66,6 +70,7 @@ EXPANSIONS = SeriesPlot(
         "rigorous": "Δf is f less its value two expansions later over R_d. The curve is the joint fit, with the "
         f"swelling of the cells. {_WIDENED}",
     },
+    coordinates=marks.expansion_coordinates,
 )
 BURNETT = SeriesPlot(
     BurnettRun.kind,
@@ -78,6 +83,7 @@ BURNETT = SeriesPlot(
     "p over the next p; residual (10⁻⁶)",
     {"rigorous": f"The curve follows the fit, and meets zero pressure at the cell constant N. {_WIDENED}"},
     always=False,
+    coordinates=marks.burnett_coordinates,
 )
 BURNETT_CAPACITANCES = SeriesPlot(
     BurnettRun.kind,
@@ -90,6 +96,7 @@ BURNETT_CAPACITANCES = SeriesPlot(
     "C/C₀ − 1 (10⁻³); residual (10⁻⁶)",
     {"rigorous": f"The curve follows the joint fit to pressures and capacitances. {_WIDENED}"},
     always=False,
+    coordinates=marks.burnett_capacitance_coordinates,
 )
 
 # A new kind adds its plot here.

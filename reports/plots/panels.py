@@ -1,7 +1,7 @@
 """The parts that the report's figures are made of. Places are in inches from the lower left corner."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -11,14 +11,18 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from virialab.analysis.curves.marks import Mark
 from virialab.analysis.curves.series import PlottedFit
 from virialab.analysis.fitting import Array
-from virialab.reports.notation import SYMBOL, abridged, index_of, letter
-from virialab.reports.plots.style import BLUE, GREEN, INK, MUTED, ORANGE, PURPLE, literal, subscript
+from virialab.reports.notation import SYMBOL, distinct_names, index_of, letter
+from virialab.reports.plots.style import BLUE, GREEN, INK, MUTED, ORANGE, PURPLE, RED, literal, subscript
 
 # A journal's page and column.
 PAGE_WIDTH, COLUMN_WIDTH = 7.2, 3.5
 MOST_POINTS = 240
+LEFT_OUT = "left out"
+# A left-out point widens its axes up to this many times. Beyond, an arrowhead at the edge stands for it.
+_MOST_WIDENING = 2.0
 _LOOKS = ((BLUE, "o"), (ORANGE, "s"), (GREEN, "^"), (PURPLE, "D"))
 _RESIDUAL_SHARE = 0.34
 
@@ -56,8 +60,9 @@ def label(text: str) -> str:
     return SYMBOL.sub(lambda found: found[1] + subscript(index_of(found)), letter(text))
 
 
-def short_name(sample: str, longest: int) -> str:
-    return literal(abridged(sample, longest))
+def short_name(sample: str, longest: int, among: Iterable[str] = ()) -> str:
+    """Return a name that is safe to draw, cut so that it still differs from those it stands `among`."""
+    return literal(distinct_names([*among, sample], longest)[sample] if len(sample) > longest else sample)
 
 
 def write(figure: Figure, x: float, y: float, text: str, **style: Any) -> None:
@@ -96,19 +101,23 @@ def _shown_points(fit: PlottedFit) -> Array:
     return np.unique([s[pick(fit.residuals[s])] for s in stretches for pick in (np.argmin, np.argmax)])
 
 
-def _look(kinds: list[str], kind: str, size: float) -> dict[str, Any]:
-    colour, marker = _LOOKS[kinds.index(kind) % len(_LOOKS)]
+def look_of(kinds: list[str], kind: str, size: float) -> dict[str, Any]:
+    """Return the colour and the marker of one of the `kinds` of point in a figure."""
+    if kind == LEFT_OUT:
+        return {"color": RED, "marker": "x", "mew": 0.8, "ms": size + 1, "linestyle": ""}
+    rounds, index = divmod(kinds.index(kind), len(_LOOKS))
+    colour, marker = _LOOKS[index][0], _LOOKS[(index + rounds) % len(_LOOKS)][1]
     # Open markers are larger, so that two cells that agree are both seen.
     face, size = ("none", size + 1.1) if kinds.index(kind) else (colour, size)
     return {"color": colour, "marker": marker, "mfc": face, "mew": 0.55, "ms": size, "linestyle": ""}
 
 
 def add_legend(figure: Figure, x: float, y: float, kinds: list[str], corner: str, columns: int = 1) -> None:
-    handles = [Line2D([], [], **_look(kinds, kind, 3.6)) for kind in kinds]
+    handles = [Line2D([], [], **look_of(kinds, kind, 3.6)) for kind in kinds]
     legend: Any = figure.legend
     place = {"loc": corner, "bbox_to_anchor": (x, y), "bbox_transform": figure.dpi_scale_trans}
     spacing = {"handletextpad": 0.1, "columnspacing": 0.8, "borderpad": 0, "borderaxespad": 0}
-    legend(handles, [short_name(kind, 24) for kind in kinds], ncols=columns, **place, **spacing)
+    legend(handles, [short_name(kind, 30, kinds) for kind in kinds], ncols=columns, **place, **spacing)
 
 
 def _round_number_below(limit: float) -> float:
@@ -134,17 +143,54 @@ def draw_fit(
     shown = _shown_points(fit).astype(int)
     of_kind = np.array(fit.kinds)[shown]
     for kind in dict.fromkeys(fit.kinds):
-        chosen, look = shown[of_kind == kind], _look(kinds, kind, 2.2 if small else 3.8)
+        chosen, look = shown[of_kind == kind], look_of(kinds, kind, 2.2 if small else 3.8)
         x = scales.x * fit.x[chosen]
         for axes, y, scale in ((upper, fit.y, scales.y), (lower, fit.residuals, scales.residual)):
             draw_bars(axes, x, scale * y[chosen], scale * fit.u[chosen], look["color"])
             axes.plot(x, scale * y[chosen], **look)
     limits = upper.get_xlim()
-    lower.plot(limits, (0, 0), color=INK, linewidth=0.6, zorder=1)
+    lower.axhline(0, color=INK, linewidth=0.6, zorder=1)
     reach = 1.08 * max(map(abs, lower.get_ylim()))
     tick = _round_number_below(0.8 * reach)  # clear of the ticks above
     lower.set(xlim=limits, ylim=(-reach, reach), yticks=(-tick, 0, tick))
     return upper, lower
+
+
+def _widened(limits: tuple[float, float], values: Array) -> tuple[float, float]:
+    low, high = limits
+    reach, margin = (_MOST_WIDENING - 1) * (high - low), 0.05 * (high - low)
+    near = values[(values > low - reach) & (values < high + reach)]
+    return min([low, *(near - margin)]), max([high, *(near + margin)])
+
+
+def draw_marks(upper: Axes, lower: Axes, marks: Sequence[Mark], scales: Scales) -> None:
+    """Cross each point that is left out and ring each that is in doubt, with its finding's number."""
+    marks = sorted(marks, key=lambda mark: mark.number is None)[:MOST_POINTS]
+    x, y, residuals = np.array([mark[:3] for mark in marks]).T * np.array(scales)[:, None]
+    left, right = _widened(upper.get_xlim(), x)
+    for axes, values in ((upper, y), (lower, residuals)):
+        low, high = _widened(axes.get_ylim(), values)
+        axes.set(xlim=(left, right), ylim=(low, high))
+        inset = 0.05 * (high - low)
+        at = np.column_stack([x.clip(left, right), values.clip(low + 0.9 * inset, high - 0.9 * inset)])
+        shapes = np.select(
+            [values > high, values < low, x > right, x < left, np.array([mark.left_out for mark in marks])],
+            ["^", "v", ">", "<", "x"],
+            "o",
+        )
+        for shape in np.unique(shapes).tolist():
+            look: Any = {"color": RED, "marker": shape, "mfc": "none", "mew": 0.8, "linestyle": ""}
+            axes.plot(*at[shapes == shape].T, ms=7 if shape == "o" else 4, clip_on=False, **look)
+    for number, place in {
+        mark.number: place for mark, place in zip(marks, at, strict=True) if mark.number
+    }.items():
+        side = -1 if place[0] > (left + right) / 2 else 1
+        where: Any = {
+            "xytext": (5 * side, 0),
+            "textcoords": "offset points",
+            "ha": "left" if side > 0 else "right",
+        }
+        lower.annotate(str(number), place, va="center", color=RED, fontsize=7.5, fontweight="bold", **where)
 
 
 def label_fit(figure: Figure, box: Box, x_label: str, y_label: str, residual_label: str = "residual") -> None:

@@ -22,6 +22,7 @@ from matplotlib.text import Text
 INK, MUTED = "#1c2430", "#5a6676"
 # After Okabe and Ito: they stay distinct to colour-blind readers.
 BLUE, ORANGE, GREEN, PURPLE = "#0b63a8", "#d55e00", "#009e73", "#6a3d9a"
+RED = "#b3140a"
 
 _STYLE: Any = {
     "font.size": 8.5,
@@ -85,11 +86,16 @@ def svg_text(figure: Figure) -> str:
     return _SUBSCRIPT.sub(lowered, buffer.getvalue())
 
 
-def pdf_bytes(figure: Figure) -> bytes:
+def typeset_subscripts(figure: Figure) -> None:
+    """Turn the subscripts' marks, which only `svg_text` understands, into matplotlib's mathematics."""
     for text in figure.findobj(Text):
         if _LOWER in text.get_text():
             text.set_text(_SUBSCRIPT.sub(r"$_{\\mathrm{\1}}$", text.get_text()))
             text.set_parse_math(True)
+
+
+def pdf_bytes(figure: Figure) -> bytes:
+    typeset_subscripts(figure)
     buffer = io.BytesIO()
     figure.savefig(buffer, format="pdf", metadata={"CreationDate": None})
     return buffer.getvalue()

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from virialab.analysis.curves.literature import shipped_at
 from virialab.analysis.results import Place, Results
 from virialab.records.study import Study
 from virialab.reports.notation import formula, unit_of
@@ -22,7 +23,7 @@ from virialab.reports.plots.panels import (
     write_upright,
 )
 from virialab.reports.plots.style import BLUE, INK, MUTED
-from virialab.reports.report.temperature_tables import COEFFICIENTS, literature_at, places_of
+from virialab.reports.report.temperature_tables import COEFFICIENTS, places_of
 
 _MOST_PANELS, _COLUMNS, _ROW_HEIGHT = 9, 3, 2.0
 
@@ -33,7 +34,7 @@ def _draw_panel(figure: Figure, box: Box, study: Study, results: Results, place:
     axes, span = add_axes(figure, box, 4, 4), [part.kelvin for part in results.parts]
     margin = 0.08 * (span[-1] - span[0])
     grid = np.linspace(span[0] - margin, span[-1] + margin, 17)
-    if curve := [(kelvin, e.value, e.u) for kelvin in grid if (e := literature_at(study, place, kelvin))]:
+    if curve := [(kelvin, e.value, e.u) for kelvin in grid if (e := shipped_at(study, place, kelvin))]:
         x, y, band = np.array(curve).T
         wash: Any = {"color": MUTED, "alpha": 0.16, "linewidth": 0}
         axes.fill_between(x, y - band, y + band, **wash)
@@ -42,7 +43,7 @@ def _draw_panel(figure: Figure, box: Box, study: Study, results: Results, place:
     axes.plot(kelvins, values, color=BLUE, marker="o", linestyle="")
     axes.set_xlim(grid[0], grid[-1])
     name = (
-        short_name(place[1], 18)
+        short_name(place[1], 18, study.samples)
         if place[0] == "samples"
         else label(f"{place[-1]}, {'–'.join(map(formula, study.gases))}")
     )

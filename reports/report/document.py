@@ -10,6 +10,7 @@ from typing import Any
 from markupsafe import Markup
 
 from virialab.analysis.reduction import reduce
+from virialab.analysis.results import LimitNote
 from virialab.core.table import Table
 from virialab.core.units import ZERO_CELSIUS
 from virialab.records.provenance import Fingerprint
@@ -20,6 +21,8 @@ from virialab.reports.plots.kinds import SERIES_PLOTS
 from virialab.reports.plots.panels import Plot
 from virialab.reports.plots.style import inline_svg
 from virialab.reports.report import (
+    finding_tables,
+    limits,
     literature_tables,
     provenance,
     result_tables,
@@ -29,7 +32,10 @@ from virialab.reports.report import (
 from virialab.reports.report.subject import Subject
 from virialab.reports.results_csv import CSV_NAME, results_csv
 
-MOST_FINDINGS = 200
+
+def _told(notes: Sequence[str]) -> list[str]:
+    """Return the notes less those that the table of limits replaces."""
+    return [note for note in notes if not isinstance(note, LimitNote)]
 
 
 def _headlines(subject: Subject) -> list[tuple[str, str, str, str]]:
@@ -63,7 +69,7 @@ def _comparison(subject: Subject) -> tuple[list[Table], list[str]]:
     except (ArithmeticError, ValueError) as error:  # its failure must not cost the report
         return [], [f"The {name} method could not reduce these readings ({error})."]
     pair = (own, other) if own.method == "classic" else (other, own)
-    notes = [f"{name.capitalize()}: {note}" for note in other.notes if note not in own.notes]
+    notes = [f"{name.capitalize()}: {note}" for note in _told(other.notes) if note not in own.notes]
     return result_tables.comparison_tables(*pair), notes
 
 
@@ -91,10 +97,18 @@ def page_of(template: str, subject: Subject, sources: Sequence[Fingerprint], **o
         gases="–".join(map(notation.formula, study.gases)),
         notation=notation,
         typeset=notation.typeset,
-        moment=provenance.moment,
-        findings=results.findings[:MOST_FINDINGS],
+        findings=finding_tables.findings_table(subject),
+        finding_count=len(finding_tables.listed_findings(subject)),
+        unsettled=[finding for finding in results.findings if not finding.decided],
+        remedies=finding_tables.remedies(subject),
+        decisions=finding_tables.decisions_table(subject),
+        limits=limits.limits_table(results),
+        told=_told,
+        published=Table([]) if subject.is_part else literature_tables.published_table(study, results),
+        requests=provenance.requests_table(subject),
+        events=provenance.events_table(subject.history),
         facts=list(provenance.record_facts(subject)),
-        files=sources,
+        files=provenance.files_table(sources),
         instruments=provenance.instruments_table(subject.history),
         csv_name=CSV_NAME.replace(".", f"{subject.suffix}."),
         csv=b64encode(results_csv(subject)).decode(),

@@ -2,6 +2,7 @@
 
 import math
 
+from virialab.analysis.curves.literature import PublishedValue, published_values
 from virialab.analysis.physics.induced_dipoles import whole_terms
 from virialab.analysis.physics.literature import (
     published_cross_coefficients,
@@ -10,9 +11,11 @@ from virialab.analysis.physics.literature import (
 )
 from virialab.analysis.physics.molecular import terms_at
 from virialab.analysis.quadrupole import probe_pair
+from virialab.analysis.results import Results
 from virialab.config.fields import Estimate
 from virialab.config.gases import REFERENCE_TEMPERATURE, constants_of
 from virialab.core.table import Column, Number, Symbolic, Table
+from virialab.records.study import Study
 from virialab.reports.notation import (
     CONVENTION,
     MOMENT_IN_SI,
@@ -149,3 +152,44 @@ def pure_sources(subject: Subject) -> dict[str, str]:
     gases = {subject.study.pure_gas(sample) for sample in subject.results.samples}
     sources = {gas: constants_of(gas, subject.study.constants).source for gas in subject.study.gases}
     return {formula(gas): source for gas, source in sources.items() if gas in gases and source}
+
+
+def sorted_values(study: Study, results: Results) -> list[PublishedValue]:
+    """Return the user's published values by sample and coefficient, and within those by temperature."""
+    values = list(published_values(study, results))
+    owners = [*dict.fromkeys(value.place[:-1] for value in values)]
+    return sorted(values, key=lambda v: (owners.index(v.place[:-1]), v.place[-1], v.entry.temperature))
+
+
+def published_table(study: Study, results: Results) -> Table:
+    """Return the values under [[literature]], each beside the result at its temperature."""
+    numbers = (
+        Column(Symbolic("T"), "K"),
+        Column.quantity("Literature"),
+        Column.quantity("This work"),
+        Column("gap/u"),
+    )
+    table, previous = Table([Column.names("Source"), Column.text(""), Column.text("Unit"), *numbers]), None
+    values = sorted_values(study, results)
+    for value in values:
+        entry, place, published, ours = value
+        if place[:-1] != previous:
+            is_known = place[0] != "samples" or place[1] in study.samples
+            owner = place[1] if place[0] == "samples" else "–".join(map(formula, study.gases))
+            table.add(owner if is_known else f"{owner}, which is no sample or pure gas here", style="title")
+        theirs = Number(published.value, published.u, text="" if published.u else f"{published.value:g}")
+        kelvin, previous = Number(entry.temperature, text=f"{entry.temperature:.2f}"), place[:-1]
+        table.add(
+            entry.source,
+            *symbol_and_unit(place[-1]),
+            kelvin,
+            theirs,
+            number_of(ours),
+            signed_ratio(value.gap),
+        )
+    table.note = Symbolic(
+        "This work is interpolated in 1/T to each temperature, and is blank more than 1 K outside those measured. "
+        "gap/u is this work less the literature, over their combined standard uncertainty."
+        + (f" {CONVENTION}" if any(value.place[0] == "mixture" for value in values) else "")
+    )
+    return table

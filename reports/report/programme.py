@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from virialab.records.provenance import Fingerprint
 from virialab.reports import notation
+from virialab.reports.plots.deviations import deviation_plots
 from virialab.reports.plots.history import history_plots
 from virialab.reports.plots.temperatures import temperature_plots
 from virialab.reports.report import temperature_tables
@@ -16,6 +17,7 @@ def overview_page(subject: Subject, parts: Mapping[str, Subject], sources: Seque
     study, results = subject.study, subject.results
     plots = {plot.title.split()[0]: [plot] for plot in temperature_plots(study, results)}
     coefficients = list(plots)
+    plots["literature"] = deviation_plots(study, results)
     plots["history"] = history_plots(subject)
     gases = "–".join(map(notation.formula, study.gases))
     coldest, *_, warmest = (part.kelvin for part in results.parts)

@@ -2,7 +2,7 @@
 
 import platform
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
@@ -12,9 +12,10 @@ import teqp
 from virialab import __version__
 from virialab.analysis.rigorous.influences.effects import EFFECTS
 from virialab.analysis.screening.suspicions import group_name
-from virialab.core.table import Cell, Column, Table
+from virialab.core.table import Cell, Column, Number, Table
 from virialab.core.units import PICOFARAD, in_words
 from virialab.records.log.history import History
+from virialab.records.provenance import Fingerprint
 from virialab.records.series import FORMATS
 from virialab.records.study import Study
 from virialab.reports.notation import (
@@ -99,6 +100,8 @@ def record_facts(subject: Subject) -> Iterator[_Fact]:
         yield "Gauge", f"{study.gauge_identity}, with no calibration"
     if files := subject.corrections.fingerprints():
         yield "Corrected with", "; ".join(f"{what}: {file.name}" for what, file in files)
+    if overrides := subject.corrections.overrides:
+        yield "Overridden", str(overrides)
     libraries = f"Python {platform.python_version()}, numpy {numpy.__version__}, teqp {teqp.__version__}"
     yield "Reduced with", f"virialab {__version__}, {subject.results.method} method ({libraries})"
     yield "Reported", moment(datetime.now(UTC))
@@ -153,3 +156,25 @@ def instruments_table(history: History | None) -> Table:
     return Table(
         [Column.text("Instrument"), Column.text("Identity"), Column.text("Link")], [[*row] for row in rows]
     )
+
+
+def requests_table(subject: Subject) -> Table:
+    rows: list[list[Cell]] = [[moment(time), text] for time, text in subject.requests]
+    return Table([Column.text("When"), Column.text("Notes and requests")], rows)
+
+
+def events_table(history: History | None) -> Table:
+    """Return a run's first warnings and alarms."""
+    table = Table([*map(Column.text, ("When", "What", "Level"))])
+    for event in history.events if history else ():
+        table.add(moment(event["time"]), event["message"], event["level"])
+    if history and history.event_count > len(history.events):
+        table.note = f"These are the first {len(history.events)}; the log has all {history.event_count}."
+    return table
+
+
+def files_table(files: Sequence[Fingerprint]) -> Table:
+    rows: list[list[Cell]] = [
+        [file.name, Number(file.size, text=str(file.size)), file.sha256] for file in files
+    ]
+    return Table([Column.text("File"), Column("Bytes"), Column.text("SHA-256")], rows)

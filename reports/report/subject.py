@@ -3,10 +3,12 @@
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
 
 from virialab.analysis.physics.literature import molecule
 from virialab.analysis.results import Place, Results
+from virialab.analysis.shifts import Change
+from virialab.config.decisions import Decision
 from virialab.records.corrections import Corrections
 from virialab.records.log.history import History, read_history
 from virialab.records.provenance import Fingerprint, fingerprints
@@ -15,6 +17,15 @@ from virialab.records.sources import Sources, is_log, located, source_names
 from virialab.records.study import Study
 from virialab.records.temperatures import by_temperature
 from virialab.reports.truth import TrueValues, load_truth
+
+
+class DecisionMade(NamedTuple):
+    """An entry of decisions.toml, how many readings it names, and what it does to the results."""
+
+    verb: str
+    entry: Decision
+    readings: int
+    effect: Change
 
 
 @dataclass(frozen=True)
@@ -28,12 +39,15 @@ class Subject:
     others: tuple[Path, ...] = ()
     is_part: bool = False
     corrections: Corrections = field(default_factory=Corrections)
+    decisions: tuple[DecisionMade, ...] = ()
+    # Whether plots give the findings' numbers, which mean nothing away from the report.
+    marks_findings: bool = True
     # Each log's history once it is read, which the subjects of all temperatures share.
     _read: dict[str, History] = field(default_factory=dict, compare=False, repr=False)
 
     @classmethod
     def of(cls, study: Study, results: Results, sources: Sources, corrections: Corrections) -> Self:
-        first, *others = located(sources)
+        first, *others = located(sources) or [Path()]  # a Study in memory has no file
         return cls(study, results, first, tuple(others), corrections=corrections)
 
     def fingerprints(self) -> list[Fingerprint]:
@@ -64,7 +78,7 @@ class Subject:
     def requests(self) -> list[tuple[str, str]]:
         """The time and the words of each note and request made during its runs."""
         return [
-            (each["time"], request_in_words(each))
+            (each.get("written", each["time"]), request_in_words(each))
             for history in self.histories.values()
             for each in history.requests
         ]

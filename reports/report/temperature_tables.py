@@ -1,10 +1,8 @@
 """Each coefficient at every temperature, beside the literature."""
 
-from contextlib import suppress
-
-from virialab.analysis.physics.literature import published_moments, shipped_value
+from virialab.analysis.curves.literature import shipped_at
+from virialab.analysis.physics.literature import published_moments
 from virialab.analysis.results import Place, Quantity, Results
-from virialab.config.fields import Estimate
 from virialab.config.gases import constants_of
 from virialab.core.table import Cell, Column, Number, RowStyle, Symbolic, Table
 from virialab.records.study import Study
@@ -29,14 +27,6 @@ def places_of(study: Study, results: Results, name: str) -> list[Place]:
     )
 
 
-def literature_at(study: Study, place: Place, kelvin: float) -> Estimate | None:
-    """Of a pure sample's coefficient."""
-    if place[0] == "samples" and (gas := study.pure_gas(place[1])):
-        with suppress(ValueError):
-            return shipped_value(gas, place[-1], kelvin, study.constants)
-    return None
-
-
 def coefficient_table(study: Study, results: Results, name: str) -> Table:
     parts, table, unit = (
         [(part.kelvin, part.by_place()) for part in results.parts],
@@ -47,7 +37,7 @@ def coefficient_table(study: Study, results: Results, name: str) -> Table:
         found = [quantities.get(place) for _, quantities in parts]
         unit = next(map(unit_of, filter(None, found)))
         table.add(place[1] if place[0] == "samples" else Symbolic(place[-1]), *map(number_of, found))
-        if any(published := [literature_at(study, place, kelvin) for kelvin, _ in parts]):
+        if any(published := [shipped_at(study, place, kelvin) for kelvin, _ in parts]):
             table.add("literature", *(Number(e.value, e.u) if e else None for e in published), style="muted")
     table.columns += [Column.quantity(f"{kelvin:.2f} K", unit) for kelvin, _ in parts]
     if name != "A_eps" and any(part.mixture for part in results.parts):

@@ -1,15 +1,14 @@
 """Where the uncertainties come from, and how well the fits went."""
 
 import math
-from collections import Counter
-from dataclasses import replace
 from typing import Any
 
+from virialab.analysis.quantity import LITERATURE
 from virialab.analysis.results import MANY_DOF, Quantity, Results
 from virialab.analysis.rigorous.influences.effects import EFFECTS
 from virialab.analysis.rigorous.kinds import MODELS
-from virialab.core.table import Cell, Column, RowStyle, Symbolic, Table
-from virialab.reports.notation import CONVENTION, number_like, sample_columns, typeset
+from virialab.core.table import Cell, Column, Symbolic, Table
+from virialab.reports.notation import CONVENTION, number_like, sample_columns
 from virialab.reports.report.result_tables import (
     SAMPLE,
     mixture_places,
@@ -41,66 +40,68 @@ SOURCES = {
 # As many as fit across a printed page. results.json has them all.
 _MOST_SOURCES = 7
 _OTHERS = "others"
-# A row of a budget: its opening cells, its quantity and its style.
-_BudgetRow = tuple[list[str], Quantity, RowStyle]
+# A row of a budget: its opening cells and its quantity.
+_BudgetRow = tuple[list[str], Quantity]
 
 
-def _contribution(quantity: Quantity, *sources: str) -> Cell:
+def contribution(quantity: Quantity, *sources: str) -> Cell:
+    """Return what these sources add to a result's u, as a cell that is shaded by their share of u²."""
     part = math.hypot(*(quantity.budget.get(source, 0.0) for source in sources))
     number = number_like(part, quantity)
     return number._replace(shade=(part / quantity.u) ** 2) if float(number.text) else "·"
 
 
-def _dof(quantity: Quantity) -> str:
+def degrees_of_freedom(quantity: Quantity) -> str:
     return (
         "" if quantity.dof is None else f"≥{MANY_DOF}" if quantity.dof >= MANY_DOF else f"{quantity.dof:.0f}"
     )
 
 
 def _budget(entries: list[_BudgetRow], first: list[Column]) -> Table:
-    shares: Counter[str] = Counter()
-    for _, quantity, _ in entries:
-        shares.update(
-            {source: round(1e6 * (part / quantity.u) ** 2) for source, part in quantity.budget.items()}
+    """Return a column for each of the largest sources. No result's largest is ever among the others."""
+    shares: dict[str, float] = {}
+    for _, quantity in entries:
+        for source, part in quantity.budget.items():
+            shares[source] = max(shares.get(source, 0.0), part / quantity.u)
+    leading = {max(quantity.budget, key=quantity.budget.__getitem__) for _, quantity in entries}
+    ranked = sorted(shares, key=lambda source: (source not in leading, -shares[source]))
+    sources = [source for source in ranked if any(contribution(q, source) != "·" for _, q in entries)]
+    columns, note = {source: [source] for source in sources}, ""
+    if len(sources) > (room := max(_MOST_SOURCES - 1, len(leading))) + 1:
+        columns = {source: [source] for source in sources[:room]}
+        columns[_OTHERS] = [source for source in ranked if source not in columns]
+        note = f"Others, the largest first: {', '.join(sources[room:])}."
+    headings = [*first, Column("u"), *(Column(Symbolic(source)) for source in columns), Column("ν")]
+    table = Table(headings, note=Symbolic(note))
+    for opening, quantity in entries:
+        parts = (contribution(quantity, *sources) for sources in columns.values())
+        total = number_like(quantity.u, quantity)._replace(
+            remark=LITERATURE if quantity.origin == LITERATURE else ""
         )
-    sources = [s for s, _ in shares.most_common() if any(_contribution(q, s) != "·" for _, q, _ in entries)]
-    columns = {source: [source] for source in sources}
-    if len(sources) > _MOST_SOURCES:
-        columns = {source: [source] for source in sources[: _MOST_SOURCES - 1]}
-        columns[_OTHERS] = [source for source in shares if source not in columns]
-    table = Table([*first, Column("u"), *(Column(Symbolic(source)) for source in columns), Column("ν")])
-    for opening, quantity, style in entries:
-        parts = (_contribution(quantity, *sources) for sources in columns.values())
-        table.add(*opening, number_like(quantity.u, quantity), *parts, _dof(quantity), style=style)
+        table.add(*opening, total, *parts, degrees_of_freedom(quantity))
     return table
 
 
 def budget_tables(results: Results) -> list[Table]:
-    found = {place: quantity for place, quantity in results.by_place().items() if quantity.budget}
-    mixture: list[_BudgetRow] = [
-        ([*symbol_and_unit(p[-1])], found[p], "") for p in mixture_places(results) if p in found
+    """Return the budget of the mixture's results, and then one for each coefficient of the samples."""
+    budgeted = {place: quantity for place, quantity in results.by_place().items() if quantity.budget}
+    rows: list[_BudgetRow] = [
+        ([*symbol_and_unit(p[-1])], budgeted[p]) for p in mixture_places(results) if p in budgeted
     ]
-    samples: list[_BudgetRow] = []
+    tables = [mixture := _budget(rows, [Column.text("Mixture"), Column.text("Unit")])]
+    mixture.note = Symbolic(f"{mixture.note} {CONVENTION}".strip())
     for name in sample_columns(results):
-        having = [sample for sample in results.samples if ("samples", sample, name) in found]
-        captions = dict(enumerate(symbol_and_unit(name)))  # the symbol, and its unit on the next row
-        for index, sample in enumerate(having):
-            opening = Symbolic(" ".join(captions.values())) if len(having) == 1 else captions.get(index, "")
-            samples.append(([opening, sample], found["samples", sample, name], "" if index else "group"))
-    tables = (
-        replace(_budget(mixture, [Column.text("Mixture"), Column.text("Unit")]), note=CONVENTION),
-        _budget(samples, [Column.text(""), SAMPLE]),
-    )
+        rows = [
+            ([s], budgeted["samples", s, name]) for s in results.samples if ("samples", s, name) in budgeted
+        ]
+        tables.append(_budget(rows, [Column(*symbol_and_unit(name), kind="name")]))
     return [table for table in tables if table]
 
 
 def budget_sources(results: Results) -> dict[str, str]:
-    """What each source in the results' budgets means."""
+    """Return what each source in the results' budgets means."""
     used = {source for quantity in results.by_place().values() for source in quantity.budget}
-    titles = {title for table in budget_tables(results) for title in table.titles}
-    shown = {source: meaning for source, meaning in SOURCES.items() if source in titles}
-    rest = ", ".join(sorted(used - shown.keys()))
-    return shown | ({_OTHERS: typeset(f"{rest}; results.json gives each")} if _OTHERS in titles else {})
+    return {source: meaning for source, meaning in SOURCES.items() if source in used}
 
 
 def fit_quality_table(results: Results) -> Table:

@@ -94,19 +94,20 @@ def test_a_remark_goes_with_its_number_into_every_medium():
 
 
 def test_latex_has_rules_and_lines_up_the_uncertainties():
+    rule = r"\noalign{\smallskip}\hline\noalign{\smallskip}"
     assert as_latex(results()).splitlines() == [
         r"\begin{tabular}{l r@{${}\pm{}$}l r}",
-        r"\toprule",
+        rule,
         r"Sample & \multicolumn{2}{c}{$B_{\varepsilon 12}$} & gap/u \\",
         r" & \multicolumn{2}{c}{cm\textsuperscript{6}/mol\textsuperscript{2}} &  \\",
-        r"\midrule",
+        rule,
         r"M\_08 & $-$10.48 & 0.52 & $-$1.3 \\",
-        r"\midrule",
+        rule,
         r"\textbf{$\Theta$} & \textbf{(3.38} & \textbf{0.10) $\times$ 10\textsuperscript{$-$26}} & \textbf{fail} \\",
         r"none & \multicolumn{2}{c}{} &  \\",
-        r"\bottomrule",
+        rule,
         r"\end{tabular}",
-        r"\par\smallskip{\footnotesize $B_{p}$ has 2x.\par}",
+        r"\par\smallskip{\footnotesize\raggedright $B_{p}$ has 2x.\par}",
     ]
 
 
