@@ -93,8 +93,8 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from virialab.publishing.exporting import export as export
     from virialab.publishing.figures import figure as figure
     from virialab.publishing.figures import save_figures as save_figures
-    from virialab.records.permittivities import permittivity_study as permittivity_study
     from virialab.publishing.publishing import publish as publish
+    from virialab.records.permittivities import permittivity_study as permittivity_study
     from virialab.records.sources import load_study as load_study
     from virialab.records.study import Study as Study
     from virialab.reducing.comparing import compare as compare

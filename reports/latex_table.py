@@ -15,6 +15,8 @@ from virialab.reports.notation import SYMBOL, index_of, letter, printed, with_po
 TEXT_WIDTH, _MARGINS, _NARROWEST, _NAME_BESIDE_NUMBERS = 455.0, 8.0, 55.0, 95.0
 _BOLD, _LINES_A_PAGE = 1.18, 45
 _RULE = r"\noalign{\smallskip}\hline\noalign{\smallskip}"
+# A longtable that begins too near the foot of a page overfills it.
+_ROOM_TO_BEGIN = r"\par\penalty0\ifdim\dimexpr\pagegoal-\pagetotal\relax<200pt\newpage\fi"
 _MATHEMATICS = re.compile(rf"{SYMBOL.pattern}|(?<![\w'’./-])[TpxuUkmN](?![\w'’³²])")
 _GREEK = {
     **{greek: unicodedata.name(greek).split()[-1].lower() for greek in "αβγδζηθικμνξπρστυχψω"},
@@ -189,9 +191,8 @@ def _alignments(table: Table) -> str:
 
 
 def _note(table: Table) -> list[str]:
-    return (
-        [f"\\par\\smallskip{{\\footnotesize\\raggedright {_content(table.note)}\\par}}"] if table.note else []
-    )
+    text = typeset(table.note) if isinstance(table.note, Symbolic) else breakable(table.note, TEXT_WIDTH / 2)
+    return [f"\\par\\smallskip{{\\footnotesize\\raggedright {text}\\par}}"] if text else []
 
 
 def as_latex(table: Table, room: float = math.inf) -> str:
@@ -242,6 +243,7 @@ def as_latex_floats(table: Table, caption: str, label: str) -> str:
             continue
         head = _head(part.columns, room)
         lines = [
+            _ROOM_TO_BEGIN,
             f"\\begingroup{style}\\setlength{{\\LTcapwidth}}{{\\linewidth}}\\setlength{{\\LTpost}}{{0pt}}",
             f"\\begin{{longtable}}{{{_alignments(part)}}}",
             *(f"{title} \\\\", *head, r"\endfirsthead", *head, r"\endhead", _RULE, r"\endfoot"),

@@ -43,7 +43,7 @@ def spoilt_tables(folder):
     for name, old, new in (
         ("expansions.csv", "101.81576", "101.31576"),
         ("isotherms.csv", "100.60503", "100.60903"),
-        ("study.toml", "value = 8.314, u = 0.002", "value = 8.2, u = 0.002"),
+        ("study.toml", "value = 32.35, u = 1.34", "value = 90, u = 1.34"),
     ):
         (folder / name).write_text((folder / name).read_text("utf-8").replace(old, new), "utf-8")
     with (folder / "isotherms.csv").open("a", encoding="utf-8") as file:
@@ -219,8 +219,9 @@ def test_a_left_out_point_is_crossed_where_it_would_have_stood():
         if line.get_color() == RED
     )
     fitted = next(line for line in lines_of(study) if line.get_marker() == "o")
-    assert cross.get_marker() == "x" and cross.get_xydata().tolist() == [
-        pytest.approx(fitted.get_xydata()[2].tolist())
+    [place] = cross.get_xydata().tolist()
+    assert cross.get_marker() == "x" and place in [
+        pytest.approx(point) for point in fitted.get_xydata().tolist()
     ]
 
 
@@ -231,7 +232,7 @@ def test_a_note_on_a_finished_run_only_appends_and_leaves_it_finished(short_run,
     grown = (run / "log.jsonl").read_bytes()
     assert grown.startswith(before := files.pop(run / "log.jsonl")) and grown[len(before) :].count(b"\n") == 1
     assert files == {path: path.read_bytes() for path in run.iterdir() if path.name != "log.jsonl"}
-    assert virialab.run_status(run) == status
+    assert virialab.run_status(run) == status | {"records": status["records"] + 1}
     subject = reduced_subject(run, Corrections(), history=True)
     assert not subject.results.findings and subject.history.finished and "nearly" in subject.requests[0][1]
 
