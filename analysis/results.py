@@ -61,7 +61,7 @@ _Value = TypeVar("_Value")
 
 
 class Aside(str):
-    """A note that every reduction of its kind has. The report gives it, and the terminal does not."""
+    """A routine note, which the report gives and the terminal does not."""
 
 
 class LimitNote(Aside):

@@ -68,7 +68,12 @@ class _Gas(ModelledGas):
                 pressure = self._unread_pressure(density)
         in_cell = 0.0 if shown is None else shown + self.pressure(density) - self.gauge_pressure(density)
         f = f_from_density(density, self._dielectric)
-        return [self._temperature, in_cell, (1 + 2 * f) / (1 - f), density / CM3]
+        return [
+            self._temperature - self._input("scale_excess"),
+            in_cell,
+            (1 + 2 * f) / (1 - f),
+            density / CM3,
+        ]
 
 
 class _Propagation:

@@ -25,7 +25,7 @@ from virialab.terminal.plain_text import TextConsole
 from virialab.terminal.tables import LONGEST_NAME, as_rich, split_to_fit
 
 _USUAL_WIDTH = 80
-_MOST_FINDINGS, _MOST_SETTLED, _MOST_NOTES, _MOST_ADVICE = 20, 5, 6, 3
+_MOST_FINDINGS, _MOST_SETTLED, _MOST_NOTES, _MOST_ADVICE = 20, 5, 4, 3
 
 
 def plain_console() -> Console:

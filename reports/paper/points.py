@@ -29,7 +29,10 @@ def _tables(
 ) -> tuple[Table, Table]:
     titles = {one.series.kind: one.series.title for one in FORMATS}
     read = [name for name in fields if any(getattr(point, name) for point in points)]
-    shown = Table([Column.quantity(Symbolic(_QUANTITIES[n][1]), _QUANTITIES[n][2]) for n in read], note=note)
+    shown = Table(
+        [Column.quantity(Symbolic(_QUANTITIES[n][1]), _QUANTITIES[n][2]) for n in read],
+        note=f"{note} {paper.scale}",
+    )
     columns = (title for name in fields for title in (_QUANTITIES[name][0], f"u_{_QUANTITIES[name][0]}"))
     plain = Table([*map(Column, ("sample", *columns, "kind", "series", "k", "data"))])
     for (sample, kind, series), members in groupby(

@@ -55,6 +55,12 @@ class Paper:
         """For each row of a CSV file."""
         return "simulated" if self.subject.simulated else "measured"
 
+    @property
+    def scale(self) -> str:
+        """A sentence that names the temperature scale."""
+        scales = dict.fromkeys(setup.temperature_scale for setup in self.subject.study.setups)
+        return f"T is {' or '.join('on ITS-90' if scale == 'ITS-90' else scale for scale in scales)}."
+
     def caption(self, words: str) -> str:
         return f"SIMULATED, not measured. {words}" if self.subject.simulated else words
 
@@ -76,7 +82,7 @@ class Paper:
 def _of_samples(paper: Paper) -> Table:
     study, parts = paper.subject.study, paper.subject.results.parts
     names = sample_columns(*parts)
-    table = Table([SAMPLE, *map(quantity_column, names)], note=_DEFINITIONS)
+    table = Table([SAMPLE, *map(quantity_column, names)], note=f"{paper.scale} {_DEFINITIONS}")
     table.note += f" x is the mole fraction of {formula(study.gases[1])}." if "x" in names else ""
     table.note += " m = B_eps − A_eps B_p." if "m" in names else ""
     for part in (part for part in parts if part.samples):

@@ -31,9 +31,9 @@ from virialab.reports.plots.style import INK, MUTED, literal
 _PANELS, _COLUMNS, _ROW_HEIGHT, _LEGEND_COLUMNS, _LEGEND_LINE = 6, 2, 2.1, 3, 0.17
 _OURS = "this work"
 _CAPTION = (
-    "Each value at its own temperature, less a baseline. A reference is the value that virialab holds for the pure "
-    "gas, and the band is its standard uncertainty. Without one, the baseline is a fit in 1/T to all the points "
-    "shown. Bars are standard uncertainties; a published value may have none."
+    "Each value at its own temperature, less a baseline: the reference value that virialab holds for a pure gas, with "
+    "its standard uncertainty as a band; or else this work, as a line in 1/T if it has several temperatures. Bars are "
+    "standard uncertainties; a published value may have none."
 )
 # Each point's source, temperature, value and u.
 _Points = list[tuple[str, float, float, float]]
@@ -43,17 +43,18 @@ def _baseline(
     study: Study, place: Place, points: _Points
 ) -> tuple[str, Callable[[float], tuple[float, float]]]:
     """Return the baseline's name, and its value and u at a temperature."""
-    kelvins, values = np.array([point[1:3] for point in points]).T
     if place[-1] != "B_eps" and all(
-        shipped_at(study, place, kelvin) for kelvin in kelvins
+        shipped_at(study, place, point[1]) for point in points
     ):  # B_eps has no law
         return (
             "reference",
             lambda t: (e.value, e.u) if (e := shipped_at(study, place, t)) else (math.nan, 0.0),
         )
-    degree = min(len(np.unique(np.round(kelvins / 5))) - 1, 2, max(len(points) - 2, 0))
-    law = Polynomial.fit(1 / kelvins, values, degree) if degree else Polynomial([values.mean()])
-    return ("mean", "linear fit", "quadratic fit")[degree], lambda t: (float(law(1 / t)), 0.0)
+    kelvins, values, u = np.array([point[1:] for point in points if point[0] == _OURS]).T
+    if len(kelvins) == 1:
+        return _OURS, lambda t: (float(values[0]), 0.0)
+    law = Polynomial.fit(1 / kelvins, values, 1, w=1 / u)
+    return "line", lambda t: (float(law(1 / t)), 0.0)
 
 
 def _draw_panel(

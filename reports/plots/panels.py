@@ -158,7 +158,7 @@ def draw_fit(
 
 def _widened(limits: tuple[float, float], values: Array) -> tuple[float, float]:
     low, high = limits
-    reach, margin = (_MOST_WIDENING - 1) * (high - low), 0.05 * (high - low)
+    reach, margin = (_MOST_WIDENING - 1) * (high - low), 0.1 * (high - low)
     near = values[(values > low - reach) & (values < high + reach)]
     return min([low, *(near - margin)]), max([high, *(near + margin)])
 
@@ -170,9 +170,14 @@ def draw_marks(upper: Axes, lower: Axes, marks: Sequence[Mark], scales: Scales) 
     left, right = _widened(upper.get_xlim(), x)
     for axes, values in ((upper, y), (lower, residuals)):
         low, high = _widened(axes.get_ylim(), values)
+        if axes is lower:
+            low, high = -(reach := max(-low, high)), reach
+            axes.set_yticks(_round_number_below(0.8 * reach) * np.array([-1, 0, 1]))
         axes.set(xlim=(left, right), ylim=(low, high))
-        inset = 0.05 * (high - low)
-        at = np.column_stack([x.clip(left, right), values.clip(low + 0.9 * inset, high - 0.9 * inset)])
+        inset = 0.08 * (high - low)
+        at = np.column_stack(
+            [x.clip(left, right), values.clip(low, high) + inset * ((values < low) * 1.0 - (values > high))]
+        )
         shapes = np.select(
             [values > high, values < low, x > right, x < left, np.array([mark.left_out for mark in marks])],
             ["^", "v", ">", "<", "x"],

@@ -103,7 +103,7 @@ def test_every_section_survives_being_overridden_with_itself():
         ("temperature=300", "--thermometer"),
         ("tables.isotherms=x", "unknown key"),
         ("cylinders.M99.lot=1", "no such sample"),
-        ("pure.Kr.B_p={value=1, u=1}", "Kr"),
+        ("pure.Xyz.B_p={value=1, u=1}", "Xyz"),
     ],
 )
 def test_a_bad_override_is_refused(text, cause):

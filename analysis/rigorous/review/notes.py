@@ -127,7 +127,7 @@ def _scatter_notes(fits: Section) -> Iterator[str]:
         by_chance += [summary["widening"] for sample, summary in summaries.items() if sample not in wide]
         if wide:
             listed = ", ".join(f"{sample} ×{summary['widening']:.1f}" for sample, summary in wide.items())
-            yield (
+            yield Aside(
                 f"The {in_words(kind)} scatter more than the stated uncertainties allow, "
                 f"so the random uncertainty of {model.fitted[0]} is widened: {listed}."
             )
