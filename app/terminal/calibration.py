@@ -32,7 +32,7 @@ def _points(state: Calibration, figures: Figures, *, is_in_use: bool) -> Table:
     points = state.points
     table = Table([Column.text("")], [[str(number)] for number in range(1, len(points) + 1)])
     if state.per_count:
-        column("counts", [figures.counts(point.reading) for point in points], "")
+        column("counts", [figures.counts(point.reading, state.per_count) for point in points], "")
     column("reading", [figures.cell(point.reading) for point in points])
     column("correction", [figures.cell(point.correction) for point in points])
     column("its U", [figures.cell(point.U_measured, figures.upward) for point in points])

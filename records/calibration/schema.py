@@ -217,7 +217,8 @@ class Calibration(Summarised, _Stored):
         """Return a heading, and the fitted correction at each point with its expanded uncertainty."""
         table = Table([Column(title, self.unit) for title in ("reading", "correction", "U, k = 2")])
         for point in self.points:
-            numbers = [from_si(number, self.unit, "Pa") for number in (point.reading, point.fitted, point.U)]
+            expanded = point.U_in_use or point.U
+            numbers = [from_si(number, self.unit, "Pa") for number in (point.reading, point.fitted, expanded)]
             table.add(*(rounded_like(number, numbers[-1]) for number in numbers))
         table.note = " ".join(self.warnings)
         verdict = "" if self.passed is None else f": {'pass' if self.passed else 'FAIL'}"

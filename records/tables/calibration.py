@@ -24,7 +24,13 @@ from virialab.records.tables.calibration_columns import (
     read_calibration_table,
     read_sheets,
 )
-from virialab.records.tables.calibration_labels import gauge_names, rows_by_state, rows_of_gauge, series_of
+from virialab.records.tables.calibration_labels import (
+    gauge_names,
+    rows_by_state,
+    rows_of_gauge,
+    series_of,
+    unknown_states,
+)
 from virialab.records.tables.loads import LoadReader
 from virialab.records.tables.sheet_notes import line_ranges
 
@@ -293,6 +299,7 @@ def calibration_run_from_table(
             warnings=(
                 *(f"{problem} (left out)" for problem in listed),
                 *doubts,
+                *unknown_states(rows),
                 *(str(finding) for finding in table.findings if finding not in of_rows),
             ),
         )

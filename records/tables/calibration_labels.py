@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -43,10 +44,11 @@ def rows_by_state(rows: list[Row], table: InputTable) -> dict[str, list[Row]]:
 
     Each row's series is left without the state, and is taken from a sheet's name such as "M2" if it has no other.
     """
+    has_states = any(_state_in(row.text.get("state", "")) for row in rows)
     states, above = defaultdict(list), dict[str, str]()
     for row in rows:
         text, sheet = row.text, _sheet(row, table)
-        if (written := text.get("state", "")) and not _state_in(written):
+        if has_states and (written := text.get("state", "")) and not _state_in(written):
             file, line = row.source
             raise InputError(
                 f"{file}, line {line}: state: {quoted(written)} is neither {AS_FOUND} nor {AS_LEFT}"
@@ -68,6 +70,13 @@ def rows_by_state(rows: list[Row], table: InputTable) -> dict[str, list[Row]]:
             "Say so, or choose the sheets with --sheet"
         )
     return dict(sorted(states.items()))
+
+
+def unknown_states(rows: list[Row]) -> Iterator[str]:
+    """Yield a warning if a column `state` says neither as found nor as left, as a logger's own may."""
+    written = [text for row in rows if (text := row.text.get("state"))]
+    if written and not any(map(_state_in, written)):
+        yield f"{rows[0].source.file}: state is not used: {quoted(written[0])} is neither {AS_FOUND} nor {AS_LEFT}"
 
 
 def gauge_names(gauge: str | None, rows: list[Row]) -> tuple[list[str], list[str]]:
@@ -106,7 +115,9 @@ def rows_of_gauge(gauge: str | None, rows: list[Row], names: list[str], path: Pa
 def series_of(row: Row, has_series: bool) -> int:
     """Return the number of a row's series, or 0 if it has none. Raises ValueError with the cause."""
     # Beside "reading down", a plain "reading" is the first series.
-    label = row.text.get("series", "" if row.side is None or "state" in row.text else "1").casefold()
+    label = row.text.get(
+        "series", "" if row.side is None or ("state" in row.text and not has_series) else "1"
+    ).casefold()
     if numbered := re.fullmatch(r"m? ?([1-6])(?:[.,]0+)?", label):
         return int(numbered[1])
     if label not in _DIRECTIONS or (has_series and not label):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from itertools import zip_longest
 
 import numpy as np
@@ -39,7 +40,7 @@ def _column(
 
 
 def _counts(state: Calibration, figures: Figures) -> list[Cell]:
-    return [figures.counts(point.reading) for point in state.points if state.per_count]
+    return [figures.counts(point.reading, state.per_count) for point in state.points if state.per_count]
 
 
 def _for_use(calibration: Calibration, figures: Figures) -> Table:
@@ -82,7 +83,8 @@ def _series(calibration: Calibration, figures: Figures) -> list[Table]:
     """The readings of a few series side by side in each table: a reference and a reading for each."""
     if len(calibration.readings) == len(calibration.points) and not calibration.zeros:
         return []  # the results are the readings
-    as_shown = figures.counts if calibration.per_count else figures.cell
+    per_count = calibration.per_count
+    as_shown = partial(figures.counts, per_count=per_count) if per_count else figures.cell
     taken: dict[tuple[int, int], list[list[Cell]]] = {}
     for each in calibration.readings:
         taken.setdefault((each.series, each.point), []).append(

@@ -34,7 +34,6 @@ class Figures:
 
     def __init__(self, calibration: Calibration) -> None:
         self.pascals = conversion(calibration.unit, "Pa")[0]
-        self._per_count = calibration.per_count or 1.0
         at_ends = expanded_in_use(calibration, calibration.valid_range)
         smallest = max(
             min([point.U for point in calibration.points] or at_ends.tolist()), 1e-7 * calibration.scale
@@ -55,10 +54,10 @@ class Figures:
         step = self.pascals / 10**self._decimals
         return "" if spread is None else self.plain(math.ceil(spread / step - 1e-6) * step)
 
-    def counts(self, reading: float) -> Number:
+    def counts(self, reading: float, per_count: float) -> Number:
         """Return a reading as the gauge's counts, to the same precision as the pressures."""
-        decimals = max(math.ceil(self._decimals + math.log10(self._per_count / self.pascals)), 0)
-        return Number(reading / self._per_count, text=f"{reading / self._per_count:z.{decimals}f}")
+        decimals = max(math.ceil(self._decimals + math.log10(per_count / self.pascals)), 0)
+        return Number(reading / per_count, text=f"{reading / per_count:z.{decimals}f}")
 
     def cell(self, pressure: float | None, write: Callable[[float], str] | None = None) -> Number | None:
         """Return a pressure as a table's cell. `write` is one of the methods above, by default `plain`."""

@@ -130,6 +130,14 @@ def test_parts_that_agree_or_are_chosen_are_used(calibrate):
         calibrate({"As found": [TITLES, *FOUND], "Sheet2": [TITLES, *LEFT]})
 
 
+def test_a_loggers_own_state_and_a_nominal_pressure_are_named_and_not_used(calibrate):
+    rows = [("state", "applied_psi", *TITLES), *(("stable", row[1] + 1, *row) for row in FOUND)]
+    calibration = calibrate(rows)
+    assert calibration.coefficients == calibrate(0.3).coefficients and len(calibration.warnings) == 2
+    with pytest.raises(InputError, match="line 3: state: 'as fuond'"):
+        calibrate([*both(0.3, 0.01)[:2], ("as fuond", *FOUND[1]), *both(0.3, 0.01)[3:]])
+
+
 def drifted(calibration):
     return any(warning.startswith(DRIFTED) for warning in calibration.warnings)
 

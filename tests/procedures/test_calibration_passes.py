@@ -15,9 +15,12 @@ import virialab
 from virialab.analysis.calibration.loads import masses_moved, plan_loads
 from virialab.config.calibration import CalibrationPlan
 from virialab.core.errors import BenchFault, InputError, Interrupted
+from virialab.core.tasks import Task
 from virialab.core.units import PSI
+from virialab.live.questions import question
 from virialab.records.calibration import read_calibration
 from virialab.records.log.calibration import read_calibration_run
+from virialab.records.log.progress import read_progress
 from virialab.records.requests import Request, post
 from virialab.reducing.reprocessing import prepare_study
 from virialab.sim.operator import SimulatedOperator
@@ -132,13 +135,17 @@ def test_a_wrong_area_shows_by_hand_before_the_top_load(tmp_path, points):
 
 
 def test_the_guard_sees_a_load_that_is_asked_for_in_a_form(tmp_path):
-    from virialab.core.tasks import Task
-
     with (
         virialab.open_station(stand(tmp_path), tmp_path / "run") as station,
         pytest.raises(virialab.GuardRefusal),
     ):
         station.work_tester_and_read(Task("float_piston", "Float it.", {"pressure": 14e5}))
+
+
+def test_the_live_page_has_a_field_for_each_number_of_a_form(tmp_path):
+    calibrated(tmp_path)
+    form = question(asked(tmp_path / "run", "float_piston")[-1], read_progress(tmp_path / "run"))
+    assert [label.partition(",")[0] for label in form["fields"]] == ["Gauge"] * 3 + ["Piston"]
 
 
 def test_few_masses_move_and_the_points_stay_near():
@@ -166,6 +173,7 @@ def assert_found_high_and_left_right(calibration):
     assert as_left.correction == pytest.approx(0, abs=as_left.U_measured)
 
 
+@pytest.mark.parametrize("is_killed", [False, True])
 @pytest.mark.parametrize(
     ("action", "number", "adjustments", "comparisons"),
     [
@@ -175,10 +183,16 @@ def assert_found_high_and_left_right(calibration):
         ("float_piston", 27, 2, 27),  # falling as left
     ],
 )
-def test_two_passes_outlive_an_interruption(tmp_path, action, number, adjustments, comparisons):
+def test_two_passes_outlive_an_interruption(tmp_path, action, number, adjustments, comparisons, is_killed):
     run = tmp_path / "run"
-    with meddling(action, number, stop), pytest.raises(Interrupted):
+
+    def copy_and_stop(answer):
+        shutil.copytree(run, tmp_path / "killed", ignore=shutil.ignore_patterns("*.lock"))
+        stop(answer)
+
+    with meddling(action, number, copy_and_stop), pytest.raises(Interrupted):
         calibrated(tmp_path, {"passes": 2, "tolerance": "0.1 %FS"})
+    run = tmp_path / "killed" if is_killed else run
     assert not (run / "calibration.json").exists()
     partial = read_calibration_run(run)
     assert partial.warnings and bool(partial.as_found) == (number == 27)
