@@ -13,6 +13,7 @@ from virialab.analysis.fitting import Array
 from virialab.analysis.rigorous.influences.random_errors import RandomError
 from virialab.analysis.rigorous.influences.setups import by_step, gauge_errors
 from virialab.analysis.rigorous.kinds import MODELS
+from virialab.analysis.rigorous.kinds.lone_isotherms import as_read
 from virialab.analysis.rigorous.measurement.modelled_gas import ModelledGas, State, Values
 from virialab.analysis.rigorous.measurement.relations import Numbers, f_from_density, ideal_density
 from virialab.analysis.rigorous.sample.fit import SampleFit
@@ -92,8 +93,11 @@ class _Propagation:
             self._widening = self._widening * self._readings.noisier[:, RandomError.STEP]
 
     def _evaluate(self, values: Values, state: State) -> Numbers:
-        kelvin = values.get(f"temperature_{self._reading}", values.get("temperature"))
-        gas = _Gas(self._kind, by_step(state, self._readings), self._fit.reference, kelvin)
+        kelvin: Numbers = values.get(f"temperature_{self._reading}", values.get("temperature"))
+        values, state = as_read(
+            {**values, "temperature": kelvin}, by_step(state, self._readings), self._fit.reference
+        )
+        gas = _Gas(self._kind, state, self._fit.reference, kelvin)
         return np.array(np.broadcast_arrays(*gas.state(values, self._reading)))
 
     def _mean(self, by_cell: Array) -> Array:

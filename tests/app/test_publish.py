@@ -12,6 +12,7 @@ from pinned import measured
 
 import virialab
 from virialab.analysis.curves.measured_points import measured_points
+from virialab.config.sim import Truth
 from virialab.core.table import Column, Number, Table
 from virialab.reducing.preparing import prepare_study
 from virialab.reports.latex_table import TEXT_WIDTH, as_latex_floats
@@ -230,3 +231,21 @@ def test_burnett_pressures_alone_give_densities_and_no_permittivity(pinned_runs)
     for point in points:
         ideal = point.pressure.value / (8.314462618 * point.temperature.value)
         assert point.permittivity is None and point.density.value == pytest.approx(ideal, rel=0.03)
+
+
+@pytest.mark.parametrize("density", ["measured", "reference"])
+def test_a_permittivity_that_was_given_is_published_as_it_stands(density, tmp_path):
+    fluid = Fluid(("Ar",), 300.0, Truth())
+    states = [(p, fluid.density(p, 300.0, 0.0)) for p in np.linspace(5e5, 6e6, 8).tolist()]
+    rows = "".join(f"Ar,{p},{fluid.permittivity(d, 0.0)!r}\n" for p, d in states)
+    (tmp_path / "eps.csv").write_text(f"sample,pressure_Pa,permittivity\n{rows}", encoding="utf-8")
+    settings = (
+        'gases = ["Ar"]\ntemperature = { value = 300, u = 0.01, unit = "K" }\ntables.isotherms = "eps.csv"'
+    )
+    (tmp_path / "study.toml").write_text(settings, encoding="utf-8")
+    virialab.publish(
+        tmp_path, tmp_path / "paper", overrides=[f"fit.density={density}", "readings.u_permittivity=2e-7"]
+    )
+    for row, (_, true) in zip(rows_of(tmp_path / "paper" / "points.csv"), states, strict=True):
+        assert float(row["permittivity"]) == pytest.approx(fluid.permittivity(true, 0.0), abs=1e-9)
+        assert float(row["density_mol_m3"]) == pytest.approx(true, abs=3 * float(row["u_density_mol_m3"]))

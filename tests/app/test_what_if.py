@@ -38,12 +38,12 @@ def decide(folder, keys, verb="exclude"):
 
 
 def spoilt_tables(folder):
-    """The 1980 tables with a gross error in an expansion, one in an isotherm, a blank and a wrong known value."""
+    """The 1980 tables with a gross error in an expansion, one in an isotherm, a blank and a wrong certificate."""
     shutil.copytree(THESIS, folder, dirs_exist_ok=True)
     for name, old, new in (
         ("expansions.csv", "101.81576", "101.31576"),
         ("isotherms.csv", "100.60503", "100.60903"),
-        ("study.toml", "value = 32.35, u = 1.34", "value = 90, u = 1.34"),
+        ("study.toml", "[pure.Ar]", "[cylinders.M46]\nx = { value = 0.3, u = 0.001 }\n[pure.Ar]"),
     ):
         (folder / name).write_text((folder / name).read_text("utf-8").replace(old, new), "utf-8")
     with (folder / "isotherms.csv").open("a", encoding="utf-8") as file:

@@ -142,21 +142,24 @@ def _by_reference(values: Values, state: State, density: Numbers, b_p: float) ->
     )
 
 
+def as_read(values: Values, state: State, reference: Reference) -> tuple[Values, State]:
+    """Return the values and the state of each reading: at its own temperature, and with no capacitor for an ε."""
+    state = _at_own_temperature(state, reference, values["temperature"])
+    if "is_permittivity" not in values:
+        return values, state
+    is_permittivity, is_linear = (np.real(values[name]) > 0 for name in ("is_permittivity", "is_linear"))
+    return {**values, "c0": np.where(is_permittivity, UNIT_C0, values["c0"])}, {
+        **state,
+        **{name: np.where(is_permittivity, 0.0, state[name]) for name in _OF_THE_CAPACITOR},
+        "bridge_nonlinearity": np.where(is_linear, 0.0, state["bridge_nonlinearity"]),
+    }
+
+
 def standing_alone(misfit: Misfit) -> Misfit:
     """Return an isotherm's misfit, extended to whichever fields `prepared` has given its readings."""
 
     def extended(values: Values, state: State, reference: Reference) -> Numbers:
-        kelvin, state = values["temperature"], _at_own_temperature(state, reference, values["temperature"])
-        if "is_permittivity" in values:
-            is_permittivity, is_linear = (
-                np.real(values[name]) > 0 for name in ("is_permittivity", "is_linear")
-            )
-            values = {**values, "c0": np.where(is_permittivity, UNIT_C0, values["c0"])}
-            state = {
-                **state,
-                **{name: np.where(is_permittivity, 0.0, state[name]) for name in _OF_THE_CAPACITOR},
-            }
-            state = {**state, "bridge_nonlinearity": np.where(is_linear, 0.0, state["bridge_nonlinearity"])}
+        kelvin, (values, state) = values["temperature"], as_read(values, state, reference)
         if "at_density" in values:
             expected = {"D_p": 0.0, "tail": 1.0, **reference.coefficients}
             state = {**state, **{name: expected[name] for name in _Z_TERMS}}
