@@ -203,6 +203,11 @@ class Overrides:
             require_own_gases(
                 "theory.molecules", study.theory.molecules, tuple(g for s in (study, *every) for g in s.gases)
             )
+            for sample, gas in ((name, study.pure_samples[name]) for name in table.get("pure_samples", ())):
+                if gas not in study.gases or not any(sample in one.samples for one in (study, *every)):
+                    raise ValueError(
+                        f"pure_samples.{sample}: name a sample, and one of {', '.join(study.gases)}"
+                    )
             named = {name: study.cylinders[name] for name in table.get("cylinders", ())}
             require_own_cylinders(named, {name: study.pure_gas(name) for name in study.samples}, study.gases)
             if table.keys() & _BY_GAS:

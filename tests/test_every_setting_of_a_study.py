@@ -1,4 +1,4 @@
-"""What test_every_setting.py does, for study.toml and decisions.toml: by `reprocess`, `export` and a merge."""
+"""What test_every_setting.py does, for study.toml and decisions.toml: by `reprocess`, `--set`, `export` and merging."""
 
 import shutil
 import tomllib
@@ -17,6 +17,7 @@ from virialab.config.decisions import VERBS, Decisions
 from virialab.config.study import StudyFile
 from virialab.core.errors import InputError
 from virialab.publishing.exporting import export
+from virialab.records.overrides import sections
 from virialab.reducing.preparing import corrected_study, prepare_study
 
 # The sections that a run's files have too. All that follows from them is done with the Study, whatever its source.
@@ -105,6 +106,15 @@ def _by_export(lab, source):
     return bool(warnings) or all(part(again) == part(first) for part in (settings_of, _readings, _reasons))
 
 
+def _by_override(usual, changed, section, stated):
+    """Whether `--set` gives the section as the changed file does, or refuses it."""
+    try:
+        overridden = corrected_study(usual, overrides={section: stated})
+    except InputError as refusal:
+        return "cannot be overridden" in str(refusal)
+    return plain(getattr(overridden, section)) == plain(getattr(corrected_study(changed), section))
+
+
 def _by_merge(lab, before, after):
     first = _source(lab, _tables(lab, seed=2), seed=2)
     try:
@@ -140,6 +150,8 @@ def test_a_key_of_a_study_is_used_refused_or_warned_of(lab, key):
     except InputError:
         honoured = {"reprocess": True}
     else:
+        if key.file == "study" and (section := key.path[1]) in sections():
+            honoured["--set"] = _by_override(usual, changed, section, after["study"][section])
         if honoured["reprocess"] and not is_shared:
             honoured |= {"export": _by_export(lab, changed), "merge": _by_merge(lab, usual, changed)}
     found = [fault for route, is_honoured in honoured.items() for fault in faults(key, route, is_honoured)]

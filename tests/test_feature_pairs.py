@@ -129,7 +129,10 @@ def report(trial, sources, results):
 
 
 def export(trial, sources, results):
-    files = virialab.export(sources, trial.folder / "tables").files
+    """By `publish`, whose supplement is an export."""
+    files = virialab.publish(sources, trial.folder / "paper").files
+    listed = (trial.folder / "paper" / "coefficients.csv").read_text(encoding="utf-8")
+    assert all(f",{value!r}," in listed for value in values(results).values() if value)
     again = virialab.reduce([file for file in files if file.name == "study.toml"])
     assert again.by_place().keys() == results.by_place().keys()
     for place, quantity in results.by_place().items():

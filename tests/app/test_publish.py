@@ -94,7 +94,7 @@ def test_no_text_and_no_number_of_columns_makes_a_table_too_wide(tmp_path):
         "ΔΩ±×" * 20,
         "[x]*",
     ]
-    prose = Table([Column.text(text) for text in texts[:6]], [texts[:6], texts[1:]], note=texts[0])
+    prose = Table([Column.text("Supplier")] * 6, [texts[:6], texts[1:]], note=texts[0])
     numbers = Table([Column.names("Sample"), *(Column.quantity("B_eps", "cm6/mol2") for _ in range(14))])
     for text in texts * 3:
         numbers.add(text, style="title")

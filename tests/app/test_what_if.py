@@ -102,6 +102,7 @@ def test_every_section_survives_being_overridden_with_itself():
         ("cells.dead_volume={value=1, u=0, unit=cm3}", "Quote it"),
         ("temperature=300", "--thermometer"),
         ("tables.isotherms=x", "unknown key"),
+        ("pure_samples.M08=Kr", "one of Ar, N2O"),
         ("cylinders.M99.lot=1", "no such sample"),
         ("pure.Xyz.B_p={value=1, u=1}", "Xyz"),
     ],

@@ -184,8 +184,8 @@ EXCEPTIONS = {
             f"study.tables.{kind}.decimal": "It settles numbers that can be read two ways, as only the isotherms' can."
             for kind in Tables.model_fields.keys() - {"isotherms"}
         },
-        "study.literature": "It is carried by merges and exports, but no page shows it yet.",
     },
+    "--set": {"study.pure_samples": "It adds to a table key by key, and this change also takes keys away."},
     "forecast": {
         "campaign.cylinders.impurities.value": "A known impurity is corrected for, so only its u is forecast.",
     },
