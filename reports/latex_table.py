@@ -241,12 +241,13 @@ def as_latex_floats(table: Table, caption: str, label: str) -> str:
             opening = [r"\begin{table}[htbp]", title, f"\\smallskip\\centering{style}"]
             blocks.append("\n".join([*opening, as_latex(part, room) + r"\end{table}"]))
             continue
-        head = _head(part.columns, room)
+        head, again = _head(part.columns, room), f"\\caption[]{{{words} Continued.}} \\\\"
         lines = [
             _ROOM_TO_BEGIN,
             f"\\begingroup{style}\\setlength{{\\LTcapwidth}}{{\\linewidth}}\\setlength{{\\LTpost}}{{0pt}}",
+            r"\LTchunksize=500",
             f"\\begin{{longtable}}{{{_alignments(part)}}}",
-            *(f"{title} \\\\", *head, r"\endfirsthead", *head, r"\endhead", _RULE, r"\endfoot"),
+            *(f"{title} \\\\", *head, r"\endfirsthead", again, *head, r"\endhead", _RULE, r"\endfoot"),
             *_body(part, room),
         ]
         blocks.append("\n".join([*lines, r"\end{longtable}", *_note(part), r"\endgroup"]))

@@ -48,8 +48,13 @@ def test_a_title_and_a_folder_s_name_stay_text_in_commands(tmp_path):
         write_files(tmp_path, short_tables(campaign | {"volume_ratio": {"runs": 0}})),
         tmp_path / "r\x9bun",
     )
-    for command in (("run", lab, "--out", run, "--no-report"), ("status", run), ("note", run, "late")):
+    for command in (
+        ("run", lab, "--out", run, "--no-report"),
+        ("status", run),
+        ("note", run, "late"),
+        ("pause", run),
+    ):
         done = virialab(*command)
         printed = done.stdout + done.stderr
-        assert done.returncode == (2 if command[0] == "note" else 0), printed
+        assert done.returncode == (2 if command[0] == "pause" else 0), printed
         assert printed and not set(printed) & set("\x1b\x9b\u202e\x07")

@@ -199,7 +199,8 @@ def test_the_lines_that_the_page_gives_settle_every_finding(tmp_path, choice):
 def test_a_settled_finding_no_longer_warns(tmp_path):
     virialab.reprocess(spoilt_tables(tmp_path), tmp_path / "out")
     page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
-    offered = re.findall(r"<details.*?<pre>(.*?)</pre>.*?</details>", page, flags=re.DOTALL)
+    choices = [re.findall(r"<pre>(.*?)</pre>", part, flags=re.DOTALL) for part in page.split("<details")[1:]]
+    offered = [lines[0] if "kind = " in lines[0] else lines[-1] for lines in choices]  # keep a doubted sample
     (tmp_path / "decisions.toml").write_text(html.unescape("\n".join(offered)), encoding="utf-8")
     virialab.reprocess(tmp_path, tmp_path / "out", strict=True)
     assert 'class="banner warning"' in page

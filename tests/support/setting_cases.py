@@ -147,6 +147,7 @@ GIVEN |= {
         }
     },
     "study.constants.fluid": {},
+    "study.fit.u_density": {"study": {"fit": {"density": "reference", "u_density": 1e-4}}},
     "study.literature": {"study": {"literature": [_LITERATURE]}},
     "decisions.exclude": {"decisions": {"exclude": [_AR]}},
     "decisions.force": {"decisions": {"force": [_AR]}},
