@@ -156,7 +156,7 @@ class Deadweight:
         """The air's density moves a pressure by less than a ppm in a day, so a person is asked for it once."""
         names = ["room_temperature", "piston_temperature"]
         names += ["humidity", "barometer"] * (self._piston.mode == "gauge")
-        if self.asks_once:
+        if self._station.bench.gauge.link == MANUAL:
             names = [name for name in names if name == "piston_temperature" or name not in self._typed]
         return [name for name in names if name not in self._at_each_point]
 
