@@ -286,7 +286,8 @@ class Rulings:
         members = ((self._series[key], key[1]) for key in dict.fromkeys(r[:2] for r in readings))
         names = [*dict.fromkeys(group_name(s) if s.labels else f"{s.title} {n + 1}" for s, n in members)]
         more = f" and {len(names) - 3} more" if len(names) > 3 else ""
-        return f"{len(readings)} readings of {', '.join(names[:3])}{more}"
+        first = self._describe(*next(iter(readings.items())))
+        return f"{len(readings)} readings of {', '.join(names[:3])}{more} (the first is {first})"
 
     def _exclusion(self, decision: Decision) -> Finding:
         readings, calibration = self._named[decision], self._study.calibration

@@ -114,7 +114,7 @@ def test_every_command_applies_every_correction(lab, tmp_path, monkeypatch):
     run("reprocess", "--out", tmp_path, "--no-report")
     assert values(virialab.load_results(tmp_path)) == values(expected)
     assert json.loads(run("compare", "--json"))["rigorous"]["mixture"] == expected.as_json()["mixture"]
-    monkeypatch.setattr("virialab.publishing.figures._plots", lambda subject: ())
+    monkeypatch.setattr("virialab.publishing.figures.every_plot", lambda subject: {})
     run("figures", "--out", tmp_path)
     rows = csv.DictReader((tmp_path / "results.csv").read_text("utf-8-sig").splitlines())
     assert [float(row["value"]) for row in rows] == pytest.approx(
