@@ -126,6 +126,12 @@ def report(trial, sources, results):
     for page, part in zip(pages, results.parts, strict=True):
         assert_shown(page.read_text(encoding="utf-8"), [part])
     assert values(virialab.load_results(out)) == pytest.approx(values(results), rel=1e-9)
+    for part in results.parts:
+        for name, a_eps in (
+            (name, found["A_eps"]) for name, found in part.samples.items() if "A_eps" in found
+        ):
+            dilute = virialab.state(out, sample=name, temperature=part.kelvin, density=0.01).permittivity
+            assert (dilute.value - 1) / 3e-8 == pytest.approx(a_eps.value, abs=3 * a_eps.u)
 
 
 def export(trial, sources, results):

@@ -51,7 +51,12 @@ def study_without_readings(campaign: Campaign, bench: Bench) -> Study:
         cells=_cells(campaign, bench),
         vacuum=bench.vacuum,
         cylinders={
-            name: each for part in (campaign, *campaign.extensions) for name, each in part.cylinders.items()
+            name: each
+            for part in (campaign, *campaign.extensions)
+            for name, each in part.cylinders.items()
+            if any(
+                sample.name == name for sample in campaign.every_sample
+            )  # helium may be for `characterise` alone
         },
         constants=campaign.constants,
         pure=campaign.pure,

@@ -29,6 +29,7 @@ from virialab.records.tables.layout import chosen_meaning
 from virialab.records.temperatures import at_temperatures, overruled_temperatures, own_temperatures
 
 _ROUNDED_IN_A_TITLE = 0.5
+MOST_READINGS = 200_000
 
 
 class _Read(NamedTuple):
@@ -99,7 +100,13 @@ def _read_file(path: Path, named: TableFile, kind: SeriesFormat[Any], files: set
                 if table := completed(read(columns)):
                     return table
         advice = _settling_lines(kind.table, named, error) if error.guesses else ""
+        if "c0_<unit>" in str(error):
+            advice = f"\nC0 may also stand above the table, as in C0 = 99.989 pF.{advice}"
         raise InputError(f"{error}{advice}") from None
+
+
+def _readings(row: Row) -> int:
+    return sum(name[1:].isdecimal() and name[0] == "c" and name != "c0" for name in row.numbers)
 
 
 def _read_tables(path: Path, described: StudyFile) -> list[_Read]:
@@ -117,6 +124,10 @@ def _read_tables(path: Path, described: StudyFile) -> list[_Read]:
         if any(read.repeats(earlier) for earlier in tables):
             errors.append(f"{path}: tables.{each.table} names {file.file} twice; name each table once")
         tables.append(read)
+        if sum(_readings(row) for each in tables for row in each.table.rows) > MOST_READINGS:
+            raise InputError(
+                f"{path}: its expansions have more than the limit of {MOST_READINGS:,} stages in all"
+            )
         if sum(len(each.table.rows) for each in tables) > MOST_ROWS:
             raise InputError(f"{path}: its tables together have more than the limit of {MOST_ROWS:,} rows")
     if errors:
@@ -159,7 +170,9 @@ def _series(tables: list[_Read], context: TableContext, kelvins: Sequence[float]
             files = {row.source.file for row in read.table.rows}
             if not files & used:
                 causes = [
-                    f for f in (*read.table.findings, *context.findings) if f.excluded and f.file in files
+                    f
+                    for f in (*read.table.findings, *context.findings)
+                    if f.excluded and (f.file in files or not files)
                 ]
                 first = [f"On line {cause.line}, {cause.message}" for cause in causes[:1]]
                 raise InputError(". ".join([f"{read.file}: none of its rows can be used", *first]))

@@ -64,7 +64,7 @@ def test_one_fit_of_all_temperatures_gives_the_laws_and_a_dipole(tmp_path):
     results = virialab.reduce(study(tmp_path, gas, 0, KELVINS, reference=True))
     assert z(results.dipoles["CO2"], 0.5) < 3 and results.dipoles["CO2"].u < 1e-3
     tau = results.extras["laws"]["CO2"]["B_eps_tau"]
-    assert tau["value"] == pytest.approx(1.3 * gas.coefficients(333.15)[1], abs=3 * tau["u"]) and tau["u"] < 5
+    assert tau["value"] == pytest.approx(1.9 * gas.coefficients(333.15)[1], abs=3 * tau["u"]) and tau["u"] < 5
 
 
 def test_a_permittivity_is_not_corrected_for_the_cell_again(tmp_path):

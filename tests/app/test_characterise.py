@@ -110,6 +110,12 @@ def test_the_demo_bench_measures_cells_that_are_twice_the_default(tmp_path):
     assert stored.cells.dilation.value == found["dilation"]["value"] and stored.cells.measured
 
 
+def test_any_campaign_may_state_the_purity_of_the_helium():
+    purity = {"impurities": {"H2O": {"value": 0, "u": 2e-8}}}
+    configuration = changed(demo_configuration(), campaign__cylinders={"He": purity})
+    assert reference_configuration(configuration).campaign.cylinders["He"].impurities["H2O"].u == 2e-8
+
+
 def test_a_campaign_of_helium_is_run_as_written():
     helium = reference_configuration(demo_configuration())
     assert reference_configuration(helium) is helium

@@ -15,6 +15,7 @@ GASES = {
     "CH4": ("Methane", 6.5454, 4.9e-5, (8.18, 0.85), (-293, 150)),
     "CO2": ("CarbonDioxide", 7.3459, 1.2e-5, (62.3, 4.7), (-4090, 2000)),
 }
+STEEPNESS = {"N2": 0.49, "CH4": 0.42, "CO2": 1.9}
 U_EPS, U_P, U_SCALE, U_T, U_DRIFT, U_DENSITY = 2e-8, 10.0, 3e-6, 0.001, 0.0003, 1e-4
 PRESSURES = np.linspace(7e6, 0.5e6, 14)
 SETTINGS = f"""
@@ -67,9 +68,9 @@ class TrueGas:
         return density * (1 + self.a * (1 - t**2 / 2) + self.b * t)
 
     def coefficients(self, kelvin):
-        """B_eps and C_eps of a molecule go as T^-1.3; those of an atom stay."""
+        """B_eps and C_eps fall with temperature about as in the correlations of Harvey and Lemmon (2005)."""
         _, a_eps, drift, *_ = GASES[self.name]
-        factor = (303.25 / kelvin) ** (1.3 if drift else 0.0)
+        factor = (303.25 / kelvin) ** STEEPNESS.get(self.name, 0.0)
         a_eps += drift * (kelvin - 303.25) + self.debye / kelvin
         return a_eps, self.b_eps * factor, self.c_eps * factor
 

@@ -15,7 +15,7 @@ from virialab.analysis.fitted_gas import DENSITY_ERRORS
 from virialab.analysis.fitting import Array
 from virialab.analysis.physics.equation_of_state import ExpectedGas
 from virialab.analysis.physics.reference_density import U_DENSITY, U_DENSITY_OF_OTHERS, reference_state
-from virialab.analysis.rigorous.influences.inputs import expected_coefficients
+from virialab.analysis.rigorous.influences.inputs import expected_coefficients, from_literature
 from virialab.analysis.rigorous.kinds.base import Builds, ByModel, FurtherTerms
 from virialab.analysis.rigorous.kinds.burnett.terms import expected_terms
 from virialab.analysis.rigorous.measurement.expectations import Reference
@@ -43,6 +43,8 @@ _OF_THE_CAPACITOR = ("compressibility", "stray_capacitance", "stray_share")
 _NEAR = 0.02
 # In K: over this, the equation's error may change by its own size.
 _ERROR_CHANGES_OVER = 100.0
+# The term in 1/T of B_eps, by Schmidt & Moldover (2003), who found none for the other gases.
+_B_EPS_TIMES_KELVIN = {"CO2": 114.21 * 273.16}
 _Z_TERMS = ("B_p", "C_p", "D_p", "tail")
 
 
@@ -204,6 +206,16 @@ def _known_c_eps(study: Study, gas: str | None) -> dict[str, Uncertain]:
     }
 
 
+def _known_b_eps(study: Study, gas: str | None) -> dict[str, Uncertain]:
+    """Return the shipped B_eps moved to the study's temperature, where its source gives the law."""
+    if not (gas in _B_EPS_TIMES_KELVIN and (known := from_literature(study, gas, "B_eps"))):
+        return {}
+    if known.value != getattr(constants_of(gas).B_eps, "value", None):  # the user has stated it
+        return {}
+    change = _B_EPS_TIMES_KELVIN[gas] * (1 / study.temperature.value - 1 / REFERENCE_TEMPERATURE)
+    return {"B_eps": known + Uncertain(change)}
+
+
 def _laws(sample: str, expected: Mapping[str, Uncertain]) -> dict[str, Uncertain]:
     """Return the terms in τ of B_eps and C_eps. CO2's are the steepest known, at under twice the coefficient."""
     return {
@@ -222,7 +234,7 @@ def lone_terms(
     gas, by_reference = study.pure_gas(sample), "at_density" in readings[ISOTHERMS].values
     if not by_reference and (len(readings) > 1 or "C_p" in known):
         return FurtherTerms({}, [], {}, {})
-    inputs = _known_c_eps(study, gas)
+    inputs = _known_b_eps(study, gas) | _known_c_eps(study, gas)
     laws = _laws(sample, expected_coefficients(study, sample, reference) | inputs)
     # Readings at different temperatures are weighed with the doubt of carrying them to one.
     spread = laws if np.ptp(readings[ISOTHERMS].values["temperature"]) > _NEAR else {}
