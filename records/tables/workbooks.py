@@ -46,24 +46,25 @@ def _guarded(grid: CellGrid, path: Path) -> Iterator[Line]:
         yield from grid.lines()
 
 
-def _xls_grid(sheet: Any) -> CellGrid:
+def _xls_value(cell: Any, book: Any) -> InputCell:
+    """xlrd gives errors, truth values and dates as numbers."""
     import xlrd
 
-    book = sheet.book
+    match cell.ctype:
+        case xlrd.XL_CELL_NUMBER:
+            shown = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+            return number_format((shown and shown.format_str) or "").applied(cell.value)
+        case xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code[cell.value])
+        case xlrd.XL_CELL_DATE:
+            return str(xlrd.xldate_as_datetime(cell.value, book.datemode))
+        case xlrd.XL_CELL_BOOLEAN:
+            return str(bool(cell.value))
+    return text_cell(cell.value)
 
-    def value(cell: Any) -> InputCell:
-        """xlrd gives errors, truth values and dates as numbers."""
-        match cell.ctype:
-            case xlrd.XL_CELL_NUMBER:
-                shown = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-                return number_format((shown and shown.format_str) or "").applied(cell.value)
-            case xlrd.XL_CELL_ERROR:
-                return str(xlrd.error_text_from_code[cell.value])
-            case xlrd.XL_CELL_DATE:
-                return str(xlrd.xldate_as_datetime(cell.value, book.datemode))
-            case xlrd.XL_CELL_BOOLEAN:
-                return str(bool(cell.value))
-        return text_cell(cell.value)
+
+def _xls_grid(sheet: Any) -> CellGrid:
+    book = sheet.book
 
     def is_struck(cell: Any, place: tuple[int, int]) -> bool:
         runs = sheet.rich_text_runlist_map.get(place, ())
@@ -81,7 +82,7 @@ def _xls_grid(sheet: Any) -> CellGrid:
         for line, row in enumerate(sheet.get_rows(), 1):
             if struck := {n for n, cell in enumerate(row) if is_struck(cell, (line - 1, n))}:
                 markup.struck[line] = struck
-            cells = [value(cell) for cell in row]
+            cells = [_xls_value(cell, book) for cell in row]
             if any(cell != "" for cell in cells):
                 yield line, cells
 

@@ -17,7 +17,7 @@ from virialab.reports.report.result_tables import (
 
 SOURCES = {
     **{effect.source: effect.legend for effect in EFFECTS},
-    "bridge": "its noise, in C and C₀",
+    "bridge": "its noise, in C and C₀ or in a permittivity",
     "gauge calibration": "the correction or scale that all pressures share",
     "gauge noise": "in readings and zeros",
     "temperature": "the thermometer, and the bath's drift",

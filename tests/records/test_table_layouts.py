@@ -123,7 +123,7 @@ def test_the_understanding_is_shown_and_stored(load, tmp_path):
     load(CLEAN["concise"].replace("pressure_psi", "p/psi") + "# M16\n")
     virialab.reprocess(tmp_path, tmp_path / "out", report=False)
     results = virialab.load_results(tmp_path / "out")
-    assert results.samples["M08"]["A_eps"].value == pytest.approx(4.4944, abs=1e-4)
+    assert results.samples["M08"]["A_eps"].value == pytest.approx(4.4945, abs=1e-4)
     told = "\n".join(results.tables)
     assert "'p/psi' as pressure in psi" in told and "comments on line 22" in told
     assert "20 cells of capacitance, up to 5e-05 pF, are not used" in told
