@@ -120,7 +120,11 @@ def _temperatures(run: Campaign, given: Campaign) -> list[float]:
 
 
 def _is_edited_copy(run: Campaign, given: Campaign) -> bool:
-    return {sample.name for sample in run.every_sample} <= {sample.name for sample in given.samples}
+    """Whether `given` lists every sample of the run, or still holds all that the run began with."""
+    if {sample.name for sample in run.every_sample} <= {sample.name for sample in given.samples}:
+        return True
+    kelvins, original = _temperatures(run, given), run.model_copy(update={"extensions": ()})
+    return _measurements(original, kelvins) <= _measurements(given, kelvins)
 
 
 def _cut_down(sample: Sample, wanted: list[_Measurement]) -> Sample:
@@ -177,7 +181,8 @@ def _without_effect(run: Campaign, given: Campaign, added: tuple[Campaign, ...])
     dropped = (
         _measurements(run, kelvins) - _measurements(given, kelvins) if _is_edited_copy(run, given) else ()
     )
-    for name, key in dict.fromkeys((m.sample, m.key) for m in dropped):
+    listed = {sample.name for sample in given.samples}
+    for name, key in dict.fromkeys((m.sample, m.key) for m in dropped if m.sample in listed):
         yield f"samples: {key} of {name}: lacks some that the run has, and they stay; `virialab skip` leaves a step out"
     supplies = {s.name: s.supply_pressure for part in (run, *run.extensions, *added) for s in part.samples}
     for number, sample in enumerate(given.samples, 1):
@@ -203,8 +208,9 @@ def extended(
 ) -> Campaign:
     """Return the run's campaign with the steps that `given` adds, which may be none.
 
-    A campaign that lists every sample of the run is the run's own, edited: what the run lacks of it is added. Any
-    other is added whole. `warn` is told of each key that cannot take effect, and `place` names `given`.
+    A campaign that lists every sample of the run, or all the measurements that it began with, is the run's own,
+    edited: what the run lacks of it is added. Any other is added whole. `warn` is told of each key that cannot take
+    effect, and `place` names `given`.
     """
     if given.extensions:
         warn(f"{place}: extensions: is not used; only `virialab extend` adds to it")

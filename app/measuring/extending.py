@@ -57,7 +57,7 @@ def _kept_by_earlier_steps(before: Campaign, after: Campaign, progress: Progress
 def _require_new_steps(before: Campaign, after: Campaign, progress: Progress, run: Path, place: str) -> None:
     if not (added := after.extensions[len(before.extensions) :]):
         raise InputError(
-            f"{place}: adds nothing to {run}. It lists every sample of the run, so only what the run lacks would be "
+            f"{place}: adds nothing to {run}. It is the run's own campaign, so only what the run lacks would be "
             f"measured: add a sample, raise isotherms, or list a density once more"
             + ("" if progress.finished else f". To go on with the run: virialab resume {as_argument(run)}")
         )

@@ -152,6 +152,20 @@ def test_an_edited_campaign_adds_what_is_new_and_any_other_is_added_whole():
             added(campaign(**changes))
 
 
+def test_the_edited_original_is_still_the_run_s_own_after_a_file_of_further_samples():
+    own, warnings = short_tables()["campaign"]["samples"], []
+    run = extended(campaign(), campaign(samples=[sample("M9", 0.9)], volume_ratio=None), "more.toml")
+
+    def added(given):
+        after = extended(run, given, "campaign.toml", warnings.append)
+        return [step.id for step in schedule(after)[len(schedule(run)) :] if step.sample]
+
+    assert added(campaign(samples=[*own, sample("M8", 0.8, ())])) == ["isotherm M8 1"]
+    assert added(campaign()) == warnings == []
+    repeats = [entry | {"densities": []} for entry in own]
+    assert len(added(campaign(samples=repeats, volume_ratio=None))) == len(own)
+
+
 @pytest.mark.parametrize("bridge", [True, False])
 def test_a_burnett_run_recovers_the_truth_with_or_without_a_bridge(bridge, tmp_path):
     configuration = on_bench("full-range gauge", BURNETT, GOOD_GAUGE)
