@@ -173,9 +173,9 @@ def calibrate_on_bench(
     **settings: Any,
 ) -> Calibration:
     """Do only the calibration of a campaign.toml, into the new run folder `out`. `gauge` is its serial number."""
-    from virialab.measuring.running import run_campaign  # loads the instruments' libraries
+    from virialab.measuring.running import run_campaign, seeded  # loads the instruments' libraries
 
-    out, configuration = Path(out), load_configuration(Path(campaign)).with_seed(seed)
+    out, configuration = Path(out), seeded(load_configuration(Path(campaign)), seed)
     plan, bench = configuration.campaign.calibration or CalibrationPlan(), configuration.bench
     plan = with_options(plan.model_copy(update={"file": None}), settings)
     if gauge:

@@ -5,14 +5,11 @@ from collections.abc import Callable
 from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TypeVar
+from typing import Annotated, TypeVar
 
 import typer
 
 from virialab.core.system import as_argument
-
-if TYPE_CHECKING:
-    from virialab.config.configuration import Configuration
 
 Outcome = TypeVar("Outcome")
 CampaignFile = Annotated[Path, typer.Argument(help="campaign.toml, or its folder.")]
@@ -29,12 +26,6 @@ NoTerminal = Annotated[
 ]
 
 
-def _seeded(configuration: "Configuration", seed: int | None) -> "Configuration":
-    if seed is not None and configuration.simulation is None:
-        print("--seed: is not used, since nothing is simulated here.", file=sys.stderr)
-    return configuration.with_seed(seed)
-
-
 def _without_terminal(measure: Callable[..., Outcome], no_terminal: bool) -> Callable[..., Outcome]:
     """Have prompts answered from elsewhere. `cli.main` has seen to it that the process outlives its terminal."""
     from virialab.terminal.operator import RemoteOperator
@@ -48,6 +39,7 @@ def _analyse_and_show(run: Path, method: str | None, report: bool) -> None:
     from virialab.records.log.file import LogReader
     from virialab.reducing.reprocessing import analyse_run
     from virialab.terminal.results import show_results
+    from virialab.terminal.screen import say
 
     header = LogReader(run).read_header()
     if header["plan"] and header["configuration"]["campaign"]["samples"]:
@@ -63,7 +55,10 @@ def _analyse_and_show(run: Path, method: str | None, report: bool) -> None:
                 f"`virialab resume {as_argument(run)}` tries again."
             ) from error
         show_results(results, source=run, out=run, report=report)
-    elif (run / CALIBRATION_NAME).exists():
+        return
+    if method:
+        say(f"--method: is not used, since {run} measures no sample.")
+    if (run / CALIBRATION_NAME).exists():
         from virialab.terminal.calibration import show_calibration
 
         show_calibration(read_calibration(run / CALIBRATION_NAME), run)
@@ -170,9 +165,9 @@ def run(
 ) -> None:
     """Run and analyse a campaign."""
     from virialab.config.configuration import load_configuration
-    from virialab.measuring.running import run_campaign
+    from virialab.measuring.running import run_campaign, seeded
 
-    configuration = _seeded(load_configuration(campaign), seed)
+    configuration = seeded(load_configuration(campaign), seed)
     measure = _without_terminal(partial(run_campaign, configuration, out, speed=speed), no_terminal)
     _measure_and_show(measure, out, method, report)
 

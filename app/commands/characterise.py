@@ -24,16 +24,14 @@ if TYPE_CHECKING:
 def _measure(
     configuration: "Configuration", run: Path, seed: int | None, speed: float | None, report: bool
 ) -> None:
-    from virialab.measuring.running import run_campaign
+    from virialab.measuring.running import run_campaign, seeded
     from virialab.measuring.status import run_status
     from virialab.records.log.ending import SafeState
     from virialab.records.log.file import LOG_NAME
     from virialab.terminal.progress_bar import progress_bar
     from virialab.terminal.screen import unblocked_output, wait_until_shown
 
-    if seed is not None and configuration.simulation is None:
-        print("--seed: is not used, since nothing is simulated here.", file=sys.stderr)
-    configuration, out = configuration.with_seed(seed), run.parent
+    configuration, out = seeded(configuration, seed), run.parent
     with unblocked_output():
         try:
             with progress_bar(run) as observer:

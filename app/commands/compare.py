@@ -1,5 +1,6 @@
 """virialab compare."""
 
+import sys
 from typing import Annotated
 
 import typer
@@ -21,7 +22,7 @@ def compare(
     monte_carlo: Annotated[
         int | None, typer.Option(metavar="N", help="Also check the rigorous uncertainties with N trials.")
     ] = None,
-    seed: Annotated[int, typer.Option(help="Of the Monte Carlo trials.")] = 0,
+    seed: Annotated[int | None, typer.Option(help="Of the Monte Carlo trials; 0 if left out.")] = None,
     calibration: CalibrationFiles = None,
     json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
     decisions: DecisionsFile = None,
@@ -41,8 +42,12 @@ def compare(
     from virialab.reducing import comparing
     from virialab.terminal.comparison import show_changes, show_comparison
 
+    if seed is not None and monte_carlo is None:
+        print("--seed: is not used, since there is no --monte-carlo.", file=sys.stderr)
     files = correction_files(calibration, decisions, cells, thermometer, overrides)
-    compared = comparing.compare(source, trials=monte_carlo, seed=seed, leave_one_out=leave_one_out, **files)
+    compared = comparing.compare(
+        source, trials=monte_carlo, seed=seed or 0, leave_one_out=leave_one_out, **files
+    )
     if json:
         print(dumps(compared.as_json(), allow_nan=False))
         return

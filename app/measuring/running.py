@@ -31,6 +31,13 @@ def measure(session: AbstractContextManager[Station], certifier: Certifier) -> N
     certifier.finish(station.recorder.progress)
 
 
+def seeded(configuration: Configuration, seed: int | None) -> Configuration:
+    """Return the configuration with the simulator's seed replaced, or warn that it has no simulator."""
+    if seed is not None and configuration.simulation is None:
+        say("--seed: is not used, since nothing is simulated here.")
+    return configuration.with_seed(seed)
+
+
 def run_campaign(
     configuration: Configuration | Path | str,
     run: Path | str,

@@ -2,12 +2,16 @@
 
 import pytest
 from benches import THESIS, records, sample, short_configuration, short_tables, write_files
+from typer.testing import CliRunner
 
 import virialab
 from virialab.bench.omissions import unused_keys
+from virialab.calibrating import sources
+from virialab.cli import app
 from virialab.config.configuration import demo_configuration
 from virialab.procedures.planning.reference_gases import reference_campaign
 from virialab.reducing.preparing import prepare_study
+from virialab.terminal.screen import wait_until_shown
 
 _ONE_ISOTHERM = {
     "samples": [sample("Ar", densities=())],
@@ -77,3 +81,36 @@ def test_check_and_a_simulated_run_warn_once_and_an_extension_of_what_it_changes
 )
 def test_a_key_that_other_keys_leave_idle_is_named(campaign, keys):
     assert _unused(unused_keys(short_configuration(campaign))) == [keys]
+
+
+def _idle_flags(*words):
+    done = CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
+    assert done.exit_code == 0, done.output
+    return [line.split(":")[0] for line in done.stderr.splitlines() if "is not used" in line]
+
+
+def test_a_seed_without_monte_carlo_trials_is_named():
+    assert _idle_flags("compare", THESIS, "--seed", 0) == ["--seed"]
+    assert _idle_flags("compare", THESIS) == []
+
+
+def test_a_method_for_a_run_that_only_calibrates_is_named(tmp_path):
+    tables = short_tables()
+    tables["campaign"] = {"calibration": {"points": 5, "sequence": "sweep"}}
+    lab, run = write_files(tmp_path / "lab", tables), tmp_path / "run"
+    assert _idle_flags("run", lab, "--out", run, "--no-report", "--method", "classic") == ["--method"]
+    assert _idle_flags("resume", run, "--no-report") == []
+
+
+@pytest.mark.parametrize("is_simulated", [True, False])
+def test_a_seed_for_calibrating_on_a_real_bench_is_named(is_simulated, tmp_path, monkeypatch, capsys):
+    def stop_before_connecting(*_, **__):
+        raise virialab.InputError("far enough")
+
+    loaded = short_configuration().model_copy(update={} if is_simulated else {"simulation": None})
+    monkeypatch.setattr(sources, "load_configuration", lambda _: loaded)
+    monkeypatch.setattr("virialab.measuring.running.run_campaign", stop_before_connecting)
+    with pytest.raises(virialab.InputError, match="far enough"):
+        sources.calibrate_on_bench("lab", tmp_path, seed=3)
+    wait_until_shown()
+    assert ("--seed: is not used" in capsys.readouterr().err) != is_simulated
