@@ -72,7 +72,9 @@ def simulated_among_real(studies: Mapping[str, Study]) -> Iterator[Finding]:
 
 
 def _notes(studies: Mapping[str, Study], constants: Mapping[str, object]) -> Iterator[str]:
-    yield from dict.fromkeys(note for study in studies.values() for note in study.notes)
+    for note in dict.fromkeys(note for study in studies.values() for note in study.notes):
+        whose = [name for name, study in studies.items() if note in study.notes]
+        yield note if len(whose) == len(studies) else f"{', '.join(whose)}: {note}"
     if len(studies) > 1:
         yield f"{', '.join(studies)} are reduced as one. A sample's name stands for the same cylinder in all of them."
     for gas in constants:

@@ -71,8 +71,8 @@ class LogReader:
     With `essentials_only`, valve moves and readings that have no `role` are verified but passed over.
     """
 
-    def __init__(self, path: Path, *, essentials_only: bool = False) -> None:
-        self.path = path / LOG_NAME if path.is_dir() else path
+    def __init__(self, path: Path | str, *, essentials_only: bool = False) -> None:
+        self.path = Path(path, LOG_NAME) if Path(path).is_dir() else Path(path)
         self.next_seq = 0
         self._essentials_only = essentials_only
         self._offset = self.line = 0

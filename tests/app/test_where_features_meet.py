@@ -4,6 +4,7 @@ import gzip
 import re
 import shutil
 import tomllib
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -21,6 +22,8 @@ from virialab.cli import app
 from virialab.core.rounding import with_uncertainty
 from virialab.live.diagram import diagram
 from virialab.live.view import LiveView
+from virialab.records.log.file import LogReader
+from virialab.records.merging import merged
 
 ONE_GAS = {"truth": {"B_eps_12": None, "cylinders": None}, "start": {"time": MONDAY}}
 ARGON = {"gases": ["Ar"], "volume_ratio": {"runs": 1}}
@@ -263,3 +266,14 @@ def test_the_tables_that_init_writes_take_readings_at_each_temperature(tmp_path)
                 )
     a_eps = {part.kelvin: part.samples["Ar"]["A_eps"].value for part in virialab.reduce(tmp_path).parts}
     assert a_eps == pytest.approx(dict.fromkeys((280, 290, 300), 4.14), abs=0.005)
+
+
+def test_a_note_of_only_some_merged_sources_names_them(run_of):
+    study = virialab.load_study(run_of("3 stages"))
+    notes = {"may": ("Own.", "Of two.", "Of all."), "june": ("Of two.", "Of all."), "july": ("Of all.",)}
+    whole = merged({name: replace(study, notes=own) for name, own in notes.items()})
+    assert whole.notes[:3] == ("may: Own.", "may, june: Of two.", "Of all.")
+
+
+def test_a_log_is_read_from_a_path_that_is_given_as_text(run_of):
+    assert list(LogReader(str(run_of("3 stages")))) == list(LogReader(run_of("3 stages")))
