@@ -66,7 +66,13 @@ class StepConditions:
 
 
 # The sections of campaign.toml that stay with the steps of their own file.
-STEP_SECTIONS = ("settling", "checks", "volume_ratio", "isotherm", "expansion", "burnett")
+STEP_SECTIONS = tuple(
+    field.name
+    for field in fields(StepConditions)
+    if isinstance(field.type, type) and issubclass(field.type, Settings)
+)
+# The keys by which a sample asks for steps. Each is a count, or a list of the values that the steps start from.
+MEASUREMENT_KEYS = ("isotherms", "densities", "burnett")
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from pydantic import ConfigDict
 
 from virialab.config.campaign import Campaign, Sample
-from virialab.config.conditions import STEP_SECTIONS, visits
+from virialab.config.conditions import MEASUREMENT_KEYS, STEP_SECTIONS, visits
 from virialab.config.fields import Settings
 from virialab.config.gases import GasNames
 from virialab.config.loading import changed_keys, validate
@@ -83,11 +83,9 @@ def _measurements(campaign: Campaign, kelvins: list[float]) -> Counter[_Measurem
     for visit in visits(campaign):
         kelvin = nearest(kelvins, visit.conditions.temperature)
         for sample in visit.samples.values():
-            measured.update([_Measurement(kelvin, sample.name, "isotherms")] * sample.isotherms)
-            for key in ("densities", "burnett"):
-                measured.update(
-                    _Measurement(kelvin, sample.name, key, round(s, 6)) for s in getattr(sample, key)
-                )
+            for key in MEASUREMENT_KEYS:
+                starts = [0.0] * asked if isinstance(asked := getattr(sample, key), int) else asked
+                measured.update(_Measurement(kelvin, sample.name, key, round(start, 6)) for start in starts)
     return measured
 
 
@@ -130,9 +128,10 @@ def _is_edited_copy(run: Campaign, given: Campaign) -> bool:
 def _cut_down(sample: Sample, wanted: list[_Measurement]) -> Sample:
     starts = {
         key: tuple(m.start for m in wanted if (m.sample, m.key) == (sample.name, key))
-        for key in ("isotherms", "densities", "burnett")
+        for key in MEASUREMENT_KEYS
     }
-    return sample.model_copy(update=starts | {"isotherms": len(starts["isotherms"]), "temperatures": ()})
+    counts = {key: len(starts[key]) for key in starts if isinstance(getattr(sample, key), int)}
+    return sample.model_copy(update={**starts, **counts, "temperatures": ()})
 
 
 def _parts(run: Campaign, given: Campaign) -> Iterator[Campaign]:

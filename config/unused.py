@@ -9,6 +9,7 @@ from virialab.config.assumptions import ClassicChoices, Theory
 from virialab.config.bench import ABSENT, MANUAL, ROLES, Bench, InstrumentSettings
 from virialab.config.calibration import CalibrationPlan
 from virialab.config.campaign import Campaign
+from virialab.config.conditions import MEASUREMENT_KEYS
 from virialab.config.loading import changed_keys
 
 # Some keys, and why nothing uses them.
@@ -54,7 +55,7 @@ def _of_steps(campaign: Campaign) -> Iterator[_Idle]:
         campaign.volume_ratio.runs and samples and (campaign.volume_ratio.sample or samples[0].name)
     )
     for number, sample in enumerate(samples, 1):
-        if not (sample.isotherms or sample.densities or sample.burnett or sample.name == ratio_sample):
+        if not (any(getattr(sample, key) for key in MEASUREMENT_KEYS) or sample.name == ratio_sample):
             yield [f"samples[{number}]"], "it asks for no measurement"
 
 
