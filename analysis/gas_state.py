@@ -34,7 +34,7 @@ _MARGIN = 0.02
 _MOST_MODELS, _POWERS = 24, 4
 # In mol/cm³: no fitted series holds for a liquid.
 _DENSEST = 0.06
-Numbers = dict[str, Uncertain]
+StateQuantities = dict[str, Uncertain]
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ class Target(NamedTuple):
 class _Curves:
     """One set of coefficients as functions of the density, in mol/cm³."""
 
-    def __init__(self, numbers: Numbers, temperature: float, equation: ExpectedGas | None) -> None:
+    def __init__(self, numbers: StateQuantities, temperature: float, equation: ExpectedGas | None) -> None:
         self.numbers, self.equation = numbers, equation
         self.values = {name: number.value for name, number in numbers.items()}
         self._rt = GAS_CONSTANT * (temperature + self.values["scale_excess"]) / CM3
@@ -116,7 +116,7 @@ class _Curves:
                 return density
         raise ValueError("no gas")
 
-    def state(self, name: str, value: float) -> Numbers:
+    def state(self, name: str, value: float) -> StateQuantities:
         """Return the three quantities, with the errors that the coefficients give them while one is exact."""
         d = self.solve(name, value)
         f, p, by_f, by_p = self.f(d), self.pressure(d), _slope(self.f, d), _slope(self.pressure, d)
@@ -173,7 +173,7 @@ class _Carrier:
         yield "C_p", (0.1 if self.equation else 3.0) * volume**2, volume**2, 3
         yield "D_p", (0.3 if self.equation else 3.0) * volume**3, volume**3, 4
 
-    def _unknown_change(self, model: FittedGas) -> Numbers:
+    def _unknown_change(self, model: FittedGas) -> StateQuantities:
         tau = self.target.temperature / model.temperature - 1
         away = 0.0 if self.target.x is None else self.target.x - model.numbers["x"].value
         changes = {}
@@ -207,7 +207,7 @@ class _Carrier:
             slopes |= {name: float(np.polyfit(xs, self._values(name), 1)[0]) for name in DIELECTRIC[:3]}
         return slopes
 
-    def carry(self, model: FittedGas) -> Numbers:
+    def carry(self, model: FittedGas) -> StateQuantities:
         numbers = {name: model.numbers.get(name, Uncertain(0.0)) for name in COEFFICIENTS}
         x = model.numbers["x"].value if "x" in model.numbers else model.equation_x or 0.0
         there = self._expected(x if self.target.x is None else self.target.x, self.target.temperature)
@@ -226,7 +226,7 @@ class _Carrier:
         return numbers
 
 
-def _combined(carrier: _Carrier, name: str, value: float) -> Numbers:
+def _combined(carrier: _Carrier, name: str, value: float) -> StateQuantities:
     """Return the state by the generalised mean of the models. Raises ValueError where they give no gas."""
     kelvin, equation = carrier.target.temperature, carrier.equation
     models = [carrier.carry(model) for model in carrier.models]

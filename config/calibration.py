@@ -39,7 +39,7 @@ def _read_points(given: object) -> int | tuple[float, ...]:
 
 
 # How many, evenly spaced; or the pressures themselves, in Pa.
-Points = Annotated[
+CalibrationPoints = Annotated[
     int | tuple[float, ...],
     PlainValidator(_read_points),
     PlainSerializer(lambda points: points if isinstance(points, int) else [f"{p!r} Pa" for p in points]),
@@ -83,7 +83,7 @@ class CalibrationPlan(Settings):
     sequence: Literal["A", "B", "C", "sweep"] = "B"
     lowest: Pressure = 10 * PSI
     highest: Pressure = 190 * PSI
-    points: Points = 13
+    points: CalibrationPoints = 13
     # With 2, the gauge is measured as found, adjusted, and measured as left.
     passes: int = Field(default=1, ge=1, le=2)
     # Left out, it is the sequence's own number.

@@ -20,7 +20,7 @@ _OF_READING = re.compile(r"rdg\.?|rd|reading|r|iv|indicated value|measured value
 _DIGITS = re.compile(r"digits?|dgts?\.?|d|lsd|counts?")
 
 
-class Terms(NamedTuple):
+class SpecifiedTerms(NamedTuple):
     """A sum of a pressure in Pa, a share of full scale, a share of the reading, and steps of the last digit."""
 
     pressure: float = 0.0
@@ -29,27 +29,27 @@ class Terms(NamedTuple):
     digits: float = 0.0
 
 
-def _term(text: str) -> Terms:
+def _term(text: str) -> SpecifiedTerms:
     if not (match := _TERM.fullmatch(text)):
         raise ValueError(f'{quoted(text)} is no limit such as "0.5 psi", "0.1 %FS" or "2 digits"')
     number, unit = parse_lone_number(match[1]), match[2].casefold()
     if _DIGITS.fullmatch(unit):
-        return Terms(digits=number)
+        return SpecifiedTerms(digits=number)
     if not (share := _SHARE.fullmatch(unit)):
-        return Terms(pressure=parse_quantity(text, "Pa"))
+        return SpecifiedTerms(pressure=parse_quantity(text, "Pa"))
     size = number * (1e-6 if share[1] == "ppm" else 1e-2)
     if size >= 1:
         raise ValueError(f"{quoted(text)} is 100 % or more")
     if _OF_FULL_SCALE.fullmatch(share[2]):
-        return Terms(of_full_scale=size)
+        return SpecifiedTerms(of_full_scale=size)
     if _OF_READING.fullmatch(share[2]) or share.groups() == ("ppm", ""):
-        return Terms(of_reading=size)
+        return SpecifiedTerms(of_reading=size)
     raise ValueError(
         f'{quoted(text)} does not say of what; write "{match[1]} {share[1]} FS" or "… of reading"'
     )
 
 
-def parse_specification(text: str) -> tuple[Terms, ...]:
+def parse_specification(text: str) -> tuple[SpecifiedTerms, ...]:
     """Return the sums of which the greatest is the limit. Raises ValueError with the cause."""
     if len(text) > _LONGEST:
         raise ValueError(f"a specification has {_LONGEST} characters at most")
@@ -62,7 +62,7 @@ def parse_specification(text: str) -> tuple[Terms, ...]:
     sums = []
     for choice in choices:
         terms = [_term(" ".join(part.split())) for part in re.split(r"(?<!\d[eE])\+| plus ", choice)]
-        sums.append(Terms(*map(sum, zip(*terms, strict=True))))
+        sums.append(SpecifiedTerms(*map(sum, zip(*terms, strict=True))))
     if not all(any(terms) and sum(terms) < 1e12 for terms in sums):
         raise ValueError("a tolerance must be above zero, and finite")
     return tuple(sums)

@@ -18,7 +18,7 @@ _ARRIVING = 30.0
 _MORNING, _AFTERNOON = 8 * 60, 13 * 60
 
 # A weekday, Monday being 0, and the minutes from its midnight at which a shift begins and ends.
-Shift = tuple[int, int, int]
+WorkShift = tuple[int, int, int]
 
 
 def _weekday(name: str) -> int:
@@ -41,7 +41,7 @@ def _minutes(hour: str, minute: str) -> int:
     return minutes
 
 
-def parse_shifts(text: str) -> tuple[Shift, ...]:
+def parse_shifts(text: str) -> tuple[WorkShift, ...]:
     """A shift that ends before it begins runs past midnight. Raises ValueError."""
     if len(text) > _LONGEST:
         raise ValueError(f"hours may have {_LONGEST} characters, and these have {len(text):,}; {_EXAMPLE}")
@@ -64,7 +64,7 @@ def parse_shifts(text: str) -> tuple[Shift, ...]:
 class Hours:
     """Moments are POSIX timestamps. With no `zone`, the shifts are in this computer's local time."""
 
-    shifts: tuple[Shift, ...]
+    shifts: tuple[WorkShift, ...]
     zone: tzinfo | None = None
     away: frozenset[date] = frozenset()
 
@@ -103,7 +103,7 @@ def _shifts_of(hours: Hours, ordinal: int) -> list[tuple[float, float]]:
 
 
 @lru_cache
-def _longest_stay(shifts: tuple[Shift, ...]) -> float:
+def _longest_stay(shifts: tuple[WorkShift, ...]) -> float:
     longest = begin = end = 0
     for week in (0, 7):
         for weekday, first, last in shifts:

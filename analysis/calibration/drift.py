@@ -51,7 +51,7 @@ def on_scale_of(calibration: Calibration, latest: Calibration) -> Calibration:
     )
 
 
-class Change(NamedTuple):
+class CurveChange(NamedTuple):
     """How a gauge's curve has moved at each reading, and the standard uncertainty of that."""
 
     sizes: Array
@@ -59,7 +59,7 @@ class Change(NamedTuple):
     is_significant: bool
 
 
-def change_between(before: Calibration, after: Calibration, readings: list[float]) -> Change:
+def change_between(before: Calibration, after: Calibration, readings: list[float]) -> CurveChange:
     """Compare two curves. What they share, such as one piston's area, cancels and is not in the uncertainty."""
     sizes = correction(after, readings) - correction(before, readings)
     earlier, later = joint_errors([before, after], readings)
@@ -67,7 +67,7 @@ def change_between(before: Calibration, after: Calibration, readings: list[float
     spreads = np.linalg.norm(errors, axis=1)
     # A doubtful zero moves every point alike, and must not hide a change of span.
     of_span = abs(sizes[-1] - sizes[0]) > _SIGNIFICANT * np.linalg.norm(errors[-1] - errors[0])
-    return Change(sizes, spreads, bool(of_span or (abs(sizes) > _SIGNIFICANT * spreads).any()))
+    return CurveChange(sizes, spreads, bool(of_span or (abs(sizes) > _SIGNIFICANT * spreads).any()))
 
 
 def with_drift(calibration: Calibration, previous: Calibration) -> Calibration:

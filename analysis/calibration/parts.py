@@ -19,16 +19,16 @@ _APART = 4.0
 # On one sheet, a zero that moved or a series that fell may shift a part by this share of the span.
 _SHIFT = 1e-3
 
-Part = list[Comparison]
+Stretch = list[Comparison]
 
 
-def _rises(part: Part) -> bool:
+def _rises(part: Stretch) -> bool:
     return part[-1].level > part[0].level
 
 
-def _parts(run: CalibrationRun) -> Iterator[Part]:
+def _parts(run: CalibrationRun) -> Iterator[Stretch]:
     """Yield each stretch of rows of one sheet and series in which the pressure moves one way."""
-    sheets: dict[tuple[str, int], list[Part]] = defaultdict(lambda: [[]])
+    sheets: dict[tuple[str, int], list[Stretch]] = defaultdict(lambda: [[]])
     for taken in run.comparisons:
         parts = sheets[taken.source.file, taken.series]
         if (part := parts[-1]) and (part[-1].level - part[0].level) * (taken.level - part[-1].level) < 0:
@@ -38,7 +38,7 @@ def _parts(run: CalibrationRun) -> Iterator[Part]:
         yield from (part for part in parts if len({taken.level for taken in part}) >= _FEWEST_POINTS)
 
 
-def _gap(one: Part, other: Part, resolution: float, *, may_shift: bool) -> float:
+def _gap(one: Stretch, other: Stretch, resolution: float, *, may_shift: bool) -> float:
     """Return how far two parts lie apart, as a root mean square, or 0 if their scatter explains it.
 
     If they `may_shift`, an offset and a loop of hysteresis are no difference.
@@ -69,7 +69,7 @@ def _gap(one: Part, other: Part, resolution: float, *, may_shift: bool) -> float
     return 0.0 if is_chance or gap < _APART * variance**0.5 else float(gap)
 
 
-def _difference(one: Part, other: Part, resolution: float) -> float:
+def _difference(one: Stretch, other: Stretch, resolution: float) -> float:
     is_one_sheet = one[0].source.file == other[0].source.file
     if not one[0].series and _rises(one) != _rises(other):  # hysteresis, of any size
         return 0.0 if is_one_sheet else _gap(one, other, resolution, may_shift=True)
@@ -81,7 +81,7 @@ def _difference(one: Part, other: Part, resolution: float) -> float:
 
 def check_parts_agree(run: CalibrationRun) -> None:
     """Raise InputError if two parts of a table differ beyond their scatter. Series that are named apart may."""
-    firsts: dict[tuple[int, bool], Part] = {}
+    firsts: dict[tuple[int, bool], Stretch] = {}
     for part in _parts(run):
         series = part[0].series
         first = firsts.setdefault((series, _rises(part)), part)

@@ -17,8 +17,8 @@ from virialab.records.series.burnett import BurnettRun
 from virialab.records.study import Expansion, Isotherm
 
 # Each point that a series gives in a plot: the positions of the states that it is made of, then x and y.
-Points = Iterator[tuple[set[int], float, float]]
-Coordinates = Callable[[Any, Results], Points]
+PlottedPoints = Iterator[tuple[set[int], float, float]]
+Coordinates = Callable[[Any, Results], PlottedPoints]
 _CURVE_DEGREE = 4
 
 
@@ -32,25 +32,25 @@ class Mark(NamedTuple):
     number: int | None
 
 
-def isotherm_coordinates(side: Isotherm, results: Results) -> Points:
+def isotherm_coordinates(side: Isotherm, results: Results) -> PlottedPoints:
     ideal, y = isotherm_points(side, side.setup.temperature.value if side.setup else results.kelvin)
     return (({position}, *point) for position, point in enumerate(zip(ideal, y, strict=True)))
 
 
-def expansion_coordinates(side: Expansion, results: Results) -> Points:
+def expansion_coordinates(side: Expansion, results: Results) -> PlottedPoints:
     for stage, (before, after) in enumerate(zip(side.capacitances, side.capacitances[2:], strict=False)):
         if before and after:
             f = clausius_mossotti(before, side.c0)
             yield {stage, stage + 2}, f, f - clausius_mossotti(after, side.c0) / results.cells["R_d"].value
 
 
-def burnett_coordinates(run: BurnettRun, results: Results) -> Points:
+def burnett_coordinates(run: BurnettRun, results: Results) -> PlottedPoints:
     for position, (point, following) in enumerate(pairwise(run.points)):
         if following.step == point.step + 1 and following.pressure:
             yield {position, position + 1}, point.pressure, point.pressure / following.pressure
 
 
-def burnett_capacitance_coordinates(run: BurnettRun, results: Results) -> Points:
+def burnett_capacitance_coordinates(run: BurnettRun, results: Results) -> PlottedPoints:
     for position, point in enumerate(run.points):
         for cell, capacitance in point.capacitances.items():
             yield {position}, point.pressure, capacitance / run.c0[cell] - 1

@@ -9,7 +9,7 @@ from virialab.commands.reprocess import (
     CalibrationFiles,
     CellsFile,
     DecisionsFile,
-    Overrides,
+    OverrideOptions,
     StudySources,
     ThermometerFile,
     correction_files,
@@ -28,7 +28,7 @@ def compare(
     decisions: DecisionsFile = None,
     cells: CellsFile = None,
     thermometer: ThermometerFile = None,
-    overrides: Overrides = None,
+    overrides: OverrideOptions = None,
     leave_one_out: Annotated[
         bool, typer.Option("--leave-one-out", help="Show what leaving out each source or series moves.")
     ] = False,

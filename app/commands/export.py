@@ -9,7 +9,7 @@ from virialab.commands.reprocess import (
     CalibrationFiles,
     CellsFile,
     DecisionsFile,
-    Overrides,
+    OverrideOptions,
     StudySources,
     ThermometerFile,
     correction_files,
@@ -32,7 +32,7 @@ def export(
     decisions: DecisionsFile = None,
     cells: CellsFile = None,
     thermometer: ThermometerFile = None,
-    overrides: Overrides = None,
+    overrides: OverrideOptions = None,
 ) -> None:
     """Write a run as study.toml and tables that reprocess to the same coefficients."""
     from virialab.publishing import exporting

@@ -10,7 +10,7 @@ from virialab.commands.reprocess import (
     CalibrationFiles,
     CellsFile,
     DecisionsFile,
-    Overrides,
+    OverrideOptions,
     StudySources,
     ThermometerFile,
     correction_files,
@@ -31,7 +31,7 @@ def figures(
     ] = False,
     cells: CellsFile = None,
     thermometer: ThermometerFile = None,
-    overrides: Overrides = None,
+    overrides: OverrideOptions = None,
 ) -> None:
     """Save the report's figures as SVG or PDF, and the results as CSV, for a paper."""
     from virialab.publishing.figures import save_figures

@@ -9,7 +9,7 @@ from virialab.commands.reprocess import (
     CalibrationFiles,
     CellsFile,
     DecisionsFile,
-    Overrides,
+    OverrideOptions,
     Strict,
     StudySources,
     ThermometerFile,
@@ -28,7 +28,7 @@ def publish(
     strict: Strict = False,
     cells: CellsFile = None,
     thermometer: ThermometerFile = None,
-    overrides: Overrides = None,
+    overrides: OverrideOptions = None,
 ) -> None:
     """Write a paper's tables as LaTeX and CSV, its figures, and a supplement that reproduces it."""
     from virialab.publishing import publishing

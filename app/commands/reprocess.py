@@ -34,7 +34,7 @@ DecisionsFile = Annotated[
     Path | None, typer.Option(help="Readings to exclude or force, in place of the source's decisions.toml.")
 ]
 Strict = Annotated[bool, typer.Option("--strict", help="Refuse data that have unsettled findings.")]
-Overrides = Annotated[
+OverrideOptions = Annotated[
     list[str] | None,
     typer.Option(
         "--set",
@@ -94,7 +94,7 @@ def reprocess(
     strict: Strict = False,
     cells: CellsFile = None,
     thermometer: ThermometerFile = None,
-    overrides: Overrides = None,
+    overrides: OverrideOptions = None,
 ) -> None:
     """Analyse logged runs or tables of readings, leaving them unchanged."""
     from virialab.reducing import reprocessing

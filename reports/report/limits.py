@@ -13,7 +13,7 @@ _LONGEST_NAME = 20
 
 
 @dataclass
-class Limit:
+class LimitingAssumption:
     """An assumption, how to measure it, and the results in whose u it has a larger part than any other."""
 
     what: str
@@ -24,13 +24,13 @@ class Limit:
     shares: list[float] = field(default_factory=list)
 
 
-def limits_of(results: Results) -> list[Limit]:
+def limits_of(results: Results) -> list[LimitingAssumption]:
     """Return the assumptions that limit some result, the weightiest first."""
-    limits: dict[str, Limit] = {}
+    limits: dict[str, LimitingAssumption] = {}
     for entry in (entry for part in results.parts for entry in part.extras.get("limits", ())):
         if entry["share"] >= _WORTH_TELLING:
             limit, place = (
-                limits.setdefault(entry["source"], Limit(entry["what"], entry["advice"])),
+                limits.setdefault(entry["source"], LimitingAssumption(entry["what"], entry["advice"])),
                 entry["quantity"],
             )
             limit.results[place[-1]].update({place[1]: None} if place[0] == "samples" else {})
