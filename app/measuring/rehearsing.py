@@ -1,6 +1,7 @@
 """Playing a campaign's real steps through the real guard, on a flawless simulation of its bench."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from virialab.bench.stand_ins import stand_ins
@@ -18,6 +19,7 @@ from virialab.procedures.engine.station import Station
 from virialab.procedures.engine.stopping import StopRequest
 from virialab.procedures.safety.guard import VENTED
 from virialab.procedures.sequencing.schedule import schedule
+from virialab.procedures.step import Step
 from virialab.procedures.vacuum import bring_down
 from virialab.records.log.kinds import Record
 from virialab.sim.operator import SimulatedOperator
@@ -26,6 +28,8 @@ from virialab.sim.world import World
 MOST_STEPS = 1000
 MOST_ISOTHERM_POINTS = 20_000
 _MOST_PROBLEMS = 20
+# Each step that was refused, with the cause. Steps that one key gives, and that fail alike, count once.
+_Refusals = list[tuple[Step, str]]
 
 
 @dataclass
@@ -83,23 +87,23 @@ def _with_few_readings(campaign: Campaign, bench: Bench) -> tuple[Campaign, Benc
     )
 
 
-def _play(campaign: Campaign, bench: Bench) -> tuple[Rehearsal, list[str]]:
+def _play(campaign: Campaign, bench: Bench) -> tuple[Rehearsal, _Refusals]:
     campaign, bench = _with_few_readings(campaign, bench)
-    stage, problems = _Stage(campaign, bench), dict[str, None]()
+    stage, problems = _Stage(campaign, bench), dict[tuple[str, str], Step]()
     found = Rehearsal({"": stage.asked})
     for step in schedule(campaign):
         stage.asked = found.tasks[step.id] = Counter()
         try:
             step.run(stage.station)
         except (GuardRefusal, InputError) as error:
-            problems[f"{step.key}: {error}"] = None
+            problems.setdefault((step.key, str(error)), step)
             if isinstance(step, BathStep) or len(problems) >= _MOST_PROBLEMS:
                 break
             stage = _Stage(campaign, bench)
         except BenchFault as error:
             found.doubts.append(f"{step.id} fails even on a flawless bench. {error}")
             stage = _Stage(campaign, bench)
-    return found, list(problems)
+    return found, [(step, cause) for (_, cause), step in problems.items()]
 
 
 def _check_length(campaign: Campaign) -> None:
@@ -118,11 +122,24 @@ def _check_length(campaign: Campaign) -> None:
 
 
 # A command may check one campaign several times.
-_latest: dict[tuple[str, str], tuple[Rehearsal, list[str]]] = {}
+_latest: dict[tuple[str, str], tuple[Rehearsal, _Refusals]] = {}
 
 
-def rehearse(campaign: Campaign, bench: Bench) -> Rehearsal:
-    """Play a campaign through the guard. Raises InputError, listing each refusal and each part that is missing."""
+def _by_its_key(step: Step) -> str:
+    return f"campaign.toml: {step.key}"
+
+
+def as_an_addition(step: Step) -> str:
+    """Name a step of an extension. Its key would mislead, since the extension holds only what the run lacks."""
+    what = step.kind.replace("_", " ") + (f" of {step.sample}" if step.sample else "")
+    return f"the {what} that is added at {step.conditions.temperature:.2f} K"
+
+
+def rehearse(campaign: Campaign, bench: Bench, name: Callable[[Step], str] = _by_its_key) -> Rehearsal:
+    """Play a campaign through the guard. Raises InputError, listing each refusal and each part that is missing.
+
+    `name` says which step a refusal is about.
+    """
     _check_length(campaign)
     if bench.limits.pump < VENTED:
         raise InputError(f"bench.toml: limits.pump: the pump must bear a vented line, {in_bar(VENTED)}")
@@ -137,5 +154,6 @@ def rehearse(campaign: Campaign, bench: Bench) -> Rehearsal:
             raise InputError(f"bench.toml: this bench cannot be emptied, even if flawless. {error}") from None
     found, refused = _latest[key]
     if problems or refused:
-        raise InputError("\n".join(f"campaign.toml: {problem}" for problem in [*refused, *problems]))
+        causes = [f"{name(step)}: {cause}" for step, cause in refused]
+        raise InputError("\n".join(causes + [f"campaign.toml: {problem}" for problem in problems]))
     return found

@@ -19,7 +19,7 @@ from virialab.core.clock import Clock
 from virialab.core.errors import InputError
 from virialab.core.system import as_argument
 from virialab.core.tasks import InsistentOperator, Operator, takes_checklists
-from virialab.measuring.rehearsing import rehearse
+from virialab.measuring.rehearsing import as_an_addition, rehearse
 from virialab.notifying.messages import notifying
 from virialab.procedures.emptying import empty_completely
 from virialab.procedures.engine.recorder import Observer, Recorder
@@ -214,7 +214,7 @@ def later_session(
             if campaign.extensions[: len(logged)] != logged:
                 raise InputError(f"{run}: was extended meanwhile; try again")
             for part in campaign.extensions[len(logged) :]:
-                rehearse(part, configuration.bench)
+                rehearse(part, configuration.bench, as_an_addition)
             configuration = configuration.model_copy(update={"campaign": campaign})
         with _session(configuration, run, earlier, occasion) as station:
             yield station

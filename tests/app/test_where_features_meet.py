@@ -277,3 +277,16 @@ def test_a_note_of_only_some_merged_sources_names_them(run_of):
 
 def test_a_log_is_read_from_a_path_that_is_given_as_text(run_of):
     assert list(LogReader(str(run_of("3 stages")))) == list(LogReader(run_of("3 stages")))
+
+
+def test_a_refused_extension_names_what_it_would_add_and_no_key_of_another_file(run_of, tmp_path):
+    run = shutil.copytree(run_of("3 stages"), tmp_path / "run")
+    (more := tmp_path / "more.toml").write_text(
+        'samples = [{ name = "Ar", densities = ["7 mol/L", "5 mol/L", "4 mol/L", "20 mol/L"] }]', "utf-8"
+    )
+    before = records(run)
+    with pytest.raises(
+        virialab.InputError, match=r"^the expansion of Ar that is added at 303\.25 K: .*20 mol"
+    ):
+        virialab.extend_campaign(run, more)
+    assert records(run) == before
