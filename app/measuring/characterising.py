@@ -18,6 +18,7 @@ from virialab.config.measured_cells import CELL_UNITS, CELLS_NAME, read_cells
 from virialab.config.sim import Truth
 from virialab.config.thermometer_correction import ThermometerCorrection
 from virialab.core.errors import InputError
+from virialab.core.system import as_argument
 from virialab.procedures.planning.reference_gases import reference_campaign
 from virialab.records.calibration import read_calibration
 from virialab.records.copies import without_copies
@@ -98,7 +99,8 @@ def _check_bench(configuration: Configuration, out: Path, corrections: Correctio
     if (run / LOG_NAME).is_file() and (run / LOG_NAME).stat().st_size:
         raise InputError(
             f"{run}: holds a run, which is never overwritten. To measure again, choose another --out. To use that "
-            f"run, finish it with `virialab resume {run}` if need be, and then: virialab characterise {run} --out {out}"
+            f"run, finish it with `virialab resume {as_argument(run)}` if need be, and then: "
+            f"virialab characterise {as_argument(run)} --out {as_argument(out)}"
         )
     if (out / CELLS_NAME).exists():
         raise _never_replaced(out)

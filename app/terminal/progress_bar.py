@@ -20,8 +20,12 @@ from virialab.terminal.screen import unblocking, wait_until_shown
 
 
 def _left(progress: Progress) -> str:
-    if not (outlook := progress.outlook(progress.last_time)):
-        return f"{in_words(progress.seconds_left)} of bench time left"
+    outlook, bench_time = (
+        progress.outlook(progress.last_time),
+        f"{in_words(progress.seconds_left)} of bench time left",
+    )
+    if not (outlook and progress.agenda and progress.agenda["reordered"]):  # with no hours, that says it all
+        return bench_time
     return (f"needed {outlook['needed']}; " if "needed" in outlook else "") + f"ends {outlook['ends']}"
 
 
