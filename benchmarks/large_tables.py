@@ -13,7 +13,7 @@ import zipfile
 from pathlib import Path
 
 ROWS, RT = 99_990, 8.314462618 * 298.15
-HEAD = 'gases = ["Ar"]\ntemperature = { value = 298.15, u = 0.01, unit = "K" }\n[tables]\n'
+HEAD = 'gases = ["Ar"]\ntemperature = { value = 298.15, u = 0.01, unit = "K" }\n'
 NOISE = random.Random(1)
 
 
@@ -27,6 +27,12 @@ def isotherms(count):
     for n in range(count):
         ideal = (3e5 + 1e5 * (n % 10) + NOISE.random() * 1e3) / RT
         yield "Ar", n // 10 + 1, round(ideal * RT / 1e3, 3), capacitance(ideal / (1 - 15.55e-6 * ideal)), 100
+
+
+def permittivities(count):
+    yield "T_K", "pressure_kPa", "permittivity"
+    for _, _, pressure, filled, empty in list(isotherms(count))[1:]:
+        yield 298.15, pressure, round(filled / empty, 8)
 
 
 def expansions(count, stages):
@@ -72,15 +78,16 @@ def wide(count, columns):
 
 
 CASES = {
-    "isotherms": ("isotherms", as_csv, lambda: isotherms(ROWS)),
-    "xlsx": ("isotherms", as_xlsx, lambda: isotherms(ROWS)),
-    "ods": ("isotherms", as_ods, lambda: isotherms(ROWS)),
-    "expansions": ("expansions", as_csv, lambda: expansions(ROWS // 2, 4)),
-    "past-readings": ("expansions", as_csv, lambda: expansions(ROWS, 12)),
-    "past-rows": ("isotherms", as_csv, lambda: wide(3_000_000, 3)),
-    "past-rows-xlsx": ("isotherms", as_xlsx, lambda: wide(110_000, 3)),
-    "past-cells": ("isotherms", as_csv, lambda: wide(45_000, 200)),
-    "past-columns": ("isotherms", as_csv, lambda: wide(1, 4_000_000)),
+    "isotherms": ("tables.isotherms", as_csv, lambda: isotherms(ROWS)),
+    "reference": ('fit.density = "reference"\ntables.isotherms', as_csv, lambda: permittivities(ROWS)),
+    "xlsx": ("tables.isotherms", as_xlsx, lambda: isotherms(ROWS)),
+    "ods": ("tables.isotherms", as_ods, lambda: isotherms(ROWS)),
+    "expansions": ("tables.expansions", as_csv, lambda: expansions(ROWS // 2, 4)),
+    "past-readings": ("tables.expansions", as_csv, lambda: expansions(ROWS, 12)),
+    "past-rows": ("tables.isotherms", as_csv, lambda: wide(3_000_000, 3)),
+    "past-rows-xlsx": ("tables.isotherms", as_xlsx, lambda: wide(110_000, 3)),
+    "past-cells": ("tables.isotherms", as_csv, lambda: wide(45_000, 200)),
+    "past-columns": ("tables.isotherms", as_csv, lambda: wide(1, 4_000_000)),
 }
 
 

@@ -21,14 +21,16 @@ _SHORTEST_SERIES = 3
 
 
 def _repeated_points(side: Isotherm, owner: int, left_out: Set[ReadingId]) -> Iterator[Suspicion]:
-    """One point may recur by chance. Several are a copy, and count once."""
+    """One point may recur by chance. Several in a row are a copy, and count once."""
     first: dict[tuple[float, float], Source] = {}
     repeats: dict[int, Source] = {}
     for position, point in enumerate(side.points):
         if (ISOTHERM, owner, position) not in left_out:
             original = first.setdefault((point.pressure, point.capacitance), point.source)
             repeats |= {position: original} if original != point.source else {}
-    pasted = len({side.points[position].pressure for position in repeats}) >= FEWEST_TO_RECOGNISE
+    in_a_row = (range(start, start + FEWEST_TO_RECOGNISE) for start in repeats)
+    stretches = (run for run in in_a_row if len({repeats[n] for n in run if n in repeats}) == len(run))
+    pasted = {position for run in stretches for position in run}
     for position, (file, line) in repeats.items():
         source = side.points[position].source
         place = f"line {line}" if file == source.file else f"line {line} of {file}"
@@ -36,7 +38,7 @@ def _repeated_points(side: Isotherm, owner: int, left_out: Set[ReadingId]) -> It
             source,
             f"{side_name(side)}: the same numbers as {place}; expected each reading once",
             (ReadingId(ISOTHERM, owner, position),),
-            Severity.GROSS if pasted else Severity.DOUBTFUL,
+            Severity.GROSS if position in pasted else Severity.DOUBTFUL,
             code=Code.REPEATED_READING,
         )
 
