@@ -12,9 +12,9 @@ from virialab.config.fields import Estimate
 from virialab.records.study import Study
 
 MOLECULES = "molecular constants"
-# As shares of the classical B_ind, which is known to be too large. Bose and Cole used 2.4 for CO2 with argon, and
-# Launier tried 2.1 for N2O with argon: each is about a quarter of it.
-_B_IND = Estimate(0.25, 0.2)
+# As a share of the classical B_ind, which is known to be too large. Launier took none of it, Bose and Cole a quarter
+# for CO2 with argon, and argon's own B_eps is 87 % of its classical value. So any share from 0 to 1 is as likely.
+_B_IND = Estimate(0.5, 12**-0.5)
 # Our estimates. Diameters and depths from viscosity and from B_p differ by about this much, and in the same direction
 # for both molecules.
 _RELATIVE_DOUBTS = {"diameter": 0.03, "well_depth": 0.1, "polarizability": 0.01, "dipole_debye": 0.02}

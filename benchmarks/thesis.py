@@ -5,6 +5,7 @@ from dataclasses import replace
 from virialab.analysis.reduction import reduce
 from virialab.config.assumptions import ClassicChoices
 from virialab.config.configuration import shipped_folder
+from virialab.config.drifts import Drifts
 from virialab.config.fields import Estimate
 from virialab.core.rounding import with_uncertainty
 from virialab.reducing.reprocessing import prepare_study
@@ -20,6 +21,7 @@ def main():
     rigid = study.cells.model_copy(update=dict.fromkeys(("dilation", "compressibility"), Estimate(0.0)))
     today = with_literature(study, Ar={"B_eps": None}, N2O={"B_p": None})
     unknown = dict.fromkeys(("B_eps", "B_p"), Estimate(0.0, 1e3))
+    steady = Drifts(**dict.fromkeys(("c0_drift", "zero_drift", "loss", "fractionation"), Estimate(0.0)))
     cases = [
         ("classic", "the author's choices", study),
         ("classic", "equal weights, and M08 kept", replace(study, classic=ClassicChoices())),
@@ -27,6 +29,8 @@ def main():
         ("rigorous", "the tables as shipped", study),
         ("rigorous", "rigid cells", replace(study, cells=rigid)),
         ("rigorous", "today's pure gases", today),
+        ("rigorous", "those, and no drift allowed for", replace(today, drifts=steady)),
+        ("rigorous", "those, and B always emptied first", replace(today, drifts=Drifts(emptied_first="B"))),
         ("rigorous", "no literature B_ε or B_p", with_literature(study, Ar=unknown, N2O=unknown)),
     ]
     print("| Reduction | With | B_ε11 | B_ε12 | B_p12 | χ² of B_ε, B_p |\n|---|---|--:|--:|--:|--:|")
@@ -39,6 +43,7 @@ def main():
             ", ".join(f"{r['chi2']:.1f}" for r in rules),
         ]
         print(f"| {method.capitalize()} | {choice} | {' | '.join(cells).replace('-', '−')} |")
+    print(*(note for note in reduce(today).notes if "|Θ|" in note), sep="\n")
 
 
 if __name__ == "__main__":

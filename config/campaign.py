@@ -18,6 +18,7 @@ from virialab.config.fields import (
     Settings,
     Temperature,
     TemperatureSpread,
+    Unit,
 )
 from virialab.config.gases import (
     AnyGasName,
@@ -57,6 +58,13 @@ class IsothermPlan(Settings):
     highest: Pressure = 190 * PSI
     lowest: Pressure = 45 * PSI
     points: int = Field(default=10, ge=3, le=200)
+    # With "both", it falls through every other point and rises through the rest.
+    direction: Literal["falling", "both"] = "falling"
+
+    def pressures(self, top: float) -> list[float]:
+        """Return the pressure of each point, in the order of measuring, for an isotherm that starts at `top`."""
+        falling = [top + (self.lowest - top) * point / (self.points - 1) for point in range(self.points)]
+        return falling if self.direction == "falling" else falling[::2] + falling[1::2][::-1]
 
     @model_validator(mode="after")
     def _falling(self) -> Self:
@@ -67,6 +75,8 @@ class IsothermPlan(Settings):
 
 class ExpansionPlan(Settings):
     stages: int = Field(default=4, ge=3, le=20)
+    # Each cell's first hold is this much longer, which measures its leak better.
+    longer_hold: Annotated[float, Field(ge=0, le=86400), Unit("s")] = 0.0
 
 
 class BurnettPlan(Settings):

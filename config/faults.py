@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from virialab.config.fields import Duration, Settings, TemperatureOffset, Unit
+from virialab.config.fields import Duration, Fraction, Settings, TemperatureOffset, Unit
 from virialab.config.plumbing import Valve
 from virialab.core.units import CM3
 
@@ -35,6 +35,7 @@ ApparatusKind = Literal[
     "bath_trip",
     "piston_stuck",
     "probe_out",
+    "wrong_cylinder",
 ]
 LINK_KINDS: tuple[str, ...] = get_args(LinkKind)
 INSTRUMENT_KINDS: tuple[str, ...] = get_args(InstrumentKind)
@@ -61,10 +62,18 @@ class Fault(Settings):
     flow: Annotated[float, Field(gt=0), Unit("m^3/s")] = 1e-4 * CM3
     offset: TemperatureOffset = 0.5
     delay: Duration = 25.0
+    # For a wrong cylinder: the sample that is asked for, and the x of the one that is connected.
+    sample: str | None = None
+    x: Fraction | None = None
 
     @model_validator(mode="after")
     def _has_a_target(self) -> Self:
-        targets = {"stuck_valve": ["valve"], "leak": ["place"], "panel": ["instrument", "setting"]}
+        targets = {
+            "stuck_valve": ["valve"],
+            "leak": ["place"],
+            "panel": ["instrument", "setting"],
+            "wrong_cylinder": ["sample", "x"],
+        }
         for needed in ["instrument"] if self.kind in (*LINK_KINDS, "frozen") else targets.get(self.kind, []):
             if getattr(self, needed) is None:
                 raise ValueError(f"a {self.kind} fault needs the key {needed!r}")

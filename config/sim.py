@@ -93,6 +93,13 @@ class SimCells(Settings):
     cooling: Annotated[float, Field(ge=0, le=0.15 / BAR), Unit("K/Pa")] = 0.05 / BAR
     relaxation: Duration = 180.0
     breaks_above: Pressure = 220 * BAR
+    # Of both cells' C0.
+    c0_drift: Annotated[float, Field(ge=-1e-18, le=1e-18), Unit("F/s")] = 0.0
+    # The fall of x in each expansion into an empty cell, for a mixture of equal parts.
+    fractionation: float = Field(default=0.0, ge=-0.01, le=0.01)
+    # The share of the capacitors' shrinking that follows the pressure late, and its time constant.
+    creep: Fraction = 0.0
+    creep_time: Duration = 3600.0
 
 
 class SimPlumbing(Settings):
@@ -146,6 +153,8 @@ class SimThermometer(Settings):
 
 class SimBridge(Settings):
     noise: CapacitanceSpread = 1e-5 * PICOFARAD
+    # The RMS of a further noise, which changes over hours and so is common to neighbouring readings.
+    wander: CapacitanceSpread = 0.0
     resolution: CapacitanceSpread = 1e-6 * PICOFARAD
     # Left out, it follows the averaging setting as on a 2500A.
     measuring_time: Duration | None = None
@@ -242,12 +251,20 @@ class Simulation(Settings):
         if self.imperfections:
             return self
         flaws = {
-            "cells": ("dilation", "compressibility", "cooling", *_EFFECTS),
+            "cells": (
+                "dilation",
+                "compressibility",
+                "cooling",
+                "c0_drift",
+                "fractionation",
+                "creep",
+                *_EFFECTS,
+            ),
             "plumbing": ("pump_floor", "left_between_stages"),
             "leaks": tuple(SimLeaks.model_fields),
             "bath": ("ripple", "drift", "offset"),
             "thermometer": ("offset", "noise"),
-            "bridge": ("noise", "resolution"),
+            "bridge": ("noise", "wander", "resolution"),
         }
         parts = {
             name: getattr(self, name).model_copy(update=dict.fromkeys(keys, 0.0))

@@ -23,6 +23,7 @@ from virialab.config.assumptions import (
     Vacuum,
 )
 from virialab.config.cylinders import Cylinder
+from virialab.config.drifts import Drifts
 from virialab.config.fields import Estimate, Label, Settings, WithUncertainty
 from virialab.config.gases import AnyGasName, Gas, GasNames, full_constants, require_own_gases
 from virialab.config.report import LiteratureEntry, ReportDetails
@@ -103,6 +104,7 @@ class StudyFile(Settings):
     readings: ReadingUncertainties = Field(default_factory=ReadingUncertainties)
     cells: CellProperties = Field(default_factory=CellProperties)
     vacuum: Vacuum = Field(default_factory=Vacuum)
+    drifts: Drifts = Field(default_factory=Drifts)
     cylinders: dict[Label, Cylinder] = Field(default_factory=dict)
     # Once validated, it holds all that is known of each gas.
     constants: dict[AnyGasName, Gas] = Field(default_factory=dict)

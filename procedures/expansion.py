@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from virialab.analysis.expected_sample import NOWHERE, ExpectedSample
@@ -22,6 +22,7 @@ from virialab.procedures.settling import record_both_cells, record_capacitance, 
 from virialab.procedures.step import ByHandShares, Fill, GasStep
 from virialab.procedures.vacuum import evacuate, read_vacuum
 from virialab.procedures.venting import let_off_line
+from virialab.records.series.course import Course, Hold
 from virialab.records.series.expansion import Expansion
 
 # One round of strokes at the compressor, with its readings; and the most of the density that it adds.
@@ -38,13 +39,15 @@ def _record_stage(station: Station, stage: int) -> dict[Volume, float]:
     return record_both_cells(station, "stage", stage)
 
 
-def _empty_one_cell(station: Station, emptied: Volume, held: dict[Volume, float]) -> None:
-    """Pump one cell out. The other must keep its gas meanwhile, which proves it and both of its valves tight."""
+def _empty_one_cell(station: Station, emptied: Volume, held: dict[Volume, float], stage: int) -> None:
+    """Pump one cell out after a stage. The other is read again, which measures its leak and those of its valves."""
     kept = other_cell(emptied)
     evacuate(station, [emptied])
     station.shut(CELL_VALVES[emptied])
+    if stage <= len(CELL_VALVES) and (longer := station.conditions.expansion.longer_hold):
+        station.wait(longer)
     station.expect(*sorted([kept, emptied] * station.conditions.settling.readings))
-    change = record_capacitance(station, kept) - held[kept]
+    change = record_capacitance(station, kept, "held", stage) - held[kept]
     if abs(change) > station.conditions.checks.gas_loss:
         raise Spoilt(
             f"Cell {kept} changed by {change / PICOFARAD:+.5f} pF while shut: it leaks, to the room or "
@@ -78,7 +81,7 @@ def run_expansion(
         held = _record_stage(station, 1)
         emptied = Volume.B
         for stage in range(2, station.conditions.expansion.stages + 1):
-            _empty_one_cell(station, emptied, held)
+            _empty_one_cell(station, emptied, held, stage - 1)
             record_capacitance(station, emptied, "emptied", stage)  # it shows the gas that the pump left
             emptied = other_cell(emptied)
             station.open(Valve.AB)
@@ -88,7 +91,7 @@ def run_expansion(
                 raise Spoilt(
                     f"An expansion left {f / f_before:.3f} of the gas, not half: a stuck valve or a leak."
                 )
-        _empty_one_cell(station, emptied, held)
+        _empty_one_cell(station, emptied, held, station.conditions.expansion.stages)
         read_vacuum(station, 1)
 
 
@@ -135,6 +138,7 @@ class ExpansionStep(GasStep):
             + conditions.expansion.stages * (timing.pump_down + timing.stage)
             + 300.0
             + cooling
+            + 2 * conditions.expansion.longer_hold
         )
 
     @property
@@ -168,4 +172,20 @@ class ExpansionStep(GasStep):
         )
 
     def expected(self, gas: ExpectedSample) -> list[Expansion]:
-        return expected_expansion(gas, str(self.number), self.density, self.conditions.expansion.stages)
+        stages, hold = self.conditions.expansion.stages, self.timing.pump_down
+        duration = self.own_seconds - self.timing.pump_down
+        elapsed = tuple((duration - hold) * (stage + 1) / stages - hold for stage in range(stages))
+        return [
+            replace(
+                side,
+                course=Course(duration, 0.0),
+                elapsed=elapsed,
+                holds=tuple(
+                    Hold(read, hold + self.conditions.expansion.longer_hold * (stage < 2))
+                    if read and side.cell == "AB"[stage % 2]
+                    else None
+                    for stage, read in enumerate(side.capacitances)
+                ),
+            )
+            for side in expected_expansion(gas, str(self.number), self.density, stages)
+        ]

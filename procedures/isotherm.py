@@ -1,13 +1,14 @@
 """The isotherm, or fill run: capacitance against pressure, within the gauge's range."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Self
 
 from virialab.analysis.expected_sample import NOWHERE, ExpectedSample
 from virialab.config.bench import Bench
 from virialab.config.campaign import IsothermPlan, Sample
 from virialab.config.conditions import Visit
-from virialab.config.plumbing import Valve, Volume
+from virialab.config.plumbing import CELL_VALVES, Valve, Volume
 from virialab.core.errors import InputError, Spoilt
 from virialab.core.units import in_bar
 from virialab.procedures.engine.station import Station
@@ -17,7 +18,13 @@ from virialab.procedures.safety.guard import VENTED, Guard
 from virialab.procedures.settling import record_both_cells, record_pressure, settle_pressure
 from virialab.procedures.step import ByHandShares, Fill, GasStep, Sharing
 from virialab.procedures.vacuum import evacuate, read_vacuum
+from virialab.records.series.course import Course
 from virialab.records.series.isotherm import Isotherm, IsothermPoint
+
+
+def _can_empty_the_gauge_alone(station: Station) -> bool:
+    plumbing = station.plumbing
+    return {Valve.GAUGE, *(CELL_VALVES[cell] for cell in plumbing.cells)} <= set(plumbing.valves)
 
 
 def _read_zero_beside_gas(station: Station) -> None:
@@ -31,10 +38,18 @@ def _read_zero_beside_gas(station: Station) -> None:
     station.wait(station.bench.limits.vent_time)
 
 
+def _rise_to(station: Station, target: float, setting: float) -> None:
+    """Raise the pressure, so that the gauge meets it from below. The regulator stays set, unless a person bleeds."""
+    is_bled_by_hand = Valve.VENT not in set(station.plumbing.valves) - station.plumbing.by_hand
+    is_shut_off = Valve.GAUGE in station.plumbing.valves
+    fill(station, target, setting=setting if is_shut_off and not is_bled_by_hand else None)
+    station.open(Valve.GAUGE)
+
+
 def run_isotherm(
     station: Station, sample: Sample, plan: IsothermPlan | None = None, *, setting: float | None = None
 ) -> None:
-    """Measure one isotherm, falling. It fills from the regulator's `setting` if one is given."""
+    """Measure one isotherm. It fills from the regulator's `setting` if one is given."""
     plan = plan or station.conditions.isotherm
     if plan.lowest < VENTED:
         raise InputError(f"the vent cannot bleed below {in_bar(VENTED)}; raise isotherm.lowest")
@@ -48,9 +63,11 @@ def run_isotherm(
         fill(station, plan.highest, setting=setting)
         station.open(Valve.GAUGE)
         top, bleeder = station.read_pressure(), Bleeder(station)
-        for point in range(plan.points):
-            target = top + (plan.lowest - top) * point / (plan.points - 1)
-            if point:
+        targets = plan.pressures(top)
+        for point, target in enumerate(targets):
+            if point and target > targets[point - 1]:
+                _rise_to(station, target, setting or plan.highest)
+            elif point:
                 bleeder.bleed_to(target)
             settle_pressure(station)
             pressure = record_pressure(station, "point", point)
@@ -60,15 +77,14 @@ def run_isotherm(
             in_cells = gas.expected.pressure(gas.density(station.f(Volume.A, capacitances[Volume.A])))
             if abs(in_cells / pressure - 1) > 0.03:
                 raise Spoilt("The gauge and the cells disagree: a valve between them is stuck shut.")
-        if zero_last:
+        if keeps_gas := zero_last or _can_empty_the_gauge_alone(station):
             _read_zero_beside_gas(station)
-        read_vacuum(station, 1)
+        read_vacuum(station, 1, gauge=not keeps_gas)
 
 
 def expected_isotherm(gas: ExpectedSample, series: str, plan: IsothermPlan) -> list[Isotherm]:
     """Return each cell's side of an isotherm that is free of noise."""
-    step = (plan.lowest - plan.highest) / (plan.points - 1)
-    densities = [gas.density(plan.highest + point * step) for point in range(plan.points)]
+    densities = [gas.density(pressure) for pressure in plan.pressures(plan.highest)]
     return [
         Isotherm(
             gas.name,
@@ -97,7 +113,7 @@ class IsothermStep(GasStep):
     def own_seconds(self) -> float:
         timing = self.timing
         return (
-            2 * timing.pump_down
+            3 * timing.pump_down
             + 600.0
             + self.conditions.isotherm.points * (timing.window + 210.0 + timing.recording)
         )
@@ -112,4 +128,15 @@ class IsothermStep(GasStep):
         run_isotherm(station, self.cylinder, setting=self.shared_setting)
 
     def expected(self, gas: ExpectedSample) -> list[Isotherm]:
-        return expected_isotherm(gas, str(self.number), self.conditions.isotherm)
+        plan, duration = self.conditions.isotherm, self.own_seconds - self.timing.pump_down
+        each_point = (duration - 2 * self.timing.pump_down) / plan.points
+        return [
+            replace(
+                side,
+                points=tuple(
+                    replace(point, elapsed=each_point * n) for n, point in enumerate(side.points, 1)
+                ),
+                course=Course(duration, 0.0, (0.0, 0.0)),
+            )
+            for side in expected_isotherm(gas, str(self.number), plan)
+        ]

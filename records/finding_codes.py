@@ -292,4 +292,30 @@ class Code(StrEnum):
     VACUUM_NOT_AS_STATED = ("vacuum-not-as-stated",
         "The bridge saw another residual pressure than vacuum.between_stages states.",
         "Correct the setting, or check the pump.")
+
+    # Effects in time
+    BAD_COURSE = ("bad-course",
+        "A time, a second C0, a zero or a hold cannot be used.",
+        "Correct the cell, or complete the columns that go with it.")
+    CELL_LEAKS = ("cell-leaks",
+        "A cell lost gas while it was held shut. The results are corrected for it.",
+        "Find the leak, since the correction adds to the uncertainty.")
+    GAS_LOST = ("gas-lost",
+        "The expansions lose more gas in each stage than was allowed for.",
+        "Look for a leak, and state drifts.loss.")
+    FRACTIONATION = ("fractionation",
+        "The mixtures' composition changes during an expansion by more than was allowed for.",
+        "Check the mixing of the gas, and state drifts.fractionation.")
+    C0_DRIFTS = ("c0-drifts",
+        "C0 changes during a series by more than was allowed for.",
+        "Read C0 after each series too, or state drifts.c0_drift.")
+    ZERO_DRIFTS = ("zero-drifts",
+        "The gauge's zero changes during an isotherm by more than was allowed for.",
+        "Read the zero after each isotherm too, or state drifts.zero_drift.")
+    CELLS_UNEQUAL = ("cells-unequal",
+        "The cells differ in density when the valve between them is shut, and it limits a result.",
+        "State drifts.emptied_first, so that the moles can be balanced.")
+    OTHER_CYLINDER = ("other-cylinder",
+        "A sample's gas is not the same throughout its readings.",
+        "Exclude the series that were taken with the wrong cylinder.")
     # fmt: on

@@ -19,6 +19,7 @@ from virialab.config.assumptions import (
 )
 from virialab.config.cylinders import Cylinder
 from virialab.config.decisions import Decisions
+from virialab.config.drifts import Drifts
 from virialab.config.fields import Estimate
 from virialab.config.gases import Gas
 from virialab.config.report import LiteratureEntry, ReportDetails
@@ -99,6 +100,7 @@ class Study(Summarised):
     vacuum: Vacuum = field(default_factory=Vacuum, kw_only=True)
     temperature_scale: TemperatureScale = field(default="ITS-90", kw_only=True)
     fit: FitChoices = field(default_factory=FitChoices, kw_only=True)
+    drifts: Drifts = field(default_factory=Drifts, kw_only=True)
     # By sample.
     cylinders: dict[str, Cylinder] = field(default_factory=dict, kw_only=True)
     # The highest raw reading of a gauge that has neither a calibration nor a stated accuracy; otherwise 0.

@@ -16,6 +16,7 @@ from virialab.sim.blend import AIR, TESTER_GAS, Blend, Makeup, mixed
 from virialab.sim.fluid import Fluid
 from virialab.sim.hidden_gas import HiddenGas
 from virialab.sim.state import BenchState
+from virialab.sim.wander import Wander
 
 Group = Sequence[Volume]
 _GRAVITY = 9.807
@@ -31,7 +32,7 @@ class Apparatus:
         self.settings, self.fluid, self.state = settings, fluid, state
         self.plumbing = plumbing or Plumbing(tuple(Valve), Limits().cells, {})
         self.bath = BathModel(settings.bath, state, settings.seed)
-        self._blend = Blend(fluid)
+        self._blend, self._wander = Blend(fluid), Wander(settings.bridge.wander, settings.seed)
         cells, tubes = settings.cells, settings.plumbing
         self._hidden = HiddenGas(cells, self._blend) if cells.dead_volume or cells.adsorption else None
         # Of the cylinders, by their true x.
@@ -110,9 +111,14 @@ class Apparatus:
             moles / (self.volumes[cell] * (1 + cells.dilation * pressure)), makeup
         )
         vacuum = cells.vacuum_capacitance_a if cell is Volume.A else cells.vacuum_capacitance_b
-        stray = cells.stray_capacitance
-        true = (vacuum - stray) * permittivity * (1 + cells.compressibility * pressure) + stray
-        return true + 400 * cells.bridge_nonlinearity * (true - vacuum) * (1.1 * vacuum - true) / vacuum
+        vacuum, stray = vacuum + cells.c0_drift * self.state.time, cells.stray_capacitance
+        load = pressure + cells.creep * (self.state.crept.get(cell, 0.0) - pressure)
+        true = (vacuum - stray) * permittivity * (1 + cells.compressibility * load) + stray
+        return (
+            true
+            + self._wander.at(self.state.time)
+            + 400 * cells.bridge_nonlinearity * (true - vacuum) * (1.1 * vacuum - true) / vacuum
+        )
 
     def damage(self) -> list[str]:
         """The parts that have ever been exposed to more than they bear."""
@@ -131,12 +137,21 @@ class Apparatus:
             return
         for group in self._groups:
             self._balance(group)
+        if valve is Valve.AB and to_open and self.settings.cells.fractionation:
+            self._fractionate()
         self._open = self._open | {valve} if to_open else self._open - {valve}
         self._groups = self.plumbing.groups(self._open)
         self.state.open_valves = sorted(self._open - self.plumbing.plain_joins)
         if to_open:
             self._balanced.clear()
             self._after_flow(connected(Volume.A if valve is Valve.AB else Volume.LINE, self._open))
+
+    def _fractionate(self) -> None:
+        """Take some of the second gas out of a cell that is about to expand into an empty one."""
+        state = self.state
+        empty, full = sorted(CELLS, key=state.moles.__getitem__)
+        if state.moles[empty] < 0.1 * state.moles[full]:
+            state.x[full] -= self.settings.cells.fractionation * 4 * state.x[full] * (1 - state.x[full])
 
     def compress(self, strokes: float) -> None:
         """Each stroke draws a cylinderful at the regulator's pressure and pushes it in."""
@@ -172,6 +187,11 @@ class Apparatus:
         decay = math.exp(-seconds / self.settings.cells.relaxation)
         for cell in CELLS:
             state.warming[cell] *= decay
+            if self.settings.cells.creep:
+                behind = state.crept.get(cell, 0.0) - state.pressure[cell]
+                state.crept[cell] = state.pressure[cell] + behind * math.exp(
+                    -seconds / self.settings.cells.creep_time
+                )
         self._balanced.clear()
 
     def _supplied(self, group: Group) -> float:

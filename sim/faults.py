@@ -27,6 +27,11 @@ class Faults:
     def is_frozen(self, role: str) -> bool:
         return any(fault.instrument == role for fault in self._active("frozen", self._clock.now()))
 
+    def wrong_x(self, sample: str) -> float | None:
+        """Return the x of the cylinder that the operator now takes for this sample's, if it is another."""
+        taken = self._active("wrong_cylinder", self._clock.now())
+        return next((fault.x for fault in taken if fault.sample == sample), None)
+
     def panel(self, role: str) -> set[str]:
         """The settings that someone has left on an instrument's panel."""
         left = self._active("panel", self._clock.now())

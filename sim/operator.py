@@ -16,7 +16,8 @@ _REAL_NAP = 0.2
 
 
 def _connect_gas(world: World, details: dict[str, Any]) -> None:
-    world.state.cylinder_x = world.true_x(details["sample"], details["x"])
+    wrong = world.faults.wrong_x(details["sample"])
+    world.state.cylinder_x = world.true_x(details["sample"], details["x"]) if wrong is None else wrong
     world.state.regulator = 0.0
 
 

@@ -12,6 +12,7 @@ class BenchState:
     pressure: dict[str, float] = field(default_factory=dict)
     warming: dict[str, float] = field(default_factory=dict)  # of each cell's gas above the bath
     peak_pressure: dict[str, float] = field(default_factory=dict)
+    crept: dict[str, float] = field(default_factory=dict)  # the pressure that each capacitor has yielded to
 
     open_valves: list[str] = field(default_factory=list)
     asked_open: list[str] = field(default_factory=list)  # differs where a valve is stuck

@@ -2,11 +2,12 @@
 
 import gzip
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from benches import read_json, sample
-from exact_readings import without_d_eps
+from exact_readings import without_d_eps, without_drifts
 
 import virialab
 from virialab import extend_campaign, load_results
@@ -19,6 +20,7 @@ from virialab.measuring.checking import check_campaign
 from virialab.measuring.running import resume_campaign
 from virialab.measuring.status import run_status
 from virialab.records.log import residual_gas
+from virialab.records.series.course import Course
 from virialab.reducing.reprocessing import analyse_run, prepare_study
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -46,7 +48,16 @@ def as_released(monkeypatch):
     monkeypatch.setattr(
         "virialab.analysis.rigorous.influences.inputs.thermodynamic_excess", lambda _: Estimate(0.0)
     )
-    return reduce
+    monkeypatch.setattr(residual_gas, "_drift_since_middle", lambda *_: 0.0)
+    monkeypatch.setattr("virialab.analysis.rigorous.sample.widening._ENOUGH_DOF", 1e-9)
+
+    def without_time(study):
+        exact = without_drifts(study).drifts
+        series = [replace(s, course=Course()) if hasattr(s, "course") else s for s in study.series]
+        series = [replace(s, setup=replace(s.setup, drifts=exact)) if s.setup else s for s in series]
+        return reduce(replace(study, series=series, drifts=exact))
+
+    return without_time
 
 
 def unpacked(name, folder):

@@ -74,7 +74,7 @@ def characterise_cells(studies: Sequence[Study]) -> Characterisation:
     for study in studies:
         check_stray(study)
     parts = [part for study in studies for part in by_temperature(_reference_part(study)) if part.samples]
-    found, chi2, comparisons = fit_cells(parts)
+    found, chi2, comparisons, of_drifts = fit_cells(parts)
     dof = len(comparisons) - len(found)
     widening = math.sqrt(birge(chi2, dof) ** credence_of_chi2(chi2, dof, 5 * _POOR_FIT, 5))
     found = {name: linearised(each.value, [(widening, each)]) for name, each in found.items()}
@@ -103,6 +103,7 @@ def characterise_cells(studies: Sequence[Study]) -> Characterisation:
         ],
         findings=[
             *(finding for study in studies for finding in study.findings),
+            *of_drifts,
             *[poor_fit(first, chi2, dof, widening)] * is_surprising(chi2, dof, _POOR_FIT),
         ],
     )

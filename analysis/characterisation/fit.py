@@ -19,6 +19,7 @@ from virialab.analysis.rigorous.influences.inputs import from_literature
 from virialab.analysis.rigorous.influences.random_errors import SHARED_SOURCES
 from virialab.analysis.rigorous.influences.setups import GAUGE_CALIBRATION
 from virialab.analysis.rigorous.measurement.readings import Readings
+from virialab.analysis.rigorous.review.drifts import drift_findings
 from virialab.analysis.rigorous.sample.fit import SampleFit, fit_sample
 from virialab.analysis.rigorous.study.fit import StudyFit
 from virialab.analysis.uncertain import LITERATURE, SCATTER, Influence, Uncertain, fit_numbers
@@ -28,6 +29,7 @@ from virialab.config.gases import REFERENCE_TEMPERATURE, constants_of
 from virialab.config.measured_cells import CELL_UNITS, LARGEST_DEFORMATION, MeasuredCells, StoredNumber
 from virialab.core.errors import InputError
 from virialab.records.cells import with_cells
+from virialab.records.findings import Finding
 from virialab.records.study import Study
 
 # Each unknown's line in a budget, and the uncertainty that it is given so that the fit tells what it moves.
@@ -78,10 +80,8 @@ def _of_its_own_study(number: Uncertain, own: int, gauge: int) -> Uncertain:
     return Uncertain(number.value, {renamed(key): part for key, part in number.components.items()})
 
 
-def _coefficients(
-    studies: Sequence[Study], trial: Mapping[str, float]
-) -> Iterator[tuple[str, str, Uncertain, Uncertain]]:
-    """Each fitted coefficient with its sample, name and known value, if the cells are as in `trial`."""
+def _fits_with(studies: Sequence[Study], trial: Mapping[str, float]) -> list[StudyFit]:
+    """Fit each study as if the cells were as in `trial`."""
     numbers = {name: Estimate(value, abs(_UNKNOWNS[name][1])) for name, value in trial.items()}
     cells = MeasuredCells.model_validate(
         {
@@ -89,10 +89,20 @@ def _coefficients(
             for name, each in ({"dilation": studies[0].cells.dilation} | numbers).items()
         }
     )
-    gauges = [(study.calibration, study.uncalibrated_span > 0) for study in studies]
-    for number, study in enumerate(studies):
-        measured = replace(with_cells(study, lambda each: each.as_measured(cells)), fit=FitChoices())
-        whole = StudyFit(measured, fit=_fit_with_known)
+    return [
+        StudyFit(
+            replace(with_cells(study, lambda each: each.as_measured(cells)), fit=FitChoices()),
+            fit=_fit_with_known,
+        )
+        for study in studies
+    ]
+
+
+def _coefficients(fits: Sequence[StudyFit]) -> Iterator[tuple[str, str, Uncertain, Uncertain]]:
+    """Yield each fitted coefficient with its sample, name and known value."""
+    gauges = [(whole.study.calibration, whole.study.uncalibrated_span > 0) for whole in fits]
+    for number, whole in enumerate(fits):
+        study = whole.study
         for sample, reason in whole.failures.items():
             raise InputError(
                 f"{sample}: the cells cannot be measured, because its readings fit no gas: {reason}"
@@ -138,14 +148,17 @@ def _unknowns(studies: Sequence[Study]) -> list[str]:
     return ["compressibility", *["dilation"] * expanded, *["A_eps_scale"] * ("Ar" in with_isotherms)]
 
 
-def fit_cells(studies: Sequence[Study]) -> tuple[dict[str, Uncertain], float, list[KnownCoefficient]]:
-    """The unknowns that these readings can give, χ², and the gases' coefficients with those cells.
+def fit_cells(
+    studies: Sequence[Study],
+) -> tuple[dict[str, Uncertain], float, list[KnownCoefficient], list[Finding]]:
+    """The unknowns that these readings can give, χ², the gases' coefficients with those cells, and any leak or drift.
 
     It starts from rigid cells, so neither the defaults nor the stated values have any weight.
     """
     trial = {name: _RIGID[name] for name in _unknowns(studies)}
     for _ in range(_MOST_PASSES):
-        rows = list(_coefficients(studies, trial))
+        fits = _fits_with(studies, trial)
+        rows = list(_coefficients(fits))
         found, chi2 = _step([fitted - known for _, _, fitted, known in rows], trial)
         if all(abs(found[name].value - value) < 0.01 * found[name].u for name, value in trial.items()):
             return (
@@ -160,6 +173,7 @@ def fit_cells(studies: Sequence[Study]) -> tuple[dict[str, Uncertain], float, li
                     )
                     for sample, name, fitted, known in rows
                 ],
+                [finding for whole in fits for finding in drift_findings(whole)],
             )
         trial = {name: each.value for name, each in found.items()}
         if any(

@@ -13,6 +13,8 @@ from virialab.analysis.rigorous.kinds.lone_isotherms import DEBYE
 from virialab.analysis.rigorous.review.assumptions import limit_notes, list_assumptions, list_limits
 from virialab.analysis.rigorous.review.cross_checks import cautions, cross_checks
 from virialab.analysis.rigorous.review.diagnostics import rule_summary, sample_residuals, sample_summary
+from virialab.analysis.rigorous.review.drifts import drift_findings, drift_notes
+from virialab.analysis.rigorous.review.moment import interval_from_square, interval_notes, moment_interval
 from virialab.analysis.rigorous.review.notes import write_notes
 from virialab.analysis.rigorous.sample.fit import SampleFit
 from virialab.analysis.rigorous.study.fit import StudyFit
@@ -31,7 +33,11 @@ def _at_one_temperature(study: Study) -> tuple[StudyFit, Part]:
     runs = compare_runs(study)
     whole = runs.fit_whole(study)
     part, borrowed = Part.of(study), whole.literature_places()
-    part.findings += [*disagreements(runs, study), *cross_checks(whole, whole.compositions)]
+    part.findings += [
+        *disagreements(runs, study),
+        *cross_checks(whole, whole.compositions),
+        *drift_findings(whole),
+    ]
     for place, number in whole.results().items():
         quantity = number.quantity(UNITS[place[-1]], LITERATURE if place in borrowed else MEASURED)
         match place:
@@ -55,6 +61,7 @@ def _at_one_temperature(study: Study) -> tuple[StudyFit, Part]:
         *write_notes(whole, fits),
         *runs.scatter.notes(),
         *cautions(whole),
+        *drift_notes(whole),
         *limit_notes(study, limits),
     ]
     part.extras = {
@@ -64,6 +71,9 @@ def _at_one_temperature(study: Study) -> tuple[StudyFit, Part]:
         **({"runs": runs.as_json()} if runs.numbers else {}),
         "residuals": {sample: sample_residuals(fit) for sample, fit in whole.fits.items()},
     }
+    if interval := moment_interval(whole):
+        part.extras["quadrupole_interval"] = interval
+        part.notes += interval_notes(interval)
     return whole, part
 
 
@@ -87,6 +97,9 @@ def _add_dependence(
             case _:
                 results.quadrupole = number.quantity(UNITS["quadrupole"])
     results.notes += dependence.notes
+    if moment := dependence.numbers.get(("quadrupole",)):
+        interval = results.extras["quadrupole_interval"] = interval_from_square(moment)
+        results.notes += interval_notes(interval)
     first, *others = (part.extras["assumptions"] for part in results.parts)
     results.extras["assumptions"] = {
         k: each for k, each in first.items() if all(o.get(k) == each for o in others)

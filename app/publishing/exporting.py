@@ -89,7 +89,7 @@ def _decisions(study: Study) -> dict[str, list[dict[str, Any]]]:
 
 
 def _check_one_setup(study: Study) -> None:
-    for key in ("cells", "readings", "vacuum", "calibration", "temperature_scale"):
+    for key in ("cells", "readings", "vacuum", "drifts", "calibration", "temperature_scale"):
         if any(getattr(study.setup_of(series), key) != getattr(study, key) for series in study.series):
             raise InputError(
                 f"its series were measured under different {key} settings, and a study.toml holds only one; "

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from virialab.analysis.results import UNITS, Place, Quantity
+from virialab.analysis.rigorous.influences.drifts import AS_MEASURED
+from virialab.analysis.rigorous.influences.measured_drifts import with_rates
 from virialab.analysis.rigorous.influences.random_errors import SHARED_SOURCES
 from virialab.analysis.rigorous.kinds import MODELS, arrange_series, can_give
 from virialab.analysis.rigorous.measurement.readings import Readings
@@ -38,9 +40,11 @@ class Forecast:
 
 
 def _forecast(place: Place, number: Uncertain) -> Forecast:
-    # The errors of single readings and series are those that belong to one sample.
+    # The errors of single readings and series are those that belong to one sample, and those of a drift.
     random = {
-        key: part for key, part in number.components.items() if key.identity and key.source in SHARED_SOURCES
+        key: part
+        for key, part in number.components.items()
+        if (key.identity and key.source in SHARED_SOURCES) or key.identity[:1] == (AS_MEASURED,)
     }
     u_random = Uncertain(0.0, random).u
     unit = UNITS["dipole" if place[0] == "dipoles" else place[-1]]
@@ -58,7 +62,9 @@ class _AtOneTemperature:
     def _expect(self, sample: Sample) -> tuple[list[Series], dict[str, Readings]]:
         expected = expected_series(self._blank, self._bench, self._visit, sample)
         series = [one for one in expected if one.measures_sample]
-        return series, arrange_series(series, self._blank.setups)
+        # The other samples' series measure the same drifts.
+        pooled = with_rates(series, self._blank.setup, repeats=len(self._visit.samples))
+        return series, arrange_series(pooled, self._blank.setups)
 
     def fit(
         self, samples: Sequence[Sample], pure: dict[str, str], rules: Sequence[str] | None

@@ -10,6 +10,8 @@ from virialab.procedures.planning.limits import highest_density
 
 # More of either gains little: the gauge, the gas's purity and helium's C_eps then set the uncertainty.
 _ISOTHERMS, _EXPANSIONS = 2, 12
+# In s. Helium changes the capacitance so little that a leak needs longer to show.
+_LONGER_HOLD = 1500.0
 _DENSITY_MARGIN = 0.97
 
 
@@ -29,6 +31,9 @@ def reference_campaign(campaign: Campaign, bench: Bench, *, argon: bool = False)
         "cylinders": {
             name: each for name, each in campaign.cylinders.items() if name in gases and not each.x
         },
+        "expansion": campaign.expansion.model_copy(
+            update={"longer_hold": max(campaign.expansion.longer_hold, _LONGER_HOLD)}
+        ),
         "burnett": BurnettPlan(),
         "pure": {},
         "fit": FitChoices(),

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from virialab.config.campaign import Campaign
 from virialab.config.fields import Estimate
 from virialab.core.units import CM3, GAS_CONSTANT
-from virialab.records.log.steps import FinishedStep
+from virialab.records.log.steps import FinishedStep, Value
+from virialab.records.series.course import course_from_log, elapsed
 
 # Relative: the capacitance becomes a pressure through the A_eps of a sample's nominal composition.
 _U_NOMINAL = 0.03
@@ -36,6 +37,16 @@ def expected_excess(campaign: Campaign, c0: float, u_capacitance: float) -> Esti
     return Estimate(0.0, total**-0.5) if total else None
 
 
+def _drift_since_middle(step: FinishedStep, cell: str, value: Value) -> float:
+    """Return how far C0 was from its mean when a value was read."""
+    course, seconds = course_from_log(step, cell), elapsed(step, cell, value)
+    return (
+        course.c0_change * (seconds / course.duration - 0.5)
+        if course.c0_change and course.duration and seconds
+        else 0.0
+    )
+
+
 def measured_excess(
     campaign: Campaign, steps: Iterable[FinishedStep], u_capacitance: float
 ) -> Estimate | None:
@@ -48,7 +59,9 @@ def measured_excess(
     for step in steps:
         for cell in "AB":
             emptied = [
-                v.mean for (role, _, read), v in step.values.items() if (role, read) == ("emptied", cell)
+                v.mean - _drift_since_middle(step, cell, v)
+                for (role, _, read), v in step.values.items()
+                if (role, read) == ("emptied", cell)
             ]
             if emptied and step.sample in compositions and (c0 := step.overall_mean("vacuum", cell)):
                 kelvin = step.temperature or campaign.temperature

@@ -1,9 +1,10 @@
 """The attempts at steps that a log holds, each with its readings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from virialab.records.findings import Code, Finding, Source
 from virialab.records.log.history import History
@@ -17,21 +18,36 @@ ValueKey = tuple[str, int, str]
 
 @dataclass(slots=True)
 class Value:
-    """The mean of repeated readings; `line` is that of the first."""
+    """The mean of repeated readings; `line` and `time` are those of the first."""
 
     line: int
     total: float = 0.0
     count: int = 0
+    time: str = ""
 
     @property
     def mean(self) -> float:
         return self.total / self.count
 
+    @property
+    def seconds(self) -> float:
+        """Its time, from 1970."""
+        return datetime.fromisoformat(self.time).timestamp()
+
+
+class Identification(NamedTuple):
+    """The A_eps, in cm³/mol, by which the bench told the gas that was connected as a sample."""
+
+    source: Source
+    sample: str
+    temperature: float | None
+    a_eps: float
+
 
 def add_reading(values: dict[ValueKey, Value], line: int, record: LoggedReading) -> None:
     """Count a logged reading toward the mean that it belongs to."""
     key = record["role"], record["point"], record.get("cell") or record["quantity"]
-    value = values.get(key) or values.setdefault(key, Value(line))
+    value = values.get(key) or values.setdefault(key, Value(line, time=record["time"]))
     value.total += record["value"]
     value.count += 1
 
@@ -51,6 +67,8 @@ class FinishedStep:
     name: str = field(default="", kw_only=True)
     # In K: the one that it was planned for. None where that is the campaign's first.
     temperature: float | None = field(default=None, kw_only=True)
+    # The gauge's zeros in the steps before and after it, each with its time in seconds.
+    zeros_around: list[tuple[float, float]] = field(default_factory=list, kw_only=True)
 
     def mean(self, role: str, point: int, channel: str) -> float | None:
         value = self.values.get((role, point, channel))
@@ -77,6 +95,7 @@ class LoggedRun:
     broken_off: list[FinishedStep] = field(default_factory=list, kw_only=True)
     # The bench that each resumption was given.
     later_benches: list[dict[str, Any]] = field(default_factory=list, kw_only=True)
+    identifications: list[Identification] = field(default_factory=list, kw_only=True)
 
     def of_kind(self, kind: str) -> list[FinishedStep]:
         return [step for step in self.steps if step.procedure == kind]
@@ -102,6 +121,7 @@ class _Collector:
             case "note" if "step" in record:
                 attempt = self._attempt(line, record)
                 attempt.notes.append(record)
+                self._note_identification(line, record)
                 attempt.source, attempt.time = Source(self._file, line), record["time"]
             case "step":
                 self._step(line, record)
@@ -124,6 +144,11 @@ class _Collector:
             kind, source = self._progress.kinds.get(key[0], ""), Source(self._file, line)
             self._open[key] = FinishedStep(kind, "", 1, source, record["time"], {}, [], name=key[0])
         return self._open[key]
+
+    def _note_identification(self, line: int, note: Mapping[str, Any]) -> None:
+        if isinstance(a_eps := note.get("identified_A_eps"), float):
+            source, kelvin = Source(self._file, line), self._progress.temperature
+            self._run.identifications.append(Identification(source, str(note.get("sample")), kelvin, a_eps))
 
     def break_off(self) -> None:
         self._run.broken_off += [attempt for key, attempt in self._open.items() if key not in self._unwanted]

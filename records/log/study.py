@@ -3,18 +3,21 @@
 import math
 from dataclasses import replace
 from datetime import date
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from virialab.config.assumptions import CellProperties, ReadingUncertainties
 from virialab.config.bench import Bench, BenchUncertainties
 from virialab.config.campaign import Campaign
+from virialab.config.drifts import Drifts
 from virialab.config.fields import Estimate
 from virialab.config.loading import changed_keys, validate
 from virialab.config.plumbing import Volume
 from virialab.config.thermometer import ProbeCertificate
 from virialab.core.errors import InputError
 from virialab.records.log.calibration import logged_calibration_run, named_calibration, with_kept_cycles_told
+from virialab.records.log.connections import changed_cylinders
 from virialab.records.log.residual_gas import measured_excess
 from virialab.records.log.steps import LoggedRun, read_finished_steps
 from virialab.records.series import FORMATS
@@ -50,6 +53,7 @@ def study_without_readings(campaign: Campaign, bench: Bench) -> Study:
         ),
         cells=_cells(campaign, bench),
         vacuum=bench.vacuum,
+        drifts=Drifts(emptied_first="B"),
         cylinders={
             name: each
             for part in (campaign, *campaign.extensions)
@@ -92,6 +96,19 @@ def _only_certificate(bench: Bench, run: LoggedRun) -> ProbeCertificate | None:
     )
 
 
+def _share_zeros(run: LoggedRun) -> None:
+    """Tell each step the gauge's zeros in its neighbours. A calibration's may be read at the room's pressure."""
+    zeroed = [
+        (step, zeros)
+        for step in run.steps
+        if step.procedure != "calibration"
+        and (zeros := [(v.seconds, v.mean) for (role, _, _), v in step.values.items() if role == "zero"])
+    ]
+    for (earlier, before), (later, after) in pairwise(zeroed):
+        earlier.zeros_around += after
+        later.zeros_around += before
+
+
 def study_from_log(path: Path, *, history: bool = False) -> Study:
     """Return the finished steps of a run, live or not. Pressures are not yet corrected by a calibration."""
     run = read_finished_steps(path, history=history)
@@ -104,6 +121,7 @@ def study_from_log(path: Path, *, history: bool = False) -> Study:
     )
     days = [date.fromisoformat(step.time[:10]) for step in run.steps]
     blank = study_without_readings(campaign, bench)
+    _share_zeros(run)
     excess = measured_excess(campaign, run.steps, blank.readings.u_capacitance)
     study = replace(
         blank,
@@ -119,7 +137,7 @@ def study_from_log(path: Path, *, history: bool = False) -> Study:
         gauge_identity=run.header["instruments"]["gauge"],
         calibration_run=logged_calibration_run(run),
         calibration=named_calibration(run),
-        findings=tuple(with_kept_cycles_told(run)),
+        findings=(*with_kept_cycles_told(run), *changed_cylinders(run)),
         notes=(restated,) if changed else (),
         simulated=run.header["simulated"],
         history=run.history,

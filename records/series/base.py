@@ -8,6 +8,7 @@ from datetime import date
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from virialab.config.assumptions import CellProperties, ReadingUncertainties, TemperatureScale, Vacuum
+from virialab.config.drifts import Drifts
 from virialab.config.fields import Estimate
 from virialab.records.calibration import Calibration
 from virialab.records.calibration_run import CalibrationRun
@@ -30,6 +31,7 @@ class Setup:
     vacuum: Vacuum = field(default_factory=Vacuum)
     uncalibrated_span: float = 0.0
     temperature_scale: TemperatureScale = "ITS-90"
+    drifts: Drifts = field(default_factory=Drifts)
 
     def __hash__(self) -> int:
         return hash((self.run, self.temperature))

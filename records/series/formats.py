@@ -49,7 +49,7 @@ C0 = InputColumn(
     once="cell",
     qualifiers=("cell", "bridge"),
 )
-_SI_UNITS = {"pF": "F", "K": "K"}
+_SI_UNITS = {"pF": "F", "K": "K", "s": "s"}
 
 Labels = tuple[str, ...]
 _Series = TypeVar("_Series", bound=Series)

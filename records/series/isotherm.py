@@ -2,13 +2,23 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Self
 
 from virialab.core.units import PICOFARAD
 from virialab.records.findings import Code, Source
 from virialab.records.log.steps import FinishedStep
 from virialab.records.series.base import PointSeries, SeriesState
+from virialab.records.series.course import (
+    C0_COLUMNS,
+    ELAPSED,
+    ZERO_COLUMNS,
+    Course,
+    course_cells,
+    course_from_log,
+    course_from_rows,
+    elapsed,
+)
 from virialab.records.series.formats import (
     C0,
     CAPACITANCE,
@@ -53,6 +63,9 @@ ISOTHERM_COLUMNS = [
     ),
     TEMPERATURE,
     InputColumn("gauge_reading", "Pa", required=False),
+    ELAPSED,
+    *C0_COLUMNS,
+    *ZERO_COLUMNS,
 ]
 
 
@@ -66,6 +79,8 @@ class IsothermPoint:
     temperature: float | None = None
     # What the gauge showed, less its zero, before any calibration. None if the pressure came corrected.
     gauge_reading: float | None = None
+    # In s, since the series' first C0 was read.
+    elapsed: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,6 +97,7 @@ class Isotherm(PointSeries):
     c0: float
     points: tuple[IsothermPoint, ...]
     c0_source: Source | None = None
+    course: Course = field(default_factory=Course)
 
     @property
     def labels(self) -> dict[str, str]:
@@ -121,9 +137,18 @@ def _from_log(step: FinishedStep) -> Iterator[Isotherm]:
                 source = Source(step.source.file, value.line)
                 temperature = step.mean("point", point, "temperature")
                 points.append(
-                    IsothermPoint(pressure - zero, value.mean, source, temperature, pressure - zero)
+                    IsothermPoint(
+                        pressure - zero,
+                        value.mean,
+                        source,
+                        temperature,
+                        pressure - zero,
+                        elapsed(step, cell, value),
+                    )
                 )
-        yield Isotherm(step.sample, str(step.number), cell, c0, tuple(points), c0_source)
+        yield Isotherm(
+            step.sample, str(step.number), cell, c0, tuple(points), c0_source, course_from_log(step, cell)
+        )
 
 
 def _row_with_c0(rows: list[Row], name: str, context: TableContext) -> Row | None:
@@ -179,7 +204,9 @@ def _point(row: Row, context: TableContext) -> IsothermPoint | None:
         context.leave_out(row, Code.NO_PRESSURE, "the row has no pressure")
     if pressure is None or capacitance is None:
         return None
-    return IsothermPoint(pressure, capacitance, row.source, numbers.get("temperature"), reading)
+    return IsothermPoint(
+        pressure, capacitance, row.source, numbers.get("temperature"), reading, numbers.get("elapsed")
+    )
 
 
 def _from_table(table: InputTable, context: TableContext) -> Iterator[Isotherm]:
@@ -195,7 +222,12 @@ def _from_table(table: InputTable, context: TableContext) -> Iterator[Isotherm]:
         first = _row_with_c0(rows, f"{sample} series {series}, cell {cell}", context)
         points = tuple(point for row in rows if (point := _point(row, context)))
         if first and points and (c0 := first.numbers["c0"]) is not None:
-            yield Isotherm(sample, series, cell, c0, points, first.source_of("c0"))
+            c0, course = course_from_rows(rows, c0, context)
+            if 0 < sum(point.elapsed is None for point in points) < len(points):
+                context.flag(
+                    rows[0], Code.BAD_COURSE, "only some rows of this series have `elapsed`, so none is used"
+                )
+            yield Isotherm(sample, series, cell, c0, points, first.source_of("c0"), course)
 
 
 def _to_table(sides: Sequence[Isotherm], unit: str) -> list[dict[str, Value]]:
@@ -217,6 +249,12 @@ def _to_table(sides: Sequence[Isotherm], unit: str) -> list[dict[str, Value]]:
             **read(side, point.capacitance),
             **titled("K", temperature=point.temperature),
             **titled(unit, gauge_reading=point.gauge_reading),
+            **titled("s", elapsed=point.elapsed),
+            **{
+                title: cell
+                for title, cell in course_cells(side.c0, side.course, unit).items()
+                if title != "c0_pF" or not side.reads_permittivity
+            },
         }
         for side in sides
         for point in side.points

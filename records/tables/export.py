@@ -1,5 +1,6 @@
 """A Study as the tables and the study.toml that read back as the same study."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,11 +12,12 @@ from virialab.records.study import Study
 from virialab.records.tables.writing import Value
 
 _FIRST_ROW = 2
+_REQUIRED = re.compile(r"(c\d+|capacitance)_pF")
 
 
 def _sheet(rows: Sequence[dict[str, Value]]) -> Table:
     """Without the columns that are blank throughout, unless they hold a capacitance and so are required."""
-    titles = [t for t in rows[0] if t.endswith("_pF") or any(row[t] is not None for row in rows)]
+    titles = [t for t in rows[0] if _REQUIRED.fullmatch(t) or any(row[t] is not None for row in rows)]
     return Table([Column(title) for title in titles], [[row[title] for title in titles] for row in rows])
 
 
@@ -49,6 +51,7 @@ def study_settings(study: Study, tables: dict[str, Any], calibration: str | None
         "readings": study.readings,
         "cells": study.cells,
         "vacuum": study.vacuum,
+        "drifts": study.drifts,
         "theory": study.theory,
         "classic": study.classic,
     }

@@ -285,6 +285,7 @@ def study_from_tables(path: Path) -> Study:
         readings=described.readings,
         cells=described.cells.with_file_read(path.parent),
         vacuum=described.vacuum,
+        drifts=described.drifts,
         temperature_scale=described.temperature_scale,
         cylinders=described.cylinders,
         constants=described.constants,

@@ -10,6 +10,7 @@ import numpy
 import teqp
 
 from virialab import __version__
+from virialab.analysis.rigorous.influences.drifts import DRIFTS
 from virialab.analysis.rigorous.influences.effects import EFFECTS
 from virialab.analysis.screening.suspicions import group_name
 from virialab.core.table import Cell, Column, Number, Table
@@ -30,6 +31,8 @@ from virialab.reports.report.subject import Subject
 _Fact = tuple[str, str]
 _TITLES = {
     **{key: title for effect in EFFECTS for key, title in effect.titles.items()},
+    **{drift.name: drift.title for drift in DRIFTS},
+    "T_minus_T90": "T − T₉₀",
     "pressure_scale": "Pressure scale",
     "B_ind": "Induction term",
 }

@@ -5,6 +5,7 @@ from typing import Any
 
 from virialab.analysis.quantity import LITERATURE
 from virialab.analysis.results import MANY_DOF, Quantity, Results
+from virialab.analysis.rigorous.influences.drifts import DRIFTS
 from virialab.analysis.rigorous.influences.effects import EFFECTS
 from virialab.analysis.rigorous.kinds import MODELS
 from virialab.core.table import Cell, Column, Symbolic, Table
@@ -17,6 +18,7 @@ from virialab.reports.report.result_tables import (
 
 SOURCES = {
     **{effect.source: effect.legend for effect in EFFECTS},
+    **{drift.source: drift.legend for drift in DRIFTS},
     "bridge": "its noise, in C and C₀ or in a permittivity",
     "gauge calibration": "the correction or scale that all pressures share",
     "gauge noise": "in readings and zeros",

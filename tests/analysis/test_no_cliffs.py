@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from benches import THESIS
-from cliffs import largest_jump
 from exact_readings import ExactGas, exact_study
 from hypothesis import given
 from hypothesis import strategies as st
+from widening import largest_jump
 
 from virialab.analysis.credence import loosened
 from virialab.analysis.reduction import reduce

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from effect_cases import CASES, DENSITIES, stated
+from exact_readings import without_drifts
 from real_readings import RealApparatus, RealGas
 
 import virialab
@@ -58,7 +59,7 @@ def test_a_d_eps_too_small_to_detect_is_covered(share):
 
 
 def test_each_input_is_listed_with_its_origin_and_the_limiting_one_is_explained():
-    study = pure("N2O")
+    study = without_drifts(pure("N2O"))
     silent = reduce(study)
     assert silent.as_json()["assumptions"]["dead_volume"] == pytest.approx(
         {"value": 0, "u": 0.3, "unit": "cm3", "origin": "assumed"}

@@ -4,13 +4,22 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from benches import THESIS
-from exact_readings import DELTA, TEMPERATURE, ExactGas, exact_study, pure_study, without_d_eps
+from exact_readings import (
+    DELTA,
+    TEMPERATURE,
+    ExactGas,
+    exact_study,
+    pure_study,
+    without_d_eps,
+    without_drifts,
+)
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from virialab.analysis.reduction import reduce
 from virialab.analysis.rigorous.monte_carlo import monte_carlo
 from virialab.config.assumptions import PureValues, Theory
+from virialab.config.drifts import Drifts
 from virialab.config.fields import Estimate
 from virialab.config.gases import shipped_gases
 from virialab.reducing.reprocessing import prepare_study
@@ -96,7 +105,7 @@ def test_another_pair_gives_its_cross_coefficients_and_quadrupole(mixed):
 
 def test_b_ind_is_an_input_with_its_own_uncertainty(mixed):
     sure, unsure = (reduce(replace(mixed, theory=Theory(B_ind=Estimate(2.0, u)))).quadrupole for u in (0, 1))
-    assert sure.value == unsure.value < reduce(mixed).quadrupole.value
+    assert sure.value == unsure.value > reduce(mixed).quadrupole.value
     assert unsure.u / math.hypot(sure.u, unsure.budget["B_ind"]) == pytest.approx(1)
 
 
@@ -136,7 +145,9 @@ def test_a_budget_line_is_what_moving_that_input_does(name, source, step):
 
 
 def test_shared_errors_do_not_average_away():
-    few, many = (reduce(pure_study("Ar", series=n)[0]).samples["Ar"]["A_eps"].budget for n in (1, 9))
+    few, many = (
+        reduce(without_drifts(pure_study("Ar", series=n)[0])).samples["Ar"]["A_eps"].budget for n in (1, 9)
+    )
     assert many["gauge calibration"] == pytest.approx(few["gauge calibration"], rel=0.01)
     assert many["bridge"] == pytest.approx(few["bridge"] / 3, rel=0.1)
 
@@ -184,8 +195,9 @@ def test_monte_carlo_agrees_and_depends_on_its_seed_alone(mixed):
     assert all(check.agrees for check in one.checks.values())
 
 
-def test_the_1980_samples_disagree_with_the_mixing_rule_and_it_is_said():
-    results = reduce(prepare_study(THESIS))
+def test_samples_that_disagree_with_the_mixing_rule_are_said_to():
+    """The 1980 samples do, if they are all taken as emptied in one order."""
+    results = reduce(replace(prepare_study(THESIS), drifts=Drifts(emptied_first="B")))
     rule = results.extras["fits"]["mixing"]["B_eps"]
     assert rule["chi2"] > 3 * rule["dof"] and rule["widening"] > 1
     assert any("B_eps departs from its mixing rule" in note for note in results.notes)

@@ -239,9 +239,9 @@ def by_normal_equations(noise, prior=None):
 
 
 @pytest.mark.parametrize(
-    ("u_b_ind", "noise", "prior", "notes"), [(2.0, 0.1, None, 1), (0.5, 0.4, 0.5, 1), (0.2, 0.12, 0.2, 2)]
+    ("u_b_ind", "noise", "prior", "notes"), [(2.0, 0.1, 2.0, 1), (0.5, 0.4, 0.5, 1), (0.2, 0.12, 0.2, 2)]
 )
-def test_the_stated_b_ind_counts_only_where_the_temperatures_cannot_give_it(u_b_ind, noise, prior, notes):
+def test_the_stated_b_ind_counts_as_one_more_reading(u_b_ind, noise, prior, notes):
     dependence = fit_dependence(with_moments(u_b_ind, noise))
     moment, b_ind = dependence.numbers["quadrupole",], dependence.numbers["B_ind",]
     assert [moment.value, moment.u, b_ind.value, b_ind.u] == pytest.approx(by_normal_equations(noise, prior))

@@ -41,7 +41,9 @@ def argon(name="Ar", gap=0.0):
     return exact_study(("Ar",), {name: gas}, series=1)
 
 
-def test_a_run_s_two_halves_give_what_it_gives_whole(short_run, halves):
+def test_a_run_s_two_halves_give_what_it_gives_whole(short_run, halves, monkeypatch):
+    # Each source pools the drifts that it measured, which halves would do apart.
+    monkeypatch.setattr("virialab.analysis.rigorous.study.fit.with_rates", lambda series, usual: series)
     whole, merged = virialab.reduce(short_run).by_place(), virialab.reduce(halves)
     assert merged.findings == [] and merged.by_place().keys() == whole.keys()
     for place, found in merged.by_place().items():
@@ -142,7 +144,7 @@ def programme(monkeypatch, kelvins, b_ind, readings):
 
 
 def test_temperatures_give_one_covariance_the_dipole_and_the_quadrupole(monkeypatch, tmp_path):
-    studies = programme(monkeypatch, (350.0, 280.0, 315.0), 2.0, ReadingUncertainties())
+    studies = programme(monkeypatch, (350.0, 280.0, 315.0), 4.6, ReadingUncertainties())  # B_ind's default
     results = virialab.reduce(studies)
     assert [part.kelvin for part in results.temperatures] == [280, 315, 350] and list(results.dipoles) == [
         "N2O"
@@ -152,7 +154,7 @@ def test_temperatures_give_one_covariance_the_dipole_and_the_quadrupole(monkeypa
     assert results.quadrupole.u < results.temperatures[1].quadrupole.u
     assert any("cannot separate Θ from B_ind" in note for note in results.notes)
     cold, _, warm = (part.samples["Ar"] for part in results.temperatures)
-    shared = ("shrinking", "gauge calibration", "stray capacitance", "temperature")
+    shared = ("shrinking", "gauge calibration", "stray capacitance", "temperature", "C0 drift", "zero drift")
     expected = sum(cold["A_eps"].budget[source] * warm["A_eps"].budget[source] for source in shared)
     assert cold["A_eps"].covariance(warm["A_eps"]) == pytest.approx(expected, rel=0.05)
 

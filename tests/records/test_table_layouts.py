@@ -123,7 +123,7 @@ def test_the_understanding_is_shown_and_stored(load, tmp_path):
     load(CLEAN["concise"].replace("pressure_psi", "p/psi") + "# M16\n")
     virialab.reprocess(tmp_path, tmp_path / "out", report=False)
     results = virialab.load_results(tmp_path / "out")
-    assert results.samples["M08"]["A_eps"].value == pytest.approx(4.4945, abs=1e-4)
+    assert results.samples["M08"]["A_eps"].value == pytest.approx(4.4946, abs=1e-4)
     told = "\n".join(results.tables)
     assert "'p/psi' as pressure in psi" in told and "comments on line 22" in told
     assert "20 cells of capacitance, up to 5e-05 pF, are not used" in told
@@ -131,7 +131,7 @@ def test_the_understanding_is_shown_and_stored(load, tmp_path):
 
 def test_a_temperature_under_its_symbol_is_used_and_a_time_is_not(load):
     study = load(lines(f"{HEADER},T/K,t/s", [[*row, 304.25, 60] for row in M08]))
-    assert virialab.reduce(study).samples["M08"]["A_eps"].value == pytest.approx(4.5095, abs=1e-4)
+    assert virialab.reduce(study).samples["M08"]["A_eps"].value == pytest.approx(4.5096, abs=1e-4)
     with pytest.raises(InputError, match="'t/s' is not used, though it holds 20 numbers"):
         virialab.reduce(study, strict=True)
     assert "t/s" not in str(load(tables='isotherms = { file = "t.csv", ignore = ["t/s*"] }').findings)

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from benches import short_configuration
 from CoolProp.CoolProp import PropsSI
@@ -6,6 +7,7 @@ from hypothesis import strategies as st
 
 from virialab.config.plumbing import Valve, Volume
 from virialab.core.clock import SimulatedClock
+from virialab.sim.wander import Wander
 from virialab.sim.world import World
 
 INNER_VALVES = [Valve.A, Valve.B, Valve.AB, Valve.GAUGE, Valve.TESTER, Valve.COMPRESSOR]
@@ -74,3 +76,35 @@ def test_the_gauge_breaks_and_stays_broken():
     hold_open(world, Valve.VENT, 3000)
     assert world.apparatus().damage() == ["gauge"]
     assert world.sensors().gauge_pressure() > world.settings.gauge.full_scale
+
+
+def test_a_capacitor_creeps_after_the_pressure():
+    def readings(creep):
+        world = filled_world(100e5, 0, cells={"creep": creep, "creep_time": "20 h", "cooling": "0 K/bar"})
+        first = world.apparatus().capacitance(Volume.A)
+        world.clock.sleep(400 * 3600)
+        return first, world.apparatus().capacitance(Volume.A)
+
+    prompt, late = readings(0.0), readings(0.5)
+    assert (
+        late[1] == pytest.approx(prompt[1], rel=1e-8, abs=0)
+        and 1e-7 < late[0] / prompt[0] - 1 <= 0.5 * 2.2e-5
+    )
+
+
+def test_a_mixture_fractionates_as_it_expands():
+    world = filled_world(20e5, 0.5, cells={"fractionation": 1e-3})
+    for valve in (Valve.AB, Valve.A):
+        world.move_valve(valve, False)
+    world.move_valve(Valve.B, True)
+    hold_open(world, Valve.PUMP, 3600)
+    world.move_valve(Valve.B, False)
+    before = world.state.x[Volume.A]
+    world.move_valve(Valve.AB, True)
+    assert before - world.state.x[Volume.A] == pytest.approx(1e-3, rel=0.02)
+
+
+def test_the_bridge_wanders_slowly_by_its_rms():
+    wander = Wander(2.0, seed=1)
+    values = np.array([wander.at(600.0 * n) for n in range(3000)])
+    assert values.std() == pytest.approx(2.0, rel=0.05) and np.corrcoef(values[1:], values[:-1])[0, 1] > 0.85

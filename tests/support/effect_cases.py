@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from exact_readings import without_drifts
 from real_readings import U_TEMPERATURE, RealApparatus, RealGas
 
 from virialab.analysis.reduction import reduce
@@ -33,9 +34,9 @@ class Case:
     cylinder: dict = field(default_factory=dict)
 
     def errors(self, is_stated):
-        """Each coefficient's error over its u, on noise-free readings."""
+        """Each coefficient's error over its u, on noise-free readings of a steady bench."""
         gas = RealGas((self.name,), **self.gas)
-        study = RealApparatus(**self.true).study({self.name: gas}, DENSITIES)
+        study = without_drifts(RealApparatus(**self.true).study({self.name: gas}, DENSITIES))
         if is_stated:
             study = replace(
                 study,
@@ -83,7 +84,16 @@ CASES = {
     "Air, 2600 ppm, with its cross B_p; N2O": _impure("N2O", "air", 2.6e-3, B_p_12=stated(-45, 5)),
     "D_ε = C²/B; N2O": Case("N2O", gas={"d_eps": 85e3}, cylinder={"D_eps": stated(85e3, 5e3)}),
 }
-_SI = {"cm3": 1e-6, "pF": 1e-12, "umol": 1e-6}
+_SI = {"cm3": 1e-6, "pF": 1e-12, "umol": 1e-6, "ppm": 1e-6}
+
+
+def drawn_drifts(assumptions, random):
+    """Each effect in time, drawn from the `assumptions` of tables."""
+    names = ("loss", "fractionation", "c0_drift", "zero_drift")
+    return {
+        name: random.normal(0, assumptions[name]["u"]) * _SI.get(assumptions[name]["unit"], 1.0)
+        for name in names
+    }
 
 
 def drawn(assumptions, samples, random):

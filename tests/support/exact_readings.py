@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 
 from virialab.config.assumptions import CellProperties
 from virialab.config.cylinders import Cylinder
+from virialab.config.drifts import Drifts
 from virialab.config.fields import Estimate
 from virialab.config.gases import constants_of, shipped_gases
 from virialab.records.findings import Source
@@ -126,9 +127,19 @@ def exact_study(gases, samples, densities=None, series=2, stages=4):
     )
 
 
+def without_drifts(study):
+    """The study, told that nothing changed in the course of a series."""
+    return replace(
+        study,
+        drifts=Drifts(**dict.fromkeys(("c0_drift", "zero_drift", "loss", "fractionation"), Estimate(0.0))),
+    )
+
+
 def without_d_eps(study):
-    """The study, told that its samples have no fourth term, so that the readings alone set their weights."""
-    return replace(study, cylinders=dict.fromkeys(study.samples, Cylinder(D_eps=Estimate(0.0))))
+    """The study, told that there is no fourth term and no drift, so that the readings alone set their weights."""
+    return replace(
+        without_drifts(study), cylinders=dict.fromkeys(study.samples, Cylinder(D_eps=Estimate(0.0)))
+    )
 
 
 def pure_study(name, **options):

@@ -43,7 +43,8 @@ def arrange_series(series: Sequence[Series], setups: Sequence[Setup]) -> dict[st
             for entry in model.entries(each, setups[number].temperature.value)
         )
         if readings := arranged(name, model.fields, entries, setups):
-            found[name] = replace(readings, densities=partial(model.densities, readings.values))
+            values = readings.values | (model.drift_parts(readings, setups[0]) if model.drift_parts else {})
+            found[name] = replace(readings, values=values, densities=partial(model.densities, values))
     return found
 
 

@@ -11,7 +11,7 @@ from virialab.analysis.rigorous.measurement.readings import CellStep, Readings
 from virialab.analysis.rigorous.measurement.relations import Numbers
 from virialab.analysis.uncertain import Uncertain
 from virialab.config.assumptions import CellProperties
-from virialab.records.study import Study
+from virialab.records.study import Setup, Study
 
 # A sample's readings, by the name of their model.
 ByModel = dict[str, Readings]
@@ -81,6 +81,8 @@ class SeriesModel:
     title: str = ""
 
     # The rest are hooks, for a kind that needs more than an equation.
+    # From its readings and the study's own setup to further fields: the parts of each drift.
+    drift_parts: Callable[[Readings, Setup], dict[str, Array]] | None = None
     # Adds to a sample's readings the fields that depend on the whole study.
     prepare: Callable[[Study, str, ByModel, Builds], ByModel] | None = None
     # A B_p to start from, which needs no A_eps.

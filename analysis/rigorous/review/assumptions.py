@@ -13,6 +13,7 @@ from virialab.analysis.rigorous.influences.cylinders import (
     cylinder_of,
     impurities_of,
 )
+from virialab.analysis.rigorous.influences.drifts import DRIFTS, IMBALANCE, unmeasured
 from virialab.analysis.rigorous.influences.effects import ASSUMED, MEASURED, STATED
 from virialab.analysis.rigorous.influences.inputs import bench_inputs, scale_excess
 from virialab.analysis.rigorous.influences.setups import GAUGE_CALIBRATION
@@ -28,6 +29,7 @@ from virialab.records.study import Study
 # By line in the budget: what it is, the inputs behind it, and how to measure it.
 _ADVICE = {
     **{effect.source: (effect.what, [*effect.titles], effect.advice) for effect in effects.EFFECTS},
+    **{drift.source: (drift.what, [drift.name], drift.advice) for drift in DRIFTS},
     "delta": ("the difference between the cells' volumes", ["delta"], "add R_d runs, under [volume_ratio]"),
     GAUGE_CALIBRATION.source: ("the gauge's accuracy", ["pressure_scale"], "calibrate the gauge"),
     IMPURITIES: (
@@ -129,11 +131,21 @@ def _of_the_samples(whole: StudyFit) -> Iterator[tuple[str, Section]]:
         yield f"{sample}.D_eps", _entry(d_eps, "cm12/mol4", _origin(cylinder.D_eps, freed))
 
 
+def _of_the_drifts(whole: StudyFit) -> Iterator[tuple[str, Section]]:
+    """Yield each drift that some series did not measure, as the fit expects it there."""
+    study = whole.study
+    for drift in DRIFTS:
+        if any(drift.name in fit.inputs for fit in whole.fits.values()):
+            taken = Estimate(*unmeasured(drift, study.setup, (study.isotherms or study.expansions)[0].c0))
+            stated = drift is not IMBALANCE and getattr(study.drifts, drift.name)
+            yield drift.name, _entry(taken, drift.unit, _origin(stated), drift.size)
+
+
 def list_assumptions(whole: StudyFit) -> dict[str, Section]:
     """The section `assumptions` of results.json. An input that one run has otherwise is named like "may/dilation"."""
     study = whole.study
     usual = apparatus_assumptions(study)
-    found = usual | dict(_of_the_samples(whole))
+    found = usual | dict(_of_the_drifts(whole)) | dict(_of_the_samples(whole))
     for number, setup in enumerate(study.setups[1:], 1):
         own = apparatus_assumptions(
             study.under(setup, (each for each in study.series if each.setup == setup))

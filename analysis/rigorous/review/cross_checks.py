@@ -26,7 +26,8 @@ _SUSPECTS = {
 }
 
 
-def _first_reading(study: Study, sample: str | None = None) -> Source:
+def first_reading(study: Study, sample: str | None = None) -> Source:
+    """Return where a study's readings begin, or those of one sample."""
     series = (each for each in study.series if sample in (None, each.labels.get("sample")))
     for each in series:
         for state in each.states():
@@ -53,7 +54,7 @@ def _pure_gases(whole: StudyFit) -> Iterator[Finding]:
                     * bool(share)
                 )
                 yield Finding(
-                    *_first_reading(study, sample),
+                    *first_reading(study, sample),
                     f"{sample}: {name} = {_shown(found[name], UNITS[name])} is {abs(off.value) / off.u:.1f} u from "
                     f"the known value for {gas}, {_shown(known, UNITS[name])}.{hint} Check {suspects}: the "
                     "other samples may share the error",
@@ -67,7 +68,7 @@ def _certificates(study: Study, compositions: Mapping[str, Composition]) -> Iter
     for sample, each in compositions.items():
         if each.measured and each.certified and each.disagrees:
             yield Finding(
-                *_first_reading(study, sample),
+                *first_reading(study, sample),
                 f"{sample}: the measured composition, x = {_shown(each.measured)}, disagrees with the cylinder's "
                 f"certified {_shown(each.certified)}. The measured x is used. Check which gas x refers to, the "
                 "cylinder's mixing, water or air in the gas, and the pure gases' A_eps",
@@ -84,7 +85,7 @@ def _vacuums(study: Study) -> Iterator[Finding]:
             seen = Uncertain.stated(vacuum.measured_excess, "seen") + Uncertain.stated(vacuum.at_zero, "zero")
             if is_significant(seen - stated):
                 yield Finding(
-                    *_first_reading(study),
+                    *first_reading(study),
                     f"the bridge saw {_shown(seen, 'Pa')} left in the emptied cells, but vacuum.between_stages "
                     f"states {_shown(stated, 'Pa')}. The measured value is used",
                     code=Code.VACUUM_NOT_AS_STATED,

@@ -7,7 +7,6 @@ from virialab.analysis.excess_variance import is_surprising
 from virialab.analysis.fitted_gas import DENSITY_ERRORS
 from virialab.analysis.gauge_correction import gauge_number
 from virialab.analysis.physics.literature import literature_value, unknown_gas_notes
-from virialab.analysis.physics.molecular import solve_quadrupole
 from virialab.analysis.quadrupole import probe_pair
 from virialab.analysis.results import UNITS, Aside
 from virialab.analysis.rigorous.kinds import MODELS, can_give, gives_density, in_words
@@ -192,12 +191,7 @@ def _why_no_quadrupole(whole: StudyFit) -> str:
     if "B_eps" not in whole.rules:
         return "it needs B_eps_12"
     left = whole.rules["B_eps"].coefficients["B_eps_12"] - whole.b_ind
-    reason_text = f"B_eps_12 - B_ind = {with_uncertainty(left.value, left.u)} leaves nothing for it"
-    try:
-        bound = solve_quadrupole(whole.terms, left.value + 2 * left.u)[0]
-    except ValueError:
-        return reason_text
-    return f"{reason_text}; a value 2u higher would give {bound:.2g} esu cm2"
+    return f"B_eps_12 - B_ind = {with_uncertainty(left.value, left.u)} leaves nothing for it"
 
 
 def _quadrupole_note(whole: StudyFit) -> str:
@@ -205,7 +199,7 @@ def _quadrupole_note(whole: StudyFit) -> str:
         return f"No quadrupole moment: {_why_no_quadrupole(whole)}."
     origin = "as stated"
     if whole.study.theory.B_ind is None:
-        origin = "the default, a quarter of the classical value; set theory.B_ind if you know better"
+        origin = "the default, anywhere from 0 to the classical value; set theory.B_ind if you know better"
     return Aside(
         f"The quadrupole moment takes B_ind = {with_uncertainty(whole.b_ind.value, whole.b_ind.u)} cm6/mol2 "
         f"({origin}). The moment's uncertainty includes the molecular constants, but no error of the model itself."

@@ -42,7 +42,11 @@ def misfit_and_slopes(
     readings: Readings, state: State, reference: Reference
 ) -> tuple[Array, dict[str, Array]]:
     """The misfit, and its derivative by everything in `state` and by each value read (by complex steps)."""
-    names = [*state, *(name for name in readings.values if not name.startswith("temperature"))]
+    model = MODELS[readings.kind]
+    names = [
+        *state,
+        *(name for name in readings.values if name in (*model.capacitances, *model.pressures, "c0")),
+    ]
     slopes: dict[str, Array] = {}
     # A few at a time where there are many readings, since each has a copy of every array.
     count = max(_MOST_AT_ONCE // readings.present.size, 1)

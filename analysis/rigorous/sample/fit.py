@@ -11,6 +11,7 @@ from virialab.analysis.credence import Expectation, fade_in
 from virialab.analysis.fitting import Array
 from virialab.analysis.physics.literature import NotKnown
 from virialab.analysis.rigorous.influences.cylinders import FOURTH_TERM, expected_d_eps, usual_d_eps
+from virialab.analysis.rigorous.influences.drifts import DRIFTS, IMBALANCE, drift_inputs
 from virialab.analysis.rigorous.influences.inputs import HIGHER_TERMS, expected_coefficients, plausible_range
 from virialab.analysis.rigorous.kinds import MODELS, can_give, gives_density
 from virialab.analysis.rigorous.measurement.expectations import Reference, reference_for
@@ -59,6 +60,8 @@ class SampleFit:
     implausible: list[str]
     # Small terms that are larger than expected, and so are fitted nearly freely.
     freed: list[str]
+    # For each term that was surprising: what the readings alone give, less what was expected.
+    departures: dict[str, Uncertain]
 
     def rests_on_prior(self, name: str) -> bool:
         """Whether the readings narrow it too little from what was expected to count as measuring it."""
@@ -95,6 +98,7 @@ class _Fitter:
             if (terms := MODELS[kind].terms)
         ]
         self.inputs = expected_coefficients(study, sample, self.reference) | dict(known)
+        self.inputs |= drift_inputs(study, sample, readings, self.reference.coefficients["A_eps"])
         self.inputs |= {name: number for terms in further for name, number in terms.inputs.items()}
         self.state = {name: number.value for name, number in self.inputs.items()}
         self.state |= {name: value for terms in further for name, value in terms.start.items()}
@@ -106,6 +110,9 @@ class _Fitter:
         self.priors = {name: prior for terms in further for name, prior in terms.priors.items()}
         self.free = self._determinable([name for terms in further for name in terms.free])
         self._carry_d_eps()
+        self.drifts = [drift for drift in DRIFTS if drift.name in self.inputs]
+        self.free += [drift.name for drift in self.drifts]
+        self.priors |= {drift.name: self.inputs[drift.name] for drift in self.drifts}
 
     def _carry_d_eps(self) -> None:
         b_eps = self.state["B_eps"]
@@ -174,7 +181,14 @@ class _Fitter:
             ),
             SmallTerm("D_p", HIGHER_TERMS, ISOTHERMS, impossible=_LARGEST_FURTHER_TERM),
         ]
-        return [term for term in further if FURTHER_TERMS[term.name] in self.free]
+        return [
+            *(term for term in further if FURTHER_TERMS[term.name] in self.free),
+            *(
+                SmallTerm(drift.name, drift.source, drift.kind)
+                for drift in self.drifts
+                if drift is not IMBALANCE
+            ),
+        ]
 
     def fit(self) -> SampleFit:
         unwidened = self._converge()
@@ -196,6 +210,7 @@ class _Fitter:
             widenings,
             unwidened,
             implausible=[surprise.term.name for surprise in surprises if surprise.is_implausible],
+            departures={surprise.term.name: surprise.departure for surprise in surprises},
             freed=[
                 term.name
                 for term, gap, *_ in surprises

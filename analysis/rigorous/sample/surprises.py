@@ -11,6 +11,8 @@ from virialab.analysis.uncertain import Influence, Uncertain
 
 # A term is half believed to be larger than expected where chance would take it so far this rarely.
 _CHANCE, _SPAN = 0.001, 30.0
+# Relative: how closely a trial needs its variances.
+_ROUGHLY = 0.05
 
 Propagate = Callable[[Solution, dict[str, Widening]], dict[str, Uncertain]]
 
@@ -35,6 +37,8 @@ class Surprise(NamedTuple):
     gap: float
     u: float
     chance: float
+    # The same gap, with every error of the readings and of what was expected.
+    departure: Uncertain
 
     @property
     def plausibility(self) -> float:
@@ -77,13 +81,13 @@ def _surprise(
         gap, variance = offset + extended.step[-1], extended.u[-1] ** 2 + expected.u**2
     if (as_stated := _chance(term, gap, variance)) >= _CHANCE * _SPAN:
         return None
-    widened, widenings = widen(equations, free, priors)
+    widened, widenings = widen(equations, free, priors, _ROUGHLY)
     alone = propagate(widened, widenings)[name]
     # A prior that fights the readings distorts the fit, whatever the cause.
     u = widened.u[-1] if name in fitted.priors else alone.u
     gap = alone.value - expected.value
     chance = max(_chance(term, gap, u**2 + expected.u**2, alone.dof), as_stated, 1e-300)
-    return Surprise(term, gap, float(widened.u[-1]), chance)
+    return Surprise(term, gap, float(widened.u[-1]), chance, alone - expected)
 
 
 def find_surprises(
@@ -100,7 +104,7 @@ def loosened_priors(
     """Return a looser prior for each term that may be larger than expected. Rivals share that by their evidence."""
     believed, priors = [surprise for surprise in surprises if surprise.belief], {}
     for surprise in believed:
-        term, gap, u, chance = surprise
+        term, gap, u, chance, _ = surprise
         rivals = sum(rival.belief / rival.chance for rival in believed if rival.term.kind == term.kind)
         further = min(abs(gap), term.reach) * math.sqrt(surprise.belief / chance / rivals)
         influence = Influence(term.source, (sample, term.name, "loosened"))

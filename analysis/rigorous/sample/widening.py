@@ -26,6 +26,8 @@ _FOLLOWS = {
     RandomError.DRIFT: RandomError.STEP,
 }
 _LEAST_DOF = 0.3
+# With fewer degrees of freedom, an error can look small by luck, and the other's scatter makes up the number.
+_ENOUGH_DOF = 4.0
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,9 @@ def _next_widening(solution: Solution, kind: str, standing_out: Mapping[RandomEr
             estimates[error] = 1.0
             found_from[error] = other
     factors = estimates[found_from]
+    for error, other in ((RandomError.STEP, RandomError.CELLS), (RandomError.CELLS, RandomError.STEP)):
+        lacking = max(1 - dof[error] / _ENOUGH_DOF, 0.0)
+        factors[error] += lacking * max(factors[other] - factors[error], 0.0)
     for error, leader in _FOLLOWS.items():
         excess = standing_out.get(error, 0.0) * max(estimates[error] - factors[leader], 0.0)
         factors[error] = factors[leader] + excess
@@ -65,7 +70,10 @@ def _standing_out(solution: Solution, kind: str) -> dict[RandomError, float]:
 
 
 def widen(
-    equations: Mapping[str, Equations], free: Sequence[str], priors: Mapping[str, Uncertain] | None = None
+    equations: Mapping[str, Equations],
+    free: Sequence[str],
+    priors: Mapping[str, Uncertain] | None = None,
+    tolerance: float = 0.003,
 ) -> tuple[Solution, dict[str, Widening]]:
     """Solve with each random error widened to the scatter that it shows. Returns the solution and the factors."""
     solution = Solution(equations, free, priors=priors)
@@ -76,7 +84,7 @@ def widen(
         change = max(abs(factors[kind] / solution.factors[kind] - 1).max() for kind in equations)
         if change:
             solution = Solution(equations, free, factors, priors)
-        if change < 0.003:
+        if change < tolerance:
             if standing_out:
                 break
             standing_out = {kind: _standing_out(solution, kind) for kind in equations}

@@ -10,6 +10,7 @@ from virialab.analysis.physics.molecular import Terms
 from virialab.analysis.quadrupole import USUAL_MOMENT, induction_term, probe_pair, solve_moment
 from virialab.analysis.results import Place
 from virialab.analysis.rigorous.influences.inputs import bench_inputs, from_literature
+from virialab.analysis.rigorous.influences.measured_drifts import with_rates
 from virialab.analysis.rigorous.influences.setups import other_setups_inputs
 from virialab.analysis.rigorous.kinds import MODELS, arrange_series, can_give, gives_density
 from virialab.analysis.rigorous.kinds.base import SharedConstants
@@ -37,7 +38,7 @@ _CONSTANT_FINDERS = (add_cell_constants,)
 
 def readings_by_sample(study: Study, builds: Mapping[str, int]) -> dict[str, dict[str, Readings]]:
     series = defaultdict(list)
-    for each in study.series:
+    for each in with_rates(study.series, study.setup):
         if each.measures_sample:
             series[each.labels["sample"]].append(each)
     readings = {sample: arrange_series(of_sample, study.setups) for sample, of_sample in series.items()}

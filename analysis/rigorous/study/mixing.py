@@ -55,6 +55,8 @@ class MixingFit:
     chi2: float
     dof: int
     widening: float
+    # The sample that is furthest from the rule of the others, and how often chance would take any so far.
+    outlier: tuple[str, float] | None = None
 
 
 def mixing_basis(name: str, x: Numbers) -> Numbers:
@@ -122,11 +124,22 @@ def _discrepancy(
     return Uncertain(0.0, {influence: looser.components[influence]}), looser.width**2 - point.y.u**2
 
 
+def _outlier(names: list[str], samples: _Rule | None) -> tuple[str, float] | None:
+    if samples is None or samples.dof < 2:  # with one degree of freedom, any sample could be the one
+        return None
+    fit, whiten = samples.fit(), whitening(samples.widened(0.0))
+    weights = whiten.T @ whiten
+    leverage = np.diag(weights - weights @ samples.basis @ fit.projection).clip(min=1e-9 * np.diag(weights))
+    ratios = abs(weights @ fit.residuals) / np.sqrt(leverage)
+    worst = int(np.argmax(ratios))
+    return names[worst], len(names) * chance_of(ratios[worst], samples.moved[worst].dof)
+
+
 def _excesses(
-    name: str, points: list[MixingPoint], rule: _Rule
+    name: str, points: list[MixingPoint], rule: _Rule, samples: _Rule | None
 ) -> tuple[list[Uncertain], Array, dict[str, Uncertain]]:
     """Return each point's unexplained error, the variance that its weight gains, and the samples' own excesses."""
-    if (samples := _rule_of_samples(name, points)) is None:  # nothing then says which point is at fault
+    if samples is None:  # nothing then says which point is at fault
         variances = np.full(len(points), rule.misfit_belief() * rule.excess_variance())
         return excess_errors(variances, rule.dof, name, "literature"), variances, {}
     variance, belief = samples.excess_variance(), samples.misfit_belief()
@@ -145,8 +158,8 @@ def _excesses(
 
 def fit_mixing_rule(name: str, points: list[MixingPoint]) -> MixingFit:
     """Fit the rule of B_eps or B_p. Raises ValueError if there are too few compositions."""
-    rule = _Rule(name, points)
-    excesses, added, sample_excesses = _excesses(name, points, rule)
+    rule, samples = _Rule(name, points), _rule_of_samples(name, points)
+    excesses, added, sample_excesses = _excesses(name, points, rule, samples)
     as_stated, final = rule.fit(), rule.fit(added)
     whiten, unwidened = whitening(rule.widened(added)), as_stated.projection
     widened = [moved + excess for moved, excess in zip(rule.moved, excesses, strict=True)]
@@ -162,6 +175,7 @@ def fit_mixing_rule(name: str, points: list[MixingPoint]) -> MixingFit:
         chi2=as_stated.chi2,
         dof=rule.dof,
         widening=max(cross.u / math.sqrt(unwidened[1] @ rule.covariance @ unwidened[1]), 1.0),
+        outlier=_outlier([point.name for point in points if point.measured], samples),
     )
 
 

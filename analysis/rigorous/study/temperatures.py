@@ -84,11 +84,16 @@ def _only(number: Uncertain, kept: set[Influence]) -> Uncertain:
     return Uncertain(number.value, {key: part for key, part in number.components.items() if key in kept})
 
 
-def _inseparable(free: Uncertain, stated: Uncertain) -> list[str]:
+def _separation(free: Uncertain, stated: Uncertain) -> list[str]:
     disagree = abs(free.value - stated.value) > 3 * math.hypot(free.u, stated.u)
+    opening = (
+        "Θ and B_ind are both fitted to B_eps_12(T), with B_ind changing as in classical theory"
+        if free.u < stated.u
+        else "The data cannot separate Θ from B_ind"
+    )
     return [
-        f"The data cannot separate Θ from B_ind: alone, B_eps_12(T) gives B_ind = {free.quantity(UNITS[_B_IND])}. "
-        f"So the Θ of all temperatures also rests on B_ind = {stated.value:.3g} ± {stated.u:.2g}.",
+        f"{opening}: alone, B_eps_12(T) gives B_ind = {free.quantity(UNITS[_B_IND])}. "
+        f"The Θ of all temperatures also rests on B_ind = {stated.value:.3g} ± {stated.u:.2g}.",
         *["Those two values disagree, so B_eps_12(T) does not follow the theory; distrust that Θ."]
         * disagree,
     ]
@@ -130,16 +135,11 @@ def _add_quadrupole(found: Dependence, fits: Sequence[StudyFit]) -> None:
         results = solved(_fit_widened(basis[:, :1], squares, weighed, what, found.notes)[0], Uncertain(0.0))
     else:
         pair = _fit_widened(basis, squares, weighed, what, found.notes)
-        results = found.free = solved(*pair)
-        if (free := found.free[_B_IND]).u < b_ind.u and "quadrupole" in results:
-            found.notes.append(
-                "Θ and B_ind are both fitted to B_eps_12(T), with B_ind changing as in classical theory."
-            )
-        else:  # the statement of B_ind is then one more reading
-            stated = Uncertain(0.0, {Influence(_B_IND): np.ones(1)})
-            three = np.vstack([np.eye(2), [0, 1]])
-            results = solved(*fit_numbers(three, [*pair, stated], [*_weighed(pair, weighed), stated])[0])
-            found.notes += _inseparable(free, b_ind)
+        found.free = solved(*pair)
+        # The statement of B_ind is one more reading, which counts for less as the dependence says more.
+        stated, three = Uncertain(0.0, {Influence(_B_IND): np.ones(1)}), np.vstack([np.eye(2), [0, 1]])
+        results = solved(*fit_numbers(three, [*pair, stated], [*_weighed(pair, weighed), stated])[0])
+        found.notes += _separation(found.free[_B_IND], b_ind)
     found.numbers |= {(name,): number for name, number in results.items()}
 
 
