@@ -17,7 +17,7 @@ from virialab.procedures.calibration import CalibrationStep
 from virialab.procedures.sequencing.schedule import GAS_KINDS, schedule
 from virialab.records.requests import Request, post
 
-KINDS = {kind.kind: kind for kind in (*GAS_KINDS, CalibrationStep)}
+KINDS = {kind.kind: kind for kind in (*GAS_KINDS, CalibrationStep)} | {"two passes": CalibrationStep}
 # The settings that ask for each kind. Some sample must still be measured if one of its steps is skipped.
 ASKING_FOR = {
     "volume_ratio": {"campaign": {"volume_ratio": {"runs": 1}}},
@@ -32,6 +32,10 @@ ASKING_FOR = {
         "bench": {"readings": {"u_pressure_scale": None}},
     },
 }
+ASKING_FOR["two passes"] = ASKING_FOR["calibration"] | {
+    "campaign": {"calibration": {"sequence": "C", "points": 5, "preloads": 0, "passes": 2}},
+    "simulation": {"gauge": {"nonlinearity": ["0.3 psi"]}},
+}
 BY_HAND = {role: {"link": "manual"} for role in ("bridge", "gauge", "bath", "valves", "tester")}
 
 
@@ -40,10 +44,11 @@ BY_HAND = {role: {"link": "manual"} for role in ("bridge", "gauge", "bath", "val
 
 def skip(trial):
     is_left, before = trial.target.id not in trial.witness.done, virialab.run_status(trial.run)
-    assert trial.ask("skip") == is_left
-    if is_left:
+    is_possible = is_left and not trial.is_a_pass
+    assert trial.ask("skip") == is_possible
+    if is_possible:
         trial.skipped.add(trial.target.id)
-    if is_left and before["step"] != trial.target.id:
+    if is_possible and before["step"] != trial.target.id:
         spared = before["seconds_left"] - virialab.run_status(trial.run)["seconds_left"]
         assert 0.7 < spared / trial.target.own_seconds < 2  # by hand it would have taken longer
 
@@ -179,6 +184,8 @@ FACTORS = SETTINGS | {
 }
 # Where three or more have been seen to go wrong together.
 REQUIRED = [
+    {"kind": "two passes", "target": "first", "request": "redo", "moment": "after", "kill": "resume"},
+    {"kind": "two passes", "target": "last", "request": "redo", "moment": "at the last", "kill": "resume"},
     {"kind": "calibration", "request": "redo", "moment": "at the last", "kill": "resume"},
     {"kind": "isotherm", "request": "redo", "moment": "at the last", "kill": "no kill"},
     {
@@ -207,7 +214,7 @@ ROWS = covering_array(FACTORS, REQUIRED)
 def test_each_kind_of_step_has_settings_that_ask_for_it(name, tmp_path):
     assert name in ASKING_FOR, f"add the settings that ask for a {name} step to ASKING_FOR in {__file__}"
     campaign = virialab.load_configuration(lab(tmp_path, ASKING_FOR[name])).campaign
-    assert name in [step.kind for step in schedule(campaign)]
+    assert KINDS[name].kind in [step.kind for step in schedule(campaign)]
 
 
 def test_every_pair_of_levels_is_in_some_row():

@@ -108,6 +108,11 @@ class Trial:
         return self._view
 
     @property
+    def is_a_pass(self):
+        """Whether the target is one of a calibration's two passes."""
+        return self.target.kind == "calibration" and self.configuration.campaign.calibration.passes == 2
+
+    @property
     def is_work_left(self):
         return bool(
             self.to_redo or {step.id for step in self.steps} - self.skipped - self.witness.done.keys()
@@ -206,6 +211,18 @@ class Trial:
             plan = self.configuration.campaign.calibration
             assert len(taken) == plan.points * plan.series_count
             assert min(comparison.source.line for comparison in taken) > self.asked_again_at
+        if self.is_a_pass:
+            self.check_both_states()
+
+    def check_both_states(self):
+        """Each state has its own pass's readings, and the adjustment between them removed most of the error."""
+        run, stored = read_calibration_run(self.run), read_json(self.run / "calibration.json")
+        found, left = ([taken.source.line for taken in one.comparisons] for one in (run.as_found, run))
+        assert len(found) == len(left) and max(found) < self.witness.done["calibration 1"].lines.stop <= min(
+            left
+        )
+        before, after = (abs(state["points"][-1]["correction"]) for state in (stored["as_found"], stored))
+        assert after < 0.3 * before
 
     def check_finished(self):
         assert not self.owed
