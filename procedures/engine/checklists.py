@@ -106,7 +106,6 @@ class Checklists:
             return self._reading(task)
         elif task.action != "select_cell":  # the leads are moved when a reading needs them
             self.flush()
-            self._sensor = None
             self.forget_form()
             return self._put(task)
         return ""
@@ -163,7 +162,7 @@ class Checklists:
 
     def forget_form(self) -> None:
         self._typed.clear()
-        self._form = {}
+        self._form, self._sensor = {}, None
 
     def forget_leads(self) -> None:
         self._leads = None
@@ -196,7 +195,6 @@ class Checklists:
         """
         self.flush()
         self.forget_form()
-        self._sensor = None
         answers = list(zip((task for task in then if task.typed), self.flush(act, *then), strict=True))
         self._form[Volume.GAUGE] = [answer for task, answer in answers if task.action == "read_gauge"]
         self._typed[Volume.GAUGE].extend(self._form[Volume.GAUGE])

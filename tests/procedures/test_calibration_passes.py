@@ -241,3 +241,9 @@ def test_a_calibration_interrupted_under_release_0_2_resumes_with_its_cycle(tmp_
     virialab.resume_campaign(run, certificate=False)
     assert read_calibration_run(run).comparisons[:10] == kept
     assert len(read_calibration(run).readings) == 15 and not read_calibration(run).warnings
+
+
+def test_the_rooms_conditions_are_not_read_back_as_the_gauges(tmp_path):
+    calibrated(tmp_path)
+    of_room = [p["text"] for p in asked(tmp_path / "run", "confirm") if p["details"]["unit"] != "psi"]
+    assert of_room and not any("gauge" in text for text in of_room)
