@@ -53,7 +53,11 @@ def parse_specification(text: str) -> tuple[SpecifiedTerms, ...]:
     """Return the sums of which the greatest is the limit. Raises ValueError with the cause."""
     if len(text) > _LONGEST:
         raise ValueError(f"a specification has {_LONGEST} characters at most")
-    plain, is_a_choice = _GREATER.subn("", " ".join(re.sub(r"±|\+/?-", " ", text).split()))
+    plain, is_a_choice = _GREATER.subn(
+        "", " ".join(re.sub(r"\+/?-", "±", text).replace("±", " ± ").split()).lstrip("± ")
+    )
+    # Between two terms, as in "0.1 %FS ± 1 digit", the sign adds them.
+    plain = re.sub(r"(^|[(+,;]|\b(?:or|and|plus)) ?±", r"\1 ", plain.strip(), flags=re.I).replace("±", "+")
     if re.search(r"\+\s*\(|\)\s*\+", plain) and is_a_choice:
         raise ValueError('write each choice as a whole sum, as in "greater of a + c and b + c"')
     choices = re.split(r" or | and |;|, " if is_a_choice else " or ", re.sub(r"[()]", " ", plain), flags=re.I)

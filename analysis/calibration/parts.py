@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import groupby
 
 import numpy as np
 from scipy.special import fdtrc
@@ -14,6 +15,8 @@ from virialab.records.calibration import in_unit
 from virialab.records.calibration_run import CalibrationRun, Comparison
 
 _FEWEST_POINTS, _HIGHEST_DEGREE = 3, 6
+# A freer curve would join any two sheets whose ranges do not overlap.
+_DEGREE_ACROSS_RANGES = 3
 # Parts differ once they lie this many times the scatter of one reading apart.
 _APART = 4.0
 # On one sheet, a zero that moved or a series that fell may shift a part by this share of the span.
@@ -26,6 +29,14 @@ def _rises(part: Stretch) -> bool:
     return part[-1].level > part[0].level
 
 
+def _in_turns(part: Stretch) -> list[Stretch]:
+    """Return the first and the second reading of each point apart if most have two, since two states may alternate."""
+    points = [list(readings) for _, readings in groupby(part, key=lambda taken: taken.level)]
+    if sum(len(readings) == 2 for readings in points) < max(_FEWEST_POINTS, len(points) - 1):
+        return [part]
+    return [[readings[turn] for readings in points if len(readings) > 1] for turn in (0, -1)]
+
+
 def _parts(run: CalibrationRun) -> Iterator[Stretch]:
     """Yield each stretch of rows of one sheet and series in which the pressure moves one way."""
     sheets: dict[tuple[str, int], list[Stretch]] = defaultdict(lambda: [[]])
@@ -35,7 +46,9 @@ def _parts(run: CalibrationRun) -> Iterator[Stretch]:
             parts.append([])
         parts[-1].append(taken)
     for parts in sheets.values():
-        yield from (part for part in parts if len({taken.level for taken in part}) >= _FEWEST_POINTS)
+        for part in (turn for whole in parts for turn in _in_turns(whole)):
+            if len({taken.level for taken in part}) >= _FEWEST_POINTS:
+                yield part
 
 
 def _gap(one: Stretch, other: Stretch, resolution: float, *, may_shift: bool) -> float:
@@ -48,6 +61,9 @@ def _gap(one: Stretch, other: Stretch, resolution: float, *, may_shift: bool) ->
     corrections, top = references - [taken.reading for taken in both], np.abs(references).max()
     shares, is_other = references / top, (np.arange(len(both)) >= len(one))[:, None]
     degree = min(len({taken.level for taken in both}) - 1, _HIGHEST_DEGREE)
+    low, high = sorted((references[: len(one)], references[len(one) :]), key=np.max)
+    if low.max() <= high.min() and one[0].source.file != other[0].source.file:
+        degree = min(degree, _DEGREE_ACROSS_RANGES)
     shift = is_other * np.column_stack([np.ones(len(both)), hysteresis_shape(shares)])
 
     def misfit(*columns: Array) -> tuple[float, int]:

@@ -25,6 +25,7 @@ from virialab.records.tables.calibration_columns import (
     read_sheets,
 )
 from virialab.records.tables.calibration_labels import (
+    check_sheets_are_of_one_gauge,
     gauge_names,
     rows_by_state,
     rows_of_gauge,
@@ -32,6 +33,7 @@ from virialab.records.tables.calibration_labels import (
     unknown_states,
 )
 from virialab.records.tables.loads import LoadReader
+from virialab.records.tables.repeats import repeated_rows
 from virialab.records.tables.sheet_notes import line_ranges
 
 # Pressures closer than this share of the span are one point of the calibration.
@@ -184,6 +186,13 @@ def _passed_over(read: list[Row], chosen: list[Row]) -> Iterator[str]:
         yield f"{file}: beside a reference, the corrections are not used, except to check their sign."
 
 
+def _copies(rows: list[Row], states: Iterable[list[Row]]) -> Iterator[str]:
+    """A warning of rows that stand twice in one state. Those as left may repeat those as found."""
+    for own in states:
+        places = {(row.source, row.side) for row in own}
+        yield from map(str, repeated_rows([row for row in rows if (row.source, row.side) in places]))
+
+
 def _unused_vacuum(usable: list[tuple[Row, Comparison]]) -> Iterator[str]:
     """The pressure left at a zero counts only on the row of a zero, and its uncertainty only with it."""
     is_given = any(not taken.reference and row.numbers.get("at_zero") is not None for row, taken in usable)
@@ -255,6 +264,8 @@ def calibration_run_from_table(
     table = read_calibration_table(read, of_loads=loads is not None)
     table = table if loads else made_absolute(table, read, mode)
     names, doubts = gauge_names(gauge, table.rows)
+    if not sheet and not any(names):
+        check_sheets_are_of_one_gauge(gauge, table.used_sheets, path)
     name, rows = rows_of_gauge(gauge, table.rows, names, path)
     if len(rows) > _MOST_ROWS:
         raise InputError(
@@ -301,6 +312,7 @@ def calibration_run_from_table(
                 *doubts,
                 *unknown_states(rows),
                 *(str(finding) for finding in table.findings if finding not in of_rows),
+                *_copies(rows, states.values()),
             ),
         )
         runs[state] = _with_comparisons(run, usable, u_reference, loads, unit)

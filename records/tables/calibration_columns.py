@@ -13,7 +13,7 @@ from virialab.core.errors import InputError
 from virialab.core.text import quoted
 from virialab.core.units import says_absolute
 from virialab.records.tables import InputColumn, InputTable, UnclearColumns, read_table
-from virialab.records.tables.calibration_labels import SERIES, STATE
+from virialab.records.tables.calibration_labels import SERIES, STATE, are_states
 from virialab.records.tables.columns import COUNTS as COUNTS
 from virialab.records.tables.loads import LOAD_COLUMNS, MASS_COLUMNS
 
@@ -51,7 +51,7 @@ COLUMNS = [
     _pressure("correction", required=True, unless="reference", aliases=("korrektur",), blanks=True),
     _pressure(
         "reference",
-        aliases=("reference pressure", "referenz"),
+        aliases=("reference pressure", "ref. pressure", "referenz"),
         symbols=("p ref", "ref", "p std", "applied", "standard"),
         qualifiers=("pressure", "reading", "indication"),
         u_column="u_reference",
@@ -72,10 +72,10 @@ _OWN_REFERENCES = ("reference_*", "u_reference_*")
 
 
 def _read_sheet(path: Path, columns: list[InputColumn], **options: Any) -> InputTable:
+    titles = options.get("titles") or {}
     try:
-        return read_table(path, columns, **options)
+        table = read_table(path, columns, find_copies=False, **options)
     except UnclearColumns as error:
-        titles = options.get("titles") or {}
         counted = [title for title in error.titles if re.fullmatch("counts?", title, re.IGNORECASE)]
         if counted and not any(name.startswith("reading") for name in titles):
             return _read_sheet(
@@ -86,6 +86,10 @@ def _read_sheet(path: Path, columns: list[InputColumn], **options: Any) -> Input
             f"{error}\nName the reference and the reading among its titles ({known}), as in "
             "--column 'reference=TITLE', or --column 'reading (psi)=TITLE' if that has no unit."
         ) from None
+    of_states = [title for title, texts in table.unused_texts.items() if are_states(texts)]
+    if of_states and "state" not in titles:
+        return _read_sheet(path, columns, **options | {"titles": {**titles, "state": of_states[0]}})
+    return table
 
 
 def read_sheets(

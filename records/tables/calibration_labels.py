@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,13 +12,19 @@ from virialab.core.text import quoted
 from virialab.records.tables import InputTable, Row
 
 _DIRECTIONS = {"": 0, "up": 1, "rising": 1, "down": 2, "falling": 2}
+_WORK = r"(?:adj|cal|repair|servic|trim)[a-z]*"
 _STATES = {
-    AS_FOUND: r"as[ _-]?(?:found|received)|found|before(?:[ _-]adjust\w*)?",
-    AS_LEFT: r"as[ _-]?(?:left|returned)|left|after(?:[ _-]adjust\w*)?",
+    AS_FOUND: rf"as[ _-]?(?:found|received)|found|(?:before|pre)[ _-]?{_WORK}|before",
+    AS_LEFT: rf"as[ _-]?(?:left|returned)|left|(?:after|post)[ _-]?{_WORK}|after",
 }
 STATE = "|".join(_STATES.values())
 SERIES = r"m? ?[1-6]|up|down|rising|falling"
 _STATE_WORD = rf"(?<![^\W_])(?:{STATE})(?![^\W_])"
+# As in "After lunch" or "Left bench".
+_IN_ANOTHER_SENSE = (
+    rf"(?<!as[ _-])\b(?:before|after|left)[ _-](?!{_WORK}|down|rising|falling|data|readings)[a-z]{{3,}}\b"
+)
+_SERIAL = r"\b(?:s/?n|serial|gauge)(?:[ _#:.-]|no\b|number)*(\w*\d[\w-]*|(?<=\W)[a-z]\b)"
 
 
 def _state_in(text: str) -> str:
@@ -28,6 +34,12 @@ def _state_in(text: str) -> str:
         name for name, form in _STATES.items() for word in words if re.fullmatch(form, word, re.IGNORECASE)
     }
     return named.pop() if len(named) == 1 else ""
+
+
+def are_states(texts: Collection[str]) -> bool:
+    """Return whether the cells of a column, whatever its title, say as found and as left and nothing else."""
+    are_all = all(re.fullmatch(STATE, text, re.IGNORECASE) for text in texts)
+    return are_all and any(text.casefold() != "left" for text in texts)
 
 
 def _without_state(text: str) -> str:
@@ -57,7 +69,11 @@ def rows_by_state(rows: list[Row], table: InputTable) -> dict[str, list[Row]]:
         # A state that is written once stands for the rows below it, even from a row that is left out.
         for cells in (*(dropped.text for dropped in row.dropped_above), text):
             above[sheet] = _state_in(cells.get("state", "")) or above.get(sheet, "")
-        state = above[sheet] or _state_in(series or "") or _state_in(sheet)
+        state = (
+            above[sheet]
+            or _state_in(series or "")
+            or _state_in(re.sub(_IN_ANOTHER_SENSE, "", sheet, flags=re.IGNORECASE))
+        )
         if series is not None:
             text = text | {"series": _without_state(series)}
         elif re.fullmatch(SERIES, of_sheet, re.IGNORECASE) and not of_sheet.isdigit():
@@ -94,6 +110,19 @@ def gauge_names(gauge: str | None, rows: list[Row]) -> tuple[list[str], list[str
                 doubts.append(f"{row.source.file}, line {dropped.line}: {doubt}")
         names.append(name := row.text.get("gauge") or name)
     return names, list(dict.fromkeys(doubts))
+
+
+def check_sheets_are_of_one_gauge(gauge: str | None, sheets: list[str], path: Path) -> None:
+    """Raise InputError if the sheets are named for several gauges, whose readings may well agree."""
+    labels = [_without_state(sheet).casefold() for sheet in sheets]
+    serials = {match[1] for label in labels if (match := re.search(_SERIAL, label))}
+    own = (gauge or "").strip().casefold()
+    has_others = own in labels and any(own not in label for label in labels if label)
+    if has_others or len(serials) > 1:
+        raise InputError(
+            f"{path}: the sheets {', '.join(map(quoted, sheets[:12]))} seem to be of several gauges, so they are "
+            "not averaged. Name those of one gauge, each with --sheet"
+        )
 
 
 def rows_of_gauge(gauge: str | None, rows: list[Row], names: list[str], path: Path) -> tuple[str, list[Row]]:

@@ -42,6 +42,8 @@ class InputTable:
     used_sheets: list[str] = field(default_factory=list)
     # Values, in SI, that lines of text give of columns that the table lacks. They are not used.
     stated: list[tuple[Source, str, float]] = field(default_factory=list)
+    # By title, the different texts in each column that is not used and holds no number.
+    unused_texts: dict[str, set[str]] = field(default_factory=dict)
 
 
 def _absent_labels(
@@ -119,8 +121,13 @@ def _note_how_read(block: Block, labels: Mapping[str, str], notes: SheetNotes) -
     )
 
 
-def _note_unused_columns(block: Block, wanted: Wanted, assumed: list[str], notes: SheetNotes) -> None:
-    """Numbers are a finding. So is text that varies, where it may be one of the labels that were `assumed`."""
+def _note_unused_columns(
+    block: Block, wanted: Wanted, assumed: list[str], notes: SheetNotes, texts: dict[str, set[str]]
+) -> None:
+    """Numbers are a finding. So is text that varies, where it may be one of the labels that were `assumed`.
+
+    The cells of each column of text are added to `texts`.
+    """
     header = block.header
     used = {place.position for place in header.layout.places}
     width = max(len(header.titles), *(len(row) for _, row in block.lines))
@@ -131,6 +138,8 @@ def _note_unused_columns(block: Block, wanted: Wanted, assumed: list[str], notes
         ]
         if not held:
             continue
+        if (title := cells.at(header.titles, position)) and not any(map(cells.holds_number, held)):
+            texts.setdefault(str(title), set()).update(map(str, held))
         unused = f"column {_shown_title(header, position)} is not used"
         if is_ignored(cells.at(header.titles, position), wanted.ignore):
             notes.note(unused)
@@ -203,7 +212,7 @@ class _Reading:
         absent = _absent_labels(block, self.columns, given, own_name)
         _note_how_read(block, absent, notes)
         assumed = [key for key in absent if key not in given and key not in block.labels]
-        _note_unused_columns(block, self.wanted, assumed, notes)
+        _note_unused_columns(block, self.wanted, assumed, notes, self.table.unused_texts)
         yield from block_rows(block, absent, self.path, self.decimal, notes)
         for place in block.header.layout.places:
             _record_unit(self.table, place, f"{self.path}, line {block.header.line}")

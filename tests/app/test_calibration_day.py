@@ -77,6 +77,9 @@ LAYOUTS = {
         for series in ("up", "down")
     },
     "a column": both(0.3, 0.01),
+    "a column of any title": [("Condition", *TITLES), *both(0.3, 0.01)[1:]],
+    "pre and post": {"Pre-cal": [TITLES, *FOUND], "Post-cal": [TITLES, *LEFT]},
+    "a repair": {"SN 4471 before repair": [TITLES, *FOUND], "SN 4471 after repair": [TITLES, *LEFT]},
     "a column written once": [
         (row[0] * (n in (0, 1, 13)), row[1] * (n % 6 == 1 or not n), *row[2:])
         for n, row in enumerate(both(0.3, 0.01))
@@ -112,7 +115,10 @@ def test_both_states_give_one_certificate_with_each_as_if_alone(calibrate, layou
         {"A": [TITLES[1:], *(r[1:] for r in FOUND[:6])], "B": [TITLES[1:], *(r[1:] for r in LEFT[6:])]},
         {"A": [TITLES, *LEFT], "B": [TITLES, *((s, p, shown + 0.1) for s, p, shown in LEFT)]},
         {"A": [TITLES, *LEFT], "B": [TITLES, *cycle(0.3, pressures=range(0, 301, 60))]},
+        {"A": [TITLES, *FOUND], "B": [TITLES, *cycle(-3.0, pressures=range(0, 51, 10))]},
+        {"Before lunch": [TITLES, *FOUND], "After lunch": [TITLES, *LEFT]},
         [TITLES, *FOUND, *LEFT],
+        [TITLES, *(row for pair in zip(FOUND, LEFT, strict=True) for row in pair)],
         [TITLES[1:], *(row[1:] for row in FOUND[:6]), TITLES[1:], *(row[1:] for row in LEFT[:6])],
     ],
 )
@@ -128,6 +134,35 @@ def test_parts_that_agree_or_are_chosen_are_used(calibrate):
     assert at_top(calibrate(sheets, sheet=["A found", "A left"])) == pytest.approx(-0.01, abs=0.006)
     with pytest.raises(InputError, match="not said whether"):
         calibrate({"As found": [TITLES, *FOUND], "Sheet2": [TITLES, *LEFT]})
+
+
+def test_repeats_at_each_point_and_two_ranges_of_one_curved_gauge_are_used(calibrate):
+    repeats = [row for three in zip(*(cycle(0.3, seed) for seed in range(3)), strict=True) for row in three]
+    assert len(calibrate([TITLES, *repeats]).readings) == 30
+    ranges = {
+        name: [TITLES, *((s, p, round(r + 0.4 * np.sin(p / 160), 3)) for s, p, r in cycle(0.3, 0, pressures))]
+        for name, pressures in (("low", range(0, 51, 10)), ("high", range(0, 501, 100)))
+    }
+    assert len(calibrate(ranges).readings) == 20
+
+
+@pytest.mark.parametrize(
+    "names", [("SN100 as found", "SN200 as left"), ("4471", "4472"), ("Gauge A", "Gauge B")]
+)
+def test_sheets_named_for_two_gauges_are_not_joined_even_if_they_agree(calibrate, names):
+    sheets = {name: [TITLES, *cycle(0.01, seed)] for seed, name in enumerate(names)}
+    with pytest.raises(InputError, match="--sheet"):
+        calibrate(sheets)
+    assert len(calibrate(sheets, sheet=names[0]).readings) == 10
+
+
+def test_a_sheet_on_the_left_is_not_one_as_left(calibrate):
+    assert not calibrate({"Left bench": [TITLES, *LEFT]}).adjusted
+
+
+def test_readings_as_left_may_repeat_those_as_found(calibrate):
+    assert not calibrate({"As found": [TITLES, *LEFT], "As left": [TITLES, *LEFT]}).warnings
+    assert calibrate({"As found": [TITLES, *FOUND], "As left": [TITLES, *LEFT, *LEFT]}).warnings
 
 
 def test_a_loggers_own_state_and_a_nominal_pressure_are_named_and_not_used(calibrate):
@@ -239,6 +274,8 @@ def test_the_digital_certificate_marks_both_states_and_is_valid(calibrate, share
         ("200 ppm", 0.02, 0.1),
         ("100 ppm of full scale", 0.06, 0.06),
         ("3 digits", 0.003, 0.003),
+        ("±0.01% FS ±1 digit", 0.061, 0.061),
+        ("greater of ±0.1 %rdg +/- 1 digit and ±0.2 psi", 0.2, 0.501),
         ("±(0.02% rdg + 0.01% F.S. + 1 digit)", 0.081, 0.161),
         ("0.1 % of reading or 0.2 psi, whichever is greater", 0.2, 0.5),
         ("greater of 0.1 % rdg and 0.02 % span + 1e-2 psi", 0.13, 0.5),
