@@ -51,7 +51,7 @@ COLUMNS = [
     _pressure("correction", required=True, unless="reference", aliases=("korrektur",), blanks=True),
     _pressure(
         "reference",
-        aliases=("reference pressure", "ref. pressure", "referenz"),
+        aliases=("reference pressure", "referenz"),
         symbols=("p ref", "ref", "p std", "applied", "standard"),
         qualifiers=("pressure", "reading", "indication"),
         u_column="u_reference",

@@ -9,7 +9,9 @@ from typing import Literal
 from virialab.records.tables.grids import InputCell
 
 _LONGEST_TITLE = 80
-_AROUND_UNIT = re.compile(r"^(?:[\s_,/:()\[-]|(?:in|en)[\s_](?!hg|h2o|w\.?c))+|[\s_,)\]]+$", re.IGNORECASE)
+_AROUND_UNIT = re.compile(
+    r"^(?:[\s_,/:()\[-]|\.(?=\s)|(?:in|en)[\s_](?!hg|h2o|w\.?c))+|[\s_,)\]]+$", re.IGNORECASE
+)
 _POWER_OF_TEN = re.compile(r"(?:10\^|1[eE])([-+]?\d{1,2})\s*([^\W\d].*)")
 _AFTER_LABEL = ("", "1", "#", "no", "no.", "nr", "nr.", "id", "name")
 PER_CENT = ("%", "%rh", "% rh", "percent")

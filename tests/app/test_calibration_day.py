@@ -78,6 +78,7 @@ LAYOUTS = {
     },
     "a column": both(0.3, 0.01),
     "a column of any title": [("Condition", *TITLES), *both(0.3, 0.01)[1:]],
+    "abbreviated titles": [("state", "series", "Ref. pressure (psi)", "DUT (psi)"), *both(0.3, 0.01)[1:]],
     "pre and post": {"Pre-cal": [TITLES, *FOUND], "Post-cal": [TITLES, *LEFT]},
     "a repair": {"SN 4471 before repair": [TITLES, *FOUND], "SN 4471 after repair": [TITLES, *LEFT]},
     "a column written once": [
