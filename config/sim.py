@@ -160,7 +160,7 @@ class SimBridge(Settings):
     measuring_time: Duration | None = None
 
 
-class Start(Settings):
+class StartingState(Settings):
     """How the bench is found. A volume that `pressure` leaves out is full of the room's air."""
 
     gas: GasName = "air"
@@ -195,7 +195,7 @@ class Simulation(Settings):
     absences: tuple[Absence, ...] = ()
     imperfections: bool = True
     truth: Truth = Field(default_factory=Truth)
-    start: Start = Field(default_factory=Start)
+    start: StartingState = Field(default_factory=StartingState)
     cells: SimCells = Field(default_factory=SimCells)
     plumbing: SimPlumbing = Field(default_factory=SimPlumbing)
     leaks: SimLeaks = Field(default_factory=SimLeaks)

@@ -11,10 +11,10 @@ from virialab.sim.sensors import Sensors
 from virialab.sim.world import World
 
 Details = dict[str, Any]
-Effect = Callable[[World, Details], str | None]
+TaskAction = Callable[[World, Details], str | None]
 
 
-def _reader(display: Callable[[Sensors], float], si_unit: str) -> Effect:
+def _reader(display: Callable[[Sensors], float], si_unit: str) -> TaskAction:
     def read(world: World, details: Details) -> str:
         scale, offset = conversion(details["unit"], si_unit)
         return f"{(display(world.sensors()) - offset) / scale:.10g}"
@@ -78,7 +78,7 @@ def _bleed(world: World, details: Details) -> None:
 
 
 # By action: the seconds it takes, and its effect, which may return what the operator types.
-MANUAL_TASKS: dict[str, tuple[float, Effect]] = {
+MANUAL_TASKS: dict[str, tuple[float, TaskAction]] = {
     "read_bridge": (30.0, _reader(Sensors.capacitance, "F")),
     "read_gauge": (10.0, _reader(Sensors.gauge_pressure, "Pa")),
     "read_line_transducer": (5.0, _reader(Sensors.line_pressure, "Pa")),

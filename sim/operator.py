@@ -7,7 +7,7 @@ from typing import Any
 from virialab.core.errors import InputError
 from virialab.core.hours import Hours
 from virialab.core.tasks import Operator, Task, one_by_one, takes_checklists
-from virialab.sim.manual import MANUAL_TASKS, Effect
+from virialab.sim.manual import MANUAL_TASKS, TaskAction
 from virialab.sim.piston import TESTER_TASKS
 from virialab.sim.world import World
 
@@ -30,7 +30,7 @@ def _compress(world: World, details: dict[str, Any]) -> None:
     world.apparatus().compress(details["strokes"])
 
 
-_TASKS: dict[str, tuple[float, Effect]] = {
+_TASKS: dict[str, tuple[float, TaskAction]] = {
     "connect_gas": (600.0, _connect_gas),
     "set_regulator": (60.0, _set_regulator),
     "compress": (180.0, _compress),

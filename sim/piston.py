@@ -7,7 +7,7 @@ from typing import Any
 from virialab.config.plumbing import Volume
 from virialab.config.sim_metrology import SimTester
 from virialab.core.units import GAS_CONSTANT, ZERO_CELSIUS, conversion
-from virialab.sim.manual import Details, Effect
+from virialab.sim.manual import Details, TaskAction
 from virialab.sim.sensors import room_pressure
 from virialab.sim.world import World
 
@@ -73,7 +73,7 @@ def read_residual(world: World, details: Details) -> str:
     return f"{max(shown, 0.0) / conversion(details['unit'], 'Pa')[0]:.3f}"
 
 
-def _display(shown: Callable[[SimTester, float], float], si_unit: str) -> tuple[float, Effect]:
+def _display(shown: Callable[[SimTester, float], float], si_unit: str) -> tuple[float, TaskAction]:
     def read(world: World, details: Details) -> str:
         scale, offset = conversion(details["unit"], si_unit) if si_unit else (1.0, 0.0)
         return f"{(shown(world.settings.tester, world.clock.now()) - offset) / scale:.3f}"
@@ -82,7 +82,7 @@ def _display(shown: Callable[[SimTester, float], float], si_unit: str) -> tuple[
 
 
 # By action: the seconds it takes, and its effect, which may return what the operator types.
-TESTER_TASKS: dict[str, tuple[float, Effect]] = {
+TESTER_TASKS: dict[str, tuple[float, TaskAction]] = {
     "float_piston": (120.0, float_piston),
     "lower_piston": (60.0, lower_piston),
     "open_tester": (60.0, open_tester),

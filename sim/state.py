@@ -12,7 +12,6 @@ class BenchState:
     pressure: dict[str, float] = field(default_factory=dict)
     warming: dict[str, float] = field(default_factory=dict)  # of each cell's gas above the bath
     peak_pressure: dict[str, float] = field(default_factory=dict)
-    crept: dict[str, float] = field(default_factory=dict)  # the pressure that each capacitor has yielded to
 
     open_valves: list[str] = field(default_factory=list)
     asked_open: list[str] = field(default_factory=list)  # differs where a valve is stuck
@@ -45,3 +44,4 @@ class BenchState:
     # What adjustments have added to the gauge's reading, at zero and as a share of the pressure.
     gauge_zero_trim: float = 0.0
     gauge_span_trim: float = 0.0
+    crept: dict[str, float] = field(default_factory=dict)  # the pressure that each capacitor has yielded to

@@ -19,14 +19,14 @@ from virialab.records.log.calibration import CALIBRATION, read_calibration_run
 from virialab.records.log.file import Record
 from virialab.records.log.progress import Progress
 from virialab.records.saving import save_bytes, save_json
-from virialab.records.tables.writing import Value, as_csv
+from virialab.records.tables.writing import TableValue, as_csv
 from virialab.terminal.screen import say, wait_until_shown
 
 CERTIFICATE_NAME, POINTS_NAME = "certificate.html", "calibration-points.csv"
 _LONGEST_DRAWING = 60.0
 
 
-def _tester_cells(run: CalibrationRun, taken: Comparison) -> dict[str, Value]:
+def _tester_cells(run: CalibrationRun, taken: Comparison) -> dict[str, TableValue]:
     assert run.piston is not None
     read, in_air = taken.conditions, run.piston.mode == "gauge"
     named = " + ".join(taken.load) or run.piston.tare.name  # a blank would mean a zero
@@ -44,13 +44,13 @@ def _tester_cells(run: CalibrationRun, taken: Comparison) -> dict[str, Value]:
     }
 
 
-def _point_rows(run: CalibrationRun, state: str) -> list[dict[str, Value]]:
+def _point_rows(run: CalibrationRun, state: str) -> list[dict[str, TableValue]]:
     """Return the cells of each zero and comparison, by title."""
     seen, unit, at_zero = observe(run), run.plan.unit or "kPa", run.at_zero
     spreads = np.linalg.norm([0 * seen.references, *seen.reference_effects.values()], axis=0)
     in_mode = f"{unit}(g)" if run.mode == "gauge" else unit
 
-    def row(series: int, *pressures: float) -> dict[str, Value]:
+    def row(series: int, *pressures: float) -> dict[str, TableValue]:
         titles = (f"reading_{in_mode}", f"reference_{in_mode}", f"u_reference_{unit}")
         numbers = {title: from_si(p, unit, "Pa") for title, p in zip(titles, pressures, strict=True)}
         if run.per_count:
@@ -63,7 +63,7 @@ def _point_rows(run: CalibrationRun, state: str) -> list[dict[str, Value]]:
             **numbers,
         }
 
-    def vacuum(series: int) -> dict[str, Value]:
+    def vacuum(series: int) -> dict[str, TableValue]:
         if at_zero is None or at_zero.origin == "assumed":
             return {}
         measured = run.left_at_zeros if at_zero.origin == "measured" else {}
@@ -74,7 +74,7 @@ def _point_rows(run: CalibrationRun, state: str) -> list[dict[str, Value]]:
         row(taken.series, taken.reading, reference, u) | (_tester_cells(run, taken) if run.piston else {})
         for taken, reference, u in zip(run.comparisons, seen.references, spreads, strict=True)
     ]
-    common: dict[str, Value] = {"resolution_Pa": run.resolution} if run.resolution else {}
+    common: dict[str, TableValue] = {"resolution_Pa": run.resolution} if run.resolution else {}
     common |= {"simulated": "yes"} if run.simulated else {}
     return [cells | common for cells in (*zeros, *loaded)]
 

@@ -1,7 +1,7 @@
 """The attempts at steps that a log holds, each with its readings."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +14,8 @@ from virialab.records.log.progress import Progress
 
 # A recorded value's role, its point or stage, and what was read: "A", "B", "pressure" or "temperature".
 ValueKey = tuple[str, int, str]
+# These steps are done at one temperature, but serve all.
+_OF_EVERY_TEMPERATURE = ("calibration", "volume_ratio")
 
 
 @dataclass(slots=True)
@@ -109,6 +111,7 @@ class _Collector:
         self._open: dict[tuple[str, int], FinishedStep] = {}
         self._unwanted: set[tuple[str, int]] = set()
         self._request_lines: dict[str, int] = {}
+        self._step_of_line: dict[int, str] = {}
         self._is_resumed = False
         self.has_finished = False
 
@@ -126,7 +129,7 @@ class _Collector:
             case "step":
                 self._step(line, record)
             case "steer" if record["action"] in ("redo", "skip") and record["about"]:
-                self._request_lines[record["about"]] = line
+                self._request_lines[record["about"]], self._step_of_line[line] = line, record["about"]
                 if record["action"] == "redo":
                     self._start_again(record["about"])
             case "resume":
@@ -164,6 +167,7 @@ class _Collector:
         if record["status"] == "started":
             return
         del self._open[name, record["attempt"]]
+        self._step_of_line[line] = name
         if record["status"] == "done":
             attempt.source, attempt.time = Source(self._file, line), record["time"]
             attempt.temperature = self._progress.temperature
@@ -189,6 +193,13 @@ class _Collector:
             kind, who = step.procedure.replace("_", " "), request["who"]
             message = f"this {kind} is replaced by the repeat that {who} asked for"
             self._run.findings.append(Finding(*step.source, message, excluded=True, code=Code.STEP_REPLACED))
+
+    def at_its_temperature(self, finding: Finding) -> Finding:
+        """Give a finding about a step that step's temperature, which the last plan names if there are several."""
+        planned = self._progress.plan.get(self._step_of_line.get(finding.line, ""))
+        if not planned or planned["kind"] in _OF_EVERY_TEMPERATURE:
+            return finding
+        return replace(finding, temperature=planned.get("temperature", self._progress.temperature))
 
     def standing_requests(self) -> Iterator[Finding]:
         kept = "its earlier readings still count, unless decisions.toml excludes them"
@@ -216,10 +227,11 @@ def read_finished_steps(path: Path, *, history: bool = False) -> LoggedRun:
     for line, record in records:
         collector.take(line, record)
     collector.break_off()
+    run.findings = [*map(collector.at_its_temperature, run.findings)]
     for damage in (damage for damage in reader.damage if not damage.torn):
         code = Code.LOG_MENDED if damage.mended else Code.LOG_DAMAGED
         run.findings.append(Finding(file, damage.line, damage.message, excluded=not damage.mended, code=code))
-    run.findings += collector.standing_requests()
+    run.findings += map(collector.at_its_temperature, collector.standing_requests())
     # A finished run may be opened again only to empty the bench.
     if not progress.finished and (progress.next_step or not collector.has_finished):
         message = f"the run is not finished: {len(progress.done)} of {len(progress.plan)} steps are done"

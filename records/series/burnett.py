@@ -24,7 +24,7 @@ from virialab.records.series.formats import (
 )
 from virialab.records.tables import InputColumn, InputTable, Row
 from virialab.records.tables.columns import ANY_LABEL
-from virialab.records.tables.writing import Value
+from virialab.records.tables.writing import TableValue
 
 MOST_STEPS = 200
 BURNETT_COLUMNS = [
@@ -193,7 +193,7 @@ def _from_table(table: InputTable, context: TableContext) -> Iterator[BurnettRun
             yield BurnettRun(sample, name, *_with_cells(found, context))
 
 
-def _to_table(runs: Sequence[BurnettRun], unit: str) -> list[dict[str, Value]]:
+def _to_table(runs: Sequence[BurnettRun], unit: str) -> list[dict[str, TableValue]]:
     has_bridge = any(point.capacitances for run in runs for point in run.points)
     return [
         {

@@ -11,7 +11,7 @@ from virialab.records.findings import Code
 from virialab.records.log.steps import FinishedStep, Value
 from virialab.records.series.formats import TableContext, gauge_zero, titled
 from virialab.records.tables import InputColumn, Row
-from virialab.records.tables.writing import Value as TableValue
+from virialab.records.tables.writing import TableValue
 
 ELAPSED = InputColumn("elapsed", "s", required=False, aliases=("elapsed time",))
 C0_COLUMNS = [

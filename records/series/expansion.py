@@ -28,7 +28,7 @@ from virialab.records.series.formats import (
     vacuum_capacitances,
 )
 from virialab.records.tables import InputColumn, InputTable, Row
-from virialab.records.tables.writing import Value
+from virialab.records.tables.writing import TableValue
 
 # Two expansions give the first ratio that does not depend on which cell is the larger.
 FEWEST_STAGES = 3
@@ -233,7 +233,7 @@ def _from_table(table: InputTable, context: TableContext) -> Iterator[Expansion]
             )
 
 
-def _to_table(sides: Sequence[Expansion], unit: str) -> list[dict[str, Value]]:
+def _to_table(sides: Sequence[Expansion], unit: str) -> list[dict[str, TableValue]]:
     weighted = any(side.weights != (1, 1) for side in sides)
     stages = max((len(side.capacitances) for side in sides), default=0)
 

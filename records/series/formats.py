@@ -12,7 +12,7 @@ from virialab.records.log.steps import FinishedStep
 from virialab.records.series.base import Series
 from virialab.records.tables import InputColumn, InputTable, Row
 from virialab.records.tables.columns import ANY_LABEL, TABLE_NAME
-from virialab.records.tables.writing import Value
+from virialab.records.tables.writing import TableValue
 
 SAMPLE = InputColumn("sample", aliases=("echantillon", "probe"), default=TABLE_NAME, captions=ANY_LABEL)
 CELL = InputColumn("cell", aliases=("cellule", "zelle"), default="A", captions="[AB]")
@@ -151,7 +151,7 @@ class SeriesFormat(Generic[_Series]):
     from_log: Callable[[FinishedStep], Iterable[_Series]]
     from_table: Callable[[InputTable, TableContext], Iterable[_Series]]
     # From all series of the kind, and the unit of pressure, to rows by column title.
-    to_table: Callable[[Sequence[_Series], str], list[dict[str, Value]]]
+    to_table: Callable[[Sequence[_Series], str], list[dict[str, TableValue]]]
     # From a series, its number among its kind, the first line of its rows and a state's position, to the keys
     # of decisions.toml that name that state in the table written.
     decision_keys: Callable[[_Series, int, int, int], dict[str, Any]]
@@ -177,7 +177,7 @@ def gauge_zero(step: FinishedStep) -> float:
     return step.overall_mean("zero", "pressure") or 0.0
 
 
-def titled(unit: str, **values: float | None) -> dict[str, Value]:
+def titled(unit: str, **values: float | None) -> dict[str, TableValue]:
     """SI values converted to `unit`, under column titles that name it."""
     si_unit = _SI_UNITS.get(unit, "Pa")
     return {

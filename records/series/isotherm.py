@@ -35,7 +35,7 @@ from virialab.records.series.formats import (
 )
 from virialab.records.tables import InputColumn, InputTable, Row
 from virialab.records.tables.columns import ANY_LABEL
-from virialab.records.tables.writing import Value
+from virialab.records.tables.writing import TableValue
 
 # A permittivity is held as the capacitance of an ideal capacitor with this C0, so that all else treats it alike.
 UNIT_C0 = PICOFARAD
@@ -230,10 +230,10 @@ def _from_table(table: InputTable, context: TableContext) -> Iterator[Isotherm]:
             yield Isotherm(sample, series, cell, c0, points, first.source_of("c0"), course)
 
 
-def _to_table(sides: Sequence[Isotherm], unit: str) -> list[dict[str, Value]]:
+def _to_table(sides: Sequence[Isotherm], unit: str) -> list[dict[str, TableValue]]:
     kinds = {side.reads_permittivity for side in sides}
 
-    def read(side: Isotherm, capacitance: float) -> dict[str, Value]:
+    def read(side: Isotherm, capacitance: float) -> dict[str, TableValue]:
         if not side.reads_permittivity:
             return titled("pF", capacitance=capacitance, c0=side.c0) | dict.fromkeys(
                 ["permittivity"] * (True in kinds)

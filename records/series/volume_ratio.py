@@ -9,7 +9,7 @@ from virialab.records.log.steps import FinishedStep
 from virialab.records.series.base import Series, SeriesState
 from virialab.records.series.formats import SeriesFormat, TableContext, gauge_zero, titled
 from virialab.records.tables import InputColumn, InputTable
-from virialab.records.tables.writing import Value
+from virialab.records.tables.writing import TableValue
 
 RATIO_POINTS = ("a", "ab", "b", "ba")
 VOLUME_RATIO_COLUMNS = [
@@ -70,7 +70,7 @@ def _from_table(table: InputTable, context: TableContext) -> Iterator[VolumeRati
             context.leave_out(row, Code.NO_PRESSURE, "an R_d run needs all four of its pressures")
 
 
-def _to_table(runs: Sequence[VolumeRatioRun], unit: str) -> list[dict[str, Value]]:
+def _to_table(runs: Sequence[VolumeRatioRun], unit: str) -> list[dict[str, TableValue]]:
     def by_point(prefix: str, values: tuple[float, ...]) -> dict[str, float | None]:
         return {f"{prefix}_{point}": values[n] if values else None for n, point in enumerate(RATIO_POINTS)}
 

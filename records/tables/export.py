@@ -9,13 +9,13 @@ from virialab.core.table import Column, Table
 from virialab.core.units import PICOFARAD
 from virialab.records.series import FORMATS
 from virialab.records.study import Study
-from virialab.records.tables.writing import Value
+from virialab.records.tables.writing import TableValue
 
 _FIRST_ROW = 2
 _REQUIRED = re.compile(r"(c\d+|capacitance)_pF")
 
 
-def _sheet(rows: Sequence[dict[str, Value]]) -> Table:
+def _sheet(rows: Sequence[dict[str, TableValue]]) -> Table:
     """Without the columns that are blank throughout, unless they hold a capacitance and so are required."""
     titles = [t for t in rows[0] if _REQUIRED.fullmatch(t) or any(row[t] is not None for row in rows)]
     return Table([Column(title) for title in titles], [[row[title] for title in titles] for row in rows])

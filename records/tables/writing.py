@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from virialab.core.table import Number, Table
 from virialab.records.tables.cells import protect_in_workbook, protect_text
 
-Value = str | float | None
+TableValue = str | float | None
 
 
 def _digits(number: float) -> str:
@@ -15,7 +15,7 @@ def _digits(number: float) -> str:
     return f"{number:.15g}"
 
 
-def _value_columns(table: Table) -> Iterator[list[Value]]:
+def _value_columns(table: Table) -> Iterator[list[TableValue]]:
     """Yield each column's title, which ends in its unit, and its values. A u or a remark gets its own column."""
     for index, column in enumerate(table.columns):
         title = "_".join(filter(None, (column.over, column.title, column.unit.replace(" ", "*"))))
@@ -31,7 +31,7 @@ def _value_columns(table: Table) -> Iterator[list[Value]]:
 def as_csv(sheet: Table, *, decimal_comma: bool = False, for_programs: bool = False) -> bytes:
     """Return the table as a CSV file. `for_programs` gives every digit, line feeds and no byte-order mark."""
 
-    def written(value: Value) -> str:
+    def written(value: TableValue) -> str:
         if value is None or isinstance(value, str):
             return protect_text(value or "")
         return (str(value) if for_programs else _digits(value)).replace(".", "," if decimal_comma else ".")

@@ -290,3 +290,24 @@ def test_a_refused_extension_names_what_it_would_add_and_no_key_of_another_file(
     ):
         virialab.extend_campaign(run, more)
     assert records(run) == before
+
+
+def test_a_finding_about_a_step_stands_only_at_that_step_s_temperature(tmp_path):
+    run, more = tmp_path / "run", tmp_path / "more.toml"
+    redo = (
+        {"step": "expansion Ar 1", "status": "started"},
+        ("redo", "isotherm Ar 1"),
+        ("redo", "volume ratio Ar 1"),
+    )
+    skip = {"step": "isotherm Ar 2", "status": "started"}, ("skip", "expansion Ar 6")
+    more.write_text(
+        'temperature = "50 degC"\nsamples = [{ name = "Ar", densities = ["5 mol/L", "4 mol/L", "3 mol/L"] }]',
+        "utf-8",
+    )
+    with heard_at_once():
+        first = argon(samples=[sample("Ar", 0, (5, 4, 3))], settling={"window": 2, "readings": 1})
+        virialab.run_campaign(first, run, observers=[on_cue(run, redo)], certificate=False)
+        virialab.extend_campaign(run, more, observers=[on_cue(run, skip)], certificate=False)
+    results = virialab.reduce(run)
+    cold, warm = ([one.code for one in results.alone(n).findings if "step" in one.code] for n in (0, 1))
+    assert (cold, warm) == (["step-replaced"] * 2, ["step-replaced", "step-skipped"])

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
@@ -59,9 +59,9 @@ class SampleFit:
     # Further terms that the residuals ask for, but at a size that no gas has.
     implausible: list[str]
     # Small terms that are larger than expected, and so are fitted nearly freely.
-    freed: list[str]
+    freed: list[str] = field(default_factory=list)
     # For each term that was surprising: what the readings alone give, less what was expected.
-    departures: dict[str, Uncertain]
+    departures: dict[str, Uncertain] = field(default_factory=dict)
 
     def rests_on_prior(self, name: str) -> bool:
         """Whether the readings narrow it too little from what was expected to count as measuring it."""
