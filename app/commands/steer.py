@@ -44,7 +44,11 @@ def redo(run: Run, step: StepName = None, why: Why = "", by: By = None) -> None:
     _steer(run, "redo", why, step=" ".join(step or ()), by=by)
 
 
-def note(run: Run, text: Annotated[list[str], typer.Argument()], by: By = None) -> None:
+def note(
+    run: Annotated[Path, typer.Argument(help="The run's folder.")],
+    text: Annotated[list[str], typer.Argument()],
+    by: By = None,
+) -> None:
     """Add a note to the log and report of a run, live or finished."""
     _steer(run, "note", " ".join(text), by=by)
 

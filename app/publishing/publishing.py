@@ -63,6 +63,12 @@ def _contents(paper: tables.Paper) -> dict[str, bytes]:
     return contents | {PREVIEW_NAME: documents.preview(paper, list(written), figures).encode()}
 
 
+def _refuse_existing(*paths: Path) -> None:
+    for path in paths:
+        if path.exists():
+            raise InputError(f"{path}: exists, and is never overwritten; choose another --out")
+
+
 def _check_supplement(folder: Path, results: Results) -> None:
     """Raise VirialabError unless the supplement gives these results again."""
     change = Change.between("", results, reduce(folder))
@@ -94,17 +100,13 @@ def publish(
     if coverage not in (1, 2):
         raise InputError(f"--coverage: k is 1 or 2, not {coverage!r}")
     check_output_folder(out := Path(out))
+    _refuse_existing(supplement := out / SUPPLEMENT_NAME)
     subject = reduced_subject(source, Corrections.of(**files), strict=strict, weigh_decisions=True)
     if not subject.results.by_place():
         raise InputError(" ".join(["These readings give no result to publish.", *subject.results.notes]))
-    paper, supplement = (
-        tables.Paper(replace(subject, marks_findings=False), int(coverage)),
-        out / SUPPLEMENT_NAME,
-    )
+    paper = tables.Paper(replace(subject, marks_findings=False), int(coverage))
     contents = {out / name: content for name, content in _contents(paper).items()}
-    for path in (supplement, *contents):
-        if path.exists():
-            raise InputError(f"{path}: exists, and is never overwritten; choose another --out")
+    _refuse_existing(*contents)
     exported = export(source, supplement, **files)
     studies = (file.parent for file in exported.files if file.name == STUDY_NAME)
     folders = [folder.relative_to(supplement).as_posix() for folder in studies if folder != supplement]

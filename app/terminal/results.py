@@ -16,6 +16,7 @@ from virialab.analysis.results import (
     Quantity,
     Results,
 )
+from virialab.config.decisions import DECISIONS_NAME
 from virialab.core.table import Column, Number, Table
 from virialab.reports import REPORT_NAME, notation
 from virialab.reports.notation import sample_columns
@@ -153,6 +154,8 @@ def show_results(results: Results, source: Path | None, out: Path, *, report: bo
         screen.say(B_EPS_12_CONVENTION)
     screen.say(*notes_to_tell(results))
     screen.findings(results)
+    if not all(finding.decided for finding in results.findings):
+        screen.say(f"The report gives the lines of {DECISIONS_NAME} that settle each finding.")
     if advice := list(_advice(results)):
         screen.heading("To lower the uncertainties:")
         screen.say(*advice)

@@ -70,7 +70,7 @@ def preview(paper: Paper, tables: Sequence[str], figures: Mapping[str, Plot]) ->
         r"\pagestyle{myheadings}\markright{SIMULATED: not a measurement}" if subject.simulated else "",
         r"\begin{document}",
         f"{{\\Large\\bfseries\\raggedright {breakable(_title(paper), 150)}\\par}}\\medskip",
-        typeset(f"The tables give {paper.coverage}, and the figures' bars standard ones."),
+        typeset(f"The tables give {paper.coverage}, and the figures and notes standard ones."),
         *(f"\\input{{{name}}}" for name in tables),
         as_latex_floats(
             decisions_table(subject), paper.caption("Readings left out or kept by decision."), "decisions"
@@ -108,7 +108,7 @@ virialab reprocess . --out reprocessed
 
 `reprocessed/results.json` then has the published results, which `expected-results.csv` lists, and
 `reprocessed/report.html` shows the fits. Every u is a standard uncertainty (k = 1). The column `origin` marks a value
-that was taken from the literature.
+that rests on one from the literature.
 
 {layout}
 

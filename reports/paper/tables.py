@@ -1,6 +1,6 @@
 """A paper's tables of coefficients, budgets, samples and published values, for its readers and for programs."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -26,7 +26,7 @@ from virialab.reports.results_csv import results_table
 _DEFINITIONS = (
     "With the density ρ, (ε − 1)/(ε + 2) = A_eps ρ + B_eps ρ² + C_eps ρ³ and p/RT = ρ + B_p ρ² + C_p ρ³."
 )
-_BORROWED = "A value marked (literature) was taken from the literature, and was not measured."
+_BORROWED = "A value marked (literature) was not measured. It rests on a published one, which a fit may move."
 _NOT_STATED = "not stated"
 
 
@@ -201,21 +201,23 @@ def budget(paper: Paper) -> PaperTable:
     return PaperTable(captioned, plain)
 
 
+def _sample_row(paper: Paper, sample: str, written: Callable[[str], str]) -> list[str]:
+    """Return a sample's cells, with each gas's name as `written` gives it."""
+    study = paper.subject.study
+    cylinder, gas = cylinder_of(study, sample), study.pure_gas(sample)
+    made_of = " + ".join(map(written, [gas] if gas else study.gases))
+    if cylinder.x:
+        made_of += f", certified x = {plus_minus(cylinder.x.value, paper.k * cylinder.x.u)}"
+    impurities = (
+        f"{written(name)} {plus_minus(1e6 * share.value, 1e6 * paper.k * share.u)}"
+        + ("" if name in cylinder.impurities else " (assumed)")
+        for name, share in impurities_of(cylinder).items()
+    )
+    labels = (text or _NOT_STATED for text in (cylinder.supplier, cylinder.lot, cylinder.purity))
+    return [sample, made_of, *labels, "; ".join(impurities)]
+
+
 def samples(paper: Paper) -> PaperTable:
-    study, rows = paper.subject.study, []
-    for sample in study.samples:
-        cylinder, gas = cylinder_of(study, sample), study.pure_gas(sample)
-        made_of = gas or " + ".join(study.gases)
-        made_of += (
-            f", certified x = {plus_minus(cylinder.x.value, paper.k * cylinder.x.u)}" if cylinder.x else ""
-        )
-        impurities = (
-            f"{name} {plus_minus(1e6 * share.value, 1e6 * paper.k * share.u)}"
-            + ("" if name in cylinder.impurities else " (assumed)")
-            for name, share in impurities_of(cylinder).items()
-        )
-        labels = (text or _NOT_STATED for text in (cylinder.supplier, cylinder.lot, cylinder.purity))
-        rows.append([sample, made_of, *labels, "; ".join(impurities)])
     titles = "Gas", "Supplier", "Lot", "Stated purity"
     note = f"Impurities are mole fractions, and the results allow for them. The numbers after ± are {paper.coverage}."
     shown = Table(
@@ -224,9 +226,9 @@ def samples(paper: Paper) -> PaperTable:
     plain = Table(
         [*map(Column, ["sample", "gas", "supplier", "lot", "purity", "impurities_umol_mol", "k", "data"])]
     )
-    for row in rows:
-        shown.add(*row)
-        plain.add(*row, paper.k, paper.data)
+    for sample in paper.subject.study.samples:
+        shown.add(*_sample_row(paper, sample, formula))
+        plain.add(*_sample_row(paper, sample, str), paper.k, paper.data)
     return PaperTable([("The samples and their purity.", shown)], plain)
 
 

@@ -21,7 +21,7 @@ from virialab.reports.report.subject import Subject
 
 
 def _draw_terms(terms: dict[str, float], figure: Figure) -> None:
-    box = Box(0.68, 0.42, 2.5, 1.56)
+    box = Box(0.85, 0.42, 2.33, 1.56)
     axes = add_axes(figure, box, 5, 0)
     axes.barh(range(len(terms)), list(terms.values()), 0.62, color=BLUE)
     axes.set_ylim(len(terms) - 0.5, -0.5)

@@ -249,3 +249,10 @@ def test_a_permittivity_that_was_given_is_published_as_it_stands(density, tmp_pa
     for row, (_, true) in zip(rows_of(tmp_path / "paper" / "points.csv"), states, strict=True):
         assert float(row["permittivity"]) == pytest.approx(fluid.permittivity(true, 0.0), abs=1e-9)
         assert float(row["density_mol_m3"]) == pytest.approx(true, abs=3 * float(row["u_density_mol_m3"]))
+
+
+def test_the_preview_typesets_formulas_and_says_that_its_notes_are_not_expanded(programme):
+    samples, preview = ((programme[0] / f"{name}.tex").read_text("ascii") for name in ("samples", "preview"))
+    assert r"Ar + N\textsubscript{2}O" in samples and r"H\textsubscript{2}O" in samples
+    assert rows_of(programme[0] / "samples.csv")[0]["gas"] == "Ar + N2O"
+    assert "notes" in next(line for line in preview.splitlines() if "$k$ = 2" in line)

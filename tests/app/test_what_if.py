@@ -279,3 +279,15 @@ def test_long_names_stay_distinct(longest):
         and max(map(len, short.values())) <= longest
         and short["Ar"] == "Ar"
     )
+
+
+def test_the_terminal_points_to_the_lines_that_settle_a_finding(tmp_path):
+    said = command("reprocess", spoilt_tables(tmp_path), "--out", tmp_path / "out", "--no-report")
+    assert "decisions.toml" in said
+    assert "decisions.toml" not in command("reprocess", THESIS, "--out", tmp_path / "clean", "--no-report")
+
+
+def test_no_label_of_the_quadrupole_figure_is_cut_off():
+    [plot] = plots_by_topic(reduced_subject(THESIS, Corrections()))["quadrupole"]
+    with drawn(plot, False) as figure:
+        assert min(text.get_window_extent().x0 for text in figure.texts) >= 0
