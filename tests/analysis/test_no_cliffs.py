@@ -14,6 +14,7 @@ from widening import largest_jump
 from virialab.analysis.credence import loosened
 from virialab.analysis.reduction import reduce
 from virialab.analysis.rigorous.study.composition import Composition
+from virialab.analysis.rigorous.study.fit import StudyFit
 from virialab.analysis.rigorous.study.mixing import MixingPoint, fit_mixing_rule
 from virialab.analysis.uncertain import Influence, Uncertain
 from virialab.config.assumptions import Vacuum
@@ -38,6 +39,12 @@ def thesis():
 def test_no_result_of_1980_jumps_as_a_u_is_widened(thesis, path):
     poor = replace(thesis, vacuum=Vacuum(between_stages=Estimate(0.0, 120.0)))
     assert largest_jump(poor, path, range(4))[0] < 0.2
+
+
+def test_the_widening_of_1980_settles(thesis):
+    for fit in StudyFit(thesis).fits.values():
+        squares, dof = fit.solution.scatter("expansions")
+        assert squares[1] == pytest.approx(dof[1], rel=0.02) and squares[0] < 1.02 * dof[0]
 
 
 def test_a_further_term_is_set_free_by_degrees():

@@ -11,8 +11,6 @@ from virialab.analysis.uncertain import Influence, Uncertain
 
 # A term is half believed to be larger than expected where chance would take it so far this rarely.
 _CHANCE, _SPAN = 0.001, 30.0
-# Relative: how closely a trial needs its variances.
-_ROUGHLY = 0.05
 
 Propagate = Callable[[Solution, dict[str, Widening]], dict[str, Uncertain]]
 
@@ -81,7 +79,7 @@ def _surprise(
         gap, variance = offset + extended.step[-1], extended.u[-1] ** 2 + expected.u**2
     if (as_stated := _chance(term, gap, variance)) >= _CHANCE * _SPAN:
         return None
-    widened, widenings = widen(equations, free, priors, _ROUGHLY)
+    widened, widenings = widen(equations, free, priors)
     alone = propagate(widened, widenings)[name]
     # A prior that fights the readings distorts the fit, whatever the cause.
     u = widened.u[-1] if name in fitted.priors else alone.u

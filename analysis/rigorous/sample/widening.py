@@ -39,7 +39,9 @@ class Widening:
     dof: Array
 
 
-def _next_widening(solution: Solution, kind: str, standing_out: Mapping[RandomError, float]) -> Widening:
+def _next_widening(
+    solution: Solution, kind: str, standing_out: Mapping[RandomError, float], lacking: Array
+) -> Widening:
     squares, dof = solution.scatter(kind)
     estimates = (solution.factors[kind] * squares / dof.clip(min=1e-6)).clip(min=1.0)
     found_from = list(RandomError)
@@ -49,8 +51,7 @@ def _next_widening(solution: Solution, kind: str, standing_out: Mapping[RandomEr
             found_from[error] = other
     factors = estimates[found_from]
     for error, other in ((RandomError.STEP, RandomError.CELLS), (RandomError.CELLS, RandomError.STEP)):
-        lacking = max(1 - dof[error] / _ENOUGH_DOF, 0.0)
-        factors[error] += lacking * max(factors[other] - factors[error], 0.0)
+        factors[error] += lacking[error] * max(factors[other] - factors[error], 0.0)
     for error, leader in _FOLLOWS.items():
         excess = standing_out.get(error, 0.0) * max(estimates[error] - factors[leader], 0.0)
         factors[error] = factors[leader] + excess
@@ -70,21 +71,23 @@ def _standing_out(solution: Solution, kind: str) -> dict[RandomError, float]:
 
 
 def widen(
-    equations: Mapping[str, Equations],
-    free: Sequence[str],
-    priors: Mapping[str, Uncertain] | None = None,
-    tolerance: float = 0.003,
+    equations: Mapping[str, Equations], free: Sequence[str], priors: Mapping[str, Uncertain] | None = None
 ) -> tuple[Solution, dict[str, Widening]]:
     """Solve with each random error widened to the scatter that it shows. Returns the solution and the factors."""
     solution = Solution(equations, free, priors=priors)
     standing_out: dict[str, dict[RandomError, float]] = {}
+    # Counted once, since it changes with the factors, which could then swing between two values.
+    lacking = {kind: (1 - solution.scatter(kind)[1] / _ENOUGH_DOF).clip(0.0, 1.0) for kind in equations}
     for _ in range(100):
-        widenings = {kind: _next_widening(solution, kind, standing_out.get(kind, {})) for kind in equations}
+        widenings = {
+            kind: _next_widening(solution, kind, standing_out.get(kind, {}), lacking[kind])
+            for kind in equations
+        }
         factors = {kind: widening.factors for kind, widening in widenings.items()}
         change = max(abs(factors[kind] / solution.factors[kind] - 1).max() for kind in equations)
         if change:
             solution = Solution(equations, free, factors, priors)
-        if change < tolerance:
+        if change < 0.003:
             if standing_out:
                 break
             standing_out = {kind: _standing_out(solution, kind) for kind in equations}
