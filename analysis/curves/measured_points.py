@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from virialab.analysis.fitting import Array
+from virialab.analysis.rigorous.influences.drifts import C0_DRIFT, ZERO_DRIFT, drifted
 from virialab.analysis.rigorous.influences.random_errors import RandomError
 from virialab.analysis.rigorous.influences.setups import by_step, gauge_errors
 from virialab.analysis.rigorous.kinds import MODELS
@@ -77,6 +78,18 @@ class _Gas(ModelledGas):
         ]
 
 
+def _without_drifts(values: Values, state: State, reading: str | None) -> Values:
+    """Return the values with C0 as it was at the `reading`, and the pressure less the gauge's zero at that time."""
+    at, moved = "point" if reading in (None, "capacitance") else str(reading), dict(values)
+    if "c0" in values:
+        moved["c0"] = values["c0"] + drifted(C0_DRIFT, at, values, state)
+    if "pressure" in values:
+        moved["pressure"] = (
+            values["pressure"] - values.get("zero", 0.0) - drifted(ZERO_DRIFT, at, values, state)
+        )
+    return moved
+
+
 class _Propagation:
     """One kind of a sample's readings, carried to states of the gas. Arrays are of (quantity, step)."""
 
@@ -98,7 +111,9 @@ class _Propagation:
             {**values, "temperature": kelvin}, by_step(state, self._readings), self._fit.reference
         )
         gas = _Gas(self._kind, state, self._fit.reference, kelvin)
-        return np.array(np.broadcast_arrays(*gas.state(values, self._reading)))
+        return np.array(
+            np.broadcast_arrays(*gas.state(_without_drifts(values, state, self._reading), self._reading))
+        )
 
     def _mean(self, by_cell: Array) -> Array:
         return np.asarray((by_cell * self._shares).sum(axis=-2))

@@ -256,3 +256,16 @@ def test_the_preview_typesets_formulas_and_says_that_its_notes_are_not_expanded(
     assert r"Ar + N\textsubscript{2}O" in samples and r"H\textsubscript{2}O" in samples
     assert rows_of(programme[0] / "samples.csv")[0]["gas"] == "Ar + N2O"
     assert "notes" in next(line for line in preview.splitlines() if "$k$ = 2" in line)
+
+
+def test_the_points_are_corrected_for_stated_drifts():
+    def first_point(*overrides):
+        study = prepare_study(THESIS, overrides=overrides)
+        return measured_points(replace(study, series=study.isotherms[:2]))[-1]
+
+    steady = first_point()
+    zero = first_point('drifts.zero_drift={value=100, u=0, unit="Pa"}')
+    c0 = first_point('drifts.c0_drift={value=1e-4, u=0, unit="pF"}')
+    # The last point is read nine tenths of the way through the series.
+    assert zero.pressure.value - steady.pressure.value == pytest.approx(-90, abs=15)
+    assert c0.permittivity.value - steady.permittivity.value == pytest.approx(-0.9e-6, rel=0.2)
