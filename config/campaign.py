@@ -29,7 +29,7 @@ from virialab.config.gases import (
     require_own_gases,
 )
 from virialab.config.operator import OperatorHours
-from virialab.config.report import ReportDetails
+from virialab.config.report import LiteratureEntry, ReportDetails
 from virialab.config.temperatures import MOST_TEMPERATURES, in_bath_order, require_distinct
 from virialab.core.units import BAR, PICOFARAD, PSI
 
@@ -155,6 +155,7 @@ class Campaign(Settings):
     theory: Theory = Field(default_factory=Theory)
     classic: ClassicChoices = Field(default_factory=ClassicChoices)
     report: ReportDetails = Field(default_factory=ReportDetails)
+    literature: tuple[LiteratureEntry, ...] = ()
     # What `virialab extend` has added to a run, in order.
     extensions: tuple["Campaign", ...] = ()
 
@@ -251,6 +252,7 @@ class Campaign(Settings):
             "fit",
             "theory",
             "classic",
+            "literature",
             *plans,
         )
         fields = type(self).model_fields

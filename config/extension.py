@@ -15,7 +15,7 @@ from virialab.config.temperatures import in_bath_order, nearest, require_distinc
 from virialab.core.errors import InputError
 
 # The keys that describe the whole run, and that an extension may state anew.
-_RESTATED = ("title", "operator", "report", "classic")
+_RESTATED = ("title", "operator", "report", "classic", "literature")
 
 
 class _Measurement(NamedTuple):

@@ -84,7 +84,10 @@ def _of_analysis(campaign: Campaign) -> Iterator[_Idle]:
             campaign.gases, names, campaign.pure, campaign.theory, campaign.classic
         )
     else:
-        yield _stated(campaign, "temperatures", "pure", "fit", "theory", "classic"), "there is no sample"
+        yield (
+            _stated(campaign, "temperatures", "pure", "fit", "theory", "classic", "literature"),
+            "there is no sample",
+        )
 
 
 def _of_calibration(campaign: Campaign, plan: CalibrationPlan) -> Iterator[_Idle]:

@@ -57,7 +57,7 @@ def _change_in_a_run(lab, key):
         told = set(unused_keys(lab.configuration(after))) - set(unused_keys(lab.configuration(before)))
         if Change(key, before, after).is_named_in(warning.partition("is not used")[0] for warning in told):
             return Change(key, before, after, "warning")
-        for effect in _OF_NUMBERS if key.is_number and key.name not in PRINTED else _OF_WORDS:
+        for effect in _OF_NUMBERS if key.is_number and not entry(PRINTED, key) else _OF_WORDS:
             if getattr(lab, f"changes_{effect}")(before, after):
                 return Change(key, before, after, effect)
     change = None

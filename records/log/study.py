@@ -68,6 +68,7 @@ def study_without_readings(campaign: Campaign, bench: Bench) -> Study:
         theory=campaign.theory,
         classic=campaign.classic,
         report=campaign.report,
+        literature=campaign.literature,
     )
 
 

@@ -148,6 +148,7 @@ GIVEN |= {
     },
     "study.constants.fluid": {},
     "study.fit.u_density": {"study": {"fit": {"density": "reference", "u_density": 1e-4}}},
+    "campaign.literature": _campaign(literature=[_LITERATURE]),
     "study.literature": {"study": {"literature": [_LITERATURE]}},
     "decisions.exclude": {"decisions": {"exclude": [_AR]}},
     "decisions.force": {"decisions": {"force": [_AR]}},
@@ -155,7 +156,7 @@ GIVEN |= {
 }
 
 # Numbers that are rightly only printed, beside the results.
-PRINTED = {"campaign.constants.quadrupole"}
+PRINTED = dict.fromkeys(["campaign.constants.quadrupole", "campaign.literature"], True)
 
 # Keys whose change would contradict the readings of the stored log, so that only a new run can show it.
 ONLY_IN_A_NEW_RUN = {"bench.piston.masses.name"}
