@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from os.path import commonprefix
+from typing import NamedTuple
 
 from markupsafe import Markup, escape
 
@@ -13,7 +14,7 @@ from virialab.core.table import Cell, Number, Symbolic, plain_text
 
 _COMMAND = re.compile(r"`(virialab [a-z]+)`")
 _FORMULA = re.compile(r"((He|Ne|Ar|Kr|Xe|Cl|Br|Si|Ge|As|Se|[HDBCNOFPSIWU])\d*)+")
-MOMENT_SCALE = 1e-26
+MOMENT_SCALE, MOMENT_UNIT = 1e-26, "10⁻²⁶ esu cm²"
 # The SI value of MOMENT_SCALE esu cm², in 10⁻⁴⁰ C m².
 MOMENT_IN_SI = 10 / 2.99792458
 CONVENTION = Symbolic("B_eps_12 multiplies x(1 − x) with no factor 2, whereas B_p_12 multiplies 2x(1 − x).")
@@ -98,7 +99,7 @@ def sample_columns(*results: Results | Part) -> list[str]:
 
 def unit_of(quantity: Quantity) -> str:
     """That in which `shown` gives it."""
-    return "10⁻²⁶ esu cm²" if quantity.unit == "esu cm2" else _UNITS[quantity.unit]
+    return MOMENT_UNIT if quantity.unit == "esu cm2" else _UNITS[quantity.unit]
 
 
 def scale_of(quantity: Quantity) -> float:
@@ -141,6 +142,29 @@ def number_like(value: float, quantity: Quantity) -> Number:
     """Return `value` as a table's cell, in the unit and to the digits of `quantity`."""
     scaled = value / scale_of(quantity)
     return Number(scaled, text=rounded_like(scaled, quantity.u / scale_of(quantity)))
+
+
+class MomentInterval(NamedTuple):
+    """The quadrupole moments, in esu cm², that agree with the readings with the probability `coverage`."""
+
+    low: float
+    high: float
+    coverage: float
+
+    @property
+    def title(self) -> str:
+        return f"{100 * self.coverage:.0f} % interval"
+
+    def span(self, factor: float = 1.0) -> str:
+        """Return its ends in units of `MOMENT_SCALE`, times `factor`."""
+        low, high = (factor * end / MOMENT_SCALE for end in (self.low, self.high))
+        return " to ".join(rounded_like(end, high - low) for end in (low, high))
+
+
+def moment_interval(results: Results | Part) -> MomentInterval | None:
+    """Return the rigorous method's interval. There is one even where nothing is left for a moment."""
+    section = results.extras.get("quadrupole_interval")
+    return MomentInterval(section["low"], section["high"], section["coverage"]) if section else None
 
 
 def signed_ratio(ratio: float | None) -> Number | None:

@@ -5,6 +5,7 @@ from virialab.analysis.results import B_EPS_12_CONVENTION, FROM_LITERATURE
 from virialab.core.rounding import rounded_like
 from virialab.core.table import Cell, Column, Table
 from virialab.records.tables.writing import as_csv
+from virialab.reports.notation import MomentInterval, moment_interval
 from virialab.reports.report.subject import Subject
 
 CSV_NAME = "results.csv"
@@ -16,12 +17,16 @@ _COLUMNS = [
     *map(Column.text, ("method", "data", "note")),
     Column("temperature", "K"),
     Column.text("origin"),
+    *map(Column, ("interval_low", "interval_high", "interval_coverage")),
 ]
 
 
 def results_table(subject: Subject) -> Table:
     """Return a row for each result, with its origin."""
     rows: list[list[Cell]] = []
+    intervals: dict[float | None, MomentInterval | None] = {None: moment_interval(subject.results)} | {
+        part.temperature.value: moment_interval(part) for part in subject.results.parts if part.temperature
+    }
     for kelvin, sample, name, q in subject.results.rows():
         rounded = [float(rounded_like(number, q.u)) for number in (q.value, q.u)]
         note = (
@@ -34,7 +39,23 @@ def results_table(subject: Subject) -> Table:
         unit = None if q.unit == "1" else q.unit
         dof = round(q.dof, 1) if q.dof and q.u else None
         made = subject.results.method, "simulated" if subject.simulated else q.origin
-        rows.append([sample or None, name, q.value, q.u, unit, dof, *rounded, *made, note, kelvin, q.origin])
+        interval = (name == "quadrupole" and intervals[kelvin]) or [None] * 3
+        rows.append(
+            [
+                sample or None,
+                name,
+                q.value,
+                q.u,
+                unit,
+                dof,
+                *rounded,
+                *made,
+                note,
+                kelvin,
+                q.origin,
+                *interval,
+            ]
+        )
     return Table(_COLUMNS, rows)
 
 

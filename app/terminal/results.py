@@ -19,7 +19,7 @@ from virialab.analysis.results import (
 from virialab.config.decisions import DECISIONS_NAME
 from virialab.core.table import Column, Number, Table
 from virialab.reports import REPORT_NAME, notation
-from virialab.reports.notation import sample_columns
+from virialab.reports.notation import MomentInterval, moment_interval, sample_columns
 from virialab.reports.report.limits import limits_of
 from virialab.reports.truth import TrueValues, like, load_truth
 from virialab.terminal.plain_text import TextConsole
@@ -113,7 +113,9 @@ def _sample_table(part: Part, truth: TrueValues | None) -> Table:
     return table
 
 
-def _mixture_table(quantities: Mapping[Place, Quantity], truth: TrueValues | None) -> Table:
+def _mixture_table(
+    quantities: Mapping[Place, Quantity], interval: MomentInterval | None, truth: TrueValues | None
+) -> Table:
     true_column = [Column("simulator's truth")] if truth else []
     table = Table([Column.names(""), Column.quantity("found"), *true_column, Column.text("unit")])
     for place, quantity in quantities.items():
@@ -121,6 +123,9 @@ def _mixture_table(quantities: Mapping[Place, Quantity], truth: TrueValues | Non
         table.add(
             name, number_of(quantity), *([like(truth.at(place), quantity)] if truth else []), quantity.unit
         )
+    if interval:
+        span = f"({interval.span()})e-26"
+        table.add(f"|Θ|, {interval.title}", span, *[None] * len(true_column), UNITS["quadrupole"])
     return table
 
 
@@ -131,7 +136,7 @@ def _show_part(screen: Screen, part: Part, truth: TrueValues | None) -> None:
     if of_mixture := {
         place: quantity for place, quantity in part.by_place().items() if place[0] != "samples"
     }:
-        screen.show(_mixture_table(of_mixture, truth))
+        screen.show(_mixture_table(of_mixture, moment_interval(part), truth))
     for name, constant in part.cells.items():
         if name.startswith("N"):
             screen.say("", f"Cell constant {name} = {constant}")
@@ -148,14 +153,14 @@ def show_results(results: Results, source: Path | None, out: Path, *, report: bo
         _show_part(screen, part, load_truth(source, part) if source else None)
     if joint := results.joint():
         screen.say(results.subject)
-        screen.show(_mixture_table(joint, None))
+        screen.show(_mixture_table(joint, moment_interval(results), None))
         screen.say("")
     if any(part.mixture for part in results.parts):
         screen.say(B_EPS_12_CONVENTION)
     screen.say(*notes_to_tell(results))
     screen.findings(results)
     if not all(finding.decided for finding in results.findings):
-        screen.say(f"The report gives the lines of {DECISIONS_NAME} that settle each finding.")
+        screen.say(f"The report gives the lines of {DECISIONS_NAME} that settle the open findings.")
     if advice := list(_advice(results)):
         screen.heading("To lower the uncertainties:")
         screen.say(*advice)

@@ -10,7 +10,10 @@ from virialab.analysis.rigorous.influences.cylinders import cylinder_of, impurit
 from virialab.core.table import Cell, Column, Number, Symbolic, Table
 from virialab.reports.notation import (
     CONVENTION,
+    MOMENT_UNIT,
+    MomentInterval,
     formula,
+    moment_interval,
     number_like,
     number_of,
     plus_minus,
@@ -27,6 +30,7 @@ _DEFINITIONS = (
     "With the density ρ, (ε − 1)/(ε + 2) = A_eps ρ + B_eps ρ² + C_eps ρ³ and p/RT = ρ + B_p ρ² + C_p ρ³."
 )
 _BORROWED = "A value marked (literature) was not measured. It rests on a published one, which a fit may move."
+_MOMENT = "|Θ| is the quadrupole moment. It goes as a square root, so its interval holds where ± may not."
 _NOT_STATED = "not stated"
 
 
@@ -92,16 +96,16 @@ def _of_samples(paper: Paper) -> Table:
     return table
 
 
-def _further(paper: Paper) -> Iterator[tuple[Symbolic, dict[str, Quantity]]]:
-    """Yield the results that are of no one sample, under their temperature."""
+def _further(paper: Paper) -> Iterator[tuple[Symbolic, dict[str, Quantity], MomentInterval | None]]:
+    """Yield the results that are of no one sample, under their temperature, with the moment's interval."""
     results = paper.subject.results
     for part in results.parts:
         own = {place[-1]: quantity for place, quantity in part.by_place().items() if place[0] != "samples"}
         if own := own | {name: constant for name, constant in part.cells.items() if name.startswith("N")}:
-            yield paper.temperature_of(part), own
+            yield paper.temperature_of(part), own, moment_interval(part)
     if joint := results.joint():
         named = {f"dipole of {formula(p[1])}" if p[0] == "dipoles" else p[-1]: q for p, q in joint.items()}
-        yield Symbolic("All temperatures together"), named
+        yield Symbolic("All temperatures together"), named, moment_interval(results)
 
 
 def _of_the_rest(paper: Paper) -> Table:
@@ -109,14 +113,17 @@ def _of_the_rest(paper: Paper) -> Table:
         Table([Column.text("Quantity"), Column.quantity("Value"), Column.text("Unit")]),
         paper.subject.study.gases,
     )
-    for title, quantities in _further(paper):
+    for title, quantities, interval in _further(paper):
         table.add(title, style="title")
         for name, quantity in quantities.items():
             table.add(Symbolic(name), number_of(quantity), unit_of(quantity))
+        if interval:
+            table.add(f"|Θ|, {interval.title}", interval.span(), MOMENT_UNIT)
     names, notes = {row[0] for row in table.rows}, []
     if any(part.mixture for part in paper.subject.results.parts):
         notes += [f"1 is {formula(gases[0])} and 2 is {formula(gases[1])}.", CONVENTION]
-    notes += ["|Θ| is the quadrupole moment."] if "quadrupole" in names else []
+    if any(map(moment_interval, paper.subject.results.parts)):
+        notes.append(_MOMENT)
     notes += ["N is the Burnett cell constant."] if "N" in names else []
     return replace(table, note=" ".join(notes))
 
@@ -182,7 +189,7 @@ def budget(paper: Paper) -> PaperTable:
         for part in results.parts
         for sample, quantities in part.samples.items()
     ]
-    of_rest: list[tuple[str, dict[str, Quantity]]] = list(_further(paper))
+    of_rest: list[tuple[str, dict[str, Quantity]]] = [(title, named) for title, named, _ in _further(paper)]
     further = [*dict.fromkeys(n for _, named in of_rest for n in named if not n.endswith(("_11", "_22")))]
     titles = "sample quantity temperature_K unit source contribution share_of_variance u k data origin"
     plain = Table([*map(Column, titles.split())])

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from virialab.analysis.physics.literature import published_moments
-from virialab.reports.notation import MOMENT_SCALE, formula, sample_columns
+from virialab.reports.notation import MOMENT_SCALE, formula, moment_interval, sample_columns
 from virialab.reports.plots.panels import (
     PAGE_WIDTH,
     Box,
@@ -39,10 +39,15 @@ def _draw_moments(subject: Subject, gas: str, figure: Figure) -> None:
     axes = add_axes(figure, box, 5, 0)
     for row, (name, value, u) in enumerate(rows):
         colour = INK if row else BLUE
-        axes.plot(np.array([value - (u or 0), value + (u or 0)]) / MOMENT_SCALE, (row, row), color=colour)
+        axes.plot(
+            np.array([max(value - (u or 0), 0), value + (u or 0)]) / MOMENT_SCALE, (row, row), color=colour
+        )
         axes.plot(value / MOMENT_SCALE, row, "o", color=colour, markersize=4.5, mfc=colour if u else "white")
         y = box.bottom + box.height * (1 - (row + 0.5) / len(rows)) - 0.04
         write(figure, box.left - 0.06, y, name, ha="right", fontsize=8, color=colour)
+    if interval := moment_interval(subject.results):
+        ends = np.array([interval.low, interval.high]) / MOMENT_SCALE
+        axes.plot(ends, (0, 0), color=BLUE, linewidth=7, alpha=0.25, solid_capstyle="butt")
     axes.set_ylim(len(rows) - 0.5, -0.5)
     write(figure, box.left + box.width / 2, 0.08, f"|Θ| of {formula(gas)} (10⁻²⁶ esu cm²)")
 
@@ -54,6 +59,8 @@ def quadrupole_plots(subject: Subject) -> list[Plot]:
         "Left, the terms that add up to B_eps_12. Right, the moment beside published ones; "
         "an open circle has no standard uncertainty on record here."
     )
+    if interval := moment_interval(subject.results):
+        caption += f" The band is this study's {interval.title}."
     return [
         Plot(
             "quadrupole",

@@ -43,10 +43,12 @@ def _headlines(subject: Subject) -> list[tuple[str, str, str, str]]:
     results, gases = subject.results, "–".join(map(notation.formula, subject.study.gases))
     if results.mixture:
         quantities = results.mixture | ({"quadrupole": results.quadrupole} if results.quadrupole else {})
+        interval = notation.moment_interval(results)
         meanings = {
             "B_eps_12": f"dielectric, {gases}; no factor 2",
             "B_p_12": f"pressure, {gases}",
-            "quadrupole": f"quadrupole moment of {notation.formula(subject.linear_gas or '')}",
+            "quadrupole": f"quadrupole moment of {notation.formula(subject.linear_gas or '')}"
+            + (f"; {interval.title} {interval.span()}" if interval else ""),
         }
     elif len(results.samples) == 1:
         [quantities] = results.samples.values()

@@ -20,10 +20,11 @@ from virialab.reports.notation import (
     CONVENTION,
     MOMENT_IN_SI,
     MOMENT_SCALE,
+    MOMENT_UNIT,
     formula,
+    moment_interval,
     number_of,
     signed_ratio,
-    unit_of,
 )
 from virialab.reports.report.result_tables import SAMPLE, symbol_and_unit
 from virialab.reports.report.subject import Subject
@@ -97,8 +98,8 @@ def terms_table(subject: Subject) -> Table:
 
 def moments_table(subject: Subject) -> Table:
     """The quadrupole moment beside published values."""
-    found, gas = subject.results.quadrupole, subject.linear_gas
-    if found is None or gas is None:
+    found, gas, interval = subject.results.quadrupole, subject.linear_gas, moment_interval(subject.results)
+    if gas is None or not (found or interval):
         return Table([])
 
     def both_units(value: float, u: float | None) -> list[Number]:
@@ -107,9 +108,13 @@ def moments_table(subject: Subject) -> Table:
             Number(value * k, u * k) if u else Number(value * k, text=f"{value * k:.3g}") for k in factors
         ]
 
-    units = Column.quantity("|Θ|", unit_of(found)), Column.quantity("|Θ|", "10⁻⁴⁰ C m²")
+    units = Column.quantity("|Θ|", MOMENT_UNIT), Column.quantity("|Θ|", "10⁻⁴⁰ C m²")
     table = Table([Column.text(f"Moment of {formula(gas)}"), Column.text("From"), *units])
-    table.add("This study", Symbolic("B_eps_12"), *both_units(found.value, found.u))
+    if found:
+        table.add("This study", Symbolic("B_eps_12"), *both_units(found.value, found.u))
+    if interval:
+        spans = interval.span(), interval.span(MOMENT_IN_SI)
+        table.add(f"This study, {interval.title}", Symbolic("B_eps_12"), *spans)
     for moment in published_moments(gas, subject.study.constants):
         table.add(moment.source, Symbolic(moment.technique), *both_units(moment.value, moment.u))
     return table
@@ -176,7 +181,7 @@ def published_table(study: Study, results: Results) -> Table:
         if place[:-1] != previous:
             is_known = place[0] != "samples" or place[1] in study.samples
             owner = place[1] if place[0] == "samples" else "–".join(map(formula, study.gases))
-            table.add(owner if is_known else f"{owner}, which is no sample or pure gas here", style="title")
+            table.add(owner if is_known else f"{owner}, of which this work has no sample", style="title")
         theirs = Number(published.value, published.u, text="" if published.u else f"{published.value:g}")
         kelvin, previous = Number(entry.temperature, text=f"{entry.temperature:.2f}"), place[:-1]
         table.add(

@@ -2,13 +2,15 @@
 
 from virialab.analysis.curves.literature import shipped_at
 from virialab.analysis.physics.literature import published_moments
-from virialab.analysis.results import Place, Quantity, Results
+from virialab.analysis.results import Part, Place, Quantity, Results
 from virialab.config.gases import constants_of
 from virialab.core.table import Cell, Column, Number, RowStyle, Symbolic, Table
 from virialab.records.study import Study
 from virialab.reports.notation import (
     CONVENTION,
+    MOMENT_UNIT,
     formula,
+    moment_interval,
     number_of,
     unit_of,
 )
@@ -52,6 +54,10 @@ def molecular_table(study: Study, results: Results, linear_gas: str | None) -> T
     def add(name: str, measured: Quantity, published: Cell = None, style: RowStyle = "") -> None:
         table.add(Symbolic(name), unit_of(measured), number_of(measured), published, style=style)
 
+    def add_interval(of: Results | Part, where: str = "") -> None:
+        if interval := moment_interval(of):
+            table.add(f"|Θ|{where}, {interval.title}", MOMENT_UNIT, interval.span(), style="muted")
+
     for gas, moment in results.dipoles.items():
         known = constants_of(gas, study.constants).molecule
         add(f"Dipole moment of {formula(gas)}", moment, known.dipole_debye if known else None)
@@ -59,9 +65,12 @@ def molecular_table(study: Study, results: Results, linear_gas: str | None) -> T
         best = next(iter(published_moments(linear_gas, study.constants)), None)
         published = Quantity(best.value, best.u, results.quadrupole.unit) if best and best.u else None
         add(f"|Θ| of {formula(linear_gas)}, from all temperatures", results.quadrupole, number_of(published))
-        for part in results.parts:
-            if part.quadrupole:
-                add(f"at {part.kelvin:.2f} K alone", part.quadrupole, style="muted")
+    add_interval(results)
+    for part in results.parts:
+        where = f" at {part.kelvin:.2f} K alone"
+        if part.quadrupole:
+            add(f"|Θ|{where}", part.quadrupole, style="muted")
+        add_interval(part, where)
     if results.b_ind:
         add("B_ind", results.b_ind)
     return table

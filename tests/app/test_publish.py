@@ -1,6 +1,7 @@
 """What `publish` writes, held against the simulator, pdflatex and a second reduction."""
 
 import csv
+import re
 import shutil
 import subprocess
 from dataclasses import replace
@@ -14,9 +15,15 @@ import virialab
 from virialab.analysis.curves.measured_points import measured_points
 from virialab.config.sim import Truth
 from virialab.core.table import Column, Number, Table
+from virialab.records.corrections import Corrections
 from virialab.reducing.preparing import prepare_study
+from virialab.reducing.reprocessing import reduced_subject
+from virialab.reports.html_table import as_html
 from virialab.reports.latex_table import TEXT_WIDTH, as_latex_floats
+from virialab.reports.report.literature_tables import moments_table
+from virialab.reports.report.temperature_tables import molecular_table
 from virialab.sim.fluid import Fluid
+from virialab.terminal.results import show_results
 
 LONG = "Linde 50 % N2O_in_Ar #7 & {co} $x$ \\input ~ cylinder {} (second filling)".replace("{}", "@")
 NAMES = {LONG.replace("@", "A"): 0.33, "W" * 80: 0.66, "=N₂O 氣 é": 1}
@@ -269,3 +276,34 @@ def test_the_points_are_corrected_for_stated_drifts():
     # The last point is read nine tenths of the way through the series.
     assert zero.pressure.value - steady.pressure.value == pytest.approx(-90, abs=15)
     assert c0.permittivity.value - steady.permittivity.value == pytest.approx(-0.9e-6, rel=0.2)
+
+
+def spans_in(text):
+    return [tuple(map(float, ends)) for ends in re.findall(r"interval\b[^\n]*?(\d\.\d+) to (\d\.\d+)", text)]
+
+
+def ends_of(*results):
+    intervals = (one.extras["quadrupole_interval"] for one in results)
+    return [pytest.approx((one["low"] / 1e-26, one["high"] / 1e-26), abs=0.05) for one in intervals]
+
+
+def test_the_moments_interval_stands_in_each_table_and_k_does_not_widen_it(programme, capsys, tmp_path):
+    folder, results = programme
+    every = [one for one in (*results.parts, results) if "quadrupole_interval" in one.extras]
+    assert len(every) == 4
+    assert spans_in((folder / "coefficients.tex").read_text("ascii")) == ends_of(*every)
+    show_results(results, None, tmp_path)
+    assert spans_in(capsys.readouterr().out) == ends_of(*every)
+    overview = as_html(molecular_table(virialab.load_study(folder / "data" / "may"), results, "N2O"))
+    assert spans_in(overview) == ends_of(results, *results.parts)
+    rows = [row for row in rows_of(folder / "coefficients.csv") if row["interval_low"]]
+    assert [(float(row["interval_low"]) / 1e-26, float(row["interval_high"]) / 1e-26) for row in rows] == (
+        ends_of(*(one for one in every if one.quadrupole))
+    )
+
+
+@pytest.mark.parametrize("b_ind", [2, 13])
+def test_the_report_gives_the_interval_even_where_nothing_is_left_for_a_moment(b_ind):
+    subject = reduced_subject(THESIS, Corrections.of(overrides={"theory.B_ind": {"value": b_ind, "u": 1}}))
+    assert (subject.results.quadrupole is None) == (b_ind == 13)
+    assert spans_in(as_html(moments_table(subject))) == ends_of(subject.results)

@@ -12,7 +12,7 @@ from virialab.analysis.physics.induced_dipoles import b_orientation
 from virialab.analysis.physics.literature import published_moments
 from virialab.analysis.physics.molecular import Pair, Terms, solve_quadrupole
 from virialab.analysis.quadrupole import USUAL_MOMENT, model_error, probe_pair
-from virialab.analysis.results import UNITS
+from virialab.analysis.results import UNITS, Aside
 from virialab.analysis.rigorous.review.diagnostics import Section
 from virialab.analysis.rigorous.study.fit import StudyFit
 from virialab.analysis.uncertain import LITERATURE, Uncertain, linearised
@@ -105,16 +105,19 @@ def _span(interval: Section) -> str:
 
 
 def interval_notes(interval: Section) -> Iterator[str]:
-    """Yield the interval, its dependence on B_ind and the forward test, in words."""
+    """Yield the interval, its dependence on B_ind and the forward test, in words.
+
+    The tables give the interval too, so only a failed test is more than an aside.
+    """
     cases = [f"{_span(case)} if B_ind is {case['B_ind']:.1f}" for case in interval.get("by_B_ind", [])[::2]]
     which, dependence = ("|Θ|", f" It is {', '.join(cases)}.") if cases else ("|Θ| of all temperatures", "")
-    yield (
+    yield Aside(
         f"The {100 * COVERAGE:.0f} % interval of {which} is {_span(interval)}, in 1e-26 esu cm2. Quote that, since Θ "
         f"goes as a square root and its u holds only near its value.{dependence}"
     )
     if forward := interval.get("forward_test"):
         moment, predicted, ratio = forward["moment"], forward["B_eps_12"], forward["gap_over_u"]
-        yield (
+        yield (str if abs(ratio) > 2 else Aside)(
             f"The accepted |Θ|, {with_uncertainty(moment['value'], moment['u'])} esu cm2 from {moment['source']}, "
             f"predicts B_eps_12 = {with_uncertainty(predicted['value'], predicted['u'])} cm6/mol2. "
             f"The measured value is {abs(ratio):.1f} u {'above' if ratio > 0 else 'below'} that."
