@@ -1,7 +1,7 @@
 """Showing, by what the gauge reads, that the valves in front of the delicate parts really are shut."""
 
 from virialab.config.plumbing import Valve, Volume
-from virialab.core.errors import BenchFault
+from virialab.core.errors import BenchFault, GuardRefusal
 from virialab.core.units import BAR, in_bar
 from virialab.procedures.engine.station import Station
 from virialab.procedures.engine.watch import gauge_not_shut, has_moved
@@ -9,6 +9,7 @@ from virialab.procedures.venting import have_line_checked, let_down
 
 # The least gas in the shut gauge that can prove its valve tight.
 PROOF_PRESSURE = 0.2 * BAR
+_TRIES = 3
 
 
 def check_gauge_isolated(station: Station) -> float:
@@ -25,6 +26,18 @@ def prove_valves(station: Station) -> None:
 
     Any valve may have stuck since it was last used, and the cells may hold far more than those parts bear.
     """
+    for tries_left in reversed(range(_TRIES)):
+        try:
+            _prove_each(station)
+            return
+        except GuardRefusal:
+            # No sensor reads the line here, so a person who is long over a valve outlasts what was known of it.
+            is_outdated = station.guard.last_bound(Volume.LINE) < station.guard.bound(Volume.LINE)
+            if not (is_outdated and tries_left):
+                raise
+
+
+def _prove_each(station: Station) -> None:
     station.shut_all_but()
     station.evidence.valves_doubted(Valve)
     have_line_checked(station)

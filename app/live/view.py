@@ -25,6 +25,7 @@ from virialab.records.log.calibration import CALIBRATION
 from virialab.records.log.file import moment
 from virialab.records.log.progress import Progress
 from virialab.records.series import FORMATS
+from virialab.reports.notation import moment_interval
 from virialab.reports.page import environment
 
 SECTIONS = ("heading", "notices", "progress", "plumbing", "traces", "results", "events")
@@ -167,6 +168,7 @@ class LiveView:
             outcome=outcome,
             results=outcome.results,
             updating=outcome.steps != attempts,
+            moment_interval=moment_interval,
             has_several=len(self.follower.campaign.every_temperature) > 1,
             measured=len(measured),
             finished=progress.finished,

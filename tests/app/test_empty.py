@@ -25,6 +25,7 @@ from virialab.core.errors import Interrupted
 from virialab.records.findings import Code
 from virialab.records.log.observing import Immediate
 from virialab.records.log.writer import LogWriter
+from virialab.sim.operator import SimulatedOperator
 
 ARGON = {
     "samples": [sample("Ar", 0, (6.5,), 1)],
@@ -175,3 +176,18 @@ def test_patience_that_is_shorter_than_a_change_of_cylinder_is_lengthened(tmp_pa
     run_campaign(short_configuration(hurried, simulation={"start": {"time": MONDAY}}), tmp_path)
     assert 1 <= sum(step["status"] == "abandoned" for step in records(tmp_path, "step")) <= 2
     assert [event["message"][:17] for event in records(tmp_path, "event")] == ["operator.patience"]
+
+
+def test_a_long_break_amid_the_proofs_has_them_begun_again(tmp_path, monkeypatch):
+    perform, breaks = SimulatedOperator.perform, [7200]
+
+    def slowly(operator, task):
+        if task.details == {"valve": "pump", "open": False} and breaks:
+            operator._world.clock.sleep(breaks.pop())
+        return perform(operator, task)
+
+    monkeypatch.setattr(SimulatedOperator, "perform", slowly)
+    given = on_bench("1980, by hand with no vent", simulation={"start": FULL})
+    assert not empty(given, tmp_path).may_hold_gas and not breaks
+    assert [prompt["action"] for prompt in records(tmp_path, "prompt")].count("check_line") >= 2
+    assert not harmed(state(tmp_path)["peak_pressure"], given.bench.limits)

@@ -59,6 +59,7 @@ CASES = {
 
 def calibration_only(plan=None, piston=None, simulation=None, bench=None):
     campaign = {"samples": [], "calibration": {"sequence": "B", "points": 13, **(plan or {})}}
+    campaign |= {"isotherm": None, "volume_ratio": None}
     return short_configuration(campaign, {"piston": piston or {}, **(bench or {})}, simulation)
 
 

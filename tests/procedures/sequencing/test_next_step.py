@@ -25,6 +25,7 @@ class Run:
         self.conditions, self.recorder = steps[0].conditions, Recorder(self.clock)
         self.recorder.begin(self, "start", plan=[step.as_json() for step in steps])
         self.evidence = Evidence(self.conditions, self.bench, self.clock)
+        self.temperature = self.conditions.temperature
         self.gas, self.guard = self.evidence.gas, self.evidence.guard
         self.chooser, self.demands = StepChooser(self, steps), demands(steps, self.bench)
 
