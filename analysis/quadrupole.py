@@ -21,6 +21,8 @@ _RELATIVE_DOUBTS = {"diameter": 0.03, "well_depth": 0.1, "polarizability": 0.01,
 _DOUBTS_OF_THE_LINEAR = {"anisotropy": 0.03, "shape": 0.05}
 # In esu cm². It is where the search for a moment starts.
 USUAL_MOMENT = 3e-26
+# No small molecule's is larger. Not far beyond it, induction overcomes repulsion and the integral has no meaning.
+LARGEST_MOMENT = 2e-25
 
 
 def probe_pair(study: Study) -> Pair:
@@ -84,11 +86,18 @@ def model_error(pair: Pair, theta: float) -> Uncertain:
     return error
 
 
+def is_beyond_any_moment(pair: Pair, orientation: float) -> bool:
+    """Whether B_eps_12 − B_ind is more than the largest moment would give."""
+    return orientation > sum(terms_at(whole_terms(pair, USUAL_MOMENT), LARGEST_MOMENT).values())
+
+
 def solve_moment(pair: Pair, orientation: Uncertain) -> tuple[Uncertain, Terms, Uncertain]:
     """|Θ| from B_eps_12 − B_ind; the terms that add up to that; and the factor, 1, by which the model may be off.
 
-    Raises ValueError if nothing is left for a moment.
+    Raises ValueError if nothing is left for a moment, or more than any explains.
     """
+    if is_beyond_any_moment(pair, orientation.value):
+        raise ValueError("no quadrupole moment is that large")
     theta = USUAL_MOMENT
     for _ in range(3):
         terms = whole_terms(pair, max(theta, USUAL_MOMENT / 30))

@@ -88,11 +88,16 @@ def terms_at(terms: Terms, theta: float) -> dict[str, float]:
 def solve_quadrupole(terms: Terms, b_orientation: float) -> tuple[float, float]:
     """|Θ| for which the terms add up to `b_orientation`, and its derivative by that sum.
 
-    Raises ValueError if the dipole's term alone exceeds the sum.
+    Raises ValueError if the dipole's term alone exceeds the sum, or no moment reaches it.
     """
     constant, square, fourth = (sum(c for c, n in terms.values() if n == power) for power in (0, 2, 4))
     left = b_orientation - constant
     if left <= 0:
         raise ValueError(f"B_eps_12 - B_ind = {b_orientation:.3g} leaves nothing for a quadrupole moment")
-    theta = math.sqrt(2 * left / (square + math.sqrt(square**2 + 4 * fourth * left)))
+    discriminant = square**2 + 4 * fourth * left
+    if not (discriminant > 0 and (divisor := square + math.sqrt(discriminant)) > 0):
+        raise ValueError(
+            f"B_eps_12 - B_ind = {b_orientation:.3g} is more than any quadrupole moment explains"
+        )
+    theta = math.sqrt(2 * left / divisor)
     return theta, 1 / (2 * square * theta + 4 * fourth * theta**3)

@@ -14,7 +14,12 @@ from virialab.analysis.rigorous.review.assumptions import limit_notes, list_assu
 from virialab.analysis.rigorous.review.cross_checks import cautions, cross_checks
 from virialab.analysis.rigorous.review.diagnostics import rule_summary, sample_residuals, sample_summary
 from virialab.analysis.rigorous.review.drifts import drift_findings, drift_notes
-from virialab.analysis.rigorous.review.moment import interval_from_square, interval_notes, moment_interval
+from virialab.analysis.rigorous.review.moment import (
+    impossible_moments,
+    interval_from_square,
+    interval_notes,
+    moment_interval,
+)
 from virialab.analysis.rigorous.review.notes import write_notes
 from virialab.analysis.rigorous.sample.fit import SampleFit
 from virialab.analysis.rigorous.study.fit import StudyFit
@@ -73,7 +78,7 @@ def _at_one_temperature(study: Study) -> tuple[StudyFit, Part]:
     }
     if interval := moment_interval(whole):
         part.extras["quadrupole_interval"] = interval
-        part.notes += interval_notes(interval)
+        part.notes += [*interval_notes(interval), *impossible_moments(whole.study)]
     return whole, part
 
 

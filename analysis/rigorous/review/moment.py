@@ -9,15 +9,22 @@ from collections.abc import Iterator
 from scipy.special import stdtrit
 
 from virialab.analysis.physics.induced_dipoles import b_orientation
-from virialab.analysis.physics.literature import published_moments
+from virialab.analysis.physics.literature import Published, published_moments
 from virialab.analysis.physics.molecular import Pair, Terms, solve_quadrupole
-from virialab.analysis.quadrupole import USUAL_MOMENT, model_error, probe_pair
+from virialab.analysis.quadrupole import (
+    LARGEST_MOMENT,
+    USUAL_MOMENT,
+    is_beyond_any_moment,
+    model_error,
+    probe_pair,
+)
 from virialab.analysis.results import UNITS, Aside
 from virialab.analysis.rigorous.review.diagnostics import Section
 from virialab.analysis.rigorous.study.fit import StudyFit
 from virialab.analysis.uncertain import LITERATURE, Uncertain, linearised
 from virialab.config.fields import Estimate
 from virialab.core.rounding import with_uncertainty
+from virialab.records.study import Study
 
 COVERAGE = 0.95
 # Of the classical B_ind.
@@ -56,12 +63,32 @@ def interval_from_square(moment: Uncertain) -> Section:
     }
 
 
+def _is_possible(moment: Published) -> bool:
+    return abs(moment.value) + (moment.u or 0.0) <= LARGEST_MOMENT
+
+
+def impossible_moments(study: Study) -> Iterator[str]:
+    """Yield a note on each stated moment that no molecule has, as when it is in another unit."""
+    for gas in study.gases:
+        if not all(map(_is_possible, published_moments(gas, study.constants))):
+            yield (
+                f"constants.{gas}.quadrupole is not tested against B_eps_12, since with its u it exceeds "
+                f"{LARGEST_MOMENT:g} esu cm2. Check its unit: 1 buckingham is 1e-26 esu cm2."
+            )
+
+
+def exceeds_any_moment(whole: StudyFit) -> bool:
+    """Whether a study that has the theory and a B_eps_12 found that too large for it."""
+    left = whole.rules["B_eps"].coefficients["B_eps_12"] - whole.b_ind
+    return whole.quadrupole is None and is_beyond_any_moment(probe_pair(whole.study), left.value)
+
+
 def _forward_test(whole: StudyFit, pair: Pair, measured: Uncertain, model: Uncertain) -> Section | None:
     """Return what the accepted moment predicts. `model` is 1, with the errors of the molecular constants."""
     moments = (
         moment for gas in whole.study.gases for moment in published_moments(gas, whole.study.constants)
     )
-    if not (accepted := next((moment for moment in moments if moment.u), None)):
+    if not (accepted := next((moment for moment in moments if moment.u and _is_possible(moment)), None)):
         return None
     error = Uncertain.stated(Estimate(0.0, 1.0), LITERATURE, "quadrupole")
     below, middle, above = (b_orientation(pair, accepted.value + n * (accepted.u or 0.0)) for n in (-1, 0, 1))
@@ -83,7 +110,7 @@ def _forward_test(whole: StudyFit, pair: Pair, measured: Uncertain, model: Uncer
 
 def moment_interval(whole: StudyFit) -> Section | None:
     """Return the section `quadrupole_interval` of results.json, if the study has the theory and a B_eps_12."""
-    if not (whole.terms and "B_eps" in whole.rules):
+    if not (whole.terms and "B_eps" in whole.rules) or exceeds_any_moment(whole):
         return None
     pair, measured = probe_pair(whole.study), whole.rules["B_eps"].coefficients["B_eps_12"]
     model = linearised(1.0, [(1 / b_orientation(pair, USUAL_MOMENT), model_error(pair, USUAL_MOMENT))])

@@ -11,6 +11,7 @@ from virialab.analysis.quadrupole import probe_pair
 from virialab.analysis.results import UNITS, Aside
 from virialab.analysis.rigorous.kinds import MODELS, can_give, gives_density, in_words
 from virialab.analysis.rigorous.review.diagnostics import Section
+from virialab.analysis.rigorous.review.moment import exceeds_any_moment
 from virialab.analysis.rigorous.sample.fit import FURTHER_TERMS
 from virialab.analysis.rigorous.sample.widening import SIGNIFICANCE
 from virialab.analysis.rigorous.study.fit import StudyFit
@@ -191,7 +192,8 @@ def _why_no_quadrupole(whole: StudyFit) -> str:
     if "B_eps" not in whole.rules:
         return "it needs B_eps_12"
     left = whole.rules["B_eps"].coefficients["B_eps_12"] - whole.b_ind
-    return f"B_eps_12 - B_ind = {with_uncertainty(left.value, left.u)} leaves nothing for it"
+    why = "is more than any molecule's explains" if exceeds_any_moment(whole) else "leaves nothing for it"
+    return f"B_eps_12 - B_ind = {with_uncertainty(left.value, left.u)} {why}"
 
 
 def _quadrupole_note(whole: StudyFit) -> str:
