@@ -79,8 +79,12 @@ def marks_in(
     degree = min(_CURVE_DEGREE, len(np.unique(fit.curve_x)) - 1)
     curve = Polynomial.fit(fit.curve_x, fit.curve_y, degree) if degree else Polynomial(fit.curve_y[:1])
 
-    def residual(mark: Mark) -> float:
-        fitted = np.flatnonzero(np.isclose(fit.x, mark.x, 1e-9, 0) & np.isclose(fit.y, mark.y, 1e-9, 0))
-        return float(fit.residuals[fitted[0]] if len(fitted) else mark.y - curve(mark.x))
+    as_read = fit.y if fit.y_as_read is None else fit.y_as_read
 
-    return [mark._replace(residual=residual(mark)) for mark in marks]
+    def placed(mark: Mark) -> Mark:
+        fitted = np.flatnonzero(np.isclose(fit.x, mark.x, 1e-9, 0) & np.isclose(as_read, mark.y, 1e-9, 0))
+        if not len(fitted):
+            return mark._replace(residual=float(mark.y - curve(mark.x)))
+        return mark._replace(y=float(fit.y[fitted[0]]), residual=float(fit.residuals[fitted[0]]))
+
+    return list(map(placed, marks))

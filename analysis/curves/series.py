@@ -1,6 +1,6 @@
 """A reduction's fits to the readings, in the coordinates of the thesis's plots and in powers of cm³/mol."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,8 @@ class PlottedFit:
     curve_x: Array
     curve_y: Array
     curve_u: Array | None = None
+    # Where `y` is corrected for effects in time.
+    y_as_read: Array | None = None
 
 
 def gauge_fit(study: Study | Setup) -> PlottedFit | None:
@@ -48,12 +50,15 @@ def gauge_fit(study: Study | Setup) -> PlottedFit | None:
     return PlottedFit(x, y, u, residuals, kinds, readings, correction(calibration, readings), band)
 
 
-def _logged_residuals(results: Results, sample: str, kind: str, group: str) -> dict[Any, tuple[float, float]]:
-    """The rigorous fit's residual and its uncertainty, by series or run, cell and step."""
+def _logged_residuals(
+    results: Results, sample: str, kind: str, group: str
+) -> dict[Any, tuple[float, float, float]]:
+    """The rigorous fit's residual, its uncertainty and its part from drifts, by series or run, cell and step."""
     if not (columns := results.extras["residuals"].get(sample, {}).get(kind)):
         return {}
     keys = zip(columns[group], columns["cell"], columns["step"], strict=True)
-    return dict(zip(keys, zip(columns["residual"], columns["u"], strict=True), strict=True))
+    drifts = columns.get("drift", [0.0] * len(columns["u"]))
+    return dict(zip(keys, zip(columns["residual"], columns["u"], drifts, strict=True), strict=True))
 
 
 def through_fitted_values(rows: list[tuple[float, ...]], kinds: list[str], powers: range) -> PlottedFit:
@@ -68,6 +73,13 @@ def through_fitted_values(rows: list[tuple[float, ...]], kinds: list[str], power
     return PlottedFit(x, y, u, residuals, kinds, grid, grid[:, None] ** np.array(used) @ coefficients)
 
 
+def _less_drifts(rows: Array, kinds: list[str], powers: range) -> PlottedFit:
+    """The fit of rows of x, y, u, residual and the correction of y for drifts, which no curve could show."""
+    x, y, u, residuals, corrections = rows.T
+    fit = through_fitted_values(list(zip(x, y + corrections, u, residuals, strict=True)), kinds, powers)
+    return replace(fit, y_as_read=y)
+
+
 def _rigorous_isotherms(study: Study, results: Results, sample: str) -> PlottedFit | None:
     logged = _logged_residuals(results, sample, "isotherms", "series")
     rows: list[tuple[float, ...]] = []
@@ -77,17 +89,15 @@ def _rigorous_isotherms(study: Study, results: Results, sample: str) -> PlottedF
             ideal, y = isotherm_points(series, study.setup_of(series).temperature.value)
             for index, point in enumerate(series.points):
                 if found := logged.get((series.in_run(series.series), series.cell, index + 1)):
-                    rows.append(
-                        (ideal[index], y[index], found[1] / point.pressure, found[0] / point.pressure)
-                    )
+                    rows.append((ideal[index], y[index], *(part / point.pressure for part in found)))
                     kinds.append(f"cell {series.cell}")
     if not rows:
         return None
     # The fit's residuals are shares of the pressure, which act on y through d(x y)/dx.
-    x, y, u, residuals = np.array(rows).T
+    x, y, residuals, u, drifts = np.array(rows).T
     slope = fit_powers(x, y, (0, 1)).coefficients[1] if x.min() < 0.9 * x.max() else 0.0
     gain = y + slope * x
-    return through_fitted_values(list(zip(x, y, u * gain, residuals * gain, strict=True)), kinds, range(4))
+    return _less_drifts(np.column_stack([x, y, u * gain, residuals * gain, drifts * gain]), kinds, range(4))
 
 
 def _classic_isotherms(study: Study, results: Results, sample: str) -> PlottedFit | None:
@@ -124,9 +134,10 @@ def _rigorous_expansions(study: Study, results: Results, sample: str) -> Plotted
             if before and after and (found := logged.get((side.in_run(side.run), side.cell, step))):
                 f, restored = clausius_mossotti(before, side.c0), clausius_mossotti(after, side.c0) / r_d
                 # The fit's residuals are in ppm of the amount left, to which `restored` is proportional.
-                rows.append((f, f - restored, 1e-6 * found[1] * restored, -1e-6 * found[0] * restored))
+                residual, u, drift = (1e-6 * part * restored for part in found)
+                rows.append((f, f - restored, u, -residual, -drift))
                 kinds.append(f"cell {side.cell}")
-    return through_fitted_values(rows, kinds, range(2, 5)) if rows else None
+    return _less_drifts(np.array(rows), kinds, range(2, 5)) if rows else None
 
 
 def _classic_expansions(study: Study, results: Results, sample: str) -> PlottedFit | None:

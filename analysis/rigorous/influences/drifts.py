@@ -186,6 +186,12 @@ def drifted(drift: Drift, at: str, values: Values, state: State) -> Numbers:
     )
 
 
+def as_if_steady(values: Values) -> Values:
+    """Return the values without the parts of any drift."""
+    names = tuple(f"{drift.name} " for drift in DRIFTS)
+    return {name: value for name, value in values.items() if not name.startswith(names)}
+
+
 def _fractionation_lever(study: Study, sample: str, a_eps: float) -> float:
     """Return the share by which a sample's A_eps falls for each unit of `fractionation`."""
     ends = [known.value for gas in study.gases if (known := literature_value(study, gas, "A_eps"))]

@@ -66,7 +66,10 @@ def rule_summary(rule: MixingFit) -> Section:
 
 
 def sample_residuals(fit: SampleFit) -> Section:
-    """A sample's residuals, as columns for each kind of reading. `u` is the widened random uncertainty."""
+    """A sample's residuals, as columns for each kind of reading. `u` is the widened random uncertainty.
+
+    `drift` is what the corrections for effects in time added to each residual.
+    """
     section = {}
     for kind, equations in fit.solution.equations.items():
         readings, values = equations.readings, equations.readings.values
@@ -77,6 +80,8 @@ def sample_residuals(fit: SampleFit) -> Section:
         u = scale * equations.u_misfits(fit.widenings[kind].factors)
         decimals = 3 - math.floor(math.log10(u.min()))
         numbers |= {"residual": (scale * equations.misfits).round(decimals), "u": u.round(decimals)}
+        if (drift := (scale * equations.drift_corrections()).round(decimals))[readings.present].any():
+            numbers["drift"] = drift
         columns |= {"cell": cell, "step": step, "line": line}
         section[kind] = columns | {name: n.T[readings.present.T].tolist() for name, n in numbers.items()}
     return section

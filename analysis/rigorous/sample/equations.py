@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from virialab.analysis.fitting import Array
+from virialab.analysis.rigorous.influences.drifts import as_if_steady
 from virialab.analysis.rigorous.influences.random_errors import (
     BRIDGE,
     GAUGE_NOISE,
@@ -66,7 +67,7 @@ class Equations:
     def __init__(
         self, readings: Readings, state: State, reference: Reference, stated: ReadingUncertainties
     ) -> None:
-        self.readings, self.state = readings, state
+        self.readings, self.state, self._reference = readings, state, reference
         self.misfits, slopes = misfit_and_slopes(readings, state, reference)
         model = MODELS[readings.kind]
         u_bridge, u_gauge, u_drift = (
@@ -120,6 +121,14 @@ class Equations:
         self.variance = sum(self.variances.values(), none)
         # As (equation, error), for one standard uncertainty of each of the sample's `UnsharedErrors`.
         self.unshared: Array = np.zeros((len(self.errors), 0))
+
+    def drift_corrections(self) -> Array:
+        """Return the part of each misfit that comes from correcting for effects in time."""
+        readings = self.readings
+        steady = misfit(
+            readings.kind, as_if_steady(readings.values), by_step(self.state, readings), self._reference
+        )
+        return np.asarray(self.misfits - np.real(steady))
 
     def _decorrelate(self, noise: dict[str, Array], shared_reading: tuple[str, str] | None) -> Array:
         """Find what share of an earlier step's error each step repeats. Returns the variance that is new."""
