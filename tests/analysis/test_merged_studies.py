@@ -101,7 +101,7 @@ def test_nothing_that_a_later_source_states_is_dropped_in_silence():
     assert (both.report.laboratory, both.report.operator, both.title) == ("Room 1; Room 2", "N", "")
     assert both.measured == (date(2027, 5, 1), date(2027, 6, 9)) and not both.screened
     own, _, classic, titles = both.notes
-    assert own == "own" and classic.startswith("[classic] of b is not used") and "b: June" in titles
+    assert own == "a: own" and classic.startswith("[classic] of b is not used") and "b: June" in titles
     alike = merge(second, second)
     assert (alike.title, alike.classic, alike.screened, len(alike.notes)) == ("June", choices, True, 1)
     assert merge(study()).notes == () and merge(study()).measured is None
