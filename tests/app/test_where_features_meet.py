@@ -1,6 +1,7 @@
 """Faults that arose only where two features met, each as a user would see it."""
 
 import gzip
+import math
 import re
 import shutil
 import tomllib
@@ -12,6 +13,7 @@ import pytest
 from bench_family import on_bench
 from benches import records, sample, short_configuration, short_tables, write_files
 from CoolProp.CoolProp import PropsSI
+from scipy.special import chdtrc
 from typer.testing import CliRunner
 from watching import Replay
 from week import MONDAY, heard_at_once, on_cue
@@ -201,9 +203,16 @@ def test_a_request_at_a_step_s_last_prompt_takes_effect(tmp_path):
 
 @pytest.mark.parametrize("name", CAMPAIGNS)
 def test_the_forecast_is_what_a_simulated_run_gives(name, run_of):
-    plan, results = virialab.predict(CAMPAIGNS[name]()), virialab.reduce(run_of(name)).by_place()
+    plan, results = virialab.predict(CAMPAIGNS[name]()), virialab.reduce(run_of(name))
+    # A forecast supposes no excess scatter. So few readings show some by chance, and must show no more than that.
+    fits = [fit for part in results.parts for fit in part.extras["fits"]["samples"].values()]
+    assert fits and all(chdtrc(fit["dof"], fit["chi2"]) > 0.01 for fit in fits)
     assert {place: forecast.expected.u for place, forecast in plan.forecasts.items()} == pytest.approx(
-        {place: quantity.u for place, quantity in results.items()}, rel=0.15
+        {
+            place: math.sqrt(q.u**2 - q.budget.get("scatter", 0.0) ** 2)
+            for place, q in results.by_place().items()
+        },
+        rel=0.15,
     )
     first, *_, last = records(run_of(name))
     assert plan.seconds == pytest.approx(seconds_between(first["time"], last["time"]), rel=0.1)
