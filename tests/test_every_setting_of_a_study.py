@@ -156,3 +156,13 @@ def test_a_key_of_a_study_is_used_refused_or_warned_of(lab, key):
             honoured |= {"export": _by_export(lab, changed), "merge": _by_merge(lab, usual, changed)}
     found = [fault for route, is_honoured in honoured.items() for fault in faults(key, route, is_honoured)]
     assert not found, "\n".join(found)
+
+
+@pytest.mark.parametrize(("key", "unit"), [("c0_drift", "fF"), ("zero_drift", "Pa"), ("loss", "ppm")])
+@pytest.mark.parametrize("is_measured", [True, False])
+def test_a_stated_drift_moves_the_results_or_is_noted_as_unused(lab, key, unit, is_measured):
+    before = merged(_tables(lab), {} if is_measured else GIVEN["study.drifts"])
+    after = merged(before, {"study": {"drifts": {key: {"value": 0.5, "u": 0.1, "unit": unit}}}})
+    usual, stated = (prepare_study(_source(lab, tables)) for tables in (before, after))
+    assert any(f"drifts.{key}" in note for note in stated.notes) == is_measured
+    assert (reduction.reduce(usual).samples == reduction.reduce(stated).samples) == is_measured

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
+from virialab.analysis.rigorous.influences.measured_drifts import idle_statements
 from virialab.config.decisions import DECISIONS_NAME, VERBS
 from virialab.config.unused import not_used, unused_by_the_analysis
 from virialab.records.study import Study
@@ -13,6 +14,8 @@ def with_unused_keys_noted(study: Study, sources: Collection[str]) -> Study:
     idle = [*unused_by_the_analysis(study.gases, study.samples, study.pure, study.theory, study.classic)]
     if len(sources) == 1 and study.volume_ratios and study.cells.is_stated("delta"):
         idle.append((["cells.delta"], "the R_d runs measure it"))
+    drifts = [f"drifts.{key}" for key in idle_statements(study)]
+    idle.append((drifts, "each series measured that effect or is not subject to it"))
     elsewhere = [
         f"{verb}[{number}].source"
         for verb in VERBS

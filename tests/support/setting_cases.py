@@ -147,6 +147,15 @@ GIVEN |= {
         }
     },
     "study.constants.fluid": {},
+    # A stated drift acts only on series that did not measure it.
+    "study.drifts": {
+        "study": {
+            "tables": {
+                "isotherms": {"ignore": ["final_*", "first_zero*"]},
+                "expansions": {"ignore": ["final_*", "held*", "hold*"]},
+            }
+        }
+    },
     "study.fit.u_density": {"study": {"fit": {"density": "reference", "u_density": 1e-4}}},
     "campaign.literature": _campaign(literature=[_LITERATURE]),
     "study.literature": {"study": {"literature": [_LITERATURE]}},
@@ -183,8 +192,8 @@ EXCEPTIONS = {
     "reprocess": {
         "study.samples": "It only tells apart names that differ in letter case, and these tables have none.",
         **{
-            f"study.tables.{kind}.decimal": "It settles numbers that can be read two ways, as only the isotherms' can."
-            for kind in Tables.model_fields.keys() - {"isotherms"}
+            f"study.tables.{kind}.decimal": "It settles numbers that can be read two ways, and this table has none."
+            for kind in Tables.model_fields.keys() - {"isotherms", "expansions", "burnett"}
         },
     },
     "--set": {"study.pure_samples": "It adds to a table key by key, and this change also takes keys away."},

@@ -14,9 +14,17 @@ import numpy as np
 
 from virialab.analysis.credence import credence_of_chi2
 from virialab.analysis.fitting import Array
-from virialab.analysis.rigorous.influences.drifts import C0_DRIFT, LOSS, USUAL_DURATION, ZERO_DRIFT
+from virialab.analysis.rigorous.influences.drifts import (
+    C0_DRIFT,
+    FRACTIONATION,
+    LOSS,
+    USUAL_DURATION,
+    ZERO_DRIFT,
+    Drift,
+)
 from virialab.config.fields import Estimate
-from virialab.records.study import Expansion, Series, Setup
+from virialab.records.series.isotherm import UNIT_C0
+from virialab.records.study import Expansion, Isotherm, Series, Setup, Study
 
 # The series are half believed to differ in their rates where chance would part them so far this rarely.
 _CHANCE = 0.005
@@ -134,3 +142,24 @@ def with_rates(series: Sequence[Series], usual: Setup, repeats: int = 1) -> list
         return replace(side, course=replace(side.course, rates=rates))
 
     return list(map(judged, series))
+
+
+def _is_open_to(drift: Drift, side: Series, study: Study) -> bool:
+    """Whether the fit takes this drift of a series from what was stated."""
+    if isinstance(side, Expansion):
+        is_subject = drift is not ZERO_DRIFT and not (drift is FRACTIONATION and study.pure_gas(side.sample))
+    elif isinstance(side, Isotherm):
+        is_subject = drift in (C0_DRIFT, ZERO_DRIFT) and side.c0 != UNIT_C0
+    else:
+        return False
+    return is_subject and drift.name not in side.course.rates
+
+
+def idle_statements(study: Study) -> list[str]:
+    """Return the keys of [drifts] whose stated size no series takes, since each measured its own or has none."""
+    idle = []
+    for drift in (C0_DRIFT, ZERO_DRIFT, LOSS, FRACTIONATION):
+        stating = [side for side in study.series if getattr((side.setup or study).drifts, drift.name)]
+        if stating and not any(_is_open_to(drift, side, study) for side in with_rates(stating, study.setup)):
+            idle.append(drift.name)
+    return idle
