@@ -11,7 +11,7 @@ from virialab.procedures.planning.limits import highest_density
 # More of either gains little: the gauge, the gas's purity and helium's C_eps then set the uncertainty.
 _ISOTHERMS, _EXPANSIONS = 2, 12
 # In s. Helium changes the capacitance so little that a leak needs longer to show.
-_LONGER_HOLD = 720.0
+_LONGER_HOLD = 2700.0
 _DENSITY_MARGIN = 0.97
 
 

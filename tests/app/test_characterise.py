@@ -100,9 +100,7 @@ def test_the_demo_bench_measures_cells_that_are_twice_the_default(tmp_path):
     done = CliRunner().invoke(app, ["characterise", str(lab), "--out", str(out), "--no-report"])
     assert done.exit_code == 0, done.exception
     found = read_json(out / "cells.json")
-    of_leak = found["dilation"]["budget"]["gas loss"]  # as far as the holds can rule one out
-    assert found["compressibility"]["u"] < 0.15e-12 and of_leak < 1e-12
-    assert found["dilation"]["u"] ** 2 - of_leak**2 < 2e-12**2
+    assert found["compressibility"]["u"] < 0.15e-12 and found["dilation"]["u"] < 2e-12
     assert all(abs(found[name]["value"] - true) < 2 * found[name]["u"] for name, true in DOUBLE.items())
 
     text = (lab / "bench.toml").read_text(encoding="utf-8")
