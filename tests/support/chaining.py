@@ -68,7 +68,7 @@ def random_faults(chance, plumbing):
                 "at": f"{chance.uniform(1, HOURS)} h",
             }
         ]
-    return [random_fault(chance, HOURS)] if kind == "any" else []
+    return [random_fault(chance, HOURS, "S")] if kind == "any" else []
 
 
 def random_campaign(chance, name):

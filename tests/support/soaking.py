@@ -110,7 +110,7 @@ def empty_trial(run, tally, bench, faults=()):
         tally["called empty with gas left"] += highest > 5000 or bool(state["asked_open"])
 
 
-def random_fault(chance, hours=CAMPAIGN_HOURS):
+def random_fault(chance, hours=CAMPAIGN_HOURS, sample_name="M66"):
     kind = chance.choice([*LINK_KINDS, *_AT_ANY_TIME, *APPARATUS_KINDS, *["stuck_valve"] * 5, "leak", "leak"])
     early = kind in ("piston_stuck", "rounded_setpoint")
     fault = {"kind": kind, "at": f"{0 if early else chance.uniform(0, hours)} h"}
@@ -128,6 +128,8 @@ def random_fault(chance, hours=CAMPAIGN_HOURS):
             "place": chance.choice(["A", "B", "line", "AB"]),
             "flow": f"{10 ** chance.uniform(-8, -2)} cm3/s",
         }
+    if kind == "wrong_cylinder":
+        fault |= {"sample": sample_name, "x": round(chance.random(), 2)}
     if kind == "bath_drift":
         fault["offset"] = f"{chance.choice([-1, 1]) * 10 ** chance.uniform(-2, 0.5)} K"
     return fault
