@@ -177,6 +177,8 @@ def fault_trial(run, seed, faults=None):
                 run,
                 certificate=False,
             )
+        except InputError:
+            raise
         except VirialabError as error:
             cause = str(error)
     if not run.exists():  # an instrument failed on connecting, before anything moved
