@@ -157,7 +157,7 @@ def chain_trial(folder, seed):
         if progress.finished and any(
             progress.kinds[step] in ("isotherm", "expansion") for step in progress.done
         ):
-            judge_result(run, tally, whole=False)
+            judge_result(run, tally, faults, whole=False)
         left_stuck = set(state["open_valves"]) != set(state["asked_open"])
         is_harmed = tally["parts past their rating"] or tally[UNSEEN]
         if not (progress.finished or is_harmed) and people.random() < 0.4:

@@ -62,9 +62,14 @@ def judge_bench(run, tally, limits=None, faults=()):
     return state
 
 
-def judge_result(run, tally, *, whole=True):
+def judge_result(run, tally, faults=(), *, whole=True):
     """Count it as wrong if an A_eps, B_eps or B_p is more than 4 u from the truth. A `whole` run gives all of them."""
     results, truth = analyse_run(run, report=False), read_json(run / "truth.json")["samples"]
+    for fault in (fault for fault in faults if fault["kind"] == "wrong_cylinder"):
+        x = results.samples.get(fault["sample"], {}).get("x")
+        if x and abs(x.value - fault["x"]) < 4 * x.u:  # the results are of that cylinder, and give its x
+            del truth[fault["sample"]]
+            tally["other cylinders, measured with their own x"] += 1
     wanted = [(name, key) for name in truth for key in ("A_eps", "B_eps", "B_p")]
     measured = {
         (name, key): results.samples[name][key]
@@ -189,7 +194,7 @@ def fault_trial(run, seed, faults=None):
     tally["readings lost"] += len(progress.damage)
     if cause is None:
         tally["finished"] += 1
-        judge_result(run, tally)
+        judge_result(run, tally, faults)
     elif progress.end["safe"] and not state["asked_open"] and progress.end["reason"] in cause:
         tally["stopped safely"] += 1
     elif "MAKE SURE THAT EVERY VALVE IS SHUT" in cause and "The valves" in cause:
