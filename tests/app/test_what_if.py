@@ -13,6 +13,7 @@ from pinned import measured
 from typer.testing import CliRunner
 
 import virialab
+from virialab.analysis.curves.points import isotherm_points
 from virialab.cli import app
 from virialab.config.decisions import Decisions
 from virialab.records.corrections import Corrections
@@ -207,7 +208,7 @@ def test_a_settled_finding_no_longer_warns(tmp_path):
     assert 'class="banner warning"' not in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
 
 
-def test_a_left_out_point_is_crossed_where_it_would_have_stood():
+def test_a_left_out_point_is_crossed_where_it_was_read():
     def lines_of(study):
         [plot] = plots_by_topic(reduced_subject(study, Corrections()))["isotherms"]
         with drawn(plot, False) as figure:
@@ -220,11 +221,13 @@ def test_a_left_out_point_is_crossed_where_it_would_have_stood():
         for line in lines_of(replace(study, decisions=Decisions(exclude=[entry])))
         if line.get_color() == RED
     )
-    fitted = next(line for line in lines_of(study) if line.get_marker() == "o")
+    # A fitted point is also moved by its drift, which the fit gives for no other.
+    series = next(
+        one for one in prepare_study(study).isotherms if 4 in {point.source.line for point in one.points}
+    )
+    as_read = zip(*isotherm_points(series, study.temperature.value), strict=True)
     [place] = cross.get_xydata().tolist()
-    assert cross.get_marker() == "x" and place in [
-        pytest.approx(point) for point in fitted.get_xydata().tolist()
-    ]
+    assert cross.get_marker() == "x" and tuple(place) in [pytest.approx(point) for point in as_read]
 
 
 def test_a_note_on_a_finished_run_only_appends_and_leaves_it_finished(short_run, tmp_path):
