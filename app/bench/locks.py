@@ -9,6 +9,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from filelock import FileLock, Timeout
+
 from virialab.core import system
 from virialab.core.errors import InputError
 
@@ -39,8 +41,6 @@ def _name_in_kernel(name: str, patience: float) -> Iterator[None]:
 
 @contextmanager
 def _file_in(folder: Path, name: str, patience: float) -> Iterator[None]:
-    from filelock import FileLock, Timeout  # slow to import, and only some systems need it
-
     with suppress(FileExistsError):
         folder.mkdir(parents=True)
         folder.chmod(0o777)

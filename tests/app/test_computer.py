@@ -8,7 +8,6 @@ import threading
 from contextlib import contextmanager, nullcontext
 from types import SimpleNamespace
 
-import filelock
 import pytest
 import wakepy
 from benches import records, short_configuration
@@ -112,7 +111,7 @@ def test_a_lock_that_cannot_be_opened_is_not_free(tmp_path, monkeypatch):
     monkeypatch.setattr(locks, "_KERNEL_HOLDS_NAMES", False)
     monkeypatch.setattr(locks, "_shared_folder", lambda: shared)
 
-    class AnotherAccounts(filelock.FileLock):
+    class AnotherAccounts(locks.FileLock):
         def acquire(self, *arguments, **options):
             if self.lock_file.startswith(str(shared)):
                 raise PermissionError(13, "Access is denied", self.lock_file)
@@ -120,7 +119,7 @@ def test_a_lock_that_cannot_be_opened_is_not_free(tmp_path, monkeypatch):
 
     with locks.hold_run(tmp_path):
         monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-        monkeypatch.setattr(filelock, "FileLock", AnotherAccounts)
+        monkeypatch.setattr(locks, "FileLock", AnotherAccounts)
         assert locks.is_running(tmp_path)
         with pytest.raises(InputError, match=r"shared.virialab-\w+\.lock"), locks.hold_run(tmp_path):
             pass

@@ -225,7 +225,8 @@ def test_a_left_out_point_is_crossed_where_it_was_read():
     series = next(
         one for one in prepare_study(study).isotherms if 4 in {point.source.line for point in one.points}
     )
-    as_read = zip(*isotherm_points(series, study.temperature.value), strict=True)
+    ideal, y = isotherm_points(series, study.temperature.value)
+    as_read = zip(1e3 * ideal, y, strict=True)  # in mol/L
     [place] = cross.get_xydata().tolist()
     assert cross.get_marker() == "x" and tuple(place) in [pytest.approx(point) for point in as_read]
 
