@@ -20,6 +20,8 @@ export WINEPATH
 # numpy needs a function that wine 8's ucrtbase lacks, so Python's own copy comes first.
 # Without the debugger, a crash ends the process and does not wait for a click.
 export WINEDLLOVERRIDES="ucrtbase=n,b;winedbg.exe=d;winemenubuilder.exe=d;mscoree=;mshtml="
+# Under wine 8 the demo's reduction does not end while OpenBLAS uses several threads.
+export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
 
 quietly() { timeout 300 "$@" </dev/null >/dev/null 2>&1; }
 
