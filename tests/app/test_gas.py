@@ -141,7 +141,7 @@ def test_an_isotherm_as_a_spreadsheet_saves_it(tmp_path, header):
     density = PropsSI("Dmolar", "T", 89.85, "P", atmospheres * 101325, "Helium") / AMAGAT
     rows = [f"{p};{d:.6f};89.85".replace(".", ",") for p, d in zip(atmospheres, density, strict=True)]
     path = tmp_path / "helium.csv"
-    path.write_text("\r\n".join(["Helium, cell 2", header, *rows, "5;;89,85", "5;15;"]), encoding="utf-16")
+    path.write_bytes("\r\n".join(["Helium, cell 2", header, *rows, "5;;89,85", "5;15;"]).encode("utf-16"))
     table = condensation_fit_table(path)
     assert table.fitted["A"].value == pytest.approx(2298.0, abs=0.2)
     assert [warning.split(": ")[:2] for warning in table.warnings] == [
